@@ -1,0 +1,45 @@
+//! The parsed command line, with the order of its options.
+
+use super::flags::Flags;
+use super::getopt;
+use anyhow::Result;
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use std::env;
+use std::ffi::{OsStr, OsString};
+
+pub struct Arguments {
+    pub flags: Flags,
+    matches: ArgMatches,
+}
+
+impl Arguments {
+    /// Fails with a [`clap::Error`] for `--help` and `--version` too.
+    pub fn parse(words: impl Iterator<Item = OsString>) -> Result<Self> {
+        let command = Flags::command().no_binary_name(true);
+        let words = getopt::normalise(&command, words, env::var_os("POSIXLY_CORRECT").is_some())?;
+        let matches = command.try_get_matches_from(words)?;
+        Ok(Self { flags: Flags::from_arg_matches(&matches)?, matches })
+    }
+
+    /// The values of several options as they were given, each with its option's tag.
+    pub fn in_order<T: Copy>(&self, options: &[(&str, T)]) -> Vec<(T, &OsStr)> {
+        let mut values = Vec::new();
+        for &(id, tag) in options {
+            let places = self.matches.indices_of(id).into_iter().flatten();
+            values.extend(
+                places
+                    .zip(self.matches.get_raw(id).into_iter().flatten())
+                    .map(|(place, value)| (place, tag, value)),
+            );
+        }
+        values.sort_by_key(|value| value.0);
+        values.into_iter().map(|(_, tag, value)| (tag, value)).collect()
+    }
+
+    /// Where the option `id` was last given.
+    pub fn last_place(&self, id: &str) -> Option<usize> {
+        let was_given =
+            self.matches.value_source(id) == Some(clap::parser::ValueSource::CommandLine);
+        self.matches.indices_of(id).filter(|_| was_given)?.next_back()
+    }
+}

@@ -1,0 +1,80 @@
+//! Flags to a configuration; messages and the exit status.
+
+mod arguments;
+mod conflicts;
+mod flags;
+mod gather;
+mod generate;
+mod getopt;
+mod persona;
+mod resolve;
+mod run;
+
+use anyhow::Result;
+use arguments::Arguments;
+use persona::Persona;
+use rkgrep::program::{Console, Mark, Progress, describe};
+use std::env;
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Success = 0,
+    NothingSelected = 1,
+    Trouble = 2,
+}
+
+pub fn main() -> ExitCode {
+    let mut words = env::args_os();
+    let persona = Persona::of(&words.next().unwrap_or_default());
+    let parsed = Arguments::parse(words);
+    let running = parsed.as_ref().ok().map(|arguments| &arguments.flags.running);
+    let progress = match &parsed {
+        Ok(arguments) if shows_progress(arguments, persona) => Progress::start(),
+        _ => Progress::default(),
+    };
+    let mut console =
+        Console::new(persona.name, running.is_some_and(|running| running.no_messages), &progress);
+    let outcome =
+        parsed.and_then(|arguments| run::run(&arguments, persona, &progress, &mut console));
+    let status = outcome.or_else(|error| explain(error, &mut console)).unwrap_or_else(|error| {
+        console.act(Mark::Error(describe(&format_args!("{error:#}"))));
+        Status::Trouble
+    });
+    let Some(failure) = console.failure.take() else { return ExitCode::from(status as u8) };
+    if failure.kind() == io::ErrorKind::BrokenPipe {
+        drop(progress);
+        // Shells and xargs know a closed pipe by this signal.
+        let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE);
+    } else {
+        console.act(Mark::Error(format!("write error: {}", describe(&failure))));
+    }
+    ExitCode::from(Status::Trouble as u8)
+}
+
+/// Prints what clap has to say, which may be the help. Any other error is handed back.
+fn explain(error: anyhow::Error, console: &mut Console) -> Result<Status> {
+    let error = error.downcast::<clap::Error>()?;
+    let text = error.render().to_string();
+    if error.use_stderr() {
+        anyhow::bail!("{}", text.trim_start_matches("error: ").trim_end());
+    }
+    console.print(text.as_bytes());
+    Ok(Status::Success)
+}
+
+fn shows_progress(arguments: &Arguments, persona: Persona) -> bool {
+    let flags = &arguments.flags;
+    let has_needle_operand = flags.needles.regexp.is_empty()
+        && flags.needles.file.is_empty()
+        && flags.needles.set.is_empty();
+    let has_files = flags.operands.len() > usize::from(has_needle_operand)
+        || flags.files.recursive
+        || flags.files.dereference_recursive;
+    let may_read_stdin = !has_files && flags.needles.save_set.is_none()
+        || flags.operands.iter().chain(&flags.needles.file).any(|name| name == "-");
+    let is_wanted = !persona.is_grep && !flags.running.no_progress && !flags.report.quiet;
+    // A bar would write over what the user is typing.
+    is_wanted && io::stderr().is_terminal() && !(may_read_stdin && io::stdin().is_terminal())
+}

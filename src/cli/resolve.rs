@@ -1,0 +1,242 @@
+//! From flags to what the library is to do.
+
+use super::arguments::Arguments;
+use super::flags::{BinaryFiles, DeviceAction, DirectoryAction, EngineName, Flags, When};
+use super::persona::{self, Persona, variable};
+use anyhow::{Context as _, Result, bail};
+use encoding_rs::Encoding;
+use rkgrep::program::*;
+use std::ffi::OsStr;
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::OsStrExt;
+
+pub fn syntax(flags: &Flags, persona: Persona) -> Syntax {
+    match &flags.matching {
+        given if given.fixed_strings => Syntax::Literal,
+        given if given.basic_regexp => Syntax::Basic,
+        given if given.extended_regexp => Syntax::Extended,
+        given if given.perl_regexp => Syntax::Perl,
+        _ => persona.default_syntax,
+    }
+}
+
+/// The options of the matcher, but for NUL as a line end, which depends on the needles too.
+pub fn options(flags: &Flags, persona: Persona, reading: &Reading) -> Result<Options> {
+    let Flags { matching, running, .. } = flags;
+    let boundary = match matching.field {
+        Some(number) => Boundary::Field(Field {
+            number,
+            delimiter: matching.delimiter.as_deref().map(delimiter).transpose()?,
+        }),
+        None if matching.line_regexp => Boundary::Line,
+        None if matching.token => Boundary::Token,
+        None if matching.word_regexp => Boundary::Word,
+        None => Boundary::None,
+    };
+    Ok(Options {
+        ignore_case: matching.ignore_case,
+        unicode: persona.is_unicode(),
+        whole_characters: persona.is_grep,
+        boundary,
+        line_ends: LineEnds {
+            bytes: [if flags.reading.null_data { 0 } else { b'\n' }; 2],
+            lenient: reading.detect,
+        },
+        engine: if running.engine == Some(EngineName::Rolling) {
+            Engine::Rolling
+        } else {
+            Engine::Auto
+        },
+        seed: running.seed,
+        cpu: persona::cpu()?,
+        workers: Workers::new(running.threads.unwrap_or(0).into()),
+        sizes: Default::default(),
+    })
+}
+
+fn delimiter(given: &OsStr) -> Result<Vec<u8>> {
+    match given.as_bytes() {
+        br"\t" => Ok(vec![b'\t']),
+        b"\"" | b"\n" => bail!("--delimiter cannot be a quote or a newline"),
+        bytes
+            if bytes.len() == 1 || given.to_str().is_some_and(|text| text.chars().count() == 1) =>
+        {
+            Ok(bytes.to_vec())
+        }
+        _ => bail!("--delimiter must be one character, not '{}'", given.display()),
+    }
+}
+
+pub fn config(arguments: &Arguments, persona: Persona, operands: usize) -> Result<Config> {
+    let flags = &arguments.flags;
+    let (report, style, given) = (&flags.report, &flags.style, &flags.context);
+    let (before, after) =
+        (given.before_context.or(given.context), given.after_context.or(given.context));
+    let context = before
+        .or(after)
+        .map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) });
+    let hides_names = style.no_filename || report.redact.is_some() && !style.with_filename;
+    let default_label = if report.json { "<stdin>" } else { "(standard input)" };
+    Ok(Config {
+        report: self::report(flags),
+        quiet: report.quiet,
+        style: self::style(flags, persona, context.is_some()),
+        show_names: (hides_names || style.with_filename || operands > 1).then_some(!hides_names),
+        stdin_label: style.label.as_deref().unwrap_or(default_label.as_ref()).as_bytes().to_vec(),
+        max_count: flags.matching.max_count.and_then(|count| count.try_into().ok()),
+        context,
+        binary: binary(flags),
+        header: report.header,
+        counts_candidates: flags.running.stats,
+        reading: reading(flags, persona)?,
+        walk: walk(arguments)?,
+    })
+}
+
+fn report(flags: &Flags) -> Report {
+    match &flags.report {
+        given if given.tally => Report::Needles(NeedleReport::Tally),
+        given if given.found => Report::Needles(NeedleReport::Found),
+        given if given.missing => Report::Needles(NeedleReport::Missing),
+        given if given.quiet => Report::Status,
+        given if given.files_with_matches => Report::FilesWithMatch,
+        given if given.files_without_match => Report::FilesWithoutMatch,
+        given if given.count => Report::Count,
+        _ => Report::Lines,
+    }
+}
+
+fn style(flags: &Flags, persona: Persona, has_context: bool) -> Style {
+    let Flags { report, style, context, matching, .. } = flags;
+    let format = match &report.redact {
+        Some(mask) => Format::Redact(mask.as_bytes().to_vec()),
+        None if report.json => Format::Json,
+        None if report.which => Format::Which,
+        None if report.only_matching || report.around.is_some() => {
+            Format::Matches { around: report.around.unwrap_or(0) }
+        }
+        None => Format::Lines,
+    };
+    let suits_terminal =
+        || variable("TERM").is_some_and(|term| term != "dumb") && io::stdout().is_terminal();
+    let is_colored = match style.color {
+        Some(when) => {
+            when == When::Always
+                || when == When::Auto
+                    && (persona.is_grep || variable("NO_COLOR").is_none())
+                    && suits_terminal()
+        }
+        None => !persona.is_grep && variable("NO_COLOR").is_none() && suits_terminal(),
+    };
+    let colors = || {
+        // GREP_COLOR is the older variable, for matches alone.
+        let old = variable("GREP_COLOR")
+            .filter(|code| code.bytes().all(|byte| byte.is_ascii_digit() || byte == b';'));
+        let spec = old.map(|code| format!("mt={code}:")).unwrap_or_default()
+            + &variable("GREP_COLORS").unwrap_or_default();
+        Colors::parse(&spec, matching.invert_match)
+    };
+    let separator = context.group_separator.as_deref().map_or(&b"--"[..], OsStr::as_bytes);
+    Style {
+        format,
+        overlapping: report.overlapping,
+        invert: matching.invert_match,
+        line_numbers: style.line_number,
+        byte_offsets: style.byte_offset,
+        initial_tab: style.initial_tab,
+        nul_after_name: style.null,
+        group_separator: (has_context && !context.no_group_separator && !report.json)
+            .then(|| separator.to_vec()),
+        colors: if is_colored { colors() } else { Colors::default() },
+    }
+}
+
+fn binary(flags: &Flags) -> Binary {
+    let reading = &flags.reading;
+    match reading.binary_files {
+        _ if reading.null_data || flags.report.redact.is_some() => Binary::Text,
+        _ if reading.skip_binary => Binary::Skip,
+        Some(BinaryFiles::WithoutMatch) => Binary::Skip,
+        Some(BinaryFiles::Text) => Binary::Text,
+        _ if reading.text || flags.report.json => Binary::Text,
+        _ => Binary::Report,
+    }
+}
+
+fn reading(flags: &Flags, persona: Persona) -> Result<Reading> {
+    let (given, default) = (&flags.reading, Reading::default());
+    let encoding = |name: &String| {
+        let spellings = [name.clone(), name.replace(['-', '_'], ""), name.replace('_', "-")];
+        let known =
+            spellings.iter().find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()));
+        known.with_context(|| {
+            format!(
+                "--encoding: '{name}' is unknown; names are those of the WHATWG Encoding Standard"
+            )
+        })
+    };
+    // Tests shrink the chunks to put matches on every edge.
+    let test_size = variable("RKGREP_TEST_CHUNK_SIZE").filter(|_| cfg!(debug_assertions));
+    Ok(Reading {
+        detect: !given.raw && !persona.is_grep,
+        encoding: given.encoding.as_ref().map(encoding).transpose()?,
+        max_line_size: given.max_line_size.unwrap_or(if persona.is_grep {
+            usize::MAX
+        } else {
+            default.max_line_size
+        }),
+        chunk_size: test_size.and_then(|size| size.parse().ok()).unwrap_or(default.chunk_size),
+    })
+}
+
+fn walk(arguments: &Arguments) -> Result<WalkRules> {
+    let files = &arguments.flags.files;
+    let recursive_at =
+        arguments.last_place("recursive").max(arguments.last_place("dereference_recursive"));
+    let directories = match files.directories {
+        _ if recursive_at > arguments.last_place("directories") => Directories::Recurse,
+        Some(DirectoryAction::Recurse) => Directories::Recurse,
+        Some(DirectoryAction::Skip) => Directories::Skip,
+        Some(DirectoryAction::Read) | None => Directories::Read,
+    };
+    let devices = match files.devices {
+        Some(DeviceAction::Skip) => Devices::Skip,
+        None if !files.dereference_recursive => Devices::ReadOperands,
+        Some(DeviceAction::Read) | None => Devices::Read,
+    };
+    let mut file_globs = Vec::new();
+    for (includes, value) in arguments.in_order(&[
+        ("include", Some(true)),
+        ("exclude", Some(false)),
+        ("exclude_from", None),
+    ]) {
+        match includes {
+            Some(includes) => file_globs.push((value.to_string_lossy().into_owned(), includes)),
+            None => {
+                let text = std::fs::read(if value == "-" { "/dev/stdin".as_ref() } else { value })
+                    .with_context(|| value.display().to_string())?;
+                let text = String::from_utf8_lossy(&text);
+                let globs = text
+                    .trim_start_matches('\u{feff}')
+                    .lines()
+                    .map(str::trim_end)
+                    .filter(|glob| !glob.is_empty());
+                file_globs.extend(globs.map(|glob| (glob.to_owned(), false)));
+            }
+        }
+    }
+    let directory_globs = Vec::from_iter(
+        files
+            .exclude_dir
+            .iter()
+            .map(|glob| (glob.to_string_lossy().trim_end_matches('/').to_owned(), false)),
+    );
+    Ok(WalkRules {
+        directories,
+        devices,
+        follow_links: files.dereference_recursive,
+        gitignore: files.gitignore,
+        file_globs: Globs::new(&file_globs)?,
+        directory_globs: Globs::new(&directory_globs)?,
+    })
+}

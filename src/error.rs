@@ -1,0 +1,33 @@
+//! What can go wrong in the public API.
+
+use std::io;
+
+/// Why a matcher could not be built, or a reader not searched.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The needle with this id has no bytes.
+    #[error("needle {0} is empty")]
+    EmptyNeedle(usize),
+    /// There are 2³¹ needles or more.
+    #[error("too many needles: the limit is 2,147,483,647")]
+    TooManyNeedles,
+    /// A needle has 4 GiB or more.
+    #[error("a needle is too long: the limit is 4 GiB")]
+    NeedleTooLong,
+    /// The system refused an allocation of this many bytes.
+    #[error("out of memory: could not get {0} more bytes")]
+    OutOfMemory(usize),
+    /// The reader failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(error) => error,
+            other => io::Error::other(other),
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Arithmetic modulo a prime of at most 61 bits.
+
+/// The prime 2⁶¹ − 1, which needs only shifts and additions to reduce by.
+pub const MERSENNE_61: u64 = (1 << 61) - 1;
+
+/// `value` mod `P`, for values below 2¹²⁴: room to add up four products before reducing.
+#[inline(always)]
+pub fn reduce<const P: u64>(value: u128) -> u64 {
+    const { assert!(P >= 2 && P <= MERSENNE_61) };
+    if P != MERSENNE_61 {
+        return (value % u128::from(P)) as u64;
+    }
+    let folded = (value as u64 & P) + (value >> 61) as u64;
+    let folded = (folded & P) + (folded >> 61);
+    folded.min(folded.wrapping_sub(P))
+}
+
+/// The product, not reduced.
+#[inline(always)]
+pub fn wide(a: u64, b: u64) -> u128 {
+    u128::from(a) * u128::from(b)
+}
+
+/// Any word as an element of the field.
+#[inline(always)]
+pub fn element<const P: u64>(word: u64) -> u64 {
+    reduce::<P>(word.into())
+}
+
+#[inline(always)]
+pub fn multiply<const P: u64>(a: u64, b: u64) -> u64 {
+    reduce::<P>(wide(a, b))
+}
+
+/// One step of Horner's rule: `a·b + c`.
+#[inline(always)]
+pub fn multiply_add<const P: u64>(a: u64, b: u64, c: u64) -> u64 {
+    reduce::<P>(wide(a, b) + u128::from(c))
+}
+
+pub fn power<const P: u64>(mut base: u64, mut exponent: u64) -> u64 {
+    let mut result = 1;
+    while exponent > 0 {
+        if exponent & 1 == 1 {
+            result = multiply::<P>(result, base);
+        }
+        base = multiply::<P>(base, base);
+        exponent >>= 1;
+    }
+    result
+}
+
+/// `value` mod `buckets`, without a division for a power of two.
+#[inline(always)]
+pub fn bucket(value: u64, buckets: u64) -> u64 {
+    if buckets.is_power_of_two() { value & (buckets - 1) } else { value % buckets }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mersenne_reduction_equals_division() {
+        const P: u128 = MERSENNE_61 as u128;
+        for near in [1, P, 2 * P, 1 << 64, P * P, 3 * P * P, (1 << 124) - 2] {
+            for value in near - 1..=near + 1 {
+                assert_eq!(u128::from(reduce::<MERSENNE_61>(value)), value % P);
+            }
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! R∘L over byte strings: the engine's hash.
+
+use super::field::{self, wide};
+use super::{Family, Linear, MERSENNE_61, Rolling, random};
+use crate::kernel::word_at;
+use rand::RngExt;
+
+/// Symbols whose products are added up before one reduction.
+const BLOCK: usize = 16;
+
+/// R∘L for strings of any length: `L(length + Σ xᵢ·r^(i+1))`, with `PACK` bytes in each symbol xᵢ.
+///
+/// Symbols must stay below `P`. Two different strings of at most d − 1 symbols, equal in length or
+/// not, collide under R with probability at most d/`P`, and R∘L is (2, 5/2)-independent if
+/// `P` ≥ 4dm. With `a·rⁱ` worked out beforehand it is a scalar product, so no multiplication waits
+/// for another.
+///
+/// ```
+/// use rkgrep::hash::RabinKarp;
+///
+/// let hash: RabinKarp = RabinKarp::draw(42, 1 << 32);
+/// let needle = hash.hash(b"a needle in a");
+/// let at = hash.windows(b"find a needle in a haystack", 13).position(|window| window == needle);
+/// assert_eq!(at, Some(5));
+/// ```
+#[derive(Clone, Debug)]
+pub struct RabinKarp<const P: u64 = MERSENNE_61, const PACK: usize = 7> {
+    pub(crate) r: u64,
+    pub(crate) linear: Linear<P>,
+    /// `a·r^(i+1)`.
+    weights: [u64; BLOCK],
+    /// `r^BLOCK`.
+    block_weight: u64,
+    inverse: u64,
+}
+
+impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
+    /// The longest string that costs one reduction. Longer windows are better rolled.
+    pub(crate) const SHORT: usize = BLOCK * PACK;
+
+    /// The member of R with base `r`, followed by `linear`.
+    pub fn new(r: u64, linear: Linear<P>) -> Self {
+        const { assert!(PACK >= 1 && PACK <= 7) };
+        let r = r % P;
+        let mut weight = linear.a;
+        let weights = std::array::from_fn(|_| {
+            weight = field::multiply::<P>(weight, r);
+            weight
+        });
+        let block_weight = field::power::<P>(r, BLOCK as u64);
+        Self { r, linear, weights, block_weight, inverse: field::power::<P>(r, P - 2) }
+    }
+
+    /// Draws the member that `seed` selects, with values below `buckets`.
+    pub fn draw(seed: u64, buckets: u64) -> Self {
+        let mut rng = random(seed);
+        Self::new(rng.random_range(0..P), Linear::draw(rng.random(), buckets))
+    }
+
+    /// The bucket of `string`.
+    #[inline]
+    pub fn hash(&self, string: &[u8]) -> u64 {
+        self.hash_at(string, 0, string.len(), string.len() as u64)
+    }
+
+    /// The bucket of every window of `len` bytes in `text`, in constant time for each.
+    pub fn windows<'a>(&'a self, text: &'a [u8], len: usize) -> impl Iterator<Item = u64> + 'a {
+        let mut roller = Roller::new(self, len);
+        (0..(text.len() + 1).saturating_sub(len))
+            .map(move |at| roller.hash_at(self, text, at, len as u64))
+    }
+
+    /// Hashes `len` bytes of `text` from `at`, with `salt` (below 2⁶⁰) in place of the length.
+    /// Given the whole text, it can load whole words.
+    #[inline(always)]
+    pub(crate) fn hash_at(&self, text: &[u8], at: usize, len: usize, salt: u64) -> u64 {
+        let sum = if len <= 2 * PACK {
+            // Most words end up here, with no branch on their length.
+            let first = len.min(PACK);
+            wide(self.weights[0], symbol(text, at, first))
+                + wide(self.weights[1], symbol(text, at + PACK, len - first))
+        } else if len <= Self::SHORT {
+            self.block(text, at, len)
+        } else {
+            self.blocks(text, at, len).into()
+        };
+        self.finish(sum, salt)
+    }
+
+    #[inline(always)]
+    fn block(&self, text: &[u8], at: usize, len: usize) -> u128 {
+        let whole = (len - 1) / PACK;
+        let mut sum =
+            wide(self.weights[whole], symbol(text, at + whole * PACK, len - whole * PACK));
+        for (index, &weight) in self.weights[..whole].iter().enumerate() {
+            sum += wide(weight, symbol(text, at + index * PACK, PACK));
+        }
+        sum
+    }
+
+    #[inline(never)]
+    fn blocks(&self, text: &[u8], at: usize, len: usize) -> u64 {
+        (0..len).step_by(Self::SHORT).rev().fold(0, |sum, from| {
+            let block = self.block(text, at + from, (len - from).min(Self::SHORT));
+            field::reduce::<P>(wide(sum, self.block_weight) + block)
+        })
+    }
+
+    #[inline(always)]
+    fn finish(&self, weighted: u128, salt: u64) -> u64 {
+        let Linear { a, b, buckets } = self.linear;
+        field::bucket(field::reduce::<P>(weighted + wide(a, salt) + u128::from(b)), buckets)
+    }
+}
+
+#[inline(always)]
+fn symbol(text: &[u8], at: usize, bytes: usize) -> u64 {
+    word_at(text, at) & ((1 << (8 * bytes)) - 1)
+}
+
+/// Hashes windows of one length in one text, each from the nearest one before it.
+///
+/// A step of R moves a window by one symbol, which is `PACK` bytes, so that many lanes take turns.
+/// Read backwards, the sum in [`RabinKarp`] is R with base 1/r, times a constant.
+pub(crate) struct Roller<const P: u64 = MERSENNE_61, const PACK: usize = 7> {
+    rolling: Rolling<P>,
+    symbols: usize,
+    tail_bytes: usize,
+    weight: u64,
+    tail_weight: u64,
+    /// Where each lane's last window started, and R of its whole symbols.
+    lanes: [Option<(usize, u64)>; PACK],
+}
+
+impl<const P: u64, const PACK: usize> Roller<P, PACK> {
+    pub fn new(hash: &RabinKarp<P, PACK>, len: usize) -> Self {
+        let symbols = len / PACK;
+        let weight = field::multiply::<P>(hash.linear.a, field::power::<P>(hash.r, symbols as u64));
+        Self {
+            rolling: Rolling::new(hash.inverse, symbols),
+            symbols,
+            tail_bytes: len % PACK,
+            weight,
+            tail_weight: field::multiply::<P>(weight, hash.r),
+            lanes: [None; PACK],
+        }
+    }
+
+    /// What [`RabinKarp::hash_at`] gives for this roller's length.
+    #[inline(always)]
+    pub fn hash_at(&mut self, hash: &RabinKarp<P, PACK>, text: &[u8], at: usize, salt: u64) -> u64 {
+        let span = self.symbols * PACK;
+        let lane = &mut self.lanes[at % PACK];
+        let rolled = match *lane {
+            Some((mut from, mut rolled)) if from <= at && at - from <= span => {
+                while from < at {
+                    let (old, new) = (symbol(text, from, PACK), symbol(text, from + span, PACK));
+                    rolled = self.rolling.roll(rolled, old, new);
+                    from += PACK;
+                }
+                rolled
+            }
+            _ => self.rolling.hash((0..self.symbols).map(|i| symbol(text, at + i * PACK, PACK))),
+        };
+        *lane = Some((at, rolled));
+        let tail = symbol(text, at + span, self.tail_bytes);
+        hash.finish(wide(self.weight, rolled) + wide(self.tail_weight, tail), salt)
+    }
+}

@@ -1,0 +1,70 @@
+//! Paths and standard input to chunks of whole lines.
+//!
+//! Mapped files, pipes and decompressed streams all become the same chunks.
+
+mod chunks;
+mod decode;
+mod decompress;
+mod gitignore;
+mod globs;
+mod list;
+mod listing;
+mod source;
+mod tap;
+mod transcode;
+mod walk;
+
+pub use chunks::{Chunk, Chunks};
+pub use globs::Globs;
+pub use list::read_list;
+pub use source::Source;
+pub use transcode::guess_utf16;
+pub use walk::{Devices, Directories, Entry, Found, WalkRules, Walker};
+
+use encoding_rs::Encoding;
+use std::io;
+
+/// How bytes are read.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    /// Recognise compressed data and UTF-16.
+    pub detect: bool,
+    pub encoding: Option<&'static Encoding>,
+    /// The longest line that is taken from a stream.
+    pub max_line_size: usize,
+    /// About how much of a mapped file one thread takes at a time.
+    pub chunk_size: usize,
+}
+
+impl Default for Reading {
+    fn default() -> Self {
+        Self { detect: true, encoding: None, max_line_size: 1 << 30, chunk_size: 1 << 20 }
+    }
+}
+
+impl Reading {
+    /// What is read must still be in the second-level cache when it is searched.
+    fn read_size(&self) -> usize {
+        self.chunk_size.div_ceil(4)
+    }
+}
+
+fn too_long(limit: usize) -> io::Error {
+    io::Error::other(format!(
+        "a line is longer than {limit} bytes; --max-line-size raises the limit"
+    ))
+}
+
+/// The start of the first line in `text` that is longer than `limit`, ended or not.
+fn first_overlong(
+    text: &[u8],
+    limit: usize,
+    last_end: impl Fn(&[u8]) -> Option<usize>,
+) -> Option<usize> {
+    let mut start = 0;
+    while text.len() - start > limit {
+        let Some(end) = last_end(&text[start..=start + limit]) else { return Some(start) };
+        start += end + 1;
+    }
+    None
+}

@@ -1,0 +1,69 @@
+//! The lowest reader: a file descriptor whose waiting can be cut short.
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fd::BorrowedFd;
+use rustix::io::Errno;
+use std::io::{self, ErrorKind, Read};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+/// How long a silent stream is waited for before the reader looks up.
+const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
+
+/// What other threads may tell a [`Tap`], and learn from it.
+#[derive(Default)]
+pub struct Valve {
+    /// Nothing more is wanted: a read that would wait fails instead.
+    pub closed: AtomicBool,
+    /// A pause in the stream is reported, as [`ErrorKind::TimedOut`].
+    pub reports_pauses: AtomicBool,
+    pub bytes_read: AtomicU64,
+}
+
+pub struct Tap<'a> {
+    pub fd: BorrowedFd<'a>,
+    pub valve: &'a Valve,
+    /// What a regular file's size promises; `None` for anything that can keep a reader waiting.
+    pub left: Option<u64>,
+    pub ended: bool,
+}
+
+impl Tap<'_> {
+    fn wait(&self) -> io::Result<()> {
+        loop {
+            match poll(&mut [PollFd::new(&self.fd, PollFlags::IN)], Some(&PATIENCE)) {
+                Ok(0)
+                    if self.valve.closed.load(Relaxed)
+                        || self.valve.reports_pauses.load(Relaxed) =>
+                {
+                    return Err(ErrorKind::TimedOut.into());
+                }
+                Ok(0) | Err(Errno::INTR) => {}
+                // If polling failed, the read will say why.
+                _ => return Ok(()),
+            }
+        }
+    }
+}
+
+impl Read for Tap<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.ended && !buffer.is_empty() {
+            if self.left.is_none() {
+                self.wait()?;
+            }
+            match rustix::io::read(self.fd, &mut *buffer) {
+                Err(Errno::INTR) => {}
+                Err(Errno::AGAIN) if self.left.is_none() => {}
+                Err(error) => return Err(error.into()),
+                Ok(len) => {
+                    // A short read that ends just where the size said saves asking again.
+                    self.ended = len == 0 || len < buffer.len() && self.left == Some(len as u64);
+                    self.left = self.left.map(|left| left.saturating_sub(len as u64));
+                    self.valve.bytes_read.fetch_add(len as u64, Relaxed);
+                    return Ok(len);
+                }
+            }
+        }
+        Ok(0)
+    }
+}

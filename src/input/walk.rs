@@ -1,0 +1,159 @@
+//! Operands to inputs, in order. Directories are read ahead on other threads.
+
+use super::Globs;
+use super::listing::{Child, Directory};
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::{fs, io};
+
+/// How many directories may have been read before their turn.
+const MOST_AHEAD: usize = 64;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Directories {
+    /// Which fails, and says so.
+    #[default]
+    Read,
+    Recurse,
+    Skip,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Devices {
+    #[default]
+    ReadOperands,
+    Read,
+    Skip,
+}
+
+#[derive(Default)]
+pub struct WalkRules {
+    pub directories: Directories,
+    pub devices: Devices,
+    /// Links below an operand are followed too.
+    pub follow_links: bool,
+    pub gitignore: bool,
+    pub file_globs: Globs,
+    pub directory_globs: Globs,
+}
+
+pub struct Entry {
+    /// `None` is standard input.
+    pub path: Option<PathBuf>,
+    pub in_tree: bool,
+    /// Opening or reading it may wait for another process, or use up what it holds.
+    pub may_block: bool,
+}
+
+pub enum Found {
+    Input(Entry),
+    Failure(PathBuf, io::Error),
+    /// A directory that contains itself.
+    Loop(PathBuf),
+}
+
+impl Found {
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Input(entry) => entry.path.as_deref(),
+            Self::Failure(path, _) | Self::Loop(path) => Some(path),
+        }
+    }
+}
+
+pub struct Walker<'a> {
+    rules: &'a WalkRules,
+    /// Directories that the walk will come to, the soonest last.
+    coming: Mutex<Vec<Arc<Directory>>>,
+    ahead: AtomicUsize,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(rules: &'a WalkRules) -> Self {
+        Self { rules, coming: Mutex::default(), ahead: AtomicUsize::new(0) }
+    }
+
+    /// Everything under `operands`. With none, that is the working directory or standard input.
+    pub fn walk<'b>(&'b self, operands: &'b [OsString]) -> impl Iterator<Item = Found> + 'b {
+        let mut waiting = Vec::new();
+        if operands.is_empty() {
+            waiting.extend(match self.rules.directories {
+                Directories::Recurse => {
+                    Some(Child::Directory(Arc::new(Directory::root(PathBuf::new()))))
+                }
+                _ => self.operand(Path::new("-")),
+            });
+        }
+        let mut operands = operands.iter().filter_map(|operand| self.operand(Path::new(operand)));
+        std::iter::from_fn(move || {
+            loop {
+                match waiting.pop().or_else(|| operands.next())? {
+                    Child::Found(found) => return Some(found),
+                    Child::Directory(directory) => waiting.extend(self.enter(&directory)),
+                }
+            }
+        })
+    }
+
+    /// Reads a directory that the walk will soon need, if there is one.
+    pub fn read_ahead(&self) {
+        if self.ahead.fetch_add(1, Relaxed) >= MOST_AHEAD {
+            self.ahead.fetch_sub(1, Relaxed);
+            return;
+        }
+        let next = self.coming.lock().ok().and_then(|mut coming| coming.pop());
+        if !next.is_some_and(|directory| directory.read_ahead(self.rules)) {
+            self.ahead.fetch_sub(1, Relaxed);
+        }
+    }
+
+    fn enter(&self, directory: &Arc<Directory>) -> Vec<Child> {
+        let (children, was_ahead) = directory.take(self.rules);
+        if let Ok(mut coming) = self.coming.lock() {
+            coming.pop_if(|next| Arc::ptr_eq(next, directory));
+            coming.extend(children.iter().filter_map(|child| match child {
+                Child::Directory(directory) => Some(Arc::clone(directory)),
+                Child::Found(_) => None,
+            }));
+        }
+        self.ahead.fetch_sub(was_ahead.into(), Relaxed);
+        children
+    }
+
+    fn operand(&self, path: &Path) -> Option<Child> {
+        let input = |path, may_block| {
+            Some(Child::Found(Found::Input(Entry { path, in_tree: false, may_block })))
+        };
+        let name = path.as_os_str().as_bytes();
+        if name == b"-" {
+            return input(None, true);
+        }
+        match fs::metadata(path) {
+            Err(error) => Some(Child::Found(Found::Failure(path.to_owned(), error))),
+            Ok(metadata) if metadata.is_dir() => {
+                let bare = path.components().as_path().as_os_str().as_bytes();
+                match self.rules.directories {
+                    _ if self.rules.directory_globs.skips(bare) => None,
+                    Directories::Read => input(Some(path.to_owned()), false),
+                    Directories::Recurse => {
+                        let extra_slashes = name
+                            .iter()
+                            .rev()
+                            .take_while(|&&byte| byte == b'/')
+                            .count()
+                            .saturating_sub(1);
+                        let path = std::ffi::OsStr::from_bytes(&name[..name.len() - extra_slashes]);
+                        Some(Child::Directory(Arc::new(Directory::root(path.into()))))
+                    }
+                    Directories::Skip => None,
+                }
+            }
+            Ok(_) if self.rules.file_globs.skips(name) => None,
+            Ok(metadata) if !metadata.is_file() && self.rules.devices == Devices::Skip => None,
+            Ok(metadata) => input(Some(path.to_owned()), !metadata.is_file()),
+        }
+    }
+}

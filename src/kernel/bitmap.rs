@@ -1,0 +1,169 @@
+//! One bit for each byte of a block of text, and the list of the bits that are set.
+
+use super::{Cpu, LANES};
+use std::ops::{Deref, DerefMut, Range};
+
+/// Bit `i` speaks of byte `i`. Bits past the length are zero.
+#[derive(Default)]
+pub struct Bitmap {
+    words: Vec<u64>,
+    spare: Vec<u64>,
+    occupied: Vec<u32>,
+}
+
+impl Bitmap {
+    /// Sets `len` bits: those from `at` on are `word(at)`.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, len: usize, mut word: impl FnMut(usize) -> u64) {
+        self.words.resize(len.div_ceil(LANES), 0);
+        for (index, slot) in self.words.iter_mut().enumerate() {
+            *slot = word(index * LANES);
+        }
+        self.truncate(len);
+    }
+
+    /// Makes `len` clear bits.
+    pub fn clear(&mut self, len: usize) {
+        self.fill(len, |_| 0);
+    }
+
+    /// Sets the bits in `range`.
+    #[inline(always)]
+    pub fn set(&mut self, Range { mut start, end }: Range<usize>) {
+        while start < end {
+            let count = (end - start).min(LANES - start % LANES);
+            self.words[start / LANES] |= u64::MAX >> (LANES - count) << (start % LANES);
+            start += count;
+        }
+    }
+
+    /// Keeps the first `len` bits.
+    #[inline(always)]
+    pub fn truncate(&mut self, len: usize) {
+        self.words.truncate(len.div_ceil(LANES));
+        if let Some(partial) = self.words.get_mut(len / LANES) {
+            *partial &= (1 << (len % LANES)) - 1;
+        }
+    }
+
+    /// Keeps the bits that begin `length` set bits in a row. `length` is at most 128.
+    pub fn keep_runs(&mut self, cpu: Cpu, length: usize) {
+        self.words.push(0);
+        self.spare.resize(self.words.len(), 0);
+        cpu.boost(
+            #[inline(always)]
+            || {
+                let mut known = 1;
+                while known < length {
+                    // Two runs of `known` that start `step` apart make one of `known + step`.
+                    let step = known.min(length - known).min(LANES - 1);
+                    let pairs = self.words.iter().zip(&self.words[1..]);
+                    for (slot, (word, next)) in self.spare.iter_mut().zip(pairs) {
+                        *slot = word & (word >> step | next << (LANES - step));
+                    }
+                    std::mem::swap(&mut self.words, &mut self.spare);
+                    *self.words.last_mut().expect("a word was pushed") = 0;
+                    known += step;
+                }
+            },
+        );
+        self.words.pop();
+    }
+
+    /// Keeps the bits that differ from the one before, so that runs become their two edges.
+    pub fn keep_edges(&mut self) {
+        self.words.push(0);
+        let mut before = 0;
+        for word in &mut self.words {
+            (*word, before) = (*word ^ (*word << 1 | before), *word >> (LANES - 1));
+        }
+    }
+
+    /// Replaces `out` with the numbers of the set bits, in order.
+    pub fn list(&mut self, cpu: Cpu, out: &mut Positions) {
+        cpu.boost(
+            #[inline(always)]
+            || {
+                let total: u32 = self.words.iter().map(|word| word.count_ones()).sum();
+                // Bits are written four at a time, wanted or not, to save on wrong guesses.
+                let slots = out.room_for(total as usize + 4);
+                if total > 0 {
+                    self.occupied.resize(self.words.len(), 0);
+                    let mut count = 0;
+                    for (index, &word) in self.words.iter().enumerate() {
+                        self.occupied[count] = index as u32;
+                        count += usize::from(word != 0);
+                    }
+                    let mut len = 0;
+                    for &index in &self.occupied[..count] {
+                        let mut word = self.words[index as usize];
+                        let end = len + word.count_ones() as usize;
+                        while len < end {
+                            for slot in &mut slots[len..len + 4] {
+                                *slot = index * LANES as u32 + word.trailing_zeros();
+                                word &= word.wrapping_sub(1);
+                            }
+                            len += 4;
+                        }
+                        len = end;
+                    }
+                }
+                out.truncate(total as usize);
+            },
+        );
+    }
+}
+
+/// A list of offsets whose memory stays initialised, so that it can be filled without branches.
+#[derive(Default)]
+pub struct Positions {
+    slots: Vec<u32>,
+    len: usize,
+}
+
+impl Positions {
+    /// Makes the list `len` long, with whatever was there before, for the caller to overwrite.
+    #[inline(always)]
+    pub fn room_for(&mut self, len: usize) -> &mut [u32] {
+        if self.slots.len() < len {
+            self.slots.resize(len, 0);
+        }
+        self.len = len;
+        &mut self.slots[..len]
+    }
+
+    /// Keeps the first `len` offsets.
+    #[inline(always)]
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    /// Keeps the offsets that pass `test`.
+    #[inline(always)]
+    pub fn retain(&mut self, mut test: impl FnMut(u32) -> bool) {
+        let slots = &mut self.slots[..self.len];
+        let mut kept = 0;
+        for index in 0..slots.len() {
+            let position = slots[index];
+            slots[kept] = position;
+            kept += usize::from(test(position));
+        }
+        self.len = kept;
+    }
+}
+
+impl Deref for Positions {
+    type Target = [u32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u32] {
+        &self.slots[..self.len]
+    }
+}
+
+impl DerefMut for Positions {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [u32] {
+        &mut self.slots[..self.len]
+    }
+}

@@ -1,0 +1,110 @@
+//! Any set of byte values, tested 64 bytes at a time.
+
+use super::{Bitmap, Cpu, LANES, Simd, dispatch};
+use bytemuck::{Pod, Zeroable};
+use std::ops::Range;
+
+/// For bytes below and above 128: a row for each low nibble, with a bit for each high nibble.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct ByteSet([[u8; 16]; 2]);
+
+const BIT_OF_NIBBLE: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
+
+impl ByteSet {
+    /// The bytes in any of the inclusive `ranges`.
+    pub const fn of(ranges: &[(u8, u8)]) -> Self {
+        let mut set = Self([[0; 16]; 2]);
+        let mut index = 0;
+        while index < ranges.len() {
+            let mut byte = ranges[index].0 as usize;
+            while byte <= ranges[index].1 as usize {
+                set.insert(byte as u8);
+                byte += 1;
+            }
+            index += 1;
+        }
+        set
+    }
+
+    /// Adds `byte`.
+    pub const fn insert(&mut self, byte: u8) {
+        self.0[byte as usize >> 7][byte as usize & 15] |= BIT_OF_NIBBLE[byte as usize >> 4];
+    }
+
+    /// Whether `byte` is a member.
+    pub fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte >> 7)][usize::from(byte & 15)]
+            & BIT_OF_NIBBLE[usize::from(byte >> 4)]
+            != 0
+    }
+
+    /// The members of either set.
+    pub fn union(mut self, other: Self) -> Self {
+        let rows = self.0.as_flattened_mut().iter_mut();
+        rows.zip(other.0.as_flattened()).for_each(|(row, other)| *row |= other);
+        self
+    }
+
+    #[inline(always)]
+    fn tables<S: Simd>(&self, simd: S) -> [S::Vector; 3] {
+        [simd.table(&self.0[0]), simd.table(&self.0[1]), simd.table(&BIT_OF_NIBBLE)]
+    }
+
+    /// Marks the members in `text`.
+    pub fn mark(&self, cpu: Cpu, text: &[u8], bits: &mut Bitmap) {
+        dispatch!(cpu, |simd| {
+            let tables = self.tables(simd);
+            bits.fill(
+                text.len(),
+                #[inline(always)]
+                |at| members(simd, tables, text, at),
+            );
+        });
+    }
+
+    /// Whether `text` holds any member.
+    pub fn occurs_in(&self, cpu: Cpu, text: &[u8]) -> bool {
+        dispatch!(cpu, |simd| {
+            let tables = self.tables(simd);
+            let mut at = 0;
+            while at < text.len()
+                && members(simd, tables, text, at) & low_bits(text.len() - at) == 0
+            {
+                at += LANES;
+            }
+            at < text.len()
+        })
+    }
+
+    /// Adds every byte in the given `spans` of `text`.
+    pub fn add_spans(&mut self, cpu: Cpu, text: &[u8], spans: impl Iterator<Item = Range<usize>>) {
+        dispatch!(cpu, |simd| {
+            let mut tables = self.tables(simd);
+            for span in spans {
+                let mut at = span.start;
+                while at < span.end {
+                    if !members(simd, tables, text, at) & low_bits(span.end - at) != 0 {
+                        text[span.clone()].iter().for_each(|&byte| self.insert(byte));
+                        tables = self.tables(simd);
+                    }
+                    at += LANES;
+                }
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn low_bits(count: usize) -> u64 {
+    if count >= LANES { u64::MAX } else { (1 << count) - 1 }
+}
+
+#[inline(always)]
+fn members<S: Simd>(simd: S, [low, high, bit]: [S::Vector; 3], text: &[u8], at: usize) -> u64 {
+    let bytes = simd.load_at(text, at);
+    let flipped = simd.xor(bytes, simd.splat(0x80));
+    let rows = simd.or(simd.look_up(low, bytes), simd.look_up(high, flipped));
+    let bits = simd.look_up(bit, simd.high_nibbles(bytes));
+    simd.equal(simd.and(rows, bits), bits)
+}

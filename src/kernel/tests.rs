@@ -1,0 +1,164 @@
+//! Every kernel on every instruction set, against the portable one and a naive loop.
+
+use super::*;
+use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
+
+/// Calls `check` with text of every length up to three vectors, at shifting alignments.
+fn sweep(alphabet: &[u8], check: impl Fn(Cpu, &[u8])) {
+    let mut rng = SmallRng::seed_from_u64(1);
+    let pool: Vec<u8> = (0..512).map(|_| alphabet[rng.random_range(0..alphabet.len())]).collect();
+    for cpu in Cpu::all() {
+        for len in 0..=200 {
+            for start in 0..64 {
+                check(cpu, &pool[start..start + len]);
+            }
+        }
+    }
+}
+
+fn listed(cpu: Cpu, mark: impl Fn(Cpu, &mut Bitmap)) -> Vec<u32> {
+    let run = |cpu| {
+        let (mut bits, mut out) = (Bitmap::default(), Positions::default());
+        mark(cpu, &mut bits);
+        bits.list(cpu, &mut out);
+        out.to_vec()
+    };
+    let found = run(cpu);
+    assert_eq!(found, run(Cpu::up_to(InstructionSet::Portable)));
+    found
+}
+
+fn naive(len: usize, test: impl Fn(usize) -> bool) -> Vec<u32> {
+    (0..len).filter(|&at| test(at)).map(|at| at as u32).collect()
+}
+
+fn every_byte() -> Vec<u8> {
+    (0..=255).collect()
+}
+
+#[test]
+fn pair() {
+    let pair = BytePair { bytes: [b'a', 0xff], offsets: [5, 2] };
+    sweep(b"a\xff\0", |cpu, text| {
+        let len = text.len().saturating_sub(5);
+        let found = listed(cpu, |cpu, bits| pair.mark(cpu, text, len, bits));
+        assert_eq!(found, naive(len, |at| text[at + 5] == b'a' && text[at + 2] == 0xff));
+    });
+}
+
+#[test]
+fn counting() {
+    sweep(b"a\n\0", |cpu, text| {
+        let ends = naive(text.len(), |at| text[at] != b'a').len();
+        assert_eq!(count_either(cpu, text, [b'\n', 0]), ends);
+    });
+}
+
+#[test]
+fn shuffle() {
+    let needles = [*b"aba", *b"\xe9ab", *b"bb\xe9"];
+    let mut tables = ShuffleTables::new([0, 1, 2]);
+    needles.iter().enumerate().for_each(|(group, &bytes)| tables.allow(group * 3, bytes));
+    sweep(b"ab\xe9", |cpu, text| {
+        let len = text.len().saturating_sub(2);
+        let found = listed(cpu, |cpu, bits| tables.mark(cpu, text, len, bits));
+        assert_eq!(found, naive(len, |at| needles.iter().any(|n| text[at..].starts_with(n))));
+    });
+}
+
+#[test]
+fn byte_set() {
+    let set = ByteSet::of(&[(0, 3), (b'a', b'z'), (0x7f, 0x81), (0xfe, 0xff)]);
+    sweep(&every_byte(), |cpu, text| {
+        let members =
+            naive(text.len(), |at| matches!(text[at], 0..=3 | b'a'..=b'z' | 0x7f..=0x81 | 0xfe..));
+        assert_eq!(listed(cpu, |cpu, bits| set.mark(cpu, text, bits)), members);
+        assert_eq!(set.occurs_in(cpu, text), !members.is_empty());
+    });
+}
+
+#[test]
+fn alphabet_of_spans() {
+    sweep(&every_byte(), |cpu, text| {
+        let spans = [0..text.len() / 4, text.len() / 2..text.len()];
+        let mut set = ByteSet::default();
+        set.add_spans(cpu, text, spans.iter().cloned());
+        let mut wanted = ByteSet::default();
+        spans.into_iter().flatten().for_each(|at| wanted.insert(text[at]));
+        assert_eq!(set, wanted);
+    });
+}
+
+#[test]
+fn runs_and_edges() {
+    let set = ByteSet::of(&[(b'a', b'a')]);
+    sweep(&[b"b".as_slice(), &[b'a'; 70]].concat(), |cpu, text| {
+        let length = 1 + text.len() * 7 % 128;
+        let runs = listed(cpu, |cpu, bits| {
+            set.mark(cpu, text, bits);
+            bits.keep_runs(cpu, length);
+        });
+        let is_run = |at| text.get(at..at + length).is_some_and(|run| !run.contains(&b'b'));
+        assert_eq!(runs, naive(text.len(), is_run));
+        let edges = listed(cpu, |cpu, bits| {
+            set.mark(cpu, text, bits);
+            bits.keep_edges();
+        });
+        let inside = |at: usize| text.get(at) == Some(&b'a');
+        assert_eq!(edges, naive(text.len() + 1, |at| inside(at) != inside(at.wrapping_sub(1))));
+    });
+}
+
+#[test]
+fn lowering() {
+    for alphabet in [every_byte(), (0..128).collect()] {
+        sweep(&alphabet, |cpu, text| {
+            let mut out = vec![0; text.len()];
+            assert_eq!(lower_ascii(cpu, text, &mut out), text.is_ascii());
+            assert_eq!(out, text.to_ascii_lowercase());
+        });
+    }
+}
+
+#[test]
+fn capital_pairs() {
+    let pairs = CapitalPairs::new(&[(&[0xd0], (0x80, 0xaf)), (&[0xc4, 0xc5], (0xb0, 0xbf))]);
+    sweep(b"a\xd0\xc5\x90\xb0", |cpu, text| {
+        let wanted =
+            naive(text.len(), |at| matches!(text[at..], [0xd0, 0x90, ..] | [0xc5, 0xb0, ..]));
+        assert_eq!(listed(cpu, |cpu, bits| pairs.mark(cpu, text, bits)), wanted);
+    });
+}
+
+#[test]
+fn comparing_words() {
+    for pattern in 0..256 {
+        let words = std::array::from_fn(|index| u32::MAX - (!pattern >> index & 1));
+        assert_eq!(portable::equal_words(&words, u32::MAX), pattern);
+        assert_eq!(equal_words(&words, u32::MAX), pattern);
+    }
+}
+
+#[test]
+fn probing_grams() {
+    sweep(b"ab", |cpu, text| {
+        let (width, stride) = (1 + text.len() % GramHash::WIDEST, 1 + text.len() % 5);
+        let hash = GramHash::new(
+            width,
+            [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb],
+        );
+        let mut filter = [0; 4];
+        for at in (0..text.len()).step_by(7) {
+            let (index, bits) = gram_place(hash.at(text, at), 2);
+            filter[index] |= bits;
+        }
+        let mut hits = Positions::default();
+        hash.probe(cpu, &filter, text, 3..text.len() + 9, stride, &mut hits);
+        let is_hit = |at| {
+            let (index, bits) = gram_place(hash.at(text, at), 2);
+            at >= 3 && (at - 3) % stride == 0 && filter[index] & bits == bits
+        };
+        assert_eq!(*hits, naive(text.len() + 9, is_hit));
+    });
+}

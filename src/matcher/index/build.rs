@@ -1,0 +1,280 @@
+//! Building the filters and tables, on all threads.
+
+use super::bands::{self, Cut, Layout};
+use super::{Band, Index, NODE, SHORT_LIST, key};
+use crate::Error;
+use crate::filter::{Blocked, Filter};
+use crate::hash::RabinKarp;
+use crate::kernel::ByteSet;
+use crate::matcher::Options;
+use crate::memory::Store;
+use crate::needles::Needles;
+use crate::table::Bucketed;
+use crate::workers::pieces;
+use std::num::NonZeroU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// The needles that one thread takes at a time.
+const PIECE: usize = 1 << 14;
+
+/// The needles whose cache misses are started together.
+const BATCH: usize = 64;
+
+/// A longer needle is hashed whole before it is compared, so that near misses cost constant time.
+const LONGEST_UNHASHED: usize = 1024;
+
+/// A needle on its way down: its key, whether that is the hash of all of it, and its id.
+/// Sorting the words brings equal keys together.
+#[derive(Clone, Copy)]
+struct Entry(u64);
+
+impl Entry {
+    fn new(key: NonZeroU32, is_complete: bool, id: usize) -> Self {
+        Self(u64::from(key.get()) << 32 | u64::from(is_complete) << 31 | id as u64)
+    }
+
+    fn key(self) -> NonZeroU32 {
+        key(self.0 >> 32)
+    }
+
+    fn is_complete(self) -> bool {
+        self.0 >> 31 & 1 == 1
+    }
+
+    fn id(self) -> usize {
+        (self.0 as u32 & !NODE) as usize
+    }
+}
+
+fn groups(entries: &[u64]) -> impl Iterator<Item = &[u64]> {
+    entries.chunk_by(|a, b| a >> 32 == b >> 32)
+}
+
+/// What became of some groups of entries.
+#[derive(Default)]
+struct Settled {
+    nodes: Vec<u32>,
+    /// Each key whose value is a node, with its offset in `nodes`.
+    node_keys: Vec<(NonZeroU32, u32)>,
+    deeper: Vec<u64>,
+    dropped: Vec<u32>,
+}
+
+struct Builder<'a> {
+    needles: &'a Needles,
+    keys: &'a Needles,
+    hash: &'a RabinKarp,
+    options: &'a Options,
+}
+
+impl Index {
+    /// Indexes `keys`: the needles as they are to be found, after any folding.
+    pub fn build(
+        needles: &Needles,
+        keys: &Needles,
+        options: &Options,
+        seed: u64,
+    ) -> Result<Self, Error> {
+        let hash = RabinKarp::draw(seed, options.sizes.hash_values);
+        let layout = Layout::choose(keys, options);
+        let builder = Builder { needles, keys, hash: &hash, options };
+        let mut dropped = Store::default();
+        let cuts = bands::cut(keys, layout, &options.workers)?;
+        let bands = cuts
+            .into_iter()
+            .map(|cut| builder.band(cut, &mut dropped))
+            .collect::<Result<_, _>>()?;
+        Ok(Self { hash, layout, bands, dropped })
+    }
+}
+
+impl Builder<'_> {
+    fn band(&self, cut: Cut, dropped: &mut Store<u32>) -> Result<Band, Error> {
+        let Cut { whole, shortest, longest, members } = cut;
+        let (filter, mut table) = self.empty_root(members.len)?;
+        let (alphabet, nodes, tables) = Default::default();
+        let mut band =
+            Band { whole, shortest, longest, members, alphabet, filter, roots: 0, tables, nodes };
+        let mut entries = self.fill_root(&mut band, &mut table)?;
+        if band.roots < band.members.len / 4 {
+            let (mut filter, mut smaller) = self.empty_root(band.roots)?;
+            for (key, id) in table.entries() {
+                filter.insert(key.get());
+                smaller.insert(key, id);
+            }
+            (band.filter, table) = (filter, smaller);
+        }
+        self.options.workers.sort(&mut entries);
+        loop {
+            entries = self.settle_level(&mut band, &mut table, entries, dropped)?;
+            band.tables.push(table);
+            if entries.is_empty() {
+                return Ok(band);
+            }
+            self.options.workers.sort(&mut entries);
+            table = Bucketed::new(groups(&entries).count())?;
+        }
+    }
+
+    fn empty_root(&self, count: usize) -> Result<(Blocked, Bucketed), Error> {
+        // A small filter can be roomier for nothing: it stays in the cache.
+        let bits = count * self.options.sizes.filter_bits_for_a_needle;
+        Ok((Blocked::new(bits.max((bits * 4).min(1 << 18)))?, Bucketed::new(count)?))
+    }
+
+    /// The entry for the first `len` bytes of needle `id`.
+    #[inline(always)]
+    fn entry(&self, id: usize, len: usize) -> Entry {
+        let span = self.keys.span(id);
+        let len = len.min(span.len());
+        Entry::new(
+            key(self.hash.hash_at(&self.keys.bytes, span.start, len, len as u64)),
+            len == span.len(),
+            id,
+        )
+    }
+
+    /// Puts every member in the filter, and in the table if its key is free there. Returns those
+    /// that need a node.
+    fn fill_root(&self, band: &mut Band, table: &mut Bucketed) -> Result<Store<u64>, Error> {
+        let (window, cpu, members) = (band.window(), self.options.cpu, &band.members);
+        let hashed = if band.whole { usize::MAX } else { window };
+        let has_long = !band.whole && band.longest > LONGEST_UNHASHED;
+        let (filter, table) = (band.filter.writer(), table.writer());
+        let filled = self.options.workers.map(pieces(0..members.len, PIECE), |piece| {
+            let (mut alphabet, mut roots, mut crowded) = (ByteSet::default(), 0, Vec::new());
+            let mut entries = [Entry(0); BATCH];
+            for batch in pieces(piece, BATCH) {
+                let entries = &mut entries[..batch.len()];
+                cpu.boost(
+                    #[inline(always)]
+                    || {
+                        for (entry, index) in entries.iter_mut().zip(batch) {
+                            *entry = self.entry(members.get(index), hashed);
+                            filter.prefetch(entry.key().get());
+                            table.prefetch(entry.key());
+                        }
+                    },
+                );
+                if !band.whole {
+                    let starts = entries.iter().map(|entry| self.keys.span(entry.id()).start);
+                    alphabet.add_spans(
+                        cpu,
+                        &self.keys.bytes,
+                        starts.map(|start| start..start + window),
+                    );
+                }
+                for entry in entries {
+                    filter.insert(entry.key().get());
+                    let is_first = table.insert(entry.key(), entry.id() as u32);
+                    roots += usize::from(is_first);
+                    if !is_first || has_long && self.keys.span(entry.id()).len() > LONGEST_UNHASHED
+                    {
+                        crowded.push(entry.0);
+                    }
+                }
+            }
+            (alphabet, roots, crowded)
+        });
+        let mut entries = Store::default();
+        for (alphabet, roots, crowded) in filled {
+            band.alphabet = band.alphabet.union(alphabet);
+            band.roots += roots;
+            entries.extend(&crowded)?;
+        }
+        Ok(entries)
+    }
+
+    /// Gives each key among the sorted `entries` its value in `table`. Returns the next level's entries.
+    fn settle_level(
+        &self,
+        band: &mut Band,
+        table: &mut Bucketed,
+        entries: Store<u64>,
+        dropped: &mut Store<u32>,
+    ) -> Result<Store<u64>, Error> {
+        let (table, workers) = (table.writer(), &self.options.workers);
+        let group_start = |at: usize| {
+            entries.get(at).map_or(at, |here| entries.partition_point(|e| e >> 32 < here >> 32))
+        };
+        let settled = workers.map(pieces(0..entries.len(), PIECE), |piece| {
+            let piece = &entries[group_start(piece.start)..group_start(piece.end)];
+            let (mut settled, mut members, mut ahead) = (Settled::default(), Vec::new(), BATCH / 4);
+            for group in groups(piece) {
+                ahead += group.len();
+                if let Some(coming) = piece.get(ahead).copied().map(Entry) {
+                    table.prefetch(coming.key());
+                    self.keys.prefetch_span(coming.id());
+                }
+                members.clear();
+                members.extend(group.iter().copied().map(Entry));
+                let key = members[0].key();
+                let (value, is_new) = table.entry(key);
+                // At the root, one needle of the group got the slot.
+                let holder = value.load(Relaxed) as usize;
+                if !is_new && members.iter().all(|member| member.id() != holder) {
+                    let is_complete = band.whole || self.keys.span(holder).len() == band.window();
+                    members.push(Entry::new(key, is_complete, holder));
+                }
+                match members[..] {
+                    [only] if self.is_cheap_to_compare(only) => {
+                        value.store(only.id() as u32, Relaxed)
+                    }
+                    _ => self.add_node(&mut members, &mut settled),
+                }
+            }
+            settled
+        });
+        drop(entries);
+        let (mut deeper, mut placed) = (Store::default(), Vec::new());
+        for piece in settled {
+            placed.push((band.nodes.len() as u32, piece.node_keys));
+            band.nodes.extend(&piece.nodes)?;
+            deeper.extend(&piece.deeper)?;
+            dropped.extend(&piece.dropped)?;
+        }
+        if band.nodes.len() >= NODE as usize {
+            return Err(Error::TooManyNeedles);
+        }
+        workers.map(placed, |(base, node_keys)| {
+            for batch in node_keys.chunks(BATCH) {
+                batch.iter().for_each(|&(key, _)| table.prefetch(key));
+                batch.iter().for_each(|&(key, offset)| {
+                    table.entry(key).0.store(NODE | (base + offset), Relaxed)
+                });
+            }
+        });
+        Ok(deeper)
+    }
+
+    fn is_cheap_to_compare(&self, entry: Entry) -> bool {
+        entry.is_complete() || self.keys.span(entry.id()).len() <= LONGEST_UNHASHED
+    }
+
+    /// Lists the members that are to be compared here, and sends the others down with the longest
+    /// window that they all fill. The shortest of those is complete next time, so this ends.
+    fn add_node(&self, members: &mut Vec<Entry>, settled: &mut Settled) {
+        settled.node_keys.push((members[0].key(), settled.nodes.len() as u32));
+        let mut next = 0;
+        if members.len() > SHORT_LIST
+            || !members.iter().all(|&member| self.is_cheap_to_compare(member))
+        {
+            let going_down =
+                || members.iter().filter(|member| !member.is_complete()).map(|member| member.id());
+            next = going_down().map(|id| self.keys.span(id).len()).min().unwrap_or(0);
+            settled.deeper.extend(going_down().map(|id| self.entry(id, next).0));
+            members.retain(|member| member.is_complete());
+        }
+        if members.len() > SHORT_LIST {
+            let spelling = |member: &Entry| self.needles.get(member.id());
+            members.sort_unstable_by_key(|member| (spelling(member), member.id()));
+            members.dedup_by(|later, earlier| {
+                let is_repeat = spelling(later) == spelling(earlier);
+                settled.dropped.extend(is_repeat.then_some(later.id() as u32));
+                is_repeat
+            });
+        }
+        settled.nodes.extend([next as u32, members.len() as u32]);
+        settled.nodes.extend(members.iter().map(|member| member.id() as u32));
+    }
+}

@@ -1,0 +1,249 @@
+//! From candidates to matches. Each stage runs over a batch and asks for the next stage's memory,
+//! so that cache misses overlap.
+
+use super::{Band, NODE, key};
+use crate::filter::Filter;
+use crate::hash::{RabinKarp, Roller};
+use crate::kernel::{Cpu, prefetch};
+use crate::matcher::Match;
+use crate::needles::Needles;
+use std::collections::BTreeMap;
+use std::num::NonZeroU32;
+use std::ops::{AddAssign, Range};
+
+const BATCH: usize = 256;
+
+/// How many candidates passed each stage.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    pub positions: u64,
+    pub hashed: u64,
+    pub filtered: u64,
+    pub in_table: u64,
+    pub compared: u64,
+    pub equal: u64,
+}
+
+impl AddAssign for Counts {
+    fn add_assign(&mut self, other: Self) {
+        self.positions += other.positions;
+        self.hashed += other.hashed;
+        self.filtered += other.filtered;
+        self.in_table += other.in_table;
+        self.compared += other.compared;
+        self.equal += other.equal;
+    }
+}
+
+/// One band, asked about one text.
+#[derive(Clone, Copy)]
+pub struct Probe<'a> {
+    pub band: &'a Band,
+    pub keys: &'a Needles,
+    pub hash: &'a RabinKarp,
+    pub cpu: Cpu,
+    pub text: &'a [u8],
+}
+
+/// A candidate. Its tag is in turn a key, a table value and a needle's id.
+#[derive(Clone, Copy, Default)]
+struct Candidate {
+    start: usize,
+    len: u32,
+    tag: u32,
+}
+
+impl Candidate {
+    #[inline(always)]
+    fn key(self) -> NonZeroU32 {
+        key(self.tag.into())
+    }
+}
+
+/// A thread's working memory for confirming, and the matches so far.
+#[derive(Default)]
+pub struct Confirmer {
+    pub found: Vec<Match>,
+    /// The length of the matches in sum: what comparing them cost.
+    pub found_bytes: usize,
+    pub counts: Counts,
+    walking: Vec<Candidate>,
+    arrived: Vec<Candidate>,
+    to_compare: Vec<Candidate>,
+    /// One for each long window that the current text has called for.
+    rollers: BTreeMap<usize, Roller>,
+}
+
+impl Confirmer {
+    /// Forgets the matches and the text.
+    pub fn clear(&mut self) {
+        self.found.clear();
+        self.found_bytes = 0;
+        self.rollers.clear();
+    }
+
+    /// Whether so much has matched that the block is better done again in smaller parts.
+    pub fn is_flooded(&self) -> bool {
+        self.found.len() > 1 << 17 || self.found_bytes > 1 << 26
+    }
+
+    /// Finds the needles at `starts`, which count from `base`. With `may_stop`, a flood ends it.
+    pub fn at_starts(
+        &mut self,
+        probe: Probe,
+        base: usize,
+        starts: &[u32],
+        roll: bool,
+        may_stop: bool,
+    ) {
+        let Probe { band, hash, text, .. } = probe;
+        let window = band.window();
+        let mut roller = roll.then(|| Roller::new(hash, window));
+        for batch in starts.chunks(BATCH) {
+            let spans =
+                batch.iter().map(|&start| base + start as usize).map(|start| start..start + window);
+            match &mut roller {
+                Some(roller) => self.batch(
+                    probe,
+                    spans,
+                    #[inline(always)]
+                    |span| roller.hash_at(hash, text, span.start, window as u64),
+                ),
+                None => self.batch(
+                    probe,
+                    spans,
+                    #[inline(always)]
+                    |span| hash.hash_at(text, span.start, window, window as u64),
+                ),
+            }
+            if may_stop && self.is_flooded() {
+                return;
+            }
+        }
+    }
+
+    /// Finds the needles that equal any of `spans`.
+    pub fn in_spans(&mut self, probe: Probe, spans: &[Range<usize>]) {
+        for batch in spans.chunks(BATCH) {
+            self.batch(
+                probe,
+                batch.iter().cloned(),
+                #[inline(always)]
+                |span| probe.hash.hash_at(probe.text, span.start, span.len(), span.len() as u64),
+            );
+        }
+    }
+
+    /// Compares the band's one needle at `starts` straight away.
+    pub fn compare_only_needle(&mut self, probe: Probe, base: usize, starts: &[u32]) {
+        let id = probe.band.members.get(0);
+        let needle = probe.keys.get(id);
+        self.counts.compared += starts.len() as u64;
+        for &start in starts {
+            self.compare(probe, base + start as usize, id, needle);
+        }
+    }
+
+    #[inline(always)]
+    fn batch(
+        &mut self,
+        probe: Probe,
+        spans: impl ExactSizeIterator<Item = Range<usize>>,
+        mut hash: impl FnMut(Range<usize>) -> u64,
+    ) {
+        let Some(root) = probe.band.tables.first() else { return };
+        let filter = &probe.band.filter;
+        self.counts.hashed += spans.len() as u64;
+        self.walking.resize(spans.len(), Candidate::default());
+        let walking = &mut self.walking[..];
+        let kept = probe.cpu.boost(
+            #[inline(always)]
+            || {
+                for (candidate, span) in walking.iter_mut().zip(spans) {
+                    let tag = key(hash(span.clone())).get();
+                    filter.prefetch(tag);
+                    *candidate = Candidate { start: span.start, len: span.len() as u32, tag };
+                }
+                let mut kept = 0;
+                for index in 0..walking.len() {
+                    let candidate = walking[index];
+                    walking[kept] = candidate;
+                    kept += usize::from(filter.contains(candidate.tag));
+                }
+                walking[..kept].iter().for_each(|candidate| root.prefetch(candidate.key()));
+                kept
+            },
+        );
+        if kept > 0 {
+            self.walking.truncate(kept);
+            self.counts.filtered += kept as u64;
+            self.look_up(probe);
+        }
+    }
+
+    /// Walks the tables with the candidates that passed the filter, and compares what they lead to.
+    #[inline(never)]
+    fn look_up(&mut self, probe: Probe) {
+        let Probe { band, keys, .. } = probe;
+        self.to_compare.clear();
+        for (depth, table) in band.tables.iter().enumerate() {
+            self.arrived.clear();
+            for candidate in self.walking.drain(..) {
+                let Some(value) = table.get(candidate.key()) else { continue };
+                keys.prefetch_span(value as usize);
+                prefetch(&band.nodes, (value ^ NODE) as usize * usize::from(value >= NODE));
+                self.arrived.push(Candidate { tag: value, ..candidate });
+            }
+            self.counts.in_table += if depth == 0 { self.arrived.len() as u64 } else { 0 };
+            for index in 0..self.arrived.len() {
+                self.follow(probe, self.arrived[index]);
+            }
+            let Some(next) = band.tables.get(depth + 1).filter(|_| !self.walking.is_empty()) else {
+                break;
+            };
+            self.walking.iter().for_each(|candidate| next.prefetch(candidate.key()));
+        }
+        self.to_compare.iter().for_each(|candidate| keys.prefetch_bytes(candidate.tag as usize));
+        self.counts.compared += self.to_compare.len() as u64;
+        for index in 0..self.to_compare.len() {
+            let Candidate { start, len, tag } = self.to_compare[index];
+            let needle = keys.get(tag as usize);
+            if !band.whole || needle.len() == len as usize {
+                self.compare(probe, start, tag as usize, needle);
+            }
+        }
+    }
+
+    /// Queues the needles that a table value names, and the next step if there is one.
+    #[inline(always)]
+    fn follow(&mut self, probe: Probe, candidate: Candidate) {
+        if candidate.tag < NODE {
+            return self.to_compare.push(candidate);
+        }
+        let Some((next, ids)) = probe.band.node((candidate.tag ^ NODE) as usize) else { return };
+        for &id in ids {
+            probe.keys.prefetch_span(id as usize);
+            self.to_compare.push(Candidate { tag: id, ..candidate });
+        }
+        let (Probe { hash, text, .. }, start) = (probe, candidate.start);
+        if next > 0 && next <= text.len() - start {
+            let hashed = if next <= <RabinKarp>::SHORT {
+                hash.hash_at(text, start, next, next as u64)
+            } else {
+                let roller = self.rollers.entry(next).or_insert_with(|| Roller::new(hash, next));
+                roller.hash_at(hash, text, start, next as u64)
+            };
+            self.walking.push(Candidate { tag: key(hashed).get(), ..candidate });
+        }
+    }
+
+    #[inline(always)]
+    fn compare(&mut self, probe: Probe, start: usize, id: usize, needle: &[u8]) {
+        // Only a damaged saved set names a needle that does not exist.
+        if probe.text[start..].starts_with(needle) && id < probe.keys.len() {
+            self.counts.equal += 1;
+            self.found_bytes += needle.len();
+            self.found.push(Match { start, end: start + needle.len(), needle: id });
+        }
+    }
+}

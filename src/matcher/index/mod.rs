@@ -1,0 +1,120 @@
+//! Which needles start at a position: R∘L, Bloom filter, table, byte comparison.
+//!
+//! Needles are cut into *bands* of similar length. A band hashes the first `window` bytes of each.
+//! Where several needles share that hash, their table entry is a *node*: it lists those to compare
+//! now, and names a longer window for the rest, which sit in the next table. So no lookup walks a
+//! long chain, and each needle is reached by exactly one path.
+
+mod bands;
+mod build;
+mod confirm;
+
+pub use bands::Layout;
+pub use confirm::{Confirmer, Counts, Probe};
+
+use crate::filter::Blocked;
+use crate::hash::RabinKarp;
+use crate::kernel::ByteSet;
+use crate::memory::Store;
+use crate::needles::Needles;
+use crate::table::Bucketed;
+use std::num::NonZeroU32;
+
+/// A table value is a needle's id, or this bit and an offset into the band's nodes.
+const NODE: u32 = 1 << 31;
+
+/// Comparing this many needles costs less than another hash and lookup.
+pub const SHORT_LIST: usize = 3;
+
+/// More bytes than this say little more about a needle, and cost more to hash.
+pub const LONGEST_WINDOW: usize = 64;
+
+pub struct Index {
+    pub hash: RabinKarp,
+    pub layout: Layout,
+    pub bands: Vec<Band>,
+    /// Needles left out because an earlier one has the same bytes.
+    pub dropped: Store<u32>,
+}
+
+pub struct Band {
+    /// Its needles are hashed whole, and looked up by whole words, lines or fields.
+    pub whole: bool,
+    pub shortest: usize,
+    pub longest: usize,
+    pub members: Members,
+    /// The bytes in the members' windows.
+    pub alphabet: ByteSet,
+    pub filter: Blocked,
+    /// How many keys the filter and the first table hold.
+    pub roots: usize,
+    pub tables: Vec<Bucketed>,
+    /// Each node is its next window (or 0), a count, and that many ids.
+    pub nodes: Store<u32>,
+}
+
+/// The ids in a band, in order.
+#[derive(Default)]
+pub struct Members {
+    pub len: usize,
+    /// Empty when the band has all the needles.
+    pub ids: Store<u32>,
+}
+
+impl Members {
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> usize {
+        self.ids.get(index).map_or(index, |&id| id as usize)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        (0..self.len).map(|index| self.get(index))
+    }
+}
+
+impl Band {
+    pub fn window(&self) -> usize {
+        self.shortest.min(LONGEST_WINDOW)
+    }
+
+    /// The next window and the ids of the node at `offset`, unless a damaged set says nonsense.
+    #[inline(always)]
+    fn node(&self, offset: usize) -> Option<(usize, &[u32])> {
+        let [next, count, rest @ ..] = self.nodes.get(offset..)? else { return None };
+        Some((*next as usize, rest.get(..*count as usize)?))
+    }
+}
+
+#[inline(always)]
+fn key(hash: u64) -> NonZeroU32 {
+    NonZeroU32::new(hash as u32).unwrap_or(NonZeroU32::MIN)
+}
+
+impl Index {
+    /// The length of the longest needle.
+    pub fn longest(&self) -> usize {
+        self.bands.iter().map(|band| band.longest).max().unwrap_or(0)
+    }
+
+    /// The sorted ids of the needles that repeat an earlier one.
+    pub fn repeats(&self, needles: &Needles) -> Vec<u32> {
+        let mut repeats = self.dropped.to_vec();
+        // Short lists keep their repeats, which saves the build a look at their bytes.
+        for band in &self.bands {
+            let mut offset = 0;
+            while let Some((_, ids)) = band.node(offset) {
+                offset += 2 + ids.len();
+                let repeats_in = |id: u32, other: u32| {
+                    other < id && needles.get(other as usize) == needles.get(id as usize)
+                };
+                if ids.len() <= SHORT_LIST {
+                    repeats.extend(
+                        ids.iter().filter(|&&id| ids.iter().any(|&other| repeats_in(id, other))),
+                    );
+                }
+            }
+        }
+        repeats.sort_unstable();
+        repeats
+    }
+}

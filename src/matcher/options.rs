@@ -1,0 +1,92 @@
+//! What counts as a match, and how the search may go about it.
+
+use super::{Boundary, LineEnds};
+use crate::kernel::Cpu;
+use crate::workers::Workers;
+
+/// Which sieve stands before the hash.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// Whichever the plan finds cheapest.
+    #[default]
+    Auto,
+    /// None: every position is hashed.
+    Rolling,
+    /// Two rare bytes, for a band of one needle.
+    Pair,
+    /// Nibble tables over three bytes.
+    Shuffle,
+    /// Runs of the needles' alphabet.
+    Runs,
+    /// Sampled grams.
+    Grams,
+}
+
+/// How text and needles are brought to one case before they meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Folding {
+    None,
+    Ascii,
+    Unicode,
+}
+
+#[derive(Clone)]
+pub struct Options {
+    pub ignore_case: bool,
+    /// Text is UTF-8, as far as case, words and expressions go. Otherwise it is bytes and ASCII.
+    pub unicode: bool,
+    /// A match may not cut a UTF-8 character in two.
+    pub whole_characters: bool,
+    pub boundary: Boundary,
+    pub line_ends: LineEnds,
+    pub engine: Engine,
+    /// `None` draws fresh hash functions.
+    pub seed: Option<u64>,
+    pub cpu: Cpu,
+    pub workers: Workers,
+    pub sizes: Sizes,
+}
+
+/// Sizes that tests shrink, to force collisions and to put matches on every edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Sizes {
+    /// The m of R∘L; at most 2³².
+    pub hash_values: u64,
+    pub filter_bits_for_a_needle: usize,
+    /// The positions that each stage handles before the next stage starts.
+    pub block: usize,
+}
+
+impl Default for Sizes {
+    fn default() -> Self {
+        // A block, its folded copy and their bitmaps fit a 32 KiB first-level cache.
+        Self { hash_values: 1 << 32, filter_bits_for_a_needle: 16, block: 16 << 10 }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            ignore_case: false,
+            unicode: true,
+            whole_characters: false,
+            boundary: Boundary::None,
+            line_ends: LineEnds::default(),
+            engine: Engine::Auto,
+            seed: None,
+            cpu: Cpu::default(),
+            workers: Workers::default(),
+            sizes: Sizes::default(),
+        }
+    }
+}
+
+impl Options {
+    pub fn folding(&self) -> Folding {
+        match (self.ignore_case, self.unicode) {
+            (false, _) => Folding::None,
+            (true, false) => Folding::Ascii,
+            (true, true) => Folding::Unicode,
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Choosing each band's sieve, by what the choices would cost on a sample of the text.
+//!
+//! Costs are in cycles for each byte of text. They need only be right to within a factor of two.
+
+use super::gram_plan;
+use super::{Sieve, Sifted};
+use crate::kernel::{BytePair, InstructionSet, ShuffleTables};
+use crate::matcher::index::Band;
+use crate::matcher::{Engine, Options};
+use crate::needles::Needles;
+
+/// Beyond this many needles, eight groups let everything through.
+const MOST_TO_SHUFFLE: usize = 1024;
+
+/// With no sample to judge by, this many needles are few.
+const FEW: usize = 16;
+
+/// How far into a needle its rare bytes are looked for.
+const FARTHEST_PAIR: usize = 4096;
+const FARTHEST_SHUFFLE: usize = 32;
+
+/// Common bytes of prose, code and logs, the most common first: the guess before there is a sample.
+const COMMON: &[u8] = b" etaoinsr\n\t_l0dcu1mph2f,.g-/b()3=v;y\"54w:6987xkETASRCINOLPDM";
+
+/// One sieve for each band.
+pub type Plan = Vec<Sieve>;
+
+/// What a plan is made from.
+#[derive(Clone, Copy)]
+pub struct Facts<'a> {
+    pub keys: &'a Needles,
+    pub options: &'a Options,
+    pub seed: u64,
+    pub sample: &'a [u8],
+    pub expected_bytes: u64,
+}
+
+/// What it costs to hash one candidate and ask the filter.
+pub fn candidate_cost(band: &Band) -> f64 {
+    12.0 + band.window() as f64 / 4.0
+}
+
+pub fn plan(bands: &[Band], facts: Facts) -> Plan {
+    let frequencies = byte_frequencies(facts.sample);
+    let (mut sieves, costs): (Plan, Vec<f64>) =
+        bands.iter().map(|band| best_vector_sieve(band, facts, &frequencies)).unzip();
+    if matches!(facts.options.engine, Engine::Auto | Engine::Grams) {
+        for (sieve, grams) in sieves.iter_mut().zip(gram_plan::cheaper_than(&costs, bands, facts)) {
+            if let Some(grams) = grams {
+                *sieve = Sieve::Grams(grams);
+            }
+        }
+    }
+    sieves
+}
+
+fn best_vector_sieve(band: &Band, facts: Facts, frequencies: &[u32; 256]) -> (Sieve, f64) {
+    let Facts { keys, options, sample, .. } = facts;
+    if band.whole || band.shortest == 0 {
+        return (Sieve::Off, 0.0);
+    }
+    let count = band.members.len;
+    let wanted =
+        |engine, suits| options.engine == engine || options.engine == Engine::Auto && suits;
+    let portable = options.cpu.instruction_set() == InstructionSet::Portable;
+    let mut choices = Vec::new();
+    if count == 1 && wanted(Engine::Pair, true) {
+        let pair = rare_pair(keys.get(band.members.get(0)), frequencies);
+        choices.push((Sieve::Pair(pair), if portable { 0.4 } else { 0.07 }));
+    }
+    if wanted(Engine::Shuffle, count <= if sample.is_empty() { FEW } else { MOST_TO_SHUFFLE }) {
+        choices.push((
+            Sieve::Shuffle(shuffle(band, keys, frequencies)),
+            if portable { 6.0 } else { 0.2 },
+        ));
+    }
+    if wanted(Engine::Runs, !sample.is_empty() || count > FEW) {
+        choices
+            .push((Sieve::Runs(band.alphabet, band.window()), if portable { 3.0 } else { 0.22 }));
+    }
+    let mut sifted = Sifted::default();
+    let priced = choices.into_iter().map(|(sieve, pass)| {
+        sieve.sift(options.cpu, sample, sample.len().saturating_sub(band.shortest), &mut sifted);
+        let rate = sifted.starts.len() as f64 / sample.len().max(1) as f64;
+        (sieve, pass + rate * candidate_cost(band))
+    });
+    priced.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((Sieve::Off, f64::INFINITY))
+}
+
+/// How often each byte occurs in `sample`, with the general guess to break ties.
+fn byte_frequencies(sample: &[u8]) -> [u32; 256] {
+    let mut frequencies = [1; 256];
+    for (&byte, weight) in COMMON.iter().rev().zip(2..) {
+        frequencies[usize::from(byte)] = weight;
+    }
+    // In UTF-8, one first byte serves a whole alphabet.
+    frequencies[0xc2..].fill(COMMON.len() as u32);
+    sample.iter().for_each(|&byte| frequencies[usize::from(byte)] += 16);
+    frequencies
+}
+
+/// The `N` offsets below `len` that cost least. Neighbours tend to occur together, so they cost more.
+fn rarest_offsets<const N: usize>(len: usize, cost: impl Fn(usize) -> u64) -> [usize; N] {
+    let costs: Vec<u64> = (0..len).map(cost).collect();
+    let mut chosen = [0; N];
+    for index in 0..N {
+        let distance = |offset: usize| {
+            chosen[..index].iter().map(|other: &usize| other.abs_diff(offset)).min()
+        };
+        let rank = |&offset: &usize| match distance(offset) {
+            Some(0) => u64::MAX,
+            Some(1) => costs[offset] * 4,
+            _ => costs[offset],
+        };
+        chosen[index] = (0..len).min_by_key(rank).unwrap_or(0);
+    }
+    chosen
+}
+
+fn rare_pair(needle: &[u8], frequencies: &[u32; 256]) -> BytePair {
+    let offsets = rarest_offsets(needle.len().min(FARTHEST_PAIR), |at| {
+        frequencies[usize::from(needle[at])].into()
+    });
+    BytePair { bytes: offsets.map(|at| needle.get(at).copied().unwrap_or(0)), offsets }
+}
+
+fn shuffle(band: &Band, keys: &Needles, frequencies: &[u32; 256]) -> ShuffleTables {
+    let byte = |id: usize, at: usize| keys.get(id).get(at).copied().unwrap_or(0);
+    let column =
+        |at| band.members.iter().map(|id| u64::from(frequencies[usize::from(byte(id, at))])).sum();
+    let offsets = rarest_offsets(band.shortest.min(FARTHEST_SHUFFLE), column);
+    // A group lets every mix of its members' nibbles through, so like ones go together.
+    let mut signatures: Vec<[u8; 3]> =
+        band.members.iter().map(|id| offsets.map(|at| byte(id, at))).collect();
+    signatures.sort_unstable();
+    signatures.dedup();
+    let mut tables = ShuffleTables::new(offsets);
+    for (index, &bytes) in signatures.iter().enumerate() {
+        tables.allow(index * ShuffleTables::GROUPS / signatures.len(), bytes);
+    }
+    tables
+}

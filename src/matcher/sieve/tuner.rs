@@ -1,0 +1,107 @@
+//! When to make a plan.
+//!
+//! A good plan needs a sample and takes time that only a long text repays. So a search starts on a
+//! plan made from the needles alone, and makes a better one each time the text outgrows it.
+
+use super::Plan;
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::*};
+use std::sync::{Mutex, OnceLock};
+
+/// A sample is this many pieces of this length, spread evenly.
+const PIECES: u64 = 64;
+const PIECE: u64 = 1 << 10;
+
+/// The text that the first plan is to last for, and how much longer each later one is to last.
+const FIRST_STRETCH: u64 = 128 << 10;
+const GROWTH: u64 = 32;
+
+/// The first plan, and enough more to reach 4 GiB.
+const MOST_PLANS: usize = 4;
+
+/// The parts of a text of `len` bytes that make a sample.
+pub fn sample_points(len: u64) -> impl Iterator<Item = Range<u64>> {
+    points(0..len, len)
+}
+
+/// The pieces that start in `part` of a text of `len` bytes.
+fn points(part: Range<u64>, len: u64) -> impl Iterator<Item = Range<u64>> {
+    let gap = (len / PIECES).max(PIECE);
+    let starts = (part.start.div_ceil(gap)..).map(move |index| index * gap);
+    starts
+        .take_while(move |&start| start < part.end)
+        .map(move |start| start..part.end.min(start + PIECE))
+}
+
+pub struct Tuner {
+    /// Old plans stay, because other threads may still be using them.
+    plans: [OnceLock<Plan>; MOST_PLANS],
+    current: AtomicUsize,
+    seen: AtomicU64,
+    planned_for: AtomicU64,
+    sample: Mutex<VecDeque<u8>>,
+}
+
+impl Tuner {
+    pub fn new(first: Plan) -> Self {
+        let mut plans: [_; MOST_PLANS] = Default::default();
+        plans[0] = first.into();
+        let (current, seen, sample) = Default::default();
+        Self { plans, current, seen, planned_for: FIRST_STRETCH.into(), sample }
+    }
+
+    pub fn plan(&self) -> &Plan {
+        self.plans[self.current.load(Acquire)].get().expect("a plan is stored before it is current")
+    }
+
+    fn is_final(&self) -> bool {
+        self.current.load(Relaxed) == MOST_PLANS - 1
+    }
+
+    /// Takes note of `text`, which is about to be searched, and calls `make` with a sample and an
+    /// expected size if a new plan is due.
+    pub fn observe(&self, text: &[u8], make: impl FnOnce(&[u8], u64) -> Plan) {
+        if self.is_final() {
+            return;
+        }
+        let before = self.seen.fetch_add(text.len() as u64, Relaxed);
+        let (seen, planned_for) = (before + text.len() as u64, self.planned_for.load(Relaxed));
+        let mut pieces = points(before..seen, seen.max(planned_for)).peekable();
+        if pieces.peek().is_none() && seen <= planned_for {
+            return;
+        }
+        // While another thread makes a plan, this one goes on with the old.
+        let Ok(mut sample) = self.sample.try_lock() else { return };
+        pieces.for_each(|piece| {
+            sample.extend(&text[(piece.start - before) as usize..(piece.end - before) as usize])
+        });
+        let excess = sample.len().saturating_sub((PIECES * PIECE) as usize);
+        sample.drain(..excess);
+        if seen > self.planned_for.load(Relaxed) {
+            self.install(seen * GROWTH, || make(sample.make_contiguous(), seen * GROWTH));
+        }
+    }
+
+    /// Takes note that `len` more bytes are coming, and calls `make` with an expected size if a new
+    /// plan is due.
+    pub fn expect(&self, len: u64, make: impl FnOnce(u64) -> Plan) {
+        let Ok(_planning) = self.sample.try_lock() else { return };
+        let seen = self.seen.load(Relaxed);
+        if seen + len > self.planned_for.load(Relaxed) {
+            // Where one text has followed another, more will.
+            let expected = seen * GROWTH + len;
+            self.install(expected, || make(expected));
+        }
+    }
+
+    /// The caller holds the sample's lock.
+    fn install(&self, planned_for: u64, make: impl FnOnce() -> Plan) {
+        if !self.is_final() {
+            let next = self.current.load(Relaxed) + 1;
+            self.plans[next].get_or_init(make);
+            self.planned_for.store(planned_for, Relaxed);
+            self.current.store(next, Release);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Mapped files that may shrink without killing the process.
+//!
+//! Touching a page that the file no longer has raises SIGBUS. The handler puts zeros in its place
+//! and marks the mapping, so the reader finishes its step, asks [`Mapping::is_intact`], and
+//! throws the result away.
+
+use memmap2::{Mmap, UncheckedAdvice};
+use std::ffi::{c_int, c_void};
+use std::fs::File;
+use std::ops::{Deref, Range};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::{io, mem, ptr};
+
+/// The addresses of one live mapping, in a form that a signal handler may read.
+struct Watch {
+    start: AtomicUsize,
+    end: AtomicUsize,
+    faulted: AtomicBool,
+}
+
+/// One mapping is live for each thread and each saved set. Past this many, files are read.
+static WATCHES: [Watch; 512] = [const {
+    Watch { start: AtomicUsize::new(0), end: AtomicUsize::new(0), faulted: AtomicBool::new(false) }
+}; 512];
+
+/// Set when the handler is installed.
+static PAGE_SIZE: OnceLock<usize> = OnceLock::new();
+
+/// A whole file, mapped for reading.
+pub struct Mapping {
+    map: Mmap,
+    file: File,
+    watch: &'static Watch,
+}
+
+impl Mapping {
+    /// Maps `file` at its present size.
+    pub fn new(file: &File) -> io::Result<Self> {
+        PAGE_SIZE.get_or_init(install_handler);
+        let file = file.try_clone()?;
+        // SAFETY: another process may change these bytes, which no mapping can rule out. No
+        // unchecked access in this crate depends on their values, and the handler covers a shrink.
+        let map = unsafe { Mmap::map(&file)? };
+        let start = map.as_ptr() as usize;
+        let watch = WATCHES
+            .iter()
+            .find(|watch| watch.start.compare_exchange(0, start, SeqCst, SeqCst).is_ok())
+            .ok_or_else(|| io::Error::other("too many files are mapped"))?;
+        watch.faulted.store(false, SeqCst);
+        watch.end.store(start + map.len(), SeqCst);
+        Ok(Self { map, file, watch })
+    }
+
+    /// Whether everything read so far came from the file.
+    pub fn is_intact(&self) -> bool {
+        // A cut inside a page raises no signal: the rest of that page just reads as zeros.
+        let long_enough = self.file.metadata().is_ok_and(|now| now.len() >= self.len() as u64);
+        long_enough && !self.watch.faulted.load(SeqCst)
+    }
+
+    /// Takes `range` out of this process's memory. It can still be read, at the price of a fault.
+    pub fn release(&self, range: Range<usize>) {
+        // SAFETY: the mapping is shared and read-only, so dropped pages come back unchanged.
+        let _ = unsafe {
+            self.map.unchecked_advise_range(UncheckedAdvice::DontNeed, range.start, range.len())
+        };
+    }
+}
+
+impl Deref for Mapping {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.map
+    }
+}
+
+impl Drop for Mapping {
+    fn drop(&mut self) {
+        self.watch.end.store(0, SeqCst);
+        self.watch.start.store(0, SeqCst);
+    }
+}
+
+fn install_handler() -> usize {
+    let handler: extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void) = on_bus_error;
+    // SAFETY: a zeroed `sigaction` is valid, and the handler has the signature that SA_SIGINFO
+    // calls for.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        action.sa_sigaction = handler as usize;
+        action.sa_flags = libc::SA_SIGINFO;
+        libc::sigaction(libc::SIGBUS, &action, ptr::null_mut());
+    }
+    rustix::param::page_size()
+}
+
+extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+    // SAFETY: the kernel passes a valid `siginfo_t`.
+    let address = unsafe { (*info).si_addr() } as usize;
+    for watch in &WATCHES {
+        let (start, end) = (watch.start.load(SeqCst), watch.end.load(SeqCst));
+        // Reading `start` again shows that both ends belong to the same mapping.
+        if start != 0 && (start..end).contains(&address) && watch.start.load(SeqCst) == start {
+            watch.faulted.store(true, SeqCst);
+            let page = address - address % PAGE_SIZE.get().unwrap_or(&1);
+            let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_FIXED;
+            // SAFETY: the range lies in a mapping that the faulting thread keeps alive.
+            let zeros = unsafe { libc::mmap(page as _, end - page, libc::PROT_READ, flags, -1, 0) };
+            if zeros != libc::MAP_FAILED {
+                return;
+            }
+        }
+    }
+    // SAFETY: both calls are allowed in a handler. The signal is not ours, so it takes its course.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+}

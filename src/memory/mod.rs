@@ -1,0 +1,10 @@
+//! Memory from the system: huge pages, mapped files, and what happens when either gives out.
+#![allow(unsafe_code)]
+
+mod allocator;
+mod mapping;
+mod store;
+
+pub use allocator::ExitWhenExhausted;
+pub use mapping::Mapping;
+pub use store::Store;

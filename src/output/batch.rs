@@ -1,0 +1,77 @@
+//! Output on its way from a worker to the console.
+
+/// When a batch passes this size, its worker waits for its turn and writes it.
+const FULL: usize = 4 << 20;
+
+/// Something that happens at a place in the output.
+#[derive(Debug)]
+pub enum Mark {
+    /// Makes the exit status 2. `-s` hides the message.
+    FileError(String),
+    /// Makes the exit status 2.
+    Error(String),
+    /// `-s` hides it.
+    Note(String),
+    /// Stands in for results.
+    Notice(String),
+    /// A file's first group of lines starts, which is set off from any earlier file's.
+    FirstGroup,
+    /// The last line had no end. It gets this one if more output follows.
+    Unfinished(u8),
+}
+
+#[derive(Default)]
+pub struct Batch {
+    pub bytes: Vec<u8>,
+    pub marks: Vec<(usize, Mark)>,
+}
+
+impl Batch {
+    pub fn mark(&mut self, mark: Mark) {
+        self.marks.push((self.bytes.len(), mark));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty() && self.marks.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.marks.clear();
+    }
+}
+
+/// A batch that is being filled, and the way to empty it, so that it stays small.
+pub struct Out<'a> {
+    pub batch: &'a mut Batch,
+    pub drain: &'a mut dyn FnMut(&mut Batch),
+}
+
+impl Out<'_> {
+    /// Appends `bytes`, however many.
+    #[inline]
+    pub fn push(&mut self, bytes: &[u8]) {
+        if self.batch.bytes.len() + bytes.len() < FULL {
+            self.batch.bytes.extend_from_slice(bytes);
+        } else {
+            self.push_and_drain(bytes);
+        }
+    }
+
+    #[cold]
+    fn push_and_drain(&mut self, bytes: &[u8]) {
+        (self.drain)(self.batch);
+        for part in bytes.chunks(FULL / 4) {
+            if self.batch.bytes.len() >= FULL / 4 {
+                (self.drain)(self.batch);
+            }
+            self.batch.bytes.extend_from_slice(part);
+        }
+    }
+
+    /// For a few bytes between calls of [`Out::push`].
+    #[inline(always)]
+    pub fn small(&mut self) -> &mut Vec<u8> {
+        &mut self.batch.bytes
+    }
+}

@@ -1,0 +1,63 @@
+//! Noticing when needles and text are in different encodings, which makes matches go missing.
+
+use crate::input::{Reading, guess_utf16};
+use crate::needles::Contents;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// What the chunks of one file have shown.
+#[derive(Default)]
+pub struct EncodingCheck {
+    /// `None` when no note could be due.
+    needles_are_utf8: Option<bool>,
+    has_utf8: AtomicBool,
+    has_other: AtomicBool,
+    is_binary: AtomicBool,
+}
+
+/// Whether the user has left the encoding open.
+fn is_open(reading: &Reading) -> bool {
+    reading.detect && reading.encoding.is_none()
+}
+
+/// The note for a file that starts with `head`, if it looks like UTF-16 without a mark.
+pub fn unmarked_utf16(head: &[u8], reading: &Reading) -> Option<String> {
+    let name = guess_utf16(head).filter(|_| is_open(reading))?.name();
+    Some(format!(
+        "this looks like {name} without a byte-order mark; --encoding {name} searches it as text"
+    ))
+}
+
+impl EncodingCheck {
+    pub fn new(needles: Contents, reading: &Reading) -> Self {
+        Self {
+            needles_are_utf8: (needles.non_ascii && is_open(reading))
+                .then_some(!needles.invalid_utf8),
+            ..Self::default()
+        }
+    }
+
+    pub fn look_at(&self, text: &[u8]) {
+        if self.needles_are_utf8.is_none() {
+            return;
+        }
+        if simdutf8::basic::from_utf8(text).is_err() {
+            self.has_other.store(true, Relaxed);
+            self.is_binary.fetch_or(text.contains(&0), Relaxed);
+        } else if !self.has_utf8.load(Relaxed) && !text.is_ascii() {
+            self.has_utf8.store(true, Relaxed);
+        }
+    }
+
+    pub fn note(self) -> Option<&'static str> {
+        match (self.needles_are_utf8?, self.has_utf8.into_inner(), self.has_other.into_inner()) {
+            _ if self.is_binary.into_inner() => None,
+            (true, _, true) => Some(
+                "the text is not UTF-8, so needles beyond ASCII may be missed; --encoding names its encoding",
+            ),
+            (false, true, false) => Some(
+                "the text is UTF-8 and some needles are not, so they may be missed; convert them to UTF-8 (--encoding would apply to the text too)",
+            ),
+            _ => None,
+        }
+    }
+}

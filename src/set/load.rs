@@ -1,0 +1,119 @@
+//! Opening a set.
+
+use super::SetError;
+use super::header::{self, Header};
+use super::index::{self, SavedIndex};
+use super::sections::{Bytes, Reader, require};
+use crate::matcher::{Folding, Matcher, Options};
+use crate::memory::Mapping;
+use crate::needles::Needles;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+/// A set up to this size is checked whole whenever it is searched, which takes under a millisecond.
+const ALWAYS_CHECKED: usize = 4 << 20;
+
+pub struct SavedSet {
+    file: Bytes,
+    header: Header,
+    needles: Needles,
+    index: Option<SavedIndex>,
+}
+
+impl SavedSet {
+    pub fn open(path: &Path) -> Result<Self, SetError> {
+        let mut file = File::open(path)?;
+        if let Some(mapping) =
+            file.metadata()?.is_file().then(|| Mapping::new(&file).ok()).flatten()
+        {
+            return Self::parse(Bytes::Mapped(Arc::new(mapping)));
+        }
+        let mut bytes = Vec::new();
+        (&mut file).take(header::SIZE as u64).read_to_end(&mut bytes)?;
+        Header::recognise(&bytes)?;
+        file.read_to_end(&mut bytes)?;
+        Self::from_bytes(bytes)
+    }
+
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, SetError> {
+        Self::parse(Bytes::Read(bytes))
+    }
+
+    fn parse(file: Bytes) -> Result<Self, SetError> {
+        let (header, directory) = Header::decode(&file)?;
+        let mut reader = Reader { file: &file, at: header::SIZE, directory };
+        let (bytes, starts) =
+            (reader.items(header.arena_len)?, reader.items(header.needles.saturating_add(1))?);
+        let needles = Needles { bytes, starts, contents: header.contents };
+        let index = if header.index_kind == index::KIND {
+            index::read(&needles, &mut reader)?
+        } else {
+            None
+        };
+        Ok(Self { file, header, needles, index })
+    }
+
+    /// The file, to ask after a search whether it stayed as it was.
+    pub fn mapping(&self) -> Option<Arc<Mapping>> {
+        match &self.file {
+            Bytes::Mapped(mapping) => Some(Arc::clone(mapping)),
+            Bytes::Read(_) => None,
+        }
+    }
+
+    /// Reads every byte, and checks it.
+    pub fn verify(&self) -> Result<(), SetError> {
+        let body = &self.file[header::SIZE..self.file.len() - self.header.directory_len as usize];
+        if crc32fast::hash(body) != self.header.body_checksum {
+            return Err(SetError::Damaged("its checksum is wrong"));
+        }
+        let Needles { bytes, starts, .. } = &self.needles;
+        require(
+            starts[0] == 0
+                && starts.is_sorted_by(|a, b| a < b)
+                && starts.last() == Some(&(bytes.len() as u64)),
+        )
+    }
+
+    /// One line for each fact.
+    pub fn describe(&self) -> Vec<String> {
+        let index = match self.index.as_ref().map(|saved| saved.folding) {
+            None => "from another release; each search builds its own",
+            Some(Folding::None) => "case-sensitive",
+            Some(Folding::Ascii) => "ignores ASCII case",
+            Some(Folding::Unicode) => "ignores case",
+        };
+        vec![
+            format!("format version: {}", header::VERSION),
+            format!("needles: {}", self.needles.len()),
+            format!("size: {} bytes", self.file.len()),
+            format!("index: {index}"),
+        ]
+    }
+
+    pub fn needles(&self) -> &Needles {
+        &self.needles
+    }
+
+    /// The needles alone, checked.
+    pub fn into_needles(self) -> Result<Needles, SetError> {
+        self.verify()?;
+        Ok(self.needles)
+    }
+
+    /// A matcher on the saved index if that suits `options`, and otherwise on a new one.
+    pub fn into_matcher(mut self, options: Options) -> Result<Matcher, SetError> {
+        let suits = |saved: &mut SavedIndex| {
+            saved.folding == options.folding() && saved.index.layout.suits(&self.needles, &options)
+        };
+        let Some(SavedIndex { folded, index, .. }) = self.index.take_if(suits) else {
+            return Ok(Matcher::build(self.into_needles()?, options)?);
+        };
+        if self.file.len() <= ALWAYS_CHECKED {
+            self.verify()?;
+        }
+        Ok(Matcher::assemble(self.needles, folded, index, options))
+    }
+}
