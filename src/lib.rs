@@ -51,6 +51,8 @@ pub mod program {
         Colors, Console, Format, Mark, NeedleReport, Progress, Style, describe,
     };
     pub use crate::search::{Binary, Config, Context, Report, Search};
+    #[cfg(fuzzing)]
+    pub use crate::set::reseal;
     pub use crate::set::{SavedSet, save_set};
     pub use crate::workers::Workers;
 }

@@ -2,93 +2,78 @@
 
 use super::Filter;
 use crate::Error;
-use crate::hash::{slot, spread};
-use crate::kernel::prefetch;
+use crate::kernel::{bloom_place, prefetch};
 use crate::memory::Store;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-const BITS_FOR_A_KEY: i32 = 4;
-
-/// Sets four bits of one 64-bit word for each key, so a probe is one load and no branch.
+/// Sets three bits of one 32-bit word for each key, so a probe is one load, and a vector tests sixteen.
 ///
-/// It draws no function of its own: its keys are meant to be random hashes already.
+/// It draws no function of its own: its keys must be random hashes already.
 pub struct Blocked {
-    pub(crate) words: Store<u64>,
+    /// A power of two of them.
+    pub(crate) words: Store<u32>,
 }
 
 impl Blocked {
-    /// An empty filter of at least `bits` bits. 16 for each key give about 0.5% false positives.
+    /// An empty filter of at least `bits` bits. 16 for each key give about 1% false positives.
     pub fn new(bits: usize) -> Result<Self, Error> {
-        Ok(Self { words: Store::zeroed(bits.div_ceil(64).max(1))? })
+        Ok(Self { words: Store::zeroed(Self::words_for(bits))? })
+    }
+
+    pub(crate) fn words_for(bits: usize) -> usize {
+        bits.div_ceil(32).min(1 << 31).next_power_of_two()
     }
 
     /// The false-positive rate to expect once `items` different keys are in.
     pub fn predicted_error(&self, items: usize) -> f64 {
-        let load = items as f64 / self.words.len() as f64;
-        // Inclusion-exclusion over the probe's bits that stay clear, with a Poisson number of keys
-        // in the word. `ways[d]` of the 64⁴ probes name d different bits.
-        let ways = [0.0, 64.0, 28_224.0, 1_499_904.0, 15_249_024.0];
-        let all_clear =
-            |bits: i32| (load * ((1.0 - f64::from(bits) / 64.0).powi(BITS_FOR_A_KEY) - 1.0)).exp();
-        let mut error = 0.0;
-        for different in 1..=BITS_FOR_A_KEY {
-            let mut term = ways[different as usize] / 64f64.powi(BITS_FOR_A_KEY);
-            for clear in 0..=different {
-                error += term * all_clear(clear);
-                term *= -f64::from(different - clear) / f64::from(clear + 1);
-            }
-        }
-        error.max(0.0)
+        Self::error_at(items as f64 / self.words.len() as f64)
     }
 
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, key: u32) {
-        prefetch(&self.words, place(key, self.words.len()).0);
+    /// The false-positive rate with `load` keys in a word on average.
+    pub(crate) fn error_at(load: f64) -> f64 {
+        // The chance that some given bits all stay clear, with a Poisson number of keys in the word.
+        let [one, two, three] =
+            [1.0, 2.0, 3.0].map(|bits: f64| (load * ((1.0 - bits / 32.0).powi(3) - 1.0)).exp());
+        // A probe names one, two or three different bits. Inclusion-exclusion says if all are set.
+        let all_set = [1.0 - one, 1.0 - 2.0 * one + two, 1.0 - 3.0 * one + 3.0 * two - three];
+        ((all_set[0] + 93.0 * all_set[1] + 930.0 * all_set[2]) / 1024.0).max(0.0)
     }
 
     /// Lets several threads insert at once.
     pub(crate) fn writer(&mut self) -> Writer<'_> {
-        Writer(self.words.atomic_u64s())
+        Writer(self.words.atomic_u32s())
     }
-}
-
-#[inline(always)]
-fn place(key: u32, words: usize) -> (usize, u64) {
-    let spread = spread(key);
-    let bits =
-        (0..BITS_FOR_A_KEY).fold(0, |bits, index| bits | 1 << (spread >> (8 + 6 * index) & 63));
-    (slot(spread, words), bits)
 }
 
 impl Filter for Blocked {
     #[inline]
     fn insert(&mut self, key: u32) {
-        let (index, bits) = place(key, self.words.len());
+        let (index, bits) = bloom_place(key, self.words.len());
         self.words[index] |= bits;
     }
 
-    #[inline(always)]
+    #[inline]
     fn contains(&self, key: u32) -> bool {
-        let (index, bits) = place(key, self.words.len());
+        let (index, bits) = bloom_place(key, self.words.len());
         self.words[index] & bits == bits
     }
 
     fn bits(&self) -> usize {
-        self.words.len() * 64
+        self.words.len() * 32
     }
 }
 
-pub(crate) struct Writer<'a>(&'a [AtomicU64]);
+pub(crate) struct Writer<'a>(&'a [AtomicU32]);
 
 impl Writer<'_> {
     #[inline(always)]
     pub fn prefetch(&self, key: u32) {
-        prefetch(self.0, place(key, self.0.len()).0);
+        prefetch(self.0, bloom_place(key, self.0.len()).0);
     }
 
     #[inline(always)]
     pub fn insert(&self, key: u32) {
-        let (index, bits) = place(key, self.0.len());
+        let (index, bits) = bloom_place(key, self.0.len());
         self.0[index].fetch_or(bits, Relaxed);
     }
 }

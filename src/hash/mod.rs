@@ -53,17 +53,3 @@ fn random(seed: u64) -> SmallRng {
 fn scale(value: u64, bits: u32, buckets: u64) -> u64 {
     ((u128::from(value) * u128::from(buckets)) >> bits) as u64
 }
-
-/// A fixed bijection for the engine's filter and table. L maps evenly spaced keys to evenly spaced
-/// values, which would fill neighbouring slots in step; this undoes that and adds no collision.
-#[inline(always)]
-pub(crate) fn spread(key: u32) -> u64 {
-    let mixed = u64::from(key).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
-}
-
-/// The slot, of `slots`, for a value from [`spread`].
-#[inline(always)]
-pub(crate) fn slot(spread: u64, slots: usize) -> usize {
-    scale(spread, 64, slots as u64) as usize
-}

@@ -2,7 +2,7 @@
 
 use super::field::{self, wide};
 use super::{Family, Linear, MERSENNE_61, Rolling, random};
-use crate::kernel::word_at;
+use crate::kernel::{padded, word_at};
 use rand::RngExt;
 
 /// Symbols whose products are added up before one reduction.
@@ -74,12 +74,7 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
     /// Given the whole text, it can load whole words.
     #[inline(always)]
     pub(crate) fn hash_at(&self, text: &[u8], at: usize, len: usize, salt: u64) -> u64 {
-        let sum = if len <= 2 * PACK {
-            // Most words end up here, with no branch on their length.
-            let first = len.min(PACK);
-            wide(self.weights[0], symbol(text, at, first))
-                + wide(self.weights[1], symbol(text, at + PACK, len - first))
-        } else if len <= Self::SHORT {
+        let sum = if len <= Self::SHORT {
             self.block(text, at, len)
         } else {
             self.blocks(text, at, len).into()
@@ -87,13 +82,73 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
         self.finish(sum, salt)
     }
 
+    /// Hashes the windows of `len` bytes at `starts` into `out`, as [`RabinKarp::hash`] would.
+    #[inline(always)]
+    pub(crate) fn hash_each(&self, text: &[u8], starts: &[u32], len: usize, out: &mut [u32]) {
+        macro_rules! unrolled {
+            ($($symbols:literal)*) => {
+                match len.div_ceil(PACK) {
+                    $($symbols => self.hash_each_of::<$symbols>(text, starts, len, out),)*
+                    _ => out.iter_mut().zip(starts).for_each(|(out, &at)| *out = self.hash_at(text, at as usize, len, len as u64) as u32),
+                }
+            };
+        }
+        unrolled!(1 2 3 4 5 6 7 8 9 10);
+    }
+
+    #[inline(always)]
+    fn hash_each_of<const SYMBOLS: usize>(
+        &self,
+        text: &[u8],
+        starts: &[u32],
+        len: usize,
+        out: &mut [u32],
+    ) {
+        let (weights, Linear { a, b, buckets }) = (self.weights, self.linear);
+        let (constant, last) = (field::multiply_add::<P>(a, len as u64, b), SYMBOLS - 1);
+        for (out, &at) in out.iter_mut().zip(starts) {
+            let at = at as usize;
+            *out = match text.get(at..at + last * PACK + 8) {
+                Some(bytes) => {
+                    let mut sum =
+                        wide(weights[last], symbol(bytes, last * PACK, len - last * PACK))
+                            + u128::from(constant);
+                    for (index, &weight) in weights[..last].iter().enumerate() {
+                        sum += wide(weight, symbol(bytes, index * PACK, PACK));
+                    }
+                    field::bucket(field::reduce::<P>(sum), buckets)
+                }
+                None => self.finish(self.blocks(text, at, len).into(), len as u64),
+            } as u32;
+        }
+    }
+
+    /// The weighted sum of at most [`Self::SHORT`] bytes.
     #[inline(always)]
     fn block(&self, text: &[u8], at: usize, len: usize) -> u128 {
+        // With a length that the compiler knows, no load needs a check of its own.
+        let near_end: [u8; 8 * BLOCK];
+        let bytes = match text.get(at..at + 8 * BLOCK).and_then(<[u8]>::first_chunk) {
+            Some(bytes) => bytes,
+            None => {
+                near_end = padded(text, at);
+                &near_end
+            }
+        };
+        let term = |index: usize, len: usize| {
+            wide(self.weights[index % BLOCK], symbol(bytes, index % BLOCK * PACK, len))
+        };
+        if len <= 2 * PACK {
+            // Most words end up here, with no branch on their length.
+            return term(0, len.min(PACK)) + term(1, len.saturating_sub(PACK));
+        }
         let whole = (len - 1) / PACK;
-        let mut sum =
-            wide(self.weights[whole], symbol(text, at + whole * PACK, len - whole * PACK));
-        for (index, &weight) in self.weights[..whole].iter().enumerate() {
-            sum += wide(weight, symbol(text, at + index * PACK, PACK));
+        let mut sum = term(whole, len - whole * PACK);
+        for index in 0..BLOCK - 1 {
+            sum += term(index, PACK);
+            if index + 1 == whole {
+                break;
+            }
         }
         sum
     }

@@ -90,12 +90,12 @@ impl<'a> Chunks<'a> {
             chunks.unmapped = source.start as usize..mapping.len();
         } else {
             let (reader, is_decoded) =
-                unwrap(Box::new(source.tap(source.size())), buffer, &reading)?;
+                unwrap(Box::new(source.tap(source.size())), buffer, &reading.for_size(source.size()))?;
             (chunks.reader, chunks.is_decoded) = (Some(reader), is_decoded);
         }
         if source.size().is_some() && !chunks.is_decoded {
             // A plain file has an end, and gives the same answer mapped or read.
-            chunks.reading.max_line_size = usize::MAX;
+            chunks.reading = Reading { max_line_size: usize::MAX, ..reading.for_size(source.size()) };
         }
         Ok(chunks)
     }
@@ -214,7 +214,10 @@ impl<'a> Chunks<'a> {
     /// Reads once, and says whether that brought anything.
     fn read(&mut self, buffer: &mut Store<u8>) -> bool {
         let Some(reader) = &mut self.reader else { return false };
-        match read_more(reader, buffer, self.reading.read_size()) {
+// Asking only for what fills the buffer keeps it from growing.
+let size = self.reading.read_size();
+let size = if buffer.len() < size { size - buffer.len() } else { size };
+        match read_more(reader, buffer, size) {
             Ok(1..) => return true,
             Err(error)
                 if error.kind() == ErrorKind::TimedOut

@@ -22,10 +22,7 @@ pub fn read_list(
 ) -> io::Result<Option<&'static Encoding>> {
     let from = arena.len();
     // The user's encoding is the haystack's; it applies to the list only if that is not UTF-8.
-    let first_read =
-        source.size().filter(|&size| size > 0).map_or(usize::MAX, |size| 4 * (size as usize + 1));
-    let by_content =
-        Reading { encoding: None, chunk_size: reading.chunk_size.min(first_read), ..*reading };
+    let by_content = Reading { encoding: None, ..reading.for_size(source.size()) };
     let (mut reader, is_decoded) = unwrap(Box::new(source.tap(source.size())), arena, &by_content)?;
     match source.size().filter(|_| !is_decoded) {
         Some(size) if size > PIECE as u64 => read_in_parallel(source, size, from, workers, arena)?,

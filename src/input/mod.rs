@@ -47,6 +47,12 @@ impl Reading {
     fn read_size(&self) -> usize {
         self.chunk_size.div_ceil(4)
     }
+
+    /// The same, with reads no larger than a file of `size` bytes needs: a buffer's pages are not free.
+    fn for_size(self, size: Option<u64>) -> Self {
+        let enough = size.map_or(u64::MAX, |size| 4 * (size.min(1 << 40) + 1).max(8 << 10));
+        Self { chunk_size: (self.chunk_size as u64).min(enough) as usize, ..self }
+    }
 }
 
 fn too_long(limit: usize) -> io::Error {

@@ -1,6 +1,6 @@
 //! One bit for each byte of a block of text, and the list of the bits that are set.
 
-use super::{Cpu, LANES};
+use super::{AHEAD, Cpu, LANES, Simd, dispatch, prefetch};
 use std::ops::{Deref, DerefMut, Range};
 
 /// Bit `i` speaks of byte `i`. Bits past the length are zero.
@@ -8,15 +8,15 @@ use std::ops::{Deref, DerefMut, Range};
 pub struct Bitmap {
     words: Vec<u64>,
     spare: Vec<u64>,
-    occupied: Vec<u32>,
 }
 
 impl Bitmap {
-    /// Sets `len` bits: those from `at` on are `word(at)`.
+    /// Sets `len` bits about `text`: those from `at` on are `word(at)`.
     #[inline(always)]
-    pub(super) fn fill(&mut self, len: usize, mut word: impl FnMut(usize) -> u64) {
+    pub(super) fn fill(&mut self, text: &[u8], len: usize, mut word: impl FnMut(usize) -> u64) {
         self.words.resize(len.div_ceil(LANES), 0);
         for (index, slot) in self.words.iter_mut().enumerate() {
+            prefetch(text, index * LANES + AHEAD);
             *slot = word(index * LANES);
         }
         self.truncate(len);
@@ -24,7 +24,8 @@ impl Bitmap {
 
     /// Makes `len` clear bits.
     pub fn clear(&mut self, len: usize) {
-        self.fill(len, |_| 0);
+        self.words.clear();
+        self.words.resize(len.div_ceil(LANES), 0);
     }
 
     /// Sets the bits in `range`.
@@ -80,38 +81,41 @@ impl Bitmap {
     }
 
     /// Replaces `out` with the numbers of the set bits, in order.
-    pub fn list(&mut self, cpu: Cpu, out: &mut Positions) {
-        cpu.boost(
-            #[inline(always)]
-            || {
-                let total: u32 = self.words.iter().map(|word| word.count_ones()).sum();
-                // Bits are written four at a time, wanted or not, to save on wrong guesses.
-                let slots = out.room_for(total as usize + 4);
-                if total > 0 {
-                    self.occupied.resize(self.words.len(), 0);
-                    let mut count = 0;
-                    for (index, &word) in self.words.iter().enumerate() {
-                        self.occupied[count] = index as u32;
-                        count += usize::from(word != 0);
-                    }
-                    let mut len = 0;
-                    for &index in &self.occupied[..count] {
-                        let mut word = self.words[index as usize];
-                        let end = len + word.count_ones() as usize;
-                        while len < end {
-                            for slot in &mut slots[len..len + 4] {
-                                *slot = index * LANES as u32 + word.trailing_zeros();
-                                word &= word.wrapping_sub(1);
-                            }
-                            len += 4;
+    pub fn list(&self, cpu: Cpu, out: &mut Positions) {
+        // Bits are written four at a time, wanted or not, to save on wrong guesses.
+        let slots = out.room_for(self.words.len() * LANES + 4);
+        let len = dispatch!(cpu, |simd| {
+            let mut len = 0;
+            for (group, words) in self.words.chunks(LANES).enumerate() {
+                let mut occupied = nonzero_words(simd, words);
+                while occupied != 0 {
+                    let index = occupied.trailing_zeros() as usize;
+                    let (mut word, base) = (words[index], ((group * LANES + index) * LANES) as u32);
+                    let end = len + word.count_ones() as usize;
+                    while len < end {
+                        for slot in &mut slots[len..len + 4] {
+                            *slot = base + word.trailing_zeros();
+                            word &= word.wrapping_sub(1);
                         }
-                        len = end;
+                        len += 4;
                     }
+                    (len, occupied) = (end, occupied & (occupied - 1));
                 }
-                out.truncate(total as usize);
-            },
-        );
+            }
+            len
+        });
+        out.truncate(len);
     }
+}
+
+/// One bit for each of up to 64 `words` that is not zero.
+#[inline(always)]
+fn nonzero_words<S: Simd>(simd: S, words: &[u64]) -> u64 {
+    let mut flags = [0; LANES];
+    if words.iter().fold(0, |any, word| any | word) != 0 {
+        flags.iter_mut().zip(words).for_each(|(flag, &word)| *flag = u8::from(word != 0));
+    }
+    simd.nonzero(simd.load(&flags))
 }
 
 /// A list of offsets whose memory stays initialised, so that it can be filled without branches.

@@ -56,6 +56,7 @@ impl ByteSet {
         dispatch!(cpu, |simd| {
             let tables = self.tables(simd);
             bits.fill(
+                text,
                 text.len(),
                 #[inline(always)]
                 |at| members(simd, tables, text, at),

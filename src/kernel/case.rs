@@ -1,7 +1,7 @@
 //! The vector half of case folding: ASCII is done here, and other capitals are only spotted.
 
 use super::shuffle::{Nibbles, groups};
-use super::{Bitmap, Cpu, LANES, Simd, dispatch};
+use super::{AHEAD, Bitmap, Cpu, LANES, Simd, dispatch, prefetch};
 
 /// Copies `text` to `out` with ASCII capitals lowered, and says whether all of it was ASCII.
 pub fn lower_ascii(cpu: Cpu, text: &[u8], out: &mut [u8]) -> bool {
@@ -12,6 +12,7 @@ pub fn lower_ascii(cpu: Cpu, text: &[u8], out: &mut [u8]) -> bool {
     dispatch!(cpu, |simd| {
         let mut seen = simd.splat(0);
         for (block, out) in blocks.iter().zip(out_blocks) {
+            prefetch(block, AHEAD);
             let bytes = simd.load(block);
             seen = simd.or(seen, bytes);
             simd.store(simd.lower_ascii(bytes), out);
@@ -49,6 +50,7 @@ impl CapitalPairs {
         dispatch!(cpu, |simd| {
             let (firsts, seconds) = (self.0[0].tables(simd), self.0[1].tables(simd));
             bits.fill(
+                text,
                 text.len(),
                 #[inline(always)]
                 |at| {

@@ -4,6 +4,7 @@
 #![allow(unsafe_code)]
 
 mod bitmap;
+mod bloom;
 mod byte_set;
 mod case;
 mod gram;
@@ -16,14 +17,18 @@ mod tests;
 mod x86;
 
 pub use bitmap::{Bitmap, Positions};
+pub use bloom::{KeyBatch, bloom_place};
 pub use byte_set::ByteSet;
 pub use case::{CapitalPairs, lower_ascii};
-pub use gram::{GramHash, gram_place};
+pub use gram::GramHash;
 pub use pair::{BytePair, count_either};
 pub use shuffle::ShuffleTables;
 
 /// Bytes in a vector, and so bits in a word of a bitmap.
 const LANES: usize = 64;
+
+/// How far ahead text is asked for. The hardware does not look past the end of a page.
+const AHEAD: usize = 2048;
 
 /// Operations on 64 bytes at once. Holding a value proves that the CPU has them.
 trait Simd: Copy {
@@ -45,6 +50,17 @@ trait Simd: Copy {
     fn equal(self, a: Self::Vector, b: Self::Vector) -> u64;
     fn top_bits(self, vector: Self::Vector) -> u64;
 
+    // The same vector as sixteen 32-bit words.
+    fn splat_word(self, word: u32) -> Self::Vector;
+    /// The little-endian words that start every `stride` bytes, for a stride of 1 to 4.
+    fn spaced_words(self, bytes: &[u8; LANES], stride: usize) -> Self::Vector;
+    fn add_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn multiply_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Counts of 32 and more give 0.
+    fn shift_words_left(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
+    fn shift_words_right(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
+    fn top_bits_of_words(self, vector: Self::Vector) -> u16;
+
     #[inline(always)]
     fn nonzero(self, vector: Self::Vector) -> u64 {
         !self.equal(vector, self.splat(0))
@@ -62,7 +78,7 @@ trait Simd: Copy {
 
 /// `N` bytes of `text` from `at`, with zeros for whatever lies past its end.
 #[cold]
-fn padded<const N: usize>(text: &[u8], at: usize) -> [u8; N] {
+pub fn padded<const N: usize>(text: &[u8], at: usize) -> [u8; N] {
     let rest = text.get(at..).unwrap_or_default();
     let kept = rest.len().min(N);
     let mut bytes = [0; N];

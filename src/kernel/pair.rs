@@ -1,6 +1,7 @@
 //! Comparing text with two byte values.
 
-use super::{Bitmap, Cpu, LANES, Simd, dispatch};
+use super::{AHEAD, Bitmap, Cpu, LANES, Simd, dispatch, prefetch};
+use std::ops::Range;
 
 /// Two bytes of a needle, and how far into it each stands.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +19,7 @@ impl BytePair {
         dispatch!(cpu, |simd| {
             let (first, second) = (simd.splat(self.bytes[0]), simd.splat(self.bytes[1]));
             bits.fill(
+                text,
                 len,
                 #[inline(always)]
                 |at| {
@@ -30,16 +32,20 @@ impl BytePair {
     }
 }
 
-/// How many bytes of `text` equal either of `bytes`.
-pub fn count_either(cpu: Cpu, text: &[u8], bytes: [u8; 2]) -> usize {
-    let (blocks, rest) = text.as_chunks::<LANES>();
-    let mut count = rest.iter().filter(|byte| bytes.contains(byte)).count();
+/// How many bytes in `range` of `text` equal either of `bytes`.
+pub fn count_either(cpu: Cpu, text: &[u8], range: Range<usize>, bytes: [u8; 2]) -> usize {
+    let (blocks, rest) = text[range.clone()].as_chunks::<LANES>();
     dispatch!(cpu, |simd| {
         let (first, second) = (simd.splat(bytes[0]), simd.splat(bytes[1]));
+        let last = simd.load_at(text, range.end - rest.len());
+        let mut count = ((simd.equal(last, first) | simd.equal(last, second))
+            & ((1 << rest.len()) - 1))
+            .count_ones() as usize;
         for block in blocks {
+            prefetch(block, AHEAD);
             let block = simd.load(block);
             count += (simd.equal(block, first) | simd.equal(block, second)).count_ones() as usize;
         }
-    });
-    count
+        count
+    })
 }

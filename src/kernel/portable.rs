@@ -1,12 +1,14 @@
 //! The vector operations in plain Rust: the fallback, and the definition that the others must meet.
 
 use super::{LANES, Simd};
+use bytemuck::cast;
 use std::array::from_fn;
 
 #[derive(Clone, Copy)]
 pub struct Portable;
 
 type Bytes = [u8; LANES];
+type Words = [u32; LANES / 4];
 
 impl Simd for Portable {
     type Vector = Bytes;
@@ -76,6 +78,50 @@ impl Simd for Portable {
         };
         vector.as_chunks().0.iter().rev().fold(0, |bits, bytes| bits << 8 | gather(bytes))
     }
+
+    #[inline(always)]
+    fn splat_word(self, word: u32) -> Bytes {
+        cast([word; 16])
+    }
+
+    #[inline(always)]
+    fn spaced_words(self, bytes: &Bytes, stride: usize) -> Bytes {
+        let word = |index: usize| {
+            u32::from_le(bytemuck::pod_read_unaligned(&bytes[index * stride.min(4)..][..4]))
+        };
+        cast::<Words, _>(from_fn(word))
+    }
+
+    #[inline(always)]
+    fn add_words(self, a: Bytes, b: Bytes) -> Bytes {
+        each_word(a, b, u32::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn multiply_words(self, a: Bytes, b: Bytes) -> Bytes {
+        each_word(a, b, u32::wrapping_mul)
+    }
+
+    #[inline(always)]
+    fn shift_words_left(self, a: Bytes, b: Bytes) -> Bytes {
+        each_word(a, b, u32::unbounded_shl)
+    }
+
+    #[inline(always)]
+    fn shift_words_right(self, a: Bytes, b: Bytes) -> Bytes {
+        each_word(a, b, u32::unbounded_shr)
+    }
+
+    #[inline(always)]
+    fn top_bits_of_words(self, vector: Bytes) -> u16 {
+        cast::<_, Words>(vector).iter().rev().fold(0, |bits, word| bits << 1 | (word >> 31) as u16)
+    }
+}
+
+#[inline(always)]
+fn each_word(a: Bytes, b: Bytes, combine: impl Fn(u32, u32) -> u32) -> Bytes {
+    let (a, b): (Words, Words) = (cast(a), cast(b));
+    cast::<Words, _>(from_fn(|index| combine(a[index], b[index])))
 }
 
 #[cfg(any(test, not(target_arch = "x86_64")))]

@@ -60,6 +60,7 @@ impl ShuffleTables {
         dispatch!(cpu, |simd| {
             let tables = [first.tables(simd), second.tables(simd), third.tables(simd)];
             bits.fill(
+                text,
                 len,
                 #[inline(always)]
                 |at| {

@@ -50,8 +50,10 @@ fn pair() {
 #[test]
 fn counting() {
     sweep(b"a\n\0", |cpu, text| {
-        let ends = naive(text.len(), |at| text[at] != b'a').len();
-        assert_eq!(count_either(cpu, text, [b'\n', 0]), ends);
+        for range in [0..text.len(), text.len() / 5..text.len() / 2] {
+            let ends = range.clone().filter(|&at| text[at] != b'a').count();
+            assert_eq!(count_either(cpu, text, range, [b'\n', 0]), ends);
+        }
     });
 }
 
@@ -140,25 +142,47 @@ fn comparing_words() {
     }
 }
 
+fn filter_of(keys: impl Iterator<Item = u32>) -> [u32; 8] {
+    let mut filter = [0; 8];
+    keys.map(|key| bloom_place(key, 8)).for_each(|(index, bits)| filter[index] |= bits);
+    filter
+}
+
+fn holds(filter: &[u32], key: u32) -> bool {
+    let (index, bits) = bloom_place(key, filter.len());
+    filter[index] & bits == bits
+}
+
+#[test]
+fn probing_keys() {
+    let key = |index: usize| (index as u32).wrapping_mul(0x2545_f491);
+    let (filter, mut batch) =
+        (filter_of((0..KeyBatch::SIZE).step_by(5).map(key)), KeyBatch::default());
+    batch.keys.iter_mut().enumerate().for_each(|(index, slot)| *slot = key(index));
+    for (cpu, count) in
+        Cpu::all().into_iter().flat_map(|cpu| (0..=KeyBatch::SIZE).map(move |count| (cpu, count)))
+    {
+        for filter in [&filter[..], &filter[..1]] {
+            let mut hits = Vec::new();
+            batch.probe(cpu, filter, count, |index, _| hits.push(index as u32));
+            assert_eq!(hits, naive(count, |index| holds(filter, key(index))));
+        }
+    }
+}
+
 #[test]
 fn probing_grams() {
     sweep(b"ab", |cpu, text| {
-        let (width, stride) = (1 + text.len() % GramHash::WIDEST, 1 + text.len() % 5);
-        let hash = GramHash::new(
-            width,
-            [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb],
-        );
-        let mut filter = [0; 4];
-        for at in (0..text.len()).step_by(7) {
-            let (index, bits) = gram_place(hash.at(text, at), 2);
-            filter[index] |= bits;
-        }
+        let (width, stride) = (1 + text.len() % GramHash::WIDEST, 1 + text.len() % 7);
+        let (text, hash) = (&text.repeat(5), GramHash::new(width, stride, 1));
+        let filter = filter_of((0..text.len()).step_by(37).map(|at| hash.key(text, at)));
         let mut hits = Positions::default();
-        hash.probe(cpu, &filter, text, 3..text.len() + 9, stride, &mut hits);
-        let is_hit = |at| {
-            let (index, bits) = gram_place(hash.at(text, at), 2);
-            at >= 3 && (at - 3) % stride == 0 && filter[index] & bits == bits
-        };
-        assert_eq!(*hits, naive(text.len() + 9, is_hit));
+        hash.probe(cpu, &filter, text, 3..text.len() + 9, &mut KeyBatch::default(), &mut hits);
+        let is_hit = |at| at >= 3 && (at - 3) % stride == 0 && holds(&filter, hash.key(text, at));
+        let with_key = |at| [at, hash.key(text, at as usize)];
+        assert_eq!(
+            hits.as_chunks().0,
+            Vec::from_iter(naive(text.len() + 9, is_hit).into_iter().map(with_key))
+        );
     });
 }

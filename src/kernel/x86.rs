@@ -152,6 +152,54 @@ impl Simd for Avx2 {
             u64::from(low as u32) | u64::from(high as u32) << 32
         }
     }
+
+    #[inline(always)]
+    fn splat_word(self, word: u32) -> Self::Vector {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_set1_epi32(word as i32); 2] }
+    }
+
+    #[inline(always)]
+    fn spaced_words(self, bytes: &[u8; LANES], stride: usize) -> Self::Vector {
+        let ([a, b, c, d], pattern) = quarters(bytes, stride);
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            self.look_up([_mm256_set_m128i(b, a), _mm256_set_m128i(d, c)], self.table(pattern))
+        }
+    }
+
+    #[inline(always)]
+    fn add_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn multiply_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_mullo_epi32(a[0], b[0]), _mm256_mullo_epi32(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn shift_words_left(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_sllv_epi32(a[0], b[0]), _mm256_sllv_epi32(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn shift_words_right(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_srlv_epi32(a[0], b[0]), _mm256_srlv_epi32(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn top_bits_of_words(self, vector: Self::Vector) -> u16 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let [low, high] = [_mm256_castsi256_ps(vector[0]), _mm256_castsi256_ps(vector[1])];
+            (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
+        }
+    }
 }
 
 impl Simd for Avx512 {
@@ -232,6 +280,69 @@ impl Simd for Avx512 {
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_movepi8_mask(vector) }
     }
+
+    #[inline(always)]
+    fn splat_word(self, word: u32) -> Self::Vector {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_set1_epi32(word as i32) }
+    }
+
+    #[inline(always)]
+    fn spaced_words(self, bytes: &[u8; LANES], stride: usize) -> Self::Vector {
+        let ([a, b, c, d], pattern) = quarters(bytes, stride);
+        // SAFETY: `self` proves AVX-512.
+        unsafe {
+            let (low, high) = (_mm256_set_m128i(b, a), _mm256_set_m128i(d, c));
+            self.look_up(
+                _mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), high),
+                self.table(pattern),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn add_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_add_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn multiply_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_mullo_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn shift_words_left(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_sllv_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn shift_words_right(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_srlv_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn top_bits_of_words(self, vector: Self::Vector) -> u16 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_cmplt_epi32_mask(vector, _mm512_setzero_si512()) }
+    }
+}
+
+/// The 16 bytes that each four of sixteen spaced words lie in, and the shuffle that picks them out.
+#[inline(always)]
+fn quarters(bytes: &[u8; LANES], stride: usize) -> ([__m128i; 4], &'static [u8; 16]) {
+    const PATTERNS: [[u8; 16]; 4] = [
+        [0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6],
+        [0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7, 8, 9],
+        [0, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 9, 9, 10, 11, 12],
+        [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15],
+    ];
+    let stride = stride.clamp(1, 4);
+    let quarter = |index: usize| bytemuck::pod_read_unaligned(&bytes[4 * stride * index..][..16]);
+    ([quarter(0), quarter(1), quarter(2), quarter(3)], &PATTERNS[stride - 1])
 }
 
 #[inline(always)]

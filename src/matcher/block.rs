@@ -35,6 +35,12 @@ pub struct BandState {
     resting: u8,
 }
 
+impl BandState {
+    pub fn is_resting(&self) -> bool {
+        self.resting > 0
+    }
+}
+
 impl Matcher {
     /// How many bytes past a position decide what matches there.
     pub(super) fn lookahead(&self) -> usize {
@@ -142,7 +148,7 @@ impl Matcher {
                     sieve,
                     block.clone(),
                     may_stop,
-                    (confirmer, sifted, &mut bands[index].resting),
+                    (confirmer, sifted, &mut bands[index]),
                 );
             }
             bands[index].counts += confirmer.counts;
@@ -163,7 +169,7 @@ impl Matcher {
         sieve: &Sieve,
         block: Range<usize>,
         may_stop: bool,
-        (confirmer, sifted, resting): (&mut Confirmer, &mut Sifted, &mut u8),
+        (confirmer, sifted, state): (&mut Confirmer, &mut Sifted, &mut BandState),
     ) {
         let Probe { band, text, cpu, .. } = probe;
         // The empty needle may also stand at the very end of an unfinished line.
@@ -174,15 +180,15 @@ impl Matcher {
         if len == 0 {
             return;
         }
-        let sieve = if *resting > 0 { &Sieve::Off } else { sieve };
-        *resting = resting.saturating_sub(1);
+        let sieve = if state.is_resting() { &Sieve::Off } else { sieve };
+        state.resting = state.resting.saturating_sub(1);
         sieve.sift(cpu, &text[block.start..], len, sifted);
         let is_off = matches!(sieve, Sieve::Off);
         if !is_off && band.members.len == 1 && band.longest <= LONGEST_COMPARED_AT_ONCE {
             return confirmer.compare_only_needle(probe, block.start, &sifted.starts);
         }
         if !is_off && len >= 1024 && sifted.starts.len() > len / 4 * 3 {
-            *resting = REST;
+            state.resting = REST;
         }
         if self.options.boundary.is_about_words() {
             let follows_word =

@@ -1,7 +1,7 @@
 //! What must stand around a match.
 
 use super::Field;
-use super::utf8::{first_char, last_char};
+use super::utf8::{first_char, last_char, splits_character};
 use crate::kernel::ByteSet;
 
 /// The ASCII word characters.
@@ -31,7 +31,8 @@ impl Boundary {
             (Self::Token, [earlier @ .., b'.' | b'-']) => {
                 !(ends_in_word(earlier, unicode) && starts_with_word(after, unicode))
             }
-            _ => !(self.is_about_words() && ends_in_word(before, unicode)),
+            _ if !self.is_about_words() => true,
+            _ => !(ends_in_word(before, unicode) || unicode && splits_character(text, at)),
         }
     }
 

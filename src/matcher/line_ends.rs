@@ -72,9 +72,11 @@ impl LineEnds {
         text.last().is_some_and(|&byte| !self.is_end(byte))
     }
 
-    /// How many lines `text` holds, an unfinished one included.
-    pub fn count(self, cpu: Cpu, text: &[u8]) -> u64 {
-        (count_either(cpu, text, self.bytes) + usize::from(self.is_unfinished(text))) as u64
+    /// How many lines `range` holds, an unfinished one included.
+    #[inline]
+    pub fn count(self, cpu: Cpu, text: &[u8], range: Range<usize>) -> u64 {
+        let unfinished = self.is_unfinished(&text[range.clone()]);
+        (count_either(cpu, text, range, self.bytes) + usize::from(unfinished)) as u64
     }
 
     /// The number of lines and the place of the first NUL, each only if asked for.
@@ -88,7 +90,7 @@ impl LineEnds {
         let (mut lines, mut first_nul) = (usize::from(self.is_unfinished(text)), None);
         // Both passes go over a block while it is in the first-level cache.
         for block in pieces(0..text.len(), if count { 16 << 10 } else { usize::MAX / 2 }) {
-            lines += if count { count_either(cpu, &text[block.clone()], self.bytes) } else { 0 };
+            lines += if count { count_either(cpu, text, block.clone(), self.bytes) } else { 0 };
             if find_nul && first_nul.is_none() {
                 first_nul = memchr::memchr(0, &text[block.clone()]).map(|at| block.start + at);
             }

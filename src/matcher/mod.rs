@@ -20,7 +20,7 @@ mod selector;
 mod sieve;
 mod stats;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod units;
 mod utf8;
 

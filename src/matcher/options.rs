@@ -60,7 +60,7 @@ pub struct Sizes {
 impl Default for Sizes {
     fn default() -> Self {
         // A block, its folded copy and their bitmaps fit a 32 KiB first-level cache.
-        Self { hash_values: 1 << 32, filter_bits_for_a_needle: 16, block: 16 << 10 }
+        Self { hash_values: 1 << 32, filter_bits_for_a_needle: 12, block: 16 << 10 }
     }
 }
 

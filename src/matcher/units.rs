@@ -67,7 +67,8 @@ pub fn keep_lengths(spans: &mut Vec<Range<usize>>, lengths: RangeInclusive<usize
     let mut kept = 0;
     for index in 0..spans.len() {
         let span = spans[index].clone();
-        let fits = lengths.contains(&(span.end - span.start));
+        let fits = (span.end - span.start).wrapping_sub(*lengths.start())
+            <= lengths.end() - lengths.start();
         spans[kept] = span;
         kept += usize::from(fits);
     }

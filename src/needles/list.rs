@@ -110,7 +110,7 @@ impl Needles {
         let surveys = workers.map(ranges(), |range| {
             self.bytes[range].chunks(BLOCK).fold((0, false), |(lines, unusual), block| {
                 (
-                    lines + count_either(cpu, block, [b'\n'; 2]),
+                    lines + count_either(cpu, block, 0..block.len(), [b'\n'; 2]),
                     unusual || UNUSUAL.occurs_in(cpu, block),
                 )
             })

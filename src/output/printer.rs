@@ -180,8 +180,7 @@ impl<'a, 'b> Printer<'a, 'b> {
         let (from, number) = self.numbered;
         self.numbered = (
             line_start,
-            number
-                + self.line_ends.count(self.selector.options().cpu, &self.text[from..line_start]),
+            number + self.line_ends.count(self.selector.options().cpu, self.text, from..line_start),
         );
         self.numbered.1
     }

@@ -66,7 +66,7 @@ impl Rule<'_> {
         })?;
         let options = self.selector.options();
         Ok(if self.invert {
-            options.line_ends.count(options.cpu, &self.text[range]).saturating_sub(matching)
+            options.line_ends.count(options.cpu, self.text, range).saturating_sub(matching)
         } else {
             matching
         })

@@ -99,3 +99,15 @@ impl Header {
         Ok((header, directory))
     }
 }
+
+/// Makes the checksums of a changed `file` right again, so that tests reach the code behind them.
+#[cfg(any(test, fuzzing))]
+pub fn reseal(file: &mut [u8]) {
+    if let Some((header, rest)) = file.split_first_chunk_mut::<SIZE>() {
+        let directory_len = u64::from_le_bytes(header.as_chunks().0[5]).min(rest.len() as u64);
+        let (body, directory) = rest.split_at(rest.len() - directory_len as usize);
+        header[52..56].copy_from_slice(&crc32fast::hash(body).to_le_bytes());
+        let sum = checksum(header, directory);
+        header[CHECKSUM_AT..].copy_from_slice(&sum);
+    }
+}

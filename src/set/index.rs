@@ -4,7 +4,7 @@ use super::SetError;
 use super::sections::{Reader, Writer, require};
 use crate::filter::Blocked;
 use crate::hash::{Linear, RabinKarp};
-use crate::matcher::index::{Band, Index, LONGEST_WINDOW, Layout, Members};
+use crate::matcher::index::{Band, Index, Layout, MOST_BANDS, Members};
 use crate::matcher::{Folding, Matcher};
 use crate::needles::Needles;
 use crate::table::Bucketed;
@@ -90,9 +90,8 @@ pub fn read(needles: &Needles, from: &mut Reader) -> Result<Option<SavedIndex>, 
         require(keys.len() == needles.len())?;
     }
     let dropped = from.array()?;
-    let bands = (0..from.size(LONGEST_WINDOW + 2)?)
-        .map(|_| read_band(needles, from))
-        .collect::<Result<_, _>>()?;
+    let bands =
+        (0..from.size(MOST_BANDS)?).map(|_| read_band(needles, from)).collect::<Result<_, _>>()?;
     Ok(Some(SavedIndex { folding, folded, index: Index { hash, layout, bands, dropped } }))
 }
 
@@ -110,7 +109,7 @@ fn read_band(needles: &Needles, from: &mut Reader) -> Result<Band, SetError> {
     let tables = (0..levels)
         .map(|_| Ok(Bucketed { buckets: from.array()? }))
         .collect::<Result<_, SetError>>()?;
-    require(len > 0 && shortest <= longest && !filter.words.is_empty())?;
+    require(len > 0 && shortest <= longest && filter.words.len().is_power_of_two())?;
     Ok(Band {
         whole,
         shortest,

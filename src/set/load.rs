@@ -13,7 +13,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 /// A set up to this size is checked whole whenever it is searched, which takes under a millisecond.
-const ALWAYS_CHECKED: usize = 4 << 20;
+/// Tests and fuzzers treat every set as a large one.
+const ALWAYS_CHECKED: usize = if cfg!(any(test, fuzzing)) { 0 } else { 4 << 20 };
 
 pub struct SavedSet {
     file: Bytes,
@@ -111,7 +112,7 @@ impl SavedSet {
         let Some(SavedIndex { folded, index, .. }) = self.index.take_if(suits) else {
             return Ok(Matcher::build(self.into_needles()?, options)?);
         };
-        if self.file.len() <= ALWAYS_CHECKED {
+        if (..=ALWAYS_CHECKED).contains(&self.file.len()) {
             self.verify()?;
         }
         Ok(Matcher::assemble(self.needles, folded, index, options))

@@ -10,6 +10,8 @@ mod sections;
 #[cfg(test)]
 mod tests;
 
+#[cfg(any(test, fuzzing))]
+pub use header::reseal;
 pub use load::SavedSet;
 pub use save::save_set;
 

@@ -1,7 +1,6 @@
 //! The engine's table: linear probing over buckets of one cache line.
 
 use crate::Error;
-use crate::hash::{slot, spread};
 use crate::kernel::{equal_words, prefetch};
 use crate::memory::Store;
 use std::num::NonZeroU32;
@@ -17,7 +16,7 @@ type Bucket<T> = [[T; SLOTS]; 2];
 
 /// A table of fixed size that answers from one cache line, and that threads can fill together.
 ///
-/// It draws no function of its own: its keys are meant to be random hashes already.
+/// It draws no function of its own: its keys must be random hashes already.
 pub struct Bucketed {
     pub(crate) buckets: Store<Bucket<u32>>,
 }
@@ -31,7 +30,7 @@ impl Bucketed {
     /// Stores `value` unless `key` is present, and says whether it did.
     ///
     /// # Panics
-    /// If the table is given so many more keys than it was made for that there is no room.
+    /// If there is no room: the keys are far more than the table was made for, or are not random.
     #[inline]
     pub fn insert(&mut self, key: NonZeroU32, value: u32) -> bool {
         self.writer().insert(key, value)
@@ -73,7 +72,7 @@ impl Bucketed {
 
 #[inline(always)]
 fn home(key: NonZeroU32, buckets: usize) -> usize {
-    slot(spread(key.get()), buckets)
+    ((u64::from(key.get()) * buckets as u64) >> 32) as usize
 }
 
 #[inline(always)]
@@ -107,7 +106,10 @@ impl Writer<'_> {
         for index in probe_order(key, self.0.len()) {
             let [keys, values] = &self.0[index];
             // A slot is written once, so a stale view can only show too many free ones.
-            let seen = keys.each_ref().map(|key| key.load(Relaxed));
+            let mut seen = [0; SLOTS];
+            for (seen, key) in seen.iter_mut().zip(keys) {
+                *seen = key.load(Relaxed);
+            }
             let mut worth_trying = equal_words(&seen, key.get()) | equal_words(&seen, 0);
             while worth_trying != 0 {
                 let slot = worth_trying.trailing_zeros() as usize % SLOTS;
@@ -118,6 +120,6 @@ impl Writer<'_> {
                 }
             }
         }
-        panic!("the table holds far more keys than it was made for")
+        panic!("the keys are too many, or not random")
     }
 }

@@ -1,78 +1,47 @@
 //! Cutting the needles into bands.
 
-use super::{LONGEST_WINDOW, Members};
+use super::windows::cheapest_windows;
+use super::{LONGEST_WINDOW, Layout, Members};
 use crate::Error;
-use crate::matcher::boundary::WORD;
-use crate::matcher::{Boundary, Engine, Options};
 use crate::needles::Needles;
 use crate::workers::{Workers, pieces};
 
 const PIECE: usize = 1 << 16;
+const SAMPLE: usize = 4096;
 
-/// Up to this many needles, a sieve finds them faster than every line can be hashed.
-const FEW_LINES: usize = 16;
+/// A *class* is an alphabet with a length up to the longest window, or `WHOLE`.
+const ALPHABETS: usize = 3;
+const LENGTHS: usize = LONGEST_WINDOW + 1;
+const WHOLE: usize = ALPHABETS * LENGTHS;
+pub const MOST_BANDS: usize = WHOLE + 1;
 
-/// From this many short words on, hashing each word of the text beats a sieve.
-const MANY_WORDS: usize = 200;
-const SHORT_WORD: usize = 12;
+/// With this many needles a filter of grams outgrows the cache, and a narrow alphabet is the
+/// cheaper sieve. So an alphabet that has this many gets bands of its own.
+const MANY: usize = 30_000;
 
-/// Lengths from here on count as one.
-const LONG: usize = LONGEST_WINDOW;
-
-/// Which needles are looked up whole.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layout {
-    /// None. Such an index serves every boundary but fields.
-    Prefixes,
-    /// Those made of ASCII word characters.
-    Words,
-    /// All.
-    Whole,
-}
-
-impl Layout {
-    pub fn choose(keys: &Needles, options: &Options) -> Self {
-        match options.boundary {
-            Boundary::Field(_) => Self::Whole,
-            _ if options.engine != Engine::Auto => Self::Prefixes,
-            Boundary::Line if keys.len() > FEW_LINES && Self::Whole.suits(keys, options) => {
-                Self::Whole
-            }
-            Boundary::Word | Boundary::Token if has_many_short_words(keys) => Self::Words,
-            _ => Self::Prefixes,
+/// Which alphabet a needle seems to be from: 0 for numbers and addresses, 1 for hexadecimal, 2 for
+/// the rest. A wrong guess only widens a band's sieve.
+#[inline(always)]
+fn alphabet_of(needle: &[u8]) -> usize {
+    const BITS: [u8; 256] = {
+        let (mut bits, mut byte) = ([0; 256], 0);
+        while byte < 256 {
+            bits[byte] = match byte as u8 {
+                b'0'..=b'9' | b'.' | b':' | b'-' | b'/' => 0,
+                b'a'..=b'f' | b'A'..=b'F' => 1,
+                _ => 2,
+            };
+            byte += 1;
         }
-    }
-
-    /// Whether an index with this layout finds every match under `options`.
-    pub fn suits(self, needles: &Needles, options: &Options) -> bool {
-        // A line is looked up by its content, which lacks these.
-        let has_trimmings = needles.contents.carriage_return || needles.contents.byte_order_mark;
-        match (self, &options.boundary) {
-            (layout, Boundary::Field(_)) => layout == Self::Whole,
-            (Self::Prefixes, _) => true,
-            _ if options.engine != Engine::Auto => false,
-            (Self::Words, boundary) => boundary.is_about_words(),
-            (Self::Whole, boundary) => {
-                *boundary == Boundary::Line && !(options.line_ends.lenient && has_trimmings)
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn takes_whole(self, needle: &[u8]) -> bool {
-        self == Self::Whole || self == Self::Words && is_word(needle)
-    }
-}
-
-fn is_word(needle: &[u8]) -> bool {
-    !needle.is_empty() && needle.iter().all(|&byte| WORD.contains(byte))
-}
-
-fn has_many_short_words(keys: &Needles) -> bool {
-    let step = keys.len() / 4096 + 1;
-    let sample = (0..keys.len()).step_by(step).map(|id| keys.get(id));
-    sample.filter(|needle| needle.len() <= SHORT_WORD && is_word(needle)).count() * step
-        >= MANY_WORDS
+        bits
+    };
+    let seen = |bytes: &[u8]| bytes.iter().fold(0, |seen, &byte| seen | BITS[usize::from(byte)]);
+    let bits = match (needle.first_chunk::<8>(), needle.last_chunk::<8>()) {
+        (Some(first), Some(last)) => seen(first) | seen(last),
+        _ => seen(needle),
+    };
+    // A long run of digits is most often a digest that happens to have no letter at its ends.
+    usize::from(bits.min(2)).max(usize::from(needle.len() >= 32))
 }
 
 /// A band before its tables are built.
@@ -83,18 +52,17 @@ pub struct Cut {
     pub members: Members,
 }
 
-/// The needles of one class: a length up to `LONG`, or `WHOLE`.
+/// The needles of one class, or of several.
 #[derive(Clone, Copy)]
-struct Class {
+struct Extent {
     count: usize,
     shortest: usize,
     longest: usize,
 }
 
-const WHOLE: usize = LONG + 1;
-const NO_CLASS: Class = Class { count: 0, shortest: usize::MAX, longest: 0 };
+const NOTHING: Extent = Extent { count: 0, shortest: usize::MAX, longest: 0 };
 
-impl Class {
+impl Extent {
     #[inline(always)]
     fn merge(self, other: Self) -> Self {
         let (shortest, longest) =
@@ -103,42 +71,76 @@ impl Class {
     }
 }
 
-pub fn cut(keys: &Needles, layout: Layout, workers: &Workers) -> Result<Vec<Cut>, Error> {
-    let class_of =
-        |needle: &[u8]| if layout.takes_whole(needle) { WHOLE } else { needle.len().min(LONG) };
-    let counted = workers.map(pieces(0..keys.len(), PIECE), |ids| {
-        let mut classes = [NO_CLASS; WHOLE + 1];
-        for needle in ids.map(|id| keys.get(id)) {
-            let class = &mut classes[class_of(needle)];
-            *class = class.merge(Class { count: 1, shortest: needle.len(), longest: needle.len() });
+struct Classifier {
+    layout: Layout,
+    /// The alphabet that each one's needles are counted to; `None` if all count as one.
+    homes: Option<[usize; ALPHABETS]>,
+}
+
+impl Classifier {
+    fn new(layout: Layout, sample: &[&[u8]], step: usize) -> Self {
+        let mut counts = [0; ALPHABETS];
+        sample.iter().for_each(|needle| counts[alphabet_of(needle)] += step);
+        let has_many = |alphabet: &usize| counts[*alphabet] >= MANY;
+        let homes =
+            std::array::from_fn(|own| (own..ALPHABETS).find(has_many).unwrap_or(ALPHABETS - 1));
+        let is_mixed = (0..ALPHABETS)
+            .any(|other| counts[other] > 0 && homes[other] != homes[alphabet_of(sample[0])]);
+        Self { layout, homes: is_mixed.then_some(homes) }
+    }
+
+    #[inline(always)]
+    fn class_of(&self, needle: &[u8]) -> usize {
+        if self.layout.takes_whole(needle) {
+            return WHOLE;
         }
-        classes
-    });
-    let classes: [Class; WHOLE + 1] = std::array::from_fn(|class| {
-        counted.iter().fold(NO_CLASS, |sum, piece| sum.merge(piece[class]))
-    });
-    if classes.iter().any(|class| class.longest > u32::MAX as usize) {
+        self.homes.map_or(0, |homes| homes[alphabet_of(needle)]) * LENGTHS
+            + needle.len().min(LONGEST_WINDOW)
+    }
+}
+
+pub fn cut(keys: &Needles, layout: Layout, workers: &Workers) -> Result<Vec<Cut>, Error> {
+    let step = keys.len().div_ceil(SAMPLE).max(1);
+    let sample: Vec<&[u8]> = (0..keys.len()).step_by(step).map(|id| keys.get(id)).collect();
+    let classifier = Classifier::new(layout, &sample, step);
+    let extents = measure(keys, &classifier, workers);
+    if extents.iter().any(|extent| extent.longest > u32::MAX as usize) {
         return Err(Error::NeedleTooLong);
     }
 
-    // The empty needle and the whole ones have bands of their own.
-    let mut firsts = vec![0];
-    firsts.extend(cheapest_windows(&classes[..=LONG]));
-    firsts.extend([WHOLE, WHOLE + 1]);
-    let (mut cuts, mut band_of) = (Vec::new(), [0; WHOLE + 1]);
-    for pair in firsts.windows(2) {
-        let Class { count, shortest, longest } =
-            classes[pair[0]..pair[1]].iter().copied().fold(NO_CLASS, Class::merge);
+    // The first class of each band. The empty needle has a band of its own.
+    let mut firsts = Vec::new();
+    for base in (0..WHOLE).step_by(LENGTHS) {
+        let counts = std::array::from_fn(|len| extents[base + len].count);
+        let own = sample
+            .iter()
+            .copied()
+            .filter(|needle| (base..base + LENGTHS).contains(&classifier.class_of(needle)));
+        firsts.push(base);
+        firsts.extend(
+            cheapest_windows(&counts, own.collect(), step).into_iter().map(|window| base + window),
+        );
+    }
+    firsts.extend([WHOLE, MOST_BANDS]);
+
+    let (mut cuts, mut band_of) = (Vec::new(), [0; MOST_BANDS]);
+    for &[first, end] in firsts.array_windows() {
+        let Extent { count, shortest, longest } =
+            extents[first..end].iter().copied().fold(NOTHING, Extent::merge);
         if count > 0 {
-            band_of[pair[0]..pair[1]].fill(cuts.len());
-            let members = Members { len: count, ..Members::default() };
-            cuts.push(Cut { whole: pair[0] == WHOLE, shortest, longest, members });
+            band_of[first..end].fill(cuts.len());
+            cuts.push(Cut {
+                whole: first == WHOLE,
+                shortest,
+                longest,
+                members: Members { len: count, ..Members::default() },
+            });
         }
     }
     if cuts.len() > 1 {
         let sorted = workers.map(pieces(0..keys.len(), PIECE), |ids| {
             let mut bands = vec![Vec::new(); cuts.len()];
-            ids.for_each(|id| bands[band_of[class_of(keys.get(id))]].push(id as u32));
+            ids.for_each(|id| bands[band_of[classifier.class_of(keys.get(id))]].push(id as u32));
             bands
         });
         for piece in sorted {
@@ -148,37 +150,17 @@ pub fn cut(keys: &Needles, layout: Layout, workers: &Workers) -> Result<Vec<Cut>
     Ok(cuts)
 }
 
-/// The windows that make the bands cheapest in sum. Each band costs a pass over the text, and each
-/// needle that is longer than its window costs the lookups that its prefix alone sets off.
-fn cheapest_windows(classes: &[Class]) -> Vec<usize> {
-    let lengths: Vec<usize> = (1..classes.len()).filter(|&len| classes[len].count > 0).collect();
-    // For each length: the least cost of it and all longer ones, and where its band ends.
-    let mut best = vec![(0.0, 0); lengths.len() + 1];
-    for first in (0..lengths.len()).rev() {
-        let (window, mut longer) = (lengths[first], 0);
-        best[first].0 = f64::INFINITY;
-        for last in first..lengths.len() {
-            longer += if last > first { classes[lengths[last]].count } else { 0 };
-            let cost = band_cost(window, classes[window].count + longer, longer) + best[last + 1].0;
-            if cost < best[first].0 {
-                best[first] = (cost, last + 1);
-            }
+fn measure(keys: &Needles, classifier: &Classifier, workers: &Workers) -> Vec<Extent> {
+    let measured = workers.map(pieces(0..keys.len(), PIECE), |ids| {
+        let mut extents = vec![NOTHING; MOST_BANDS];
+        for needle in ids.map(|id| keys.get(id)) {
+            let extent = &mut extents[classifier.class_of(needle)];
+            *extent =
+                extent.merge(Extent { count: 1, shortest: needle.len(), longest: needle.len() });
         }
-    }
-    let firsts = std::iter::successors(Some(0), |&first| Some(best[first].1));
-    firsts.map_while(|first| lengths.get(first).copied()).collect()
-}
-
-/// Cycles for each byte of text, roughly.
-fn band_cost(window: usize, members: usize, longer: usize) -> f64 {
-    let window = window as f64;
-    let pass = match members {
-        1 => 0.08,
-        2..=16 => 0.2,
-        _ => 0.2 + 2.0 / (window - 4.0).max(1.0),
-    };
-    // In prose and code, a prefix's frequency falls with about the fifth power of its length.
-    // Past one cycle the prefixes of a big list mostly coincide, or never occur.
-    let false_starts = 2.0 * longer as f64 / window.powi(5);
-    pass + false_starts.min(false_starts.sqrt())
+        extents
+    });
+    (0..MOST_BANDS)
+        .map(|class| measured.iter().fold(NOTHING, |sum, piece| sum.merge(piece[class])))
+        .collect()
 }

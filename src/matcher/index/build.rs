@@ -1,7 +1,8 @@
 //! Building the filters and tables, on all threads.
 
-use super::bands::{self, Cut, Layout};
-use super::{Band, Index, NODE, SHORT_LIST, key};
+use super::Layout;
+use super::bands::{self, Cut};
+use super::{Band, Index, NODE, SHORT_LIST, key, nonzero};
 use crate::Error;
 use crate::filter::{Blocked, Filter};
 use crate::hash::RabinKarp;
@@ -34,7 +35,7 @@ impl Entry {
     }
 
     fn key(self) -> NonZeroU32 {
-        key(self.0 >> 32)
+        nonzero((self.0 >> 32) as u32)
     }
 
     fn is_complete(self) -> bool {
@@ -128,7 +129,7 @@ impl Builder<'_> {
         let span = self.keys.span(id);
         let len = len.min(span.len());
         Entry::new(
-            key(self.hash.hash_at(&self.keys.bytes, span.start, len, len as u64)),
+            key(self.hash.hash_at(&self.keys.bytes, span.start, len, len as u64) as u32),
             len == span.len(),
             id,
         )

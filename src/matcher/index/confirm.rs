@@ -1,17 +1,14 @@
 //! From candidates to matches. Each stage runs over a batch and asks for the next stage's memory,
 //! so that cache misses overlap.
 
-use super::{Band, NODE, key};
-use crate::filter::Filter;
+use super::{Band, NODE, key, nonzero};
 use crate::hash::{RabinKarp, Roller};
-use crate::kernel::{Cpu, prefetch};
+use crate::kernel::{Cpu, KeyBatch, prefetch};
 use crate::matcher::Match;
 use crate::needles::Needles;
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::ops::{AddAssign, Range};
-
-const BATCH: usize = 256;
 
 /// How many candidates passed each stage.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,7 +53,7 @@ struct Candidate {
 impl Candidate {
     #[inline(always)]
     fn key(self) -> NonZeroU32 {
-        key(self.tag.into())
+        nonzero(self.tag)
     }
 }
 
@@ -67,6 +64,7 @@ pub struct Confirmer {
     /// The length of the matches in sum: what comparing them cost.
     pub found_bytes: usize,
     pub counts: Counts,
+    batch: KeyBatch,
     walking: Vec<Candidate>,
     arrived: Vec<Candidate>,
     to_compare: Vec<Candidate>,
@@ -96,26 +94,28 @@ impl Confirmer {
         roll: bool,
         may_stop: bool,
     ) {
-        let Probe { band, hash, text, .. } = probe;
+        let (Probe { band, hash, cpu, .. }, text) = (probe, &probe.text[base..]);
         let window = band.window();
         let mut roller = roll.then(|| Roller::new(hash, window));
-        for batch in starts.chunks(BATCH) {
-            let spans =
-                batch.iter().map(|&start| base + start as usize).map(|start| start..start + window);
+        for batch in starts.chunks(KeyBatch::SIZE) {
+            let keys = &mut self.batch.keys;
             match &mut roller {
-                Some(roller) => self.batch(
-                    probe,
-                    spans,
+                Some(roller) => cpu.boost(
                     #[inline(always)]
-                    |span| roller.hash_at(hash, text, span.start, window as u64),
+                    || {
+                        for (key, &start) in keys.iter_mut().zip(batch) {
+                            *key = roller.hash_at(hash, text, start as usize, window as u64) as u32;
+                        }
+                    },
                 ),
-                None => self.batch(
-                    probe,
-                    spans,
+                None => cpu.boost(
                     #[inline(always)]
-                    |span| hash.hash_at(text, span.start, window, window as u64),
+                    || hash.hash_each(text, batch, window, keys),
                 ),
             }
+            self.filter(probe, batch.len(), |index| {
+                base + batch[index] as usize..base + batch[index] as usize + window
+            });
             if may_stop && self.is_flooded() {
                 return;
             }
@@ -124,13 +124,18 @@ impl Confirmer {
 
     /// Finds the needles that equal any of `spans`.
     pub fn in_spans(&mut self, probe: Probe, spans: &[Range<usize>]) {
-        for batch in spans.chunks(BATCH) {
-            self.batch(
-                probe,
-                batch.iter().cloned(),
+        for batch in spans.chunks(KeyBatch::SIZE) {
+            let (keys, hash) = (&mut self.batch.keys, probe.hash.clone());
+            probe.cpu.boost(
                 #[inline(always)]
-                |span| probe.hash.hash_at(probe.text, span.start, span.len(), span.len() as u64),
+                || {
+                    for (key, span) in keys.iter_mut().zip(batch) {
+                        let len = span.end - span.start;
+                        *key = hash.hash_at(probe.text, span.start, len, len as u64) as u32;
+                    }
+                },
             );
+            self.filter(probe, batch.len(), |index| batch[index].clone());
         }
     }
 
@@ -144,39 +149,34 @@ impl Confirmer {
         }
     }
 
+    /// Goes on with those of the batch's first `count` keys that pass the filter.
     #[inline(always)]
-    fn batch(
-        &mut self,
-        probe: Probe,
-        spans: impl ExactSizeIterator<Item = Range<usize>>,
-        mut hash: impl FnMut(Range<usize>) -> u64,
-    ) {
+    fn filter(&mut self, probe: Probe, count: usize, span: impl Fn(usize) -> Range<usize>) {
         let Some(root) = probe.band.tables.first() else { return };
-        let filter = &probe.band.filter;
-        self.counts.hashed += spans.len() as u64;
-        self.walking.resize(spans.len(), Candidate::default());
-        let walking = &mut self.walking[..];
-        let kept = probe.cpu.boost(
+        probe.cpu.boost(
             #[inline(always)]
             || {
-                for (candidate, span) in walking.iter_mut().zip(spans) {
-                    let tag = key(hash(span.clone())).get();
-                    filter.prefetch(tag);
-                    *candidate = Candidate { start: span.start, len: span.len() as u32, tag };
+                for hash in &mut self.batch.keys[..count] {
+                    *hash = key(*hash).get();
                 }
-                let mut kept = 0;
-                for index in 0..walking.len() {
-                    let candidate = walking[index];
-                    walking[kept] = candidate;
-                    kept += usize::from(filter.contains(candidate.tag));
-                }
-                walking[..kept].iter().for_each(|candidate| root.prefetch(candidate.key()));
-                kept
             },
         );
-        if kept > 0 {
-            self.walking.truncate(kept);
-            self.counts.filtered += kept as u64;
+        self.walking.clear();
+        self.batch.probe(
+            probe.cpu,
+            &probe.band.filter.words,
+            count,
+            #[inline(always)]
+            |index, tag| {
+                let Range { start, end } = span(index);
+                let candidate = Candidate { start, len: (end - start) as u32, tag };
+                root.prefetch(candidate.key());
+                self.walking.push(candidate);
+            },
+        );
+        self.counts.hashed += count as u64;
+        self.counts.filtered += self.walking.len() as u64;
+        if !self.walking.is_empty() {
             self.look_up(probe);
         }
     }
@@ -233,7 +233,7 @@ impl Confirmer {
                 let roller = self.rollers.entry(next).or_insert_with(|| Roller::new(hash, next));
                 roller.hash_at(hash, text, start, next as u64)
             };
-            self.walking.push(Candidate { tag: key(hashed).get(), ..candidate });
+            self.walking.push(Candidate { tag: key(hashed as u32).get(), ..candidate });
         }
     }
 

@@ -1,6 +1,6 @@
 //! Which needles start at a position: R∘L, Bloom filter, table, byte comparison.
 //!
-//! Needles are cut into *bands* of similar length. A band hashes the first `window` bytes of each.
+//! Needles are cut into *bands* of similar length and alphabet. A band hashes the first `window` bytes of each.
 //! Where several needles share that hash, their table entry is a *node*: it lists those to compare
 //! now, and names a longer window for the rest, which sit in the next table. So no lookup walks a
 //! long chain, and each needle is reached by exactly one path.
@@ -8,9 +8,12 @@
 mod bands;
 mod build;
 mod confirm;
+mod layout;
+mod windows;
 
-pub use bands::Layout;
+pub use bands::MOST_BANDS;
 pub use confirm::{Confirmer, Counts, Probe};
+pub use layout::Layout;
 
 use crate::filter::Blocked;
 use crate::hash::RabinKarp;
@@ -27,7 +30,7 @@ const NODE: u32 = 1 << 31;
 pub const SHORT_LIST: usize = 3;
 
 /// More bytes than this say little more about a needle, and cost more to hash.
-pub const LONGEST_WINDOW: usize = 64;
+const LONGEST_WINDOW: usize = 64;
 
 pub struct Index {
     pub hash: RabinKarp,
@@ -85,9 +88,16 @@ impl Band {
     }
 }
 
+/// The key for a value of R∘L. L maps evenly spaced needles to evenly spaced values, which would
+/// fill neighbouring slots in step; a fixed bijection undoes that, and adds no collision.
 #[inline(always)]
-fn key(hash: u64) -> NonZeroU32 {
-    NonZeroU32::new(hash as u32).unwrap_or(NonZeroU32::MIN)
+fn key(hash: u32) -> NonZeroU32 {
+    nonzero((hash ^ hash >> 15).wrapping_mul(0x2c1b_3c6d))
+}
+
+#[inline(always)]
+fn nonzero(key: u32) -> NonZeroU32 {
+    NonZeroU32::new(key).unwrap_or(NonZeroU32::MIN)
 }
 
 impl Index {

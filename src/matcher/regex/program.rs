@@ -16,23 +16,18 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    fn is_between_characters(&self, at: usize) -> bool {
-        !(self.options.unicode && splits_character(self.bytes, at))
-    }
-
     /// Where the search goes on after a match that is empty at `at`.
     pub fn step_past(&self, at: usize) -> usize {
-        (at + 1..).find(|&next| self.is_between_characters(next)).unwrap_or(usize::MAX)
+        (at + 1..)
+            .find(|&next| !(self.options.unicode && splits_character(self.bytes, next)))
+            .unwrap_or(usize::MAX)
     }
 }
 
 impl Edges for Subject<'_> {
     #[inline]
     fn allow_start(&self, at: usize) -> bool {
-        let boundary = &self.options.boundary;
-        !boundary.is_about_words()
-            || self.is_between_characters(at)
-                && boundary.allows_start(self.bytes, at, self.options.unicode)
+        self.options.boundary.allows_start(self.bytes, at, self.options.unicode)
     }
 
     #[inline]

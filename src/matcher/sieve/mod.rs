@@ -8,7 +8,7 @@ mod tuner;
 pub use plan::{Facts, Plan, plan};
 pub use tuner::{Tuner, sample_points};
 
-use crate::kernel::{Bitmap, BytePair, ByteSet, Cpu, Positions, ShuffleTables};
+use crate::kernel::{Bitmap, BytePair, ByteSet, Cpu, KeyBatch, Positions, ShuffleTables};
 use grams::Grams;
 use std::fmt;
 
@@ -29,11 +29,13 @@ pub enum Sieve {
 pub struct Sifted {
     pub bits: Bitmap,
     pub starts: Positions,
+    keys: KeyBatch,
 }
 
 impl Sieve {
     /// Lists those of the first `len` positions of `text` where a needle may start.
-    pub fn sift(&self, cpu: Cpu, text: &[u8], len: usize, Sifted { bits, starts }: &mut Sifted) {
+    pub fn sift(&self, cpu: Cpu, text: &[u8], len: usize, sifted: &mut Sifted) {
+        let Sifted { bits, starts, .. } = sifted;
         match self {
             Self::Off => {
                 return starts.room_for(len).iter_mut().zip(0..).for_each(|(slot, at)| *slot = at);
@@ -45,9 +47,9 @@ impl Sieve {
                 bits.keep_runs(cpu, *window);
                 bits.truncate(len);
             }
-            Self::Grams(grams) => grams.mark(cpu, text, len, bits, starts),
+            Self::Grams(grams) => grams.mark(cpu, text, len, sifted),
         }
-        bits.list(cpu, starts);
+        sifted.bits.list(cpu, &mut sifted.starts);
     }
 }
 

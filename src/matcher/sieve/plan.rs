@@ -37,7 +37,19 @@ pub struct Facts<'a> {
 
 /// What it costs to hash one candidate and ask the filter.
 pub fn candidate_cost(band: &Band) -> f64 {
-    12.0 + band.window() as f64 / 4.0
+    12.0 + band.window() as f64 / 3.0 + miss_cost(size_of_val(&*band.filter.words))
+}
+
+/// What the caches add to one of many loads from a filter of this many `bytes`.
+pub fn miss_cost(bytes: usize) -> f64 {
+    match bytes >> 10 {
+        ..=32 => 0.0,
+        33..=256 => 0.7,
+        257..=1024 => 2.0,
+        1025..=2048 => 7.0,
+        2049..=4096 => 14.0,
+        _ => 20.0,
+    }
 }
 
 pub fn plan(bands: &[Band], facts: Facts) -> Plan {
