@@ -89,13 +89,17 @@ impl<'a> Chunks<'a> {
         if let Some(mapping) = &source.mapping {
             chunks.unmapped = source.start as usize..mapping.len();
         } else {
-            let (reader, is_decoded) =
-                unwrap(Box::new(source.tap(source.size())), buffer, &reading.for_size(source.size()))?;
+            let (reader, is_decoded) = unwrap(
+                Box::new(source.tap(source.size())),
+                buffer,
+                &reading.for_size(source.size()),
+            )?;
             (chunks.reader, chunks.is_decoded) = (Some(reader), is_decoded);
         }
         if source.size().is_some() && !chunks.is_decoded {
             // A plain file has an end, and gives the same answer mapped or read.
-            chunks.reading = Reading { max_line_size: usize::MAX, ..reading.for_size(source.size()) };
+            chunks.reading =
+                Reading { max_line_size: usize::MAX, ..reading.for_size(source.size()) };
         }
         Ok(chunks)
     }
@@ -214,9 +218,9 @@ impl<'a> Chunks<'a> {
     /// Reads once, and says whether that brought anything.
     fn read(&mut self, buffer: &mut Store<u8>) -> bool {
         let Some(reader) = &mut self.reader else { return false };
-// Asking only for what fills the buffer keeps it from growing.
-let size = self.reading.read_size();
-let size = if buffer.len() < size { size - buffer.len() } else { size };
+        // Asking only for what fills the buffer keeps it from growing.
+        let size = self.reading.read_size();
+        let size = if buffer.len() < size { size - buffer.len() } else { size };
         match read_more(reader, buffer, size) {
             Ok(1..) => return true,
             Err(error)

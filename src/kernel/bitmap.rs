@@ -11,13 +11,35 @@ pub struct Bitmap {
 }
 
 impl Bitmap {
-    /// Sets `len` bits about `text`: those from `at` on are `word(at)`.
+    /// Sets a bit for each of the first `len` positions of `text`. `word` makes 64 at a time, from
+    /// the vectors that start at each of `offsets` past the first of them.
     #[inline(always)]
-    pub(super) fn fill(&mut self, text: &[u8], len: usize, mut word: impl FnMut(usize) -> u64) {
+    pub(super) fn fill<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        text: &[u8],
+        len: usize,
+        offsets: [usize; N],
+        mut word: impl FnMut([S::Vector; N]) -> u64,
+    ) {
         self.words.resize(len.div_ceil(LANES), 0);
-        for (index, slot) in self.words.iter_mut().enumerate() {
+        let farthest = offsets.into_iter().max().unwrap_or(0);
+        let inside = (text.len().saturating_sub(farthest) / LANES).min(self.words.len());
+        let (words, near_end) = self.words.split_at_mut(inside);
+        let mut vectors = [simd.splat(0); N];
+        for (index, slot) in words.iter_mut().enumerate() {
             prefetch(text, index * LANES + AHEAD);
-            *slot = word(index * LANES);
+            for (vector, offset) in vectors.iter_mut().zip(offsets) {
+                // SAFETY: `index` is below `inside`, so even the farthest vector ends within `text`.
+                *vector = simd.load(unsafe { &*text.as_ptr().add(index * LANES + offset).cast() });
+            }
+            *slot = word(vectors);
+        }
+        for (index, slot) in near_end.iter_mut().enumerate() {
+            for (vector, offset) in vectors.iter_mut().zip(offsets) {
+                *vector = simd.load_at(text, (inside + index) * LANES + offset);
+            }
+            *slot = word(vectors);
         }
         self.truncate(len);
     }
@@ -69,6 +91,26 @@ impl Bitmap {
             },
         );
         self.words.pop();
+    }
+
+    /// Cuts `other` into groups of `size` bits, a power of two below 64, and sets the first bit of
+    /// each group that has any.
+    pub fn mark_groups(&mut self, other: &Self, size: usize) {
+        // Adding carries into a group's top bit if any of its lower ones is set.
+        let tops = (u64::MAX / ((1 << size) - 1)) << (size - 1);
+        self.words.clear();
+        self.words.extend(
+            other
+                .words
+                .iter()
+                .map(|&word| ((word | ((word & !tops) + !tops)) & tops) >> (size - 1)),
+        );
+    }
+
+    /// The bits of such a group.
+    #[inline(always)]
+    pub fn group(&self, start: usize, size: usize) -> u64 {
+        self.words[start / LANES] >> (start % LANES) & ((1 << size) - 1)
     }
 
     /// Keeps the bits that differ from the one before, so that runs become their two edges.

@@ -56,10 +56,12 @@ impl ByteSet {
         dispatch!(cpu, |simd| {
             let tables = self.tables(simd);
             bits.fill(
+                simd,
                 text,
                 text.len(),
+                [0],
                 #[inline(always)]
-                |at| members(simd, tables, text, at),
+                |[bytes]| members(simd, tables, bytes),
             );
         });
     }
@@ -70,7 +72,7 @@ impl ByteSet {
             let tables = self.tables(simd);
             let mut at = 0;
             while at < text.len()
-                && members(simd, tables, text, at) & low_bits(text.len() - at) == 0
+                && members(simd, tables, simd.load_at(text, at)) & low_bits(text.len() - at) == 0
             {
                 at += LANES;
             }
@@ -85,7 +87,8 @@ impl ByteSet {
             for span in spans {
                 let mut at = span.start;
                 while at < span.end {
-                    if !members(simd, tables, text, at) & low_bits(span.end - at) != 0 {
+                    if !members(simd, tables, simd.load_at(text, at)) & low_bits(span.end - at) != 0
+                    {
                         text[span.clone()].iter().for_each(|&byte| self.insert(byte));
                         tables = self.tables(simd);
                     }
@@ -102,8 +105,7 @@ fn low_bits(count: usize) -> u64 {
 }
 
 #[inline(always)]
-fn members<S: Simd>(simd: S, [low, high, bit]: [S::Vector; 3], text: &[u8], at: usize) -> u64 {
-    let bytes = simd.load_at(text, at);
+fn members<S: Simd>(simd: S, [low, high, bit]: [S::Vector; 3], bytes: S::Vector) -> u64 {
     let flipped = simd.xor(bytes, simd.splat(0x80));
     let rows = simd.or(simd.look_up(low, bytes), simd.look_up(high, flipped));
     let bits = simd.look_up(bit, simd.high_nibbles(bytes));

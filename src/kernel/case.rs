@@ -7,9 +7,7 @@ use super::{AHEAD, Bitmap, Cpu, LANES, Simd, dispatch, prefetch};
 pub fn lower_ascii(cpu: Cpu, text: &[u8], out: &mut [u8]) -> bool {
     let (blocks, rest) = text.as_chunks::<LANES>();
     let (out_blocks, out_rest) = out[..text.len()].as_chunks_mut::<LANES>();
-    out_rest.copy_from_slice(rest);
-    out_rest.make_ascii_lowercase();
-    dispatch!(cpu, |simd| {
+    let is_ascii = dispatch!(cpu, |simd| {
         let mut seen = simd.splat(0);
         for (block, out) in blocks.iter().zip(out_blocks) {
             prefetch(block, AHEAD);
@@ -17,8 +15,10 @@ pub fn lower_ascii(cpu: Cpu, text: &[u8], out: &mut [u8]) -> bool {
             seen = simd.or(seen, bytes);
             simd.store(simd.lower_ascii(bytes), out);
         }
-        simd.top_bits(seen) == 0 && rest.is_ascii()
-    })
+        simd.top_bits(seen) == 0
+    });
+    out_rest.iter_mut().zip(rest).for_each(|(out, byte)| *out = byte.to_ascii_lowercase());
+    is_ascii && rest.is_ascii()
 }
 
 /// The first two bytes of the UTF-8 characters that folding may change.
@@ -50,13 +50,15 @@ impl CapitalPairs {
         dispatch!(cpu, |simd| {
             let (firsts, seconds) = (self.0[0].tables(simd), self.0[1].tables(simd));
             bits.fill(
+                simd,
                 text,
                 text.len(),
+                [0, 1],
                 #[inline(always)]
-                |at| {
-                    let first = groups(simd, firsts, simd.load_at(text, at));
-                    let second = groups(simd, seconds, simd.load_at(text, at + 1));
-                    simd.nonzero(simd.and(first, second))
+                |[first, second]| {
+                    simd.nonzero(
+                        simd.and(groups(simd, firsts, first), groups(simd, seconds, second)),
+                    )
                 },
             );
         });

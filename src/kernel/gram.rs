@@ -117,6 +117,18 @@ impl GramHash {
         hits.truncate(2 * count);
     }
 
+    /// Fills `keys` with those of the grams at `places`.
+    pub fn hash_each(self, cpu: Cpu, text: &[u8], places: &[u32], keys: &mut [u32]) {
+        cpu.boost(
+            #[inline(always)]
+            || {
+                for (key, &at) in keys.iter_mut().zip(places) {
+                    *key = self.key(text, at as usize);
+                }
+            },
+        );
+    }
+
     /// Fills `vectors` with the keys from the start of `text` on.
     fn hash_many(&self, cpu: Cpu, text: &[u8], vectors: &mut [[u32; WORDS]]) {
         let step = WORDS * self.stride;

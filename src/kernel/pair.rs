@@ -15,20 +15,40 @@ pub struct BytePair {
 impl BytePair {
     /// Marks those of the first `len` positions of `text` that have both bytes in place.
     pub fn mark(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) {
-        let [near, far] = self.offsets;
         dispatch!(cpu, |simd| {
             let (first, second) = (simd.splat(self.bytes[0]), simd.splat(self.bytes[1]));
             bits.fill(
+                simd,
                 text,
                 len,
+                self.offsets,
                 #[inline(always)]
-                |at| {
-                    let near = simd.xor(simd.load_at(text, at + near), first);
-                    let far = simd.xor(simd.load_at(text, at + far), second);
-                    !simd.nonzero(simd.or(near, far))
-                },
+                |[a, b]| !simd.nonzero(simd.or(simd.xor(a, first), simd.xor(b, second))),
             );
         });
+    }
+
+    /// The same, blind to the bit that tells ASCII's cases apart. True means that those `len` bytes
+    /// of `text` that follow the first offset are ASCII.
+    pub fn mark_any_case(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) -> bool {
+        dispatch!(cpu, |simd| {
+            let (first, second) = (simd.splat(self.bytes[0]), simd.splat(self.bytes[1]));
+            let (mut seen, other_bits) = (simd.splat(0), simd.splat(!0x20));
+            bits.fill(
+                simd,
+                text,
+                len,
+                self.offsets,
+                #[inline(always)]
+                |[a, b]| {
+                    seen = simd.or(seen, a);
+                    !simd.nonzero(
+                        simd.and(simd.or(simd.xor(a, first), simd.xor(b, second)), other_bits),
+                    )
+                },
+            );
+            simd.top_bits(seen) == 0
+        })
     }
 }
 

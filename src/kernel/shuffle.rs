@@ -30,46 +30,84 @@ pub(super) fn groups<S: Simd>(simd: S, [low, high]: [S::Vector; 2], bytes: S::Ve
     simd.and(by_low, simd.look_up(high, simd.high_nibbles(bytes)))
 }
 
-/// Which bytes each group of needles has at three offsets.
+/// Which bytes each group of needles has at a few offsets.
 #[derive(Clone, Debug)]
 pub struct ShuffleTables {
-    offsets: [usize; 3],
-    columns: [Nibbles; 3],
+    offsets: Vec<usize>,
+    columns: Vec<Nibbles>,
 }
 
 impl ShuffleTables {
     /// How many groups the tables tell apart.
     pub const GROUPS: usize = 8;
 
-    /// Makes tables that let nothing through.
-    pub fn new(offsets: [usize; 3]) -> Self {
-        Self { offsets, columns: [Nibbles::EMPTY; 3] }
+    /// This many offsets are tested by both nibbles.
+    pub const NARROW: usize = 3;
+
+    /// This many are tested by the low nibble alone, which in text says most and costs least. The
+    /// needles' bytes there must be ASCII.
+    pub const WIDE: usize = 5;
+
+    /// Makes tables for [`Self::NARROW`] or [`Self::WIDE`] offsets that let nothing through.
+    pub fn new(offsets: &[usize]) -> Self {
+        assert!(matches!(offsets.len(), Self::NARROW | Self::WIDE));
+        Self { offsets: offsets.to_vec(), columns: vec![Nibbles::EMPTY; offsets.len()] }
+    }
+
+    pub fn offsets(&self) -> &[usize] {
+        &self.offsets
     }
 
     /// Lets through every position that has `bytes` at the offsets.
-    pub fn allow(&mut self, group: usize, bytes: [u8; 3]) {
-        for (column, byte) in self.columns.iter_mut().zip(bytes) {
+    pub fn allow(&mut self, group: usize, bytes: &[u8]) {
+        assert!(self.offsets.len() == Self::NARROW || bytes.is_ascii());
+        for (column, &byte) in self.columns.iter_mut().zip(bytes) {
             column.allow(group, byte);
         }
     }
 
     /// Marks those of the first `len` positions of `text` that some group allows.
     pub fn mark(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) {
-        let [first, second, third] = &self.columns;
-        let offsets = self.offsets;
-        dispatch!(cpu, |simd| {
-            let tables = [first.tables(simd), second.tables(simd), third.tables(simd)];
-            bits.fill(
-                text,
-                len,
-                #[inline(always)]
-                |at| {
-                    let a = groups(simd, tables[0], simd.load_at(text, at + offsets[0]));
-                    let b = groups(simd, tables[1], simd.load_at(text, at + offsets[1]));
-                    let c = groups(simd, tables[2], simd.load_at(text, at + offsets[2]));
-                    simd.nonzero(simd.and(simd.and(a, b), c))
-                },
-            );
-        });
+        match (self.offsets[..].try_into(), &self.columns[..]) {
+            (Ok(offsets), [a, b, c, d, e]) => dispatch!(cpu, |simd| {
+                let tables = [
+                    simd.table(&a.low),
+                    simd.table(&b.low),
+                    simd.table(&c.low),
+                    simd.table(&d.low),
+                    simd.table(&e.low),
+                ];
+                bits.fill(
+                    simd,
+                    text,
+                    len,
+                    offsets,
+                    #[inline(always)]
+                    |bytes: [_; Self::WIDE]| {
+                        let mut allowed = simd.look_up(tables[0], bytes[0]);
+                        for index in 1..Self::WIDE {
+                            allowed = simd.and(allowed, simd.look_up(tables[index], bytes[index]));
+                        }
+                        simd.nonzero(allowed)
+                    },
+                );
+            }),
+            (_, columns) => dispatch!(cpu, |simd| {
+                let tables =
+                    [columns[0].tables(simd), columns[1].tables(simd), columns[2].tables(simd)];
+                let offsets = [self.offsets[0], self.offsets[1], self.offsets[2]];
+                bits.fill(
+                    simd,
+                    text,
+                    len,
+                    offsets,
+                    #[inline(always)]
+                    |[a, b, c]| {
+                        let two = simd.and(groups(simd, tables[0], a), groups(simd, tables[1], b));
+                        simd.nonzero(simd.and(two, groups(simd, tables[2], c)))
+                    },
+                );
+            }),
+        }
     }
 }

@@ -60,12 +60,37 @@ fn counting() {
 #[test]
 fn shuffle() {
     let needles = [*b"aba", *b"\xe9ab", *b"bb\xe9"];
-    let mut tables = ShuffleTables::new([0, 1, 2]);
-    needles.iter().enumerate().for_each(|(group, &bytes)| tables.allow(group * 3, bytes));
+    let mut tables = ShuffleTables::new(&[0, 1, 2]);
+    needles.iter().enumerate().for_each(|(group, bytes)| tables.allow(group * 3, bytes));
     sweep(b"ab\xe9", |cpu, text| {
         let len = text.len().saturating_sub(2);
         let found = listed(cpu, |cpu, bits| tables.mark(cpu, text, len, bits));
         assert_eq!(found, naive(len, |at| needles.iter().any(|n| text[at..].starts_with(n))));
+    });
+}
+
+#[test]
+fn wide_shuffle() {
+    let needles = [b"abaab", b"bbbba"];
+    let mut tables = ShuffleTables::new(&[0, 1, 2, 3, 4]);
+    needles.iter().enumerate().for_each(|(group, bytes)| tables.allow(group * 7, *bytes));
+    sweep(b"aabb\xe1", |cpu, text| {
+        let len = text.len().saturating_sub(4);
+        let found = listed(cpu, |cpu, bits| tables.mark(cpu, text, len, bits));
+        assert_eq!(found, naive(len, |at| needles.iter().any(|n| text[at..].starts_with(*n))));
+    });
+}
+
+#[test]
+fn pair_in_any_case() {
+    let pair = BytePair { bytes: *b"ab", offsets: [0, 3] };
+    sweep(&[b"aAbB".repeat(40), b"\xe1".to_vec()].concat(), |cpu, text| {
+        let len = text.len().saturating_sub(3);
+        let found = listed(cpu, |cpu, bits| {
+            let says_ascii = pair.mark_any_case(cpu, text, len, bits);
+            assert!(if says_ascii { text[..len].is_ascii() } else { !text.is_ascii() });
+        });
+        assert_eq!(found, naive(len, |at| [text[at], text[at + 3]].eq_ignore_ascii_case(b"ab")));
     });
 }
 

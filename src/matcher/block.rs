@@ -62,6 +62,7 @@ impl Matcher {
         match (&self.options.boundary, self.options.folding()) {
             (Boundary::Field(field), _) => self.search_fields(field, text, block, scratch),
             (_, Folding::None) => self.search_bands(text, block, may_stop, scratch),
+            _ if self.search_without_folding(text, block.clone(), scratch) => {}
             _ => self.search_folded(text, block, may_stop, scratch),
         }
         if may_stop && scratch.confirmer.is_flooded() {
@@ -77,6 +78,52 @@ impl Matcher {
             });
         }
         self.drop_repeats(found);
+        true
+    }
+
+    /// One needle is found so fast that a folded copy would double the time. Returns false, with
+    /// nothing found, if there are more needles or the block needs more than ASCII's rules.
+    fn search_without_folding(
+        &self,
+        text: &[u8],
+        block: Range<usize>,
+        scratch: &mut BlockScratch,
+    ) -> bool {
+        let (keys, cpu) = (self.keys(), self.options.cpu);
+        let [Sieve::Pair(pair)] = &self.tuner.plan()[..] else { return false };
+        let (needle, seen) = (keys.get(0), &text[block.start..]);
+        let is_unicode = self.options.folding() == Folding::Unicode;
+        // The Kelvin sign and the long s are the only other characters that fold to ASCII.
+        let needs_ascii = is_unicode && memchr::memchr2(b'k', b's', needle).is_some();
+        if keys.len() > 1
+            || needle.len() > LONGEST_COMPARED_AT_ONCE
+            || is_unicode && !needle.is_ascii()
+        {
+            return false;
+        }
+        let Sifted { bits, starts, .. } = &mut scratch.sifted;
+        let edge = |at: usize| seen[at..seen.len().min(at + needle.len())].is_ascii();
+        let is_ascii = pair.mark_any_case(cpu, seen, block.len(), bits);
+        if needs_ascii && !(is_ascii && edge(0) && edge(block.len())) {
+            return false;
+        }
+        bits.list(cpu, starts);
+        let found = &mut scratch.confirmer.found;
+        let places = starts.iter().map(|&at| block.start + at as usize).map(|start| Match {
+            start,
+            end: start + needle.len(),
+            needle: 0,
+        });
+        found.extend(places.filter(|place| {
+            text.get(place.range()).is_some_and(|bytes| bytes.eq_ignore_ascii_case(needle))
+        }));
+        scratch.bands[0].counts += Counts {
+            positions: block.len() as u64,
+            compared: starts.len() as u64,
+            equal: found.len() as u64,
+            ..Counts::default()
+        };
+        self.keep_bounded(text, found);
         true
     }
 
@@ -153,14 +200,7 @@ impl Matcher {
             }
             bands[index].counts += confirmer.counts;
         }
-        if *boundary != Boundary::None || self.needles.contents.nul {
-            let has_every_boundary =
-                self.index.layout == super::Layout::Whole && !self.needles.contents.nul;
-            scratch
-                .confirmer
-                .found
-                .retain(|found| has_every_boundary || self.is_bounded(text, found));
-        }
+        self.keep_bounded(text, &mut scratch.confirmer.found);
     }
 
     fn search_sieved(
@@ -242,6 +282,16 @@ impl Matcher {
         for found in &mut confirmer.found {
             Range { start: found.start, end: found.end } =
                 places[ends.partition_point(|&end| end < found.start)].clone();
+        }
+    }
+
+    fn keep_bounded(&self, text: &[u8], found: &mut Vec<Match>) {
+        let is_checked = match self.index.layout {
+            super::Layout::Whole => true,
+            _ => self.options.boundary == Boundary::None,
+        };
+        if !is_checked || self.needles.contents.nul {
+            found.retain(|found| self.is_bounded(text, found));
         }
     }
 

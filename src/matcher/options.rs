@@ -20,6 +20,8 @@ pub enum Engine {
     Runs,
     /// Sampled grams.
     Grams,
+    /// Sampled grams, only in runs.
+    GramsInRuns,
 }
 
 /// How text and needles are brought to one case before they meet.

@@ -11,8 +11,15 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use std::num::NonZeroUsize;
 
-const ENGINES: [Engine; 6] =
-    [Engine::Auto, Engine::Rolling, Engine::Pair, Engine::Shuffle, Engine::Runs, Engine::Grams];
+const ENGINES: [Engine; 7] = [
+    Engine::Auto,
+    Engine::Rolling,
+    Engine::Pair,
+    Engine::Shuffle,
+    Engine::Runs,
+    Engine::Grams,
+    Engine::GramsInRuns,
+];
 
 /// Characters that are equal when case is ignored stand together.
 const CASES: [&str; 6] = ["aA", "bB", "kK\u{212a}", "éÉ", "ⱥȺ", "σςΣ"];
@@ -204,6 +211,7 @@ fn each_sieve_can_be_forced() {
         (Engine::Shuffle, "shuffle"),
         (Engine::Runs, "runs"),
         (Engine::Grams, "grams"),
+        (Engine::GramsInRuns, "in runs"),
     ];
     for (engine, name) in names {
         assert!(

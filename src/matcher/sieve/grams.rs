@@ -6,7 +6,7 @@
 use super::Sifted;
 use crate::Error;
 use crate::filter::Blocked;
-use crate::kernel::{Cpu, GramHash, prefetch};
+use crate::kernel::{Cpu, GramHash, KeyBatch, prefetch};
 use crate::matcher::index::Members;
 use crate::memory::Store;
 use crate::needles::Needles;
@@ -80,7 +80,7 @@ impl Grams {
         cpu: Cpu,
         text: &[u8],
         len: usize,
-        Sifted { bits, starts: hits, keys }: &mut Sifted,
+        Sifted { bits, starts: hits, keys, .. }: &mut Sifted,
     ) {
         let probed = self.offsets.start + self.hash.stride() - 1..len + self.offsets.end - 1;
         self.hash.probe(cpu, &self.filter.words, text, probed, keys, hits);
@@ -101,6 +101,38 @@ impl Grams {
                     ..(at + 1).saturating_sub(offsets.start).min(len),
             );
         }
+    }
+
+    /// Lists those of the positions marked in `sifted` that a gram in the filter points back to.
+    pub fn list_among(
+        &self,
+        cpu: Cpu,
+        text: &[u8],
+        Sifted { bits, starts, keys, group_bits, groups }: &mut Sifted,
+    ) {
+        let stride = self.hash.stride();
+        group_bits.mark_groups(bits, stride);
+        group_bits.list(cpu, groups);
+        // One probe speaks for each `stride` starts in a row.
+        let probed = text.get(self.offsets.end - 1..).unwrap_or_default();
+        let (slots, mut count) = (starts.room_for(groups.len() * stride), 0);
+        for batch in groups.chunks(KeyBatch::SIZE) {
+            self.hash.hash_each(cpu, probed, batch, &mut keys.keys);
+            keys.probe(
+                cpu,
+                &self.filter.words,
+                batch.len(),
+                #[inline(always)]
+                |index, _| {
+                    let mut marked = bits.group(batch[index] as usize, stride);
+                    while marked != 0 {
+                        slots[count] = batch[index] + marked.trailing_zeros();
+                        (count, marked) = (count + 1, marked & (marked - 1));
+                    }
+                },
+            );
+        }
+        starts.truncate(count);
     }
 }
 

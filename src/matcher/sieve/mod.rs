@@ -1,5 +1,6 @@
 //! Sieves: cheap tests that say where no needle of a band can start.
 
+mod gram_counts;
 mod gram_plan;
 mod grams;
 mod plan;
@@ -9,6 +10,7 @@ pub use plan::{Facts, Plan, plan};
 pub use tuner::{Tuner, sample_points};
 
 use crate::kernel::{Bitmap, BytePair, ByteSet, Cpu, KeyBatch, Positions, ShuffleTables};
+use crate::matcher::index::Band;
 use grams::Grams;
 use std::fmt;
 
@@ -16,12 +18,39 @@ pub enum Sieve {
     Off,
     /// Two rare bytes of the band's one needle.
     Pair(BytePair),
-    /// Three bytes of each of a few needles.
+    /// A few bytes of each of a few needles.
     Shuffle(ShuffleTables),
-    /// A window's worth of bytes from the needles' alphabet.
-    Runs(ByteSet, usize),
+    Runs(Runs),
     /// A filter of grams, probed every few bytes.
     Grams(Grams),
+    /// The same, probed only in runs. Its stride is a power of two, and its needles have one anchor.
+    GramsInRuns(Grams, Runs),
+}
+
+/// A window's worth of bytes from the needles' alphabet.
+#[derive(Clone, Copy)]
+pub struct Runs {
+    alphabet: ByteSet,
+    window: usize,
+}
+
+impl Runs {
+    fn of(band: &Band) -> Self {
+        Self { alphabet: band.alphabet, window: band.window() }
+    }
+
+    fn mark(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) {
+        self.alphabet.mark(cpu, &text[..text.len().min(len + self.window)], bits);
+        bits.keep_runs(cpu, self.window);
+        bits.truncate(len);
+    }
+}
+
+impl fmt::Display for Runs {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let size = (0..=255).filter(|&byte| self.alphabet.contains(byte)).count();
+        write!(f, "runs of {} from {size} byte values", self.window)
+    }
 }
 
 /// A thread's working memory for sieving.
@@ -30,6 +59,8 @@ pub struct Sifted {
     pub bits: Bitmap,
     pub starts: Positions,
     keys: KeyBatch,
+    group_bits: Bitmap,
+    groups: Positions,
 }
 
 impl Sieve {
@@ -42,10 +73,10 @@ impl Sieve {
             }
             Self::Pair(pair) => pair.mark(cpu, text, len, bits),
             Self::Shuffle(tables) => tables.mark(cpu, text, len, bits),
-            Self::Runs(alphabet, window) => {
-                alphabet.mark(cpu, &text[..text.len().min(len + window)], bits);
-                bits.keep_runs(cpu, *window);
-                bits.truncate(len);
+            Self::Runs(runs) => runs.mark(cpu, text, len, bits),
+            Self::GramsInRuns(grams, runs) => {
+                runs.mark(cpu, text, len, bits);
+                return grams.list_among(cpu, text, sifted);
             }
             Self::Grams(grams) => grams.mark(cpu, text, len, sifted),
         }
@@ -58,11 +89,9 @@ impl fmt::Display for Sieve {
         match self {
             Self::Off => write!(f, "no sieve"),
             Self::Pair(pair) => write!(f, "byte pair at offsets {:?}", pair.offsets),
-            Self::Shuffle(_) => write!(f, "byte shuffle"),
-            Self::Runs(alphabet, window) => {
-                let size = (0..=255).filter(|&byte| alphabet.contains(byte)).count();
-                write!(f, "runs of {window} from {size} byte values")
-            }
+            Self::Shuffle(tables) => write!(f, "byte shuffle at offsets {:?}", tables.offsets()),
+            Self::Runs(runs) => runs.fmt(f),
+            Self::GramsInRuns(grams, runs) => write!(f, "in {runs}, {grams}"),
             Self::Grams(grams) => grams.fmt(f),
         }
     }
