@@ -4,6 +4,7 @@ use super::decode::{Reader, read_more, unwrap};
 use super::{Reading, Source, first_overlong, too_long};
 use crate::matcher::LineEnds;
 use crate::memory::{Mapping, Store};
+use crate::workers::{Workers, pieces};
 use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
@@ -23,6 +24,8 @@ pub struct Chunk<'a> {
     pub offset: u64,
     /// How many bytes of the source it used up.
     pub source_bytes: u64,
+    /// A part of it, inside one long line, that is known to have no line end.
+    pub endless: Range<usize>,
     /// Its bytes, unless they are in the buffer that it was read into.
     mapped: Option<&'a [u8]>,
     /// An earlier part of the mapping that the search is done with.
@@ -47,6 +50,7 @@ pub struct Chunks<'a> {
     source: &'a Source,
     reading: Reading,
     line_ends: LineEnds,
+    workers: &'a Workers,
     offset: u64,
     /// The part of the mapping that is still to be handed out.
     unmapped: Range<usize>,
@@ -67,6 +71,7 @@ impl<'a> Chunks<'a> {
         source: &'a Source,
         reading: Reading,
         line_ends: LineEnds,
+        workers: &'a Workers,
         buffer: &mut Store<u8>,
     ) -> io::Result<Self> {
         buffer.set_len(0)?;
@@ -77,6 +82,7 @@ impl<'a> Chunks<'a> {
             source,
             reading,
             line_ends,
+            workers,
             offset,
             unmapped,
             released,
@@ -132,9 +138,9 @@ impl<'a> Chunks<'a> {
         self.unmapped.len() >= enough || self.reader.is_some() && self.offset >= enough as u64
     }
 
-    /// Announces that `threads` will take chunks.
-    pub fn share_between(&mut self, threads: usize) {
-        self.lag = 2 * threads * self.reading.chunk_size;
+    /// Announces that all threads will take chunks.
+    pub fn share(&mut self) {
+        self.lag = 2 * self.workers.count() * self.reading.chunk_size;
     }
 
     /// The next chunk, which may be left in `buffer`. An error is the last item.
@@ -146,9 +152,9 @@ impl<'a> Chunks<'a> {
     fn next_mapped(&mut self) -> Option<Chunk<'a>> {
         let mapping = self.source.mapping.as_ref().filter(|_| !self.unmapped.is_empty())?;
         let start = self.unmapped.start;
-        let mut end = self
-            .line_ends
-            .next_start(mapping, mapping.len().min(start + self.reading.chunk_size - 1));
+        let cut = mapping.len().min(start + self.reading.chunk_size - 1);
+        let line_end = self.line_end(mapping, cut);
+        let mut end = mapping.len().min(line_end + 1);
         self.unmapped.start = end;
         if end == mapping.len()
             && self.source.file.metadata().is_ok_and(|now| now.len() > end as u64)
@@ -167,9 +173,24 @@ impl<'a> Chunks<'a> {
         (end > start).then(|| Chunk {
             offset,
             source_bytes: (end - start) as u64,
+            endless: cut.min(end) - start..line_end.min(end) - start,
             mapped: Some(&mapping[start..end]),
             spent,
         })
+    }
+
+    /// The end of the line that holds `at`. If that is far off, all threads look for it.
+    fn line_end(&self, text: &[u8], at: usize) -> usize {
+        let (size, line_ends) = (2 * self.reading.chunk_size, self.line_ends);
+        let find = |part: Range<usize>| Some(part.start + line_ends.first_in(&text[part])?);
+        let near = text.len().min(at + size);
+        let far = || {
+            let mut waves = pieces(near..text.len(), 8 * size * self.workers.count());
+            waves.find_map(|wave| {
+                self.workers.map(pieces(wave, size), find).into_iter().flatten().next()
+            })
+        };
+        find(at..near).or_else(|| (near < text.len()).then(far)?).unwrap_or(text.len())
     }
 
     fn next_read(&mut self, buffer: &mut Store<u8>) -> Option<Chunk<'a>> {
@@ -210,6 +231,7 @@ impl<'a> Chunks<'a> {
         (end > 0).then(|| Chunk {
             offset: self.advance(end),
             source_bytes,
+            endless: 0..0,
             mapped: None,
             spent: None,
         })

@@ -107,10 +107,63 @@ impl Bitmap {
         );
     }
 
-    /// The bits of such a group.
-    #[inline(always)]
-    pub fn group(&self, start: usize, size: usize) -> u64 {
-        self.words[start / LANES] >> (start % LANES) & ((1 << size) - 1)
+    /// How many bits are set.
+    pub fn count(&self, cpu: Cpu) -> usize {
+        cpu.boost(
+            #[inline(always)]
+            || self.words.iter().map(|word| word.count_ones() as usize).sum(),
+        )
+    }
+
+    /// Clears the bits that are clear in `other`.
+    pub fn intersect(&mut self, other: &Self) {
+        self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= other);
+    }
+
+    /// Moves out of `from` the first of its bits in each run of set bits in `runs`. It has no others.
+    pub fn take_firsts(&mut self, from: &mut Self, runs: &Self) {
+        let (mut before, mut carry) = (0, false);
+        self.words.clear();
+        self.words.extend(from.words.iter_mut().zip(&runs.words).map(|(word, &run)| {
+            // A one added at a run's start is carried up to the first bit that `from` has.
+            let (starts, sum);
+            (starts, before) = (run & !(run << 1 | before), run >> (LANES - 1));
+            (sum, carry) = (run & !*word).carrying_add(starts, carry);
+            let firsts = sum & *word;
+            *word ^= firsts;
+            firsts
+        }));
+    }
+
+    /// Clears the run of set bits that holds bit `at`.
+    #[inline]
+    pub fn clear_run(&mut self, at: usize) {
+        let (index, bit) = (at / LANES, at % LANES);
+        let Some(&word) = self.words.get(index) else { return };
+        let (up, down) = (
+            (word >> bit).trailing_ones() as usize,
+            (word << (LANES - 1 - bit)).leading_ones() as usize,
+        );
+        if up == 0 {
+            return;
+        }
+        self.words[index] ^= u64::MAX >> (LANES + 1 - up - down) << (bit + 1 - down);
+        for word in
+            self.words[index + 1..].iter_mut().take(if bit + up == LANES { usize::MAX } else { 0 })
+        {
+            if std::mem::replace(word, *word & word.wrapping_add(1)) != u64::MAX {
+                break;
+            }
+        }
+        for word in
+            self.words[..index].iter_mut().rev().take(if down > bit { usize::MAX } else { 0 })
+        {
+            if std::mem::replace(word, *word & u64::MAX.unbounded_shr(word.leading_ones()))
+                != u64::MAX
+            {
+                break;
+            }
+        }
     }
 
     /// Keeps the bits that differ from the one before, so that runs become their two edges.

@@ -46,6 +46,11 @@ impl ByteSet {
         self
     }
 
+    /// All other bytes.
+    pub fn complement(self) -> Self {
+        Self(self.0.map(|rows| rows.map(|row| !row)))
+    }
+
     #[inline(always)]
     fn tables<S: Simd>(&self, simd: S) -> [S::Vector; 3] {
         [simd.table(&self.0[0]), simd.table(&self.0[1]), simd.table(&BIT_OF_NIBBLE)]

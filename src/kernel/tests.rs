@@ -138,6 +138,36 @@ fn runs_and_edges() {
 }
 
 #[test]
+fn firsts_of_runs_and_clearing_runs() {
+    sweep(&[b"\nbb".as_slice(), &[b'a'; 90]].concat(), |cpu, text| {
+        let (lines, wanted) =
+            (ByteSet::of(&[(b'\n', b'\n')]).complement(), ByteSet::of(&[(b'b', b'b')]));
+        let line_start =
+            |at: usize| text[..at].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let firsts = listed(cpu, |cpu, bits| {
+            let (mut runs, mut from) = Default::default();
+            lines.mark(cpu, text, &mut runs);
+            wanted.mark(cpu, text, &mut from);
+            bits.take_firsts(&mut from, &runs);
+        });
+        assert_eq!(
+            firsts,
+            naive(text.len(), |at| text[at] == b'b' && !text[line_start(at)..at].contains(&b'b'))
+        );
+        let hit = text.len() * 2 / 3;
+        let left = listed(cpu, |cpu, bits| {
+            lines.mark(cpu, text, bits);
+            bits.clear_run(hit);
+        });
+        assert_eq!(
+            left,
+            naive(text.len(), |at| text[at] != b'\n'
+                && (text[hit] == b'\n' || line_start(at) != line_start(hit)))
+        );
+    });
+}
+
+#[test]
 fn lowering() {
     for alphabet in [every_byte(), (0..128).collect()] {
         sweep(&alphabet, |cpu, text| {

@@ -1,11 +1,14 @@
 //! Walking through a text's matches, a block at a time.
 
-use super::block::BlockScratch;
+use super::block::{BlockScratch, Effort};
 use super::{Match, Matcher};
 use std::ops::Range;
 
 /// One vector: a smaller block would cost no less.
 const SHORTEST_REACH: usize = 32;
+
+/// Once lines have proved full of matches, they are taken to be for this many blocks.
+const CROWDED_BLOCKS: usize = 256;
 
 /// A position in the matches of one text, and the memory to find more. It can be reused.
 #[derive(Default)]
@@ -18,6 +21,10 @@ pub struct Cursor {
     taken: usize,
     /// The size of the next block.
     reach: usize,
+    /// The caller skips the rest of a line after its first match.
+    pub wants_lines: bool,
+    /// For how many more blocks lines are taken to be full of matches.
+    crowded: usize,
 }
 
 impl Cursor {
@@ -46,14 +53,20 @@ impl Cursor {
         }
     }
 
-    /// Big blocks keep each stage's loop tight. But a caller who wants one match in a line, where
-    /// lines are full of them, is better off with small blocks and a jump to the next line.
+    /// Big blocks keep each stage's loop tight. Where the caller skips most matches, they are made
+    /// smaller, or if it is lines that it wants, searched for one match in each.
     fn search_next_block(&mut self, matcher: &Matcher, text: &[u8]) {
         // Rolling a long window starts afresh in each block, so blocks grow with the needles.
         let longest = matcher.options.sizes.block.max((matcher.index.longest() / 4).min(4 << 20));
         let shortest = SHORTEST_REACH.min(longest);
         let found = self.scratch.confirmer.found.len();
         let (was_wasteful, was_lean) = (found > 6 * self.taken, found <= 3 * self.taken);
+        self.crowded = match self.crowded {
+            0 if self.wants_lines && !was_lean => CROWDED_BLOCKS,
+            crowded if self.wants_lines && found > 0 => crowded.saturating_sub(1),
+            crowded if self.wants_lines => crowded.saturating_sub(CROWDED_BLOCKS / 8),
+            _ => 0,
+        };
         self.reach = match self.reach {
             0 => 1024,
             reach if was_wasteful => reach / 2,
@@ -64,7 +77,12 @@ impl Cursor {
             self.reach = self.reach.clamp(shortest, longest);
             let block =
                 self.unsearched.start..self.unsearched.end.min(self.unsearched.start + self.reach);
-            if matcher.search_block(text, block.clone(), self.reach > shortest, &mut self.scratch) {
+            let effort = match self.crowded {
+                _ if self.reach == shortest => Effort::All,
+                0 => Effort::AllOrGiveUp,
+                _ => Effort::OneInEachLine,
+            };
+            if matcher.search_block(text, block.clone(), effort, &mut self.scratch) {
                 (self.unsearched.start, self.next, self.taken) = (block.end, 0, 0);
                 return;
             }

@@ -1,8 +1,7 @@
 //! Where lines end, and what of a line counts for `-x`, `^` and `$`.
 
-use crate::kernel::{Cpu, count_either};
+use crate::kernel::{ByteSet, Cpu, count_either};
 use crate::needles::BYTE_ORDER_MARK;
-use crate::workers::pieces;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +22,10 @@ impl LineEnds {
     #[inline(always)]
     pub fn is_end(self, byte: u8) -> bool {
         byte == self.bytes[0] || byte == self.bytes[1]
+    }
+
+    pub(super) fn as_set(self) -> ByteSet {
+        ByteSet::of(&self.bytes.map(|byte| (byte, byte)))
     }
 
     #[inline]
@@ -77,25 +80,6 @@ impl LineEnds {
     pub fn count(self, cpu: Cpu, text: &[u8], range: Range<usize>) -> u64 {
         let unfinished = self.is_unfinished(&text[range.clone()]);
         (count_either(cpu, text, range, self.bytes) + usize::from(unfinished)) as u64
-    }
-
-    /// The number of lines and the place of the first NUL, each only if asked for.
-    pub fn survey(
-        self,
-        cpu: Cpu,
-        text: &[u8],
-        count: bool,
-        find_nul: bool,
-    ) -> (u64, Option<usize>) {
-        let (mut lines, mut first_nul) = (usize::from(self.is_unfinished(text)), None);
-        // Both passes go over a block while it is in the first-level cache.
-        for block in pieces(0..text.len(), if count { 16 << 10 } else { usize::MAX / 2 }) {
-            lines += if count { count_either(cpu, text, block.clone(), self.bytes) } else { 0 };
-            if find_nul && first_nul.is_none() {
-                first_nul = memchr::memchr(0, &text[block.clone()]).map(|at| block.start + at);
-            }
-        }
-        (lines as u64, first_nul)
     }
 
     /// The lines that start in `range`, each without its end.

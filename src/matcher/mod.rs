@@ -13,6 +13,7 @@ mod fold;
 pub mod index;
 mod line_ends;
 mod literal;
+mod long_line;
 mod options;
 mod reader;
 pub mod regex;
@@ -21,7 +22,6 @@ mod sieve;
 mod stats;
 #[cfg(test)]
 pub mod tests;
-mod units;
 mod utf8;
 
 pub use among::ids_among;
@@ -37,5 +37,4 @@ pub use sieve::sample_points;
 pub use utf8::{first_char, last_char};
 
 use cursor::Cursor;
-use index::Layout;
 use reader::ReaderMatches;

@@ -1,12 +1,12 @@
 //! One interface to literal needles and to expressions, for text that is made of lines.
 
 use super::regex::{self, ExpressionError, Expressions, Syntax};
-use super::{Cursor, Match, Matcher, Options};
+use super::{Cursor, Match, Matcher, Options, long_line};
 use crate::Error;
 use crate::needles::Needles;
 use std::ops::Range;
 
-/// Which matches the caller cannot do without. Literal needles always give them all.
+/// Which matches the caller cannot do without. It may be given more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Want {
     /// One in each line that has any. Only its line means anything.
@@ -94,12 +94,21 @@ impl Selector {
         mut take: impl FnMut(Match) -> usize,
     ) -> Result<(), ExpressionError> {
         let Scratch { cursor, expressions: memory } = scratch;
-        cursor.start(range.clone());
         match self {
             Self::Literals(matcher) => {
+                cursor.wants_lines = want == Want::Lines;
                 let mut from = range.start;
-                while let Some(found) = cursor.next(matcher, text, from) {
-                    from = take(found);
+                for (early, rest) in long_line::parts(matcher, text, range.clone(), want) {
+                    early.into_iter().for_each(|found| {
+                        from = if found.start >= from { take(found) } else { from }
+                    });
+                    cursor.start(rest);
+                    while let Some(found) = cursor.next(matcher, text, from) {
+                        from = take(found);
+                    }
+                    if from >= range.end {
+                        break;
+                    }
                 }
                 Ok(())
             }

@@ -176,6 +176,23 @@ fn agrees_with_naive(seeds: std::ops::Range<u64>, sizes: Sizes) {
                 );
                 matcher.expect(1 << 30, || text.clone().into());
             }
+            let line_of = |found: &Match| text[..found.start].matches('\n').count();
+            let mut scratch = block::BlockScratch::default();
+            if matcher.search_block(
+                text.as_bytes(),
+                0..text.len(),
+                block::Effort::OneInEachLine,
+                &mut scratch,
+            ) {
+                let lines = |found: &[Match]| {
+                    std::collections::BTreeSet::from_iter(found.iter().map(line_of))
+                };
+                assert_eq!(
+                    lines(&scratch.confirmer.found),
+                    lines(&wanted),
+                    "seed {seed}, {engine:?}"
+                );
+            }
             let mut from = 0;
             let apart = wanted.iter().copied().filter(|found| {
                 found.start >= from && {
@@ -226,8 +243,8 @@ fn a_sieve_that_passes_everything_turns_itself_off() {
     let matcher =
         build(&["abababab", "babababb"], Options { engine: Engine::Runs, ..Options::default() });
     let mut scratch = block::BlockScratch::default();
-    matcher.search_block(&[b'a'; 5000], 0..4096, false, &mut scratch);
-    assert!(scratch.bands[0].is_resting());
+    matcher.search_block(&[b'a'; 5000], 0..4096, block::Effort::All, &mut scratch);
+    assert!(scratch.bands[0].resting > 0);
 }
 
 #[test]
@@ -262,7 +279,7 @@ fn near_misses_of_a_huge_needle_are_never_compared() {
         "a".repeat(500_000) + "b",
     );
     let mut scratch = block::BlockScratch::default();
-    matcher.search_block(text.as_bytes(), 0..text.len(), false, &mut scratch);
+    matcher.search_block(text.as_bytes(), 0..text.len(), block::Effort::All, &mut scratch);
     assert_eq!(scratch.confirmer.found, [Match { start: 300_000, end: 500_001, needle: 0 }]);
     assert_eq!(scratch.bands[0].counts.compared, 1);
 }

@@ -8,8 +8,10 @@ use super::select::Rule;
 use super::sequence::{Orders, Sequence, Step, Survey};
 use super::{Binary, Shared, Worker};
 use crate::input::{Chunk, Source};
+use crate::kernel::count_either;
 use crate::matcher::{ExpressionError, Scratch};
 use crate::output::{Batch, Mark, Origin, Out, Printer, Role, json};
+use crate::workers::pieces;
 use std::io;
 use std::sync::Mutex;
 
@@ -64,7 +66,7 @@ impl FileSearch<'_> {
             is_intact
         };
         let mut out = Out { batch, drain: &mut |batch| _ = vet(batch, true) };
-        let result = self.search_text(chunk.text(buffer), chunk.offset, worker, &mut out);
+        let result = self.search_text(chunk.text(buffer), &chunk, worker, &mut out);
         search.progress.advance(chunk.source_bytes);
         if search.config.counts_candidates {
             search.selector.report(&mut worker.scratch);
@@ -96,19 +98,20 @@ impl FileSearch<'_> {
     fn search_text(
         &self,
         text: &[u8],
-        offset: u64,
+        chunk: &Chunk,
         worker: &mut Worker,
         out: &mut Out,
     ) -> Result<Totals, ExpressionError> {
         let (config, selector) = (self.shared.search.config, self.shared.search.selector);
         selector.matcher().observe(text);
         self.encoding.look_at(text);
-        let survey = self.survey(text, offset);
+        let (offset, survey) = (chunk.offset, self.survey(text, chunk));
         let end =
             survey.binary_from.filter(|_| config.binary == Binary::Skip).unwrap_or(text.len());
         let searched = survey.start.min(end)..end;
         let enough = if config.stops_at_first() { 1 } else { config.max_count.unwrap_or(u64::MAX) };
-        let rule = Rule { selector, text, invert: config.style.invert, enough };
+        let rule =
+            Rule { selector, text, endless: &chunk.endless, invert: config.style.invert, enough };
         let Worker { scratch, selection, tally } = worker;
 
         let is_selected = config.selection_carries_over();
@@ -176,18 +179,31 @@ impl FileSearch<'_> {
         Ok(totals)
     }
 
-    fn survey<'t>(&self, text: &'t [u8], offset: u64) -> Survey<'t> {
+    fn survey<'t>(&self, text: &'t [u8], &Chunk { offset, ref endless, .. }: &Chunk) -> Survey<'t> {
         let (config, options) = (self.shared.search.config, self.shared.search.selector.options());
         let line_ends = options.line_ends;
-        let (lines, first_nul) =
-            line_ends.survey(options.cpu, text, config.numbers_lines(), config.minds_nul());
+        let (mut lines, mut first_nul) = (usize::from(line_ends.is_unfinished(text)), None);
+        let skipped =
+            if line_ends.is_end(0) || !config.minds_nul() { endless.clone() } else { 0..0 };
+        // Both passes go over a block while it is in the first-level cache.
+        let blocks = [0..skipped.start, skipped.end..text.len()]
+            .into_iter()
+            .flat_map(|part| pieces(part, 16 << 10));
+        for block in blocks.take_while(|_| config.numbers_lines() || config.minds_nul()) {
+            if config.numbers_lines() {
+                lines += count_either(options.cpu, text, block.clone(), line_ends.bytes);
+            }
+            if config.minds_nul() && first_nul.is_none() {
+                first_nul = memchr::memchr(0, &text[block.clone()]).map(|at| block.start + at);
+            }
+        }
         let start = if config.header && offset == 0 { line_ends.next_start(text, 0) } else { 0 };
         Survey {
             text,
             offset,
             start,
             binary_from: first_nul.map(|at| line_ends.start_of(text, at)),
-            lines,
+            lines: lines as u64,
         }
     }
 

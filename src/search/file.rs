@@ -114,7 +114,8 @@ fn read_and_search(
     let (config, selector) = (shared.search.config, shared.search.selector);
     let (line_ends, began) =
         (selector.options().line_ends, config.prints_json().then(Instant::now));
-    let mut chunks = Chunks::new(source, config.reading, line_ends, &mut state.1)?;
+    let mut chunks =
+        Chunks::new(source, config.reading, line_ends, &selector.options().workers, &mut state.1)?;
     let head = chunks.head(&mut state.1, config.minds_nul());
     if let Some(note) = unmarked_utf16(head, &config.reading).filter(|_| line_ends.bytes[0] != 0) {
         batch.mark(Mark::Note(about(origin.name, &note)));
@@ -183,7 +184,7 @@ fn search_chunks(
         may_share = true;
     }
     turn.write(batch);
-    chunks.share_between(workers.count());
+    chunks.share();
     let (mut write, on_stop) = (|batch: &mut Batch| turn.write(batch), || file.source.close());
     Pipeline { threads: workers.count(), write: &mut write, on_stop: &on_stop }.run(
         state,

@@ -16,6 +16,8 @@ pub struct Selection {
 pub struct Rule<'a> {
     pub selector: &'a Selector,
     pub text: &'a [u8],
+    /// A part of the text that is known to have no line end.
+    pub endless: &'a Range<usize>,
     pub invert: bool,
     /// The search may stop once it has this many.
     pub enough: u64,
@@ -24,8 +26,7 @@ pub struct Rule<'a> {
 impl Rule<'_> {
     /// How many lines of `range` are selected.
     pub fn count(self, range: Range<usize>, scratch: &mut Scratch) -> Result<u64, ExpressionError> {
-        let line_ends = self.selector.options().line_ends;
-        self.each_matching(range, scratch, |found| line_ends.end_of(self.text, found.end))
+        self.each_matching(range, scratch, |found| self.line_end(found.end))
     }
 
     /// Which they are.
@@ -38,7 +39,8 @@ impl Rule<'_> {
         let (line_ends, mut next_line) = (self.selector.options().line_ends, range.start);
         selection.clear();
         selection.count = self.each_matching(range.clone(), scratch, |found| {
-            let line = line_ends.line_at(self.text, next_line, found);
+            let line =
+                line_ends.line_at(self.text, next_line, found.start..self.line_end(found.end));
             let after = range.end.min(line.end + 1);
             selection.add(if self.invert { next_line..line.start } else { line.start..after });
             next_line = after;
@@ -48,6 +50,19 @@ impl Rule<'_> {
             selection.add(next_line..range.end);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn line_end(self, at: usize) -> usize {
+        let line_ends = self.selector.options().line_ends;
+        let before =
+            if at < self.endless.end { self.endless.start.max(at) } else { self.text.len() };
+        let end = line_ends.end_of(&self.text[..before], at);
+        if end == before && at < self.endless.end {
+            line_ends.end_of(self.text, self.endless.end)
+        } else {
+            end
+        }
     }
 
     /// Calls `line_end` with one match of each line that has any, and returns the number selected.

@@ -129,6 +129,10 @@ fn compare(sandbox: &Sandbox, seed: u64, syntax: &str) {
     let rng = &mut SmallRng::seed_from_u64(seed);
     let mut words: Vec<String> =
         (0..rng.random_range(0..5)).map(|_| pick(rng, &FLAGS).into()).collect();
+    if words.contains(&"-x".into()) && words.contains(&"-o".into()) {
+        // With all three, GNU grep prints an empty line after each match.
+        words.retain(|word| word != "-w");
+    }
     let has = |flag: &str| words.iter().any(|word| word == flag);
     let line_ends: &[&str] =
         if has("-z") || rng.random_ratio(1, 12) { &["\n", "\0"] } else { &["\n"] };
@@ -179,10 +183,7 @@ fn compare_many(syntax: &str) {
     );
     let cases = std::env::var("DIFFERENTIAL_CASES").map_or(1500, |cases| cases.parse().unwrap());
     let first = u64::from(syntax.as_bytes()[1]) << 32;
-    let failed = (first..first + cases)
-        .filter(|&seed| std::panic::catch_unwind(|| compare(&sandbox, seed, syntax)).is_err())
-        .count();
-    assert_eq!(failed, 0);
+    (first..first + cases).for_each(|seed| compare(&sandbox, seed, syntax));
 }
 
 #[test]

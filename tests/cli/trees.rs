@@ -1,1 +1,130 @@
+//! Directories.
 
+use crate::support::{Sandbox, shell};
+
+#[test]
+fn a_tree_is_printed_in_the_byte_order_of_its_paths() {
+    let sandbox = Sandbox::new();
+    let mut paths: Vec<String> = (0..900)
+        .map(|n| format!("d/{}{}/{}/f{}", n % 7, ["", ".c", "0"][n % 3], n % 13, n))
+        .collect();
+    paths.extend(["d/1-", "d/1.d", "d/2z"].map(String::from));
+    paths.iter().for_each(|path| _ = sandbox.write(path, "hit\n"));
+    sandbox.write(&paths[500], "miss\n".repeat(900_000) + "hit\n");
+    paths.sort();
+    for threads in [1, 2, 9] {
+        sandbox.shell(&format!("rkgrep -j{threads} -r hit d")).is(
+            &(paths.join(":hit\n") + ":hit\n"),
+            0,
+            "",
+        );
+    }
+}
+
+#[test]
+fn globs_links_and_devices_are_treated_as_gnu_grep_does() {
+    let sandbox = Sandbox::new();
+    for path in ["d/a.c", "d/a.h", "d/{a,b}", "d/sub/b.c", "d/sub/.hidden", "d/skip/c.c", "top.c"] {
+        sandbox.write(path, "hit\n");
+    }
+    sandbox
+        .write("globs", "*.h\nb.*\n")
+        .shell("ln -s ../top.c d/link; ln -s sub d/alias; ln -s nowhere d/dead; ln -s .. d/sub/up")
+        .is("", 0, "");
+    let cases = [
+        "-r d",
+        "-r d/",
+        "-r d//",
+        "-r .",
+        "-r",
+        "-R d",
+        "-r d/alias",
+        "-r top.c",
+        "-rh d",
+        "-rc d",
+        "-d skip d top.c",
+        "-c d",
+        "-L d",
+        "-d recurse d",
+        "-r -d read d",
+        "-r --include='*.c'",
+        "-r --exclude='*.c' --include='a*'",
+        "-r --include='*.c' --exclude='a*'",
+        "-r --include='{a,b}'",
+        "-r --include='[[:alpha:]].?'",
+        "-r --include='[!a]*'",
+        "-r --exclude-from=globs d",
+        "-r --exclude-dir='s*/'",
+        "-r --exclude-dir=d d top.c",
+        "--exclude=a.c d/a.c top.c",
+        "--include='sub/*' d/sub/b.c d/a.c",
+        "-D skip /dev/zero top.c",
+        "-r --exclude-dir=. ",
+    ];
+    for case in cases {
+        let [ours, theirs] = ["rkgrep", "grep"]
+            .map(|program| sandbox.shell(&format!("{program} hit {case} | sort")));
+        assert_eq!((ours.out(), ours.status), (theirs.out(), theirs.status), "{case}");
+    }
+}
+
+#[test]
+fn loops_dead_links_and_fifos_do_not_stop_the_walk() {
+    let tree = "mkdir -p d/e; echo hit > d/z; ln -s .. d/e/up;";
+    shell(&format!("{tree} rkgrep -R hit d")).is(
+        "d/z:hit\n",
+        0,
+        "d/e/up: warning: recursive directory loop",
+    );
+    shell(&format!("{tree} ln -s nowhere d/dead; rkgrep -R hit d")).is(
+        "d/z:hit\n",
+        2,
+        "d/dead: No such file",
+    );
+    shell(&format!("{tree} mkfifo d/pipe; rkgrep -r hit d")).is("d/z:hit\n", 0, "");
+}
+
+#[test]
+fn a_file_that_vanishes_or_cannot_be_opened_is_named() {
+    // The walk has listed b by the time that the FIFO is opened.
+    let vanish = "mkdir d; mkfifo d/a; echo hit | tee d/b > d/c; { rm d/b; echo hit; } > d/a &";
+    shell(&format!("{vanish} rkgrep -j1 -r -D read hit d")).is(
+        "d/a:hit\nd/c:hit\n",
+        2,
+        "d/b: No such file",
+    );
+    let deny = "strace -f -o /dev/null -P d/e -e inject=openat:error=EACCES";
+    shell(&format!("mkdir -p d/e; echo hit | tee d/e/f > d/z; {deny} rkgrep -r hit d")).is(
+        "d/z:hit\n",
+        2,
+        "d/e: Permission denied",
+    );
+}
+
+#[test]
+fn gitignore_skips_what_git_does() {
+    let sandbox = Sandbox::new();
+    for path in [
+        "a.log",
+        "keep.log",
+        "top",
+        "build/x",
+        "src/top",
+        "src/b.log",
+        "src/c.tmp",
+        "src/build",
+        "src/deep/d.log",
+        "src/deep/e",
+        "private",
+    ] {
+        sandbox.write(path, "hit\n");
+    }
+    sandbox
+        .write(".gitignore", "*.log\n!keep.log\n/top\nbuild/\n")
+        .write("src/.gitignore", "*.tmp\n!deep/d.log\n");
+    sandbox.shell("git init -q 2>&1; echo private >> .git/info/exclude; echo hit > .git/note");
+    for folder in [".", "src", "src/deep"] {
+        let by_git = sandbox.shell(&format!("cd {folder}; git grep --untracked -l hit")).out();
+        sandbox.shell(&format!("cd {folder}; rkgrep --gitignore -rl hit")).is(&by_git, 0, "");
+    }
+}

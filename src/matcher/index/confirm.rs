@@ -61,8 +61,8 @@ impl Candidate {
 #[derive(Default)]
 pub struct Confirmer {
     pub found: Vec<Match>,
-    /// The length of the matches in sum: what comparing them cost.
-    pub found_bytes: usize,
+    /// What the matches have cost in time and memory, in bytes compared. It never goes down.
+    work: usize,
     pub counts: Counts,
     batch: KeyBatch,
     walking: Vec<Candidate>,
@@ -76,13 +76,13 @@ impl Confirmer {
     /// Forgets the matches and the text.
     pub fn clear(&mut self) {
         self.found.clear();
-        self.found_bytes = 0;
+        self.work = 0;
         self.rollers.clear();
     }
 
     /// Whether so much has matched that the block is better done again in smaller parts.
     pub fn is_flooded(&self) -> bool {
-        self.found.len() > 1 << 17 || self.found_bytes > 1 << 26
+        self.work > 1 << 26
     }
 
     /// Finds the needles at `starts`, which count from `base`. With `may_stop`, a flood ends it.
@@ -239,10 +239,11 @@ impl Confirmer {
 
     #[inline(always)]
     fn compare(&mut self, probe: Probe, start: usize, id: usize, needle: &[u8]) {
-        // Only a damaged saved set names a needle that does not exist.
-        if probe.text[start..].starts_with(needle) && id < probe.keys.len() {
+        // Only a damaged saved set names a needle that is too short, or does not exist.
+        let is_sound = || id < probe.keys.len() && needle.len() >= probe.band.shortest;
+        if probe.text[start..].starts_with(needle) && is_sound() {
             self.counts.equal += 1;
-            self.found_bytes += needle.len();
+            self.work += needle.len() + 512;
             self.found.push(Match { start, end: start + needle.len(), needle: id });
         }
     }

@@ -20,7 +20,7 @@ pub struct Scratch {
 }
 
 impl Expressions {
-    /// As [`Selector::scan`](crate::matcher::Selector::scan). `cursor` has been started on `range`.
+    /// As [`Selector::scan`](crate::matcher::Selector::scan).
     pub(in crate::matcher) fn scan(
         &self,
         text: &[u8],
@@ -41,6 +41,7 @@ impl Expressions {
         };
         let skim_is_exact =
             can_skim && want == Want::Lines && !self.options.boundary.is_about_words();
+        cursor.start(range.clone());
         scratch.last_met.resize(self.owners.len(), 0);
         let (mut from, mut resume) = (range.start, range.start);
         let (mut literal, mut skimmed) = (cursor.next(&self.literals, text, from), skim(from));

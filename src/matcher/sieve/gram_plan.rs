@@ -6,9 +6,9 @@
 use super::gram_counts::{FARTHEST_ANCHOR, GramCounts};
 use super::grams::{Grams, filter_bits};
 use super::plan::{Facts, candidate_cost, miss_cost, runs_cost};
-use super::{Runs, Sieve, Sifted};
+use super::{Runs, Sieve};
 use crate::filter::Blocked;
-use crate::kernel::GramHash;
+use crate::kernel::{Bitmap, GramHash};
 use crate::matcher::Engine;
 use crate::matcher::index::Band;
 use crate::workers::pieces;
@@ -116,12 +116,11 @@ fn shares_in_runs(
     band: &Band,
     Facts { sample, options, .. }: Facts,
 ) -> [f64; STRIDES_IN_RUNS.len()] {
-    let Sifted { mut bits, mut group_bits, mut groups, .. } = Sifted::default();
+    let (mut bits, mut groups): (Bitmap, Bitmap) = Default::default();
     Runs::of(band).mark(options.cpu, sample, sample.len(), &mut bits);
     STRIDES_IN_RUNS.map(|stride| {
-        group_bits.mark_groups(&bits, stride);
-        group_bits.list(options.cpu, &mut groups);
-        (groups.len() * stride) as f64 / sample.len().max(1) as f64
+        groups.mark_groups(&bits, stride);
+        (groups.count(options.cpu) * stride) as f64 / sample.len().max(1) as f64
     })
 }
 

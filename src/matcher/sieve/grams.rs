@@ -103,19 +103,20 @@ impl Grams {
         }
     }
 
-    /// Lists those of the positions marked in `sifted` that a gram in the filter points back to.
-    pub fn list_among(
+    /// Keeps those of the `len` positions marked in `sifted` that a gram in the filter points back to.
+    pub fn narrow(
         &self,
         cpu: Cpu,
         text: &[u8],
-        Sifted { bits, starts, keys, group_bits, groups }: &mut Sifted,
+        len: usize,
+        Sifted { bits, starts: groups, keys, other_bits }: &mut Sifted,
     ) {
-        let stride = self.hash.stride();
-        group_bits.mark_groups(bits, stride);
-        group_bits.list(cpu, groups);
         // One probe speaks for each `stride` starts in a row.
-        let probed = text.get(self.offsets.end - 1..).unwrap_or_default();
-        let (slots, mut count) = (starts.room_for(groups.len() * stride), 0);
+        let (stride, probed) =
+            (self.hash.stride(), text.get(self.offsets.end - 1..).unwrap_or_default());
+        other_bits.mark_groups(bits, stride);
+        other_bits.list(cpu, groups);
+        other_bits.clear(len.next_multiple_of(stride));
         for batch in groups.chunks(KeyBatch::SIZE) {
             self.hash.hash_each(cpu, probed, batch, &mut keys.keys);
             keys.probe(
@@ -124,15 +125,11 @@ impl Grams {
                 batch.len(),
                 #[inline(always)]
                 |index, _| {
-                    let mut marked = bits.group(batch[index] as usize, stride);
-                    while marked != 0 {
-                        slots[count] = batch[index] + marked.trailing_zeros();
-                        (count, marked) = (count + 1, marked & (marked - 1));
-                    }
+                    other_bits.set(batch[index] as usize..batch[index] as usize + stride);
                 },
             );
         }
-        starts.truncate(count);
+        bits.intersect(other_bits);
     }
 }
 

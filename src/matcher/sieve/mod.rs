@@ -59,28 +59,27 @@ pub struct Sifted {
     pub bits: Bitmap,
     pub starts: Positions,
     keys: KeyBatch,
-    group_bits: Bitmap,
-    groups: Positions,
+    pub other_bits: Bitmap,
 }
 
 impl Sieve {
-    /// Lists those of the first `len` positions of `text` where a needle may start.
-    pub fn sift(&self, cpu: Cpu, text: &[u8], len: usize, sifted: &mut Sifted) {
-        let Sifted { bits, starts, .. } = sifted;
+    /// Marks those of the first `len` positions of `text` where a needle may start.
+    pub fn mark(&self, cpu: Cpu, text: &[u8], len: usize, sifted: &mut Sifted) {
+        let bits = &mut sifted.bits;
         match self {
             Self::Off => {
-                return starts.room_for(len).iter_mut().zip(0..).for_each(|(slot, at)| *slot = at);
+                bits.clear(len);
+                bits.set(0..len);
             }
             Self::Pair(pair) => pair.mark(cpu, text, len, bits),
             Self::Shuffle(tables) => tables.mark(cpu, text, len, bits),
             Self::Runs(runs) => runs.mark(cpu, text, len, bits),
+            Self::Grams(grams) => grams.mark(cpu, text, len, sifted),
             Self::GramsInRuns(grams, runs) => {
                 runs.mark(cpu, text, len, bits);
-                return grams.list_among(cpu, text, sifted);
+                grams.narrow(cpu, text, len, sifted);
             }
-            Self::Grams(grams) => grams.mark(cpu, text, len, sifted),
         }
-        sifted.bits.list(cpu, &mut sifted.starts);
     }
 }
 

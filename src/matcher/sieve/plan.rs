@@ -109,8 +109,8 @@ fn best_vector_sieve(band: &Band, facts: Facts, frequencies: &[u32; 256]) -> (Si
     }
     let mut sifted = Sifted::default();
     let priced = choices.into_iter().map(|(sieve, pass)| {
-        sieve.sift(options.cpu, sample, sample.len().saturating_sub(band.shortest), &mut sifted);
-        let rate = sifted.starts.len() as f64 / sample.len().max(1) as f64;
+        sieve.mark(options.cpu, sample, sample.len().saturating_sub(band.shortest), &mut sifted);
+        let rate = sifted.bits.count(options.cpu) as f64 / sample.len().max(1) as f64;
         // While candidates are few, each also costs a wrong guess.
         (sieve, pass + rate * candidate_cost(band) + rate.min(1.0 / 64.0) * 20.0)
     });

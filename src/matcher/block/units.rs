@@ -1,9 +1,9 @@
 //! The whole lines and words that start in a block, found with vectors.
 
-use super::LineEnds;
-use super::boundary::WORD;
-use super::sieve::Sifted;
-use crate::kernel::{ByteSet, Cpu};
+use crate::kernel::Cpu;
+use crate::matcher::LineEnds;
+use crate::matcher::boundary::WORD;
+use crate::matcher::sieve::Sifted;
 use std::ops::{Range, RangeInclusive};
 
 /// The content of each line that starts in `block`. The last is cut off `reach` bytes past the block.
@@ -16,11 +16,7 @@ pub fn lines(
     sifted: &mut Sifted,
     spans: &mut Vec<Range<usize>>,
 ) {
-    ByteSet::of(&line_ends.bytes.map(|byte| (byte, byte))).mark(
-        cpu,
-        &text[block.clone()],
-        &mut sifted.bits,
-    );
+    line_ends.as_set().mark(cpu, &text[block.clone()], &mut sifted.bits);
     sifted.bits.list(cpu, &mut sifted.starts);
     let mut ends = sifted.starts.iter().map(|&end| block.start + end as usize);
     let mut start = block.start;
