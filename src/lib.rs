@@ -42,8 +42,8 @@ pub mod program {
     pub use crate::input::{Devices, Directories, Globs, Reading, Source, WalkRules, read_list};
     pub use crate::kernel::{Cpu, InstructionSet};
     pub use crate::matcher::{
-        Boundary, BuildError, Engine, Field, LineEnds, Options, Scratch, Selector, Syntax, Want,
-        ids_among,
+        Boundary, BuildError, Engine, ExpressionError, Fault, Field, LineEnds, Options, Scratch,
+        Selector, Syntax, Want, ids_among,
     };
     pub use crate::memory::ExitWhenExhausted;
     pub use crate::needles::{ListReport, ListRules, Needles, trim};

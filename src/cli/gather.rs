@@ -16,25 +16,24 @@ pub enum Kind {
 /// Where each needle was given, for messages.
 #[derive(Default)]
 pub struct Places {
-    /// The first id of each source, its name if it has one, and its lines if it is a list.
-    sources: Vec<(usize, Option<String>, Option<ListReport>)>,
+    /// The first id of each source, with its name and its lines if it is a list.
+    sources: Vec<(usize, Option<(String, ListReport)>)>,
     /// The sorted ids that were taken out afterwards.
     removed: Vec<u32>,
 }
 
 impl Places {
-    /// `id` counts the needles that are left.
-    pub fn of(&self, id: usize, needle: &[u8]) -> String {
+    /// The list and the line of a needle that came from a list. `id` counts the needles that are left.
+    pub fn line_of(&self, id: usize) -> Option<String> {
         let id =
             self.removed.iter().fold(id, |id, &removed| id + usize::from(removed as usize <= id));
-        let shown: String = String::from_utf8_lossy(needle).chars().take(60).collect();
-        match self.sources.iter().rfind(|source| source.0 <= id) {
-            Some((first, Some(name), Some(report))) => {
-                format!("{name}:{}", report.line_of(id - first))
-            }
-            Some((_, Some(name), None)) => format!("{name}: '{shown}'"),
-            _ => format!("'{shown}'"),
-        }
+        let (first, list) = self.sources.iter().rfind(|source| source.0 <= id)?;
+        list.as_ref().map(|(name, report)| format!("{name}:{}", report.line_of(id - first)))
+    }
+
+    /// That, or else the needle's own start.
+    pub fn of(&self, id: usize, needle: &[u8]) -> String {
+        self.line_of(id).unwrap_or_else(|| format!("'{:.60}'", String::from_utf8_lossy(needle)))
     }
 }
 
@@ -64,7 +63,7 @@ impl Gatherer<'_, '_> {
                     add_set(value, &mut needles).map(|()| None).with_context(|| name.clone())?
                 }
             };
-            places.sources.push((first, (kind != Kind::Text).then_some(name), report));
+            places.sources.push((first, report.map(|report| (name, report))));
         }
         if !without.is_empty() {
             let mut unwanted = Needles::default();

@@ -4,7 +4,7 @@ use super::arguments::Arguments;
 use super::gather::{Gatherer, Kind, Places};
 use super::persona::Persona;
 use super::{Status, conflicts, generate, resolve};
-use anyhow::{Context as _, Result, anyhow, bail};
+use anyhow::{Context as _, Result, bail};
 use rkgrep::program::*;
 use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
@@ -67,12 +67,13 @@ pub fn run(
             let needles;
             (needles, places) = gatherer.gather(&sources, &without)?;
             let options = with_line_ends(options, &config, &needles);
-            Selector::build(needles, syntax, options).map_err(|error| match error {
-                BuildError::Expression { error, text } => {
-                    anyhow!("{}: {error}", places.of(error.needle, &text))
+            match Selector::build(needles, syntax, options) {
+                Ok(selector) => selector,
+                Err(BuildError::Expressions(errors)) => {
+                    return Ok(refuse(&errors, &places, persona, console));
                 }
-                BuildError::Other(error) => anyhow!(error).context(names(&sources)),
-            })?
+                Err(BuildError::Other(error)) => return Err(error).context(names(&sources)),
+            }
         }
     };
     if config.can_select_nothing(&selector) {
@@ -118,6 +119,29 @@ pub fn run(
         (true, false) => Status::Success,
         (false, false) => Status::NothingSelected,
     })
+}
+
+/// Says what is wrong with each expression, up to a screenful.
+fn refuse(
+    errors: &[(Vec<u8>, ExpressionError)],
+    places: &Places,
+    persona: Persona,
+    console: &mut Console,
+) -> Status {
+    const MOST: usize = 20;
+    for (text, error) in errors.iter().take(MOST) {
+        console.act(Mark::Error(match places.line_of(error.needle) {
+            Some(line) if persona.is_grep && !matches!(error.fault, Fault::TooDeep) => {
+                format!("{line}: {}", error.fault.as_in_grep())
+            }
+            _ if persona.is_grep => error.fault.as_in_grep(),
+            _ => format!("{}: {error}", places.of(error.needle, text)),
+        }));
+    }
+    if errors.len() > MOST {
+        console.act(Mark::Error(format!("{} more expressions are wrong", errors.len() - MOST)));
+    }
+    Status::Trouble
 }
 
 /// In binary data NUL ends a line too, as in GNU grep, unless a needle holds one.

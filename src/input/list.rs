@@ -72,5 +72,6 @@ fn read_in_parallel(
         io::ErrorKind::UnexpectedEof => io::Error::other("the file changed while it was read"),
         _ => error,
     })?;
-    source.leave_at(None)
+    source.leave_at(None);
+    Ok(())
 }

@@ -96,12 +96,12 @@ impl Source {
     }
 
     /// Leaves a seekable standard input at `offset`, or at its end, for the next program to read.
-    pub fn leave_at(&self, offset: Option<u64>) -> io::Result<()> {
+    /// Some files, such as those in `/proc`, have no end to seek to, which does no harm.
+    pub fn leave_at(&self, offset: Option<u64>) {
         if self.is_stdin && self.metadata.is_file() {
-            (&self.file).seek(
+            let _ = (&self.file).seek(
                 offset.map_or(SeekFrom::End(0), |offset| SeekFrom::Start(self.start + offset)),
-            )?;
+            );
         }
-        Ok(())
     }
 }

@@ -31,7 +31,7 @@ pub use field::Field;
 pub use line_ends::LineEnds;
 pub use literal::Matcher;
 pub use options::{Engine, Folding, Options};
-pub use regex::{ExpressionError, Syntax};
+pub use regex::{ExpressionError, Fault, Syntax};
 pub use selector::{BuildError, Scratch, Selector, Want};
 pub use sieve::sample_points;
 pub use utf8::{first_char, last_char};

@@ -21,8 +21,9 @@ pub enum Want {
 
 #[derive(Debug, thiserror::Error)]
 pub enum BuildError {
-    #[error("{error}")]
-    Expression { error: ExpressionError, text: Vec<u8> },
+    /// Each expression that is wrong, with what is wrong with it.
+    #[error("{} expressions are wrong", .0.len())]
+    Expressions(Vec<(Vec<u8>, ExpressionError)>),
     #[error(transparent)]
     Other(#[from] Error),
 }

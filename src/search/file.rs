@@ -149,7 +149,7 @@ fn read_and_search(
     if let Some(began) = began {
         end_json(shared, origin.name, began, &totals, sequence.printed_to.is_some(), batch);
     }
-    source.leave_at(sequence.stopped_at.filter(|_| !is_decoded))?;
+    source.leave_at(sequence.stopped_at.filter(|_| !is_decoded));
     Ok(totals.selected)
 }
 

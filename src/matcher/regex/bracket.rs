@@ -1,6 +1,7 @@
 //! POSIX bracket expressions.
 
-use super::translate::{Fault, Unit};
+use super::Fault;
+use super::translate::Unit;
 
 /// Each class's name, its ASCII members, and its members in Unicode.
 const CLASSES: [(&str, &str, &str); 12] = [

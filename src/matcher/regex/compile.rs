@@ -4,8 +4,8 @@ use super::automaton::Automaton;
 use super::backtracker::Backtracker;
 use super::literals::{self, Factor};
 use super::program::Program;
-use super::translate::{DEEPEST, Dialect, Fault, Translation, translate};
-use super::{ExpressionError, Syntax};
+use super::translate::{DEEPEST, Dialect, Translation, translate};
+use super::{ExpressionError, Fault, Syntax};
 use crate::matcher::{Boundary, Options};
 use crate::needles::Needles;
 use regex_syntax::ParserBuilder;
@@ -29,8 +29,8 @@ pub struct Compiler<'a> {
     pub options: &'a Options,
 }
 
-fn fault(needle: usize, reason: impl ToString) -> ExpressionError {
-    ExpressionError { needle, reason: reason.to_string() }
+fn fault(needle: usize, fault: Fault) -> ExpressionError {
+    ExpressionError { needle, fault }
 }
 
 impl Compiler<'_> {
@@ -99,7 +99,7 @@ impl Compiler<'_> {
             _ => self.translate(id, Dialect::Backtracker)?.pattern,
         };
         Backtracker::new(&pattern, self.syntax, self.options, to_run)
-            .map_err(|error| fault(id, error))
+            .map_err(|error| fault(id, Fault::Engine(error.to_string())))
     }
 
     /// An expression that names a CR or a byte-order mark is shown the line with them.
@@ -139,7 +139,7 @@ impl Compiler<'_> {
             {
                 fault(id, Fault::TooDeep)
             }
-            error => fault(id, error),
+            error => fault(id, Fault::Engine(error.to_string())),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::program::{Program, Subject};
 use super::simulation::Simulation;
-use super::{ExpressionError, Expressions};
+use super::{ExpressionError, Expressions, Fault};
 use crate::matcher::{Boundary, Match, Want};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -29,10 +29,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn failed(&self, error: pcre2::Error) -> ExpressionError {
-        ExpressionError {
-            needle: self.id as usize,
-            reason: format!("the expression ran into a limit: {error}"),
-        }
+        ExpressionError { needle: self.id as usize, fault: Fault::Limit(error.to_string()) }
     }
 }
 

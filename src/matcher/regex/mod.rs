@@ -8,6 +8,7 @@ mod automaton;
 mod backtracker;
 mod bracket;
 mod compile;
+mod fault;
 mod line;
 mod literals;
 mod program;
@@ -17,6 +18,7 @@ mod simulation;
 mod tests;
 mod translate;
 
+pub use fault::{ExpressionError, Fault};
 pub use scan::Scratch;
 
 use super::{Boundary, BuildError, Matcher, Options};
@@ -51,15 +53,6 @@ impl Syntax {
     }
 }
 
-/// An expression that is wrong, or that ran into a limit.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{reason}")]
-pub struct ExpressionError {
-    /// Its id.
-    pub needle: usize,
-    pub reason: String,
-}
-
 /// Beside a few expressions, a shorter literal than this picks too many lines to be worth finding.
 const SHORTEST_LITERAL: usize = 3;
 
@@ -85,22 +78,27 @@ pub struct Expressions {
 impl Expressions {
     pub fn build(sources: Needles, syntax: Syntax, options: Options) -> Result<Self, BuildError> {
         let compiler = Compiler { sources: &sources, syntax, options: &options };
-        let refuse = |error: ExpressionError| BuildError::Expression {
-            text: sources.get(error.needle).to_vec(),
-            error,
+        let refuse = |errors: Vec<ExpressionError>| {
+            BuildError::Expressions(
+                errors
+                    .into_iter()
+                    .map(|error| (sources.get(error.needle).to_vec(), error))
+                    .collect(),
+            )
         };
         let mut seen = HashSet::new();
         let (ids, repeats): (Vec<u32>, _) =
             (0..sources.len() as u32).partition(|&id| seen.insert(sources.get(id as usize)));
         let analyse = |piece: Range<usize>| {
-            ids[piece]
-                .iter()
-                .map(|&id: &u32| compiler.analyse(id as usize))
-                .collect::<Result<Vec<_>, _>>()
+            Vec::from_iter(ids[piece].iter().map(|&id| compiler.analyse(id as usize)))
         };
-        let mut analyses: Vec<Analysis> = Vec::new();
-        for piece in options.workers.map(pieces(0..ids.len(), 256), analyse) {
-            analyses.extend(piece.map_err(refuse)?);
+        let (mut analyses, mut errors): (Vec<Analysis>, _) = (Vec::new(), Vec::new());
+        for result in options.workers.map(pieces(0..ids.len(), 256), analyse).into_iter().flatten()
+        {
+            result.map_or_else(|error| errors.push(error), |analysis| analyses.push(analysis));
+        }
+        if !errors.is_empty() {
+            return Err(refuse(errors));
         }
 
         let shortest = if ids.len() > FEW { 1 } else { SHORTEST_LITERAL };
@@ -131,7 +129,7 @@ impl Expressions {
         let automaton = (!joined_ids.is_empty())
             .then(|| compiler.automaton(&joined_ids))
             .transpose()
-            .map_err(refuse)?;
+            .map_err(|error| refuse(vec![error]))?;
         let joined = automaton.map(|automaton| Program {
             automaton: Some(automaton),
             backtracker: None,

@@ -146,7 +146,7 @@ fn limits_are_errors() {
     ]) {
         let error = build(&["fine", source], Syntax::Extended, Options::default()).err().unwrap();
         assert!(
-            matches!(&error, BuildError::Expression { error, .. } if error.needle == 1 && error.reason.contains("too")),
+            matches!(&error, BuildError::Expressions(errors) if matches!(errors[..], [(_, ExpressionError { needle: 1, fault: Fault::TooDeep | Fault::TooLarge })])),
             "{error}"
         );
     }

@@ -1,6 +1,6 @@
 //! POSIX basic and extended expressions, with GNU's extensions, in the syntax of other engines.
 
-use super::{Syntax, bracket};
+use super::{Fault, Syntax, bracket};
 use crate::matcher::{Options, first_char};
 use std::fmt::Write;
 
@@ -12,36 +12,6 @@ const MOST_REPEATS: u32 = 32767;
 
 /// Parsing takes a few hundred bytes of memory for each of these.
 const LONGEST: usize = 1 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Fault {
-    #[error("a group is not closed")]
-    OpenGroup,
-    #[error("\\) closes no group")]
-    NoGroup,
-    #[error("a bracket expression is not closed")]
-    OpenBracket,
-    #[error("the expression ends in a backslash")]
-    TrailingBackslash,
-    #[error("an interval must be a count, or a least and a greatest count")]
-    BadInterval,
-    #[error("a back-reference names no group that is closed before it")]
-    BadBackReference,
-    #[error("a range must go from a lower character to a higher one")]
-    BadRange,
-    #[error("there is no character class of that name")]
-    BadClass,
-    #[error("a collating element must be one character")]
-    BadElement,
-    #[error("a character class needs two pairs of brackets, as in [[:space:]]")]
-    BareClass,
-    #[error("the expression is not UTF-8; LC_ALL=C searches bytes")]
-    NotUtf8,
-    #[error("the expression is too large")]
-    TooLarge,
-    #[error("the expression is nested too deeply")]
-    TooDeep,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
@@ -114,9 +84,6 @@ pub fn translate(
     dialect: Dialect,
     options: &Options,
 ) -> Result<Translation, Fault> {
-    if source.len() > LONGEST {
-        return Err(Fault::TooLarge);
-    }
     let (out, open, opened, closed, has_back_reference, atom) = Default::default();
     let extended = syntax == Syntax::Extended;
     let mut translator = Translator {
@@ -134,6 +101,9 @@ pub fn translate(
     };
     while let Some(unit) = Unit::take(&mut translator.rest, options.unicode) {
         translator.step(unit)?;
+        if source.len() - translator.rest.len() > LONGEST {
+            return Err(Fault::TooLarge);
+        }
     }
     let Translator { out: pattern, has_back_reference, open, .. } = translator;
     if open.is_empty() {
