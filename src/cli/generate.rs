@@ -13,6 +13,10 @@ pub fn generate(what: Generated) -> io::Result<Vec<u8>> {
         Generated::Zsh => completions(Shell::Zsh),
         Generated::Fish => completions(Shell::Fish),
         Generated::Man => {
+            let about = command.get_about().cloned();
+            let command = command
+                .about("search files for many needles at once")
+                .long_about(about.unwrap_or_default());
             clap_mangen::Man::new(command.after_help(None)).render(&mut out)?;
             let examples = EXAMPLES.trim_start_matches("Examples:\n").replace('-', r"\-");
             out.extend(format!(".SH EXAMPLES\n.nf\n{examples}\n.fi\n").as_bytes());

@@ -39,7 +39,9 @@ struct Ancestor((u64, u64), Option<Arc<Ancestor>>);
 pub struct Directory {
     /// Empty for the working directory when the user named none.
     path: PathBuf,
-    above: Option<(Option<Arc<Ancestor>>, Option<Arc<Ignores>>)>,
+    ancestors: Option<Arc<Ancestor>>,
+    /// The rules of the directory above.
+    ignores: Option<Arc<Ignores>>,
     state: Mutex<State>,
 }
 
@@ -51,7 +53,7 @@ enum State {
 
 impl Directory {
     pub fn root(path: PathBuf) -> Self {
-        Self { path, above: None, state: Mutex::new(State::Unread) }
+        Self { path, ancestors: None, ignores: None, state: Mutex::new(State::Unread) }
     }
 
     /// Reads the directory now, so that [`Directory::take`] will not have to. Says whether it did.
@@ -89,7 +91,7 @@ impl Directory {
         rules: &WalkRules,
         children: &mut Vec<Child>,
     ) -> io::Result<()> {
-        let (ancestors, ignores) = self.above.clone().unwrap_or_default();
+        let (ancestors, ignores) = (self.ancestors.clone(), &self.ignores);
         let identity = fs::metadata(path).map(|metadata| (metadata.dev(), metadata.ino()))?;
         if std::iter::successors(ancestors.as_deref(), |above| above.1.as_deref())
             .any(|above| above.0 == identity)
@@ -132,8 +134,8 @@ impl Directory {
         match kind {
             Err(error) => Some(Child::Found(Found::Failure(path, error))),
             Ok(_) if is_directory => {
-                let above = Some((Some(Arc::clone(ancestors)), ignores.clone()));
-                Some(Child::Directory(Arc::new(Self { above, ..Self::root(path) })))
+                let (ancestors, ignores) = (Some(Arc::clone(ancestors)), ignores.clone());
+                Some(Child::Directory(Arc::new(Self { ancestors, ignores, ..Self::root(path) })))
             }
             Ok(kind) if kind.is_file() || !kind.is_symlink() && rules.devices == Devices::Read => {
                 Some(Child::Found(Found::Input(Entry {

@@ -1,7 +1,7 @@
 //! Searching one chunk: a survey on its own, a turn with the file's sequence, then the rest.
 
-use super::encoding_check::EncodingCheck;
 use super::file::about;
+use super::likely_miss::EncodingCheck;
 use super::ordered::{Flow, Turn, lock};
 use super::relay::Relay;
 use super::select::Rule;

@@ -1,7 +1,7 @@
 //! Searching one input, from opening it to what is said of it at the end.
 
 use super::chunk::{FileSearch, Totals};
-use super::encoding_check::{EncodingCheck, unmarked_utf16};
+use super::likely_miss::{EncodingCheck, judge_head};
 use super::ordered::{Flow, Pipeline, Turn, lock};
 use super::relay::Relay;
 use super::sequence::Sequence;
@@ -117,7 +117,7 @@ fn read_and_search(
     let mut chunks =
         Chunks::new(source, config.reading, line_ends, &selector.options().workers, &mut state.1)?;
     let head = chunks.head(&mut state.1, config.minds_nul());
-    if let Some(note) = unmarked_utf16(head, &config.reading).filter(|_| line_ends.bytes[0] != 0) {
+    if let Some(note) = judge_head(head, &config.reading, selector.options()) {
         batch.mark(Mark::Note(about(origin.name, &note)));
     }
     let is_binary = config.minds_nul() && memchr::memchr(0, head).is_some();

@@ -5,8 +5,8 @@
 
 mod chunk;
 mod config;
-mod encoding_check;
 mod file;
+mod likely_miss;
 mod ordered;
 mod relay;
 mod select;

@@ -63,6 +63,16 @@ fn a_likely_miss_through_encoding_is_explained() {
 }
 
 #[test]
+fn a_likely_miss_through_the_shape_of_rows_is_explained() {
+    shell("tr , ';' < $FIXTURES/export.csv | rkgrep --field 2 --delimiter , c-1002").is(
+        "",
+        1,
+        "--delimiter ';'",
+    );
+    shell(r"printf 'a\rb\r' | rkgrep -x b").is("", 1, "end in CR alone");
+}
+
+#[test]
 fn anchors_look_past_a_mark_and_crlf_unless_they_name_them() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "\u{feff}ab\r\ncd\r\nef\n");

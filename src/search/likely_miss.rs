@@ -1,6 +1,7 @@
-//! Noticing when needles and text are in different encodings, which makes matches go missing.
+//! Noticing when a file is not in the form that the search assumes, which makes matches go missing.
 
 use crate::input::{Reading, guess_utf16};
+use crate::matcher::{Boundary, Field, Options};
 use crate::needles::Contents;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -19,12 +20,37 @@ fn is_open(reading: &Reading) -> bool {
     reading.detect && reading.encoding.is_none()
 }
 
-/// The note for a file that starts with `head`, if it looks like UTF-16 without a mark.
-pub fn unmarked_utf16(head: &[u8], reading: &Reading) -> Option<String> {
-    let name = guess_utf16(head).filter(|_| is_open(reading))?.name();
-    Some(format!(
-        "this looks like {name} without a byte-order mark; --encoding {name} searches it as text"
-    ))
+/// The note for a file that starts with `head`, if that gives cause for one.
+pub fn judge_head(head: &[u8], reading: &Reading, options: &Options) -> Option<String> {
+    if !reading.detect || options.line_ends.bytes[0] != b'\n' {
+        return None;
+    }
+    if let Some(name) =
+        guess_utf16(head).filter(|_| is_open(reading)).map(|encoding| encoding.name())
+    {
+        return Some(format!(
+            "this looks like {name} without a byte-order mark; --encoding {name} searches it as text"
+        ));
+    }
+    let needs_lines = matches!(options.boundary, Boundary::Line | Boundary::Field(_));
+    if needs_lines && !head.contains(&b'\n') && memchr::memchr_iter(b'\r', head).nth(1).is_some() {
+        return Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them".into());
+    }
+    let Boundary::Field(Field { delimiter: Some(delimiter), .. }) = &options.boundary else {
+        return None;
+    };
+    let is_in_every_row = |other: &char| {
+        head.split_inclusive(|&byte| byte == b'\n')
+            .take(3)
+            .filter(|row| row.contains(&(*other as u8)))
+            .count()
+            == 3
+    };
+    let other = [',', ';', '\t', '|']
+        .into_iter()
+        .find(is_in_every_row)
+        .filter(|_| !head.contains(&delimiter[0]))?;
+    Some(format!("its rows lack the delimiter; --delimiter {other:?} may be meant"))
 }
 
 impl EncodingCheck {
