@@ -93,6 +93,15 @@ pub fn word_at(text: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(bytes.copied().unwrap_or_else(|| padded(text, at)))
 }
 
+/// How many bytes `a` and `b` start with alike.
+pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let chunks = a.as_chunks::<32>().0.iter().zip(b.as_chunks::<32>().0);
+    let (whole, len) = (32 * chunks.take_while(|(a, b)| a == b).count(), a.len().min(b.len()));
+    let differences = (whole..len).step_by(8).map(|at| (at, word_at(a, at) ^ word_at(b, at)));
+    let mut places = differences.filter(|&(_, bits)| bits != 0);
+    places.next().map_or(len, |(at, bits)| len.min(at + bits.trailing_zeros() as usize / 8))
+}
+
 /// Asks for `items[index]` to be brought into the cache. Any index is allowed.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], index: usize) {

@@ -241,3 +241,16 @@ fn probing_grams() {
         );
     });
 }
+
+#[test]
+fn common_prefixes_end_at_the_first_difference_or_the_shorter_end() {
+    for len in 0..100 {
+        let zeros = vec![0; len];
+        for at in 0..110 {
+            let mut other = vec![0; 110];
+            other[at] = 1;
+            assert_eq!(common_prefix(&zeros, &other), at.min(len));
+            assert_eq!(common_prefix(&other[..at], &zeros), at.min(len));
+        }
+    }
+}

@@ -39,8 +39,16 @@ fn inputs(rng: &mut SmallRng, alphabet: &str) -> (Vec<String>, String) {
             .choose(rng)
             .unwrap();
     let stem = if rng.random_ratio(1, 3) { word(rng, alphabet, longest) } else { String::new() };
-    let needles: Vec<String> =
-        (0..count).map(|_| stem.clone() + &word(rng, alphabet, longest)).collect();
+    // Nested needles follow one long string for a while, and may then leave it.
+    let spine = rng.random_ratio(1, 3).then(|| word(rng, alphabet, 3).repeat(longest.min(40)));
+    let mut needle = || match &spine {
+        Some(spine) => {
+            let along: String = spine.chars().take(rng.random_range(1..=spine.len())).collect();
+            if rng.random() { along } else { along + &word(rng, alphabet, 2) }
+        }
+        None => word(rng, alphabet, longest),
+    };
+    let needles: Vec<String> = (0..count).map(|_| stem.clone() + &needle()).collect();
     let mut text = String::new();
     for _ in 0..rng.random_range(0..40) {
         let needle = needles.choose(rng).unwrap();
@@ -282,6 +290,19 @@ fn near_misses_of_a_huge_needle_are_never_compared() {
     matcher.search_block(text.as_bytes(), 0..text.len(), block::Effort::All, &mut scratch);
     assert_eq!(scratch.confirmer.found, [Match { start: 300_000, end: 500_001, needle: 0 }]);
     assert_eq!(scratch.bands[0].counts.compared, 1);
+}
+
+#[test]
+fn nested_needles_take_few_steps_to_look_up() {
+    let leaving = Vec::from_iter((1..2000).map(|len| "a".repeat(len) + "b"));
+    let with_decoy = [leaving.clone(), vec!["a".repeat(64) + &"c".repeat(3000)]].concat();
+    let prefixes = Vec::from_iter((1..2000).map(|len| "a".repeat(len)));
+    for (needles, wanted) in [(leaving, 100), (with_decoy, 100), (prefixes, 5050)] {
+        let matcher = build(&needles, Options::default());
+        assert!(matcher.index.bands.iter().all(|band| band.tables.len() < 16));
+        let text = "a".repeat(100) + "b";
+        assert_eq!(matcher.find_overlapping_iter(text.as_bytes()).count(), wanted);
+    }
 }
 
 #[test]

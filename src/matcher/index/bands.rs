@@ -104,7 +104,7 @@ pub fn cut(keys: &Needles, layout: Layout, workers: &Workers) -> Result<Vec<Cut>
     let sample: Vec<&[u8]> = (0..keys.len()).step_by(step).map(|id| keys.get(id)).collect();
     let classifier = Classifier::new(layout, &sample, step);
     let extents = measure(keys, &classifier, workers);
-    if extents.iter().any(|extent| extent.longest > u32::MAX as usize) {
+    if extents.iter().any(|extent| extent.longest >= u32::MAX as usize) {
         return Err(Error::NeedleTooLong);
     }
 

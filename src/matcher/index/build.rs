@@ -1,8 +1,8 @@
 //! Building the filters and tables, on all threads.
 
-use super::Layout;
 use super::bands::{self, Cut};
-use super::{Band, Index, NODE, SHORT_LIST, key, nonzero};
+use super::nodes::{Entry, LONGEST_UNHASHED, NodeMaker, Settled};
+use super::{Band, Index, Layout, NODE};
 use crate::Error;
 use crate::filter::{Blocked, Filter};
 use crate::hash::RabinKarp;
@@ -12,7 +12,6 @@ use crate::memory::Store;
 use crate::needles::Needles;
 use crate::table::Bucketed;
 use crate::workers::pieces;
-use std::num::NonZeroU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// The needles that one thread takes at a time.
@@ -21,50 +20,13 @@ const PIECE: usize = 1 << 14;
 /// The needles whose cache misses are started together.
 const BATCH: usize = 64;
 
-/// A longer needle is hashed whole before it is compared, so that near misses cost constant time.
-const LONGEST_UNHASHED: usize = 1024;
-
-/// A needle on its way down: its key, whether that is the hash of all of it, and its id.
-/// Sorting the words brings equal keys together.
-#[derive(Clone, Copy)]
-struct Entry(u64);
-
-impl Entry {
-    fn new(key: NonZeroU32, is_complete: bool, id: usize) -> Self {
-        Self(u64::from(key.get()) << 32 | u64::from(is_complete) << 31 | id as u64)
-    }
-
-    fn key(self) -> NonZeroU32 {
-        nonzero((self.0 >> 32) as u32)
-    }
-
-    fn is_complete(self) -> bool {
-        self.0 >> 31 & 1 == 1
-    }
-
-    fn id(self) -> usize {
-        (self.0 as u32 & !NODE) as usize
-    }
-}
-
 fn groups(entries: &[u64]) -> impl Iterator<Item = &[u64]> {
     entries.chunk_by(|a, b| a >> 32 == b >> 32)
 }
 
-/// What became of some groups of entries.
-#[derive(Default)]
-struct Settled {
-    nodes: Vec<u32>,
-    /// Each key whose value is a node, with its offset in `nodes`.
-    node_keys: Vec<(NonZeroU32, u32)>,
-    deeper: Vec<u64>,
-    dropped: Vec<u32>,
-}
-
 struct Builder<'a> {
-    needles: &'a Needles,
     keys: &'a Needles,
-    hash: &'a RabinKarp,
+    maker: NodeMaker<'a>,
     options: &'a Options,
 }
 
@@ -78,7 +40,7 @@ impl Index {
     ) -> Result<Self, Error> {
         let hash = RabinKarp::draw(seed, options.sizes.hash_values);
         let layout = Layout::choose(keys, options);
-        let builder = Builder { needles, keys, hash: &hash, options };
+        let builder = Builder { keys, maker: NodeMaker { needles, keys, hash: &hash }, options };
         let mut dropped = Store::default();
         let cuts = bands::cut(keys, layout, &options.workers)?;
         let bands = cuts
@@ -123,18 +85,6 @@ impl Builder<'_> {
         Ok((Blocked::new(bits.max((bits * 4).min(1 << 18)))?, Bucketed::new(count)?))
     }
 
-    /// The entry for the first `len` bytes of needle `id`.
-    #[inline(always)]
-    fn entry(&self, id: usize, len: usize) -> Entry {
-        let span = self.keys.span(id);
-        let len = len.min(span.len());
-        Entry::new(
-            key(self.hash.hash_at(&self.keys.bytes, span.start, len, len as u64) as u32),
-            len == span.len(),
-            id,
-        )
-    }
-
     /// Puts every member in the filter, and in the table if its key is free there. Returns those
     /// that need a node.
     fn fill_root(&self, band: &mut Band, table: &mut Bucketed) -> Result<Store<u64>, Error> {
@@ -151,7 +101,7 @@ impl Builder<'_> {
                     #[inline(always)]
                     || {
                         for (entry, index) in entries.iter_mut().zip(batch) {
-                            *entry = self.entry(members.get(index), hashed);
+                            *entry = self.maker.entry(members.get(index), hashed);
                             filter.prefetch(entry.key().get());
                             table.prefetch(entry.key());
                         }
@@ -218,10 +168,10 @@ impl Builder<'_> {
                     members.push(Entry::new(key, is_complete, holder));
                 }
                 match members[..] {
-                    [only] if self.is_cheap_to_compare(only) => {
+                    [only] if self.maker.is_cheap_to_compare(only) => {
                         value.store(only.id() as u32, Relaxed)
                     }
-                    _ => self.add_node(&mut members, &mut settled),
+                    _ => self.maker.add_node(&mut members, &mut settled),
                 }
             }
             settled
@@ -246,36 +196,5 @@ impl Builder<'_> {
             }
         });
         Ok(deeper)
-    }
-
-    fn is_cheap_to_compare(&self, entry: Entry) -> bool {
-        entry.is_complete() || self.keys.span(entry.id()).len() <= LONGEST_UNHASHED
-    }
-
-    /// Lists the members that are to be compared here, and sends the others down with the longest
-    /// window that they all fill. The shortest of those is complete next time, so this ends.
-    fn add_node(&self, members: &mut Vec<Entry>, settled: &mut Settled) {
-        settled.node_keys.push((members[0].key(), settled.nodes.len() as u32));
-        let mut next = 0;
-        if members.len() > SHORT_LIST
-            || !members.iter().all(|&member| self.is_cheap_to_compare(member))
-        {
-            let going_down =
-                || members.iter().filter(|member| !member.is_complete()).map(|member| member.id());
-            next = going_down().map(|id| self.keys.span(id).len()).min().unwrap_or(0);
-            settled.deeper.extend(going_down().map(|id| self.entry(id, next).0));
-            members.retain(|member| member.is_complete());
-        }
-        if members.len() > SHORT_LIST {
-            let spelling = |member: &Entry| self.needles.get(member.id());
-            members.sort_unstable_by_key(|member| (spelling(member), member.id()));
-            members.dedup_by(|later, earlier| {
-                let is_repeat = spelling(later) == spelling(earlier);
-                settled.dropped.extend(is_repeat.then_some(later.id() as u32));
-                is_repeat
-            });
-        }
-        settled.nodes.extend([next as u32, members.len() as u32]);
-        settled.nodes.extend(members.iter().map(|member| member.id() as u32));
     }
 }

@@ -1,9 +1,9 @@
 //! From candidates to matches. Each stage runs over a batch and asks for the next stage's memory,
 //! so that cache misses overlap.
 
-use super::{Band, NODE, key, nonzero};
+use super::{Band, NODE, SPINE, key, key_off_spine, nonzero};
 use crate::hash::{RabinKarp, Roller};
-use crate::kernel::{Cpu, KeyBatch, prefetch};
+use crate::kernel::{Cpu, KeyBatch, common_prefix, prefetch};
 use crate::matcher::Match;
 use crate::needles::Needles;
 use std::collections::BTreeMap;
@@ -221,11 +221,14 @@ impl Confirmer {
             return self.to_compare.push(candidate);
         }
         let Some((next, ids)) = probe.band.node((candidate.tag ^ NODE) as usize) else { return };
+        if next == SPINE {
+            return self.follow_spine(probe, candidate, ids);
+        }
         for &id in ids {
             probe.keys.prefetch_span(id as usize);
             self.to_compare.push(Candidate { tag: id, ..candidate });
         }
-        let (Probe { hash, text, .. }, start) = (probe, candidate.start);
+        let (Probe { hash, text, .. }, start, next) = (probe, candidate.start, next as usize);
         if next > 0 && next <= text.len() - start {
             let hashed = if next <= <RabinKarp>::SHORT {
                 hash.hash_at(text, start, next, next as u64)
@@ -234,6 +237,20 @@ impl Confirmer {
                 roller.hash_at(hash, text, start, next as u64)
             };
             self.walking.push(Candidate { tag: key(hashed as u32).get(), ..candidate });
+        }
+    }
+
+    /// Queues the needles that end before the text leaves the spine, and the step that it leaves by.
+    #[inline(never)]
+    fn follow_spine(&mut self, probe: Probe, candidate: Candidate, ids: &[u32]) {
+        let Some(&spine) = ids.last() else { return };
+        let (Probe { keys, hash, .. }, text) = (probe, &probe.text[candidate.start..]);
+        let shared = common_prefix(text, keys.get(spine as usize));
+        let ended = ids.iter().take_while(|&&id| keys.span(id as usize).len() <= shared);
+        self.to_compare.extend(ended.map(|&id| Candidate { tag: id, ..candidate }));
+        if let Some(&byte) = text.get(shared) {
+            let tag = key_off_spine(hash, spine as usize, shared, byte).get();
+            self.walking.push(Candidate { tag, ..candidate });
         }
     }
 

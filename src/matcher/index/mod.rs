@@ -1,14 +1,17 @@
 //! Which needles start at a position: R∘L, Bloom filter, table, byte comparison.
 //!
-//! Needles are cut into *bands* of similar length and alphabet. A band hashes the first `window` bytes of each.
-//! Where several needles share that hash, their table entry is a *node*: it lists those to compare
-//! now, and names a longer window for the rest, which sit in the next table. So no lookup walks a
-//! long chain, and each needle is reached by exactly one path.
+//! Needles are cut into *bands* of similar length and alphabet. A band hashes the first `window`
+//! bytes of each. Where several needles share that hash, their table entry is a *node*: it lists
+//! those to compare now, and names a longer window for the rest, which sit in the next table.
+//! Needles that nest deeply get a *spine* node instead: the text is compared with one of them, and
+//! the place where it differs is the next key. So no lookup walks a long chain, and each needle is
+//! reached by exactly one path.
 
 mod bands;
 mod build;
 mod confirm;
 mod layout;
+mod nodes;
 mod windows;
 
 pub use bands::MOST_BANDS;
@@ -16,7 +19,7 @@ pub use confirm::{Confirmer, Counts, Probe};
 pub use layout::Layout;
 
 use crate::filter::Blocked;
-use crate::hash::RabinKarp;
+use crate::hash::{Family, RabinKarp};
 use crate::kernel::ByteSet;
 use crate::memory::Store;
 use crate::needles::Needles;
@@ -25,6 +28,10 @@ use std::num::NonZeroU32;
 
 /// A table value is a needle's id, or this bit and an offset into the band's nodes.
 const NODE: u32 = 1 << 31;
+
+/// In place of a node's next window: its last needle is a spine, and the others, shortest first,
+/// are prefixes of that.
+const SPINE: u32 = u32::MAX;
 
 /// Comparing this many needles costs less than another hash and lookup.
 pub const SHORT_LIST: usize = 3;
@@ -52,7 +59,7 @@ pub struct Band {
     /// How many keys the filter and the first table hold.
     pub roots: usize,
     pub tables: Vec<Bucketed>,
-    /// Each node is its next window (or 0), a count, and that many ids.
+    /// Each node is its next window (or 0, or `SPINE`), a count, and that many ids.
     pub nodes: Store<u32>,
 }
 
@@ -82,9 +89,9 @@ impl Band {
 
     /// The next window and the ids of the node at `offset`, unless a damaged set says nonsense.
     #[inline(always)]
-    fn node(&self, offset: usize) -> Option<(usize, &[u32])> {
+    fn node(&self, offset: usize) -> Option<(u32, &[u32])> {
         let [next, count, rest @ ..] = self.nodes.get(offset..)? else { return None };
-        Some((*next as usize, rest.get(..*count as usize)?))
+        Some((*next, rest.get(..*count as usize)?))
     }
 }
 
@@ -93,6 +100,13 @@ impl Band {
 #[inline(always)]
 fn key(hash: u32) -> NonZeroU32 {
     nonzero((hash ^ hash >> 15).wrapping_mul(0x2c1b_3c6d))
+}
+
+/// The key for having `byte` after `shared` bytes of needle `spine`.
+#[inline(always)]
+fn key_off_spine(hash: &RabinKarp, spine: usize, shared: usize, byte: u8) -> NonZeroU32 {
+    let place = (spine as u32).wrapping_mul(0x9e37_79b1) ^ shared as u32;
+    key(hash.linear.hash(u64::from(place) << 8 | u64::from(byte)) as u32)
 }
 
 #[inline(always)]

@@ -1,5 +1,5 @@
 //! Lists of expressions against one expression at a time, tried at every start and end.
-//! The syntax itself is tested against GNU grep, in `tests/differential.rs`.
+//! The syntax itself is tested against GNU grep, in `tests/cli/differential.rs`.
 
 use super::translate::{Dialect, translate};
 use super::*;
