@@ -1,4 +1,4 @@
-//! Runs `fixtures/examples`.
+//! Runs `fixtures/examples`, and the transcripts in the guide.
 //!
 //! An example is a `# title`, a `$ command` for bash, its exact output (`\t`, `\r`, `\0` and `\\`
 //! stand for bytes), `! REGEX` that standard error must match (none: it must be empty), and `[N]` for
@@ -35,6 +35,17 @@ fn check(name: &str) {
             got.out() == out && got.status == Some(status) && said_right,
             "{example}\ngot {got:?}"
         );
+    }
+}
+
+#[test]
+fn the_transcripts_in_the_guide_are_true() {
+    let blocks = include_str!("../../docs/guide.md").split("```console").skip(1);
+    let steps = blocks.flat_map(|block| block.split("```").next().unwrap().split("\n$ ").skip(1));
+    let steps = Vec::from_iter(steps.map(|step| step.trim_end().split_once('\n').unwrap()));
+    assert!(steps.len() > 5);
+    for (command, output) in steps {
+        shell(&format!("cd $FIXTURES; {command}")).is(&format!("{output}\n"), 0, "");
     }
 }
 
