@@ -3,7 +3,7 @@
 use super::decode::{Reader, read_more, unwrap};
 use super::{Reading, Source, first_overlong, too_long};
 use crate::matcher::LineEnds;
-use crate::memory::{Mapping, Store};
+use crate::memory::Store;
 use crate::workers::{Workers, pieces};
 use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::ops::Range;
@@ -16,9 +16,6 @@ const HEAD: usize = 32 << 10;
 /// A stream that trickles is judged by what it has sent after this long.
 const LONGEST_WAIT_FOR_HEAD: Duration = Duration::from_millis(200);
 
-/// Searched parts of a mapping are released in steps of this size, which no page exceeds.
-const RELEASE_STEP: usize = 4 << 20;
-
 pub struct Chunk<'a> {
     /// Where it starts in the text.
     pub offset: u64,
@@ -28,8 +25,9 @@ pub struct Chunk<'a> {
     pub endless: Range<usize>,
     /// Its bytes, unless they are in the buffer that it was read into.
     mapped: Option<&'a [u8]>,
-    /// An earlier part of the mapping that the search is done with.
-    spent: Option<(&'a Mapping, Range<usize>)>,
+    source: &'a Source,
+    /// How far behind it other threads are likely to be still reading.
+    lag: usize,
 }
 
 impl Chunk<'_> {
@@ -40,8 +38,8 @@ impl Chunk<'_> {
 
 impl Drop for Chunk<'_> {
     fn drop(&mut self) {
-        if let Some((mapping, range)) = self.spent.take() {
-            mapping.release(range);
+        if let Some(text) = self.mapped {
+            self.source.release(self.offset, text.len(), self.lag);
         }
     }
 }
@@ -54,8 +52,6 @@ pub struct Chunks<'a> {
     offset: u64,
     /// The part of the mapping that is still to be handed out.
     unmapped: Range<usize>,
-    released: usize,
-    /// How far behind the newest chunk a thread may still be reading.
     lag: usize,
     reader: Option<Reader<'a>>,
     /// Whether the text differs from the source's bytes.
@@ -75,8 +71,7 @@ impl<'a> Chunks<'a> {
         buffer: &mut Store<u8>,
     ) -> io::Result<Self> {
         buffer.set_len(0)?;
-        let (offset, unmapped, released, reader, is_decoded, leftover, failure) =
-            Default::default();
+        let (offset, unmapped, reader, is_decoded, leftover, failure) = Default::default();
         let lag = reading.chunk_size;
         let mut chunks = Self {
             source,
@@ -85,7 +80,6 @@ impl<'a> Chunks<'a> {
             workers,
             offset,
             unmapped,
-            released,
             lag,
             reader,
             is_decoded,
@@ -166,16 +160,14 @@ impl<'a> Chunks<'a> {
                 self.failure.is_none().then(|| Box::new(self.source.tap(Some(0))) as Reader);
             self.leftover = Some(Vec::new());
         }
-        let done = start.saturating_sub(self.lag) / RELEASE_STEP * RELEASE_STEP;
-        let spent = (done > self.released)
-            .then(|| (mapping, std::mem::replace(&mut self.released, done)..done));
         let offset = self.advance(end - start);
         (end > start).then(|| Chunk {
             offset,
             source_bytes: (end - start) as u64,
             endless: cut.min(end) - start..line_end.min(end) - start,
             mapped: Some(&mapping[start..end]),
-            spent,
+            source: self.source,
+            lag: self.lag,
         })
     }
 
@@ -233,7 +225,8 @@ impl<'a> Chunks<'a> {
             source_bytes,
             endless: 0..0,
             mapped: None,
-            spent: None,
+            source: self.source,
+            lag: 0,
         })
     }
 

@@ -10,7 +10,10 @@ use std::fs::{File, Metadata};
 use std::io::{self, Seek, SeekFrom};
 use std::os::unix::fs::{FileExt, FileTypeExt};
 use std::path::Path;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Searched parts of a mapping are released in steps of this size, which no page exceeds.
+const RELEASE_STEP: usize = 4 << 20;
 
 /// A bigger pipe means fewer switches between the writer and this reader.
 #[cfg(target_os = "linux")]
@@ -23,6 +26,8 @@ pub struct Source {
     /// Standard input need not stand at its start.
     pub(super) start: u64,
     pub(super) mapping: Option<Mapping>,
+    /// How much of the mapping has been released.
+    released: AtomicUsize,
     pub(super) valve: Valve,
 }
 
@@ -45,6 +50,7 @@ impl Source {
             is_stdin: path.is_none(),
             start,
             mapping: None,
+            released: AtomicUsize::new(0),
             valve: Valve::default(),
         })
     }
@@ -71,6 +77,21 @@ impl Source {
     /// Whether all that was taken from the mapping so far came from the file.
     pub fn is_intact(&self) -> bool {
         self.mapping.as_ref().is_none_or(Mapping::is_intact)
+    }
+
+    /// Takes note that `len` mapped bytes at `offset` have been searched, and releases what lies
+    /// more than `lag` behind them.
+    pub(super) fn release(&self, offset: u64, len: usize, lag: usize) {
+        let Some(mapping) = &self.mapping else { return };
+        let (start, round) = ((self.start + offset) as usize, |at| at - at % RELEASE_STEP);
+        let behind = round(start.saturating_sub(lag));
+        let released = self.released.fetch_max(behind, Relaxed);
+        if released < behind {
+            mapping.release(released..behind);
+        } else if released > start {
+            // This thread was overtaken, and has brought released pages back.
+            mapping.release(round(start)..released.min(round(start + len) + RELEASE_STEP));
+        }
     }
 
     /// Pieces from all over a regular file. They are read, because touching a mapping costs more.
