@@ -142,8 +142,9 @@ fn choices(
     } else {
         width
     });
+    // A needle whose only rare byte is at its edge has just one rare gram, so 1 is tried too.
     let mut strides =
-        vec![longest, longest / 2, width.min(longest / 2), longest.min(GramHash::VECTOR_STRIDE)];
+        vec![longest, longest / 2, width.min(longest / 2), longest.min(GramHash::VECTOR_STRIDE), 1];
     strides.sort_unstable_by(|a, b| b.cmp(a));
     strides.dedup();
     let everywhere =
