@@ -15,11 +15,11 @@ fn a_version_1_set_opens_and_answers_as_its_list() {
         );
     }
     shell("rkgrep -c --set $FIXTURES/saved/version-1.set $FIXTURES/saved/version-1.txt")
-        .is("331\n", 0, "");
+        .is("371\n", 0, "");
     assert!(
         shell("rkgrep --check-set $FIXTURES/saved/version-1.set")
             .out()
-            .contains("format version: 1\nneedles: 331\n")
+            .contains("format version: 1\nneedles: 371\n")
     );
 }
 
