@@ -16,6 +16,9 @@ const HEAD: usize = 32 << 10;
 /// A stream that trickles is judged by what it has sent after this long.
 const LONGEST_WAIT_FOR_HEAD: Duration = Duration::from_millis(200);
 
+/// How much Linux maps at each page fault.
+const FAULT_AROUND: usize = 64 << 10;
+
 pub struct Chunk<'a> {
     /// Where it starts in the text.
     pub offset: u64,
@@ -23,6 +26,8 @@ pub struct Chunk<'a> {
     pub source_bytes: u64,
     /// A part of it, inside one long line, that is known to have no line end.
     pub endless: Range<usize>,
+    /// It is known to be all of the text.
+    pub is_whole: bool,
     /// Its bytes, unless they are in the buffer that it was read into.
     mapped: Option<&'a [u8]>,
     source: &'a Source,
@@ -33,6 +38,12 @@ pub struct Chunk<'a> {
 impl Chunk<'_> {
     pub fn text<'b>(&'b self, buffer: &'b [u8]) -> &'b [u8] {
         self.mapped.unwrap_or(buffer)
+    }
+
+    /// Has the kernel map its pages. A prefetch from a page that is not mapped yet is slow, and lost.
+    pub fn fault_in(&self) {
+        let early = self.mapped.unwrap_or_default().iter().step_by(FAULT_AROUND).take(32);
+        early.for_each(|&byte| _ = std::hint::black_box(byte));
     }
 }
 
@@ -165,6 +176,7 @@ impl<'a> Chunks<'a> {
             offset,
             source_bytes: (end - start) as u64,
             endless: cut.min(end) - start..line_end.min(end) - start,
+            is_whole: false,
             mapped: Some(&mapping[start..end]),
             source: self.source,
             lag: self.lag,
@@ -196,6 +208,10 @@ impl<'a> Chunks<'a> {
                 (None, Some(Vec::new()), Some(error.into()));
             return None;
         }
+        if self.offset == 0 && self.source.size() == Some(buffer.len() as u64) && !self.is_decoded {
+            // This read finds the end, as a rule without asking the kernel.
+            self.read(buffer);
+        }
         let (limit, mut searched) = (self.reading.max_line_size, 0);
         let mut end = loop {
             if let Some(last) =
@@ -221,6 +237,7 @@ impl<'a> Chunks<'a> {
         buffer.set_len(end).ok()?;
         let source_bytes = self.source.valve.bytes_read.swap(0, Relaxed);
         (end > 0).then(|| Chunk {
+            is_whole: self.offset == 0 && self.reader.is_none(),
             offset: self.advance(end),
             source_bytes,
             endless: 0..0,

@@ -21,7 +21,8 @@ pub fn encoding_of(head: &[u8], reading: &Reading) -> io::Result<Option<&'static
 /// The kind of UTF-16 that `head` looks like, though it has no mark: its zero bytes are nearly all
 /// on one side of a pair, beside ASCII text.
 pub fn guess_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let pairs = head[..head.len().min(1024)].as_chunks::<2>().0;
+    let head = &head[..head.len().min(1024)];
+    let pairs = memchr::memchr(0, head).and(Some(head.as_chunks::<2>().0))?;
     let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     let with_zero = pairs.iter().filter(|pair| pair.contains(&0)).count();
     let fits = |zero: usize| {
@@ -30,7 +31,7 @@ pub fn guess_utf16(head: &[u8]) -> Option<&'static Encoding> {
     };
     [(1, UTF_16LE), (0, UTF_16BE)]
         .into_iter()
-        .find(|&(zero, _)| with_zero > 0 && fits(zero))
+        .find(|&(zero, _)| fits(zero))
         .map(|(_, encoding)| encoding)
 }
 

@@ -52,6 +52,7 @@ impl FileSearch<'_> {
                 return Flow::Break(());
             }
         };
+        chunk.fault_in();
         // A file that has shrunk reads as zeros, so output is checked before it may leave.
         let mut trusted = (batch.bytes.len(), batch.marks.len());
         let mut vet = |batch: &mut Batch, pass_on: bool| {
@@ -105,14 +106,23 @@ impl FileSearch<'_> {
         let (config, selector) = (self.shared.search.config, self.shared.search.selector);
         selector.matcher().observe(text);
         self.encoding.look_at(text);
-        let (offset, survey) = (chunk.offset, self.survey(text, chunk));
-        let end =
-            survey.binary_from.filter(|_| config.binary == Binary::Skip).unwrap_or(text.len());
-        let searched = survey.start.min(end)..end;
         let enough = if config.stops_at_first() { 1 } else { config.max_count.unwrap_or(u64::MAX) };
         let rule =
             Rule { selector, text, endless: &chunk.endless, invert: config.style.invert, enough };
         let Worker { scratch, selection, tally } = worker;
+        // Most files of a tree have no match, and then their lines need not be counted.
+        if chunk.is_whole
+            && config.is_silent_without_match()
+            && (Rule { enough: 1, ..rule })
+                .count(0..text.len(), scratch)
+                .is_ok_and(|count| count == 0)
+        {
+            return Ok(Totals::default());
+        }
+        let (offset, survey) = (chunk.offset, self.survey(text, chunk));
+        let end =
+            survey.binary_from.filter(|_| config.binary == Binary::Skip).unwrap_or(text.len());
+        let searched = survey.start.min(end)..end;
 
         let is_selected = config.selection_carries_over();
         let outcome =

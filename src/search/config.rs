@@ -56,6 +56,12 @@ pub struct Config {
 }
 
 impl Config {
+    /// Whether lines are printed, and a text without a match leaves no trace in the output.
+    pub(super) fn is_silent_without_match(&self) -> bool {
+        self.prints_lines()
+            && !(self.style.invert || self.header || self.redacts() || self.prints_json())
+    }
+
     /// Whether no input can have a selected line. Like GNU grep, the search then opens none, unless
     /// it has something to say about that.
     pub fn can_select_nothing(&self, selector: &Selector) -> bool {
