@@ -1,7 +1,7 @@
 //! Hashing the text's grams, and probing a filter with them.
 
 use super::bloom::WORDS;
-use super::{AHEAD, Cpu, KeyBatch, LANES, Positions, Simd, dispatch, prefetch, word_at};
+use super::{AHEAD, Cpu, KeyBatch, LANES, Positions, Screen, Simd, dispatch, prefetch, word_at};
 use bytemuck::cast_mut;
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
@@ -88,7 +88,7 @@ impl GramHash {
     pub fn probe(
         &self,
         cpu: Cpu,
-        filter: &[u32],
+        (screen, filter): (Option<&Screen>, &[u32]),
         text: &[u8],
         range: Range<usize>,
         batch: &mut KeyBatch,
@@ -103,16 +103,17 @@ impl GramHash {
                 text.get(start..).unwrap_or_default(),
                 &mut batch.keys.as_chunks_mut().0[..len.div_ceil(WORDS)],
             );
-            batch.probe(
-                cpu,
-                filter,
-                len,
-                #[inline(always)]
-                |index, key| {
-                    slots[count] = [(start + index * stride) as u32, key];
-                    count += 1;
-                },
-            );
+            let mut take = |index: usize, key, is_hit: bool| {
+                slots[count] = [(start + index * stride) as u32, key];
+                count += usize::from(is_hit);
+            };
+            match screen {
+                Some(screen) => cpu.boost(
+                    #[inline(always)]
+                    || screen.probe(filter, &batch.keys, len, &mut take),
+                ),
+                None => batch.probe(cpu, filter, len, |index, key| take(index, key, true)),
+            }
         }
         hits.truncate(2 * count);
     }

@@ -10,6 +10,7 @@ mod case;
 mod gram;
 mod pair;
 mod portable;
+mod screen;
 mod shuffle;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ pub use byte_set::ByteSet;
 pub use case::{CapitalPairs, lower_ascii};
 pub use gram::GramHash;
 pub use pair::{BytePair, count_either};
+pub use screen::Screen;
 pub use shuffle::ShuffleTables;
 
 /// Bytes in a vector, and so bits in a word of a bitmap.

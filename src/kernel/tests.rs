@@ -231,14 +231,18 @@ fn probing_grams() {
         let (width, stride) = (1 + text.len() % GramHash::WIDEST, 1 + text.len() % 7);
         let (text, hash) = (&text.repeat(5), GramHash::new(width, stride, 1));
         let filter = filter_of((0..text.len()).step_by(37).map(|at| hash.key(text, at)));
-        let mut hits = Positions::default();
-        hash.probe(cpu, &filter, text, 3..text.len() + 9, &mut KeyBatch::default(), &mut hits);
         let is_hit = |at| at >= 3 && (at - 3) % stride == 0 && holds(&filter, hash.key(text, at));
         let with_key = |at| [at, hash.key(text, at as usize)];
-        assert_eq!(
-            hits.as_chunks().0,
-            Vec::from_iter(naive(text.len() + 9, is_hit).into_iter().map(with_key))
-        );
+        let wanted = Vec::from_iter(naive(text.len() + 9, is_hit).into_iter().map(with_key));
+        // A screen with the keys that hit changes nothing, and an empty one stops all.
+        let screens = [Screen::new(wanted.iter().map(|hit| hit[1])), Screen::new([].into_iter())];
+        for (screen, wanted) in
+            [(None, &wanted[..]), (screens.first(), &wanted), (screens.last(), &[])]
+        {
+            let (mut hits, range) = (Positions::default(), 3..text.len() + 9);
+            hash.probe(cpu, (screen, &filter), text, range, &mut KeyBatch::default(), &mut hits);
+            assert_eq!(hits.as_chunks().0, wanted);
+        }
     });
 }
 

@@ -7,6 +7,7 @@ use super::{Folding, Options};
 use crate::Error;
 use crate::needles::Needles;
 use std::fmt;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Mutex;
 
 /// Finds any number of literal needles at once.
@@ -34,10 +35,10 @@ pub struct Matcher {
     seed: u64,
 }
 
-/// The user's seed, or a fresh one.
+/// The user's seed, or a fresh one. `std` has the system's randomness for one call; `rand` takes six
+/// in a static build.
 fn seed(options: &Options) -> u64 {
-    use rand::{RngExt, rngs::SmallRng};
-    options.seed.unwrap_or_else(|| rand::make_rng::<SmallRng>().random())
+    options.seed.unwrap_or_else(|| RandomState::new().hash_one(()))
 }
 
 impl Matcher {

@@ -8,13 +8,14 @@ use super::grams::{Grams, filter_bits};
 use super::plan::{Facts, candidate_cost, miss_cost, runs_cost};
 use super::{Runs, Sieve};
 use crate::filter::Blocked;
-use crate::kernel::{Bitmap, GramHash};
+use crate::kernel::{Bitmap, GramHash, Screen};
 use crate::matcher::Engine;
 use crate::matcher::index::Band;
 use crate::workers::pieces;
 use std::ops::Range;
 
-const WIDTHS: [usize; 11] = [GramHash::WIDEST, 16, 12, 8, 7, 6, 5, 4, 3, 2, 1];
+/// The one that wins most often comes first, because a good choice spares the others their trial.
+const WIDTHS: [usize; 11] = [8, 12, 16, GramHash::WIDEST, 7, 6, 5, 4, 3, 2, 1];
 const LONGEST_STRIDE: usize = 256;
 const STRIDES_IN_RUNS: [usize; 5] = [16, 8, 4, 2, 1];
 
@@ -175,7 +176,9 @@ fn fixed_cost(band: &Band, choice: Choice, facts: Facts) -> f64 {
         }
         _ => (0.0, 1.0, one_by_one),
     };
-    let probe = 2.4 + hashing + miss_cost(4 * words);
+    let is_screened = pass == 0.0 && Grams::is_screened(band.members.len, choice.stride);
+    let asking = if is_screened { 1.4 + grams as f64 / Screen::MOST_KEYS as f64 } else { 2.4 };
+    let probe = asking + hashing + miss_cost(4 * words);
     let false_hits = Blocked::error_at(grams as f64 / words as f64) * hit_cost(band, choice);
     let mut build = grams as f64 * (INSERT_COST + 2.0 * miss_cost(4 * words));
     if choice.anchors == Anchors::Own {

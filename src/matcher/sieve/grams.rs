@@ -6,7 +6,7 @@
 use super::Sifted;
 use crate::Error;
 use crate::filter::Blocked;
-use crate::kernel::{Cpu, GramHash, KeyBatch, prefetch};
+use crate::kernel::{Cpu, GramHash, KeyBatch, Screen, prefetch};
 use crate::matcher::index::Members;
 use crate::memory::Store;
 use crate::needles::Needles;
@@ -22,6 +22,7 @@ pub fn filter_bits(grams: usize) -> usize {
 
 pub struct Grams {
     hash: GramHash,
+    screen: Option<Screen>,
     filter: Blocked,
     /// How far into its needle any gram may stand.
     offsets: Range<usize>,
@@ -30,6 +31,10 @@ pub struct Grams {
 }
 
 impl Grams {
+    pub fn is_screened(needles: usize, stride: usize) -> bool {
+        needles * stride <= Screen::MOST_KEYS
+    }
+
     /// Takes each member's grams from its entry in `anchors` on. One entry alone serves them all.
     pub fn build(
         keys: &Needles,
@@ -71,7 +76,9 @@ impl Grams {
         }
         let [first, last] =
             [anchors.iter().min(), anchors.iter().max()].map(|a| a.map_or(0, |&a| usize::from(a)));
-        Ok(Self { hash, filter, offsets: first..last + stride, offsets_by_slot })
+        let screen = Self::is_screened(members.len, stride)
+            .then(|| Screen::new((0..members.len).flat_map(grams_of).map(|(_, key)| key)));
+        Ok(Self { hash, screen, filter, offsets: first..last + stride, offsets_by_slot })
     }
 
     /// Marks those of the first `len` positions of `text` that a gram in the filter points back to.
@@ -83,8 +90,8 @@ impl Grams {
         Sifted { bits, starts: hits, keys, .. }: &mut Sifted,
     ) {
         let probed = self.offsets.start + self.hash.stride() - 1..len + self.offsets.end - 1;
-        self.hash.probe(cpu, &self.filter.words, text, probed, keys, hits);
-        bits.clear(len);
+        self.hash.probe(cpu, (self.screen.as_ref(), &self.filter.words), text, probed, keys, hits);
+        bits.clear(if hits.is_empty() { 0 } else { len });
         let hits = hits.as_chunks().0;
         hits.iter().for_each(|&[_, key]| {
             prefetch(&self.offsets_by_slot, slot(key, self.offsets_by_slot.len()))

@@ -27,7 +27,7 @@ pub fn sample_points(len: u64) -> impl Iterator<Item = Range<u64>> {
 
 /// The pieces that start in `part` of a text of `len` bytes.
 fn points(part: Range<u64>, len: u64) -> impl Iterator<Item = Range<u64>> {
-    let gap = (len / PIECES).max(PIECE);
+    let gap = len.div_ceil(PIECES).max(PIECE);
     let starts = (part.start.div_ceil(gap)..).map(move |index| index * gap);
     starts
         .take_while(move |&start| start < part.end)
