@@ -4,6 +4,7 @@ use super::automaton::Automaton;
 use super::backtracker::Backtracker;
 use super::literals::{self, Factor};
 use super::program::Program;
+use super::surroundings::Outline;
 use super::translate::{DEEPEST, Dialect, Translation, translate};
 use super::{ExpressionError, Fault, Syntax};
 use crate::matcher::{Boundary, Options};
@@ -18,6 +19,7 @@ pub const MOST_STATES: usize = 2 << 20;
 #[derive(Default)]
 pub struct Analysis {
     pub factors: Vec<Factor>,
+    pub outline: Outline,
     pub states: usize,
     /// It needs neither backtracking nor a line's CR or byte-order mark.
     pub can_join: bool,
@@ -48,13 +50,15 @@ impl Compiler<'_> {
         if translation.has_back_reference {
             self.backtracker(id, false)?;
         }
-        let mut factors = literals::factors(&hir);
+        let (mut factors, mut outline) = (literals::factors(&hir), Outline::of(&hir));
         if matches!(self.options.boundary, Boundary::Field(_)) {
             // In a quoted field, a quote is written twice.
             factors.retain(|factor| !factor.iter().any(|literal| literal.contains(&b'"')));
+            outline = Outline::default();
         }
         Ok(Analysis {
             factors,
+            outline,
             states,
             can_join: !translation.has_back_reference && !self.sees_trimmings(id),
         })

@@ -14,6 +14,7 @@ mod literals;
 mod program;
 mod scan;
 mod simulation;
+mod surroundings;
 #[cfg(test)]
 mod tests;
 mod translate;
@@ -30,6 +31,7 @@ use program::Program;
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::OnceLock;
+use surroundings::Surroundings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
@@ -65,8 +67,8 @@ pub struct Expressions {
     pub literals: Matcher,
     pub repeats: Vec<u32>,
     syntax: Syntax,
-    /// For each literal, the expressions that require it.
-    owners: Vec<Vec<u32>>,
+    /// For each literal, the expressions that require it, and what they require around it.
+    owners: Vec<Vec<(u32, Surroundings)>>,
     /// The expressions without a literal, and their automaton.
     joined_ids: Vec<u32>,
     joined: Option<Program>,
@@ -114,7 +116,8 @@ impl Expressions {
                     literals.push(literal)?;
                     owners.push(Vec::new());
                 }
-                owners[literal_id].push(id);
+                owners[literal_id]
+                    .push((id, analysis.outline.around(literal, options.ignore_case)));
             }
             if factor.is_none()
                 && analysis.can_join

@@ -2,6 +2,7 @@
 
 use super::line::{JOINED, Line};
 use super::simulation::Simulation;
+use super::surroundings::Surroundings;
 use super::{ExpressionError, Expressions};
 use crate::kernel::ByteSet;
 use crate::matcher::{Boundary, Cursor, Match, Want};
@@ -13,8 +14,10 @@ pub struct Scratch {
     simulation: Simulation,
     /// The expressions to run on the current line.
     candidates: Vec<u32>,
-    /// For each literal, the number of the last line that it was met in.
-    last_met: Vec<u64>,
+    /// For each expression, the number of the last line that it was a candidate for.
+    last_chosen: Vec<u64>,
+    /// For each literal, that of the last line in which all its expressions were.
+    last_spent: Vec<u64>,
     line_number: u64,
     found: Vec<Match>,
 }
@@ -42,7 +45,8 @@ impl Expressions {
         let skim_is_exact =
             can_skim && want == Want::Lines && !self.options.boundary.is_about_words();
         cursor.start(range.clone());
-        scratch.last_met.resize(self.owners.len(), 0);
+        scratch.last_chosen.resize(self.sources.len(), 0);
+        scratch.last_spent.resize(self.owners.len(), 0);
         let (mut from, mut resume) = (range.start, range.start);
         let (mut literal, mut skimmed) = (cursor.next(&self.literals, text, from), skim(from));
         loop {
@@ -70,15 +74,11 @@ impl Expressions {
                 }
                 scratch.line_number += 1;
                 while let Some(found) = literal.filter(|found| found.start <= line.end) {
-                    if std::mem::replace(&mut scratch.last_met[found.needle], scratch.line_number)
-                        != scratch.line_number
-                    {
-                        scratch.candidates.extend(&self.owners[found.needle]);
-                    }
+                    self.choose_owners(text, found, scratch);
                     literal = cursor.next(&self.literals, text, found.start);
                 }
                 scratch.candidates.sort_unstable();
-                scratch.candidates.dedup();
+
                 if let Some(line) = Line::new(self, text, line.clone()) {
                     line.run(
                         &scratch.candidates,
@@ -98,6 +98,24 @@ impl Expressions {
             if skimmed.is_some_and(|at| at < from) {
                 skimmed = skim(from);
             }
+        }
+    }
+
+    /// Makes candidates of the expressions that could match around the literal that was `found`.
+    fn choose_owners(&self, text: &[u8], found: Match, scratch: &mut Scratch) {
+        let (line, owners) = (scratch.line_number, &self.owners[found.needle]);
+        if scratch.last_spent[found.needle] == line {
+            return;
+        }
+        let (seen, mut fitting) = (Surroundings::in_text(text, found.range()), 0);
+        for &(id, _) in owners.iter().filter(|(_, wanted)| wanted.agrees_with(seen)) {
+            fitting += 1;
+            if std::mem::replace(&mut scratch.last_chosen[id as usize], line) != line {
+                scratch.candidates.push(id);
+            }
+        }
+        if fitting == owners.len() {
+            scratch.last_spent[found.needle] = line;
         }
     }
 

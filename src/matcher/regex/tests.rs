@@ -126,6 +126,28 @@ fn only_the_expressions_concerned_are_compiled() {
 }
 
 #[test]
+fn a_shared_literal_sets_off_only_the_expressions_that_fit_around_it() {
+    let addresses =
+        Vec::from_iter((0..10_000).map(|n| format!("k{}.{}.x", 100 + n / 100, 100 + n % 100)));
+    for (ignore_case, text, wanted) in [
+        (false, "from k123.145.x to k145-123-y, k123.145", Some(2345)),
+        (true, "from K123.145.X to", Some(2345)),
+        (true, "from \u{212a}123é145—x to", Some(2345)),
+        (false, "k123.145.x", Some(2345)),
+        (false, "from K123.145.X to", None),
+    ] {
+        let selector =
+            build(&addresses, Syntax::Basic, Options { ignore_case, ..Options::default() })
+                .unwrap();
+        let found = Vec::from_iter(scan(&selector, text, Want::Needles).iter().map(Match::needle));
+        assert_eq!(found, Vec::from_iter(wanted), "{text}");
+        if text.is_ascii() && text.ends_with(" to") {
+            assert!(selector.describe()[0].ends_with(&format!("; {} compiled", found.len())));
+        }
+    }
+}
+
+#[test]
 fn a_back_reference_takes_the_longest_match() {
     let selector =
         build(&[r"(a|ab)\1|(a|ab)(c|bcd)\2?"], Syntax::Extended, Options::default()).unwrap();
