@@ -157,6 +157,7 @@ pub fn fold_needles(
             .iter()
             .try_for_each(|needle| folded.push(folder.fold(folding, cpu, needle, &mut buffer)))?;
     } else {
+        folded.contents = needles.contents;
         folded.starts = Store::copy_of(&needles.starts)?;
         folded.bytes = Store::zeroed(needles.bytes.len())?;
         let parts = split_mut(&mut folded.bytes, batches().map(|ids| text(ids).len()));

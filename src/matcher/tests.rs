@@ -229,6 +229,25 @@ fn colliding_hashes_still_give_exact_answers() {
 }
 
 #[test]
+fn words_in_any_script_are_looked_up_whole() {
+    for seed in 0..40 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let mut needles = Vec::from_iter((0..300).map(|_| word(rng, "aKéσΣⱥ語𐌰", 4)));
+        needles.extend(["a—é", "σ.", " "].map(String::from));
+        let text = String::from_iter((0..20).map(|_| word(rng, "ak\u{212a}éςȺ語𐌰—😀 .\n", 60)));
+        let boundary = [Boundary::Word, Boundary::Token].choose(rng).unwrap().clone();
+        let options = Options { boundary, unicode: true, ..random_options(rng, Sizes::default()) };
+        let (wanted, matcher) = (naive(&needles, &text, &options), build(&needles, options));
+        assert!(matcher.index.layout == index::Layout::UnicodeWords && !wanted.is_empty());
+        assert_eq!(
+            Vec::from_iter(matcher.find_overlapping_iter(text.as_bytes())),
+            wanted,
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
 fn each_sieve_can_be_forced() {
     let names = [
         (Engine::Rolling, "no sieve"),

@@ -13,6 +13,10 @@ pub fn first_char(bytes: &[u8]) -> Option<char> {
         [lead @ 0xc2..0xe0, tail @ 0x80..0xc0, ..] => {
             char::from_u32(u32::from(lead & 0x1f) << 6 | u32::from(tail & 0x3f))
         }
+        [lead @ 0xe1..0xf0, middle @ 0x80..0xc0, tail @ 0x80..0xc0, ..]
+        | [lead @ 0xe0, middle @ 0xa0..0xc0, tail @ 0x80..0xc0, ..] => char::from_u32(
+            u32::from(lead & 0xf) << 12 | u32::from(middle & 0x3f) << 6 | u32::from(tail & 0x3f),
+        ),
         _ => bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid().chars().next(),
     }
 }

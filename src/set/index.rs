@@ -13,7 +13,7 @@ use crate::table::Bucketed;
 pub const KIND: u32 = 1;
 
 const FOLDINGS: [Folding; 3] = [Folding::None, Folding::Ascii, Folding::Unicode];
-const LAYOUTS: [Layout; 3] = [Layout::Prefixes, Layout::Words, Layout::Whole];
+const LAYOUTS: [Layout; 4] = [Layout::Prefixes, Layout::Words, Layout::Whole, Layout::UnicodeWords];
 
 pub struct SavedIndex {
     pub folding: Folding,
@@ -77,7 +77,7 @@ pub fn read(needles: &Needles, from: &mut Reader) -> Result<Option<SavedIndex>, 
     if from.number(u64::MAX)? != unicode_version() && folding == Folding::Unicode {
         return Ok(None);
     }
-    let layout = LAYOUTS[from.size(2)?];
+    let layout = LAYOUTS[from.size(3)?];
     let (r, a, b) = (from.number(u64::MAX)?, from.number(u64::MAX)?, from.number(u64::MAX)?);
     let hash = RabinKarp::new(r, Linear::new(a, b, from.number(1 << 32)?.max(1)));
     let mut folded = None;

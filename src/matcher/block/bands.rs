@@ -2,7 +2,7 @@
 
 use super::{BlockScratch, Effort, LONGEST_COMPARED_AT_ONCE, MARGIN, units};
 use crate::matcher::boundary::WORD;
-use crate::matcher::index::{Counts, Probe};
+use crate::matcher::index::{Counts, Layout, Probe};
 use crate::matcher::sieve::{Sieve, Sifted};
 use crate::matcher::{Boundary, Engine, Matcher};
 use std::ops::Range;
@@ -53,7 +53,8 @@ impl Matcher {
     ) {
         let (Probe { band, cpu, text, .. }, known) = (probe, confirmer.found.len());
         if self.options.boundary.is_about_words() {
-            units::words(cpu, text, block, band.longest + 1, sifted, spans);
+            let unicode = self.index.layout == Layout::UnicodeWords;
+            units::words(unicode, cpu, text, block, band.longest + 1, sifted, spans);
         } else {
             units::lines(
                 self.options.line_ends,

@@ -1,10 +1,14 @@
 //! The whole lines and words that start in a block, found with vectors.
 
-use crate::kernel::Cpu;
+use crate::kernel::{ByteSet, Cpu};
 use crate::matcher::LineEnds;
-use crate::matcher::boundary::WORD;
+use crate::matcher::boundary::{WORD, is_word_character};
 use crate::matcher::sieve::Sifted;
+use crate::matcher::utf8::first_char;
 use std::ops::{Range, RangeInclusive};
+
+/// The first bytes of characters beyond ASCII.
+const LEADS: ByteSet = ByteSet::of(&[(0xc2, 0xf4)]);
 
 /// The content of each line that starts in `block`. The last is cut off `reach` bytes past the block.
 pub fn lines(
@@ -33,28 +37,44 @@ pub fn lines(
     }
 }
 
-/// Each run of ASCII word characters that starts in `block`, the last cut off likewise.
+/// Each run of word characters in `block`, the last cut off likewise. The first may be the rest of a
+/// word. Characters beyond ASCII count only with `unicode`.
 pub fn words(
+    unicode: bool,
     cpu: Cpu,
     text: &[u8],
     block: Range<usize>,
     reach: usize,
-    sifted: &mut Sifted,
+    Sifted { bits, other_bits, starts, .. }: &mut Sifted,
     spans: &mut Vec<Range<usize>>,
 ) {
-    WORD.mark(cpu, &text[block.clone()], &mut sifted.bits);
-    sifted.bits.keep_edges();
-    sifted.bits.list(cpu, &mut sifted.starts);
-    let is_word = |byte: &u8| WORD.contains(*byte);
-    let continues_word =
-        sifted.starts.first() == Some(&0) && text[..block.start].last().is_some_and(is_word);
-    let edges = sifted.starts.as_chunks().0.iter().skip(continues_word.into());
+    let word_character_end = |at: usize| {
+        let counts = |&c: &char| (unicode || c.is_ascii()) && is_word_character(c);
+        first_char(&text[at..]).filter(counts).map(|c| at + c.len_utf8())
+    };
+    WORD.mark(cpu, &text[block.clone()], bits);
+    // The last character may reach past the block.
+    let mut marked_to = block.end;
+    if unicode {
+        LEADS.mark(cpu, &text[block.clone()], other_bits);
+        other_bits.list(cpu, starts);
+        for at in starts.iter().map(|&at| at as usize) {
+            if let Some(end) = word_character_end(block.start + at) {
+                bits.set(at..end.min(block.end) - block.start);
+                marked_to = marked_to.max(end);
+            }
+        }
+    }
+    bits.keep_edges();
+    bits.list(cpu, starts);
+    let edges = starts.as_chunks().0.iter();
     spans.clear();
     spans.extend(
         edges.map(|&[start, end]| block.start + start as usize..block.start + end as usize),
     );
     if let Some(last) = spans.last_mut().filter(|last| last.end == block.end) {
-        last.end += text[block.end..].iter().take(reach).take_while(|byte| is_word(byte)).count();
+        let ends = std::iter::successors(Some(marked_to), |&at| word_character_end(at));
+        last.end = ends.take(reach + 1).last().unwrap_or(marked_to);
     }
 }
 

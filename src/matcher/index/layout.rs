@@ -1,6 +1,7 @@
 //! Which needles are found by hashing whole words, lines or fields.
 
-use crate::matcher::boundary::WORD;
+use crate::matcher::boundary::{WORD, is_word_character};
+use crate::matcher::utf8::is_continuation;
 use crate::matcher::{Boundary, Engine, Options};
 use crate::needles::Needles;
 
@@ -18,19 +19,23 @@ pub enum Layout {
     Prefixes,
     /// Those made of ASCII word characters.
     Words,
+    /// Those made of any word characters.
+    UnicodeWords,
     /// All.
     Whole,
 }
 
 impl Layout {
     pub fn choose(keys: &Needles, options: &Options) -> Self {
+        let is_unicode = options.unicode && keys.contents.non_ascii;
+        let words = if is_unicode { Self::UnicodeWords } else { Self::Words };
         match options.boundary {
             Boundary::Field(_) => Self::Whole,
             _ if options.engine != Engine::Auto => Self::Prefixes,
             Boundary::Line if keys.len() > FEW_LINES && Self::Whole.suits(keys, options) => {
                 Self::Whole
             }
-            Boundary::Word | Boundary::Token if has_many_short_words(keys) => Self::Words,
+            Boundary::Word | Boundary::Token if words.takes_many_short(keys) => words,
             _ => Self::Prefixes,
         }
     }
@@ -44,6 +49,7 @@ impl Layout {
             (Self::Prefixes, _) => true,
             _ if options.engine != Engine::Auto => false,
             (Self::Words, boundary) => boundary.is_about_words(),
+            (Self::UnicodeWords, boundary) => boundary.is_about_words() && options.unicode,
             (Self::Whole, boundary) => {
                 *boundary == Boundary::Line && !(options.line_ends.lenient && has_trimmings)
             }
@@ -52,17 +58,22 @@ impl Layout {
 
     #[inline(always)]
     pub(super) fn takes_whole(self, needle: &[u8]) -> bool {
-        self == Self::Whole || self == Self::Words && is_word(needle)
+        match self {
+            Self::Prefixes => false,
+            Self::Words => !needle.is_empty() && needle.iter().all(|&byte| WORD.contains(byte)),
+            Self::UnicodeWords => str::from_utf8(needle)
+                .is_ok_and(|word| !word.is_empty() && word.chars().all(is_word_character)),
+            Self::Whole => true,
+        }
     }
-}
 
-fn is_word(needle: &[u8]) -> bool {
-    !needle.is_empty() && needle.iter().all(|&byte| WORD.contains(byte))
-}
-
-fn has_many_short_words(keys: &Needles) -> bool {
-    let step = keys.len() / 4096 + 1;
-    let sample = (0..keys.len()).step_by(step).map(|id| keys.get(id));
-    sample.filter(|needle| needle.len() <= SHORT_WORD && is_word(needle)).count() * step
-        >= MANY_WORDS
+    fn takes_many_short(self, keys: &Needles) -> bool {
+        let step = keys.len() / 4096 + 1;
+        let sample = (0..keys.len()).step_by(step).map(|id| keys.get(id));
+        let is_short = |needle: &[u8]| {
+            needle.iter().filter(|&&byte| !is_continuation(byte)).nth(SHORT_WORD).is_none()
+        };
+        sample.filter(|needle| is_short(needle) && self.takes_whole(needle)).count() * step
+            >= MANY_WORDS
+    }
 }
