@@ -108,7 +108,7 @@ impl Expressions {
             return;
         }
         let (seen, mut fitting) = (Surroundings::in_text(text, found.range()), 0);
-        for &(id, _) in owners.iter().filter(|(_, wanted)| wanted.agrees_with(seen)) {
+        for &(id, _) in owners.iter().filter(|(_, wanted)| wanted.agrees_with(&seen)) {
             fitting += 1;
             if std::mem::replace(&mut scratch.last_chosen[id as usize], line) != line {
                 scratch.candidates.push(id);
