@@ -33,6 +33,7 @@ RG = race.PEERS["rg"]
 
 def seconds(*lines: str, rounds: int = 5) -> list[float]:
     """Median times, taken in turns so that noise falls on all alike. Failure is infinite."""
+    race.run(ANY, lines[0], race.LIMIT)  # brings the files into the page cache
     times: list[list[float]] = [[] for _ in lines]
     for _ in range(rounds):
         for line, taken in zip(lines, times):

@@ -74,9 +74,9 @@ impl NodeMaker<'_> {
             && members.iter().all(|&member| self.is_cheap_to_compare(member));
         let next = if is_short { 0 } else { self.send_down(members, &mut settled.deeper) };
         if members.len() > SHORT_LIST || next == SPINE {
+            // They come nearly in the order of their ids, which the stable sort makes use of.
             let spelling = |member: &Entry| self.needles.get(member.id());
-            members
-                .sort_unstable_by_key(|member| (self.len(*member), spelling(member), member.id()));
+            members.sort_by_key(|member| (self.len(*member), spelling(member), member.id()));
             members.dedup_by(|later, earlier| {
                 let is_repeat = spelling(later) == spelling(earlier);
                 settled.dropped.extend(is_repeat.then_some(later.id() as u32));
