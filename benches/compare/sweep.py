@@ -117,7 +117,7 @@ def pairs() -> None:
     cases = [(name, f"{RKGREP} {a}", f"{RKGREP} {b}") for name, a, b in against_itself]
     cases += [(f"{name}, against ripgrep", f"{RKGREP} {args}", f"{RG} {args}") for name, args in against_ripgrep]
     timed = ((name, *seconds(a, b, rounds=9)) for name, a, b in cases)
-    table(["", "s", "against s", "ratio"], ([name, shown(a), shown(b), f"{a / b:.3g}"] for name, a, b in timed))
+    table(["pair", "first, s", "second, s", "ratio"], ([name, shown(a), shown(b), f"{a / b:.3g}"] for name, a, b in timed))
 
 
 def scale() -> None:
