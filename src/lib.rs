@@ -14,6 +14,8 @@
 //! A [`Matcher`] is Rabin–Karp: a randomly drawn rolling hash, a Bloom filter and an exact table,
 //! behind vector sieves. Every match is confirmed byte by byte. The [`hash`], [`filter`] and
 //! [`table`] modules hold the parts that it is made of, and their classical rivals.
+// The program uses more of the engine than the public API does.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[warn(missing_docs)]
 pub mod filter;
@@ -22,37 +24,43 @@ pub mod hash;
 #[warn(missing_docs)]
 pub mod table;
 
+mod arch;
+mod engine;
 mod error;
-mod input;
-mod kernel;
 mod matcher;
 mod memory;
-mod needles;
-mod output;
-mod search;
-mod set;
+mod pattern;
+mod text;
 mod workers;
 
-pub use error::Error;
-pub use matcher::{Match, Matcher, MatcherBuilder};
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "cli")]
+mod list;
+#[cfg(feature = "cli")]
+mod output;
+#[cfg(feature = "cli")]
+mod record;
+#[cfg(feature = "cli")]
+mod search;
+#[cfg(feature = "cli")]
+mod sink;
+#[cfg(feature = "cli")]
+mod source;
 
-/// What the `rkgrep` binary and the fuzzers need. It is no part of the API, and changes without notice.
+pub use engine::Match;
+pub use error::Error;
+pub use matcher::{Matcher, MatcherBuilder};
+
+/// The entry points of the `rkgrep` binary. They are no part of the API, and change without notice.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod program {
-    pub use crate::input::{Devices, Directories, Globs, Reading, Source, WalkRules, read_list};
-    pub use crate::kernel::{Cpu, InstructionSet};
-    pub use crate::matcher::{
-        Boundary, BuildError, Engine, ExpressionError, Fault, Field, LineEnds, Options, Scratch,
-        Selector, Syntax, Want, ids_among,
-    };
+    pub use crate::cli::main;
     pub use crate::memory::ExitWhenExhausted;
-    pub use crate::needles::{ListReport, ListRules, Needles, trim};
-    pub use crate::output::{
-        Colors, Console, Format, Mark, NeedleReport, Progress, Style, describe,
-    };
-    pub use crate::search::{Binary, Config, Context, Report, Search};
-    #[cfg(fuzzing)]
-    pub use crate::set::reseal;
-    pub use crate::set::{SavedSet, save_set};
-    pub use crate::workers::Workers;
 }
+
+/// The bodies of the fuzz targets. They are also tests, so that they cannot rot.
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
+#[doc(hidden)]
+pub mod fuzz;

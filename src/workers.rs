@@ -11,10 +11,10 @@ pub const STACK_SIZE: usize = 8 << 20;
 
 /// Runs pieces of work on a pool, or on the caller's thread if there is no pool to be had.
 #[derive(Clone, Default)]
-pub struct Workers(Arc<Shared>);
+pub struct Workers(Arc<LazyPool>);
 
 #[derive(Default)]
-struct Shared {
+struct LazyPool {
     count: OnceLock<usize>,
     pool: OnceLock<Option<ThreadPool>>,
 }

@@ -1,32 +1,3 @@
-//! Any bytes as an expression, run on any line: every way of asking must agree on whether it matches.
 #![no_main]
 
-use rkgrep::program::*;
-
-libfuzzer_sys::fuzz_target!(|input: ([bool; 4], &[u8])| {
-    let ([extended, unicode, ignore_case, words], bytes) = input;
-    let mut lines = bytes.split(|&byte| byte == b'\n');
-    let (source, text) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
-    let mut needles = Needles::default();
-    needles.push(source).unwrap();
-    let boundary = if words { Boundary::Word } else { Boundary::None };
-    let options = Options { unicode, ignore_case, boundary, seed: Some(1), ..Options::default() };
-    let selector = match Selector::build(needles, if extended { Syntax::Extended } else { Syntax::Basic }, options) {
-        Ok(selector) => selector,
-        Err(BuildError::Expressions(errors)) => {
-            // Only PCRE2 may refuse what the translation let through.
-            return assert!(!matches!(&errors[0].1.fault, Fault::Engine(text) if !text.contains("PCRE2")));
-        }
-        Err(error) => panic!("{error}"),
-    };
-    let matches = |want| {
-        let mut any = false;
-        let take = |found: rkgrep::Match| {
-            any = text.get(found.range()).is_some();
-            found.range().end
-        };
-        selector.scan(text, 0..text.len(), want, &mut Scratch::default(), take).ok().map(|()| any)
-    };
-    let answers = [Want::Lines, Want::Leftmost, Want::Needles, Want::Cover].map(matches);
-    assert!(!(answers.contains(&Some(true)) && answers.contains(&Some(false))), "{answers:?}");
-});
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| rkgrep::fuzz::expression::check(bytes));

@@ -1,8 +1,8 @@
 //! Combinations of flags that have no meaning.
 
 use super::flags::Flags;
+use crate::pattern::expression::Syntax;
 use anyhow::{Result, bail};
-use rkgrep::program::Syntax;
 
 /// A flag's name, and whether it was given.
 type Given = (&'static str, bool);

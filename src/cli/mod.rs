@@ -3,17 +3,16 @@
 mod arguments;
 mod conflicts;
 mod flags;
-mod gather;
 mod generate;
 mod getopt;
 mod persona;
 mod resolve;
 mod run;
 
+use crate::output::{Console, Mark, Progress, describe};
 use anyhow::Result;
 use arguments::Arguments;
 use persona::Persona;
-use rkgrep::program::{Console, Mark, Progress, describe};
 use std::env;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;

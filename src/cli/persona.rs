@@ -1,7 +1,8 @@
 //! What the program's name and its environment decide.
 
+use crate::arch::{Cpu, InstructionSet};
+use crate::pattern::expression::Syntax;
 use anyhow::{Result, bail};
-use rkgrep::program::{Cpu, InstructionSet, Syntax};
 use std::env;
 use std::ffi::OsStr;
 use std::path::Path;

@@ -3,9 +3,16 @@
 use super::arguments::Arguments;
 use super::flags::{BinaryFiles, DeviceAction, DirectoryAction, EngineName, Flags, When};
 use super::persona::{self, Persona, variable};
+use crate::pattern::expression::Syntax;
+use crate::pattern::{Boundary, Engine, Options};
+use crate::record::{self, table::Columns};
+use crate::search::{Binary, Config, Context, Names};
+use crate::sink::{Colors, Format, NeedleReport, Report, Style};
+use crate::source::{Devices, Directories, Globs, Reading, WalkRules};
+use crate::text::LineEnds;
+use crate::workers::Workers;
 use anyhow::{Context as _, Result, bail};
 use encoding_rs::Encoding;
-use rkgrep::program::*;
 use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
 use std::os::unix::ffi::OsStrExt;
@@ -21,13 +28,10 @@ pub fn syntax(flags: &Flags, persona: Persona) -> Syntax {
 }
 
 /// The options of the matcher, but for NUL as a line end, which depends on the needles too.
-pub fn options(flags: &Flags, persona: Persona, reading: &Reading) -> Result<Options> {
+pub fn options(flags: &Flags, persona: Persona, config: &Config) -> Result<Options> {
     let Flags { matching, running, .. } = flags;
     let boundary = match matching.field {
-        Some(number) => Boundary::Field(Field {
-            number,
-            delimiter: matching.delimiter.as_deref().map(delimiter).transpose()?,
-        }),
+        Some(_) => Boundary::Line,
         None if matching.line_regexp => Boundary::Line,
         None if matching.token => Boundary::Token,
         None if matching.word_regexp => Boundary::Word,
@@ -38,10 +42,7 @@ pub fn options(flags: &Flags, persona: Persona, reading: &Reading) -> Result<Opt
         unicode: persona.is_unicode(),
         whole_characters: persona.is_grep,
         boundary,
-        line_ends: LineEnds {
-            bytes: [if flags.reading.null_data { 0 } else { b'\n' }; 2],
-            lenient: reading.detect,
-        },
+        line_ends: config.line_ends,
         engine: if running.engine == Some(EngineName::Rolling) {
             Engine::Rolling
         } else {
@@ -77,19 +78,44 @@ pub fn config(arguments: &Arguments, persona: Persona, operands: usize) -> Resul
         .map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) });
     let hides_names = style.no_filename || report.redact.is_some() && !style.with_filename;
     let default_label = if report.json { "<stdin>" } else { "(standard input)" };
+    let reading = reading(flags, persona)?;
     Ok(Config {
         report: self::report(flags),
         quiet: report.quiet,
         style: self::style(flags, persona, context.is_some()),
-        show_names: (hides_names || style.with_filename || operands > 1).then_some(!hides_names),
+        names: match () {
+            _ if hides_names => Names::Never,
+            _ if style.with_filename || operands > 1 => Names::Always,
+            _ => Names::InTrees,
+        },
+        format: record_format(flags, &reading)?,
+        line_ends: LineEnds {
+            bytes: [if flags.reading.null_data { 0 } else { b'\n' }; 2],
+            lenient: reading.detect,
+        },
+        at_least: 1,
         stdin_label: style.label.as_deref().unwrap_or(default_label.as_ref()).as_bytes().to_vec(),
         max_count: flags.matching.max_count.and_then(|count| count.try_into().ok()),
         context,
         binary: binary(flags),
         header: report.header,
         counts_candidates: flags.running.stats,
-        reading: reading(flags, persona)?,
+        reading,
         walk: walk(arguments)?,
+    })
+}
+
+fn record_format(flags: &Flags, reading: &Reading) -> Result<record::Format> {
+    let (matching, has_header) = (&flags.matching, flags.report.header);
+    Ok(match &matching.field {
+        Some(number) => record::Format::Table(Columns {
+            names: number.to_string().into(),
+            delimiter: matching.delimiter.as_deref().map(delimiter).transpose()?,
+            has_header,
+            takes_notes: reading.detect,
+        }),
+        None if has_header => record::Format::LinesBelowHeader,
+        None => record::Format::Lines,
     })
 }
 
@@ -102,7 +128,7 @@ fn report(flags: &Flags) -> Report {
         given if given.files_with_matches => Report::FilesWithMatch,
         given if given.files_without_match => Report::FilesWithoutMatch,
         given if given.count => Report::Count,
-        _ => Report::Lines,
+        _ => Report::Records,
     }
 }
 
@@ -115,7 +141,7 @@ fn style(flags: &Flags, persona: Persona, has_context: bool) -> Style {
         None if report.only_matching || report.around.is_some() => {
             Format::Matches { around: report.around.unwrap_or(0) }
         }
-        None => Format::Lines,
+        None => Format::Records,
     };
     let suits_terminal =
         || variable("TERM").is_some_and(|term| term != "dumb") && io::stdout().is_terminal();
@@ -139,6 +165,7 @@ fn style(flags: &Flags, persona: Persona, has_context: bool) -> Style {
     let separator = context.group_separator.as_deref().map_or(&b"--"[..], OsStr::as_bytes);
     Style {
         format,
+        unicode: persona.is_unicode(),
         overlapping: report.overlapping,
         invert: matching.invert_match,
         line_numbers: style.line_number,

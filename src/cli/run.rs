@@ -1,11 +1,19 @@
 //! Doing what the command line asks.
 
 use super::arguments::Arguments;
-use super::gather::{Gatherer, Kind, Places};
 use super::persona::Persona;
 use super::{Status, conflicts, generate, resolve};
+use crate::engine::Needles;
+use crate::engine::saved::{SavedSet, save};
+use crate::list::{Gatherer, Kind, Places};
+use crate::output::{Console, Mark, Progress};
+use crate::pattern::expression::{BuildError, ExpressionError, Fault, Syntax};
+use crate::pattern::literal::Literals;
+use crate::pattern::{Options, Pattern};
+use crate::search::{Binary, Config, Search};
+use crate::sink::{Labels, Report};
+use crate::text::LineEnds;
 use anyhow::{Context as _, Result, bail};
-use rkgrep::program::*;
 use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -42,33 +50,43 @@ pub fn run(
     if flags.needles.save_set.is_some() && !operands.is_empty() {
         bail!("--save-set searches nothing, so it takes no file; a list is given with -f");
     }
-    let config = resolve::config(arguments, persona, operands.len())?;
-    let options = resolve::options(flags, persona, &config.reading)?;
+    let mut config = resolve::config(arguments, persona, operands.len())?;
+    let options = resolve::options(flags, persona, &config)?;
     let without: Vec<&OsStr> = flags.needles.without.iter().map(AsRef::as_ref).collect();
-    let mut gatherer =
-        Gatherer { options: &options, reading: &config.reading, trim: flags.needles.trim, console };
+    let keeps_blank = flags.matching.line_regexp && flags.matching.field.is_none();
+    let mut gatherer = Gatherer {
+        options: &options,
+        keeps_blank,
+        reading: &config.reading,
+        trim: flags.needles.trim,
+        console,
+    };
     if let Some(path) = &flags.needles.save_set {
         let (needles, _) = gatherer.gather(&sources, &without)?;
-        save_set(needles, options, path).with_context(|| path.display().to_string())?;
+        let options = with_line_ends(options, &mut config, &needles);
+        let (literals, _) = Literals::build(needles, options)?.without_repeats()?;
+        save(literals.set_parts(), path).with_context(|| path.display().to_string())?;
         return Ok(Status::Success);
     }
 
     let (mut places, mut mapped_set) = (Places::default(), None);
-    let selector = match sources[..] {
+    let pattern = match sources[..] {
         [(Kind::Set, name)] if without.is_empty() && syntax == Syntax::Literal => {
             let set = SavedSet::open(name.as_ref()).with_context(|| name.display().to_string())?;
             mapped_set = set.mapping().map(|mapping| (name, mapping));
-            let options = with_line_ends(options, &config, set.needles());
-            Selector::Literals(
-                set.into_matcher(options).with_context(|| name.display().to_string())?.into(),
+            let options = with_line_ends(options, &mut config, set.needles());
+            Pattern::Literals(
+                Literals::from_set(set, options)
+                    .with_context(|| name.display().to_string())?
+                    .into(),
             )
         }
         _ => {
             let needles;
             (needles, places) = gatherer.gather(&sources, &without)?;
-            let options = with_line_ends(options, &config, &needles);
-            match Selector::build(needles, syntax, options) {
-                Ok(selector) => selector,
+            let options = with_line_ends(options, &mut config, &needles);
+            match Pattern::build(needles, syntax, options) {
+                Ok(pattern) => pattern,
                 Err(BuildError::Expressions(errors)) => {
                     return Ok(refuse(&errors, &places, persona, console));
                 }
@@ -76,15 +94,22 @@ pub fn run(
             }
         }
     };
-    if config.can_select_nothing(&selector) {
+    if config.can_select_nothing(&pattern) {
         return Ok(Status::NothingSelected);
     }
 
     let built = began.elapsed();
-    let place_of = |id| places.of(id, selector.needles().get(id));
-    let is_success =
-        Search { config: &config, selector: &selector, operands, progress, place_of: &place_of }
-            .run(console)?;
+    let place_of = |id| places.of(id, pattern.needles().get(id));
+    let is_success = Search {
+        config: &config,
+        pattern: &pattern,
+        labels: Labels { needles: pattern.needles() },
+        operands,
+        progress,
+        place_of: &place_of,
+    }
+    .run(console)?
+    .is_success;
     if let Some((name, _)) = mapped_set.filter(|(_, mapping)| !mapping.is_intact()) {
         bail!("{}: the set changed while it was in use", name.display());
     }
@@ -94,11 +119,11 @@ pub fn run(
             built.as_secs_f64(),
             (began.elapsed() - built).as_secs_f64()
         );
-        selector
+        pattern
             .describe()
             .into_iter()
             .chain([times])
-            .for_each(|line| console.act(Mark::Notice(line)));
+            .for_each(|line| console.act(Mark::ResultOnStderr(line)));
     }
     let is_literal_by_default =
         syntax == Syntax::Literal && !flags.matching.fixed_strings && !persona.is_grep;
@@ -144,12 +169,19 @@ fn refuse(
     Status::Trouble
 }
 
-/// In binary data NUL ends a line too, as in GNU grep, unless a needle holds one.
-fn with_line_ends(mut options: Options, config: &Config, needles: &Needles) -> Options {
+/// Settles what ends a line of the input, and of the text that the pattern is shown.
+fn with_line_ends(options: Options, config: &mut Config, needles: &Needles) -> Options {
+    // In binary data NUL ends a line too, as in GNU grep, unless a needle holds one.
     if config.binary != Binary::Text && !needles.has_nul() {
-        options.line_ends.bytes[1] = 0;
+        config.line_ends.bytes[1] = 0;
     }
-    options
+    // A cell may hold a newline, so NUL parts the copies of cells.
+    let separator = if needles.has_nul() { b'\n' } else { 0 };
+    let line_ends = match config.format.is_parsed() {
+        true => LineEnds { bytes: [separator; 2], lenient: false },
+        false => config.line_ends,
+    };
+    Options { line_ends, ..options }
 }
 
 fn names(sources: &[(Kind, &OsStr)]) -> String {

@@ -2,7 +2,7 @@
 
 use super::Filter;
 use crate::Error;
-use crate::kernel::{bloom_place, prefetch};
+use crate::arch::{bloom_place, prefetch};
 use crate::memory::Store;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 

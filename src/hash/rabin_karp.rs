@@ -2,7 +2,7 @@
 
 use super::field::{self, wide};
 use super::{Family, Linear, MERSENNE_61, Rolling, random};
-use crate::kernel::{padded, word_at};
+use crate::arch::{padded, word_at};
 use rand::RngExt;
 
 /// Symbols whose products are added up before one reduction.

@@ -1,14 +1,14 @@
 //! Matches in a stream, through a buffer of bounded size.
 
-use super::block::MARGIN;
-use super::{Cursor, Match, Matcher};
 use crate::Error;
+use crate::engine::Match;
+use crate::pattern::literal::{Cursor, Literals, MARGIN};
 use std::io::{ErrorKind, Read};
 
 const READ_SIZE: usize = 256 << 10;
 
 pub struct ReaderMatches<'a, R> {
-    matcher: &'a Matcher,
+    matcher: &'a Literals,
     /// `None` once it has ended or failed.
     reader: Option<R>,
     failure: Option<Error>,
@@ -23,7 +23,7 @@ pub struct ReaderMatches<'a, R> {
 }
 
 impl<'a, R: Read> ReaderMatches<'a, R> {
-    pub fn new(matcher: &'a Matcher, reader: R) -> Self {
+    pub fn new(matcher: &'a Literals, reader: R) -> Self {
         let buffer = vec![0; READ_SIZE + 2 * matcher.lookahead()];
         let (failure, cursor, filled, dropped, settled, from) = Default::default();
         Self {

@@ -1,10 +1,12 @@
 //! Memory from the system: huge pages, mapped files, and what happens when either gives out.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "cli")]
 mod allocator;
 mod mapping;
 mod store;
 
+#[cfg(feature = "cli")]
 pub use allocator::ExitWhenExhausted;
 pub use mapping::Mapping;
 pub use store::Store;

@@ -16,9 +16,14 @@ const HUGE_PAGE: usize = 2 << 20;
 /// From this size on, clearing one huge page is cheaper than faulting the small ones in.
 const MAP_FROM: usize = 512 << 10;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct CacheLine([u8; 64]);
+
+// SAFETY: it is 64 plain bytes with no padding. Deriving these would add a procedural macro.
+unsafe impl Zeroable for CacheLine {}
+// SAFETY: as above.
+unsafe impl Pod for CacheLine {}
 
 enum Backing {
     Heap(Vec<CacheLine>),

@@ -12,8 +12,8 @@ pub enum Mark {
     Error(String),
     /// `-s` hides it.
     Note(String),
-    /// Stands in for results.
-    Notice(String),
+    /// A message that stands in for results, so `-s` does not hide it.
+    ResultOnStderr(String),
     /// A file's first group of lines starts, which is set off from any earlier file's.
     FirstGroup,
     /// The last line had no end. It gets this one if more output follows.

@@ -15,6 +15,11 @@ pub fn describe(error: &dyn Display) -> String {
     text
 }
 
+/// A message about the file called `name`.
+pub fn about(name: &[u8], what: &dyn Display) -> String {
+    format!("{}: {}", String::from_utf8_lossy(name), describe(what))
+}
+
 pub struct Console<'a> {
     program: &'a str,
     silent: bool,
@@ -30,16 +35,15 @@ pub struct Console<'a> {
 
 impl<'a> Console<'a> {
     pub fn new(program: &'a str, silent: bool, progress: &'a Progress) -> Self {
-        let (separator, has_group, missing_line_end, had_error, failure) = Default::default();
         Self {
             program,
             silent,
             progress,
-            separator,
-            has_group,
-            missing_line_end,
-            had_error,
-            failure,
+            separator: Vec::new(),
+            has_group: false,
+            missing_line_end: None,
+            had_error: false,
+            failure: None,
         }
     }
 
@@ -60,7 +64,10 @@ impl<'a> Console<'a> {
         self.had_error |= matches!(mark, Mark::FileError(_) | Mark::Error(_));
         match mark {
             Mark::FileError(_) | Mark::Note(_) if self.silent => {}
-            Mark::FileError(text) | Mark::Error(text) | Mark::Note(text) | Mark::Notice(text) => {
+            Mark::FileError(text)
+            | Mark::Error(text)
+            | Mark::Note(text)
+            | Mark::ResultOnStderr(text) => {
                 let line = format!("{}: {text}\n", self.program);
                 // There is nowhere left to report that this failed.
                 let _ = self.progress.around_message(|| write_all(stderr(), line.as_bytes()));

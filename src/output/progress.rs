@@ -13,9 +13,9 @@ const REDRAW: Duration = Duration::from_millis(100);
 
 /// The default never shows anything.
 #[derive(Default)]
-pub struct Progress(Option<Arc<Shared>>);
+pub struct Progress(Option<Arc<Meter>>);
 
-struct Shared {
+struct Meter {
     began: Instant,
     done: AtomicU64,
     results_go_to: Destination,
@@ -54,41 +54,40 @@ impl Progress {
             is_searching: false,
             total: None,
         });
-        let shared = Arc::new(Shared { began, done: AtomicU64::new(0), results_go_to, state });
-        let watched = Arc::downgrade(&shared);
+        let meter = Arc::new(Meter { began, done: AtomicU64::new(0), results_go_to, state });
+        let watched = Arc::downgrade(&meter);
         // Without a thread there is just no bar.
         let _ = thread::Builder::new().spawn(move || keep_drawing(&watched));
-        Self(Some(shared))
+        Self(Some(meter))
     }
 
     /// Ends the reading of needles. `total` is called only if there is a bar to need it.
     pub fn begin_search(&self, total: impl FnOnce() -> Option<u64>) {
-        if let Some(shared) = &self.0 {
-            let mut state = shared.lock();
+        if let Some(meter) = &self.0 {
+            let mut state = meter.lock();
             (state.bar, state.is_searching, state.total) = (None, true, total());
         }
     }
 
     pub fn advance(&self, bytes: u64) {
-        if let Some(shared) = &self.0 {
-            shared.done.fetch_add(bytes, Relaxed);
+        if let Some(meter) = &self.0 {
+            meter.done.fetch_add(bytes, Relaxed);
         }
     }
 
     pub(super) fn around_message<T>(&self, write: impl FnOnce() -> T) -> T {
-        let _hidden = self.0.as_ref().map(|shared| shared.hide());
+        let _hidden = self.0.as_ref().map(|meter| meter.hide());
         write()
     }
 
     pub(super) fn around_results<T>(&self, ends_line: bool, write: impl FnOnce() -> T) -> T {
-        let Some(shared) =
-            self.0.as_ref().filter(|shared| shared.results_go_to != Destination::File)
+        let Some(meter) = self.0.as_ref().filter(|meter| meter.results_go_to != Destination::File)
         else {
             return write();
         };
-        let mut state = shared.hide();
+        let mut state = meter.hide();
         let result = write();
-        state.due = (shared.results_go_to == Destination::Terminal && ends_line)
+        state.due = (meter.results_go_to == Destination::Terminal && ends_line)
             .then(|| Instant::now() + DELAY);
         result
     }
@@ -96,13 +95,13 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if let Some(shared) = &self.0 {
-            shared.hide().due = None;
+        if let Some(meter) = &self.0 {
+            meter.hide().due = None;
         }
     }
 }
 
-impl Shared {
+impl Meter {
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -135,9 +134,9 @@ impl Shared {
     }
 }
 
-fn keep_drawing(shared: &Weak<Shared>) {
+fn keep_drawing(meter: &Weak<Meter>) {
     thread::sleep(DELAY);
-    while shared.upgrade().map(|shared| shared.draw()).is_some() {
+    while meter.upgrade().map(|meter| meter.draw()).is_some() {
         thread::sleep(REDRAW);
     }
 }

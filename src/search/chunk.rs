@@ -1,31 +1,36 @@
-//! Searching one chunk: a survey on its own, a turn with the file's sequence, then the rest.
+//! Searching one chunk: what can be done alone, a turn with the state carried from earlier chunks,
+//! and then the rest.
 
-use super::file::about;
+use super::carry::{Carry, ChunkFacts, Placement, Step};
+use super::handoff::Handoff;
 use super::likely_miss::EncodingCheck;
-use super::ordered::{Flow, Turn, lock};
-use super::relay::Relay;
-use super::select::Rule;
-use super::sequence::{Orders, Sequence, Step, Survey};
-use super::{Binary, Shared, Worker};
-use crate::input::{Chunk, Source};
-use crate::kernel::count_either;
-use crate::matcher::{ExpressionError, Scratch};
-use crate::output::{Batch, Mark, Origin, Out, Printer, Role, json};
+use super::run::{Run, ThreadState};
+use super::select::{Rule, Selection};
+use super::{Binary, Config};
+use crate::arch::count_either;
+use crate::output::{Batch, Flow, Mark, Out, Turn, about, lock};
+use crate::pattern::Scratch;
+use crate::pattern::expression::ExpressionError;
+use crate::record::{Framing, Parsed, Records};
+use crate::sink::{self, Driver, Origin, Printer, Role, json};
+use crate::source::{Chunk, Source};
 use crate::workers::pieces;
 use std::io;
+use std::ops::Range;
 use std::sync::Mutex;
 
-/// What the threads that search one file share.
-pub struct FileSearch<'a> {
-    pub shared: &'a Shared<'a>,
+/// What the threads that search one stream share.
+pub struct StreamSearch<'a> {
+    pub run: &'a Run<'a>,
     pub source: &'a Source,
+    pub framing: &'a Framing,
     pub origin: Origin<'a>,
-    pub sequence: Relay<Sequence<'a>>,
+    pub carry: Handoff<Carry<'a>>,
     pub encoding: EncodingCheck,
     pub totals: Mutex<Totals>,
 }
 
-/// What one chunk, or a file's chunks together, came to.
+/// What one chunk, or a stream's chunks together, came to.
 #[derive(Default)]
 pub struct Totals {
     pub selected: u64,
@@ -35,16 +40,16 @@ pub struct Totals {
     is_last: bool,
 }
 
-impl FileSearch<'_> {
+impl StreamSearch<'_> {
     pub fn search_chunk(
         &self,
         chunk: io::Result<Chunk>,
         buffer: &[u8],
-        worker: &mut Worker,
+        state: &mut ThreadState,
         batch: &mut Batch,
         turn: &Turn,
     ) -> Flow {
-        let (search, name) = (self.shared.search, self.origin.name);
+        let (search, name) = (self.run.search, self.origin.name);
         let chunk = match chunk {
             Ok(chunk) => chunk,
             Err(error) => {
@@ -55,34 +60,36 @@ impl FileSearch<'_> {
         chunk.fault_in();
         // A file that has shrunk reads as zeros, so output is checked before it may leave.
         let mut trusted = (batch.bytes.len(), batch.marks.len());
-        let mut vet = |batch: &mut Batch, pass_on: bool| {
+        let mut vet = |batch: &mut Batch| {
             let is_intact = self.source.is_intact();
             if !is_intact {
                 batch.bytes.truncate(trusted.0);
                 batch.marks.truncate(trusted.1);
-            } else if pass_on {
-                turn.write(batch);
-                trusted = (0, 0);
             }
+            trusted = (0, 0);
             is_intact
         };
-        let mut out = Out { batch, drain: &mut |batch| _ = vet(batch, true) };
-        let result = self.search_text(chunk.text(buffer), &chunk, worker, &mut out);
+        let mut drain = |batch: &mut Batch| {
+            vet(batch);
+            turn.write(batch);
+        };
+        let mut out = Out { batch, drain: &mut drain };
+        let result = self.search_text(chunk.text(buffer), &chunk, state, &mut out);
         search.progress.advance(chunk.source_bytes);
         if search.config.counts_candidates {
-            search.selector.report(&mut worker.scratch);
+            search.pattern.report(&mut state.scratch);
         }
-        match (vet(batch, false), result) {
-            (false, _) => {
-                batch.mark(Mark::Error(about(name, &"the file changed while it was searched")))
-            }
-            (_, Err(error)) => batch.mark(Mark::Error(about(
-                name,
-                &format!("{}: {error}", (search.place_of)(error.needle)),
-            ))),
-            (_, Ok(part)) => return self.add(part),
-        }
+        let cause = match (vet(batch), result) {
+            (true, Ok(part)) => return self.add(part),
+            (true, Err(error)) => format!("{}: {error}", (search.place_of)(error.needle)),
+            (false, _) => "the file changed while it was searched".into(),
+        };
+        batch.mark(Mark::Error(about(name, &cause)));
         Flow::Break(())
+    }
+
+    fn config(&self) -> &Config {
+        self.run.search.config
     }
 
     fn add(&self, part: Totals) -> Flow {
@@ -91,165 +98,194 @@ impl FileSearch<'_> {
         totals.binary_matches |= part.binary_matches;
         totals.first_nul = totals.first_nul.into_iter().chain(part.first_nul).min();
         totals.json += part.json;
-        let settles_file =
-            part.binary_matches || part.selected > 0 && self.shared.search.config.stops_at_first();
-        if part.is_last || settles_file { Flow::Break(()) } else { Flow::Continue(()) }
+        let settles = part.binary_matches || part.selected > 0 && self.config().stops_at_first();
+        if part.is_last || settles { Flow::Break(()) } else { Flow::Continue(()) }
+    }
+
+    /// The records of `text`, which leave out a broken one and all that follows it.
+    fn records<'t>(&self, text: &'t [u8], parsed: &'t mut Parsed) -> Records<'t> {
+        let lines = self.lines(text);
+        let Some(parser) = &self.framing.parser else { return lines };
+        parsed.reset(self.run.search.pattern.options().line_ends.bytes[0]);
+        parser.parse(text, parsed);
+        let text = &text[..parsed.ends.last().map_or(0, |&end| end)];
+        Records { text, parsed: Some(parsed), ..lines }
+    }
+
+    fn lines<'t>(&self, text: &'t [u8]) -> Records<'t> {
+        let cpu = self.run.search.pattern.options().cpu;
+        Records { text, line_ends: self.framing.line_ends, parsed: None, cpu }
     }
 
     fn search_text(
         &self,
         text: &[u8],
         chunk: &Chunk,
-        worker: &mut Worker,
+        ThreadState { scratch, selection, tally, parsed }: &mut ThreadState,
         out: &mut Out,
     ) -> Result<Totals, ExpressionError> {
-        let (config, selector) = (self.shared.search.config, self.shared.search.selector);
-        selector.matcher().observe(text);
+        let (config, pattern) = (self.config(), self.run.search.pattern);
+        let is_header = chunk.offset == 0 && self.framing.header_len > 0;
+        let records = if is_header { self.lines(text) } else { self.records(text, parsed) };
+        pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
         self.encoding.look_at(text);
-        let enough = if config.stops_at_first() { 1 } else { config.max_count.unwrap_or(u64::MAX) };
-        let rule =
-            Rule { selector, text, endless: &chunk.endless, invert: config.style.invert, enough };
-        let Worker { scratch, selection, tally } = worker;
+        let rule = self.rule(records, &chunk.endless);
         // Most files of a tree have no match, and then their lines need not be counted.
-        if chunk.is_whole
-            && config.is_silent_without_match()
-            && (Rule { enough: 1, ..rule })
-                .count(0..text.len(), scratch)
-                .is_ok_and(|count| count == 0)
-        {
+        let may_skip = chunk.is_whole && config.is_silent_without_match();
+        if may_skip && matches!(Rule { enough: 1, ..rule }.count(0..text.len(), scratch), Ok(0)) {
             return Ok(Totals::default());
         }
-        let (offset, survey) = (chunk.offset, self.survey(text, chunk));
-        let end =
-            survey.binary_from.filter(|_| config.binary == Binary::Skip).unwrap_or(text.len());
-        let searched = survey.start.min(end)..end;
-
-        let is_selected = config.selection_carries_over();
-        let outcome =
-            if is_selected { rule.select(searched.clone(), scratch, selection) } else { Ok(()) };
-        let orders = match config.anything_carries_over() {
-            false => Some(Orders { text_end: text.len(), ..Orders::default() }),
-            true => self.sequence.pass(offset..offset + text.len() as u64, |sequence| {
-                if outcome.is_err() {
-                    sequence.end();
+        let facts = self.facts(records, chunk, is_header);
+        let searched = match facts.binary_from {
+            _ if is_header => 0..0,
+            Some(end) if config.binary == Binary::Skip => 0..end,
+            _ => 0..records.text.len(),
+        };
+        let mut selection = config.selects_first().then_some(selection);
+        let outcome = selection.as_mut().map(|to| rule.select(searched.clone(), scratch, to));
+        let placement = match config.anything_carries_over() {
+            false => Some(Placement { text_end: text.len(), ..Placement::default() }),
+            true => self.carry.pass(chunk.offset..chunk.offset + text.len() as u64, |carry| {
+                if matches!(outcome, Some(Err(_))) {
+                    carry.end();
                 }
-                sequence.settle(&survey, is_selected.then_some(&mut *selection))
+                carry.place(&facts, selection.as_deref_mut())
             }),
         };
-        outcome?;
-        let Some(orders) = orders else { return Ok(Totals { is_last: true, ..Totals::default() }) };
-
-        let mut totals = Totals { is_last: orders.is_last, ..Totals::default() };
-        if let Some(shared_tally) = &self.shared.tally {
-            shared_tally.add(selector, text, searched, scratch, tally)?;
-            return Ok(totals);
-        }
-        if !config.prints_lines() {
-            totals.selected =
-                if is_selected { selection.count } else { rule.count(searched, scratch)? };
-            return Ok(totals);
-        }
-        let origin = Origin { offset, line_number: orders.line_number, ..self.origin };
-        let mut printer = Printer::new(&config.style, selector, text, origin, out);
-        let text_end = orders.text_end;
-        if survey.start > 0 && survey.start <= text_end && !config.prints_json() {
-            printer.print_plain(0..survey.start, Role::Selected);
-        }
-        let (printable, binary) =
-            (searched.start.min(text_end)..text_end, searched.start.max(text_end)..end);
-        if is_selected {
-            self.print_steps(orders.steps, origin, &mut printer, scratch)?;
-            totals.selected = selection.count;
-            totals.binary_matches = selection.runs.last().is_some_and(|run| run.end > text_end);
-        } else {
-            if printer.shows_matches(Role::Selected) {
-                totals.selected = printer.print(printable, Role::Selected, scratch)?;
-            } else {
-                rule.select(printable, scratch, selection)?;
-                selection.runs.iter().try_for_each(|run| {
-                    printer.print(run.clone(), Role::Selected, scratch).map(drop)
-                })?;
-                totals.selected = selection.count;
+        outcome.transpose()?;
+        let Some(mut placement) = placement else {
+            return Ok(Totals { is_last: true, ..Totals::default() });
+        };
+        let (note, error) = (placement.note.take(), placement.error.take());
+        let mut totals = Totals { is_last: placement.is_last, ..Totals::default() };
+        if let Some(counts) = &self.run.tally {
+            let all = [searched];
+            for run in selection.map_or(&all[..], |selection| &selection.runs) {
+                rule.scanner(run.clone(), scratch).drive(counts.sink(tally))?;
             }
-            totals.binary_matches =
-                !binary.is_empty() && Rule { enough: 1, ..rule }.count(binary, scratch)? > 0;
-            totals.selected += u64::from(totals.binary_matches);
-        }
-        if config.prints_json() {
-            totals.first_nul = memchr::memchr(0, text)
-                .filter(|_| selector.options().line_ends.bytes[0] != 0)
-                .map(|at| offset + at as u64);
-            totals.json = json::Stats {
-                bytes_searched: text.len() as u64,
-                bytes_printed: printer.bytes_printed,
-                matches: printer.matches,
-                ..totals.json
+        } else if !config.prints_records() {
+            totals.selected = match selection {
+                Some(selection) => selection.count,
+                None => rule.count(searched, scratch)?,
             };
+        } else {
+            let origin =
+                Origin { offset: chunk.offset, line_number: placement.line_number, ..self.origin };
+            let mut printer =
+                Printer::new(&config.style, self.run.search.labels, records, origin, out);
+            let text_end = placement.text_end;
+            if is_header {
+                if config.prints_header() && text_end == text.len() {
+                    printer.print_header();
+                }
+            } else if let Some(selection) = selection {
+                self.print_steps(placement.steps, rule, &mut printer, scratch)?;
+                totals.selected = selection.count;
+                totals.binary_matches = selection.runs.last().is_some_and(|run| run.end > text_end);
+            } else {
+                let binary = text_end.min(searched.end)..searched.end;
+                totals.selected = print_selected(rule, 0..binary.start, &mut printer, scratch)?;
+                totals.binary_matches =
+                    !binary.is_empty() && Rule { enough: 1, ..rule }.count(binary, scratch)? > 0;
+                totals.selected += u64::from(totals.binary_matches);
+            }
+            (totals.json, totals.first_nul) = printer.finish();
+        }
+        note.into_iter()
+            .for_each(|note| out.batch.mark(Mark::Note(about(self.origin.name, &note))));
+        if let Some(error) = error {
+            out.batch.mark(Mark::Error(about(self.origin.name, &error)));
         }
         Ok(totals)
     }
 
-    fn survey<'t>(&self, text: &'t [u8], &Chunk { offset, ref endless, .. }: &Chunk) -> Survey<'t> {
-        let (config, options) = (self.shared.search.config, self.shared.search.selector.options());
-        let line_ends = options.line_ends;
+    fn rule<'t>(&'t self, records: Records<'t>, endless: &'t Range<usize>) -> Rule<'t> {
+        let (config, pattern) = (self.config(), self.run.search.pattern);
+        let enough = if config.stops_at_first() { 1 } else { config.max_count.unwrap_or(u64::MAX) };
+        let (invert, at_least) = (config.style.invert, config.at_least);
+        Rule { pattern, records, endless, invert, at_least, enough }
+    }
+
+    fn facts<'t>(&self, records: Records<'t>, chunk: &Chunk, is_header: bool) -> ChunkFacts<'t> {
+        let (config, Records { text, line_ends, cpu, parsed }) = (self.config(), records);
+        let counts_lines = parsed.is_none() && (config.numbers_lines() || is_header);
         let (mut lines, mut first_nul) = (usize::from(line_ends.is_unfinished(text)), None);
         let skipped =
-            if line_ends.is_end(0) || !config.minds_nul() { endless.clone() } else { 0..0 };
+            if line_ends.is_end(0) || !config.minds_nul() { chunk.endless.clone() } else { 0..0 };
         // Both passes go over a block while it is in the first-level cache.
         let blocks = [0..skipped.start, skipped.end..text.len()]
             .into_iter()
             .flat_map(|part| pieces(part, 16 << 10));
-        for block in blocks.take_while(|_| config.numbers_lines() || config.minds_nul()) {
-            if config.numbers_lines() {
-                lines += count_either(options.cpu, text, block.clone(), line_ends.bytes);
+        for block in blocks.take_while(|_| counts_lines || config.minds_nul()) {
+            if counts_lines {
+                lines += count_either(cpu, text, block.clone(), line_ends.bytes);
             }
             if config.minds_nul() && first_nul.is_none() {
                 first_nul = memchr::memchr(0, &text[block.clone()]).map(|at| block.start + at);
             }
         }
-        let start = if config.header && offset == 0 { line_ends.next_start(text, 0) } else { 0 };
-        Survey {
-            text,
-            offset,
-            start,
-            binary_from: first_nul.map(|at| line_ends.start_of(text, at)),
-            lines: lines as u64,
+        ChunkFacts {
+            records,
+            offset: chunk.offset,
+            is_header,
+            binary_from: first_nul.map(|at| records.start_of(at)),
+            lines: parsed.map_or(lines as u64, |parsed| parsed.lines),
         }
     }
 
     fn print_steps(
         &self,
         steps: Vec<Step>,
-        origin: Origin,
+        rule: Rule,
         printer: &mut Printer,
         scratch: &mut Scratch,
     ) -> Result<(), ExpressionError> {
-        let (config, selector) = (self.shared.search.config, self.shared.search.selector);
         for step in steps {
             match step {
-                Step::FirstGroup if config.prints_json() => {
-                    json::begin(origin.name, printer.out().small())
-                }
-                Step::FirstGroup => printer.out().batch.mark(Mark::FirstGroup),
-                Step::NextGroup => config.style.separate_groups(printer.out().small()),
-                Step::Lines(range, role) => _ = printer.print(range, role, scratch)?,
-                Step::Earlier(text, lines) => {
-                    let (offset, line_number) = (
-                        origin.offset - text.len() as u64,
-                        origin.line_number.saturating_sub(lines),
-                    );
-                    let mut earlier = Printer::new(
-                        &config.style,
-                        selector,
-                        &text,
-                        Origin { offset, line_number, ..origin },
-                        printer.out(),
-                    );
-                    earlier.print(0..text.len(), Role::Context, scratch)?;
-                    printer.bytes_printed += earlier.bytes_printed;
+                Step::Group { is_first } => printer.begin_group(is_first),
+                Step::Records(range, role) => print(rule, range, role, printer, scratch)?,
+                Step::Earlier(text) => {
+                    let mut parsed = Parsed::default();
+                    let records = self.records(&text, &mut parsed);
+                    let rule = self.rule(records, &(0..0));
+                    printer.with_earlier(records, |earlier| {
+                        print(rule, 0..text.len(), Role::Context, earlier, scratch)
+                    })?;
                 }
             }
         }
         Ok(())
     }
+}
+
+/// Prints all records of `range`.
+fn print(
+    rule: Rule,
+    range: Range<usize>,
+    role: Role,
+    printer: &mut Printer,
+    scratch: &mut Scratch,
+) -> Result<(), ExpressionError> {
+    if sink::wants_matches(printer, role) {
+        sink::drive(printer, role, rule.scanner(range, scratch))?;
+    } else {
+        printer.print_unmatched(range, role);
+    }
+    Ok(())
+}
+
+/// Prints the selected records of `range`, with one search of it, and returns their number.
+fn print_selected(
+    rule: Rule,
+    range: Range<usize>,
+    printer: &mut Printer,
+    scratch: &mut Scratch,
+) -> Result<u64, ExpressionError> {
+    if sink::wants_matches(printer, Role::Selected) {
+        return sink::drive(printer, Role::Selected, rule.scanner(range, scratch));
+    }
+    let mut selection = Selection::default();
+    rule.select(range, scratch, &mut selection)?;
+    selection.runs.into_iter().for_each(|run| printer.print_unmatched(run, Role::Selected));
+    Ok(selection.count)
 }

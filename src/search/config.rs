@@ -1,20 +1,18 @@
 //! What a search is to do, with every flag resolved.
 
-use crate::input::{Reading, WalkRules};
-use crate::matcher::{Boundary, Selector};
-use crate::output::{Format, NeedleReport, Style};
+use crate::pattern::{Boundary, Pattern};
+use crate::record;
+use crate::sink::{Format, Report, Style};
+use crate::source::{Reading, WalkRules};
+use crate::text::LineEnds;
 
-/// What is said about the selected lines.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Report {
-    #[default]
-    Lines,
-    Count,
-    FilesWithMatch,
-    FilesWithoutMatch,
-    /// Nothing: the first one ends the run.
-    Status,
-    Needles(NeedleReport),
+/// Which files are named before their records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Names {
+    Always,
+    Never,
+    /// Those that were found in a directory.
+    InTrees,
 }
 
 /// What a NUL byte does.
@@ -29,26 +27,28 @@ pub enum Binary {
     Text,
 }
 
-/// How many lines are printed before and after each selected one.
+/// How many records are printed before and after each selected one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Context {
     pub before: u64,
     pub after: u64,
 }
 
-#[derive(Default)]
 pub struct Config {
     pub report: Report,
     /// A report about needles is given by the exit status alone.
     pub quiet: bool,
     pub style: Style,
-    /// `None` shows the names of files that were found in a directory.
-    pub show_names: Option<bool>,
+    pub names: Names,
     pub stdin_label: Vec<u8>,
     pub max_count: Option<u64>,
     pub context: Option<Context>,
     pub binary: Binary,
-    /// Each input's first line is passed on and not searched.
+    pub format: record::Format,
+    pub line_ends: LineEnds,
+    /// How many different needles a selected record holds.
+    pub at_least: usize,
+    /// What stands before each input's first record is printed.
     pub header: bool,
     pub counts_candidates: bool,
     pub reading: Reading,
@@ -56,66 +56,70 @@ pub struct Config {
 }
 
 impl Config {
-    /// Whether lines are printed, and a text without a match leaves no trace in the output.
+    /// Whether records are printed, and a text without a match leaves no trace in the output.
     pub(super) fn is_silent_without_match(&self) -> bool {
-        self.prints_lines()
-            && !(self.style.invert || self.header || self.redacts() || self.prints_json())
+        self.prints_records()
+            && !(self.style.invert
+                || self.prints_header()
+                || self.prints_json()
+                || self.format.is_parsed())
     }
 
-    /// Whether no input can have a selected line. Like GNU grep, the search then opens none, unless
+    /// Whether no input can have a selected record. Like GNU grep, the search then opens none, unless
     /// it has something to say about that.
-    pub fn can_select_nothing(&self, selector: &Selector) -> bool {
-        let needles = selector.needles();
+    pub fn can_select_nothing(&self, pattern: &Pattern) -> bool {
+        let needles = pattern.needles();
         let is_futile = match self.style.invert {
             true => {
                 !needles.is_empty()
                     && needles.iter().all(<[u8]>::is_empty)
-                    && selector.options().boundary == Boundary::None
+                    && pattern.options().boundary == Boundary::None
             }
             false => needles.is_empty(),
         };
-        let speaks_anyway = self.report == Report::FilesWithoutMatch
-            || self.header
-            || self.redacts()
-            || self.prints_json();
+        let speaks_anyway =
+            self.report == Report::FilesWithoutMatch || self.prints_header() || self.prints_json();
         (is_futile || self.max_count == Some(0)) && !speaks_anyway
     }
 
-    pub(super) fn prints_lines(&self) -> bool {
-        self.report == Report::Lines
+    pub(super) fn prints_records(&self) -> bool {
+        self.report == Report::Records
     }
 
     pub(super) fn prints_json(&self) -> bool {
-        self.prints_lines() && self.style.format == Format::Json
+        self.prints_records() && self.style.format == Format::Json
     }
 
-    pub(super) fn redacts(&self) -> bool {
-        matches!(self.style.format, Format::Redact(_))
+    pub(super) fn prints_header(&self) -> bool {
+        self.header || self.style.format.passes_all()
     }
 
-    /// Whether one selected line settles a file.
+    /// Whether one selected record settles a file.
     pub(super) fn stops_at_first(&self) -> bool {
         matches!(self.report, Report::FilesWithMatch | Report::FilesWithoutMatch | Report::Status)
     }
 
     pub(super) fn numbers_lines(&self) -> bool {
-        self.prints_lines() && self.style.line_numbers || self.prints_json()
+        self.prints_records() && self.style.line_numbers || self.prints_json()
     }
 
     /// Whether a NUL byte changes the results.
     pub(super) fn minds_nul(&self) -> bool {
-        self.binary == Binary::Skip || self.binary == Binary::Report && self.prints_lines()
+        self.binary == Binary::Skip || self.binary == Binary::Report && self.prints_records()
     }
 
-    /// Whether the lines that a chunk selects matter to the chunks after it.
-    pub(super) fn selection_carries_over(&self) -> bool {
+    /// Whether records are selected before anything else is done with them: as a rule, because
+    /// they matter to later chunks.
+    pub(super) fn selects_first(&self) -> bool {
         self.max_count.is_some()
-            || self.prints_lines() && self.context.is_some()
+            || self.at_least > 1
+            || self.format.is_parsed() && self.stops_at_first()
+            || self.prints_records() && self.context.is_some()
             || self.prints_json()
     }
 
-    /// Whether anything about a chunk does.
+    /// Whether anything about a chunk matters to the chunks after it.
     pub(super) fn anything_carries_over(&self) -> bool {
-        self.selection_carries_over() || self.minds_nul() || self.numbers_lines()
+        self.selects_first() || self.minds_nul() || self.numbers_lines() || self.format.is_parsed()
     }
 }

@@ -1,8 +1,9 @@
 //! Noticing when a file is not in the form that the search assumes, which makes matches go missing.
 
-use crate::input::{Reading, guess_utf16};
-use crate::matcher::{Boundary, Field, Options};
-use crate::needles::Contents;
+use super::Config;
+use crate::engine::Contents;
+use crate::pattern::{Boundary, Options};
+use crate::source::{Reading, guess_utf16};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// What the chunks of one file have shown.
@@ -21,8 +22,9 @@ fn is_open(reading: &Reading) -> bool {
 }
 
 /// The note for a file that starts with `head`, if that gives cause for one.
-pub fn judge_head(head: &[u8], reading: &Reading, options: &Options) -> Option<String> {
-    if !reading.detect || options.line_ends.bytes[0] != b'\n' {
+pub fn judge_head(head: &[u8], config: &Config, options: &Options) -> Option<String> {
+    let reading = &config.reading;
+    if !reading.detect || config.line_ends.bytes[0] != b'\n' {
         return None;
     }
     if let Some(name) =
@@ -32,25 +34,11 @@ pub fn judge_head(head: &[u8], reading: &Reading, options: &Options) -> Option<S
             "this looks like {name} without a byte-order mark; --encoding {name} searches it as text"
         ));
     }
-    let needs_lines = matches!(options.boundary, Boundary::Line | Boundary::Field(_));
+    let needs_lines = options.boundary == Boundary::Line;
     if needs_lines && !head.contains(&b'\n') && memchr::memchr_iter(b'\r', head).nth(1).is_some() {
         return Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them".into());
     }
-    let Boundary::Field(Field { delimiter: Some(delimiter), .. }) = &options.boundary else {
-        return None;
-    };
-    let is_in_every_row = |other: &char| {
-        head.split_inclusive(|&byte| byte == b'\n')
-            .take(3)
-            .filter(|row| row.contains(&(*other as u8)))
-            .count()
-            == 3
-    };
-    let other = [',', ';', '\t', '|']
-        .into_iter()
-        .find(is_in_every_row)
-        .filter(|_| !head.contains(&delimiter[0]))?;
-    Some(format!("its rows lack the delimiter; --delimiter {other:?} may be meant"))
+    None
 }
 
 impl EncodingCheck {

@@ -1,32 +1,51 @@
-//! From matches to selected lines.
+//! Which records of a chunk are selected.
 
-use crate::matcher::{ExpressionError, Scratch, Selector, Want};
+use super::scanner::Scanner;
+use crate::pattern::expression::ExpressionError;
+use crate::pattern::{Pattern, Scratch, Want};
+use crate::record::Records;
+use crate::sink::{Distinct, Driver, Hit, Sink};
 use std::ops::Range;
 
-/// The selected lines of a chunk.
 #[derive(Default)]
 pub struct Selection {
-    /// Stretches of whole lines, in order, none touching the next.
+    /// Stretches of whole records, in order, none touching the next.
     pub runs: Vec<Range<usize>>,
     pub count: u64,
 }
 
-/// Which lines of `text` are selected.
+/// What selects a record of one chunk.
 #[derive(Clone, Copy)]
 pub struct Rule<'a> {
-    pub selector: &'a Selector,
-    pub text: &'a [u8],
+    pub pattern: &'a Pattern,
+    pub records: Records<'a>,
     /// A part of the text that is known to have no line end.
     pub endless: &'a Range<usize>,
     pub invert: bool,
-    /// The search may stop once it has this many.
+    /// How many different needles a record must hold.
+    pub at_least: usize,
+    /// The search may stop once it has selected this many.
     pub enough: u64,
 }
 
-impl Rule<'_> {
-    /// How many lines of `range` are selected.
+impl<'a> Rule<'a> {
+    /// The search for all matches in `range`.
+    pub fn scanner<'b>(self, range: Range<usize>, scratch: &'b mut Scratch) -> Scanner<'b>
+    where
+        'a: 'b,
+    {
+        let Self { pattern, records, endless, .. } = self;
+        Scanner { pattern, scratch, records, range, endless, enough: u64::MAX }
+    }
+
+    /// How many records of `range` are selected.
     pub fn count(self, range: Range<usize>, scratch: &mut Scratch) -> Result<u64, ExpressionError> {
-        self.each_matching(range, scratch, |found| self.line_end(found.end))
+        if self.at_least > 1 {
+            let mut selection = Selection::default();
+            return self.select(range, scratch, &mut selection).map(|()| selection.count);
+        }
+        let matching = self.limited_scanner(range.clone(), scratch).drive(Count)?;
+        Ok(self.selected(range, matching))
     }
 
     /// Which they are.
@@ -36,55 +55,104 @@ impl Rule<'_> {
         scratch: &mut Scratch,
         selection: &mut Selection,
     ) -> Result<(), ExpressionError> {
-        let (line_ends, mut next_line) = (self.selector.options().line_ends, range.start);
         selection.clear();
-        selection.count = self.each_matching(range.clone(), scratch, |found| {
-            let line =
-                line_ends.line_at(self.text, next_line, found.start..self.line_end(found.end));
-            let after = range.end.min(line.end + 1);
-            selection.add(if self.invert { next_line..line.start } else { line.start..after });
-            next_line = after;
-            line.end
-        })?;
-        if self.invert {
-            selection.add(next_line..range.end);
+        let runs = Runs { selection, invert: self.invert, end: range.end };
+        if self.at_least > 1 {
+            let (needed, seen) = (self.at_least, Distinct::default());
+            self.scanner(range.clone(), scratch).drive(AtLeast { runs, needed, seen })?;
+        } else {
+            self.limited_scanner(range.clone(), scratch).drive(runs)?;
         }
+        selection.count = self.selected(range, selection.count);
         Ok(())
     }
 
+    fn limited_scanner<'b>(self, range: Range<usize>, scratch: &'b mut Scratch) -> Scanner<'b>
+    where
+        'a: 'b,
+    {
+        let enough = if self.invert { u64::MAX } else { self.enough.max(1) };
+        Scanner { enough, ..self.scanner(range, scratch) }
+    }
+
+    fn selected(self, range: Range<usize>, matching: u64) -> u64 {
+        if self.invert { self.records.count(range).saturating_sub(matching) } else { matching }
+    }
+}
+
+/// The scanner's own count is all that is wanted.
+struct Count;
+
+impl Sink for Count {
+    const NEEDS_RECORDS: bool = false;
+
+    fn want(&self) -> Want {
+        Want::Lines
+    }
+
+    fn hit(&mut self, _: &Range<usize>, _: Hit) {}
+}
+
+/// Gathers the selected records, and counts the matching ones.
+struct Runs<'a> {
+    selection: &'a mut Selection,
+    invert: bool,
+    /// The last record may lack a line end.
+    end: usize,
+}
+
+impl Sink for Runs<'_> {
+    fn want(&self) -> Want {
+        Want::Lines
+    }
+
     #[inline(always)]
-    fn line_end(self, at: usize) -> usize {
-        let line_ends = self.selector.options().line_ends;
-        let before =
-            if at < self.endless.end { self.endless.start.max(at) } else { self.text.len() };
-        let end = line_ends.end_of(&self.text[..before], at);
-        if end == before && at < self.endless.end {
-            line_ends.end_of(self.text, self.endless.end)
-        } else {
-            end
+    fn unmatched(&mut self, records: Range<usize>) {
+        if self.invert {
+            self.selection.add(records);
         }
     }
 
-    /// Calls `line_end` with one match of each line that has any, and returns the number selected.
     #[inline(always)]
-    fn each_matching(
-        self,
-        range: Range<usize>,
-        scratch: &mut Scratch,
-        mut line_end: impl FnMut(Range<usize>) -> usize,
-    ) -> Result<u64, ExpressionError> {
-        let (enough, mut matching) = (if self.invert { u64::MAX } else { self.enough }, 0);
-        self.selector.scan(self.text, range.clone(), Want::Lines, scratch, |found| {
-            matching += 1;
-            let end = line_end(found.range());
-            if matching < enough { end + 1 } else { usize::MAX }
-        })?;
-        let options = self.selector.options();
-        Ok(if self.invert {
-            options.line_ends.count(options.cpu, self.text, range).saturating_sub(matching)
+    fn begin(&mut self, record: &Range<usize>) {
+        self.selection.count += 1;
+        if !self.invert {
+            self.selection.add(record.start..self.end.min(record.end + 1));
+        }
+    }
+
+    fn hit(&mut self, _: &Range<usize>, _: Hit) {}
+}
+
+/// Takes a record with too few different needles for one without a match.
+struct AtLeast<'a> {
+    runs: Runs<'a>,
+    needed: usize,
+    seen: Distinct,
+}
+
+impl Sink for AtLeast<'_> {
+    fn want(&self) -> Want {
+        Want::Distinct
+    }
+
+    fn unmatched(&mut self, records: Range<usize>) {
+        self.runs.unmatched(records);
+    }
+
+    fn hit(&mut self, _: &Range<usize>, hit: Hit) {
+        if self.seen.len() < self.needed {
+            self.seen.insert(hit.needle);
+        }
+    }
+
+    fn end(&mut self, record: &Range<usize>) {
+        if self.seen.len() < self.needed {
+            self.runs.unmatched(record.start..self.runs.end.min(record.end + 1));
         } else {
-            matching
-        })
+            self.runs.begin(record);
+        }
+        self.seen.clear();
     }
 }
 
@@ -95,15 +163,15 @@ impl Selection {
     }
 
     #[inline(always)]
-    fn add(&mut self, lines: Range<usize>) {
+    fn add(&mut self, records: Range<usize>) {
         match self.runs.last_mut() {
-            Some(last) if last.end == lines.start => last.end = lines.end,
-            _ if lines.is_empty() => {}
-            _ => self.runs.push(lines),
+            Some(last) if last.end == records.start => last.end = records.end,
+            _ if records.is_empty() => {}
+            _ => self.runs.push(records),
         }
     }
 
-    /// Keeps the first `count` lines. `next_start` goes from a line's start to the next one's.
+    /// Keeps the first `count` records. `next_start` goes from a record's start to the next one's.
     pub fn truncate(&mut self, count: u64, next_start: impl Fn(usize) -> usize) {
         if count < self.count {
             let mut left = count;

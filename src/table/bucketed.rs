@@ -1,7 +1,7 @@
 //! The engine's table: linear probing over buckets of one cache line.
 
 use crate::Error;
-use crate::kernel::{equal_words, prefetch};
+use crate::arch::{equal_words, prefetch};
 use crate::memory::Store;
 use std::num::NonZeroU32;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};

@@ -1,0 +1,102 @@
+//! Probing a blocked Bloom filter with many keys at once.
+//!
+//! Vectors work out the places, a plain loop loads the words, and vectors test the bits. The loop
+//! is as fast as a gather instruction where those are good, and much faster where they are not.
+
+use crate::arch::{Cpu, LANES, Simd, dispatch};
+use bytemuck::{cast_mut, cast_ref};
+
+/// Keys in a vector.
+pub(super) const WORDS: usize = LANES / 4;
+
+/// A key's top bits name its word, and those of its product with this name its bits.
+const FOR_BITS: u32 = 0x9e37_79b1;
+
+/// The word and the three bits of `key`, in a filter whose number of `words` is a power of two.
+#[inline(always)]
+pub fn bloom_place(key: u32, words: usize) -> (usize, u32) {
+    let picks = key.wrapping_mul(FOR_BITS);
+    let bit = |shift: u32| 0x8000_0000 >> (picks >> shift & 31);
+    (((u64::from(key) * words as u64) >> 32) as usize, bit(27) | bit(22) | bit(17))
+}
+
+/// Keys to be probed together, and the room to do it in.
+#[repr(C, align(64))]
+pub struct KeyBatch {
+    pub keys: [u32; Self::SIZE],
+    /// Where each key's word is, and then that word.
+    words: [u32; Self::SIZE],
+}
+
+impl Default for KeyBatch {
+    fn default() -> Self {
+        Self { keys: [0; _], words: [0; _] }
+    }
+}
+
+impl KeyBatch {
+    pub const SIZE: usize = 256;
+
+    /// Calls `hit` with the index and the value of each of the first `count` keys that is in `filter`.
+    #[inline(always)]
+    pub fn probe(
+        &mut self,
+        cpu: Cpu,
+        filter: &[u32],
+        count: usize,
+        mut hit: impl FnMut(usize, u32),
+    ) {
+        dispatch!(cpu, |simd| self.probe_with(simd, filter, count, &mut hit));
+    }
+
+    #[inline(always)]
+    fn probe_with<S: Simd>(
+        &mut self,
+        simd: S,
+        filter: &[u32],
+        count: usize,
+        mut hit: impl FnMut(usize, u32),
+    ) {
+        let vectors = count.div_ceil(WORDS).min(Self::SIZE / WORDS);
+        let (keys, words) =
+            (self.keys.as_chunks::<WORDS>().0, self.words.as_chunks_mut::<WORDS>().0);
+        let unused_bits = 32 - filter.len().ilog2().min(32);
+        for (keys, words) in keys[..vectors].iter().zip(&mut *words) {
+            simd.store(right(simd, simd.load(cast_ref(keys)), unused_bits), cast_mut(words));
+        }
+        for vector in &mut words[..vectors] {
+            for word in vector {
+                // SAFETY: the shift above left no more bits than the filter's length has below its
+                // highest. The read is volatile so that the loop is not turned into a gather.
+                *word = unsafe { filter.as_ptr().add(*word as usize).read_volatile() };
+            }
+        }
+        for first in (0..count).step_by(LANES) {
+            let mut hits = 0;
+            for part in 0..LANES / WORDS {
+                let index = (first / WORDS + part) % (Self::SIZE / WORDS);
+                let picks = simd
+                    .multiply_words(simd.load(cast_ref(&keys[index])), simd.splat_word(FOR_BITS));
+                let words = simd.load(cast_ref(&words[index]));
+                let a = simd.shift_words_left(words, right(simd, picks, 27));
+                let b = simd
+                    .shift_words_left(words, simd.and(right(simd, picks, 22), simd.splat_word(31)));
+                let c = simd
+                    .shift_words_left(words, simd.and(right(simd, picks, 17), simd.splat_word(31)));
+                hits |= u64::from(simd.top_bits_of_words(simd.and(simd.and(a, b), c)))
+                    << (part * WORDS);
+            }
+            hits &= u64::MAX >> LANES.saturating_sub(count - first);
+            while hits != 0 {
+                let index = first + hits.trailing_zeros() as usize;
+                hit(index, self.keys[index % Self::SIZE]);
+                hits &= hits - 1;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn right<S: Simd>(simd: S, words: S::Vector, count: u32) -> S::Vector {
+    simd.shift_words_right(words, simd.splat_word(count))
+}

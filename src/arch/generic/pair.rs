@@ -1,0 +1,71 @@
+//! Comparing text with two byte values.
+
+use crate::arch::{AHEAD, Bitmap, Cpu, LANES, Simd, dispatch, prefetch};
+use std::ops::Range;
+
+/// Two bytes of a needle, and how far into it each stands.
+#[derive(Clone, Copy, Debug)]
+pub struct BytePair {
+    /// The values.
+    pub bytes: [u8; 2],
+    /// Their distances from the needle's start.
+    pub offsets: [usize; 2],
+}
+
+impl BytePair {
+    /// Marks those of the first `len` positions of `text` that have both bytes in place.
+    pub fn mark(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) {
+        dispatch!(cpu, |simd| {
+            let (first, second) = (simd.splat(self.bytes[0]), simd.splat(self.bytes[1]));
+            bits.fill(
+                simd,
+                text,
+                len,
+                self.offsets,
+                #[inline(always)]
+                |[a, b]| !simd.nonzero(simd.or(simd.xor(a, first), simd.xor(b, second))),
+            );
+        });
+    }
+
+    /// The same, blind to the bit that tells ASCII's cases apart. True means that those `len` bytes
+    /// of `text` that follow the first offset are ASCII.
+    pub fn mark_any_case(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) -> bool {
+        dispatch!(cpu, |simd| {
+            let (first, second) = (simd.splat(self.bytes[0]), simd.splat(self.bytes[1]));
+            let (mut seen, other_bits) = (simd.splat(0), simd.splat(!0x20));
+            bits.fill(
+                simd,
+                text,
+                len,
+                self.offsets,
+                #[inline(always)]
+                |[a, b]| {
+                    seen = simd.or(seen, a);
+                    !simd.nonzero(
+                        simd.and(simd.or(simd.xor(a, first), simd.xor(b, second)), other_bits),
+                    )
+                },
+            );
+            simd.top_bits(seen) == 0
+        })
+    }
+}
+
+/// How many bytes in `range` of `text` equal either of `bytes`.
+pub fn count_either(cpu: Cpu, text: &[u8], range: Range<usize>, bytes: [u8; 2]) -> usize {
+    let (blocks, rest) = text[range.clone()].as_chunks::<LANES>();
+    dispatch!(cpu, |simd| {
+        let (first, second) = (simd.splat(bytes[0]), simd.splat(bytes[1]));
+        let last = simd.load_at(text, range.end - rest.len());
+        let mut count = ((simd.equal(last, first) | simd.equal(last, second))
+            & ((1 << rest.len()) - 1))
+            .count_ones() as usize;
+        for block in blocks {
+            prefetch(block, AHEAD);
+            let block = simd.load(block);
+            count += (simd.equal(block, first) | simd.equal(block, second)).count_ones() as usize;
+        }
+        count
+    })
+}

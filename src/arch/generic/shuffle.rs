@@ -1,0 +1,113 @@
+//! Nibble tables that test a few bytes of up to eight groups of needles at once.
+
+use crate::arch::{Bitmap, Cpu, Simd, dispatch};
+
+/// For each low and each high nibble, one bit for each of eight groups that allows it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Nibbles {
+    low: [u8; 16],
+    high: [u8; 16],
+}
+
+impl Nibbles {
+    pub const EMPTY: Self = Self { low: [0; 16], high: [0; 16] };
+
+    pub const fn allow(&mut self, group: usize, byte: u8) {
+        self.low[byte as usize & 15] |= 1 << group;
+        self.high[byte as usize >> 4] |= 1 << group;
+    }
+
+    #[inline(always)]
+    pub fn tables<S: Simd>(&self, simd: S) -> [S::Vector; 2] {
+        [simd.table(&self.low), simd.table(&self.high)]
+    }
+}
+
+/// For each byte, the groups that allow both of its nibbles.
+#[inline(always)]
+pub(super) fn groups<S: Simd>(simd: S, [low, high]: [S::Vector; 2], bytes: S::Vector) -> S::Vector {
+    let by_low = simd.look_up(low, simd.and(bytes, simd.splat(15)));
+    simd.and(by_low, simd.look_up(high, simd.high_nibbles(bytes)))
+}
+
+/// Which bytes each group of needles has at a few offsets.
+#[derive(Clone, Debug)]
+pub struct ShuffleTables {
+    offsets: Vec<usize>,
+    columns: Vec<Nibbles>,
+}
+
+impl ShuffleTables {
+    /// How many groups the tables tell apart.
+    pub const GROUPS: usize = 8;
+
+    /// This many offsets are tested by both nibbles.
+    pub const NARROW: usize = 3;
+
+    /// This many are tested by the low nibble alone, which in text says most and costs least. The
+    /// needles' bytes there must be ASCII.
+    pub const WIDE: usize = 5;
+
+    /// Makes tables for [`Self::NARROW`] or [`Self::WIDE`] offsets that let nothing through.
+    pub fn new(offsets: &[usize]) -> Self {
+        assert!(matches!(offsets.len(), Self::NARROW | Self::WIDE));
+        Self { offsets: offsets.to_vec(), columns: vec![Nibbles::EMPTY; offsets.len()] }
+    }
+
+    pub fn offsets(&self) -> &[usize] {
+        &self.offsets
+    }
+
+    /// Lets through every position that has `bytes` at the offsets.
+    pub fn allow(&mut self, group: usize, bytes: &[u8]) {
+        assert!(self.offsets.len() == Self::NARROW || bytes.is_ascii());
+        for (column, &byte) in self.columns.iter_mut().zip(bytes) {
+            column.allow(group, byte);
+        }
+    }
+
+    /// Marks those of the first `len` positions of `text` that some group allows.
+    pub fn mark(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) {
+        match (self.offsets[..].try_into(), &self.columns[..]) {
+            (Ok(offsets), [a, b, c, d, e]) => dispatch!(cpu, |simd| {
+                let tables = [
+                    simd.table(&a.low),
+                    simd.table(&b.low),
+                    simd.table(&c.low),
+                    simd.table(&d.low),
+                    simd.table(&e.low),
+                ];
+                bits.fill(
+                    simd,
+                    text,
+                    len,
+                    offsets,
+                    #[inline(always)]
+                    |bytes: [_; Self::WIDE]| {
+                        let mut allowed = simd.look_up(tables[0], bytes[0]);
+                        for index in 1..Self::WIDE {
+                            allowed = simd.and(allowed, simd.look_up(tables[index], bytes[index]));
+                        }
+                        simd.nonzero(allowed)
+                    },
+                );
+            }),
+            (_, columns) => dispatch!(cpu, |simd| {
+                let tables =
+                    [columns[0].tables(simd), columns[1].tables(simd), columns[2].tables(simd)];
+                let offsets = [self.offsets[0], self.offsets[1], self.offsets[2]];
+                bits.fill(
+                    simd,
+                    text,
+                    len,
+                    offsets,
+                    #[inline(always)]
+                    |[a, b, c]| {
+                        let two = simd.and(groups(simd, tables[0], a), groups(simd, tables[1], b));
+                        simd.nonzero(simd.and(two, groups(simd, tables[2], c)))
+                    },
+                );
+            }),
+        }
+    }
+}

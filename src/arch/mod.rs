@@ -1,0 +1,208 @@
+//! Vector kernels. Each is written once over [`Simd`], and a [`Cpu`] picks the instructions.
+//!
+//! Most turn text into a bitmap with one bit for each byte; [`Positions`] lists the set bits.
+#![allow(unsafe_code)]
+
+mod generic;
+mod portable;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86_64;
+
+pub use generic::*;
+
+/// Bytes in a vector, and so bits in a word of a bitmap.
+const LANES: usize = 64;
+
+/// How far ahead text is asked for. The hardware does not look past the end of a page.
+const AHEAD: usize = 2048;
+
+/// Operations on 64 bytes at once. Holding a value proves that the CPU has them.
+trait Simd: Copy {
+    type Vector: Copy;
+
+    fn load(self, bytes: &[u8; LANES]) -> Self::Vector;
+    fn store(self, vector: Self::Vector, bytes: &mut [u8; LANES]);
+    fn splat(self, byte: u8) -> Self::Vector;
+    /// Prepares `entries` for [`Simd::look_up`].
+    fn table(self, entries: &[u8; 16]) -> Self::Vector;
+    /// The entry that each index's low nibble names, or 0 where its top bit is set.
+    fn look_up(self, table: Self::Vector, indices: Self::Vector) -> Self::Vector;
+    fn high_nibbles(self, vector: Self::Vector) -> Self::Vector;
+    fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn lower_ascii(self, vector: Self::Vector) -> Self::Vector;
+    /// One bit for each lane where `a` and `b` are equal.
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> u64;
+    fn top_bits(self, vector: Self::Vector) -> u64;
+
+    // The same vector as sixteen 32-bit words.
+    fn splat_word(self, word: u32) -> Self::Vector;
+    /// The little-endian words that start every `stride` bytes, for a stride of 1 to 4.
+    fn spaced_words(self, bytes: &[u8; LANES], stride: usize) -> Self::Vector;
+    fn add_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn multiply_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Counts of 32 and more give 0.
+    fn shift_words_left(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
+    fn shift_words_right(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
+    fn top_bits_of_words(self, vector: Self::Vector) -> u16;
+
+    #[inline(always)]
+    fn nonzero(self, vector: Self::Vector) -> u64 {
+        !self.equal(vector, self.splat(0))
+    }
+
+    /// Loads from `text` at `at`, with zeros for whatever lies past its end.
+    #[inline(always)]
+    fn load_at(self, text: &[u8], at: usize) -> Self::Vector {
+        match text.get(at..at + LANES).and_then(<[u8]>::first_chunk) {
+            Some(bytes) => self.load(bytes),
+            None => self.load(&padded(text, at)),
+        }
+    }
+}
+
+/// `N` bytes of `text` from `at`, with zeros for whatever lies past its end.
+#[cold]
+pub fn padded<const N: usize>(text: &[u8], at: usize) -> [u8; N] {
+    let rest = text.get(at..).unwrap_or_default();
+    let kept = rest.len().min(N);
+    let mut bytes = [0; N];
+    bytes[..kept].copy_from_slice(&rest[..kept]);
+    bytes
+}
+
+/// Eight bytes of `text` from `at` as a little-endian word, with zeros past its end.
+#[inline(always)]
+pub fn word_at(text: &[u8], at: usize) -> u64 {
+    let bytes = text.get(at..at + 8).and_then(<[u8]>::first_chunk);
+    u64::from_le_bytes(bytes.copied().unwrap_or_else(|| padded(text, at)))
+}
+
+/// How many bytes `a` and `b` start with alike.
+pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let chunks = a.as_chunks::<32>().0.iter().zip(b.as_chunks::<32>().0);
+    let (whole, len) = (32 * chunks.take_while(|(a, b)| a == b).count(), a.len().min(b.len()));
+    let differences = (whole..len).step_by(8).map(|at| (at, word_at(a, at) ^ word_at(b, at)));
+    let mut places = differences.filter(|&(_, bits)| bits != 0);
+    places.next().map_or(len, |(at, bits)| len.min(at + bits.trailing_zeros() as usize / 8))
+}
+
+/// Asks for `items[index]` to be brought into the cache. Any index is allowed.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    let _address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch cannot fault.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
+    }
+}
+
+/// One bit for each of `words` that equals `wanted`.
+#[inline(always)]
+pub fn equal_words(words: &[u32; 8], wanted: u32) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    return x86_64::equal_words(words, wanted);
+    #[cfg(not(target_arch = "x86_64"))]
+    portable::equal_words(words, wanted)
+}
+
+/// The instruction sets that kernels exist for, weakest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum InstructionSet {
+    /// Plain Rust, for any target.
+    Portable,
+    /// AVX2 with BMI.
+    Avx2,
+    /// AVX-512 F and BW.
+    Avx512,
+}
+
+/// An instruction set that this machine is known to have.
+#[derive(Clone, Copy)]
+pub struct Cpu(Proof);
+
+#[derive(Clone, Copy)]
+enum Proof {
+    Portable(portable::Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(x86_64::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(x86_64::Avx512),
+}
+
+/// Compiles `$body` once for each instruction set, with `$simd` bound to it, and runs `$cpu`'s.
+macro_rules! dispatch {
+    ($cpu:expr, |$simd:ident| $body:expr) => {
+        match $cpu.0 {
+            $crate::arch::Proof::Portable($simd) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::arch::Proof::Avx2($simd) => $simd.run(
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::arch::Proof::Avx512($simd) => $simd.run(
+                #[inline(always)]
+                || $body,
+            ),
+        }
+    };
+}
+use dispatch;
+
+impl Default for Cpu {
+    fn default() -> Self {
+        Self::up_to(InstructionSet::Avx512)
+    }
+}
+
+impl Cpu {
+    /// The best instruction set that this machine has, no better than `cap`.
+    pub fn up_to(cap: InstructionSet) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = x86_64::Avx2::detect().filter(|_| cap >= InstructionSet::Avx2) {
+            let avx512 = x86_64::Avx512::detect().filter(|_| cap >= InstructionSet::Avx512);
+            return Self(avx512.map_or(Proof::Avx2(avx2), Proof::Avx512));
+        }
+        let _ = cap;
+        Self(Proof::Portable(portable::Portable))
+    }
+
+    /// Every instruction set that this machine has.
+    #[cfg(test)]
+    pub fn all() -> Vec<Self> {
+        use InstructionSet::*;
+        let mut all = [Portable, Avx2, Avx512].map(Self::up_to).to_vec();
+        all.dedup_by_key(|cpu| cpu.instruction_set());
+        all
+    }
+
+    /// Which one this is.
+    pub fn instruction_set(self) -> InstructionSet {
+        match self.0 {
+            Proof::Portable(_) => InstructionSet::Portable,
+            #[cfg(target_arch = "x86_64")]
+            Proof::Avx2(_) => InstructionSet::Avx2,
+            #[cfg(target_arch = "x86_64")]
+            Proof::Avx512(_) => InstructionSet::Avx512,
+        }
+    }
+
+    /// Runs scalar `work` compiled with AVX2 and BMI where the CPU has them.
+    /// Mark the closure `#[inline(always)]`, or it is compiled without.
+    #[inline(always)]
+    pub fn boost<T>(self, work: impl FnOnce() -> T) -> T {
+        match self.0 {
+            Proof::Portable(_) => work(),
+            #[cfg(target_arch = "x86_64")]
+            Proof::Avx2(avx2) => avx2.run(work),
+            #[cfg(target_arch = "x86_64")]
+            Proof::Avx512(avx512) => avx512.avx2().run(work),
+        }
+    }
+}

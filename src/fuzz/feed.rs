@@ -1,0 +1,3 @@
+//! Any bytes as a feed.
+
+pub fn check(_bytes: &[u8]) {}

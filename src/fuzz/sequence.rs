@@ -1,0 +1,3 @@
+//! Any bytes as a sequence.
+
+pub fn check(_bytes: &[u8]) {}

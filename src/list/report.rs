@@ -1,0 +1,47 @@
+//! How a list is split into needles, and what else it held.
+
+/// How lines become needles. The default takes every byte as it is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ListRules {
+    /// CR and CRLF end a line too, and byte-order marks are dropped.
+    pub any_line_end: bool,
+    pub skip_blank: bool,
+    pub trim: bool,
+}
+
+/// The lines of one kind in a list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Lines {
+    /// The number of the first, from 1.
+    pub first: usize,
+    pub count: usize,
+}
+
+impl Lines {
+    pub(super) fn add(&mut self, first: usize, count: usize) {
+        if self.count == 0 {
+            self.first = first;
+        }
+        self.count += count;
+    }
+}
+
+/// What a list held besides its needles.
+#[derive(Debug, Default)]
+pub struct ListReport {
+    /// Blank lines that were skipped.
+    pub blank: Lines,
+    /// Needles that were kept with spaces around them.
+    pub padded: Lines,
+    /// Each needle of the list, counted from 0, that does not follow on the next line, with its line.
+    pub(super) jumps: Vec<(usize, usize)>,
+}
+
+impl ListReport {
+    /// The line that the list's needle number `index` stood on.
+    pub fn line_of(&self, index: usize) -> usize {
+        let before = &self.jumps[..self.jumps.partition_point(|jump| jump.0 <= index)];
+        let (from, line) = before.last().copied().unwrap_or((0, 1));
+        line + index - from
+    }
+}

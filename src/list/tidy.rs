@@ -1,0 +1,62 @@
+//! Rewriting a list, as some program saved it, into a clean one.
+
+use super::report::{ListReport, ListRules};
+use crate::text::BYTE_ORDER_MARK;
+use std::ops::Range;
+
+/// The part of `line` inside any spaces, tabs and no-break spaces.
+#[inline(always)]
+pub fn trim(line: &[u8]) -> Range<usize> {
+    let mut rest = line;
+    while let [b' ' | b'\t', after @ ..] | [0xc2, 0xa0, after @ ..] = rest {
+        rest = after;
+    }
+    let start = line.len() - rest.len();
+    while let [before @ .., b' ' | b'\t'] | [before @ .., 0xc2, 0xa0] = rest {
+        rest = before;
+    }
+    start..start + rest.len()
+}
+
+/// Applies `rules` in place to `list`, which ends in a newline, and returns its new length.
+pub(super) fn tidy(list: &mut [u8], rules: ListRules) -> (usize, ListReport) {
+    let mut report = ListReport::default();
+    let (mut read, mut written) = (0, 0);
+    let (mut line, mut kept, mut expected_line) = (1, 0, 1);
+    while read < list.len() {
+        let (len, end) = next_end(&list[read..], rules);
+        let at_mark = end == BYTE_ORDER_MARK.len();
+        let inner = trim(&list[read..read + len]);
+        let needle =
+            if rules.trim { read + inner.start..read + inner.end } else { read..read + len };
+        if needle.is_empty() && (at_mark || rules.skip_blank) {
+            report.blank.add(line, usize::from(!at_mark));
+        } else {
+            report.padded.add(line, usize::from(inner.len() < needle.len()));
+            if line != expected_line {
+                report.jumps.push((kept, line));
+            }
+            list.copy_within(needle.clone(), written);
+            written += needle.len() + 1;
+            list[written - 1] = b'\n';
+            (kept, expected_line) = (kept + 1, line + 1);
+        }
+        read += len + end;
+        line += usize::from(!at_mark);
+    }
+    (written, report)
+}
+
+/// The length of the first needle in `rest`, and of what ends it. A mark ends a needle because
+/// that is where `cat` joined a file with no last line end to the next.
+fn next_end(rest: &[u8], rules: ListRules) -> (usize, usize) {
+    let mut ends = memchr::memchr3_iter(b'\n', b'\r', BYTE_ORDER_MARK[0], rest);
+    let end = ends.find_map(|at| match rest[at..] {
+        [b'\n', ..] => Some((at, 1)),
+        _ if !rules.any_line_end => None,
+        [b'\r', b'\n', ..] => Some((at, 2)),
+        [b'\r', ..] => Some((at, 1)),
+        _ => rest[at..].starts_with(BYTE_ORDER_MARK).then_some((at, BYTE_ORDER_MARK.len())),
+    });
+    end.expect("a list ends in a newline")
+}

@@ -1,0 +1,58 @@
+//! The ways to ask for a text's matches.
+
+use super::{Cursor, Literals, long_line};
+use crate::engine::Match;
+use crate::pattern::Want;
+use std::ops::Range;
+
+impl Literals {
+    /// Gives `take` the matches in the lines of `range`, ordered by start and then longest first.
+    /// It answers with the first position that it still cares about.
+    #[inline]
+    pub fn scan(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        want: Want,
+        cursor: &mut Cursor,
+        mut take: impl FnMut(Match) -> usize,
+    ) {
+        cursor.wants_lines = want == Want::Lines;
+        let mut from = range.start;
+        for (early, rest) in long_line::parts(self, text, range.clone(), want) {
+            early
+                .into_iter()
+                .for_each(|found| from = if found.start >= from { take(found) } else { from });
+            cursor.start(rest);
+            while let Some(found) = cursor.next(self, text, from) {
+                from = take(found);
+            }
+            if from >= range.end {
+                break;
+            }
+        }
+    }
+
+    /// The leftmost-longest matches, each after the last.
+    pub fn find_iter<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
+        self.matches(text, |found| found.end)
+    }
+
+    /// Every occurrence.
+    pub fn find_overlapping_iter<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
+        self.matches(text, |found| found.start)
+    }
+
+    fn matches<'a>(
+        &'a self,
+        text: &'a [u8],
+        resume: fn(&Match) -> usize,
+    ) -> impl Iterator<Item = Match> + 'a {
+        self.observe(text);
+        let (mut cursor, mut from) = (Cursor::default(), 0);
+        cursor.start(0..text.len());
+        std::iter::from_fn(move || {
+            cursor.next(self, text, from).inspect(|found| from = resume(found))
+        })
+    }
+}

@@ -1,0 +1,95 @@
+//! What counts as a match, and how the search may go about it.
+
+use super::Boundary;
+use crate::arch::Cpu;
+use crate::text::LineEnds;
+use crate::text::case::Folding;
+use crate::workers::Workers;
+use std::hash::{BuildHasher, RandomState};
+
+/// Which sieve stands before the hash.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// Whichever the plan finds cheapest.
+    #[default]
+    Auto,
+    /// None: every position is hashed.
+    Rolling,
+    /// Two rare bytes, for a band of one needle.
+    Pair,
+    /// Nibble tables over three bytes.
+    Shuffle,
+    /// Runs of the needles' alphabet.
+    Runs,
+    /// Sampled grams.
+    Grams,
+    /// Sampled grams, only in runs.
+    GramsInRuns,
+}
+
+#[derive(Clone)]
+pub struct Options {
+    pub ignore_case: bool,
+    /// Text is UTF-8, as far as case, words and expressions go. Otherwise it is bytes and ASCII.
+    pub unicode: bool,
+    /// A match may not cut a UTF-8 character in two.
+    pub whole_characters: bool,
+    pub boundary: Boundary,
+    pub line_ends: LineEnds,
+    pub engine: Engine,
+    /// `None` draws fresh hash functions.
+    pub seed: Option<u64>,
+    pub cpu: Cpu,
+    pub workers: Workers,
+    pub sizes: Sizes,
+}
+
+/// Sizes that tests shrink, to force collisions and to put matches on every edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Sizes {
+    /// The m of R∘L; at most 2³².
+    pub hash_values: u64,
+    pub filter_bits_for_a_needle: usize,
+    /// The positions that each stage handles before the next stage starts.
+    pub block: usize,
+}
+
+impl Default for Sizes {
+    fn default() -> Self {
+        // A block, its folded copy and their bitmaps fit a 32 KiB first-level cache.
+        Self { hash_values: 1 << 32, filter_bits_for_a_needle: 12, block: 16 << 10 }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            ignore_case: false,
+            unicode: true,
+            whole_characters: false,
+            boundary: Boundary::None,
+            line_ends: LineEnds::default(),
+            engine: Engine::Auto,
+            seed: None,
+            cpu: Cpu::default(),
+            workers: Workers::default(),
+            sizes: Sizes::default(),
+        }
+    }
+}
+
+impl Options {
+    /// The user's seed, or a fresh one. `std` has the system's randomness for one call; `rand` takes
+    /// six in a static build.
+    pub fn draw_seed(&self) -> u64 {
+        self.seed.unwrap_or_else(|| RandomState::new().hash_one(()))
+    }
+
+    pub fn folding(&self) -> Folding {
+        match (self.ignore_case, self.unicode) {
+            (false, _) => Folding::None,
+            (true, false) => Folding::Ascii,
+            (true, true) => Folding::Unicode,
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! How many of a text's matches are needed.
+
+use crate::engine::Match;
+
+/// Which matches the caller cannot do without. It may be given more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Want {
+    /// One in each line that has any. Only its line means anything.
+    Lines,
+    /// The leftmost-longest ones, each after the last.
+    Leftmost,
+    /// Every occurrence of every needle.
+    Overlapping,
+    /// The first of each needle in each line.
+    Needles,
+    /// As `Needles`, for `--at-least`. Where n-grams are searched for, each different one counts as
+    /// a needle, under any number of its own.
+    Distinct,
+    /// Enough to cover every byte that is part of any.
+    Cover,
+}
+
+impl Want {
+    /// The first position whose matches still matter after `found`, within its line.
+    #[inline(always)]
+    pub fn resume_after(self, found: Match) -> usize {
+        if self == Self::Leftmost { found.end } else { found.start }
+    }
+}

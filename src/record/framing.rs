@@ -1,0 +1,71 @@
+//! How one stream is divided into records.
+
+use super::parsed::Parsed;
+use crate::text::LineEnds;
+
+/// Reads one format. All text that it is given starts at a record's start, behind any header.
+pub trait Parser: Sync {
+    /// The end of a whole record that is last or nearly last in `text`, which goes on. An earlier
+    /// call found none in its first `known` bytes. A live stream's records wait for this answer.
+    fn last_end(&self, text: &[u8], known: usize) -> Option<usize>;
+
+    /// Adds the records of `text` to the empty `parsed`. `text` ends where a record or the stream does.
+    fn parse(&self, text: &[u8], parsed: &mut Parsed);
+
+    /// Appends what is to stand for `value` in place of `text[place]`, which is a searched part or
+    /// lies inside one, so that the record keeps its form.
+    fn write_value(
+        &self,
+        _text: &[u8],
+        _place: std::ops::Range<usize>,
+        value: &[u8],
+        out: &mut Vec<u8>,
+    ) {
+        out.extend_from_slice(value);
+    }
+}
+
+/// The start of a stream.
+#[derive(Clone, Copy)]
+pub struct Head<'a> {
+    /// What has been read. Of a mapped file, that is all of it, however large.
+    pub bytes: &'a [u8],
+    /// Nothing follows.
+    pub is_all: bool,
+}
+
+/// Why a stream cannot be read in the format that was asked for.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct RecordError(pub String);
+
+/// What a stream's head has shown.
+pub enum Recognised {
+    As(Framing),
+    /// Never the answer for a head that is all of the stream.
+    NeedsMore,
+}
+
+pub struct Framing {
+    pub line_ends: LineEnds,
+    /// `None` for plain lines.
+    pub parser: Option<Box<dyn Parser>>,
+    /// How many bytes stand before the first record. They are never searched.
+    pub header_len: usize,
+    /// Why matches are likely to be missed in this stream.
+    pub note: Option<String>,
+}
+
+impl Framing {
+    pub fn lines(line_ends: LineEnds) -> Self {
+        Self { line_ends, parser: None, header_len: 0, note: None }
+    }
+
+    /// Where `text` may be cut; see [`Parser::last_end`].
+    pub fn last_end(&self, text: &[u8], known: usize) -> Option<usize> {
+        match &self.parser {
+            Some(parser) => parser.last_end(text, known),
+            None => Some(known + self.line_ends.last_in(&text[known..])? + 1),
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Where a chunk may be cut, where a record ends, and which parts of it are searched.
+//!
+//! Plain lines are never parsed: the whole chunk is searched, and edges are found around matches.
+//! Any other [`Format`] has a [`Parser`], which lists the records and copies their searched parts
+//! out, one to a line. So every pattern works on every format, and knows of none.
+
+mod format;
+mod framing;
+mod parsed;
+mod records;
+pub mod table;
+
+pub use format::Format;
+pub use framing::{Framing, Head, Parser, Recognised, RecordError};
+pub use parsed::{Parsed, Parts, Spelling};
+pub use records::Records;

@@ -1,0 +1,139 @@
+//! Handing files to threads, and opening them.
+
+use super::run::{Run, Search};
+use super::stream::{self, Workspace};
+use super::{Config, Names};
+use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
+use crate::sink::Origin;
+use crate::source::{Directories, Entry, Found, Source, Walker, each_stream};
+use rustix::process::{Resource, getrlimit};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+
+/// The most files that a thread takes at a time: enough that small ones share the cost of a turn.
+const LARGEST_GROUP: usize = 32;
+
+struct Inputs<'a> {
+    run: &'a Run<'a>,
+    /// The device and inode of standard output, if searching it would feed on its own results.
+    output_file: Option<(u64, u64)>,
+}
+
+pub fn search_all(run: &Run, console: &mut Console) {
+    let search = run.search;
+    let inputs = Inputs { run, output_file: output_file(search.config) };
+    let (walker, threads) = (Walker::new(&search.config.walk), file_threads(search));
+    let (mut found, mut seen) = (walker.walk(search.operands), 0);
+    // The first files go out one by one, in case they are few and large.
+    let next_group = |_: &mut _| {
+        let group: Vec<Found> =
+            found.by_ref().take((seen / (8 * threads)).clamp(1, LARGEST_GROUP)).collect();
+        seen += group.len();
+        (!group.is_empty()).then_some(group)
+    };
+    let work = |space: &mut Workspace, group: Vec<Found>, batch: &mut Batch, turn: &Turn| {
+        if threads > 1 {
+            walker.read_ahead();
+        }
+        group.into_iter().try_for_each(|found| inputs.search_one(found, space, batch, turn))
+    };
+    let mut write = |batch: &mut Batch| console.write(batch);
+    let pipeline = Pipeline { threads, write: &mut write, on_stop: &|| {} };
+    pipeline.run(&mut Workspace::default(), next_group, work);
+}
+
+fn file_threads(search: &Search) -> usize {
+    let is_recursive = search.config.walk.directories == Directories::Recurse;
+    let files = if is_recursive { usize::MAX } else { search.operands.len() };
+    if files <= 1 {
+        return 1;
+    }
+    // A thread may have a file, its mapping and a directory open. The rest is for what was inherited.
+    let descriptors =
+        getrlimit(Resource::Nofile).current.map_or(usize::MAX, |limit| limit as usize);
+    let threads = search.pattern.options().workers.count();
+    files.min(threads).min(descriptors.saturating_sub(16) / 3).max(1)
+}
+
+fn output_file(config: &Config) -> Option<(u64, u64)> {
+    if !config.prints_records() || config.max_count.is_some_and(|count| count <= 1) {
+        return None;
+    }
+    let stat = rustix::fs::fstat(io::stdout()).ok()?;
+    // The two fields have other types on other systems.
+    #[allow(clippy::unnecessary_cast)]
+    rustix::fs::FileType::from_raw_mode(stat.st_mode)
+        .is_file()
+        .then_some((stat.st_dev as u64, stat.st_ino as u64))
+}
+
+impl Inputs<'_> {
+    fn search_one(
+        &self,
+        found: Found,
+        space: &mut Workspace,
+        batch: &mut Batch,
+        turn: &Turn,
+    ) -> Flow {
+        batch.mark(match found {
+            Found::Input(entry) => return self.search_file(&entry, space, batch, turn),
+            Found::Failure(path, error) => {
+                Mark::FileError(about(path.as_os_str().as_bytes(), &error))
+            }
+            Found::Loop(path) => {
+                Mark::Note(about(path.as_os_str().as_bytes(), &"warning: recursive directory loop"))
+            }
+        });
+        Flow::Continue(())
+    }
+
+    fn search_file(
+        &self,
+        entry: &Entry,
+        space: &mut Workspace,
+        batch: &mut Batch,
+        turn: &Turn,
+    ) -> Flow {
+        if !turn.is_wanted() || entry.may_block && !turn.write(batch) {
+            return Flow::Break(());
+        }
+        let config = self.run.search.config;
+        let name =
+            entry.path.as_ref().map_or(&config.stdin_label[..], |path| path.as_os_str().as_bytes());
+        let source = match self.open(entry) {
+            Ok(source) => source,
+            Err(error) => {
+                batch.mark(Mark::FileError(about(name, &error)));
+                return Flow::Continue(());
+            }
+        };
+        let shows_name =
+            config.names == Names::Always || config.names == Names::InTrees && entry.in_tree;
+        let number_width = number_width(config, &source);
+        let Workspace { state, buffer } = space;
+        each_stream(&source, name, &config.reading, buffer, &mut |name, stream, buffer| {
+            let in_tree = entry.in_tree;
+            let origin =
+                Origin { name, shows_name, in_tree, number_width, offset: 0, line_number: 1 };
+            stream::search(self.run, stream, origin, (state, buffer), batch, turn)
+        })
+    }
+
+    fn open(&self, entry: &Entry) -> io::Result<Source> {
+        let mut source = Source::open(entry.path.as_deref())?;
+        if self.output_file == Some((source.metadata.dev(), source.metadata.ino())) {
+            return Err(io::Error::other("input file is also the output"));
+        }
+        source.map(&self.run.search.config.reading);
+        Ok(source)
+    }
+}
+
+/// Under `-T`, numbers get the width of the largest that the file's size allows.
+fn number_width(config: &Config, source: &Source) -> usize {
+    let largest = source
+        .size()
+        .map_or(i64::MAX as u64, |_| source.metadata.len() + u64::from(config.style.line_numbers));
+    if config.style.initial_tab { largest.max(1).ilog10() as usize + 1 } else { 0 }
+}

@@ -1,0 +1,159 @@
+//! Searching one stream, from its first bytes to what is said of it at the end.
+
+use super::Binary;
+use super::carry::Carry;
+use super::chunk::{StreamSearch, Totals};
+use super::handoff::Handoff;
+use super::likely_miss::{EncodingCheck, judge_head};
+use super::run::{Run, ThreadState};
+use crate::memory::Store;
+use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
+use crate::sink::{Origin, Report, json};
+use crate::source::{Chunks, Stream};
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+use std::{io, mem};
+
+/// A read buffer that one long record made larger than this is given back.
+const LARGEST_KEPT_BUFFER: usize = 16 << 20;
+
+/// What a thread keeps from one stream to the next.
+#[derive(Default)]
+pub struct Workspace {
+    pub state: ThreadState,
+    pub buffer: Store<u8>,
+}
+
+/// Searches `stream`, whose first bytes are in `buffer`. `Break` ends the whole run.
+pub fn search(
+    run: &Run,
+    stream: io::Result<Stream>,
+    origin: Origin,
+    (state, buffer): (&mut ThreadState, &mut Store<u8>),
+    batch: &mut Batch,
+    turn: &Turn,
+) -> Flow {
+    let config = run.search.config;
+    let searched = stream
+        .and_then(|stream| read_and_search(run, stream, origin, (state, buffer), batch, turn));
+    let selected = searched.unwrap_or_else(|error| {
+        batch.mark(Mark::FileError(about(origin.name, &error)));
+        0
+    });
+    if selected > 0 && !run.has_selected.load(Relaxed) {
+        run.has_selected.store(true, Relaxed);
+    }
+    config.report.end_stream(&config.style, origin, selected, &mut batch.bytes);
+    if config.report == Report::Status && selected > 0 {
+        Flow::Break(())
+    } else {
+        Flow::Continue(())
+    }
+}
+
+/// Returns the number of selected records.
+fn read_and_search(
+    run: &Run,
+    stream: Stream,
+    origin: Origin,
+    (state, buffer): (&mut ThreadState, &mut Store<u8>),
+    batch: &mut Batch,
+    turn: &Turn,
+) -> io::Result<u64> {
+    let (config, pattern, source) = (run.search.config, run.search.pattern, stream.source);
+    let (options, began) = (pattern.options(), config.prints_json().then(Instant::now));
+    let mut note = |note: &str| batch.mark(Mark::Note(about(origin.name, &note)));
+    let mut chunks = Chunks::new(stream, config.reading, &options.workers);
+    let head = chunks.head(buffer, config.minds_nul());
+    judge_head(head, config, options).as_deref().map(&mut note);
+    let mut carry = Carry::new(config);
+    if config.minds_nul() && memchr::memchr(0, head).is_some() {
+        if config.binary == Binary::Skip {
+            return Ok(0);
+        }
+        carry.turn_binary();
+    }
+    let framing = chunks
+        .framing(buffer, |head| config.format.recognise(head, config.line_ends, options.cpu))?;
+    framing.note.as_deref().map(&mut note);
+    let is_plannable = chunks.is_mapped() && framing.parser.is_none() && !config.stops_at_first();
+    if let Some(size) = source.size().filter(|_| is_plannable) {
+        pattern.expect(size, || source.sample());
+    }
+    let search = StreamSearch {
+        run,
+        source,
+        framing: &framing,
+        origin,
+        carry: Handoff::new(carry),
+        encoding: EncodingCheck::new(pattern.needles().contents, &config.reading),
+        totals: Default::default(),
+    };
+    let is_decoded = chunks.is_decoded;
+    search_chunks(&search, chunks, (state, buffer), batch, turn);
+
+    let StreamSearch { carry, encoding, totals, .. } = search;
+    let (carry, totals) = (carry.into_inner(), mem::take(&mut *lock(&totals)));
+    if totals.binary_matches {
+        batch.mark(Mark::ResultOnStderr(about(origin.name, &"binary file matches")));
+    }
+    // How far the threads read past an early end is a matter of chance, and must not show.
+    let ended_early = carry.stopped_at.is_some()
+        || totals.binary_matches
+        || config.stops_at_first() && totals.selected > 0;
+    if let Some(note) = encoding.note().filter(|_| !ended_early) {
+        batch.mark(Mark::Note(about(origin.name, &note)));
+    }
+    if let Some(began) = began {
+        let Totals { json: stats, selected, first_nul, .. } = totals;
+        let stats = stats.of_stream(began.elapsed(), selected);
+        if carry.printed_to.is_some() {
+            json::end(origin.name, first_nul, &stats, &mut batch.bytes);
+        }
+        *lock(&run.json_totals) += stats;
+    }
+    source.leave_at(carry.stopped_at.filter(|_| !is_decoded));
+    Ok(totals.selected)
+}
+
+/// A stream is searched by the thread that opened it, until its output is due; then others join in.
+fn search_chunks(
+    search: &StreamSearch,
+    mut chunks: Chunks,
+    (state, buffer): (&mut ThreadState, &mut Store<u8>),
+    batch: &mut Batch,
+    turn: &Turn,
+) {
+    let (workers, framing) = (&search.run.search.pattern.options().workers, search.framing);
+    let work =
+        |state: &mut ThreadState, buffer: &mut Store<u8>, chunk, batch: &mut Batch, turn: &Turn| {
+            let flow = search.search_chunk(chunk, buffer, state, batch, turn);
+            if buffer.len() > LARGEST_KEPT_BUFFER {
+                (*buffer, state.parsed) = (Store::default(), Default::default());
+            }
+            flow
+        };
+    // A stream's first bytes are in this thread's buffer, so it must take the first chunk.
+    let mut may_share = chunks.is_mapped();
+    while !(may_share && chunks.is_long() && turn.is_due() && workers.count() > 1) {
+        let Some(chunk) = chunks.next(framing, buffer) else { return };
+        if work(state, buffer, chunk, batch, turn).is_break() || !turn.is_wanted() {
+            return;
+        }
+        // The output of small files is gathered; anything else goes out as it comes.
+        if (may_share || search.source.size().is_none()) && turn.is_due() {
+            turn.write(batch);
+        }
+        may_share = true;
+    }
+    turn.write(batch);
+    chunks.share();
+    let mut own = Workspace { state: mem::take(state), buffer: mem::take(buffer) };
+    let (mut write, on_stop) = (|batch: &mut Batch| turn.write(batch), || search.source.close());
+    Pipeline { threads: workers.count(), write: &mut write, on_stop: &on_stop }.run(
+        &mut own,
+        |space| chunks.next(framing, &mut space.buffer),
+        |space, chunk, batch, turn| work(&mut space.state, &mut space.buffer, chunk, batch, turn),
+    );
+    (*state, *buffer) = (own.state, own.buffer);
+}

@@ -1,0 +1,54 @@
+//! Which sink prints each format.
+
+use super::highlight::Highlight;
+use super::json::JsonRecords;
+use super::only_matching::OnlyMatching;
+use super::redact::Redact;
+use super::which::Which;
+use super::{Driver, Format, Printer, Role};
+
+/// Whether records in `role` are printed with a look at their matches.
+pub fn wants_matches(printer: &Printer, role: Role) -> bool {
+    let has_matches = (role == Role::Selected) != printer.style.invert;
+    has_matches && (printer.style.format != Format::Records || !printer.paints(role).1.is_none())
+}
+
+/// Has `driver` feed the sink that prints records in `role`.
+pub fn drive<D: Driver>(printer: &mut Printer, role: Role, driver: D) -> D::Output {
+    printer.role = role;
+    match &printer.style.format {
+        Format::Records => driver.drive(Highlight::new(printer)),
+        &Format::Matches { around } => driver.drive(OnlyMatching::new(printer, around)),
+        Format::Which => driver.drive(Which::new(printer)),
+        Format::Json => driver.drive(JsonRecords::new(printer)),
+        Format::Redact(mask) => driver.drive(Redact::new(printer, mask)),
+    }
+}
+
+impl Printer<'_, '_> {
+    /// Prints the records of `range` with no regard to matches.
+    pub fn print_unmatched(&mut self, range: std::ops::Range<usize>, role: Role) {
+        self.role = role;
+        match self.style.format {
+            Format::Matches { .. } => {}
+            Format::Json => JsonRecords::new(self).print_all(range),
+            _ => self.print_plain(range),
+        }
+    }
+
+    /// Prints what stands before a stream's first record.
+    pub fn print_header(&mut self) {
+        if self.style.format != Format::Json {
+            self.print_plain(0..self.text.len());
+        }
+    }
+
+    /// Sets a group of records off from the one before.
+    pub fn begin_group(&mut self, is_first: bool) {
+        match (is_first, &self.style.format) {
+            (true, Format::Json) => super::json::begin(self.origin.name, self.out.small()),
+            (true, _) => self.out.batch.mark(crate::output::Mark::FirstGroup),
+            (false, _) => self.style.separate_groups(self.out.small()),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! ripgrep's JSON Lines messages, with each submatch's needle added.
+
+pub use super::json_stats::Stats;
+use super::json_stats::duration;
+use super::{Hit, Printer, Role, Sink};
+use crate::pattern::Want;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use std::io::Write;
+use std::ops::Range;
+use std::time::Duration;
+
+/// Appends `{"text":…}`, or `{"bytes":…}` in base64 for what is not UTF-8.
+fn data(bytes: &[u8], out: &mut Vec<u8>) {
+    match simdutf8::basic::from_utf8(bytes) {
+        Ok(text) => {
+            out.extend(br#"{"text":"#);
+            serde_json::to_writer(&mut *out, text).expect("a vector takes any write");
+            out.push(b'}');
+        }
+        Err(_) => _ = write!(out, r#"{{"bytes":"{}"}}"#, BASE64_STANDARD.encode(bytes)),
+    }
+}
+
+fn open_message(kind: &str, name: &[u8], out: &mut Vec<u8>) {
+    let _ = write!(out, r#"{{"type":"{kind}","data":{{"path":"#);
+    data(name, out);
+}
+
+/// The message before a file's first line.
+pub(super) fn begin(name: &[u8], out: &mut Vec<u8>) {
+    open_message("begin", name, out);
+    out.extend(b"}}\n");
+}
+
+/// The message after its last.
+pub fn end(name: &[u8], first_nul: Option<u64>, stats: &Stats, out: &mut Vec<u8>) {
+    open_message("end", name, out);
+    let _ = write!(out, r#","binary_offset":{}"#, serde_json::Value::from(first_nul));
+    stats.close_message(out);
+}
+
+/// The last message of a run.
+pub fn summary(elapsed: Duration, stats: &Stats) -> Vec<u8> {
+    let start = format!(r#"{{"type":"summary","data":{{"elapsed_total":{}"#, duration(elapsed));
+    let mut out = start.into_bytes();
+    stats.close_message(&mut out);
+    out
+}
+
+/// One `match` or `context` message for each record.
+pub(super) struct JsonRecords<'p, 'a, 'b> {
+    printer: &'p mut Printer<'a, 'b>,
+    /// The place of the record's last submatch. Each is listed once.
+    last: Option<Range<usize>>,
+    message: Vec<u8>,
+}
+
+impl<'p, 'a, 'b> JsonRecords<'p, 'a, 'b> {
+    pub fn new(printer: &'p mut Printer<'a, 'b>) -> Self {
+        Self { printer, last: None, message: Vec::new() }
+    }
+
+    /// Prints the records of `range` without submatches.
+    pub fn print_all(&mut self, range: Range<usize>) {
+        for record in self.printer.records.iter(range) {
+            self.begin(&record);
+            self.end(&record);
+        }
+    }
+
+    fn flush(&mut self) {
+        self.printer.out.push(&self.message);
+        self.printer.stats.bytes_printed += self.message.len() as u64;
+        self.message.clear();
+    }
+}
+
+impl Sink for JsonRecords<'_, '_, '_> {
+    fn want(&self) -> Want {
+        self.printer.style.listed_matches()
+    }
+
+    fn unmatched(&mut self, records: Range<usize>) {
+        if self.printer.role == Role::Context {
+            self.print_all(records);
+        }
+    }
+
+    fn begin(&mut self, record: &Range<usize>) {
+        let Self { printer, message, last } = self;
+        let kind = if printer.role == Role::Selected { "match" } else { "context" };
+        open_message(kind, printer.origin.name, message);
+        message.extend(br#","lines":"#);
+        data(&printer.text[record.start..printer.text.len().min(record.end + 1)], message);
+        let (number, offset) =
+            (printer.line_number(record.start), printer.origin.offset + record.start as u64);
+        let _ =
+            write!(message, r#","line_number":{number},"absolute_offset":{offset},"submatches":["#);
+        *last = None;
+    }
+
+    fn hit(&mut self, record: &Range<usize>, hit: Hit) {
+        let Self { printer, message, last } = self;
+        if hit.start == hit.end || *last == Some(hit.range()) {
+            return;
+        }
+        message.extend(last.replace(hit.range()).map(|_| b','));
+        message.extend(br#"{"match":"#);
+        data(&printer.text[hit.range()], message);
+        let (start, end) = (hit.start - record.start, hit.end - record.start);
+        let _ = write!(message, r#","start":{start},"end":{end},"needle":"#);
+        data(printer.labels.needles.get(hit.needle), message);
+        message.push(b'}');
+        printer.stats.matches += u64::from(printer.role == Role::Selected);
+        self.flush();
+    }
+
+    fn end(&mut self, _: &Range<usize>) {
+        self.message.extend(b"]}}\n");
+        self.flush();
+    }
+}

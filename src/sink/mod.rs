@@ -1,0 +1,27 @@
+//! Records and their matches to bytes. A sink never searches: it says what it wants, and is handed it.
+
+mod choose;
+mod colors;
+mod distinct;
+mod highlight;
+mod interface;
+pub mod json;
+mod json_stats;
+mod labels;
+mod only_matching;
+mod printer;
+mod redact;
+mod report;
+mod style;
+mod tally;
+mod which;
+
+pub use choose::{drive, wants_matches};
+pub use colors::Colors;
+pub use distinct::Distinct;
+pub use interface::{Driver, Hit, Sink};
+pub use labels::Labels;
+pub use printer::{Origin, Printer, Role};
+pub use report::{NeedleReport, Report};
+pub use style::{Format, Style};
+pub use tally::{LocalTally, Tally};

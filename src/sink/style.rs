@@ -1,0 +1,69 @@
+//! How records are printed.
+
+use super::Colors;
+use crate::pattern::Want;
+
+/// What is printed of a selected record.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Records,
+    /// Each match, with this many characters on each side.
+    Matches {
+        around: usize,
+    },
+    /// The record, once for each needle in it.
+    Which,
+    Json,
+    /// Every record, selected or not, with this in place of its matches.
+    Redact(Vec<u8>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Style {
+    pub format: Format,
+    pub overlapping: bool,
+    /// Selected records are those without a match.
+    pub invert: bool,
+    /// Text is UTF-8, as far as counting characters goes.
+    pub unicode: bool,
+    pub line_numbers: bool,
+    pub byte_offsets: bool,
+    pub initial_tab: bool,
+    pub nul_after_name: bool,
+    /// What stands between groups of context; `None` for nothing.
+    pub group_separator: Option<Vec<u8>>,
+    pub colors: Colors,
+}
+
+impl Format {
+    /// Whether every record is passed on, changed or not.
+    pub fn passes_all(&self) -> bool {
+        matches!(self, Self::Redact(_))
+    }
+}
+
+impl Style {
+    /// The matches that `-o` and JSON list.
+    pub(super) fn listed_matches(&self) -> Want {
+        if self.overlapping { Want::Overlapping } else { Want::Leftmost }
+    }
+
+    /// Appends a file's name, as it stands before something else.
+    pub(super) fn write_name(&self, name: &[u8], separator: u8, out: &mut Vec<u8>) {
+        self.colors.name.paint(name, out);
+        if self.nul_after_name {
+            out.push(0);
+        } else {
+            self.colors.separator.paint(&[separator], out);
+        }
+    }
+
+    /// Appends the line that stands between two groups.
+    pub fn separate_groups(&self, out: &mut Vec<u8>) {
+        if let Some(separator) = &self.group_separator {
+            self.colors.separator.paint(separator, out);
+            out.push(b'\n');
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Case folding. Needles and text are folded alike, so the rest of the engine knows no case.
+
+use super::utf8::first_char;
+use crate::arch::{Bitmap, CapitalPairs, Cpu, Positions, lower_ascii};
+use crate::workers::pieces;
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use std::sync::OnceLock;
+
+/// How text and needles are brought to one case before they meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Folding {
+    None,
+    Ascii,
+    Unicode,
+}
+
+/// The most that folding shrinks text by: the Kelvin sign's three bytes become `k`.
+pub const MOST_SHRINKAGE: usize = 3;
+
+/// Latin-1, Greek and Cyrillic have groups to themselves, so that their small letters are passed over.
+static CAPITALS: CapitalPairs = CapitalPairs::new(&[
+    (&[0xc3], (0x80, 0x9f)),
+    (&[0xc2, 0xc4, 0xc5, 0xc6, 0xc7, 0xc8, 0xc9, 0xcd, 0xcf], (0x80, 0xbf)),
+    (&[0xce], (0x80, 0xaf)),
+    (&[0xd0], (0x80, 0xaf)),
+    (&[0xd1], (0xa0, 0xbf)),
+    (&[0xd2, 0xd3, 0xd4, 0xd5], (0x80, 0xbf)),
+    (&[0xe1, 0xe2, 0xea, 0xef], (0x80, 0xbf)),
+    (&[0xf0], (0x90, 0x9f)),
+]);
+
+/// No character from U+20000 on has a case. Each page of 128 is worked out when first met.
+static PAGES: [OnceLock<Box<[char; 128]>>; 0x20000 / 128] = [const { OnceLock::new() }; _];
+
+#[inline]
+fn fold_char(character: char) -> char {
+    let (page, index) = (character as usize / 128, character as usize % 128);
+    let fill = || {
+        let at =
+            |index| char::from_u32((page * 128 + index) as u32).map_or(character, representative);
+        Box::new(std::array::from_fn(at))
+    };
+    PAGES.get(page).map_or(character, |page| page.get_or_init(fill)[index])
+}
+
+/// Of the characters equal to this one under simple case folding: the shortest, so that text never
+/// grows, and then the everyday small letter, so that most text stays as it is.
+fn representative(character: char) -> char {
+    let mut class = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
+    class.case_fold_simple();
+    let equals = class.iter().flat_map(|range| range.start()..=range.end());
+    let is_everyday = |c: char| c.to_uppercase().flat_map(char::to_lowercase).eq([c]);
+    equals
+        .min_by_key(|&c| (c.len_utf8(), !is_everyday(c), !c.is_lowercase(), c))
+        .unwrap_or(character)
+}
+
+/// The end of a character that folding shortened, before and after.
+#[derive(Clone, Copy, Default)]
+struct Shift {
+    original: usize,
+    folded: usize,
+}
+
+/// Folds text, and translates positions between the two forms.
+#[derive(Default)]
+pub struct Folder {
+    shifts: Vec<Shift>,
+    bits: Bitmap,
+    capitals: Positions,
+}
+
+impl Folder {
+    /// Folds `text` into `out`, which is at least as long, and returns the length used.
+    pub fn fold_into(&mut self, folding: Folding, cpu: Cpu, text: &[u8], out: &mut [u8]) -> usize {
+        self.shifts.clear();
+        if lower_ascii(cpu, text, out) || folding != Folding::Unicode {
+            return text.len();
+        }
+        // `out` is final before `last.folded`, and still in step with `text` from `last.original` on.
+        let mut last = Shift::default();
+        for block in pieces(0..text.len(), 1 << 16) {
+            CAPITALS.mark(cpu, &text[block.start..text.len().min(block.end + 1)], &mut self.bits);
+            self.bits.list(cpu, &mut self.capitals);
+            for at in self.capitals.iter().map(|&at| block.start + at as usize) {
+                let Some(character) = first_char(&text[at..]).filter(|_| at >= last.original)
+                else {
+                    continue;
+                };
+                let len = fold_char(character).encode_utf8(&mut out[at..]).len();
+                if len < character.len_utf8() {
+                    out.copy_within(last.original..at + len, last.folded);
+                    let folded = last.folded + at + len - last.original;
+                    last = Shift { original: at + character.len_utf8(), folded };
+                    self.shifts.push(last);
+                }
+            }
+        }
+        if !self.shifts.is_empty() {
+            out.copy_within(last.original..text.len(), last.folded);
+        }
+        last.folded + text.len() - last.original
+    }
+
+    /// Folds `text` into `buffer`, which grows as needed and never shrinks.
+    pub fn fold<'a>(
+        &mut self,
+        folding: Folding,
+        cpu: Cpu,
+        text: &[u8],
+        buffer: &'a mut Vec<u8>,
+    ) -> &'a [u8] {
+        // Stores that straddle two cache lines cost double.
+        const ALIGNMENT: usize = 64;
+        buffer.resize(buffer.len().max(text.len() + ALIGNMENT), 0);
+        let start = buffer.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        let len = self.fold_into(folding, cpu, text, &mut buffer[start..]);
+        &buffer[start..start + len]
+    }
+
+    /// Where position `at` of the last text went.
+    pub fn to_folded(&self, at: usize) -> usize {
+        let (before, after) =
+            self.shifts.split_at(self.shifts.partition_point(|shift| shift.original <= at));
+        let moved = before.last().map_or(at, |shift| at - shift.original + shift.folded);
+        after.first().map_or(moved, |shift| moved.min(shift.folded))
+    }
+
+    /// Where position `at` of the last folded text came from.
+    #[inline]
+    pub fn to_original(&self, at: usize) -> usize {
+        let before = &self.shifts[..self.shifts.partition_point(|shift| shift.folded <= at)];
+        before.last().map_or(at, |shift| at - shift.folded + shift.original)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_character_folds_to_its_representative() {
+        let (mut folder, mut buffer) = (Folder::default(), Vec::new());
+        let characters = || ('\0'..'\u{20100}').chain(['\u{10ffff}']);
+        let text: String = characters().collect();
+        let folded = folder.fold(Folding::Unicode, Cpu::default(), text.as_bytes(), &mut buffer);
+        let folded = str::from_utf8(folded).unwrap();
+        let wrong: Vec<_> = characters()
+            .zip(folded.chars())
+            .filter(|&(c, folded)| folded != representative(c))
+            .collect();
+        assert_eq!(wrong, []);
+        for ((original, _), (folded, _)) in text.char_indices().zip(folded.char_indices()) {
+            assert_eq!(
+                (folder.to_original(folded), folder.to_folded(original)),
+                (original, folded)
+            );
+        }
+    }
+
+    #[test]
+    fn broken_utf8_is_left_alone() {
+        let mut buffer = Vec::new();
+        let folded = Folder::default().fold(
+            Folding::Unicode,
+            Cpu::default(),
+            b"A\xc3\xe2\x84K\xd0",
+            &mut buffer,
+        );
+        assert_eq!(folded, b"a\xc3\xe2\x84k\xd0");
+    }
+}

@@ -1,0 +1,8 @@
+//! Facts about bytes that every layer agrees on: characters, words, case and line ends.
+
+pub mod case;
+mod line_ends;
+pub mod utf8;
+pub mod word;
+
+pub use line_ends::{BYTE_ORDER_MARK, LineEnds};

@@ -1,0 +1,58 @@
+//! Word characters: the one definition behind `-w` and `--token`.
+
+use super::utf8::{first_char, last_char};
+use crate::arch::ByteSet;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// The ASCII word characters.
+pub const WORD: ByteSet = ByteSet::of(&[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')]);
+
+/// Whether Unicode takes `character` for part of a word. Its table needs a binary search, so the
+/// answers for the first plane are kept.
+#[inline(always)]
+pub fn is_word_character(character: char) -> bool {
+    /// A bit for each of 32 characters, below a bit that says they are known.
+    static ROWS: [AtomicU64; 1 << 11] = [const { AtomicU64::new(0) }; _];
+
+    #[cold]
+    fn row_from(first: u32) -> u64 {
+        let is_word = |code| char::from_u32(code).is_some_and(regex_syntax::is_word_character);
+        (first..first + 32).rev().fold(1, |bits, code| bits << 1 | u64::from(is_word(code)))
+    }
+
+    let code = u32::from(character);
+    let Some(row) = ROWS.get(code as usize / 32) else {
+        return regex_syntax::is_word_character(character);
+    };
+    if row.load(Relaxed) == 0 {
+        row.store(row_from(code & !31), Relaxed);
+    }
+    row.load(Relaxed) >> (code % 32) & 1 == 1
+}
+
+#[inline(always)]
+pub fn starts_with_word(bytes: &[u8], unicode: bool) -> bool {
+    match bytes.first() {
+        Some(0x80..) => unicode && first_char(bytes).is_some_and(is_word_character),
+        byte => byte.is_some_and(|&byte| WORD.contains(byte)),
+    }
+}
+
+#[inline(always)]
+pub fn ends_in_word(bytes: &[u8], unicode: bool) -> bool {
+    match bytes.last() {
+        Some(0x80..) => unicode && last_char(bytes).is_some_and(is_word_character),
+        byte => byte.is_some_and(|&byte| WORD.contains(byte)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn kept_answers_equal_unicodes() {
+        assert!(
+            ('\0'..=char::MAX)
+                .all(|c| super::is_word_character(c) == regex_syntax::is_word_character(c))
+        );
+    }
+}
