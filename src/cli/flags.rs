@@ -13,12 +13,12 @@ its content.";
 
 pub const EXAMPLES: &str = "Examples:
   rkgrep needle notes.txt                    lines that hold a needle
-  rkgrep -f iocs.txt --token --which *.gz    which indicator each line holds
-  rkgrep -f ids.txt --missing export.csv     the ids that never occur
-  rkgrep -f ids.txt --field 2 --delimiter , --header export.csv
-  tail -f app.log | rkgrep -f secrets.txt --redact
-  rkgrep -f feed.txt --save-set feed.set     build once ...
-  rkgrep --set feed.set access.log           ... and search at once
+  rkgrep --feed iocs.txt --which *.log.gz    which indicator each line holds
+  rkgrep -f ids.txt --field id --missing export.csv
+  rkgrep --sequences --kmer 31 -f genome.fa reads.fq.gz
+  tail -f app.log | rkgrep -f secrets.txt --also-encoded --redact
+  rkgrep -f ids.txt --save-set ids.set       build once ...
+  rkgrep --set ids.set access.log            ... and search at once
 
 Exit status: 0 if a line was selected, 1 if none was, 2 after an error.";
 
@@ -36,13 +36,15 @@ Exit status: 0 if a line was selected, 1 if none was, 2 after an error.";
     disable_version_flag = true
 )]
 pub struct Flags {
-    /// The needle, unless -e, -f or --set gives it; then what to search
+    /// The needle, unless -e, -f, --feed or --set gives it; then what to search
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
     pub operands: Vec<OsString>,
     #[command(flatten, next_help_heading = "Needles")]
     pub needles: NeedleFlags,
     #[command(flatten, next_help_heading = "Matching")]
     pub matching: MatchFlags,
+    #[command(flatten, next_help_heading = "Sequences")]
+    pub sequences: SequenceFlags,
     #[command(flatten, next_help_heading = "What to print")]
     pub report: ReportFlags,
     #[command(flatten, next_help_heading = "How to print it")]
@@ -65,6 +67,18 @@ pub struct NeedleFlags {
     /// Take needles from LIST, one on each line
     #[arg(short = 'f', long, value_name = "LIST", value_hint = ValueHint::FilePath)]
     pub file: Vec<OsString>,
+    /// Take addresses, ranges, domains, URLs and digests from a threat feed
+    #[arg(long, value_name = "FEED", value_hint = ValueHint::FilePath)]
+    pub feed: Vec<OsString>,
+    /// Lists are tables; take the needles from COLUMN, a name or a number
+    #[arg(long, value_name = "COLUMN")]
+    pub key: Option<OsString>,
+    /// Give each needle the value in COLUMN, for reports and --replace
+    #[arg(long, value_name = "COLUMN", requires = "key")]
+    pub value: Option<OsString>,
+    /// Also search for each needle as URLs, JSON and base64 spell it
+    #[arg(long)]
+    pub also_encoded: bool,
     /// Take needles from a saved set
     #[arg(long, value_name = "SET", value_hint = ValueHint::FilePath)]
     pub set: Vec<OsString>,
@@ -85,7 +99,7 @@ pub struct NeedleFlags {
 #[derive(clap::Args)]
 pub struct MatchFlags {
     /// Needles are literal text (the default)
-    #[arg(short = 'F', long)]
+    #[arg(short = 'F', long, alias = "fixed-regexp")]
     pub fixed_strings: bool,
     /// Needles are basic regular expressions
     #[arg(short = 'G', long)]
@@ -111,18 +125,40 @@ pub struct MatchFlags {
     /// Match only whole lines
     #[arg(short = 'x', long)]
     pub line_regexp: bool,
-    /// Match only the whole of field N; blanks divide fields
-    #[arg(long, value_name = "N")]
-    pub field: Option<NonZeroUsize>,
-    /// Divide fields at character C (\t for a tab), and honour CSV quotes
+    /// Match only the whole of a column: numbers, names or JSON paths, as a,b
+    #[arg(long, value_name = "COLUMNS")]
+    pub field: Option<OsString>,
+    /// Read CSV rows divided at C (\t for a tab); names find it themselves
     #[arg(long, value_name = "C", requires = "field")]
     pub delimiter: Option<OsString>,
+    /// Every N consecutive bytes of a needle match
+    #[arg(long, visible_alias = "kmer", value_name = "N")]
+    pub ngram: Option<NonZeroUsize>,
+    /// Select only lines with N different needles, or with all
+    #[arg(long, value_name = "N|all", value_parser = threshold)]
+    pub at_least: Option<Threshold>,
     /// Select the lines without a match
     #[arg(short = 'v', long)]
     pub invert_match: bool,
     /// Stop each file after NUM selected lines
     #[arg(short = 'm', long, value_name = "NUM", value_parser = count)]
     pub max_count: Option<i64>,
+}
+
+#[derive(clap::Args)]
+pub struct SequenceFlags {
+    /// Search the bases of FASTA or FASTQ records, on both strands
+    #[arg(long)]
+    pub sequences: bool,
+    /// Search only the strand that is written
+    #[arg(long, requires = "sequences")]
+    pub forward: bool,
+    /// Keep mates together, from two files or one interleaved
+    #[arg(long, requires = "sequences")]
+    pub paired: bool,
+    /// Write each second mate to FILE
+    #[arg(long, value_name = "FILE", requires = "paired")]
+    pub mate_output: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -151,6 +187,12 @@ pub struct ReportFlags {
     /// Every line, with TEXT (or ***) in place of each match
     #[arg(long, value_name = "TEXT", num_args = 0..=1, require_equals = true, default_missing_value = "***")]
     pub redact: Option<OsString>,
+    /// Every line, with each match swapped for its --value
+    #[arg(long)]
+    pub replace: bool,
+    /// Behind each needle in a report, the FILE:LINE that lists it
+    #[arg(long)]
+    pub cite: bool,
     /// JSON Lines, as ripgrep writes them
     #[arg(long)]
     pub json: bool,
@@ -166,7 +208,7 @@ pub struct ReportFlags {
     /// Nothing; stop at the first selected line
     #[arg(short = 'q', long, visible_alias = "silent")]
     pub quiet: bool,
-    /// Also each file's first line, which is not searched
+    /// Also each file's header or first line, which is not searched
     #[arg(long)]
     pub header: bool,
 }
@@ -266,6 +308,12 @@ pub struct ReadFlags {
     /// Lines end in NUL, not newline
     #[arg(short = 'z', long)]
     pub null_data: bool,
+    /// Search each member of a zip or tar archive as a file of its own
+    #[arg(long, conflicts_with = "raw")]
+    pub archives: bool,
+    /// Obsolete in GNU grep, and ignored
+    #[arg(short = 'u', long, hide = true)]
+    pub unix_byte_offsets: bool,
     /// Read text as NAME, such as windows-1252 or utf-16le
     #[arg(long, value_name = "NAME", conflicts_with = "raw")]
     pub encoding: Option<String>,
@@ -320,8 +368,12 @@ pub enum When {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum DirectoryAction {
+    // GNU grep takes any start that is unambiguous.
+    #[value(alias = "rea")]
     Read,
+    #[value(aliases = ["rec", "recu", "recur", "recurs"])]
     Recurse,
+    #[value(aliases = ["s", "sk", "ski"])]
     Skip,
 }
 
@@ -350,6 +402,26 @@ pub enum Generated {
     Bash,
     Zsh,
     Fish,
+}
+
+#[derive(Clone, Copy)]
+pub enum Threshold {
+    Count(NonZeroUsize),
+    All,
+}
+
+impl Threshold {
+    /// The number that it stands for, among `all` needles.
+    pub fn of(self, all: impl FnOnce() -> usize) -> usize {
+        if let Self::Count(count) = self { count.get() } else { all() }
+    }
+}
+
+fn threshold(text: &str) -> Result<Threshold, &'static str> {
+    match text {
+        "all" => Ok(Threshold::All),
+        _ => text.parse().map(Threshold::Count).map_err(|_| "expected a number from 1 up, or all"),
+    }
 }
 
 /// A number that is too large is taken as the largest.

@@ -8,10 +8,23 @@ use clap::{Arg, Command};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
-/// The long options that GNU grep lacks. An abbreviation means one only if it fits none of grep's.
-const OWN: &str = "around check-set delimiter encoding engine field found generate gitignore header json \
-    max-line-size missing no-progress overlapping raw redact save-set seed set stats tally threads token trim \
-    which without";
+/// The long options that GNU grep lacks, and the obsolete one that it hides, in the order of the
+/// releases that brought them. An abbreviation means the oldest option that it fits, so a new option
+/// goes in a new row, and never changes what a script means.
+const BY_RELEASE: [&str; 2] = [
+    "around check-set delimiter encoding engine field found generate gitignore header json max-line-size \
+     missing no-progress overlapping raw redact save-set seed set stats tally threads token trim which without",
+    "also-encoded archives at-least cite feed fixed-regexp forward key kmer mate-output ngram paired replace \
+     sequences unix-byte-offsets value",
+];
+
+/// 0 for grep's options.
+fn age(name: &str) -> usize {
+    BY_RELEASE
+        .iter()
+        .position(|names| names.split_whitespace().any(|own| own == name))
+        .map_or(0, |row| row + 1)
+}
 
 /// Gives every option as `-x`, `--name` or `--name=value`, and then `--` and the operands.
 /// With `stop_at_operand`, the first operand ends the options.
@@ -57,7 +70,12 @@ fn long_option(
     let mut parts = word.splitn(2, |&byte| byte == b'=');
     let (given, value) = (String::from_utf8_lossy(parts.next().unwrap_or_default()), parts.next());
     let names = |arg: &'_ Arg| {
-        Vec::from_iter(arg.get_long_and_visible_aliases().into_iter().flatten().map(str::to_owned))
+        Vec::from_iter(
+            arg.get_long()
+                .into_iter()
+                .chain(arg.get_all_aliases().into_iter().flatten())
+                .map(str::to_owned),
+        )
     };
     let mut fitting: Vec<(String, &Arg)> = command
         .get_arguments()
@@ -65,11 +83,10 @@ fn long_option(
             Some((names(arg).into_iter().find(|name| name.starts_with(&*given))?, arg))
         })
         .collect();
-    let is_greps = |name: &str| !OWN.split_whitespace().any(|own| own == name);
     if fitting.iter().any(|(name, _)| *name == given) {
         fitting.retain(|(name, _)| *name == given);
-    } else if fitting.iter().any(|(name, _)| is_greps(name)) {
-        fitting.retain(|(name, _)| is_greps(name));
+    } else if let Some(oldest) = fitting.iter().map(|(name, _)| age(name)).min() {
+        fitting.retain(|(name, _)| age(name) == oldest);
     }
     match (&fitting[..], value) {
         // clap has the best words for this.
@@ -153,5 +170,19 @@ mod tests {
             "--help --max-count=1 --with-filename --color --tally --"
         );
         assert!(normal("--fil").is_err());
+    }
+
+    /// The file has each start of an option that the first release accepted, and its meaning there.
+    #[test]
+    fn released_abbreviations_keep_their_meaning() {
+        let command = Flags::command();
+        for line in include_str!("../../fixtures/abbreviations.txt").lines() {
+            let (name, starts) = line.split_once(' ').unwrap();
+            for start in starts.split(' ') {
+                let word =
+                    long_option(&command, format!("{start}=x").as_bytes(), &mut std::iter::empty());
+                assert_eq!(word.unwrap(), *format!("--{name}=x"));
+            }
+        }
     }
 }

@@ -5,17 +5,20 @@ mod conflicts;
 mod flags;
 mod generate;
 mod getopt;
+mod hints;
+mod needles;
+mod pattern;
 mod persona;
 mod resolve;
 mod run;
+mod streams;
 
 use crate::output::{Console, Mark, Progress, describe};
 use anyhow::Result;
 use arguments::Arguments;
 use persona::Persona;
-use std::env;
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::process::ExitCode;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
@@ -24,8 +27,10 @@ enum Status {
     Trouble = 2,
 }
 
-pub fn main() -> ExitCode {
-    let mut words = env::args_os();
+/// Runs the command line `words`, and returns the exit status.
+pub fn main(mut words: impl Iterator<Item = OsString>) -> u8 {
+    streams::keep_closed();
+    crate::memory::unblock_bus_errors();
     let persona = Persona::of(&words.next().unwrap_or_default());
     let parsed = Arguments::parse(words);
     let running = parsed.as_ref().ok().map(|arguments| &arguments.flags.running);
@@ -41,15 +46,10 @@ pub fn main() -> ExitCode {
         console.act(Mark::Error(describe(&format_args!("{error:#}"))));
         Status::Trouble
     });
-    let Some(failure) = console.failure.take() else { return ExitCode::from(status as u8) };
-    if failure.kind() == io::ErrorKind::BrokenPipe {
-        drop(progress);
-        // Shells and xargs know a closed pipe by this signal.
-        let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE);
-    } else {
-        console.act(Mark::Error(format!("write error: {}", describe(&failure))));
-    }
-    ExitCode::from(Status::Trouble as u8)
+    // A closed pipe has ended the process by now, unless the caller had SIGPIPE ignored.
+    let Some(failure) = console.failure.take() else { return status as u8 };
+    console.act(Mark::Error(format!("write error: {}", describe(&failure))));
+    Status::Trouble as u8
 }
 
 /// Prints what clap has to say, which may be the help. Any other error is handed back.
@@ -67,12 +67,18 @@ fn shows_progress(arguments: &Arguments, persona: Persona) -> bool {
     let flags = &arguments.flags;
     let has_needle_operand = flags.needles.regexp.is_empty()
         && flags.needles.file.is_empty()
+        && flags.needles.feed.is_empty()
         && flags.needles.set.is_empty();
     let has_files = flags.operands.len() > usize::from(has_needle_operand)
         || flags.files.recursive
         || flags.files.dereference_recursive;
     let may_read_stdin = !has_files && flags.needles.save_set.is_none()
-        || flags.operands.iter().chain(&flags.needles.file).any(|name| name == "-");
+        || flags
+            .operands
+            .iter()
+            .chain(&flags.needles.file)
+            .chain(&flags.needles.feed)
+            .any(|name| name == "-");
     let is_wanted = !persona.is_grep && !flags.running.no_progress && !flags.report.quiet;
     // A bar would write over what the user is typing.
     is_wanted && io::stderr().is_terminal() && !(may_read_stdin && io::stdin().is_terminal())

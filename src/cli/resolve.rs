@@ -5,6 +5,7 @@ use super::flags::{BinaryFiles, DeviceAction, DirectoryAction, EngineName, Flags
 use super::persona::{self, Persona, variable};
 use crate::pattern::expression::Syntax;
 use crate::pattern::{Boundary, Engine, Options};
+use crate::record::sequence::{Reads, Searched};
 use crate::record::{self, table::Columns};
 use crate::search::{Binary, Config, Context, Names};
 use crate::sink::{Colors, Format, NeedleReport, Report, Style};
@@ -76,7 +77,11 @@ pub fn config(arguments: &Arguments, persona: Persona, operands: usize) -> Resul
     let context = before
         .or(after)
         .map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) });
-    let hides_names = style.no_filename || report.redact.is_some() && !style.with_filename;
+    // A name before each record would spoil the file that is being made.
+    let makes_file = passes_text_on(flags)
+        || flags.sequences.sequences && self::report(flags) == Report::Records && !report.which
+        || flags.sequences.paired;
+    let hides_names = style.no_filename || makes_file && !style.with_filename;
     let default_label = if report.json { "<stdin>" } else { "(standard input)" };
     let reading = reading(flags, persona)?;
     Ok(Config {
@@ -98,6 +103,7 @@ pub fn config(arguments: &Arguments, persona: Persona, operands: usize) -> Resul
         max_count: flags.matching.max_count.and_then(|count| count.try_into().ok()),
         context,
         binary: binary(flags),
+        binary_in_trees: binary_in_trees(flags),
         header: report.header,
         counts_candidates: flags.running.stats,
         reading,
@@ -108,8 +114,12 @@ pub fn config(arguments: &Arguments, persona: Persona, operands: usize) -> Resul
 fn record_format(flags: &Flags, reading: &Reading) -> Result<record::Format> {
     let (matching, has_header) = (&flags.matching, flags.report.header);
     Ok(match &matching.field {
-        Some(number) => record::Format::Table(Columns {
-            names: number.to_string().into(),
+        field if flags.sequences.sequences => record::Format::Sequences(Reads {
+            searched: if field.is_some() { Searched::Id } else { Searched::Bases },
+            is_paired: flags.sequences.paired,
+        }),
+        Some(names) => record::Format::Table(Columns {
+            names: names.as_bytes().to_vec(),
             delimiter: matching.delimiter.as_deref().map(delimiter).transpose()?,
             has_header,
             takes_notes: reading.detect,
@@ -124,7 +134,7 @@ fn report(flags: &Flags) -> Report {
         given if given.tally => Report::Needles(NeedleReport::Tally),
         given if given.found => Report::Needles(NeedleReport::Found),
         given if given.missing => Report::Needles(NeedleReport::Missing),
-        given if given.quiet => Report::Status,
+        given if given.quiet && !given.json => Report::Status,
         given if given.files_with_matches => Report::FilesWithMatch,
         given if given.files_without_match => Report::FilesWithoutMatch,
         given if given.count => Report::Count,
@@ -136,8 +146,17 @@ fn style(flags: &Flags, persona: Persona, has_context: bool) -> Style {
     let Flags { report, style, context, matching, .. } = flags;
     let format = match &report.redact {
         Some(mask) => Format::Redact(mask.as_bytes().to_vec()),
+        None if report.replace => Format::Replace,
+        None if flags.sequences.mate_output.is_some() => Format::Mates,
         None if report.json => Format::Json,
         None if report.which => Format::Which,
+        None if report.only_matching
+            && report.around.is_none()
+            && flags.sequences.sequences
+            && matching.field.is_none() =>
+        {
+            Format::Bed
+        }
         None if report.only_matching || report.around.is_some() => {
             Format::Matches { around: report.around.unwrap_or(0) }
         }
@@ -181,13 +200,32 @@ fn style(flags: &Flags, persona: Persona, has_context: bool) -> Style {
 fn binary(flags: &Flags) -> Binary {
     let reading = &flags.reading;
     match reading.binary_files {
-        _ if reading.null_data || flags.report.redact.is_some() => Binary::Text,
+        _ if reading.null_data || passes_text_on(flags) || flags.sequences.sequences => {
+            Binary::Text
+        }
         _ if reading.skip_binary => Binary::Skip,
         Some(BinaryFiles::WithoutMatch) => Binary::Skip,
         Some(BinaryFiles::Text) => Binary::Text,
         _ if reading.text || flags.report.json => Binary::Text,
         _ => Binary::Report,
     }
+}
+
+/// In a tree, JSON leaves binary files out as ripgrep does.
+fn binary_in_trees(flags: &Flags) -> Binary {
+    let reading = &flags.reading;
+    let is_text = reading.text
+        || reading.null_data
+        || matches!(reading.binary_files, Some(BinaryFiles::Text));
+    if flags.report.json && !is_text && flags.needles.feed.is_empty() {
+        Binary::Skip
+    } else {
+        binary(flags)
+    }
+}
+
+fn passes_text_on(flags: &Flags) -> bool {
+    flags.report.redact.is_some() || flags.report.replace
 }
 
 fn reading(flags: &Flags, persona: Persona) -> Result<Reading> {
@@ -206,6 +244,8 @@ fn reading(flags: &Flags, persona: Persona) -> Result<Reading> {
     let test_size = variable("RKGREP_TEST_CHUNK_SIZE").filter(|_| cfg!(debug_assertions));
     Ok(Reading {
         detect: !given.raw && !persona.is_grep,
+        archives: given.archives,
+        fails_closed: passes_text_on(flags),
         encoding: given.encoding.as_ref().map(encoding).transpose()?,
         max_line_size: given.max_line_size.unwrap_or(if persona.is_grep {
             usize::MAX

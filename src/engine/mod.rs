@@ -5,8 +5,10 @@
 pub mod index;
 mod needles;
 mod occurrence;
+mod places;
 pub mod saved;
 pub mod sieve;
 
 pub use needles::{Contents, Needles};
 pub use occurrence::Match;
+pub use places::{LineNumbers, Places};

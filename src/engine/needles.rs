@@ -44,6 +44,12 @@ pub struct Needles {
 }
 
 impl Needles {
+    pub fn of(needles: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self, Error> {
+        let mut all = Self::default();
+        needles.into_iter().try_for_each(|needle| all.push(needle.as_ref()))?;
+        Ok(all)
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len().saturating_sub(1)
     }
@@ -95,6 +101,7 @@ impl Needles {
             from = end + 1;
         }
         kept.contents.add(&kept.bytes);
+        kept.contents.newline = self.contents.newline;
         Ok(kept)
     }
 
@@ -105,6 +112,7 @@ impl Needles {
             return Ok(());
         }
         self.contents.add(&other.bytes);
+        self.contents.newline |= other.contents.newline;
         self.append(&other, 0..other.len())
     }
 

@@ -1,8 +1,8 @@
 //! Any bytes as an expression, run on any line: every way of asking must agree on whether it matches.
 
 use crate::engine::{Match, Needles};
-use crate::pattern::expression::{BuildError, Fault, Syntax};
-use crate::pattern::{Boundary, Options, Pattern, Scratch, Want};
+use crate::pattern::expression::{self, BuildError, Fault, Syntax};
+use crate::pattern::{Boundary, Options, Scratch, Want};
 
 pub fn check(bytes: &[u8]) {
     let ([extended, unicode, ignore_case, words], bytes) = super::switches(bytes);
@@ -12,7 +12,7 @@ pub fn check(bytes: &[u8]) {
     needles.push(source).unwrap();
     let boundary = if words { Boundary::Word } else { Boundary::None };
     let options = Options { unicode, ignore_case, boundary, seed: Some(1), ..Options::default() };
-    let pattern = match Pattern::build(
+    let pattern = match expression::build(
         needles,
         if extended { Syntax::Extended } else { Syntax::Basic },
         options,

@@ -3,15 +3,15 @@
 use crate::arch::Cpu;
 use crate::engine::{Match, Needles};
 use crate::list::ListRules;
-use crate::pattern::expression::Syntax;
-use crate::pattern::{Boundary, Options, Pattern, Scratch, Want};
+use crate::pattern::expression::{self, Syntax};
+use crate::pattern::{Boundary, Options, Scratch, Want};
 use crate::workers::Workers;
 
 fn load(list: &[u8], rules: ListRules) -> Needles {
     let mut needles = Needles::default();
-    let report =
-        needles.add_list(rules, Cpu::default(), &Workers::new(1), |to| to.extend(list)).unwrap();
-    assert!((0..needles.len()).map(|index| report.line_of(index)).is_sorted());
+    needles.bytes.extend(list).unwrap();
+    let report = needles.split_list(0, rules, Cpu::default(), &Workers::new(1)).unwrap();
+    assert!((0..needles.len()).map(|index| report.lines.get(index)).is_sorted());
     needles
 }
 
@@ -25,7 +25,7 @@ pub fn check(bytes: &[u8]) {
     let (count, mut lines) = (needles.len(), 0);
     let options =
         Options { ignore_case, boundary: Boundary::Line, seed: Some(1), ..Options::default() };
-    let pattern = Pattern::build(needles, Syntax::Literal, options).unwrap();
+    let pattern = expression::build(needles, Syntax::Literal, options).unwrap();
     let take = |found: Match| {
         lines += 1;
         found.range().end + 1

@@ -19,7 +19,7 @@ pub fn check(bytes: &[u8]) {
         else {
             continue;
         };
-        let pattern = Pattern::Literals(matcher.into());
+        let pattern = Pattern::from(matcher);
         let take = |found: Match| {
             assert!(found.range().end <= TEXT.len() && found.needle() < pattern.needles().len());
             found.range().start

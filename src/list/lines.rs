@@ -5,7 +5,6 @@ use super::tidy::{tidy, trim};
 use crate::Error;
 use crate::arch::{Bitmap, ByteSet, Cpu, Positions, count_either};
 use crate::engine::{Contents, Needles};
-use crate::memory::Store;
 use crate::workers::{Workers, pieces, split_mut};
 use std::ops::Range;
 
@@ -21,16 +20,15 @@ const NEWLINE: ByteSet = ByteSet::of(&[(b'\n', b'\n')]);
 const UNUSUAL: ByteSet = ByteSet::of(&[(0, 0), (b'\r', b'\r'), (0x80, 0xff)]);
 
 impl Needles {
-    /// Adds a list, which `read` appends to the arena.
-    pub fn add_list(
+    /// Makes needles of the list that has been appended to the arena, from `from` on.
+    pub fn split_list(
         &mut self,
+        from: usize,
         rules: ListRules,
         cpu: Cpu,
         workers: &Workers,
-        read: impl FnOnce(&mut Store<u8>) -> Result<(), Error>,
     ) -> Result<ListReport, Error> {
-        let (from, known) = (self.bytes.len(), self.len());
-        read(&mut self.bytes)?;
+        let known = self.len();
         if self.bytes.len() == from {
             return Ok(ListReport::default());
         }
@@ -130,9 +128,8 @@ mod tests {
     fn load(list: &[u8], rules: ListRules) -> (Vec<String>, ListReport) {
         let mut needles = Needles::default();
         needles.push(b"earlier").unwrap();
-        let report = needles
-            .add_list(rules, Cpu::default(), &Workers::new(2), |to| to.extend(list))
-            .unwrap();
+        needles.bytes.extend(list).unwrap();
+        let report = needles.split_list(8, rules, Cpu::default(), &Workers::new(2)).unwrap();
         (
             needles.iter().skip(1).map(|needle| String::from_utf8_lossy(needle).into()).collect(),
             report,
@@ -170,7 +167,7 @@ mod tests {
             (report.blank, report.padded),
             (Lines { first: 2, count: 2 }, Lines { first: 4, count: 2 })
         );
-        assert_eq!([0, 1, 2].map(|index| report.line_of(index)), [1, 4, 5]);
+        assert_eq!([0, 1, 2].map(|index| report.lines.get(index)), [1, 4, 5]);
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! How a list is split into needles, and what else it held.
 
+use crate::engine::LineNumbers;
+
 /// How lines become needles. The default takes every byte as it is.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ListRules {
@@ -33,15 +35,5 @@ pub struct ListReport {
     pub blank: Lines,
     /// Needles that were kept with spaces around them.
     pub padded: Lines,
-    /// Each needle of the list, counted from 0, that does not follow on the next line, with its line.
-    pub(super) jumps: Vec<(usize, usize)>,
-}
-
-impl ListReport {
-    /// The line that the list's needle number `index` stood on.
-    pub fn line_of(&self, index: usize) -> usize {
-        let before = &self.jumps[..self.jumps.partition_point(|jump| jump.0 <= index)];
-        let (from, line) = before.last().copied().unwrap_or((0, 1));
-        line + index - from
-    }
+    pub lines: LineNumbers,
 }

@@ -22,7 +22,7 @@ pub fn trim(line: &[u8]) -> Range<usize> {
 pub(super) fn tidy(list: &mut [u8], rules: ListRules) -> (usize, ListReport) {
     let mut report = ListReport::default();
     let (mut read, mut written) = (0, 0);
-    let (mut line, mut kept, mut expected_line) = (1, 0, 1);
+    let (mut line, mut kept) = (1, 0);
     while read < list.len() {
         let (len, end) = next_end(&list[read..], rules);
         let at_mark = end == BYTE_ORDER_MARK.len();
@@ -33,13 +33,11 @@ pub(super) fn tidy(list: &mut [u8], rules: ListRules) -> (usize, ListReport) {
             report.blank.add(line, usize::from(!at_mark));
         } else {
             report.padded.add(line, usize::from(inner.len() < needle.len()));
-            if line != expected_line {
-                report.jumps.push((kept, line));
-            }
+            report.lines.note(kept, line);
             list.copy_within(needle.clone(), written);
             written += needle.len() + 1;
             list[written - 1] = b'\n';
-            (kept, expected_line) = (kept + 1, line + 1);
+            kept += 1;
         }
         read += len + end;
         line += usize::from(!at_mark);

@@ -10,6 +10,7 @@ use std::fs::File;
 use std::ops::{Deref, Range};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::time::SystemTime;
 use std::{io, mem, ptr};
 
 /// The addresses of one live mapping, in a form that a signal handler may read.
@@ -59,9 +60,15 @@ impl Mapping {
         long_enough && !self.watch.faulted.load(SeqCst)
     }
 
+    /// When the file was last written to.
+    pub fn modified(&self) -> Option<SystemTime> {
+        self.file.metadata().and_then(|now| now.modified()).ok()
+    }
+
     /// Takes `range` out of this process's memory. It can still be read, at the price of a fault.
     pub fn release(&self, range: Range<usize>) {
-        // SAFETY: the mapping is shared and read-only, so dropped pages come back unchanged.
+        let range = range.start.min(self.len())..range.end.min(self.len());
+        // SAFETY: the range lies in the mapping, which is shared and read-only, so dropped pages come back unchanged.
         let _ = unsafe {
             self.map.unchecked_advise_range(UncheckedAdvice::DontNeed, range.start, range.len())
         };
@@ -80,6 +87,18 @@ impl Drop for Mapping {
     fn drop(&mut self) {
         self.watch.end.store(0, SeqCst);
         self.watch.start.store(0, SeqCst);
+    }
+}
+
+/// The kernel kills a thread that faults with the signal blocked, as a parent may have left it.
+/// Threads inherit this from the one that starts them, so it must come before any is started.
+pub fn unblock_bus_errors() {
+    // SAFETY: the set is initialised before it is used, and the old mask is not asked for.
+    unsafe {
+        let mut signals: libc::sigset_t = mem::zeroed();
+        libc::sigemptyset(&mut signals);
+        libc::sigaddset(&mut signals, libc::SIGBUS);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &signals, ptr::null_mut());
     }
 }
 

@@ -8,5 +8,5 @@ mod store;
 
 #[cfg(feature = "cli")]
 pub use allocator::ExitWhenExhausted;
-pub use mapping::Mapping;
+pub use mapping::{Mapping, unblock_bus_errors};
 pub use store::Store;

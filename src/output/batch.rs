@@ -18,6 +18,8 @@ pub enum Mark {
     FirstGroup,
     /// The last line had no end. It gets this one if more output follows.
     Unfinished(u8),
+    /// Reads for `--mate-output`.
+    SecondMates(Vec<u8>),
 }
 
 #[derive(Default)]

@@ -2,10 +2,11 @@
 
 use super::{Batch, Mark, Progress};
 use rustix::event::{PollFd, PollFlags, poll};
-use rustix::fd::BorrowedFd;
+use rustix::fd::{AsFd, BorrowedFd};
 use rustix::io::Errno;
 use rustix::stdio::{stderr, stdout};
 use std::fmt::Display;
+use std::fs::File;
 use std::io;
 
 /// An error's text without the number that the standard library adds.
@@ -17,7 +18,20 @@ pub fn describe(error: &dyn Display) -> String {
 
 /// A message about the file called `name`.
 pub fn about(name: &[u8], what: &dyn Display) -> String {
-    format!("{}: {}", String::from_utf8_lossy(name), describe(what))
+    format!("{}: {}", escape_controls(&String::from_utf8_lossy(name), ""), describe(what))
+}
+
+/// Names and needles come from anywhere, and a terminal would obey their control characters.
+fn escape_controls(text: &str, kept: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            _ if !character.is_control() || kept.contains(character) => escaped.push(character),
+            '\t' | '\n' | '\r' => escaped.extend(character.escape_default()),
+            _ => escaped += &format!("\\x{:02x}", u32::from(character)),
+        }
+    }
+    escaped
 }
 
 pub struct Console<'a> {
@@ -28,6 +42,14 @@ pub struct Console<'a> {
     pub separator: Vec<u8>,
     has_group: bool,
     missing_line_end: Option<u8>,
+    /// Results are thrown away.
+    pub is_muted: bool,
+    /// The name of the file for second mates, and the file.
+    pub mate_output: Option<(String, File)>,
+    /// Is asked before every write, and may answer with a reason not to trust the results.
+    pub guard: Option<Box<dyn Fn() -> Option<String> + Send>>,
+    /// Nothing more is written, and the user has been told why.
+    has_stopped: bool,
     pub had_error: bool,
     /// Why standard output cannot be written to.
     pub failure: Option<io::Error>,
@@ -42,6 +64,10 @@ impl<'a> Console<'a> {
             separator: Vec::new(),
             has_group: false,
             missing_line_end: None,
+            is_muted: false,
+            mate_output: None,
+            guard: None,
+            has_stopped: false,
             had_error: false,
             failure: None,
         }
@@ -57,7 +83,31 @@ impl<'a> Console<'a> {
         }
         self.print(&batch.bytes[written..]);
         batch.clear();
-        self.failure.is_none()
+        self.failure.is_none() && !self.has_stopped
+    }
+
+    /// Asks the guard, and says whether results may still be written.
+    pub fn is_guard_content(&mut self) -> bool {
+        if let Some(reason) =
+            self.guard.as_ref().filter(|_| !self.has_stopped).and_then(|guard| guard())
+        {
+            self.stop(reason);
+        }
+        !self.has_stopped
+    }
+
+    fn stop(&mut self, reason: String) {
+        self.has_stopped = true;
+        self.act(Mark::Error(reason));
+    }
+
+    fn write_mates(&mut self, reads: &[u8]) {
+        if self.is_guard_content()
+            && let Some((name, file)) = &self.mate_output
+            && let Err(error) = write_all(file.as_fd(), reads)
+        {
+            self.stop(about(name.as_bytes(), &error));
+        }
     }
 
     pub fn act(&mut self, mark: Mark) {
@@ -68,18 +118,20 @@ impl<'a> Console<'a> {
             | Mark::Error(text)
             | Mark::Note(text)
             | Mark::ResultOnStderr(text) => {
-                let line = format!("{}: {text}\n", self.program);
+                let line = format!("{}: {}\n", self.program, escape_controls(&text, "\n\t"));
                 // There is nowhere left to report that this failed.
                 let _ = self.progress.around_message(|| write_all(stderr(), line.as_bytes()));
             }
             Mark::FirstGroup if self.has_group => self.print(&self.separator.clone()),
             Mark::FirstGroup => self.has_group = true,
+            Mark::SecondMates(reads) => self.write_mates(&reads),
             Mark::Unfinished(line_end) => self.missing_line_end = Some(line_end),
         }
     }
 
     pub fn print(&mut self, bytes: &[u8]) {
-        if !bytes.is_empty() && self.failure.is_none() {
+        if !bytes.is_empty() && self.failure.is_none() && !self.is_muted && self.is_guard_content()
+        {
             let line_end = self.missing_line_end.take();
             let write = || {
                 write_all(stdout(), line_end.as_slice()).and_then(|()| write_all(stdout(), bytes))

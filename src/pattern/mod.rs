@@ -1,17 +1,27 @@
 //! What a match means. Every kind of pattern searches text that is made of lines.
 
+#[cfg(feature = "cli")]
+pub mod bases;
 mod boundary;
 #[cfg(feature = "cli")]
 mod dispatch;
 #[cfg(feature = "cli")]
 pub mod expression;
+mod finder;
+#[cfg(feature = "cli")]
+pub mod indicator;
 pub mod literal;
+#[cfg(feature = "cli")]
+pub mod ngram;
 mod options;
+#[cfg(feature = "cli")]
+pub mod variants;
 mod want;
 
 pub use boundary::Boundary;
 #[cfg(feature = "cli")]
-pub use dispatch::{Pattern, Scratch};
+pub use dispatch::Pattern;
+pub use finder::{Finder, ScanError, Scratch, Take};
 #[cfg(test)]
 pub use options::Sizes;
 pub use options::{Engine, Options};

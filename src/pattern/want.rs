@@ -9,6 +9,8 @@ pub enum Want {
     Lines,
     /// The leftmost-longest ones, each after the last.
     Leftmost,
+    /// The same, with every empty one that does not follow right on another match.
+    Submatches,
     /// Every occurrence of every needle.
     Overlapping,
     /// The first of each needle in each line.
@@ -24,6 +26,6 @@ impl Want {
     /// The first position whose matches still matter after `found`, within its line.
     #[inline(always)]
     pub fn resume_after(self, found: Match) -> usize {
-        if self == Self::Leftmost { found.end } else { found.start }
+        if matches!(self, Self::Leftmost | Self::Submatches) { found.end } else { found.start }
     }
 }

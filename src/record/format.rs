@@ -1,5 +1,6 @@
 //! The formats that a user can ask for.
 
+use super::sequence::Reads;
 use super::table::Columns;
 use super::{Framing, Head, Recognised, RecordError};
 use crate::arch::Cpu;
@@ -12,6 +13,7 @@ pub enum Format {
     /// The first line is a header.
     LinesBelowHeader,
     Table(Columns),
+    Sequences(Reads),
 }
 
 impl Format {
@@ -36,6 +38,7 @@ impl Format {
                 }
                 None => Recognised::NeedsMore,
             }),
+            Self::Sequences(reads) => reads.recognise(head, line_ends, cpu),
             Self::Table(columns) => columns.recognise(head, line_ends, cpu),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::parsed::Parsed;
 use crate::text::LineEnds;
+use std::ops::Range;
 
 /// Reads one format. All text that it is given starts at a record's start, behind any header.
 pub trait Parser: Sync {
@@ -12,15 +13,9 @@ pub trait Parser: Sync {
     /// Adds the records of `text` to the empty `parsed`. `text` ends where a record or the stream does.
     fn parse(&self, text: &[u8], parsed: &mut Parsed);
 
-    /// Appends what is to stand for `value` in place of `text[place]`, which is a searched part or
-    /// lies inside one, so that the record keeps its form.
-    fn write_value(
-        &self,
-        _text: &[u8],
-        _place: std::ops::Range<usize>,
-        value: &[u8],
-        out: &mut Vec<u8>,
-    ) {
+    /// Appends what is to stand for `value` in place of `text[place]`, which is a searched part,
+    /// so that the record keeps its form.
+    fn write_value(&self, _text: &[u8], _place: Range<usize>, value: &[u8], out: &mut Vec<u8>) {
         out.extend_from_slice(value);
     }
 }

@@ -8,6 +8,7 @@ mod format;
 mod framing;
 mod parsed;
 mod records;
+pub mod sequence;
 pub mod table;
 
 pub use format::Format;

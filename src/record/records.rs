@@ -1,6 +1,6 @@
 //! The edges of the records in one chunk.
 
-use super::Parsed;
+use super::{Parsed, Parser};
 use crate::arch::Cpu;
 use crate::text::LineEnds;
 use std::ops::Range;
@@ -12,6 +12,7 @@ pub struct Records<'a> {
     pub line_ends: LineEnds,
     /// `None` for plain lines.
     pub parsed: Option<&'a Parsed>,
+    pub parser: Option<&'a dyn Parser>,
     pub cpu: Cpu,
 }
 

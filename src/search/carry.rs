@@ -15,6 +15,8 @@ pub struct ChunkFacts<'a> {
     pub is_header: bool,
     /// The start of the first record that holds a NUL, if that matters.
     pub binary_from: Option<usize>,
+    /// That NUL starts a hole in what is otherwise text.
+    pub is_hole: bool,
     /// How many lines there are, if they are numbered.
     pub lines: u64,
 }
@@ -48,7 +50,10 @@ pub struct Carry<'a> {
     line_number: u64,
     records_parsed: u64,
     has_noted: bool,
+    binary: Binary,
     is_binary: bool,
+    /// It turned binary at a hole in what is otherwise text.
+    pub has_hole: bool,
     is_over: bool,
     /// How many more records may be selected.
     allowed: u64,
@@ -76,13 +81,15 @@ impl Unprinted {
 }
 
 impl<'a> Carry<'a> {
-    pub fn new(config: &'a Config) -> Self {
+    pub fn new(config: &'a Config, binary: Binary) -> Self {
         Self {
             config,
             line_number: 1,
             records_parsed: 0,
             has_noted: false,
+            binary,
             is_binary: false,
+            has_hole: false,
             is_over: false,
             allowed: config.max_count.unwrap_or(u64::MAX),
             stopped_at: None,
@@ -117,6 +124,7 @@ impl<'a> Carry<'a> {
             if self.is_binary { 0 } else { chunk.binary_from.unwrap_or(records.text.len()) };
         let mut placement =
             Placement { line_number: self.line_number, text_end, ..Placement::default() };
+        self.has_hole |= !self.is_binary && chunk.is_hole;
         self.is_binary |= chunk.binary_from.is_some();
         let mut is_settled = false;
         if let Some(selection) = selection.filter(|_| !chunk.is_header) {
@@ -132,7 +140,7 @@ impl<'a> Carry<'a> {
         }
         self.is_over = is_settled
             || self.allowed == 0 && (self.owed_context == 0 || self.is_binary)
-            || self.is_binary && self.config.binary == Binary::Skip;
+            || self.is_binary && self.binary == Binary::Skip;
         self.take_parser_messages(records, &mut placement);
         self.line_number += chunk.lines;
         placement.is_last = self.is_over;

@@ -3,14 +3,14 @@
 
 use super::carry::{Carry, ChunkFacts, Placement, Step};
 use super::handoff::Handoff;
-use super::likely_miss::EncodingCheck;
+use super::likely_miss::{EncodingCheck, is_hole};
 use super::run::{Run, ThreadState};
 use super::select::{Rule, Selection};
 use super::{Binary, Config};
 use crate::arch::count_either;
 use crate::output::{Batch, Flow, Mark, Out, Turn, about, lock};
+use crate::pattern::ScanError;
 use crate::pattern::Scratch;
-use crate::pattern::expression::ExpressionError;
 use crate::record::{Framing, Parsed, Records};
 use crate::sink::{self, Driver, Origin, Printer, Role, json};
 use crate::source::{Chunk, Source};
@@ -24,6 +24,7 @@ pub struct StreamSearch<'a> {
     pub run: &'a Run<'a>,
     pub source: &'a Source,
     pub framing: &'a Framing,
+    pub binary: Binary,
     pub origin: Origin<'a>,
     pub carry: Handoff<Carry<'a>>,
     pub encoding: EncodingCheck,
@@ -103,18 +104,18 @@ impl StreamSearch<'_> {
     }
 
     /// The records of `text`, which leave out a broken one and all that follows it.
-    fn records<'t>(&self, text: &'t [u8], parsed: &'t mut Parsed) -> Records<'t> {
+    fn records<'t>(&'t self, text: &'t [u8], parsed: &'t mut Parsed) -> Records<'t> {
         let lines = self.lines(text);
         let Some(parser) = &self.framing.parser else { return lines };
         parsed.reset(self.run.search.pattern.options().line_ends.bytes[0]);
         parser.parse(text, parsed);
         let text = &text[..parsed.ends.last().map_or(0, |&end| end)];
-        Records { text, parsed: Some(parsed), ..lines }
+        Records { text, parsed: Some(parsed), parser: Some(&**parser), ..lines }
     }
 
     fn lines<'t>(&self, text: &'t [u8]) -> Records<'t> {
         let cpu = self.run.search.pattern.options().cpu;
-        Records { text, line_ends: self.framing.line_ends, parsed: None, cpu }
+        Records { text, line_ends: self.framing.line_ends, parsed: None, parser: None, cpu }
     }
 
     fn search_text(
@@ -123,7 +124,7 @@ impl StreamSearch<'_> {
         chunk: &Chunk,
         ThreadState { scratch, selection, tally, parsed }: &mut ThreadState,
         out: &mut Out,
-    ) -> Result<Totals, ExpressionError> {
+    ) -> Result<Totals, ScanError> {
         let (config, pattern) = (self.config(), self.run.search.pattern);
         let is_header = chunk.offset == 0 && self.framing.header_len > 0;
         let records = if is_header { self.lines(text) } else { self.records(text, parsed) };
@@ -138,7 +139,7 @@ impl StreamSearch<'_> {
         let facts = self.facts(records, chunk, is_header);
         let searched = match facts.binary_from {
             _ if is_header => 0..0,
-            Some(end) if config.binary == Binary::Skip => 0..end,
+            Some(end) if self.binary == Binary::Skip => 0..end,
             _ => 0..records.text.len(),
         };
         let mut selection = config.selects_first().then_some(selection);
@@ -207,20 +208,20 @@ impl StreamSearch<'_> {
     }
 
     fn facts<'t>(&self, records: Records<'t>, chunk: &Chunk, is_header: bool) -> ChunkFacts<'t> {
-        let (config, Records { text, line_ends, cpu, parsed }) = (self.config(), records);
+        let (config, Records { text, line_ends, cpu, parsed, .. }) = (self.config(), records);
+        let minds_nul = config.minds_nul(self.binary);
         let counts_lines = parsed.is_none() && (config.numbers_lines() || is_header);
         let (mut lines, mut first_nul) = (usize::from(line_ends.is_unfinished(text)), None);
-        let skipped =
-            if line_ends.is_end(0) || !config.minds_nul() { chunk.endless.clone() } else { 0..0 };
+        let skipped = if line_ends.is_end(0) || !minds_nul { chunk.endless.clone() } else { 0..0 };
         // Both passes go over a block while it is in the first-level cache.
         let blocks = [0..skipped.start, skipped.end..text.len()]
             .into_iter()
             .flat_map(|part| pieces(part, 16 << 10));
-        for block in blocks.take_while(|_| counts_lines || config.minds_nul()) {
+        for block in blocks.take_while(|_| counts_lines || minds_nul) {
             if counts_lines {
                 lines += count_either(cpu, text, block.clone(), line_ends.bytes);
             }
-            if config.minds_nul() && first_nul.is_none() {
+            if minds_nul && first_nul.is_none() {
                 first_nul = memchr::memchr(0, &text[block.clone()]).map(|at| block.start + at);
             }
         }
@@ -228,6 +229,7 @@ impl StreamSearch<'_> {
             records,
             offset: chunk.offset,
             is_header,
+            is_hole: first_nul.is_some_and(|at| is_hole(text, at)),
             binary_from: first_nul.map(|at| records.start_of(at)),
             lines: parsed.map_or(lines as u64, |parsed| parsed.lines),
         }
@@ -239,7 +241,7 @@ impl StreamSearch<'_> {
         rule: Rule,
         printer: &mut Printer,
         scratch: &mut Scratch,
-    ) -> Result<(), ExpressionError> {
+    ) -> Result<(), ScanError> {
         for step in steps {
             match step {
                 Step::Group { is_first } => printer.begin_group(is_first),
@@ -265,7 +267,7 @@ fn print(
     role: Role,
     printer: &mut Printer,
     scratch: &mut Scratch,
-) -> Result<(), ExpressionError> {
+) -> Result<(), ScanError> {
     if sink::wants_matches(printer, role) {
         sink::drive(printer, role, rule.scanner(range, scratch))?;
     } else {
@@ -280,7 +282,7 @@ fn print_selected(
     range: Range<usize>,
     printer: &mut Printer,
     scratch: &mut Scratch,
-) -> Result<u64, ExpressionError> {
+) -> Result<u64, ScanError> {
     if sink::wants_matches(printer, Role::Selected) {
         return sink::drive(printer, Role::Selected, rule.scanner(range, scratch));
     }

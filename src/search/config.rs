@@ -36,7 +36,7 @@ pub struct Context {
 
 pub struct Config {
     pub report: Report,
-    /// A report about needles is given by the exit status alone.
+    /// A report about needles is given by the exit status alone, and JSON by its summary.
     pub quiet: bool,
     pub style: Style,
     pub names: Names,
@@ -44,6 +44,8 @@ pub struct Config {
     pub max_count: Option<u64>,
     pub context: Option<Context>,
     pub binary: Binary,
+    /// The same for files that were found in a directory.
+    pub binary_in_trees: Binary,
     pub format: record::Format,
     pub line_ends: LineEnds,
     /// How many different needles a selected record holds.
@@ -104,8 +106,8 @@ impl Config {
     }
 
     /// Whether a NUL byte changes the results.
-    pub(super) fn minds_nul(&self) -> bool {
-        self.binary == Binary::Skip || self.binary == Binary::Report && self.prints_records()
+    pub(super) fn minds_nul(&self, binary: Binary) -> bool {
+        binary == Binary::Skip || binary == Binary::Report && self.prints_records()
     }
 
     /// Whether records are selected before anything else is done with them: as a rule, because
@@ -120,6 +122,9 @@ impl Config {
 
     /// Whether anything about a chunk matters to the chunks after it.
     pub(super) fn anything_carries_over(&self) -> bool {
-        self.selects_first() || self.minds_nul() || self.numbers_lines() || self.format.is_parsed()
+        self.selects_first()
+            || self.minds_nul(self.binary)
+            || self.numbers_lines()
+            || self.format.is_parsed()
     }
 }

@@ -1,8 +1,8 @@
 //! Noticing when a file is not in the form that the search assumes, which makes matches go missing.
 
 use super::Config;
-use crate::engine::Contents;
-use crate::pattern::{Boundary, Options};
+use crate::engine::{Contents, Needles};
+use crate::record::sequence::looks_wrapped;
 use crate::source::{Reading, guess_utf16};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -22,7 +22,7 @@ fn is_open(reading: &Reading) -> bool {
 }
 
 /// The note for a file that starts with `head`, if that gives cause for one.
-pub fn judge_head(head: &[u8], config: &Config, options: &Options) -> Option<String> {
+pub fn judge_head(head: &[u8], config: &Config, needles: &Needles) -> Option<String> {
     let reading = &config.reading;
     if !reading.detect || config.line_ends.bytes[0] != b'\n' {
         return None;
@@ -34,11 +34,41 @@ pub fn judge_head(head: &[u8], config: &Config, options: &Options) -> Option<Str
             "this looks like {name} without a byte-order mark; --encoding {name} searches it as text"
         ));
     }
-    let needs_lines = options.boundary == Boundary::Line;
-    if needs_lines && !head.contains(&b'\n') && memchr::memchr_iter(b'\r', head).nth(1).is_some() {
+    if ends_lines_in_cr(head) {
         return Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them".into());
     }
-    None
+    (!config.format.is_parsed() && looks_wrapped(head) && are_bases(needles)).then(|| {
+        "this is wrapped FASTA, where a match across two lines is missed; --sequences finds it"
+            .into()
+    })
+}
+
+fn ends_lines_in_cr(head: &[u8]) -> bool {
+    let (line, rest) = head.split_at(memchr::memchr(b'\n', head).unwrap_or(head.len()));
+    // An editor may have put a newline at the very end, and the CR before that proves nothing.
+    let wanted = if rest.is_empty() { 1 } else { 2 };
+    let inner = line.strip_suffix(b"\r").unwrap_or(line);
+    rest.len() <= 1 && memchr::memchr_iter(b'\r', inner).count() >= wanted && !head.contains(&0)
+}
+
+/// Judges by the first few, which in a FASTA list include names.
+fn are_bases(needles: &Needles) -> bool {
+    let is_bases = |needle: &[u8]| {
+        needle.len() > 1 && needle.iter().take(100).all(|byte| b"ACGTUNacgtun".contains(byte))
+    };
+    needles.iter().take(10).any(is_bases)
+}
+
+/// Whether the NUL at `at` starts a run of them in what is otherwise text, as a crash or a truncated
+/// log leaves behind.
+pub fn is_hole(text: &[u8], at: usize) -> bool {
+    /// Binary formats do not go on this long without a control byte.
+    const JUDGED: usize = 4096;
+    let len = text[at..].iter().take_while(|&&byte| byte == 0).count();
+    let around =
+        text[at.saturating_sub(JUDGED)..at].iter().chain(text[at + len..].iter().take(JUDGED));
+    let is_text = |&byte: &u8| byte >= b' ' || byte.is_ascii_whitespace() || byte == 0x1b;
+    len > 1 && { around }.all(is_text)
 }
 
 impl EncodingCheck {

@@ -9,6 +9,7 @@ mod config;
 mod handoff;
 mod inputs;
 mod likely_miss;
+mod paired;
 mod run;
 mod scanner;
 mod select;
@@ -20,6 +21,7 @@ pub use run::Search;
 use crate::Error;
 use crate::memory::Store;
 use crate::output::{Console, lock};
+use crate::record::Format;
 use crate::sink::{Report, Tally, json};
 use run::Run;
 use std::sync::Mutex;
@@ -48,7 +50,14 @@ impl Search<'_> {
         };
         config.style.separate_groups(&mut console.separator);
         self.progress.begin_search(|| self.total_size());
-        inputs::search_all(&run, console);
+        console.is_muted = config.quiet;
+        match (&config.format, self.operands.try_into()) {
+            (Format::Sequences(reads), Ok(paths)) if reads.is_paired => {
+                paired::search(&run, paths, console)
+            }
+            _ => inputs::search_all(&run, console),
+        }
+        console.is_muted = false;
         if let (Some(tally), Some(report)) = (&run.tally, counted) {
             let repeats = self.pattern.repeats();
             if !config.quiet {
@@ -59,7 +68,9 @@ impl Search<'_> {
             return Ok(Outcome { is_success, has_found });
         }
         if config.prints_json() {
-            console.print(&json::summary(began.elapsed(), &lock(&run.json_totals)));
+            let mut totals = *lock(&run.json_totals);
+            totals.bytes_printed *= u64::from(!config.quiet);
+            console.print(&json::summary(began.elapsed(), &totals));
         }
         let has_found = run.has_selected.into_inner();
         Ok(Outcome { is_success: has_found || config.style.format.passes_all(), has_found })

@@ -1,7 +1,7 @@
 //! The one loop that groups a pattern's matches by record, and hands both to a sink.
 
 use crate::engine::Match;
-use crate::pattern::expression::ExpressionError;
+use crate::pattern::ScanError;
 use crate::pattern::{Pattern, Scratch, Want};
 use crate::record::{Parsed, Records, Spelling};
 use crate::sink::{Driver, Hit, Sink};
@@ -21,7 +21,7 @@ pub struct Scanner<'a> {
 
 impl Driver for Scanner<'_> {
     /// How many records had a match.
-    type Output = Result<u64, ExpressionError>;
+    type Output = Result<u64, ScanError>;
 
     #[inline]
     fn drive(self, sink: impl Sink) -> Self::Output {
@@ -67,7 +67,7 @@ impl<S: Sink> Feed<S> {
 
 impl Scanner<'_> {
     #[inline(always)]
-    fn scan_lines<S: Sink>(self, want: Want, feed: &mut Feed<S>) -> Result<(), ExpressionError> {
+    fn scan_lines<S: Sink>(self, want: Want, feed: &mut Feed<S>) -> Result<(), ScanError> {
         let Self { pattern, scratch, records, range, endless, enough } = self;
         let Records { text, line_ends, .. } = records;
         pattern.scan(text, range, want, scratch, |found| {
@@ -97,7 +97,7 @@ impl Scanner<'_> {
         parsed: &Parsed,
         want: Want,
         feed: &mut Feed<S>,
-    ) -> Result<(), ExpressionError> {
+    ) -> Result<(), ScanError> {
         let Self { pattern, scratch, records, range, enough, .. } = self;
         let parts = &parsed.parts;
         // An empty part can stand at the very end of an unfinished last record.

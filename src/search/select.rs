@@ -1,7 +1,7 @@
 //! Which records of a chunk are selected.
 
 use super::scanner::Scanner;
-use crate::pattern::expression::ExpressionError;
+use crate::pattern::ScanError;
 use crate::pattern::{Pattern, Scratch, Want};
 use crate::record::Records;
 use crate::sink::{Distinct, Driver, Hit, Sink};
@@ -39,7 +39,7 @@ impl<'a> Rule<'a> {
     }
 
     /// How many records of `range` are selected.
-    pub fn count(self, range: Range<usize>, scratch: &mut Scratch) -> Result<u64, ExpressionError> {
+    pub fn count(self, range: Range<usize>, scratch: &mut Scratch) -> Result<u64, ScanError> {
         if self.at_least > 1 {
             let mut selection = Selection::default();
             return self.select(range, scratch, &mut selection).map(|()| selection.count);
@@ -54,7 +54,7 @@ impl<'a> Rule<'a> {
         range: Range<usize>,
         scratch: &mut Scratch,
         selection: &mut Selection,
-    ) -> Result<(), ExpressionError> {
+    ) -> Result<(), ScanError> {
         selection.clear();
         let runs = Runs { selection, invert: self.invert, end: range.end };
         if self.at_least > 1 {

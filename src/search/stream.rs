@@ -4,7 +4,7 @@ use super::Binary;
 use super::carry::Carry;
 use super::chunk::{StreamSearch, Totals};
 use super::handoff::Handoff;
-use super::likely_miss::{EncodingCheck, judge_head};
+use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
 use crate::memory::Store;
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
@@ -64,26 +64,29 @@ fn read_and_search(
     let (options, began) = (pattern.options(), config.prints_json().then(Instant::now));
     let mut note = |note: &str| batch.mark(Mark::Note(about(origin.name, &note)));
     let mut chunks = Chunks::new(stream, config.reading, &options.workers);
-    let head = chunks.head(buffer, config.minds_nul());
-    judge_head(head, config, options).as_deref().map(&mut note);
-    let mut carry = Carry::new(config);
-    if config.minds_nul() && memchr::memchr(0, head).is_some() {
-        if config.binary == Binary::Skip {
+    let binary = if origin.in_tree { config.binary_in_trees } else { config.binary };
+    let head = chunks.head(buffer, config.minds_nul(binary));
+    judge_head(head, config, pattern.needles()).as_deref().map(&mut note);
+    let mut carry = Carry::new(config, binary);
+    if let Some(at) = config.minds_nul(binary).then(|| memchr::memchr(0, head)).flatten() {
+        if binary == Binary::Skip {
             return Ok(0);
         }
         carry.turn_binary();
+        carry.has_hole = is_hole(head, at);
     }
     let framing = chunks
         .framing(buffer, |head| config.format.recognise(head, config.line_ends, options.cpu))?;
     framing.note.as_deref().map(&mut note);
     let is_plannable = chunks.is_mapped() && framing.parser.is_none() && !config.stops_at_first();
     if let Some(size) = source.size().filter(|_| is_plannable) {
-        pattern.expect(size, || source.sample());
+        pattern.expect(size, &|| source.sample());
     }
     let search = StreamSearch {
         run,
         source,
         framing: &framing,
+        binary,
         origin,
         carry: Handoff::new(carry),
         encoding: EncodingCheck::new(pattern.needles().contents, &config.reading),
@@ -96,6 +99,10 @@ fn read_and_search(
     let (carry, totals) = (carry.into_inner(), mem::take(&mut *lock(&totals)));
     if totals.binary_matches {
         batch.mark(Mark::ResultOnStderr(about(origin.name, &"binary file matches")));
+        if carry.has_hole && config.reading.detect {
+            let note = "it seems to be text but for a run of NUL bytes; -a prints its lines";
+            batch.mark(Mark::Note(about(origin.name, &note)));
+        }
     }
     // How far the threads read past an early end is a matter of chance, and must not show.
     let ended_early = carry.stopped_at.is_some()

@@ -1,36 +1,49 @@
 //! Which sink prints each format.
 
+use super::bed::Bed;
 use super::highlight::Highlight;
 use super::json::JsonRecords;
 use super::only_matching::OnlyMatching;
-use super::redact::Redact;
+use super::rewrite::{Rewrite, Substitute};
 use super::which::Which;
-use super::{Driver, Format, Printer, Role};
+use super::{Driver, Format, Printer, Role, json};
+use crate::output::Mark;
+use std::ops::Range;
 
 /// Whether records in `role` are printed with a look at their matches.
 pub fn wants_matches(printer: &Printer, role: Role) -> bool {
     let has_matches = (role == Role::Selected) != printer.style.invert;
-    has_matches && (printer.style.format != Format::Records || !printer.paints(role).1.is_none())
+    match printer.style.format {
+        Format::Records => has_matches && !printer.paints(role).1.is_none(),
+        Format::Mates => false,
+        _ => has_matches,
+    }
 }
 
 /// Has `driver` feed the sink that prints records in `role`.
 pub fn drive<D: Driver>(printer: &mut Printer, role: Role, driver: D) -> D::Output {
     printer.role = role;
     match &printer.style.format {
-        Format::Records => driver.drive(Highlight::new(printer)),
+        Format::Records | Format::Mates => driver.drive(Highlight::new(printer)),
         &Format::Matches { around } => driver.drive(OnlyMatching::new(printer, around)),
         Format::Which => driver.drive(Which::new(printer)),
         Format::Json => driver.drive(JsonRecords::new(printer)),
-        Format::Redact(mask) => driver.drive(Redact::new(printer, mask)),
+        Format::Redact(mask) => driver.drive(Rewrite::new(printer, Substitute::Mask(mask))),
+        Format::Replace => {
+            let values = printer.labels.values.unwrap_or(printer.labels.needles);
+            driver.drive(Rewrite::new(printer, Substitute::Values(values)))
+        }
+        Format::Bed => driver.drive(Bed(printer)),
     }
 }
 
 impl Printer<'_, '_> {
     /// Prints the records of `range` with no regard to matches.
-    pub fn print_unmatched(&mut self, range: std::ops::Range<usize>, role: Role) {
+    pub fn print_unmatched(&mut self, range: Range<usize>, role: Role) {
         self.role = role;
         match self.style.format {
-            Format::Matches { .. } => {}
+            Format::Matches { .. } | Format::Bed => {}
+            Format::Mates => self.print_mates(range),
             Format::Json => JsonRecords::new(self).print_all(range),
             _ => self.print_plain(range),
         }
@@ -46,8 +59,8 @@ impl Printer<'_, '_> {
     /// Sets a group of records off from the one before.
     pub fn begin_group(&mut self, is_first: bool) {
         match (is_first, &self.style.format) {
-            (true, Format::Json) => super::json::begin(self.origin.name, self.out.small()),
-            (true, _) => self.out.batch.mark(crate::output::Mark::FirstGroup),
+            (true, Format::Json) => json::begin(self.origin.name, self.out.small()),
+            (true, _) => self.out.batch.mark(Mark::FirstGroup),
             (false, _) => self.style.separate_groups(self.out.small()),
         }
     }

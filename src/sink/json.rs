@@ -2,7 +2,7 @@
 
 pub use super::json_stats::Stats;
 use super::json_stats::duration;
-use super::{Hit, Printer, Role, Sink};
+use super::{Hit, Labels, Printer, Role, Sink};
 use crate::pattern::Want;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::io::Write;
@@ -47,6 +47,23 @@ pub fn summary(elapsed: Duration, stats: &Stats) -> Vec<u8> {
     out
 }
 
+/// Appends needle `id`, and the members that say more about it.
+fn describe_needle(labels: Labels, id: usize, out: &mut Vec<u8>) {
+    data(labels.needles.get(id), out);
+    if let Some(values) = labels.values {
+        out.extend(br#","value":"#);
+        data(values.get(id), out);
+    }
+    let kind = labels.pattern.kind(id);
+    if let Some(kind) = kind {
+        let _ = write!(out, r#","kind":"{kind}""#);
+    }
+    if labels.cites || kind.is_some() {
+        out.extend(br#","place":"#);
+        data(&labels.place(id), out);
+    }
+}
+
 /// One `match` or `context` message for each record.
 pub(super) struct JsonRecords<'p, 'a, 'b> {
     printer: &'p mut Printer<'a, 'b>,
@@ -77,7 +94,7 @@ impl<'p, 'a, 'b> JsonRecords<'p, 'a, 'b> {
 
 impl Sink for JsonRecords<'_, '_, '_> {
     fn want(&self) -> Want {
-        self.printer.style.listed_matches()
+        if self.printer.style.overlapping { Want::Overlapping } else { Want::Submatches }
     }
 
     fn unmatched(&mut self, records: Range<usize>) {
@@ -101,7 +118,9 @@ impl Sink for JsonRecords<'_, '_, '_> {
 
     fn hit(&mut self, record: &Range<usize>, hit: Hit) {
         let Self { printer, message, last } = self;
-        if hit.start == hit.end || *last == Some(hit.range()) {
+        let follows_match =
+            hit.start == hit.end && last.as_ref().is_some_and(|last| last.end >= hit.end);
+        if follows_match || *last == Some(hit.range()) {
             return;
         }
         message.extend(last.replace(hit.range()).map(|_| b','));
@@ -109,7 +128,7 @@ impl Sink for JsonRecords<'_, '_, '_> {
         data(&printer.text[hit.range()], message);
         let (start, end) = (hit.start - record.start, hit.end - record.start);
         let _ = write!(message, r#","start":{start},"end":{end},"needle":"#);
-        data(printer.labels.needles.get(hit.needle), message);
+        describe_needle(printer.labels, hit.needle, message);
         message.push(b'}');
         printer.stats.matches += u64::from(printer.role == Role::Selected);
         self.flush();

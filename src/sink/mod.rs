@@ -1,5 +1,6 @@
 //! Records and their matches to bytes. A sink never searches: it says what it wants, and is handed it.
 
+mod bed;
 mod choose;
 mod colors;
 mod distinct;
@@ -8,10 +9,11 @@ mod interface;
 pub mod json;
 mod json_stats;
 mod labels;
+mod mates;
 mod only_matching;
 mod printer;
-mod redact;
 mod report;
+mod rewrite;
 mod style;
 mod tally;
 mod which;

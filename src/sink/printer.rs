@@ -40,6 +40,7 @@ pub struct Printer<'a, 'b> {
     numbered: (usize, u64),
     /// For the statistics that JSON carries.
     pub(super) stats: Stats,
+    pub(super) second_mates: Vec<u8>,
 }
 
 impl<'a, 'b> Printer<'a, 'b> {
@@ -60,6 +61,7 @@ impl<'a, 'b> Printer<'a, 'b> {
             out,
             numbered: (0, origin.line_number),
             stats: Stats::default(),
+            second_mates: Vec::new(),
         }
     }
 
@@ -83,6 +85,9 @@ impl<'a, 'b> Printer<'a, 'b> {
 
     /// What JSON says of this text at the end of its stream: statistics, and the first NUL's offset.
     pub fn finish(self) -> (Stats, Option<u64>) {
+        if !self.second_mates.is_empty() {
+            self.out.batch.mark(Mark::SecondMates(self.second_mates));
+        }
         let minds_nul = self.style.format == Format::Json && self.records.line_ends.bytes[0] != 0;
         let first_nul = minds_nul.then(|| memchr::memchr(0, self.text)).flatten();
         let stats = Stats { bytes_searched: self.text.len() as u64, ..self.stats };

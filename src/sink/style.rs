@@ -17,6 +17,12 @@ pub enum Format {
     Json,
     /// Every record, selected or not, with this in place of its matches.
     Redact(Vec<u8>),
+    /// The same, with their values.
+    Replace,
+    /// Each match in a sequence, as a line of BED.
+    Bed,
+    /// Pairs of reads, with the second mates apart.
+    Mates,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -39,12 +45,12 @@ pub struct Style {
 impl Format {
     /// Whether every record is passed on, changed or not.
     pub fn passes_all(&self) -> bool {
-        matches!(self, Self::Redact(_))
+        matches!(self, Self::Redact(_) | Self::Replace)
     }
 }
 
 impl Style {
-    /// The matches that `-o` and JSON list.
+    /// The matches that `-o` lists.
     pub(super) fn listed_matches(&self) -> Want {
         if self.overlapping { Want::Overlapping } else { Want::Leftmost }
     }

@@ -70,6 +70,14 @@ impl Source {
         }
     }
 
+    /// Whether this is a regular file that starts with `magic`. Nothing is used up.
+    pub fn starts_with<const N: usize>(&self, magic: &[u8; N]) -> bool {
+        let mut head = [0; N];
+        self.metadata.is_file()
+            && self.file.read_exact_at(&mut head, self.start).is_ok()
+            && head == *magic
+    }
+
     pub fn is_mapped(&self) -> bool {
         self.mapping.is_some()
     }

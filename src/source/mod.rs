@@ -9,6 +9,7 @@ mod file;
 mod gitignore;
 mod globs;
 mod listing;
+mod mates;
 mod stream;
 mod tap;
 mod transcode;
@@ -18,6 +19,7 @@ mod whole;
 pub use chunks::{Chunk, Chunks};
 pub use file::Source;
 pub use globs::Globs;
+pub use mates::{Interleaver, MateFile};
 pub use stream::{Stream, each_stream};
 pub use transcode::guess_utf16;
 pub use walk::{Devices, Directories, Entry, Found, WalkRules, Walker};
@@ -31,6 +33,10 @@ use std::io;
 pub struct Reading {
     /// Recognise compressed data and UTF-16.
     pub detect: bool,
+    /// Archives are opened, and their members searched.
+    pub archives: bool,
+    /// The text is passed on, so what cannot be read as text is refused.
+    pub fails_closed: bool,
     pub encoding: Option<&'static Encoding>,
     /// The longest line that is taken from a stream.
     pub max_line_size: usize,
@@ -40,7 +46,14 @@ pub struct Reading {
 
 impl Default for Reading {
     fn default() -> Self {
-        Self { detect: true, encoding: None, max_line_size: 1 << 30, chunk_size: 1 << 20 }
+        Self {
+            detect: true,
+            archives: false,
+            fails_closed: false,
+            encoding: None,
+            max_line_size: 1 << 30,
+            chunk_size: 1 << 20,
+        }
     }
 }
 

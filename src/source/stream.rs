@@ -3,7 +3,7 @@
 use super::decode::{Reader, unwrap};
 use super::{Reading, Source};
 use crate::memory::Store;
-use std::io;
+use std::io::{self, Cursor, Read};
 use std::ops::ControlFlow;
 
 /// One text, unwrapped.
@@ -32,6 +32,16 @@ pub fn each_stream(
 }
 
 impl<'a> Stream<'a> {
+    /// The text that `reader` makes from `source` and perhaps others.
+    pub fn of_reader(source: &'a Source, reader: Reader<'a>) -> Self {
+        Self { source, reader: Some(reader), is_decoded: true }
+    }
+
+    /// All of a stream that is not mapped, and whose first bytes are `head`.
+    pub fn into_reader(self, head: &[u8]) -> impl Read + Send + use<'a> {
+        Cursor::new(head.to_vec()).chain(self.reader.unwrap_or(Box::new(io::empty())))
+    }
+
     /// All of `source` as one text, whose first bytes are left in `buffer`.
     pub fn open(source: &'a Source, reading: &Reading, buffer: &mut Store<u8>) -> io::Result<Self> {
         buffer.set_len(0)?;

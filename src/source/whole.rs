@@ -3,6 +3,7 @@
 
 use super::decode::{read_more, unwrap};
 use super::{Reading, Source, first_overlong, guess_utf16, too_long};
+use crate::engine::saved;
 use crate::memory::Store;
 use crate::workers::Workers;
 use encoding_rs::Encoding;
@@ -43,6 +44,9 @@ pub fn read_list(
         }
     }
     let list = &arena[from..];
+    if list.starts_with(&saved::MAGIC) {
+        return Ok(None);
+    }
     let guessed = guess_utf16(list).filter(|_| reading.detect && list.len().is_multiple_of(2));
     let named = reading
         .encoding

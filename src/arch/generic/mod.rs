@@ -1,13 +1,16 @@
 //! The kernels, each written once for every instruction set.
 
+pub mod bases;
 mod bitmap;
 mod bloom;
 mod byte_set;
 mod case;
+pub mod cells;
 mod gram;
 mod pair;
 mod screen;
 mod shuffle;
+pub mod tokens;
 
 pub use bitmap::{Bitmap, Positions};
 pub use bloom::{KeyBatch, bloom_place};

@@ -115,6 +115,11 @@ fn nonzero(key: u32) -> NonZeroU32 {
 }
 
 impl Index {
+    /// The length of the shortest needle.
+    pub fn shortest(&self) -> usize {
+        self.bands.iter().map(|band| band.shortest).min().unwrap_or(usize::MAX)
+    }
+
     /// The length of the longest needle.
     pub fn longest(&self) -> usize {
         self.bands.iter().map(|band| band.longest).max().unwrap_or(0)

@@ -3,14 +3,15 @@
 use super::SetError;
 use crate::engine::Contents;
 
-const MAGIC: [u8; 8] = *b"\x89RKSET\r\n";
-pub const VERSION: u32 = 1;
+pub const MAGIC: [u8; 8] = *b"\x89RKSET\r\n";
+pub const VERSION: u32 = 2;
 pub const SIZE: usize = 64;
 
 /// Where the header's own checksum stands.
 const CHECKSUM_AT: usize = SIZE - 4;
 
 pub struct Header {
+    pub version: u32,
     /// Says how the index is laid out. An unknown kind is no error: the index is built again.
     pub index_kind: u32,
     pub file_len: u64,
@@ -43,7 +44,7 @@ impl Header {
             .rev()
             .fold(0, |bits, flag| bits << 1 | u32::from(*flag));
         let mut bytes = MAGIC.to_vec();
-        bytes.extend([VERSION, self.index_kind].map(u32::to_le_bytes).as_flattened());
+        bytes.extend([self.version, self.index_kind].map(u32::to_le_bytes).as_flattened());
         bytes.extend(
             [self.file_len, self.needles, self.arena_len, self.directory_len]
                 .map(u64::to_le_bytes)
@@ -54,7 +55,7 @@ impl Header {
         bytes
     }
 
-    /// Refuses a file that starts with `head` unless that is a header of this version.
+    /// Refuses a file that starts with `head` unless that is a header of a known version.
     pub fn recognise(head: &[u8]) -> Result<&[u8; SIZE], SetError> {
         if head.is_empty() || head.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
             return Err(SetError::Foreign);
@@ -77,6 +78,7 @@ impl Header {
             .enumerate()
             .for_each(|(bit, flag)| *flag = short(48) >> bit & 1 == 1);
         let header = Self {
+            version: short(8),
             index_kind: short(12),
             file_len: long(16),
             needles: long(24),

@@ -13,6 +13,9 @@ use crate::text::case::Folding;
 /// Any change to this layout, or to how keys are hashed and placed, takes a new number.
 pub const KIND: u32 = 1;
 
+/// The kind of a set that has no index.
+pub const NONE: u32 = 0;
+
 const FOLDINGS: [Folding; 3] = [Folding::None, Folding::Ascii, Folding::Unicode];
 const LAYOUTS: [Layout; 4] = [Layout::Prefixes, Layout::Words, Layout::Whole, Layout::UnicodeWords];
 
@@ -74,10 +77,17 @@ pub fn write<'a>(saved: IndexRef<'a>, to: &mut Writer<'a>) {
     }
 }
 
-/// `None` if the needles were folded by other tables than this build's.
+/// `None` for an unknown `kind`, or if the needles were folded by other tables than this build's.
 ///
 /// Only what the search takes for granted is checked here; it distrusts the arrays' contents.
-pub fn read(needles: &Needles, from: &mut Reader) -> Result<Option<SavedIndex>, SetError> {
+pub fn read(
+    kind: u32,
+    needles: &Needles,
+    from: &mut Reader,
+) -> Result<Option<SavedIndex>, SetError> {
+    if kind != KIND {
+        return Ok(None);
+    }
     let folding = FOLDINGS[from.size(2)?];
     if from.number(u64::MAX)? != unicode_version() && folding == Folding::Unicode {
         return Ok(None);

@@ -1,6 +1,7 @@
 //! Opening a set.
 
 use super::SetError;
+use super::annotations::{Annotations, BlankLines};
 use super::header::{self, Header};
 use super::index::{self, SavedIndex};
 use super::sections::{Bytes, Reader, require};
@@ -11,112 +12,127 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::SystemTime;
 
-/// A set up to this size is checked whole whenever it is searched, which takes under a millisecond.
+/// A set up to this size is read into memory and checked whole, which takes about a millisecond.
 /// Tests and fuzzers treat every set as a large one.
-const ALWAYS_CHECKED: usize = if cfg!(any(test, fuzzing)) { 0 } else { 4 << 20 };
+const LARGEST_READ: u64 = if cfg!(any(test, fuzzing)) { 0 } else { 4 << 20 };
 
 pub struct SavedSet {
-    file: Bytes,
+    pub needles: Needles,
+    pub annotations: Annotations,
+    /// `None` if it has none that this build can use.
+    pub index: Option<SavedIndex>,
+    pub file: SetFile,
+}
+
+/// The file behind a set. A large one is mapped, so the set changes if someone writes over it.
+pub struct SetFile {
+    bytes: Bytes,
     header: Header,
-    needles: Needles,
-    index: Option<SavedIndex>,
+    /// When it was last written, and its first bytes, which hold its checksums.
+    as_opened: (Option<SystemTime>, [u8; header::SIZE]),
 }
 
 impl SavedSet {
+    /// Maps a large set, and reads any other.
     pub fn open(path: &Path) -> Result<Self, SetError> {
-        let mut file = File::open(path)?;
-        if let Some(mapping) =
-            file.metadata()?.is_file().then(|| Mapping::new(&file).ok()).flatten()
-        {
-            return Self::parse(Bytes::Mapped(Arc::new(mapping)));
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        let is_large = metadata.is_file() && metadata.len() > LARGEST_READ;
+        match is_large.then(|| Mapping::new(&file).ok()).flatten() {
+            Some(mapping) => {
+                Self::parse(Bytes::Mapped(Arc::new(mapping)), metadata.modified().ok())
+            }
+            None => Self::read(file),
         }
+    }
+
+    /// Reads a set into memory.
+    pub fn read(mut reader: impl Read) -> Result<Self, SetError> {
         let mut bytes = Vec::new();
-        (&mut file).take(header::SIZE as u64).read_to_end(&mut bytes)?;
+        (&mut reader).take(header::SIZE as u64).read_to_end(&mut bytes)?;
         Header::recognise(&bytes)?;
-        file.read_to_end(&mut bytes)?;
+        reader.read_to_end(&mut bytes)?;
         Self::from_bytes(bytes)
     }
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, SetError> {
-        Self::parse(Bytes::Read(bytes))
-    }
-
-    fn parse(file: Bytes) -> Result<Self, SetError> {
-        let (header, directory) = Header::decode(&file)?;
-        let mut reader = Reader { file: &file, at: header::SIZE, directory };
-        let (bytes, starts) =
-            (reader.items(header.arena_len)?, reader.items(header.needles.saturating_add(1))?);
-        let needles = Needles { bytes, starts, contents: header.contents };
-        let index = if header.index_kind == index::KIND {
-            index::read(&needles, &mut reader)?
-        } else {
-            None
-        };
-        Ok(Self { file, header, needles, index })
-    }
-
-    /// The file, to ask after a search whether it stayed as it was.
-    pub fn mapping(&self) -> Option<Arc<Mapping>> {
-        match &self.file {
-            Bytes::Mapped(mapping) => Some(Arc::clone(mapping)),
-            Bytes::Read(_) => None,
+        let set = Self::parse(Bytes::Read(bytes), None)?;
+        if LARGEST_READ > 0 {
+            set.verify()?;
         }
+        Ok(set)
+    }
+
+    fn parse(bytes: Bytes, modified: Option<SystemTime>) -> Result<Self, SetError> {
+        let as_opened = (modified, *Header::recognise(&bytes)?);
+        let (header, directory) = Header::decode(&bytes)?;
+        let mut reader = Reader { file: &bytes, at: header::SIZE, directory };
+        let (arena, starts) =
+            (reader.items(header.arena_len)?, reader.items(header.needles.saturating_add(1))?);
+        let needles = Needles { bytes: arena, starts, contents: header.contents };
+        let mut annotations = match header.version {
+            // It does not say where an empty needle came from, and that is nearly always a blank line.
+            1 => Annotations { blank_lines: BlankLines::Kept, ..Annotations::default() },
+            _ => Annotations::read(needles.len(), &mut reader)?,
+        };
+        let index = index::read(header.index_kind, &needles, &mut reader)?;
+        let ignores_case = index.as_ref().is_some_and(|index| index.folding != Folding::None);
+        if header.version == 1 && ignores_case {
+            annotations.saved_with = b"-i\n".to_vec();
+        }
+        Ok(Self { needles, annotations, index, file: SetFile { bytes, header, as_opened } })
     }
 
     /// Reads every byte, and checks it.
     pub fn verify(&self) -> Result<(), SetError> {
-        let body = &self.file[header::SIZE..self.file.len() - self.header.directory_len as usize];
-        if crc32fast::hash(body) != self.header.body_checksum {
-            return Err(SetError::Damaged("its checksum is wrong"));
-        }
-        let Needles { bytes, starts, .. } = &self.needles;
-        require(
-            starts[0] == 0
-                && starts.is_sorted_by(|a, b| a < b)
-                && starts.last() == Some(&(bytes.len() as u64)),
-        )
+        self.file.verify(&self.needles, &self.annotations)
     }
 
     /// One line for each fact.
     pub fn describe(&self) -> Vec<String> {
         let index = match self.index.as_ref().map(|saved| saved.folding) {
+            None if self.file.header.index_kind == index::NONE => {
+                "none; each search builds its own"
+            }
             None => "from another release; each search builds its own",
             Some(Folding::None) => "case-sensitive",
             Some(Folding::Ascii) => "ignores ASCII case",
             Some(Folding::Unicode) => "ignores case",
         };
-        vec![
-            format!("format version: {}", header::VERSION),
+        let mut lines = vec![
+            format!("format version: {}", self.file.header.version),
             format!("needles: {}", self.needles.len()),
-            format!("size: {} bytes", self.file.len()),
+            format!("size: {} bytes", self.file.bytes.len()),
             format!("index: {index}"),
-        ]
+        ];
+        lines.extend(self.annotations.is_feed.then(|| "kind: feed".into()));
+        lines.extend(self.annotations.values.as_ref().map(|_| "values: yes".into()));
+        lines
     }
+}
 
-    pub fn needles(&self) -> &Needles {
-        &self.needles
-    }
-
-    /// The needles alone, checked.
-    pub fn into_needles(self) -> Result<Needles, SetError> {
-        self.verify()?;
-        Ok(self.needles)
-    }
-
-    /// Takes the saved index out, if there is one and it `suits`.
-    pub fn take_index(
-        &mut self,
-        suits: impl FnOnce(&SavedIndex, &Needles) -> bool,
-    ) -> Option<SavedIndex> {
-        self.index.take_if(|saved| suits(saved, &self.needles))
-    }
-
-    /// The needles that go with the saved index, checked only if the set is small.
-    pub fn into_indexed_needles(self) -> Result<Needles, SetError> {
-        if (..=ALWAYS_CHECKED).contains(&self.file.len()) {
-            self.verify()?;
+impl SetFile {
+    /// Checks the file, and the parts that were taken from it.
+    pub fn verify(&self, needles: &Needles, annotations: &Annotations) -> Result<(), SetError> {
+        let body = &self.bytes[header::SIZE..self.bytes.len() - self.header.directory_len as usize];
+        if crc32fast::hash(body) != self.header.body_checksum {
+            return Err(SetError::Damaged("its checksum is wrong"));
         }
-        Ok(self.needles)
+        let is_in_order = |Needles { bytes, starts, .. }: &Needles| {
+            starts.first().is_none_or(|&first| first == 0)
+                && starts.is_sorted_by(|a, b| a < b)
+                && starts.last().map_or(0, |&end| end) == bytes.len() as u64
+        };
+        require(is_in_order(needles) && annotations.values.as_ref().is_none_or(is_in_order))
+    }
+
+    /// Whether all that was taken from the set so far is what it held when it was opened. The kernel
+    /// changes a file's time before it changes its bytes, and `cp -p` cannot set the checksums back.
+    pub fn is_unchanged(&self) -> bool {
+        let Bytes::Mapped(mapping) = &self.bytes else { return true };
+        let (modified, header) = &self.as_opened;
+        mapping.starts_with(header) && mapping.is_intact() && mapping.modified() == *modified
     }
 }

@@ -2,17 +2,22 @@
 //!
 //! `docs/saved-sets.md` defines the format.
 
+mod annotations;
 mod header;
 mod index;
 mod load;
+mod replace;
 mod save;
 mod sections;
 
+pub use annotations::{Annotations, BlankLines};
+pub use header::MAGIC;
 #[cfg(any(test, fuzzing))]
 pub use header::reseal;
 pub use index::{IndexRef, SavedIndex};
-pub use load::SavedSet;
-pub use save::{SetParts, save, write};
+pub use load::{SavedSet, SetFile};
+pub use replace::replace;
+pub use save::{SetParts, write};
 
 use std::io;
 

@@ -69,7 +69,7 @@ impl<'a> Line<'a> {
                 Want::Needles | Want::Distinct => {
                     found.extend(self.find(&run, run.offset, simulation)?)
                 }
-                Want::Leftmost => firsts
+                Want::Leftmost | Want::Submatches => firsts
                     .extend(self.find(&run, run.offset, simulation)?.map(|first| (first, run))),
             }
         }

@@ -9,6 +9,7 @@ mod backtracker;
 mod bracket;
 mod compile;
 mod fault;
+mod finder;
 mod line;
 mod literals;
 mod program;
@@ -20,7 +21,7 @@ mod tests;
 mod translate;
 
 pub use fault::{BuildError, ExpressionError, Fault};
-pub use scan::Scratch;
+pub use finder::build;
 
 use crate::arch::{ByteSet, Cpu};
 use crate::engine::Needles;

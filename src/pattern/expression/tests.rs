@@ -16,7 +16,7 @@ fn build(
 ) -> Result<Pattern, BuildError> {
     let mut needles = Needles::default();
     expressions.iter().for_each(|expression| needles.push(expression.as_ref()).unwrap());
-    Pattern::build(needles, syntax, options)
+    super::build(needles, syntax, options)
 }
 
 fn scan(pattern: &Pattern, text: &str, want: Want) -> Vec<Match> {

@@ -5,9 +5,16 @@ use crate::Error;
 use crate::engine::Needles;
 use crate::pattern::{Boundary, Options};
 use crate::workers::pieces;
+use std::collections::HashSet;
 
 /// The sorted ids of the `needles` that equal one of `others`, byte for byte.
 pub fn ids_among(needles: &Needles, others: Needles, like: &Options) -> Result<Vec<u32>, Error> {
+    if needles.contents.newline || others.contents.newline {
+        let others = HashSet::<&[u8]>::from_iter(others.iter());
+        return Ok((0..needles.len() as u32)
+            .filter(|&id| others.contains(needles.get(id as usize)))
+            .collect());
+    }
     // The arena is a text with one needle on each line.
     let options = Options {
         boundary: Boundary::Line,

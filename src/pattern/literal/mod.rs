@@ -3,6 +3,7 @@
 mod among;
 mod block;
 mod cursor;
+mod finder;
 mod fold_needles;
 mod long_line;
 mod saved;

@@ -4,39 +4,35 @@
 mod tests;
 
 use super::Literals;
-use crate::Error;
 use crate::engine::Needles;
-use crate::engine::saved::{IndexRef, SavedIndex, SavedSet, SetError, SetParts};
+use crate::engine::saved::{IndexRef, SavedIndex, SavedSet, SetError};
 use crate::pattern::Options;
 
 impl Literals {
+    /// Whether `saved` finds every match of `needles` under `options`.
+    pub fn suits(saved: &SavedIndex, needles: &Needles, options: &Options) -> bool {
+        saved.folding == options.folding() && saved.index.layout.suits(needles, options)
+    }
+
+    /// Searches with an index that [`Literals::suits`].
+    pub fn with_index(needles: Needles, saved: SavedIndex, options: Options) -> Self {
+        Self::assemble(needles, saved.folded, saved.index, options)
+    }
+
     /// Searches with the set's own index if that suits `options`, and otherwise with a new one.
     pub fn from_set(mut set: SavedSet, options: Options) -> Result<Self, SetError> {
-        let suits = |saved: &SavedIndex, needles: &Needles| {
-            saved.folding == options.folding() && saved.index.layout.suits(needles, &options)
-        };
-        Ok(match set.take_index(suits) {
-            Some(SavedIndex { folded, index, .. }) => {
-                Self::assemble(set.into_indexed_needles()?, folded, index, options)
-            }
-            None => Self::build(set.into_needles()?, options)?,
-        })
-    }
-
-    /// The same with each needle once, or a set that is updated every day would grow by the needles
-    /// that its list repeats. Also returns the sorted ids of those left out.
-    pub fn without_repeats(self) -> Result<(Self, Vec<u32>), Error> {
-        let repeats = self.repeats();
-        if repeats.is_empty() {
-            return Ok((self, repeats));
+        if let Some(saved) = set.index.take_if(|saved| Self::suits(saved, &set.needles, &options)) {
+            return Ok(Self::with_index(set.needles, saved, options));
         }
-        let (needles, options) = (self.needles.without(&repeats)?, self.options.clone());
-        drop(self);
-        Ok((Self::build(needles, options)?, repeats))
+        set.verify()?;
+        Ok(Self::build(set.needles, options)?)
     }
 
-    pub fn set_parts(&self) -> SetParts<'_> {
-        let (folding, folded) = (self.options.folding(), self.folded.as_ref());
-        SetParts { needles: &self.needles, index: IndexRef { folding, folded, index: &self.index } }
+    pub fn index_to_save(&self) -> IndexRef<'_> {
+        IndexRef {
+            folding: self.options.folding(),
+            folded: self.folded.as_ref(),
+            index: &self.index,
+        }
     }
 }

@@ -12,7 +12,9 @@ fn needles() -> Vec<String> {
 
 fn saved(options: Options) -> Vec<u8> {
     let mut bytes = Vec::new();
-    write(build(&needles(), Options { seed: Some(1), ..options }).set_parts(), &mut bytes).unwrap();
+    let built = build(&needles(), Options { seed: Some(1), ..options });
+    let (annotations, index) = (&Annotations::default(), Some(built.index_to_save()));
+    write(SetParts { needles: &built.needles, annotations, index }, &mut bytes).unwrap();
     bytes
 }
 
@@ -60,8 +62,8 @@ fn every_cut_and_every_changed_byte_is_noticed() {
 fn a_newer_version_is_refused_and_an_unknown_index_is_rebuilt() {
     let mut newer = saved(Options::default());
     let mut other_index = newer.clone();
-    newer[8] = 2;
-    assert!(matches!(SavedSet::from_bytes(newer), Err(SetError::Newer(2))));
+    newer[8] = 3;
+    assert!(matches!(SavedSet::from_bytes(newer), Err(SetError::Newer(3))));
     other_index[12] = 99;
     reseal(&mut other_index);
     let matcher =

@@ -1,0 +1,1 @@
+//! Packing bases two bits each.

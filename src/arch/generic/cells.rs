@@ -1,0 +1,1 @@
+//! Finding the quotes, delimiters and line ends of a table.

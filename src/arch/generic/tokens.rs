@@ -1,0 +1,1 @@
+//! Finding the runs of characters that indicators are made of.

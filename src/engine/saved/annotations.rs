@@ -1,0 +1,77 @@
+//! What a set keeps of its lists besides the needles. Version 1 had none of it.
+
+use super::SetError;
+use super::sections::{Reader, Writer, require};
+use crate::engine::{Contents, Needles, Places};
+
+/// What became of the blank lines in the lists.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum BlankLines {
+    /// There were none, or an empty needle was asked for in so many words.
+    #[default]
+    NoMatter,
+    /// They are the empty needles.
+    Kept,
+    /// The first stood before the needle with this id.
+    Skipped(usize),
+}
+
+#[derive(Default)]
+pub struct Annotations {
+    /// The needles are indicators from feeds.
+    pub is_feed: bool,
+    /// One for each needle.
+    pub values: Option<Needles>,
+    /// Some needles came without a value, and have an empty one.
+    pub lacks_values: bool,
+    pub places: Places,
+    pub blank_lines: BlankLines,
+    /// The options of the saving run that widen a search, as they are written, each before a newline.
+    pub saved_with: Vec<u8>,
+}
+
+impl Annotations {
+    pub(super) fn write<'a>(&'a self, to: &mut Writer<'a>) {
+        let blank_lines = match self.blank_lines {
+            BlankLines::NoMatter => 0,
+            BlankLines::Kept => 1,
+            BlankLines::Skipped(id) => 2 + id as u64,
+        };
+        let values = self.values.as_ref().map_or(0, |_| 1 + u64::from(self.lacks_values));
+        to.numbers([self.is_feed.into(), blank_lines, values]);
+        if let Some(values) = &self.values {
+            to.array(&values.bytes);
+            to.array(&values.starts);
+        }
+        to.array(&self.saved_with);
+        to.array(&self.places.runs);
+        to.numbers([self.places.lists.len() as u64]);
+        self.places.lists.iter().for_each(|name| to.array(name));
+    }
+
+    pub(super) fn read(needles: usize, from: &mut Reader) -> Result<Self, SetError> {
+        let is_feed = from.number(1)? == 1;
+        let blank_lines = match from.size(needles + 2)? {
+            0 => BlankLines::NoMatter,
+            1 => BlankLines::Kept,
+            code => BlankLines::Skipped(code - 2),
+        };
+        let (values_code, mut values) = (from.number(2)?, None);
+        if values_code > 0 {
+            let (bytes, starts) = (from.array()?, from.array()?);
+            let values = values.insert(Needles { bytes, starts, contents: Contents::default() });
+            require(values.len() == needles)?;
+        }
+        let (saved_with, runs) = (from.array::<u8>()?.to_vec(), from.array()?.to_vec());
+        let names = (0..from.number(u64::MAX)?).map(|_| Ok(from.array::<u8>()?.to_vec()));
+        let places = Places { lists: names.collect::<Result<_, SetError>>()?, runs };
+        Ok(Self {
+            is_feed,
+            values,
+            lacks_values: values_code == 2,
+            places,
+            blank_lines,
+            saved_with,
+        })
+    }
+}

@@ -1,0 +1,124 @@
+//! The needles of a run with all that is known about them, kept in step through every change.
+
+use crate::Error;
+use crate::engine::Needles;
+use crate::engine::saved::{Annotations, BlankLines, SavedIndex, SetError, SetFile};
+
+#[derive(Default)]
+pub struct List {
+    pub needles: Needles,
+    pub annotations: Annotations,
+    /// Set while the needles are those of one saved set, unchanged and perhaps unchecked.
+    pub(super) index: Option<SavedIndex>,
+    /// The saved sets that it came from, with their names.
+    pub sets: Vec<(String, SetFile)>,
+    /// The device and inode of each list that is no set.
+    pub files: Vec<(u64, u64)>,
+}
+
+impl List {
+    /// The saved index, if it `suits`. Otherwise the needles are checked, to be indexed anew.
+    pub fn take_index(
+        &mut self,
+        suits: impl FnOnce(&SavedIndex, &Needles) -> bool,
+    ) -> Result<Option<SavedIndex>, SetError> {
+        let index = self.index.take_if(|index| suits(index, &self.needles));
+        self.drop_index().map(|()| index)
+    }
+
+    /// Must come before any change.
+    pub fn drop_index(&mut self) -> Result<(), SetError> {
+        match (self.index.take(), self.sets.last()) {
+            (Some(_), Some((_, file))) => file.verify(&self.needles, &self.annotations),
+            _ => Ok(()),
+        }
+    }
+
+    /// Takes out the needles with the sorted ids `gone`.
+    pub fn remove(&mut self, gone: &[u32]) -> Result<(), SetError> {
+        if !gone.is_empty() {
+            self.drop_index()?;
+            remove_annotations(&mut self.annotations, self.needles.len(), gone)?;
+            self.needles = self.needles.without(gone)?;
+        }
+        Ok(())
+    }
+
+    /// Takes out the needles that fail `test`, and returns their number.
+    pub fn retain(&mut self, test: impl Fn(&[u8]) -> bool) -> Result<usize, SetError> {
+        let ids = self.needles.iter().zip(0..).filter(|(needle, _)| !test(needle));
+        let gone = Vec::from_iter(ids.map(|(_, id)| id));
+        self.remove(&gone).map(|()| gone.len())
+    }
+
+    /// Puts an empty needle before the one with `id`.
+    pub(super) fn insert_empty(&mut self, id: usize) -> Result<(), SetError> {
+        self.drop_index()?;
+        let ids = || (0..id).map(Some).chain([None]).chain((id..self.needles.len()).map(Some));
+        let rebuilt =
+            |old: &Needles| Needles::of(ids().map(|id| id.map_or(&[][..], |id| old.get(id))));
+        let Annotations { values, places, .. } = &mut self.annotations;
+        (*values, *places) = (values.as_ref().map(rebuilt).transpose()?, places.of_only(ids()));
+        self.needles = rebuilt(&self.needles)?;
+        Ok(())
+    }
+
+    /// Gives the needles from id `first` on their `values`, or none.
+    pub(super) fn add_values(
+        &mut self,
+        first: usize,
+        values: Option<Needles>,
+    ) -> Result<(), Error> {
+        let Annotations { values: all, lacks_values, .. } = &mut self.annotations;
+        let (unvalued, new) = match values {
+            Some(values) if all.is_none() => (first, values),
+            Some(values) => (0, values),
+            None if all.is_none() => return Ok(()),
+            None => (self.needles.len() - first, Needles::default()),
+        };
+        *lacks_values |= unvalued > 0;
+        let all = all.get_or_insert_default();
+        (0..unvalued).try_for_each(|_| all.push(b""))?;
+        all.extend(new)
+    }
+
+    /// Takes in what another list's blank lines came to. Its needles start at id `first`.
+    pub(super) fn add_blank_lines(&mut self, first: usize, new: BlankLines) {
+        let known = &mut self.annotations.blank_lines;
+        *known = match (*known, new) {
+            (BlankLines::NoMatter, BlankLines::Skipped(id)) => BlankLines::Skipped(first + id),
+            (BlankLines::NoMatter, new) => new,
+            (known, _) => known,
+        };
+    }
+
+    /// The list and the line of a needle that came from a list.
+    pub fn line_of(annotations: &Annotations, id: usize) -> Option<String> {
+        let (name, line) = annotations.places.get(id)?;
+        Some(format!("{}:{line}", String::from_utf8_lossy(name)))
+    }
+
+    /// That, or else the needle's own start.
+    pub fn place_of(annotations: &Annotations, id: usize, needle: &[u8]) -> String {
+        let start = &needle[..needle.len().min(60)];
+        Self::line_of(annotations, id)
+            .unwrap_or_else(|| format!("'{}'", String::from_utf8_lossy(start)))
+    }
+}
+
+/// Takes out what `annotations`, which are of `count` needles, say of those with the sorted ids `gone`.
+fn remove_annotations(
+    annotations: &mut Annotations,
+    count: usize,
+    gone: &[u32],
+) -> Result<(), Error> {
+    let Annotations { values, places, blank_lines, .. } = annotations;
+    let mut skipped = gone.iter().peekable();
+    let kept = (0..count).filter(|&id| skipped.next_if(|&&gone| gone as usize == id).is_none());
+    *places = places.of_only(kept.map(Some));
+    *values = values.as_ref().map(|values| values.without(gone)).transpose()?;
+    if let BlankLines::Skipped(id) = blank_lines {
+        *id -= gone.partition_point(|&gone| (gone as usize) < *id);
+    }
+    Ok(())
+}

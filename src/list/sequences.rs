@@ -1,0 +1,52 @@
+//! Lists that are FASTA or FASTQ.
+
+use super::ListError;
+use super::table::Listed;
+use crate::arch::Cpu;
+use crate::engine::Needles;
+use crate::record::sequence::{self, Reads, Searched};
+use crate::record::{Head, Parsed, Recognised, RecordError};
+use crate::text::LineEnds;
+
+/// Each record's bases with its name as their value, or its id. `None` if `text` has no records.
+pub fn read(text: &[u8], searched: Searched, cpu: Cpu) -> Result<Option<Listed>, ListError> {
+    let line_ends = LineEnds { lenient: true, ..LineEnds::default() };
+    let head = Head { bytes: text, is_all: true };
+    let Ok(Recognised::As(framing)) =
+        (Reads { searched: Searched::Bases, is_paired: false }).recognise(head, line_ends, cpu)
+    else {
+        return Ok(None);
+    };
+    let (body, mut parsed) = (&text[framing.header_len..], Parsed::default());
+    parsed.reset(b'\n');
+    framing.parser.iter().for_each(|parser| parser.parse(body, &mut parsed));
+    // A list of ids may have the mark of FASTA or FASTQ before each.
+    let has_no_bases = parsed.parts.bytes.len() == parsed.parts.list.len();
+    if searched == Searched::Id && (parsed.error.is_some() || has_no_bases) {
+        return Ok(None);
+    }
+    if let Some(error) = parsed.error {
+        return Err(RecordError(format!("record {}: {error}", parsed.ends.len() + 1)).into());
+    }
+    let (mut listed, mut names) = (Listed::default(), Needles::default());
+    let (mut start, mut line) = (0, 1 + line_ends.count(cpu, text, 0..framing.header_len) as usize);
+    for (index, &end) in parsed.ends.iter().enumerate() {
+        let name = &body[sequence::name_at(body, start)];
+        let needle = if searched == Searched::Id {
+            name
+        } else {
+            &parsed.parts.bytes[parsed.parts.span(index)]
+        };
+        if needle.is_empty() {
+            listed
+                .notes
+                .extend(listed.notes.is_empty().then(|| (line, "empty record skipped".into())));
+        } else {
+            listed.lines.note(listed.needles.len(), line);
+            listed.needles.push(needle)?;
+            names.push(name)?;
+        }
+        (line, start) = (line + line_ends.count(cpu, body, start..end) as usize, end);
+    }
+    Ok(Some(Listed { values: (searched == Searched::Bases).then_some(names), ..listed }))
+}

@@ -1,0 +1,64 @@
+//! Taking a saved set's needles as its lists would have given them.
+
+use super::List;
+use super::report::ListRules;
+use super::tidy::trim;
+use crate::engine::Needles;
+use crate::engine::saved::{BlankLines, SavedSet, SetError};
+
+impl List {
+    /// The needles of the set called `name`, under the `rules` of this run. Also returns whether
+    /// blank lines were skipped.
+    pub(super) fn of_set(
+        set: SavedSet,
+        name: &[u8],
+        rules: ListRules,
+    ) -> Result<(Self, bool), SetError> {
+        if set.index.is_none() {
+            set.verify()?;
+        }
+        let SavedSet { needles, mut annotations, index, file } = set;
+        if annotations.places.runs.is_empty() {
+            annotations.places.add_list(0, name, &Default::default());
+        }
+        let sets = vec![(String::from_utf8_lossy(name).into_owned(), file)];
+        let mut list = Self { needles, annotations, index, sets, files: Vec::new() };
+        if rules.trim {
+            list.trim()?;
+        }
+        let mut has_skipped = false;
+        match list.annotations.blank_lines {
+            BlankLines::Kept if rules.skip_blank => {
+                let first = list.first_empty();
+                has_skipped = first.is_some() && list.retain(|needle| !needle.is_empty())? > 0;
+                list.annotations.blank_lines =
+                    first.map_or(BlankLines::NoMatter, BlankLines::Skipped);
+            }
+            BlankLines::Skipped(id) if !rules.skip_blank => {
+                list.insert_empty(id)?;
+                list.annotations.blank_lines = BlankLines::Kept;
+            }
+            _ => {}
+        }
+        Ok((list, has_skipped))
+    }
+
+    /// The index knows without a look at every needle, which a search of a huge set has no time for.
+    fn first_empty(&self) -> Option<usize> {
+        let may_have = self.index.as_ref().is_none_or(|saved| saved.index.shortest() == 0);
+        may_have.then(|| self.needles.iter().position(<[u8]>::is_empty))?
+    }
+
+    fn trim(&mut self) -> Result<(), SetError> {
+        if self.needles.iter().all(|needle| trim(needle).len() == needle.len()) {
+            return Ok(());
+        }
+        self.drop_index()?;
+        let had_empty = self.first_empty().is_some();
+        self.needles = Needles::of(self.needles.iter().map(|needle| &needle[trim(needle)]))?;
+        if !had_empty && self.first_empty().is_some() {
+            self.annotations.blank_lines = BlankLines::Kept;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+//! FASTA: a line that starts with `>`, and any number of lines of bases.
+
+use super::parser::{Read, Step};
+use memchr::{memchr, memchr_iter, memrchr_iter};
+
+/// The read at `start`. It is whole only once the next one has begun, or if the text `is_all`.
+#[inline]
+pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
+    let Some(header_end) = memchr(b'\n', &text[start..]).map(|len| start + len + 1) else {
+        let bases = text.len()..text.len();
+        return if is_all { Step::Whole(Read { bases, end: text.len() }) } else { Step::CutOff };
+    };
+    let mut marks = memchr_iter(b'>', &text[header_end..]).map(|at| header_end + at);
+    match marks.find(|&at| text[at - 1] == b'\n').or(is_all.then_some(text.len())) {
+        Some(end) => {
+            let len = text[header_end..end].trim_ascii_end().len();
+            Step::Whole(Read { bases: header_end..header_end + len, end })
+        }
+        None => Step::CutOff,
+    }
+}
+
+/// The start of the last read, if that is not the first, and lies behind the `known` bytes.
+pub fn last_start(text: &[u8], known: usize) -> Option<usize> {
+    let mut marks = memrchr_iter(b'>', &text[known..]).map(|at| known + at);
+    marks.find(|&at| at > 0 && text[at - 1] == b'\n')
+}
+
+/// Whether `head` is the start of FASTA in which some read's bases take several lines.
+pub fn looks_wrapped(head: &[u8]) -> bool {
+    let is_bases = |line: &[u8]| {
+        let line = line.trim_ascii_end();
+        !line.is_empty()
+            && line.iter().all(|byte| b"ACGTUNRYSWKMBDHV".contains(&byte.to_ascii_uppercase()))
+    };
+    let lines = || head.split(|&byte| byte == b'\n');
+    head.starts_with(b">") && lines().zip(lines().skip(1)).any(|(a, b)| is_bases(a) && is_bases(b))
+}

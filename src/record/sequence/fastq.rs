@@ -1,0 +1,55 @@
+//! FASTQ: four lines, with a name, the bases, a `+`, and a quality for each base.
+
+use super::parser::{Read, Step};
+use memchr::{memchr, memrchr_iter};
+
+/// The read at `start`, with any blank lines behind it. Its last line needs no end if the text `is_all`.
+#[inline(always)]
+pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
+    if text[start] != b'@' {
+        return Step::Broken("it does not start with @");
+    }
+    let next_line = |from: usize| Some(from + memchr(b'\n', &text[from..])? + 1);
+    let content_end = |next: usize| next - 1 - usize::from(text[next - 2] == b'\r');
+    let Some((bases, plus)) = next_line(start).and_then(|bases| Some((bases, next_line(bases)?)))
+    else {
+        return Step::CutOff;
+    };
+    let qualities = match text[plus..] {
+        [b'+', b'\n', ..] => Some(plus + 2),
+        [b'+', ..] | [] => next_line(plus),
+        _ => {
+            return Step::Broken(
+                "its third line does not start with +; only four-line FASTQ is read",
+            );
+        }
+    };
+    let (Some(qualities), bases) = (qualities, bases..content_end(plus)) else {
+        return Step::CutOff;
+    };
+    let (len, end) = match next_line(qualities) {
+        Some(next) => (content_end(next) - qualities, next),
+        None => match text[qualities..].trim_ascii_end().len() {
+            len if is_all && len >= bases.len() => (len, text.len()),
+            _ => return Step::CutOff,
+        },
+    };
+    if len != bases.len() {
+        return Step::Broken("it has not as many qualities as bases");
+    }
+    let blanks = text[end..].iter().take_while(|byte| matches!(byte, b'\n' | b'\r')).count();
+    Step::Whole(Read { bases, end: end + blanks })
+}
+
+/// The end of the last whole read. A line of qualities may start with `@` too, but the second line
+/// after it is bases, and never starts with `+`.
+pub fn last_end(text: &[u8]) -> Option<usize> {
+    let starts = memrchr_iter(b'\n', text).map(|end| end + 1).filter(|&start| start < text.len());
+    let whole = |start| match step(text, start, false) {
+        Step::Whole(read) => Some(read.end),
+        _ => None,
+    };
+    // A broken read ends the search, so it need not wait for a whole one behind it.
+    let broken = || matches!(step(text, 0, false), Step::Broken(_)).then_some(text.len());
+    starts.chain([0]).find_map(whole).or_else(broken)
+}

@@ -1,0 +1,70 @@
+//! FASTA and FASTQ, told apart by their first byte.
+
+mod fasta;
+mod fastq;
+mod names;
+mod parser;
+
+pub use fasta::looks_wrapped;
+pub use names::{are_mates, bare_id, name_at, name_before};
+pub use parser::{Dialect, Step};
+
+use super::{Framing, Head, Recognised, RecordError};
+use crate::arch::Cpu;
+use crate::text::{BYTE_ORDER_MARK, LineEnds};
+use parser::SequenceParser;
+
+/// The part of a read that is searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Searched {
+    Bases,
+    /// Its name up to the first blank, without the number of its mate.
+    Id,
+}
+
+/// What the user said about the reads.
+#[derive(Clone, Copy, Debug)]
+pub struct Reads {
+    pub searched: Searched,
+    /// Each two reads are mates, and make one record.
+    pub is_paired: bool,
+}
+
+/// The dialect of a stream, and the length of what precedes its first read: a byte-order mark, blank
+/// lines, and the comments that old FASTA has. `None` if no read starts in `head`.
+pub fn first_read(head: &[u8]) -> Result<Option<(Dialect, usize)>, RecordError> {
+    let mut rest = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head);
+    loop {
+        rest = match rest.trim_ascii_start() {
+            [] => return Ok(None),
+            start @ [b'>', ..] => return Ok(Some((Dialect::Fasta, head.len() - start.len()))),
+            start @ [b'@', ..] => return Ok(Some((Dialect::Fastq, head.len() - start.len()))),
+            [b';' | b'#', comment @ ..] => {
+                &comment[memchr::memchr(b'\n', comment).unwrap_or(comment.len())..]
+            }
+            start if BYTE_ORDER_MARK.starts_with(start) => return Ok(None),
+            _ => {
+                return Err(RecordError(
+                    "this is neither FASTA nor FASTQ: it does not start with > or @".into(),
+                ));
+            }
+        }
+    }
+}
+
+impl Reads {
+    pub fn recognise(
+        self,
+        head: Head,
+        line_ends: LineEnds,
+        cpu: Cpu,
+    ) -> Result<Recognised, RecordError> {
+        let (dialect, header_len) = match first_read(head.bytes)? {
+            Some(first) => first,
+            None if head.is_all => (Dialect::Fasta, head.bytes.len()),
+            None => return Ok(Recognised::NeedsMore),
+        };
+        let parser = Box::new(SequenceParser { dialect, reads: self, cpu });
+        Ok(Recognised::As(Framing { line_ends, parser: Some(parser), header_len, note: None }))
+    }
+}

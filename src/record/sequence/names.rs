@@ -1,0 +1,43 @@
+//! The names of reads.
+
+use std::ops::Range;
+
+/// The first word of the header line that starts at `start`, without its mark.
+#[inline]
+pub fn name_at(text: &[u8], start: usize) -> Range<usize> {
+    let rest = text.get(start + 1..).unwrap_or_default();
+    let blanks = rest.iter().take_while(|&&byte| byte == b' ').count();
+    let len = rest[blanks..].iter().take_while(|&&byte| byte > b' ').count();
+    start + 1 + blanks..start + 1 + blanks + len
+}
+
+/// The name of the read whose bases start at `bases`.
+pub fn name_before(text: &[u8], bases: usize) -> Range<usize> {
+    let header = memchr::memrchr(b'\n', &text[..bases.saturating_sub(1)]).map_or(0, |end| end + 1);
+    name_at(text, header)
+}
+
+#[inline]
+pub fn without_mate_number(name: &[u8]) -> &[u8] {
+    match name {
+        [id @ .., b'/', b'1' | b'2'] if !id.is_empty() => id,
+        _ => name,
+    }
+}
+
+/// The id in a line of a list, which may have been copied from a header line.
+pub fn bare_id(line: &[u8]) -> &[u8] {
+    let line = if let [b'@' | b'>', rest @ ..] = line { rest } else { line }.trim_ascii_start();
+    without_mate_number(&line[..line.iter().take_while(|&&byte| byte > b' ').count()])
+}
+
+/// Whether two reads with these names belong together. Tools number mates as `/1`, `.1`, `_1` or `:1`.
+#[inline]
+pub fn are_mates(first: &[u8], second: &[u8]) -> bool {
+    match (first, second) {
+        ([a @ .., b'1'], [b @ .., b'2' | b'3']) => {
+            a == b && matches!(a, [.., b'/' | b'.' | b'_' | b':'])
+        }
+        _ => first == second,
+    }
+}

@@ -1,0 +1,70 @@
+//! Searching two files of mates in step.
+
+use super::Names;
+use super::run::Run;
+use super::stream::{self, Workspace};
+use crate::memory::Store;
+use crate::output::{Batch, Console, Mark, Pipeline, Turn, about};
+use crate::sink::Origin;
+use crate::source::{Interleaver, MateFile, Source, Stream};
+use std::ffi::OsString;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+pub fn search(run: &Run, paths: &[OsString; 2], console: &mut Console) {
+    if let Err((path, error)) = open_and_search(run, paths, console) {
+        console.act(Mark::FileError(about(path.as_bytes(), &error)));
+    }
+}
+
+fn open_and_search<'a>(
+    run: &Run,
+    paths: &'a [OsString; 2],
+    console: &mut Console,
+) -> Result<(), (&'a OsString, io::Error)> {
+    let config = run.search.config;
+    let open = |path: &'a OsString| {
+        Source::open((path != "-").then_some(Path::new(path))).map_err(|error| (path, error))
+    };
+    let sources = [open(&paths[0])?, open(&paths[1])?];
+    let name = [paths[0].as_bytes(), paths[1].as_bytes()].join(&b'+');
+    std::thread::scope(|scope| {
+        let start = |index: usize| {
+            let mut buffer = Store::default();
+            let reader =
+                Stream::open(&sources[index], &config.reading, &mut buffer)?.into_reader(&buffer);
+            MateFile::start(scope, paths[index].as_bytes(), reader, config.reading.max_line_size)
+        };
+        let started = [0, 1].map(|index| start(index).map_err(|error| (&paths[index], error)));
+        let outcome = (|[first, second]: [_; 2]| Ok([first?, second?]))(started).map(|files| {
+            let mut stream =
+                Some(Stream::of_reader(&sources[0], Box::new(Interleaver::new(files))));
+            let shows_name = config.names == Names::Always;
+            let origin = Origin {
+                name: &name,
+                shows_name,
+                in_tree: false,
+                number_width: 0,
+                offset: 0,
+                line_number: 1,
+            };
+            let work = |space: &mut Workspace, stream, batch: &mut Batch, turn: &Turn| {
+                stream::search(
+                    run,
+                    Ok(stream),
+                    origin,
+                    (&mut space.state, &mut space.buffer),
+                    batch,
+                    turn,
+                )
+            };
+            let mut write = |batch: &mut Batch| console.write(batch);
+            let pipeline = Pipeline { threads: 1, write: &mut write, on_stop: &|| {} };
+            pipeline.run(&mut Workspace::default(), |_| stream.take(), work);
+        });
+        // A thread that waits for more of a pipe would hold the scope open.
+        sources.iter().for_each(Source::close);
+        outcome
+    })
+}
