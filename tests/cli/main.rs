@@ -1,11 +1,16 @@
 //! The program as its users meet it.
 
+mod archives;
 mod differential;
 mod examples;
+mod expressions;
 mod faults;
+mod feeds;
 mod files;
 mod interface;
 mod reports;
+mod sequences;
 mod sets;
 mod support;
+mod tables;
 mod trees;
