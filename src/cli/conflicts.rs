@@ -108,6 +108,9 @@ fn check_needles(flags: &Flags, syntax: Syntax) -> Result<()> {
     {
         bail!("--key needs a list, from -f or --feed");
     }
+    if matching.delimiter.is_some() && matching.field.is_none() && needles.key.is_none() {
+        bail!("--delimiter needs --field or --key");
+    }
     if !needles.feed.is_empty() {
         check_feed(flags)?;
     }
@@ -124,7 +127,7 @@ fn check_needles(flags: &Flags, syntax: Syntax) -> Result<()> {
     forbid(
         &[("--sequences", sequences)],
         &[
-            ("--delimiter", matching.delimiter.is_some()),
+            ("--delimiter", matching.delimiter.is_some() && needles.key.is_none()),
             ("--header", report.header),
             ("-z", flags.reading.null_data),
         ],

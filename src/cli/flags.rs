@@ -129,7 +129,7 @@ pub struct MatchFlags {
     #[arg(long, value_name = "COLUMNS")]
     pub field: Option<OsString>,
     /// Read CSV rows divided at C (\t for a tab); names find it themselves
-    #[arg(long, value_name = "C", requires = "field")]
+    #[arg(long, value_name = "C")]
     pub delimiter: Option<OsString>,
     /// Every N consecutive bytes of a needle match
     #[arg(long, visible_alias = "kmer", value_name = "N")]

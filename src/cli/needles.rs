@@ -1,8 +1,9 @@
 //! From the options that give needles to a list, and from that to a saved set.
 
 use super::flags::Flags;
+use super::resolve;
 use crate::engine::saved::{self, BlankLines, SavedSet, SetParts};
-use crate::list::{Gatherer, Kind, List, Shape};
+use crate::list::{Gatherer, Keys, Kind, List, Shape};
 use crate::output::{Console, Mark};
 use crate::pattern::expression::Syntax;
 use crate::pattern::literal::Literals;
@@ -27,10 +28,13 @@ pub fn gather(
     console: &mut Console,
 ) -> Result<List> {
     let given = &flags.needles;
+    let delimiter = resolve::delimiter(flags)?;
     let shape = match (&given.key, &config.format) {
-        (Some(key), _) => {
-            Shape::Table { key: key.as_bytes(), value: given.value.as_deref().map(OsStr::as_bytes) }
-        }
+        (Some(key), _) => Shape::Table(Keys {
+            key: key.as_bytes(),
+            value: given.value.as_deref().map(OsStr::as_bytes),
+            delimiter: delimiter.as_deref(),
+        }),
         (None, Format::Sequences(reads)) if syntax == Syntax::Literal => {
             Shape::Sequences(reads.searched)
         }

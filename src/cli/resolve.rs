@@ -56,14 +56,15 @@ pub fn options(flags: &Flags, persona: Persona, config: &Config) -> Result<Optio
     })
 }
 
-fn delimiter(given: &OsStr) -> Result<Vec<u8>> {
+pub fn delimiter(flags: &Flags) -> Result<Option<Vec<u8>>> {
+    let Some(given) = &flags.matching.delimiter else { return Ok(None) };
     match given.as_bytes() {
-        br"\t" => Ok(vec![b'\t']),
+        br"\t" => Ok(Some(vec![b'\t'])),
         b"\"" | b"\n" => bail!("--delimiter cannot be a quote or a newline"),
         bytes
             if bytes.len() == 1 || given.to_str().is_some_and(|text| text.chars().count() == 1) =>
         {
-            Ok(bytes.to_vec())
+            Ok(Some(bytes.to_vec()))
         }
         _ => bail!("--delimiter must be one character, not '{}'", given.display()),
     }
@@ -93,7 +94,7 @@ pub fn config(arguments: &Arguments, persona: Persona, operands: usize) -> Resul
             _ if style.with_filename || operands > 1 => Names::Always,
             _ => Names::InTrees,
         },
-        format: record_format(flags, &reading)?,
+        format: record_format(flags)?,
         line_ends: LineEnds {
             bytes: [if flags.reading.null_data { 0 } else { b'\n' }; 2],
             lenient: reading.detect,
@@ -111,19 +112,18 @@ pub fn config(arguments: &Arguments, persona: Persona, operands: usize) -> Resul
     })
 }
 
-fn record_format(flags: &Flags, reading: &Reading) -> Result<record::Format> {
+fn record_format(flags: &Flags) -> Result<record::Format> {
     let (matching, has_header) = (&flags.matching, flags.report.header);
     Ok(match &matching.field {
         field if flags.sequences.sequences => record::Format::Sequences(Reads {
             searched: if field.is_some() { Searched::Id } else { Searched::Bases },
             is_paired: flags.sequences.paired,
         }),
-        Some(names) => record::Format::Table(Columns {
-            names: names.as_bytes().to_vec(),
-            delimiter: matching.delimiter.as_deref().map(delimiter).transpose()?,
-            has_header,
-            takes_notes: reading.detect,
-        }),
+        Some(names) => {
+            let mut columns = Columns::parse(names.as_bytes()).context("--field")?;
+            (columns.delimiter, columns.has_header) = (delimiter(flags)?, has_header);
+            record::Format::Table(columns)
+        }
         None if has_header => record::Format::LinesBelowHeader,
         None => record::Format::Lines,
     })

@@ -6,11 +6,11 @@ use super::needles::{self, Sources};
 use super::persona::Persona;
 use super::{Status, conflicts, generate, hints, pattern, resolve};
 use crate::engine::Needles;
-use crate::list::{Kind, List};
+use crate::list::{Kind, List, has_padded};
 use crate::output::{Console, Mark, Progress};
 use crate::pattern::Options;
 use crate::pattern::expression::Syntax;
-use crate::record;
+use crate::record::{self, table::Padding};
 use crate::search::{Binary, Config, Search};
 use crate::sink::{Format, Labels};
 use crate::text::LineEnds;
@@ -71,6 +71,13 @@ pub fn run(
     }
     needles::note_forgotten_options(flags, &list, console);
     prepare(&mut list, &config, &sources, console)?;
+    if let record::Format::Table(columns) = &mut config.format
+        && syntax == Syntax::Literal
+        && flags.matching.ngram.is_none()
+        && has_padded(&list.needles)
+    {
+        columns.padding = Padding::AlsoSearched;
+    }
     let has_set = !list.sets.is_empty();
     let built = pattern::build(flags, &mut list, syntax, &config.format, options, persona, console);
     let built = if has_set { built.with_context(|| needles::names(&sources)) } else { built };

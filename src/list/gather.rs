@@ -2,7 +2,7 @@
 
 use super::feed::{self, FeedError};
 use super::report::{ListReport, ListRules};
-use super::table::{self, Listed};
+use super::table::{self, Keys, Listed};
 use super::tidy::trim;
 use super::{List, ListError, sequences};
 use crate::engine::saved::{self, BlankLines, SavedSet};
@@ -31,10 +31,7 @@ pub enum Shape<'a> {
     /// Each line is a literal needle, so one that looks like a feed is noted.
     Literals,
     Lines,
-    Table {
-        key: &'a [u8],
-        value: Option<&'a [u8]>,
-    },
+    Table(Keys<'a>),
     /// FASTA or FASTQ if it starts like that, and otherwise lines.
     Sequences(Searched),
 }
@@ -151,7 +148,7 @@ impl Gatherer<'_, '_> {
         let is_lenient = purpose == Purpose::LeavingOut;
         let mut listed = match self.shape {
             shape if kind == Kind::Feed => {
-                let key = if let Shape::Table { key, .. } = shape { Some(key) } else { None };
+                let key = if let Shape::Table(keys) = shape { Some(keys.key) } else { None };
                 let feed = match feed::read(text, key, self.options) {
                     Err(_) if is_lenient && key.is_some() => feed::read(text, None, self.options),
                     feed => feed,
@@ -166,13 +163,13 @@ impl Gatherer<'_, '_> {
                     })?,
                 }
             }
-            Shape::Table { key, .. } if is_lenient => {
-                match table::read(text, key, None, self.options.cpu) {
+            Shape::Table(keys) if is_lenient => {
+                match table::read(text, Keys { value: None, ..keys }, self.options.cpu) {
                     Ok(listed) if !listed.needles.is_empty() => listed,
                     _ => return Ok(None),
                 }
             }
-            Shape::Table { key, value } => table::read(text, key, value, self.options.cpu)?,
+            Shape::Table(keys) => table::read(text, keys, self.options.cpu)?,
             Shape::Sequences(searched) => {
                 match sequences::read(text, searched, self.options.cpu)? {
                     Some(listed) => listed,

@@ -16,3 +16,9 @@ pub fn looks_like_table(needles: &Needles) -> bool {
     };
     rows().next().is_some() && (rows().all(is_quoted) || b",;\t|".iter().any(divides))
 }
+
+/// Whether some needle starts or ends with a blank.
+pub fn has_padded(needles: &Needles) -> bool {
+    memchr::memchr2(b' ', b'\t', &needles.bytes).is_some()
+        && needles.iter().any(|needle| matches!(needle, [b' ' | b'\t', ..] | [.., b' ' | b'\t']))
+}

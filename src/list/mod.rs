@@ -13,9 +13,10 @@ mod tidy;
 
 pub use edit::List;
 pub use gather::{Gatherer, Kind, Shape};
-pub use hints::looks_like_table;
+pub use hints::{has_padded, looks_like_table};
 #[cfg(any(test, fuzzing))]
 pub use report::ListRules;
+pub use table::Keys;
 
 use crate::engine::saved::SetError;
 

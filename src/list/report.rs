@@ -1,6 +1,6 @@
 //! How a list is split into needles, and what else it held.
 
-use crate::engine::LineNumbers;
+use crate::engine::{LineNumbers, Needles};
 
 /// How lines become needles. The default takes every byte as it is.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,4 +36,14 @@ pub struct ListReport {
     /// Needles that were kept with spaces around them.
     pub padded: Lines,
     pub lines: LineNumbers,
+}
+
+/// The needles of a list that had to be parsed.
+#[derive(Default)]
+pub struct Listed {
+    pub needles: Needles,
+    pub values: Option<Needles>,
+    pub lines: LineNumbers,
+    /// The number of a line, and what is to be said about it.
+    pub notes: Vec<(usize, String)>,
 }

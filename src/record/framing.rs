@@ -18,6 +18,11 @@ pub trait Parser: Sync {
     fn write_value(&self, _text: &[u8], _place: Range<usize>, value: &[u8], out: &mut Vec<u8>) {
         out.extend_from_slice(value);
     }
+
+    /// What to say of a stream in which no record had anything to search.
+    fn note_without_parts(&self) -> Option<String> {
+        None
+    }
 }
 
 /// The start of a stream.

@@ -1,5 +1,6 @@
 //! What a parser makes of a chunk.
 
+use crate::arch::{Cpu, count_either};
 use std::ops::Range;
 
 #[derive(Default)]
@@ -80,6 +81,28 @@ impl Parts {
         self.list.push(Part { start: self.bytes.len(), place, spelling });
         write(&mut self.bytes);
         self.bytes.push(self.separator);
+    }
+
+    /// Keeps the first `count` parts.
+    pub fn truncate(&mut self, count: usize) {
+        self.bytes.truncate(self.start_of(count));
+        self.list.truncate(count);
+    }
+
+    /// Turns each separator inside a part into a byte that text does not hold, or the halves of that
+    /// part would match as two.
+    pub fn hide_separators(&mut self, cpu: Cpu) {
+        if count_either(cpu, &self.bytes, 0..self.bytes.len(), [self.separator; 2])
+            > self.list.len()
+        {
+            for index in 0..self.list.len() {
+                let span = self.span(index);
+                self.bytes[span]
+                    .iter_mut()
+                    .filter(|byte| **byte == self.separator)
+                    .for_each(|byte| *byte = 0xff);
+            }
+        }
     }
 
     /// Where part `index` starts in `bytes`; for the one after the last, their end.

@@ -49,6 +49,7 @@ pub struct Carry<'a> {
     config: &'a Config,
     line_number: u64,
     records_parsed: u64,
+    has_parts: bool,
     has_noted: bool,
     binary: Binary,
     is_binary: bool,
@@ -86,6 +87,7 @@ impl<'a> Carry<'a> {
             config,
             line_number: 1,
             records_parsed: 0,
+            has_parts: false,
             has_noted: false,
             binary,
             is_binary: false,
@@ -102,6 +104,11 @@ impl<'a> Carry<'a> {
     /// Takes all that follows for binary.
     pub fn turn_binary(&mut self) {
         self.is_binary = true;
+    }
+
+    /// Whether there were records, none had a part to search, and nothing has been said of it.
+    pub fn was_without_parts(&self) -> bool {
+        self.records_parsed > 0 && !(self.has_parts || self.has_noted || self.is_over)
     }
 
     /// Lets no later chunk count.
@@ -151,6 +158,7 @@ impl<'a> Carry<'a> {
     fn take_parser_messages(&mut self, records: Records, placement: &mut Placement) {
         let Some(parsed) = records.parsed.filter(|_| !self.is_over) else { return };
         self.records_parsed += parsed.ends.len() as u64;
+        self.has_parts |= !parsed.parts.list.is_empty();
         if let Some((at, note)) = parsed.note.as_ref().filter(|_| !self.has_noted) {
             let line_start = records.line_ends.start_of(records.text, *at);
             let line = self.line_number + records.count_lines(0..line_start);

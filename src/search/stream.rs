@@ -111,6 +111,10 @@ fn read_and_search(
     if let Some(note) = encoding.note().filter(|_| !ended_early) {
         batch.mark(Mark::Note(about(origin.name, &note)));
     }
+    let parser = framing.parser.as_ref().filter(|_| carry.was_without_parts());
+    if let Some(note) = parser.and_then(|parser| parser.note_without_parts()) {
+        batch.mark(Mark::Note(about(origin.name, &note)));
+    }
     if let Some(began) = began {
         let Totals { json: stats, selected, first_nul, .. } = totals;
         let stats = stats.of_stream(began.elapsed(), selected);

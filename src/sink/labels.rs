@@ -2,6 +2,7 @@
 
 use crate::engine::{Needles, Places};
 use crate::pattern::Finder;
+use crate::text::escape_breaks;
 
 #[derive(Clone, Copy)]
 pub struct Labels<'a> {
@@ -19,23 +20,23 @@ impl Labels<'_> {
     pub fn write(&self, id: usize, out: &mut Vec<u8>) {
         match self.needles.get(id) {
             // Only a cell of a table can be such a needle.
-            needle if self.needles.contents.newline => write_escaped(needle, out),
+            needle if self.needles.contents.newline => escape_breaks(needle, out),
             needle => out.extend_from_slice(needle),
         }
         if let Some(values) = self.values {
             out.push(b'\t');
-            write_escaped(values.get(id), out);
+            escape_breaks(values.get(id), out);
         }
         if self.cites {
             out.push(b'\t');
-            write_escaped(&self.place(id), out);
+            escape_breaks(&self.place(id), out);
         }
     }
 
     /// Appends the value of needle `id`, or the needle if it has none.
     pub fn write_name(&self, id: usize, out: &mut Vec<u8>) {
         let value = self.values.map(|values| values.get(id)).filter(|value| !value.is_empty());
-        write_escaped(value.unwrap_or(self.needles.get(id)), out);
+        escape_breaks(value.unwrap_or(self.needles.get(id)), out);
     }
 
     /// `FILE:LINE` of needle `id`.
@@ -45,18 +46,6 @@ impl Labels<'_> {
                 [list, b":", itoa::Buffer::new().format(line).as_bytes()].concat()
             }
             None => b"(command line)".to_vec(),
-        }
-    }
-}
-
-/// Keeps `text` within one column of one line.
-pub fn write_escaped(text: &[u8], out: &mut Vec<u8>) {
-    for &byte in text {
-        match byte {
-            b'\t' => out.extend(br"\t"),
-            b'\n' => out.extend(br"\n"),
-            b'\r' => out.extend(br"\r"),
-            _ => out.push(byte),
         }
     }
 }

@@ -59,6 +59,10 @@ impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
             return;
         };
         let place = parts.list[part].place.clone();
+        // A cell that matched with its blanks may match again without them.
+        if place.start < self.passed {
+            return self.rewritten.clear();
+        }
         self.rewritten.extend_from_slice(&parts.bytes[parts.span(part)][passed..]);
         printer.out.push(&printer.text[self.passed..place.start]);
         parser.write_value(printer.text, place.clone(), &self.rewritten, printer.out.small());

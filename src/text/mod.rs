@@ -1,8 +1,10 @@
 //! Facts about bytes that every layer agrees on: characters, words, case and line ends.
 
 pub mod case;
+mod escape;
 mod line_ends;
 pub mod utf8;
 pub mod word;
 
+pub use escape::escape_breaks;
 pub use line_ends::{BYTE_ORDER_MARK, LineEnds};

@@ -58,4 +58,4 @@ macro_rules! example_files {
     )*};
 }
 
-example_files!(core, files, grep, lists, regex, sets);
+example_files!(archives, core, faults, feeds, files, grep, lists, regex, sequences, sets, tables);

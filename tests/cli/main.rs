@@ -2,12 +2,14 @@
 
 mod archives;
 mod differential;
+mod encoded;
 mod examples;
 mod expressions;
 mod faults;
 mod feeds;
 mod files;
 mod interface;
+mod process;
 mod reports;
 mod sequences;
 mod sets;

@@ -44,7 +44,18 @@ fn a_running_search_keeps_the_set_that_it_opened() {
         )
     };
     shell(&feed("rkgrep -e new --save-set s")).is("old 1\nold 2\n", 0, "");
-    shell(&feed(": > s")).is("old 1\n", 2, "s: the set changed");
+    shell(&feed(": > s")).is("old 1\nold 2\n", 0, "");
+    // A large set is mapped, so it can only stop.
+    for change in [": > s", "cp -p t s", "dd if=t of=s conv=notrunc status=none"] {
+        let large = feed(change)
+            .replacen("-e old", "-e old -f l", 1)
+            .replace("--set s", "--redact --set s");
+        shell(&format!("seq -f %064.0f 70000 > l; rkgrep -e new -f l --save-set t; {large}")).is(
+            "*** 1\n",
+            2,
+            "s: the set changed",
+        );
+    }
 }
 
 #[test]
@@ -75,4 +86,89 @@ fn without_takes_whole_needles_out_of_any_source() {
         2,
         "l:3: a group is not closed",
     );
+}
+
+/// Nor must `fixtures/saved/version-2*.set`. They were saved in their folder.
+#[test]
+fn version_2_sets_open_and_answer_as_their_lists() {
+    for (set, list) in [
+        ("version-2.set", "-f version-2.csv --key id --value owner"),
+        ("version-2-feed.set", "--feed version-2-feed.txt"),
+    ] {
+        for flags in ["--tally --cite", "-i --which", "--field 2 --found"] {
+            let search = |source: &str| {
+                shell(&format!("cd $FIXTURES/saved; rkgrep {flags} {source} ../access.log"))
+            };
+            let from_set = search(&format!("--set {set}"));
+            assert!(
+                from_set == search(list) && from_set.status == Some(0),
+                "{set} {flags}: {from_set:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn blank_lines_and_padding_follow_the_search() {
+    let start = r"printf 'a\n\n b \n \nc\n' > l; printf 'a\n\nb\n \nxc\n' > t;";
+    for saved_with in ["", "-x", "-w", "--field 1"] {
+        for flags in ["", "-x", "--trim", "--trim -x", "-w", "--field 1"] {
+            let search = |source| {
+                shell(&format!(
+                    "{start} rkgrep -s {saved_with} -f l --save-set s; rkgrep -sn {flags} {source} t"
+                ))
+            };
+            assert_eq!(
+                search("--set s"),
+                search("-f l"),
+                "saved with {saved_with}, searched with {flags}"
+            );
+        }
+    }
+    shell("rkgrep -e '' --save-set s; echo any | rkgrep --set s").is("any\n", 0, "");
+}
+
+#[test]
+fn a_set_is_a_set_under_any_option_and_from_any_source() {
+    let saved = "rkgrep -e one -e two --save-set s; rkgrep -e two --save-set t; gzip -k s; echo one two > f;";
+    for source in ["-f s", "-f <(cat s)", "-f s.gz", "-f - < s"] {
+        shell(&format!("{saved} rkgrep -o {source} f; rkgrep -o {source} --without t f")).is(
+            "one\ntwo\none\n",
+            0,
+            "",
+        );
+    }
+    shell("rkgrep --also-encoded -e a --save-set s; echo a | rkgrep --set s").is(
+        "a\n",
+        0,
+        "--also-encoded",
+    );
+}
+
+#[test]
+fn values_and_places_stay_with_their_needles() {
+    let lists = r"printf 'a,1\nb,2\na,3\nc,4\n' > l; printf 'd,5\nc,6\n' > m; echo b > old; rkgrep -f l --key 1 --value 2 --save-set s;";
+    shell(&format!("{lists} rkgrep --set s -f m --key 1 --value 2 --without old --save-set s; rkgrep --set s -e e --missing --cite /dev/null"))
+        .is("a\t1\tl:1\nc\t4\tl:4\nd\t5\tm:1\ne\t\t(command line)\n", 0, "");
+    shell(&format!("{lists} echo e | rkgrep --set s -e e --replace")).is(
+        "",
+        2,
+        "a value for every needle",
+    );
+}
+
+#[test]
+fn saving_follows_a_dangling_link_and_spares_lists_and_terminals() {
+    shell("mkdir d; ln -s new d/link; rkgrep -e a --save-set d/link; test -L d/link && echo a | rkgrep --set d/new").is("a\n", 0, "");
+    shell("echo a > l; ln l m; rkgrep -e b --without l --save-set m; cat m").is(
+        "a\n",
+        0,
+        "its own list",
+    );
+    assert!(
+        shell("script -qec 'rkgrep -e a --save-set /dev/stdout' /dev/null")
+            .out()
+            .contains("terminal")
+    );
+    shell("rkgrep -e a --save-set s; chown 12:34 s 2> /dev/null; old=$(stat -c %u:%g s); rkgrep -e b --save-set s; test $old = $(stat -c %u:%g s)").is("", 0, "");
 }

@@ -1,1 +1,164 @@
-//! Tables.
+//! Tables, as files to search and as lists.
+
+use crate::support::{Sandbox, shell};
+
+/// Every third row has two lines, and the second of them looks like a row.
+fn export() -> (String, Vec<String>) {
+    let note = |n: usize| {
+        if n.is_multiple_of(3) {
+            format!("\"a \"\"b\"\"\nx,y,c{}\n\"", n + 1)
+        } else {
+            "plain".into()
+        }
+    };
+    let rows = Vec::from_iter((0..60).map(|n| format!("r{n},{},c{n}\r\n", note(n))));
+    (format!("name,note,id\r\n{}", rows.concat()), rows)
+}
+
+#[test]
+fn every_option_takes_whole_rows_wherever_chunks_are_cut() {
+    let ((text, rows), sandbox) = (export(), Sandbox::new());
+    sandbox.write("t", &text);
+    let numbered = |n: usize, mark: char| format!("{}{mark}{}", 2 + n + 2 * n.div_ceil(3), rows[n]);
+    let cases = [
+        ("-e c3 -e c4", rows[3..5].concat()),
+        ("-cv -e c3 -e c4", "58\n".into()),
+        ("-v -m 4 c1", [&rows[..1], &rows[2..5]].concat().concat()),
+        ("-n -C 2 c31", (29..34).map(|n| numbered(n, if n == 31 { ':' } else { '-' })).collect()),
+        ("--tally -e c1 -e id", "1\tc1\n0\tid\n".into()),
+        (
+            "--redact -E 'c[0-9]'",
+            (0..10).fold(text.clone(), |text, n| text.replace(&format!(",c{n}\r"), ",***\r")),
+        ),
+    ];
+    for size in [1, 7, 30, 100, 1 << 20] {
+        for (flags, wanted) in &cases {
+            let search = format!("RKGREP_TEST_CHUNK_SIZE={size} rkgrep -j3 --field id {flags}");
+            sandbox.shell(&format!("{search} t; cat t | {search}")).is(&wanted.repeat(2), 0, "");
+        }
+    }
+}
+
+#[test]
+fn the_header_is_found_as_programs_write_it() {
+    let above = [
+        "",
+        r"sep=;\n",
+        r"Id\n\n",
+        r"Report;;\n;;\n",
+        r"Account;7\nFrom;March\nTo;May\n",
+        r"##a=1\n##b=<x;id>\n#",
+    ];
+    for above in above {
+        shell(&format!(
+            r"printf '{above}name; I D ;n\nOak;c1;1\nc1;c2;2\n' | rkgrep --field id c1"
+        ))
+        .is("Oak;c1;1\n", 0, "");
+    }
+    shell(r"printf 'ID,id\nc1,x\ny,c1\n' | rkgrep --field id c1").is("y,c1\n", 0, "");
+    shell(r#"printf '"a, b",c\n1,2\n' | rkgrep --field 'a, b' 1"#).is("1,2\n", 0, "");
+    shell(r#"printf 'id\nOak, Elm\n"c1"\n' | rkgrep -c --field id -e 'Oak, Elm' -e c1"#)
+        .is("2\n", 0, "");
+    shell(r"printf '#fields\tts\tuid\n1\tc1\n' | rkgrep -c --field uid c1").is("1\n", 0, "");
+    shell(
+        r"printf 'a,id\n1,x\n' > f; printf 'id\tb\nx\t2\n' > g; : > h; rkgrep --field id x f g h",
+    )
+    .is("f:1,x\ng:x\t2\n", 0, "");
+    shell(r"printf 'a,b\n1,2\n3,4\nid,5\n' | rkgrep --field id 1").is(
+        "",
+        2,
+        "the columns are 'a', 'b'",
+    );
+}
+
+#[test]
+fn a_needle_with_blanks_still_finds_its_cell() {
+    shell("echo 'a, b' | rkgrep -c --field 2 --delimiter , ' b'").is("1\n", 0, "");
+}
+
+#[test]
+fn a_log_with_commas_gets_no_note_about_delimiters() {
+    shell(r"printf '2026-01-01 10:00:00,123 INFO up\n%.0s' 1 2 3 | rkgrep -c --field 3 INFO")
+        .is("3\n", 0, "");
+    shell(r"printf 'Oak Tree\tc1\n' | rkgrep --field 2 c1").is("", 1, r"--delimiter '\t'");
+}
+
+#[test]
+fn json_lines_say_what_they_could_not_search() {
+    shell(r#"printf 'banner\n{"id":1}\n{"id":1\n' | rkgrep -c --field id 1"#).is(
+        "1\n",
+        0,
+        "line 1: this is not JSON",
+    );
+    shell(r#"echo '{"id":1}' | rkgrep --field key 1"#).is("", 1, "no line has a value at 'key'");
+    shell(r#"echo '{"id":"a\u0000b"}' | rkgrep --field id a"#).is("", 1, "");
+    shell(r#"(printf '{"id":'; head -c 100000 /dev/zero | tr '\0' '[') | rkgrep --field id a"#)
+        .is("", 1, "not JSON");
+}
+
+#[test]
+fn a_value_stays_text_wherever_it_goes() {
+    let with = |input: &str, flags: &str| {
+        shell(&format!(
+            r#"printf 'k,v\n7,"a""\t,\nb"\n' > l; printf '{input}\n' | rkgrep -f l --key k --value v {flags}"#
+        ))
+    };
+    with("7", "--found").is("7\ta\"\\t,\\nb\n", 0, "");
+    with(r#"x,"7",7"#, "--replace --field 2,3 --delimiter ,").is(
+        "x,\"a\"\"\t,\nb\",\"a\"\"\t,\nb\"\n",
+        0,
+        "",
+    );
+    with(r"x\t7", r"--replace --field 2 --delimiter '\t'").is("x\ta\"\\t,\\nb\n", 0, "");
+    with(r#"{"id":[7,"7"]}"#, "--replace --field id").is(
+        "{\"id\":[\"a\\\"\\t,\\nb\",\"a\\\"\\t,\\nb\"]}\n",
+        0,
+        "",
+    );
+    assert!(with("7", "--json").out().contains(r#""value":{"text":"a\"\t,\nb"}"#));
+}
+
+#[test]
+fn keys_come_from_lists_of_every_shape() {
+    let lists = [
+        (r#""c1"\n"c2"\n"#, "1"),
+        (r"x c1\ny  c2\n", "2"),
+        (r"1,5;c1\n2,5;c2\n", "2"),
+        (r"x:c1\ny:c2\n", "2 --delimiter :"),
+        (r"Title\r\rn;Id\rx;c1\r;\ry;c2", "id"),
+        (r#"{"u":{"id":["c1","c2"]}}\n"#, "u.id"),
+    ];
+    for (list, key) in lists {
+        shell(&format!("printf '{list}' > l; rkgrep -f l --key {key} --missing /dev/null"))
+            .is("c1\nc2\n", 0, "");
+    }
+    shell(r"printf 'a,b\n' > l; rkgrep -f l --key 3 /dev/null").is(
+        "",
+        2,
+        "l: no row has anything in column 3",
+    );
+    shell(r"printf 'a,b\n,c\n' > l; rkgrep -f l --key 1 /dev/null").is(
+        "",
+        1,
+        "l:2: rows without a key",
+    );
+    shell(
+        r#"printf 'id\n"a\nb"\n' > l; rkgrep -cf l --key id --field id l; rkgrep -f l --key id l"#,
+    )
+    .is("1\n", 1, "line break");
+}
+
+#[test]
+fn a_long_list_keeps_its_lines_and_values() {
+    shell(r#"seq 50000 | sed 's/.*/k&,"v\n&"/' > l; echo k49999 | rkgrep -xf l --key 1 --value 2 --found --cite"#).is("k49999\tv\\n49999\tl:99997\n", 0, "");
+}
+
+#[test]
+fn at_least_counts_over_all_searched_cells() {
+    let table = r"printf 'a,b\nx,y\nx,x\ny,z\n' | rkgrep --field a,b -e x -e y -e x --at-least";
+    shell(&format!("{table} all; {table} 2 -vn; {table} 2 --tally; {table} 2 -o")).is(
+        "x,y\n3:x,x\n4:y,z\n1\tx\n1\ty\nx\ny\n",
+        0,
+        "",
+    );
+}

@@ -59,7 +59,7 @@ impl SavedSet {
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, SetError> {
         let set = Self::parse(Bytes::Read(bytes), None)?;
-        if LARGEST_READ > 0 {
+        if !cfg!(any(test, fuzzing)) {
             set.verify()?;
         }
         Ok(set)

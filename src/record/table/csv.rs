@@ -1,0 +1,187 @@
+//! Rows that a delimiter divides.
+
+use super::cell::{Cell, Dialect, Quoting, closing_quote};
+use crate::arch::Cpu;
+use crate::arch::cells::{CellEnds, TableBytes};
+use crate::record::{Parsed, Parser, Parts, Spelling};
+use crate::text::escape_breaks;
+use std::ops::Range;
+
+/// A block's text and its cells' ends stay in the first-level cache.
+const BLOCK: usize = 16 << 10;
+
+/// How far before a cut the search for a sure start of a row begins: a few dozen rows.
+const FIRST_LOOK_BACK: usize = 2 << 10;
+
+/// The delimiter of a table that has one column: ASCII's unit separator, which text does not hold.
+pub const NO_DELIMITER: &[u8] = b"\x1f";
+
+pub struct Csv {
+    pub dialect: Dialect,
+    /// The indices of the searched columns, in order.
+    pub columns: Vec<usize>,
+    /// A cell with blanks around it is searched with them too.
+    pub keeps_padding: bool,
+    pub cpu: Cpu,
+}
+
+impl Csv {
+    fn add_cell(&self, text: &[u8], cell: &Cell, parts: &mut Parts) {
+        if cell.quoting == Quoting::Quoted && text[cell.content.clone()].contains(&b'"') {
+            return parts.push_with(cell.content.clone(), Spelling::Decoded, |out| {
+                cell.write_value(text, out)
+            });
+        }
+        if self.keeps_padding && cell.quoting != Quoting::Quoted && cell.whole != cell.content {
+            parts.push(text, cell.whole.clone());
+        }
+        parts.push(text, cell.content.clone());
+    }
+
+    /// Adds the row at `start` a cell at a time, and returns its end.
+    fn add_row(&self, text: &[u8], start: usize, parsed: &mut Parsed) -> usize {
+        let mut end = text.len();
+        for (index, cell) in self.dialect.row(text, start).enumerate() {
+            if matches!(cell.quoting, Quoting::Stray | Quoting::Undecided) && parsed.note.is_none()
+            {
+                let note = "a quote is never closed, so it is taken as text, and its row ends with its line";
+                parsed.note = Some((cell.whole.start, note.into()));
+            }
+            if self.columns.contains(&index) {
+                self.add_cell(text, &cell, &mut parsed.parts);
+            }
+            end = cell.next;
+        }
+        parsed.ends.push(end);
+        end
+    }
+
+    /// Adds the rows that vectors have found from `base` on, and returns their end.
+    #[inline(always)]
+    fn add_found_rows(
+        &self,
+        text: &[u8],
+        base: usize,
+        found: &CellEnds,
+        parsed: &mut Parsed,
+    ) -> usize {
+        let mut row_start = base;
+        for ends in found.rows() {
+            for &column in self.columns.iter().take_while(|&&column| column < ends.len()) {
+                let start = column
+                    .checked_sub(1)
+                    .map_or(row_start, |before| base + ends[before] as usize + 1);
+                let mut end = base + ends[column] as usize;
+                let may_have_cr = self.dialect.line_ends.lenient && column + 1 == ends.len();
+                end -= usize::from(may_have_cr && end > start && text[end - 1] == b'\r');
+                match text[start..end] {
+                    // Blanks and quotes are below these, and 0xef starts a byte-order mark.
+                    [b'#'..0xef, .., b'!'..=0xff] => parsed.parts.push(text, start..end),
+                    [b'"', ref inner @ .., b'"'] if !inner.contains(&b'"') => {
+                        parsed.parts.push(text, start + 1..end - 1)
+                    }
+                    _ => {
+                        let start =
+                            if column == 0 { self.dialect.after_mark(text, start) } else { start };
+                        self.add_cell(text, &self.dialect.cell(text, start), &mut parsed.parts);
+                    }
+                }
+            }
+            row_start = base + ends.last().map_or(0, |&end| end as usize) + 1;
+            parsed.ends.push(row_start);
+        }
+        row_start
+    }
+
+    fn table_bytes(&self) -> Option<TableBytes> {
+        let Dialect { delimiter, line_ends } = &self.dialect;
+        let &[delimiter] = &delimiter[..] else { return None };
+        let (has_quoting, allows_cr) = (self.dialect.has_quoting(), line_ends.lenient);
+        Some(TableBytes { delimiter, line_ends: line_ends.bytes, has_quoting, allows_cr })
+    }
+
+    /// A position near the end of `text`, which ends with a line, where a row surely starts.
+    ///
+    /// A line that starts inside quotes has the closing quote ahead of it. So if the next quote that
+    /// is not doubled could close no cell, the line starts a row.
+    fn sure_row_start(&self, text: &[u8]) -> usize {
+        let (line_ends, mut look_back, mut searched_from) =
+            (self.dialect.line_ends, FIRST_LOOK_BACK, text.len());
+        while look_back < text.len() {
+            let first = line_ends.next_start(text, text.len() - look_back);
+            let mut start = first;
+            while let Some(quote) = closing_quote(&text[..searched_from], start) {
+                if self.dialect.end_after_quote(text, quote).is_none() {
+                    return start;
+                }
+                start = line_ends.next_start(text, quote);
+            }
+            (look_back, searched_from) = (8 * look_back, first);
+        }
+        0
+    }
+}
+
+impl Parser for Csv {
+    fn last_end(&self, text: &[u8], known: usize) -> Option<usize> {
+        let line_ends = self.dialect.line_ends;
+        let text = &text[..known + line_ends.last_in(&text[known..])? + 1];
+        let mut at =
+            if self.dialect.has_quoting() { self.sure_row_start(text) } else { text.len() };
+        while let Some(quote) = memchr::memchr(b'"', &text[at..]) {
+            let start = line_ends.start_from(text, at, at + quote);
+            for cell in self.dialect.row(text, start) {
+                if cell.quoting == Quoting::Undecided {
+                    return (start > 0).then_some(start);
+                }
+                at = cell.next;
+            }
+        }
+        Some(text.len())
+    }
+
+    fn parse(&self, text: &[u8], parsed: &mut Parsed) {
+        let (mut at, mut found) = (0, CellEnds::default());
+        while at < text.len() {
+            let (start, known, block_end) = (at, parsed.ends.len(), text.len().min(at + BLOCK));
+            if let Some(bytes) = self.table_bytes() {
+                found.find(self.cpu, bytes, &text[at..], block_end - at);
+                at = self.add_found_rows(text, at, &found, parsed);
+            }
+            let is_slow = at == start || found.is_irregular;
+            while is_slow && at < block_end {
+                at = self.add_row(text, at, parsed);
+            }
+            parsed.lines += match is_slow || found.has_inner_lines {
+                true => self.dialect.line_ends.count(self.cpu, text, start..at),
+                false => (parsed.ends.len() - known) as u64,
+            };
+        }
+        parsed.parts.hide_separators(self.cpu);
+    }
+
+    fn write_value(&self, text: &[u8], place: Range<usize>, value: &[u8], out: &mut Vec<u8>) {
+        let is_quoted =
+            text[..place.start].ends_with(b"\"") && text[place.end..].starts_with(b"\"");
+        let (has_quoting, mut escaped) = (self.dialect.has_quoting(), Vec::new());
+        let value = if has_quoting {
+            value
+        } else {
+            escape_breaks(value, &mut escaped);
+            &escaped
+        };
+        let delimiter =
+            if self.dialect.delimiter == NO_DELIMITER { b"," } else { &self.dialect.delimiter[..] };
+        let is_special = |byte: &u8| b"\"\r\n".contains(byte) || *byte == delimiter[0];
+        let is_padded = value.trim_ascii().len() < value.len();
+        let adds_quotes = !is_quoted
+            && (value.starts_with(b"\"")
+                || has_quoting && (is_padded || value.iter().any(is_special)));
+        out.extend(adds_quotes.then_some(b'"'));
+        for &byte in value {
+            out.push(byte);
+            out.extend((byte == b'"' && (is_quoted || adds_quotes)).then_some(byte));
+        }
+        out.extend(adds_quotes.then_some(b'"'));
+    }
+}

@@ -1,0 +1,173 @@
+//! Finding the row that names the columns, and with it the delimiter.
+
+use super::cell::{Dialect, Quoting};
+use super::csv::NO_DELIMITER;
+use super::sniff::COMMON_DELIMITERS;
+use crate::record::{Head, RecordError};
+use crate::text::{BYTE_ORDER_MARK, LineEnds};
+
+/// How many rows may stand above the header. Empty ones and a VCF's `##` lines do not count.
+const MOST_TITLE_ROWS: usize = 100;
+
+/// A row of one cell may be a title that repeats a column's name, if a wider header follows this soon.
+const ROWS_BELOW_TITLE: usize = 3;
+
+/// An error lists no more columns.
+const MOST_LISTED: usize = 50;
+
+pub struct Header {
+    pub delimiter: Vec<u8>,
+    /// The position behind its row.
+    pub end: usize,
+    cells: Vec<String>,
+}
+
+pub enum Search {
+    Found(Header),
+    NeedsMore,
+    /// The row that looks most like a header, if there are any rows.
+    Failed(Option<Header>),
+}
+
+fn loose(name: &str) -> String {
+    name.trim_start_matches('#')
+        .chars()
+        .filter(|c| !c.is_whitespace())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+impl Header {
+    /// The row at `start`; `None` while more text could make it longer.
+    pub fn at(head: Head, start: usize, dialect: Dialect) -> Option<Self> {
+        let (mut cells, mut end) = (Vec::new(), start);
+        for cell in dialect.row(head.bytes, start) {
+            if cell.quoting == Quoting::Undecided && !head.is_all {
+                return None;
+            }
+            cells.push(String::from_utf8_lossy(&cell.value(head.bytes)).into_owned());
+            end = cell.next;
+        }
+        // Zeek's logs put this word before the names.
+        if cells[0] == "#fields" && cells.len() > 1 {
+            cells.remove(0);
+        }
+        let is_whole =
+            head.is_all || end > start && !dialect.line_ends.is_unfinished(&head.bytes[..end]);
+        is_whole.then_some(Self { delimiter: dialect.delimiter, end, cells })
+    }
+
+    /// The indices of the columns called `name`: exactly, or else regardless of case and blanks.
+    pub fn columns_named(&self, name: &[u8]) -> Vec<usize> {
+        let name = String::from_utf8_lossy(name);
+        let all = |test: &dyn Fn(&str) -> bool| {
+            Vec::from_iter((0..self.cells.len()).filter(|&index| test(&self.cells[index])))
+        };
+        let (exact, loose_name) = (all(&|cell| cell == name), loose(&name));
+        if exact.is_empty() && !loose_name.is_empty() {
+            all(&|cell| loose(cell) == loose_name)
+        } else {
+            exact
+        }
+    }
+
+    fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    pub fn lacks(&self, name: &[u8]) -> RecordError {
+        let mut listed =
+            Vec::from_iter(self.cells.iter().take(MOST_LISTED).map(|cell| format!("'{cell:.60}'")));
+        listed.extend(
+            (self.cells.len() > MOST_LISTED)
+                .then(|| format!("and {} more", self.cells.len() - MOST_LISTED)),
+        );
+        RecordError(format!(
+            "no column is named '{}'; the columns are {}",
+            String::from_utf8_lossy(name),
+            listed.join(", ")
+        ))
+    }
+}
+
+/// The delimiter that Excel's `sep=` line names.
+pub fn declared_delimiter(line: &[u8]) -> Option<&[u8]> {
+    let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+    match line.strip_suffix(b"\r").unwrap_or(line) {
+        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter]
+        | [b'"', b's', b'e', b'p', b'=', delimiter, b'"'] => Some(std::slice::from_ref(delimiter)),
+        _ => None,
+    }
+}
+
+/// The first row that `is_header`, under one of `delimiters`, or else under any that is common.
+pub fn find(
+    head: Head,
+    delimiters: &[&[u8]],
+    line_ends: LineEnds,
+    is_header: impl Fn(&Header) -> bool,
+) -> Search {
+    let text = head.bytes;
+    let declared = declared_delimiter(&text[..line_ends.end_of(text, 0)]);
+    let delimiters = match (delimiters, &declared) {
+        ([_], _) | (_, None) => delimiters,
+        (_, Some(declared)) => std::slice::from_ref(declared),
+    };
+    let is_guessed = delimiters.len() != 1;
+    let delimiters = if delimiters.is_empty() { &COMMON_DELIMITERS } else { delimiters };
+    let (mut widest, mut narrow, mut rows_left) = (None::<Header>, None, MOST_TITLE_ROWS);
+    // Under each delimiter, the width of the full rows just above, and how many they are.
+    let mut above = vec![(0, 0); delimiters.len()];
+    let skipped = declared.map_or(0, |_| line_ends.next_start(text, 0));
+    for line in line_ends.lines(text, skipped..text.len()) {
+        let content = &text[line_ends.content(text, line.clone())];
+        if content.trim_ascii().is_empty() || content.starts_with(b"##") {
+            above.fill((0, 0));
+            continue;
+        }
+        let mut fitting = None::<Header>;
+        for (delimiter, above) in delimiters.iter().zip(&mut above) {
+            let dialect = Dialect { delimiter: delimiter.to_vec(), line_ends };
+            let Some(row) = Header::at(head, line.start, dialect) else { return Search::NeedsMore };
+            // Below two rows of its own shape, a cell that has the name is a value.
+            let (width, is_full) =
+                (row.cells.len(), row.filled() == row.cells.len() && content[0] != b'#');
+            let is_data = width > 1 && above.0 == width && above.1 >= 2;
+            *above = (
+                width,
+                if !is_full {
+                    0
+                } else if above.0 == width {
+                    above.1 + 1
+                } else {
+                    1
+                },
+            );
+            let best = if !is_data && is_header(&row) { &mut fitting } else { &mut widest };
+            if best.as_ref().is_none_or(|best| {
+                row.filled() > best.filled() || best.end == row.end && width > best.cells.len()
+            }) {
+                *best = Some(row);
+            }
+        }
+        match fitting {
+            Some(row) if row.filled() > 1 => return Search::Found(row),
+            Some(row) if narrow.is_none() => {
+                (narrow, rows_left) = (Some(row), ROWS_BELOW_TITLE + 1)
+            }
+            _ => {}
+        }
+        rows_left -= 1;
+        if rows_left == 0 {
+            break;
+        }
+    }
+    match narrow {
+        _ if rows_left > 0 && !head.is_all => Search::NeedsMore,
+        Some(row) if is_guessed && row.cells.len() == 1 => {
+            Search::Found(Header { delimiter: NO_DELIMITER.to_vec(), ..row })
+        }
+        Some(row) => Search::Found(row),
+        None => Search::Failed(widest),
+    }
+}

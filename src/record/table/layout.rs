@@ -1,0 +1,143 @@
+//! From the columns that a user asked for to where they are in one file.
+
+use super::blanks::Blanks;
+use super::cell::Dialect;
+use super::csv::Csv;
+use super::header::{self, Header, Search};
+use super::json_lines::JsonLines;
+use crate::arch::Cpu;
+use crate::record::{Head, Parser, RecordError};
+use crate::text::LineEnds;
+
+/// JSON Lines may start with a few lines of something else.
+const LINES_BEFORE_JSON: usize = 100;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Column {
+    /// From 0.
+    Index(usize),
+    Name(Vec<u8>),
+}
+
+impl Column {
+    pub fn parse(text: &[u8]) -> Result<Self, RecordError> {
+        match str::from_utf8(text).map(|text| text.trim().parse::<usize>()) {
+            Ok(Ok(0)) => Err(RecordError("columns are numbered from 1".into())),
+            Ok(Ok(number)) => Ok(Self::Index(number - 1)),
+            _ if text.is_empty() => Err(RecordError("a column needs a name or a number".into())),
+            _ => Ok(Self::Name(text.to_vec())),
+        }
+    }
+
+    pub fn name(&self) -> Option<&[u8]> {
+        if let Self::Name(name) = self { Some(name) } else { None }
+    }
+}
+
+/// What kind of table a file is.
+pub enum Layout {
+    Blanks,
+    Delimited { delimiter: Vec<u8>, header: Option<Header> },
+    JsonLines,
+}
+
+impl Layout {
+    /// The layout in which one of the `choices` of columns exists, and that choice. `None` while more
+    /// of the file is needed.
+    pub fn by_names<'a>(
+        head: Head,
+        choices: &[&'a [Column]],
+        delimiters: &[&[u8]],
+        line_ends: LineEnds,
+    ) -> Result<Option<(Self, &'a [Column])>, RecordError> {
+        let last = choices.last().copied().unwrap_or_default();
+        let json = Ok(Some((Self::JsonLines, last)));
+        let lines = line_ends
+            .lines(head.bytes, 0..head.bytes.len())
+            .map(|line| head.bytes[line_ends.content(head.bytes, line)].trim_ascii());
+        let mut lines = lines.filter(|line| !line.is_empty()).take(LINES_BEFORE_JSON).peekable();
+        let is_json = |line: &&[u8]| {
+            let inner = line.strip_prefix(b"[").unwrap_or(line).trim_ascii_start();
+            delimiters.len() != 1 && inner.starts_with(b"{")
+        };
+        if lines.peek().is_some_and(is_json) {
+            return json;
+        }
+        let missing = |header: &Header, columns: &'a [Column]| {
+            columns
+                .iter()
+                .filter_map(Column::name)
+                .find(|name| header.columns_named(name).is_empty())
+        };
+        let choice = |header: &Header| {
+            choices.iter().copied().find(|columns| missing(header, columns).is_none())
+        };
+        match header::find(head, delimiters, line_ends, |header| choice(header).is_some()) {
+            Search::Found(header) => {
+                let (delimiter, columns) =
+                    (header.delimiter.clone(), choice(&header).unwrap_or(last));
+                Ok(Some((Self::Delimited { delimiter, header: Some(header) }, columns)))
+            }
+            _ if lines.any(|line| is_json(&line)) => json,
+            Search::NeedsMore => Ok(None),
+            // An empty file lacks no column.
+            Search::Failed(None) => Ok(Some((Self::Blanks, &[]))),
+            Search::Failed(Some(header)) => Err(header.lacks(
+                missing(&header, last).or(last.iter().find_map(Column::name)).unwrap_or_default(),
+            )),
+        }
+    }
+
+    pub fn header_len(&self) -> usize {
+        if let Self::Delimited { header: Some(header), .. } = self { header.end } else { 0 }
+    }
+
+    /// The indices of `columns`, in order. Of columns with one name, each counts.
+    fn indices(&self, columns: &[Column]) -> Vec<usize> {
+        let mut indices = Vec::from_iter(columns.iter().flat_map(|column| match (column, self) {
+            (&Column::Index(index), _) => vec![index],
+            (Column::Name(name), Self::Delimited { header: Some(header), .. }) => {
+                header.columns_named(name)
+            }
+            (Column::Name(_), _) => Vec::new(),
+        }));
+        indices.sort_unstable();
+        indices.dedup();
+        indices
+    }
+
+    pub fn parser(
+        &self,
+        columns: &[Column],
+        padding: Padding,
+        line_ends: LineEnds,
+        cpu: Cpu,
+    ) -> Box<dyn Parser> {
+        match self {
+            Self::Blanks => Box::new(Blanks { columns: self.indices(columns), line_ends, cpu }),
+            Self::Delimited { delimiter, .. } => Box::new(Csv {
+                dialect: Dialect { delimiter: delimiter.clone(), line_ends },
+                columns: self.indices(columns),
+                keeps_padding: padding == Padding::AlsoSearched,
+                cpu,
+            }),
+            Self::JsonLines => {
+                let path = |column: &Column| match column {
+                    Column::Index(index) => (index + 1).to_string().into(),
+                    Column::Name(name) => {
+                        name.trim_ascii().strip_prefix(b".").unwrap_or(name.trim_ascii()).to_vec()
+                    }
+                };
+                Box::new(JsonLines { paths: columns.iter().map(path).collect(), line_ends, cpu })
+            }
+        }
+    }
+}
+
+/// What becomes of the blanks around a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Padding {
+    Dropped,
+    /// The cell is searched with and without them, because some needle has blanks around it.
+    AlsoSearched,
+}

@@ -1,0 +1,248 @@
+//! The readers against the `csv` crate and `serde_json`, with cuts at every place.
+
+use super::*;
+use crate::record::{Parsed, Parser};
+use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use serde_json::{Value, json};
+
+const LINE_ENDS: LineEnds = LineEnds { bytes: [b'\n'; 2], lenient: true };
+
+fn word(rng: &mut SmallRng, pieces: &[&str], longest: usize) -> String {
+    (0..rng.random_range(0..=longest)).map(|_| *pieces.choose(rng).unwrap()).collect()
+}
+
+fn parser(field: &str, delimiter: Option<&str>, text: &[u8], cpu: Cpu) -> Box<dyn Parser> {
+    let columns = Columns {
+        delimiter: delimiter.map(Into::into),
+        ..Columns::parse(field.as_bytes()).unwrap()
+    };
+    match columns.recognise(Head { bytes: text, is_all: true }, LINE_ENDS, cpu).unwrap() {
+        Recognised::As(framing) => framing.parser.unwrap(),
+        Recognised::NeedsMore => panic!("all of the text was given"),
+    }
+}
+
+/// Each row's searched values, and its end.
+fn rows(parser: &dyn Parser, text: &[u8]) -> (Vec<Vec<String>>, Vec<usize>) {
+    let mut parsed = Parsed::default();
+    parser.parse(text, &mut parsed);
+    assert_eq!(parsed.lines, LINE_ENDS.count(Cpu::default(), text, 0..text.len()));
+    let mut rows = vec![Vec::new(); parsed.ends.len()];
+    for (index, part) in parsed.parts.list.iter().enumerate() {
+        let row = parsed.ends.partition_point(|&end| end <= part.place.start).min(rows.len() - 1);
+        rows[row]
+            .push(String::from_utf8_lossy(&parsed.parts.bytes[parsed.parts.span(index)]).into());
+    }
+    (rows, parsed.ends)
+}
+
+/// Wherever the text is broken off, the cut falls between rows, and both sides read as the whole does.
+fn check_cuts(parser: &dyn Parser, text: &[u8], step: usize) {
+    let (whole, ends) = rows(parser, text);
+    let cuts = (0..=text.len()).step_by(step).filter_map(|len| parser.last_end(&text[..len], 0));
+    for cut in std::collections::BTreeSet::from_iter(cuts) {
+        assert!(ends.contains(&cut), "cut at {cut} of {:?}", text.escape_ascii().to_string());
+        assert_eq!([rows(parser, &text[..cut]).0, rows(parser, &text[cut..]).0].concat(), whole);
+    }
+}
+
+#[test]
+fn rows_agree_with_the_csv_crate() {
+    for seed in 0..200 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let delimiter = *[",", ";", "|"].choose(rng).unwrap();
+        let style = *[::csv::QuoteStyle::Always, ::csv::QuoteStyle::Necessary].choose(rng).unwrap();
+        let terminator =
+            *[::csv::Terminator::CRLF, ::csv::Terminator::Any(b'\n')].choose(rng).unwrap();
+        let mut builder = ::csv::WriterBuilder::new();
+        builder
+            .delimiter(delimiter.as_bytes()[0])
+            .quote_style(style)
+            .terminator(terminator)
+            .flexible(true);
+        let (mut writer, count) =
+            (builder.from_writer(Vec::new()), if seed % 20 == 0 { 1500 } else { 12 });
+        for _ in 0..count {
+            let pieces = ["a", "a b", "é", "\"", delimiter, "\n", "\r\n", "some more letters"];
+            writer
+                .write_record((0..rng.random_range(1..6)).map(|_| word(rng, &pieces, 4)))
+                .unwrap();
+        }
+        let text = writer.into_inner().unwrap();
+        let mut reader = ::csv::ReaderBuilder::new();
+        let reader = reader
+            .delimiter(delimiter.as_bytes()[0])
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(&text[..]);
+        let picked = |row: ::csv::StringRecord| {
+            Vec::from_iter([0, 2].iter().filter_map(|&index| Some(row.get(index)?.to_owned())))
+        };
+        let wanted = Vec::from_iter(reader.into_records().map(|row| picked(row.unwrap())));
+        for cpu in Cpu::all() {
+            assert_eq!(
+                rows(&*parser("3,1", Some(delimiter), &text, cpu), &text).0,
+                wanted,
+                "seed {seed}"
+            );
+        }
+        let parser = parser("3,1", Some(delimiter), &text, Cpu::default());
+        check_cuts(&*parser, &text, if count > 12 { 4999 } else { 1 });
+        assert_eq!(parser.last_end(&text, 0), Some(text.len()));
+    }
+}
+
+/// A delimiter of two bytes never takes the vector path.
+#[test]
+fn stray_quotes_read_the_same_with_vectors_and_without() {
+    for seed in 0..300 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let pieces = [
+            "abc", "abc", ",", ",", "\n", "\r\n", "\"", ",\"", "\",", " ", "\"x\",", "\u{feff}",
+            "\r",
+        ];
+        let text = word(rng, &pieces, if seed % 30 == 0 { 3000 } else { 80 });
+        let wide = text.replace(',', "§");
+        let wanted =
+            rows(&*parser("1,2", Some("§"), wide.as_bytes(), Cpu::default()), wide.as_bytes()).0;
+        let wanted = Vec::from_iter(
+            wanted.iter().map(|row| Vec::from_iter(row.iter().map(|cell| cell.replace('§', ",")))),
+        );
+        for cpu in Cpu::all() {
+            assert_eq!(
+                rows(&*parser("1,2", Some(","), text.as_bytes(), cpu), text.as_bytes()).0,
+                wanted,
+                "{text:?}"
+            );
+        }
+        check_cuts(
+            &*parser("1,2", Some(","), text.as_bytes(), Cpu::default()),
+            text.as_bytes(),
+            1 + text.len() / 100,
+        );
+    }
+}
+
+#[test]
+fn a_stray_quote_swallows_nothing() {
+    let cells = |row: &str| {
+        rows(&*parser("1,2,3", Some(","), row.as_bytes(), Cpu::default()), row.as_bytes())
+            .0
+            .concat()
+    };
+    assert_eq!(cells(r#""5 inch,id"#), ["\"5 inch", "id"]);
+    assert_eq!(cells(r#""a" b,c"d,e"#), ["\"a\" b", "c\"d", "e"]);
+    assert_eq!(cells("\"open,a\nb,\"c\"\n"), ["\"open", "a", "b", "c"]);
+}
+
+#[test]
+fn blanks_divide_in_runs() {
+    for seed in 0..100 {
+        let text = word(
+            &mut SmallRng::seed_from_u64(seed),
+            &["a", "\"b", "some letters", " ", "\t", " ", "a", "x".repeat(63).as_str(), "\n"],
+            90,
+        );
+        let picked = |line: &str| {
+            Vec::from_iter(
+                [1, 6]
+                    .iter()
+                    .filter_map(|&index| Some(line.split_whitespace().nth(index)?.to_owned())),
+            )
+        };
+        for cpu in Cpu::all() {
+            assert_eq!(
+                rows(&*parser("2,7", None, text.as_bytes(), cpu), text.as_bytes()).0,
+                Vec::from_iter(text.lines().map(picked))
+            );
+        }
+    }
+}
+
+fn random_json(rng: &mut SmallRng, depth: usize) -> Value {
+    match rng.random_range(if depth == 3 {
+        5..6
+    } else if depth == 0 {
+        0..3
+    } else {
+        0..7
+    }) {
+        0 | 1 => word(
+            rng,
+            &["a", "é", "\"", "\\", "\n", "😀", "/", "{\"u\":", "a long run of plain letters"],
+            5,
+        )
+        .into(),
+        2 => [json!(17), json!(-0.5), json!(1e100), json!(true), json!(null)]
+            .choose(rng)
+            .unwrap()
+            .clone(),
+        3 | 4 => (0..rng.random_range(0..3)).map(|_| random_json(rng, depth - 1)).collect(),
+        _ => (0..rng.random_range(0..5))
+            .map(|_| {
+                (
+                    *["u", "id", "é", "u.id", "user", ""].choose(rng).unwrap(),
+                    random_json(rng, depth - 1),
+                )
+            })
+            .collect(),
+    }
+}
+
+fn values_at(value: &Value, path: &str, paths: &[&str], out: &mut Vec<String>) {
+    match value {
+        Value::Object(members) => members
+            .iter()
+            .for_each(|(key, value)| values_at(value, &format!("{path}.{key}"), paths, out)),
+        Value::Array(members) => {
+            members.iter().for_each(|value| values_at(value, path, paths, out))
+        }
+        _ if !paths.contains(&&path[1..]) => {}
+        Value::String(text) => out.push(text.clone()),
+        scalar => out.push(scalar.to_string()),
+    }
+}
+
+#[test]
+fn paths_agree_with_serde_json() {
+    for seed in 0..200 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let paths = *[&["u.id"][..], &["id"], &["é", "u.id"]].choose(rng).unwrap();
+        let (mut text, mut wanted) = (String::new(), Vec::new());
+        for index in 0..if seed % 20 == 0 { 600 } else { 6 } {
+            let value = random_json(rng, 3);
+            let mut line = match rng.random_range(0..3) {
+                0 => value.to_string(),
+                1 => format!("{value:#}").replace('\n', " "),
+                _ => value
+                    .to_string()
+                    .replace('é', r"\u00e9")
+                    .replace('😀', r"\ud83d\uDE00")
+                    .replace('/', r"\/"),
+            };
+            if index > 0 && rng.random_ratio(1, 6) {
+                line.truncate(line.floor_char_boundary(rng.random_range(0..line.len())));
+            }
+            let mut values = Vec::new();
+            serde_json::from_str(&line)
+                .into_iter()
+                .for_each(|value| values_at(&value, "", paths, &mut values));
+            wanted.push(values);
+            text += &(line + ["\n", "\r\n"].choose(rng).unwrap());
+        }
+        for cpu in Cpu::all() {
+            assert_eq!(
+                rows(&*parser(&paths.join(","), None, text.as_bytes(), cpu), text.as_bytes()).0,
+                wanted,
+                "{text}"
+            );
+        }
+        check_cuts(
+            &*parser(&paths.join(","), None, text.as_bytes(), Cpu::default()),
+            text.as_bytes(),
+            1 + text.len() / 2000 * 999,
+        );
+    }
+}
