@@ -3,6 +3,8 @@
 //! Most turn text into a bitmap with one bit for each byte; [`Positions`] lists the set bits.
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "aarch64")]
+mod aarch64;
 mod generic;
 mod portable;
 #[cfg(test)]
@@ -74,6 +76,21 @@ pub fn padded<const N: usize>(text: &[u8], at: usize) -> [u8; N] {
     bytes
 }
 
+/// The 16 bytes that each four of sixteen spaced words lie in, and the shuffle that picks them out.
+#[inline(always)]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+fn quarters<T: bytemuck::Pod>(bytes: &[u8; LANES], stride: usize) -> ([T; 4], &'static [u8; 16]) {
+    const PATTERNS: [[u8; 16]; 4] = [
+        [0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6],
+        [0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7, 8, 9],
+        [0, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 9, 9, 10, 11, 12],
+        [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15],
+    ];
+    let stride = stride.clamp(1, 4);
+    let quarter = |index: usize| bytemuck::pod_read_unaligned(&bytes[4 * stride * index..][..16]);
+    ([quarter(0), quarter(1), quarter(2), quarter(3)], &PATTERNS[stride - 1])
+}
+
 /// Eight bytes of `text` from `at` as a little-endian word, with zeros past its end.
 #[inline(always)]
 pub fn word_at(text: &[u8], at: usize) -> u64 {
@@ -100,6 +117,8 @@ pub fn prefetch<T>(items: &[T], index: usize) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(_address.cast());
     }
+    #[cfg(target_arch = "aarch64")]
+    aarch64::prefetch(_address.cast());
 }
 
 /// One bit for each of `words` that equals `wanted`.
@@ -107,7 +126,9 @@ pub fn prefetch<T>(items: &[T], index: usize) {
 pub fn equal_words(words: &[u32; 8], wanted: u32) -> u32 {
     #[cfg(target_arch = "x86_64")]
     return x86_64::equal_words(words, wanted);
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    return aarch64::equal_words(words, wanted);
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     portable::equal_words(words, wanted)
 }
 
@@ -116,6 +137,8 @@ pub fn equal_words(words: &[u32; 8], wanted: u32) -> u32 {
 pub enum InstructionSet {
     /// Plain Rust, for any target.
     Portable,
+    /// The vectors of 64-bit ARM.
+    Neon,
     /// AVX2 with BMI.
     Avx2,
     /// AVX-512 F and BW.
@@ -129,6 +152,8 @@ pub struct Cpu(Proof);
 #[derive(Clone, Copy)]
 enum Proof {
     Portable(portable::Portable),
+    #[cfg(target_arch = "aarch64")]
+    Neon(aarch64::Neon),
     #[cfg(target_arch = "x86_64")]
     Avx2(x86_64::Avx2),
     #[cfg(target_arch = "x86_64")]
@@ -140,6 +165,8 @@ macro_rules! dispatch {
     ($cpu:expr, |$simd:ident| $body:expr) => {
         match $cpu.0 {
             $crate::arch::Proof::Portable($simd) => $body,
+            #[cfg(target_arch = "aarch64")]
+            $crate::arch::Proof::Neon($simd) => $body,
             #[cfg(target_arch = "x86_64")]
             $crate::arch::Proof::Avx2($simd) => $simd.run(
                 #[inline(always)]
@@ -169,6 +196,10 @@ impl Cpu {
             let avx512 = x86_64::Avx512::detect().filter(|_| cap >= InstructionSet::Avx512);
             return Self(avx512.map_or(Proof::Avx2(avx2), Proof::Avx512));
         }
+        #[cfg(target_arch = "aarch64")]
+        if cap >= InstructionSet::Neon {
+            return Self(Proof::Neon(aarch64::Neon));
+        }
         let _ = cap;
         Self(Proof::Portable(portable::Portable))
     }
@@ -186,6 +217,8 @@ impl Cpu {
     pub fn instruction_set(self) -> InstructionSet {
         match self.0 {
             Proof::Portable(_) => InstructionSet::Portable,
+            #[cfg(target_arch = "aarch64")]
+            Proof::Neon(_) => InstructionSet::Neon,
             #[cfg(target_arch = "x86_64")]
             Proof::Avx2(_) => InstructionSet::Avx2,
             #[cfg(target_arch = "x86_64")]
@@ -199,6 +232,8 @@ impl Cpu {
     pub fn boost<T>(self, work: impl FnOnce() -> T) -> T {
         match self.0 {
             Proof::Portable(_) => work(),
+            #[cfg(target_arch = "aarch64")]
+            Proof::Neon(_) => work(),
             #[cfg(target_arch = "x86_64")]
             Proof::Avx2(avx2) => avx2.run(work),
             #[cfg(target_arch = "x86_64")]

@@ -124,7 +124,7 @@ fn each_word(a: Bytes, b: Bytes, combine: impl Fn(u32, u32) -> u32) -> Bytes {
     cast::<Words, _>(from_fn(|index| combine(a[index], b[index])))
 }
 
-#[cfg(any(test, not(target_arch = "x86_64")))]
+#[cfg(any(test, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
 #[inline(always)]
 pub fn equal_words(words: &[u32; 8], wanted: u32) -> u32 {
     words.iter().rev().fold(0, |bits, &word| bits << 1 | u32::from(word == wanted))

@@ -48,7 +48,8 @@ pub fn cpu() -> Result<Cpu> {
     Ok(Cpu::up_to(match variable("RKGREP_SIMD").as_deref() {
         None | Some("avx512") => InstructionSet::Avx512,
         Some("avx2") => InstructionSet::Avx2,
+        Some("neon") => InstructionSet::Neon,
         Some("none") => InstructionSet::Portable,
-        Some(other) => bail!("RKGREP_SIMD is '{other}', and must be avx512, avx2 or none"),
+        Some(other) => bail!("RKGREP_SIMD is '{other}', and must be avx512, avx2, neon or none"),
     }))
 }

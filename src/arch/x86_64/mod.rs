@@ -2,7 +2,7 @@
 //!
 //! Only `detect` makes these types, so a value proves that its instructions exist.
 
-use super::{LANES, Simd};
+use super::{LANES, Simd, quarters};
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
@@ -329,20 +329,6 @@ impl Simd for Avx512 {
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_cmplt_epi32_mask(vector, _mm512_setzero_si512()) }
     }
-}
-
-/// The 16 bytes that each four of sixteen spaced words lie in, and the shuffle that picks them out.
-#[inline(always)]
-fn quarters(bytes: &[u8; LANES], stride: usize) -> ([__m128i; 4], &'static [u8; 16]) {
-    const PATTERNS: [[u8; 16]; 4] = [
-        [0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6],
-        [0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7, 8, 9],
-        [0, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 9, 9, 10, 11, 12],
-        [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15],
-    ];
-    let stride = stride.clamp(1, 4);
-    let quarter = |index: usize| bytemuck::pod_read_unaligned(&bytes[4 * stride * index..][..16]);
-    ([quarter(0), quarter(1), quarter(2), quarter(3)], &PATTERNS[stride - 1])
 }
 
 #[inline(always)]
