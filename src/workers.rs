@@ -1,47 +1,54 @@
-//! A thread pool that starts only when there is enough work, and may fail to.
+//! Work shared among threads that last for one call.
+//!
+//! There is no pool: nothing is left running in a program that uses the library, and a process that
+//! has forked waits for no thread that it lost.
 
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::num::NonZero;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::{self, Scope};
 
 /// Compiling a deeply nested expression recurses, on whichever thread needs it.
 pub const STACK_SIZE: usize = 8 << 20;
 
-/// Runs pieces of work on a pool, or on the caller's thread if there is no pool to be had.
+/// Sorting fewer values takes about as long as starting a thread.
+const SHORTEST_SHARED_SORT: usize = 1 << 15;
+
+/// Runs pieces of work on the caller's thread, and on as many more as are allowed and can be had.
+///
+/// Clones share one allowance, so calls that nest or run side by side start no more threads than one.
 #[derive(Clone, Default)]
-pub struct Workers(Arc<LazyPool>);
+pub struct Workers(Arc<Allowance>);
 
 #[derive(Default)]
-struct LazyPool {
-    count: OnceLock<usize>,
-    pool: OnceLock<Option<ThreadPool>>,
+struct Allowance {
+    /// The most threads, a caller's included; 0 until the system has been asked.
+    limit: AtomicUsize,
+    started: AtomicUsize,
+}
+
+/// The right to run one more thread, given back when it is dropped.
+struct Permit<'a>(&'a Allowance);
+
+impl Drop for Permit<'_> {
+    fn drop(&mut self) {
+        self.0.started.fetch_sub(1, Relaxed);
+    }
 }
 
 impl Workers {
     /// Uses `count` threads; 0 means one for each CPU.
     pub fn new(count: usize) -> Self {
-        let workers = Self::default();
-        if count > 0 {
-            workers.0.count.get_or_init(|| count);
-        }
-        workers
+        Self(Arc::new(Allowance { limit: count.into(), started: 0.into() }))
     }
 
     /// How many threads may run. Asking the system takes several calls, so it is put off.
     pub fn count(&self) -> usize {
-        let cpus = || std::thread::available_parallelism().map_or(1, NonZero::get);
-        *self.0.count.get_or_init(cpus)
-    }
-
-    fn pool(&self) -> Option<&ThreadPool> {
-        let start = || {
-            let builder = ThreadPoolBuilder::new().stack_size(STACK_SIZE);
-            let count = self.count();
-            (count > 1).then(|| builder.num_threads(count).build().ok())?
-        };
-        self.0.pool.get_or_init(start).as_ref()
+        if self.0.limit.load(Relaxed) == 0 {
+            self.0.limit.store(thread::available_parallelism().map_or(1, NonZero::get), Relaxed);
+        }
+        self.0.limit.load(Relaxed)
     }
 
     /// Applies `work` to every item, and returns the results in order.
@@ -51,20 +58,63 @@ impl Workers {
         work: impl Fn(I) -> T + Sync,
     ) -> Vec<T> {
         let items: Vec<I> = items.into_iter().collect();
-        match (items.len() > 1).then(|| self.pool()).flatten() {
-            Some(pool) => {
-                pool.install(|| items.into_par_iter().with_max_len(1).map(&work).collect())
+        let mut results: Vec<Option<T>> = items.iter().map(|_| None).collect();
+        let most_threads = items.len();
+        let queue = Mutex::new(items.into_iter().zip(&mut results));
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        self.run(most_threads, &|| {
+            while let Some((item, result)) = next() {
+                *result = Some(work(item));
             }
-            None => items.into_iter().map(work).collect(),
-        }
+        });
+        results.into_iter().map(|result| result.expect("the queue was emptied")).collect()
     }
 
     /// Sorts `values`.
     pub fn sort(&self, values: &mut [u64]) {
-        match (values.len() > 1 << 15).then(|| self.pool()).flatten() {
-            Some(pool) => pool.install(|| values.par_sort_unstable()),
-            None => values.sort_unstable(),
+        let mut parts = vec![values];
+        while parts[0].len() >= SHORTEST_SHARED_SORT && parts.len() < self.count() {
+            let halves = self.map(parts, |part| {
+                let (lower, _, upper) = part.select_nth_unstable(part.len() / 2);
+                [lower, upper]
+            });
+            parts = halves.into_flattened();
         }
+        self.map(parts, <[u64]>::sort_unstable);
+    }
+
+    /// Runs `task` on this thread, and on others up to `most_threads` in all.
+    fn run(&self, most_threads: usize, task: &(dyn Fn() + Sync)) {
+        if most_threads <= 1 || self.count() == 1 {
+            return task();
+        }
+        thread::scope(|scope| self.fan_out(scope, most_threads.min(self.count()), task));
+    }
+
+    /// Hands half of `threads` to a new one until only this one is left, so that starting many takes
+    /// logarithmic time. A thread that cannot start leaves its share to the others.
+    fn fan_out<'scope>(
+        &'scope self,
+        scope: &'scope Scope<'scope, '_>,
+        mut threads: usize,
+        task: &'scope (dyn Fn() + Sync),
+    ) {
+        while threads > 1
+            && let Some(permit) = self.permit()
+        {
+            let handed = threads / 2;
+            threads -= handed;
+            let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, move || {
+                self.fan_out(scope, handed, task);
+                drop(permit);
+            });
+        }
+        task();
+    }
+
+    fn permit(&self) -> Option<Permit<'_>> {
+        let (others, permit) = (self.0.started.fetch_add(1, Relaxed), Permit(&self.0));
+        (others + 1 < self.count()).then_some(permit)
     }
 }
 
@@ -78,4 +128,53 @@ pub fn pieces(range: Range<usize>, size: usize) -> impl Iterator<Item = Range<us
 pub fn split_mut<T>(mut slice: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
     let next = |length| slice.split_off_mut(..length).expect("the lengths fit the slice");
     lengths.map(next).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::rngs::SmallRng;
+    use rand::{RngExt, SeedableRng};
+    use std::panic::catch_unwind;
+    use std::sync::Barrier;
+
+    #[test]
+    fn every_allowed_thread_works_and_results_keep_their_order() {
+        let (workers, barrier) = (Workers::new(5), Barrier::new(5));
+        for _ in 0..3 {
+            assert_eq!(workers.map(0..5, |item| (barrier.wait(), item).1), [0, 1, 2, 3, 4]);
+        }
+    }
+
+    #[test]
+    fn nested_calls_keep_to_the_limit() {
+        let (workers, running, most) = (Workers::new(3), AtomicUsize::new(0), AtomicUsize::new(0));
+        let work = |_| {
+            most.fetch_max(running.fetch_add(1, Relaxed) + 1, Relaxed);
+            thread::yield_now();
+            running.fetch_sub(1, Relaxed);
+        };
+        workers.map(0..8, |_| workers.map(0..8, |_| workers.map(0..8, work)));
+        assert!((1..=3).contains(&most.into_inner()));
+    }
+
+    #[test]
+    fn a_panic_reaches_the_caller_and_frees_the_threads() {
+        let workers = Workers::new(4);
+        assert!(catch_unwind(|| workers.map(0..9, |item| assert!(item < 2))).is_err());
+        assert_eq!(workers.0.started.load(Relaxed), 0);
+    }
+
+    #[test]
+    fn sorts_on_any_number_of_threads() {
+        let mut rng = SmallRng::seed_from_u64(1);
+        for (threads, len, limit) in [(2, 0, 1), (1, 999, 9), (2, 40_000, 3), (7, 150_000, 1 << 40)]
+        {
+            let mut values = Vec::from_iter((0..len).map(|_| rng.random_range(0..limit)));
+            let mut wanted = values.clone();
+            wanted.sort();
+            Workers::new(threads).sort(&mut values);
+            assert!(values == wanted);
+        }
+    }
 }
