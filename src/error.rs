@@ -2,7 +2,7 @@
 
 use std::io;
 
-/// Why a matcher could not be built, or a reader not searched.
+/// Why a matcher could not be built, saved or opened, or a reader not searched.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -18,7 +18,10 @@ pub enum Error {
     /// The system refused an allocation of this many bytes.
     #[error("out of memory: could not get {0} more bytes")]
     OutOfMemory(usize),
-    /// The reader failed.
+    /// The bytes are no saved set that the library can open. The text says why.
+    #[error("{0}")]
+    Set(String),
+    /// Reading or writing failed.
     #[error(transparent)]
     Io(#[from] io::Error),
 }

@@ -14,6 +14,8 @@
 //! A [`Matcher`] is Rabin–Karp: a randomly drawn rolling hash, a Bloom filter and an exact table,
 //! behind vector sieves. Every match is confirmed byte by byte. The [`hash`], [`filter`] and
 //! [`table`] modules hold the parts that it is made of, and their classical rivals.
+//!
+//! With `default-features = false` the whole API is there, without the program's dependencies.
 // The program uses more of the engine than the public API does.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 

@@ -18,6 +18,18 @@ impl Match {
         self.needle
     }
 
+    /// The offset of the match's first byte.
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The offset just past the match's last byte.
+    #[inline]
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
     /// The bytes of the haystack that matched. When case is ignored, there may be more or fewer of
     /// them than the needle has.
     #[inline]

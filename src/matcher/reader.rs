@@ -1,5 +1,6 @@
 //! Matches in a stream, through a buffer of bounded size.
 
+use super::unfinished::first_in_doubt;
 use crate::Error;
 use crate::engine::Match;
 use crate::pattern::literal::{Cursor, Literals, MARGIN};
@@ -63,6 +64,8 @@ impl<'a, R: Read> ReaderMatches<'a, R> {
             end = end
                 .saturating_sub(self.matcher.lookahead())
                 .max(newline.map_or(self.settled, |at| old + at + 1));
+        } else if self.failure.is_some() {
+            end = self.settled + first_in_doubt(self.matcher, &self.buffer[self.settled..end]);
         }
         self.matcher.observe(&self.buffer[self.settled..end]);
         self.cursor.start(self.settled..end);

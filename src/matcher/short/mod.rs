@@ -1,0 +1,145 @@
+//! Searching a text so short that the engine would take longer to get ready than to search it.
+//!
+//! Needles are cut into up to three bands by length. Each band's [`Prefilter`] marks where one of its
+//! needles may start, and the [`Trie`] says which do. Nothing is planned, and there is no scratch.
+
+mod prefilter;
+mod search;
+#[cfg(test)]
+mod tests;
+mod trie;
+mod word;
+
+pub use search::Leftmost;
+
+use crate::engine::Needles;
+use crate::pattern::Options;
+use crate::pattern::literal::Literals;
+use crate::text::case::Folding;
+use prefilter::Prefilter;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use trie::{Node, Trie};
+use word::WORD;
+
+/// Beyond this length the engine's vectors repay its set-up (`benches/library.rs`). It also bounds
+/// the trie's work at one position.
+pub const LONGEST_TEXT: usize = 1024;
+
+/// Indexing this many needles takes about as long as one short call into the engine wastes.
+const NEEDLES_FOR_A_CALL: usize = 8;
+
+/// Up to this many needles are indexed at the first short call, in under a millisecond.
+const FEW_NEEDLES: usize = 4096;
+
+/// For more needles, the trie would take over 256 MiB and miss the cache at every step.
+const MOST_NEEDLES: usize = 1 << 22;
+
+/// The shortest needle that each band may have. A needle in a band of its like is filtered by more
+/// of its bytes, but each band costs a pass.
+const BANDS_FROM: [usize; 3] = [WORD, 4, 1];
+
+/// A [`ShortIndex`] that is built once short calls have wasted about the time that building takes.
+#[derive(Default)]
+pub struct LazyIndex {
+    calls: AtomicUsize,
+    index: OnceLock<Option<ShortIndex>>,
+}
+
+impl LazyIndex {
+    /// The index, if there is one yet and `text` is short.
+    #[inline]
+    pub fn get(&self, literals: &Literals, text: &[u8]) -> Option<&ShortIndex> {
+        if text.len() > LONGEST_TEXT {
+            return None;
+        }
+        self.index.get().map_or_else(|| self.count_calls(literals, 1), Option::as_ref)
+    }
+
+    /// Takes note of short calls that are about to be made, and counts them only if it matters.
+    pub fn expect(&self, literals: &Literals, calls: impl FnOnce() -> usize) {
+        if self.index.get().is_none() {
+            self.count_calls(literals, calls());
+        }
+    }
+
+    /// Only the caller that passes the mark builds, and no other waits for it: after a fork it might
+    /// be gone.
+    #[cold]
+    fn count_calls(&self, literals: &Literals, calls: usize) -> Option<&ShortIndex> {
+        let mark = literals.needles.len().saturating_sub(FEW_NEEDLES) / NEEDLES_FOR_A_CALL;
+        let before = self.calls.fetch_add(calls, Relaxed);
+        if (before..before + calls).contains(&mark) {
+            let _ = self.index.set(ShortIndex::build(literals));
+        }
+        self.index.get()?.as_ref()
+    }
+
+    pub fn memory_usage(&self) -> usize {
+        self.index.get().and_then(Option::as_ref).map_or(0, |index| {
+            let filters: usize = index.bands.iter().map(|band| band.filter.memory_usage()).sum();
+            filters + index.trie.memory_usage()
+        })
+    }
+}
+
+pub struct ShortIndex {
+    /// Longest needles first.
+    bands: Vec<Band>,
+    trie: Trie,
+}
+
+struct Band {
+    filter: Prefilter,
+    root: Node,
+}
+
+/// The needles as they are compared with folded text.
+#[inline]
+fn keys(literals: &Literals) -> &Needles {
+    literals.folded.as_ref().unwrap_or(&literals.needles)
+}
+
+/// Only the engine keeps a needle that is not UTF-8 from matching half of a folded character.
+fn may_cut_characters(needles: &Needles, options: &Options) -> bool {
+    options.folding() != Folding::None && needles.contents.invalid_utf8
+}
+
+impl ShortIndex {
+    /// `None` leaves all texts to the engine.
+    fn build(literals: &Literals) -> Option<Self> {
+        let (keys, seed) = (keys(literals), literals.options.draw_seed());
+        if keys.len() > MOST_NEEDLES || may_cut_characters(&literals.needles, &literals.options) {
+            return None;
+        }
+        let members = cut_into_bands(keys);
+        let (trie, roots) = Trie::build(keys, &literals.needles, &members, seed)?;
+        let band = |(ids, root): (&Vec<u32>, Node)| {
+            let keys = ids.iter().map(|&id| keys.get(id as usize));
+            Band { filter: Prefilter::new(keys, root.step(), seed), root }
+        };
+        Some(Self { bands: members.iter().zip(roots).map(band).collect(), trie })
+    }
+}
+
+/// The ids in each band that has any, longest needles first.
+fn cut_into_bands(keys: &Needles) -> Vec<Vec<u32>> {
+    let mut by_length = BANDS_FROM.map(|_| Vec::new());
+    for (key, id) in keys.iter().zip(0..).filter(|(key, _)| key.len() <= LONGEST_TEXT) {
+        if let Some(band) = BANDS_FROM.iter().position(|&from| key.len() >= from) {
+            by_length[band].push(id);
+        }
+    }
+    let mut bands = Vec::<Vec<u32>>::new();
+    for mut ids in by_length {
+        let Some(window) = ids.iter().map(|&id| keys.get(id as usize).len()).min() else {
+            continue;
+        };
+        // In prose each byte of a window makes it about four times as rare, and this many windows
+        // start at one position in a hundred: their false starts cost less than another pass.
+        let is_few = |longer: &mut Vec<u32>| longer.len() <= 1 << (2 * window - 1);
+        ids.extend(bands.pop_if(is_few).into_iter().flatten());
+        bands.push(ids);
+    }
+    bands
+}

@@ -1,0 +1,160 @@
+//! The ways to ask a [`ShortIndex`] for a text's matches.
+
+use super::prefilter::BLOCK;
+use super::{BANDS_FROM, ShortIndex, keys};
+use crate::engine::Match;
+use crate::pattern::literal::Literals;
+use crate::text::case::{Folder, Folding};
+use std::cell::RefCell;
+
+/// The leftmost-longest matches, each after the last, in a text that needs no more folding.
+pub struct Leftmost<'a> {
+    index: &'a ShortIndex,
+    literals: &'a Literals,
+    text: &'a [u8],
+    /// Where the block that is marked ends.
+    marked: usize,
+    /// For each band, the positions in that block where its needles may start.
+    marks: [u64; BANDS_FROM.len()],
+    /// No match is wanted that starts before this.
+    from: usize,
+}
+
+impl Leftmost<'_> {
+    /// The next position where a needle may start and a match may.
+    #[inline(always)]
+    fn next_start(&mut self) -> Option<usize> {
+        let options = &self.literals.options;
+        loop {
+            if self.from >= self.marked {
+                if self.from >= self.text.len() {
+                    return None;
+                }
+                for (marks, band) in self.marks.iter_mut().zip(&self.index.bands) {
+                    *marks = band.filter.mark(self.text, self.from);
+                }
+                self.marked = self.from + BLOCK;
+            }
+            let any = self.marks.iter().fold(0, |any, marks| any | marks);
+            let ahead = any >> (self.from + BLOCK - self.marked);
+            if ahead == 0 {
+                self.from = self.marked;
+                continue;
+            }
+            let start = self.from + ahead.trailing_zeros() as usize;
+            self.from = start + 1;
+            if options.boundary.allows_start(self.text, start, options.unicode) {
+                return Some(start);
+            }
+        }
+    }
+
+    /// Gives `found` the matches of one band at the `start` that was last returned, shortest first.
+    #[inline(always)]
+    fn walk(&self, band: usize, start: usize, mut found: impl FnMut(Match)) {
+        if self.marks[band] >> (start + BLOCK - self.marked) & 1 == 1 {
+            let (options, root) = (&self.literals.options, self.index.bands[band].root);
+            self.index.trie.walk(keys(self.literals), root, self.text, start, |needle, end| {
+                if options.boundary.allows_end(self.text, end, options.unicode) {
+                    found(Match { start, end, needle });
+                }
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn next_match(&mut self) -> Option<Match> {
+        while let Some(start) = self.next_start() {
+            for band in 0..BANDS_FROM.len() {
+                let mut longest = None;
+                self.walk(band, start, |found| longest = Some(found));
+                if let Some(found) = longest {
+                    self.from = found.end;
+                    return longest;
+                }
+            }
+        }
+        None
+    }
+
+    /// Every occurrence instead: by start, longest first, then by id.
+    fn into_overlapping(mut self) -> Vec<Match> {
+        let mut all = Vec::new();
+        while let Some(start) = self.next_start() {
+            let first_here = all.len();
+            for band in (0..BANDS_FROM.len()).rev() {
+                self.walk(band, start, |found| {
+                    let others = self.index.trie.other_spellings(found.needle).rev();
+                    all.extend(others.map(|needle| Match { needle, ..found }));
+                    all.push(found);
+                });
+            }
+            all[first_here..].reverse();
+        }
+        all
+    }
+}
+
+impl Iterator for Leftmost<'_> {
+    type Item = Match;
+
+    fn next(&mut self) -> Option<Match> {
+        self.literals.options.cpu.boost(
+            #[inline(always)]
+            || self.next_match(),
+        )
+    }
+}
+
+impl ShortIndex {
+    /// The matches in `text`, which is folded already if case is ignored.
+    #[inline]
+    pub fn leftmost<'a>(&'a self, literals: &'a Literals, text: &'a [u8]) -> Leftmost<'a> {
+        Leftmost { index: self, literals, text, marked: 0, marks: [0; _], from: 0 }
+    }
+
+    /// The first match in any short `text`.
+    #[inline]
+    pub fn first(&self, literals: &Literals, text: &[u8]) -> Option<Match> {
+        if literals.options.folding() == Folding::None {
+            return self.leftmost(literals, text).next();
+        }
+        with_folded(literals, text, |text, folder| {
+            self.leftmost(literals, text).next().map(|found| unfold(folder, found))
+        })
+    }
+
+    /// The leftmost-longest matches in a short `text` whose case is ignored.
+    pub fn leftmost_folding(&self, literals: &Literals, text: &[u8]) -> Vec<Match> {
+        with_folded(literals, text, |text, folder| {
+            self.leftmost(literals, text).map(|found| unfold(folder, found)).collect()
+        })
+    }
+
+    /// Every occurrence in any short `text`.
+    pub fn overlapping(&self, literals: &Literals, text: &[u8]) -> Vec<Match> {
+        if literals.options.folding() == Folding::None {
+            return self.leftmost(literals, text).into_overlapping();
+        }
+        with_folded(literals, text, |text, folder| {
+            let all = self.leftmost(literals, text).into_overlapping();
+            all.into_iter().map(|found| unfold(folder, found)).collect()
+        })
+    }
+}
+
+/// Calls `search` with `text` folded, in memory that the thread keeps.
+fn with_folded<T>(literals: &Literals, text: &[u8], search: impl Fn(&[u8], &Folder) -> T) -> T {
+    thread_local!(static KEPT: RefCell<(Folder, Vec<u8>)> = RefCell::default());
+    let options = &literals.options;
+    let fold_with = |(folder, buffer): &mut (Folder, Vec<u8>)| {
+        search(folder.fold(options.folding(), options.cpu, text, buffer), folder)
+    };
+    // A thread that is ending may have dropped its memory already.
+    KEPT.try_with(|kept| fold_with(&mut kept.borrow_mut()))
+        .unwrap_or_else(|_| fold_with(&mut Default::default()))
+}
+
+fn unfold(folder: &Folder, found: Match) -> Match {
+    Match { start: folder.to_original(found.start), end: folder.to_original(found.end), ..found }
+}
