@@ -1,0 +1,138 @@
+//! The shared n-grams of one block of text, on both strands, in order.
+
+use super::alphabet::{Alphabet, Strands, fold_bases, reverse_complement};
+use super::index::Index;
+use super::probe::{Extent, Prober, Run};
+use crate::arch::Cpu;
+use std::ops::Range;
+
+/// An n-gram of the text that the needles have at `place`, on either strand.
+#[derive(Clone, Copy)]
+pub struct Shared {
+    pub start: usize,
+    pub place: usize,
+    /// As in [`Run`].
+    pub is_crowded: bool,
+}
+
+/// Which of the shared n-grams are listed. There may be more.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listing {
+    OneInEachLine,
+    /// The first of each stretch that a needle shares.
+    EachNeedle,
+    /// Each one once, with its first place, which is thus a number for it.
+    EachNgram,
+}
+
+/// An index, and how to read the text for it.
+#[derive(Clone, Copy)]
+pub struct Searcher<'a> {
+    pub index: &'a Index,
+    pub alphabet: Alphabet,
+    pub cpu: Cpu,
+}
+
+const NO_PLACE: usize = usize::MAX;
+
+/// One thread's working memory.
+#[derive(Default)]
+pub struct Block {
+    prober: Prober,
+    /// The folded bases of each strand, and their runs.
+    strands: [Vec<u8>; 2],
+    runs: [Vec<Run>; 2],
+    /// The first place of the n-gram at each position. Between calls all are `NO_PLACE`.
+    places: Vec<usize>,
+}
+
+impl Block {
+    /// Appends to `out` the shared n-grams that lie within `range` of `text`.
+    pub fn list(
+        &mut self,
+        searcher: Searcher,
+        text: &[u8],
+        range: Range<usize>,
+        listing: Listing,
+        out: &mut Vec<Shared>,
+    ) {
+        let (known, count) = (out.len(), range.len() + 1 - searcher.index.sampling.n);
+        let extent =
+            if listing == Listing::OneInEachLine { Extent::OneInEachLine } else { Extent::All };
+        self.find_runs(searcher, &text[range.clone()], extent);
+        // On the other strand, a run starts where it ends on this one.
+        let [forward, reverse] = &self.runs;
+        let mirrored = reverse.iter().map(|&run| Run { start: count - run.start - run.len, ..run });
+        let runs = forward.iter().copied().chain(mirrored);
+        if listing == Listing::EachNgram {
+            self.places.resize(self.places.len().max(count), NO_PLACE);
+            for run in forward {
+                keep_least(self.places[run.start..][..run.len].iter_mut(), run.place);
+            }
+            for run in reverse {
+                keep_least(
+                    self.places[..count - run.start].iter_mut().rev().take(run.len),
+                    run.place,
+                );
+            }
+            let mut spans = Vec::from_iter(runs.map(|run| run.start..run.start + run.len));
+            spans.sort_by_key(|span| span.start);
+            let mut listed = 0;
+            for span in spans {
+                out.extend((span.start.max(listed)..span.end).map(|at| Shared {
+                    start: range.start + at,
+                    place: std::mem::replace(&mut self.places[at], NO_PLACE),
+                    is_crowded: false,
+                }));
+                listed = listed.max(span.end);
+            }
+        } else {
+            out.extend(runs.map(|Run { start, place, is_crowded, .. }| Shared {
+                start: range.start + start,
+                place,
+                is_crowded,
+            }));
+            out[known..].sort_by_key(|shared| shared.start);
+        }
+    }
+
+    /// For each strand of `text`, how many of its n-grams have a place before `end`.
+    pub fn count_by_strand(&mut self, searcher: Searcher, text: &[u8], end: usize) -> [usize; 2] {
+        self.find_runs(searcher, text, Extent::All);
+        self.runs.each_mut().map(|runs| {
+            runs.sort_by_key(|run| run.start);
+            let (mut count, mut counted) = (0, 0);
+            for run in runs.iter().filter(|run| run.place < end) {
+                count += (run.start.max(counted)..run.start + run.len).len();
+                counted = counted.max(run.start + run.len);
+            }
+            count
+        })
+    }
+
+    fn find_runs(
+        &mut self,
+        Searcher { index, alphabet, cpu }: Searcher,
+        text: &[u8],
+        extent: Extent,
+    ) {
+        let (Self { prober, strands: [bases, other], runs, .. }, len) = (self, text.len());
+        let Alphabet::Bases(strands) = alphabet else {
+            return prober.find(index, cpu, text, extent, &mut runs[0]);
+        };
+        bases.resize(len, 0);
+        fold_bases(cpu, text, bases);
+        prober.find(index, cpu, bases, extent, &mut runs[0]);
+        if strands == Strands::Both {
+            other.resize(len, 0);
+            reverse_complement(cpu, bases, other);
+            prober.find(index, cpu, other, extent, &mut runs[1]);
+        }
+    }
+}
+
+/// Offers `slots` the places from `first` on.
+#[inline(always)]
+fn keep_least<'a>(slots: impl Iterator<Item = &'a mut usize>, first: usize) {
+    slots.zip(first..).for_each(|(slot, place)| *slot = place.min(*slot));
+}

@@ -1,0 +1,135 @@
+//! The needles' seeds, in a Bloom filter and a table.
+
+use super::crowded::Crowded;
+use super::keys::Keys;
+use super::sampling::Sampling;
+use super::table::{Filler, HASH_BITS, Table};
+use crate::Error;
+use crate::arch::{bloom_place, prefetch};
+use crate::hash::RabinKarp;
+use crate::memory::Store;
+use crate::pattern::Options;
+use crate::workers::pieces;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// The table takes this many places of one seed. The n-grams around any more are [`Crowded`].
+pub const CROWD: usize = 4;
+
+/// In blocks: how much of the needles one thread takes at a time.
+const PIECE: usize = 16;
+
+/// How many seeds are hashed while their slots are fetched.
+const BATCH: usize = 32;
+
+/// A filter of this many words stays in the first-level cache, so a small list gets them all.
+const SMALLEST_FILTER: usize = 1 << 12;
+
+pub struct Index {
+    pub keys: Keys,
+    pub sampling: Sampling,
+    pub hash: RabinKarp,
+    /// Of the low 32 bits of each seed's hash.
+    pub filter: Store<u32>,
+    pub seeds: Table,
+    /// Whether any needle is long enough to have an n-gram.
+    pub has_ngrams: bool,
+    pub crowded: Crowded,
+}
+
+impl Index {
+    pub fn build(keys: Keys, sampling: Sampling, options: &Options) -> Result<Self, Error> {
+        let Options { sizes, workers, .. } = options;
+        // The table spends part of a hash on tags, so it needs more bits than the literals' does.
+        let values = sizes.hash_values.saturating_pow(2).min(1 << HASH_BITS);
+        let hash = RabinKarp::draw(options.draw_seed(), values);
+        let count = sampling.most_seeds(keys.folded());
+        let words = (count * sizes.filter_bits_for_a_needle / 32).next_power_of_two();
+        let mut filter = Store::zeroed(words.clamp(SMALLEST_FILTER, 1 << 31))?;
+        let mut seeds = Table::with_room_for(count)?;
+        let sower = Sower {
+            keys: &keys,
+            sampling,
+            hash: &hash,
+            filter: filter.atomic_u32s(),
+            seeds: seeds.filler(),
+        };
+        let all = 0..if count == 0 { 0 } else { keys.bytes().len() };
+        let size = sampling.n.max(PIECE * sizes.block);
+        let ranges = workers.map(pieces(all, size), |piece| sower.add_piece(piece));
+        let crowded = Crowded::build(&keys, sampling.n, hash.clone(), ranges, workers)?;
+        Ok(Self { keys, sampling, hash, filter, seeds, has_ngrams: count > 0, crowded })
+    }
+
+    pub fn describe(&self) -> Vec<String> {
+        let Sampling { n, seed_len, needle_step, text_step } = self.sampling;
+        if !self.has_ngrams {
+            return Vec::new();
+        }
+        vec![
+            format!(
+                "{n}-grams: seeds of {seed_len} bytes, every {needle_step} in the needles and every {text_step} in the text"
+            ),
+            format!(
+                "bytes: {} of filter, {} of seeds, {} of n-grams around common seeds",
+                size_of_val(&*self.filter),
+                self.seeds.size_in_bytes(),
+                self.crowded.table.size_in_bytes()
+            ),
+        ]
+    }
+}
+
+/// Adds seeds, on any thread.
+struct Sower<'a> {
+    keys: &'a Keys,
+    sampling: Sampling,
+    hash: &'a RabinKarp,
+    filter: &'a [AtomicU32],
+    seeds: Filler<'a>,
+}
+
+struct Seed {
+    place: usize,
+    hash: u64,
+    /// Where the n-grams that hold it start.
+    ngrams: Range<usize>,
+}
+
+impl Sower<'_> {
+    /// Adds the seeds that start in `piece`. Returns where the n-grams around those left out start.
+    fn add_piece(&self, piece: Range<usize>) -> Vec<Range<usize>> {
+        let Sampling { n, seed_len, needle_step, .. } = self.sampling;
+        let (bytes, mut batch, mut crowded) = (self.keys.bytes(), Vec::new(), Vec::new());
+        for stretch in self.keys.stretches(piece.start.saturating_sub(n)..piece.end + n, n) {
+            let first = stretch.start.max(piece.start).next_multiple_of(needle_step);
+            for place in (first..piece.end.min(stretch.end - seed_len + 1)).step_by(needle_step) {
+                let hash = self.hash.hash_at(bytes, place, seed_len, seed_len as u64);
+                self.seeds.prefetch(hash);
+                prefetch(self.filter, bloom_place(hash as u32, self.filter.len()).0);
+                let earliest = stretch.start.max(place.saturating_sub(self.sampling.reach()));
+                batch.push(Seed { place, hash, ngrams: earliest..place.min(stretch.end - n) + 1 });
+                if batch.len() == BATCH {
+                    self.add_batch(&mut batch, &mut crowded);
+                }
+            }
+        }
+        self.add_batch(&mut batch, &mut crowded);
+        crowded
+    }
+
+    fn add_batch(&self, batch: &mut Vec<Seed>, crowded: &mut Vec<Range<usize>>) {
+        for Seed { place, hash, ngrams } in batch.drain(..) {
+            let (word, bits) = bloom_place(hash as u32, self.filter.len());
+            if self.filter[word].load(Relaxed) & bits != bits {
+                self.filter[word].fetch_or(bits, Relaxed);
+            }
+            if !self.seeds.add_up_to(CROWD, hash, place) {
+                match crowded.last_mut() {
+                    Some(last) if last.end >= ngrams.start => last.end = ngrams.end,
+                    _ => crowded.push(ngrams),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Which short grams stand for the n-grams.
+//!
+//! A *seed* starts at every `needle_step`th place of the needles, and is looked for at every
+//! `text_step`th position of the text. The steps have no common factor, so wherever the two share
+//! `needle_step * text_step` grams in a row, they pick the same one. An n-gram holds that many.
+//! This keeps winnowing's promise, without a hash at each position.
+
+use super::alphabet::Alphabet;
+use crate::engine::Needles;
+
+/// Their table and filter take 45 MiB. A larger list gets a larger step, as far as `n` allows.
+const ROOMY_SEEDS: usize = 3 << 20;
+
+/// A seed that is found is compared over 2n bytes, so this bounds the work for each byte of text.
+const LARGEST_NEEDLE_STEP: usize = 32;
+
+/// Beyond this, probing costs nothing beside reading.
+const LARGEST_TEXT_STEP: usize = 1 << 16;
+
+/// Shorter grams of prose and code are common to unrelated texts. Longer ones are no rarer.
+const SHORTEST_TEXT_SEED: usize = 16;
+const LONGEST_TEXT_SEED: usize = 28;
+
+/// With this many more bases than it takes to number the places, one seed in 256 is found by chance.
+const SPARE_BASES: usize = 4;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    pub n: usize,
+    pub seed_len: usize,
+    pub needle_step: usize,
+    pub text_step: usize,
+}
+
+impl Sampling {
+    pub fn choose(keys: &Needles, n: usize, alphabet: Alphabet) -> Self {
+        let seed_len = n.min(match alphabet {
+            Alphabet::Bytes => (n / 2).clamp(SHORTEST_TEXT_SEED, LONGEST_TEXT_SEED),
+            Alphabet::Bases(_) => keys.bytes.len().max(1).ilog2() as usize / 2 + 1 + SPARE_BASES,
+        });
+        let grams = Self::with_step(n, seed_len, 1).most_seeds(keys);
+        let largest = LARGEST_NEEDLE_STEP.min(n - seed_len + 1);
+        let least = grams.div_ceil(ROOMY_SEEDS).clamp(1, largest);
+        // Of the steps that leave the text the same one, the largest makes the smallest table.
+        let plans = (least..=largest).map(|step| Self::with_step(n, seed_len, step));
+        plans.max_by_key(|plan| plan.text_step).expect("the range is not empty")
+    }
+
+    /// `needle_step` is at most the number of seeds in an n-gram.
+    pub fn with_step(n: usize, seed_len: usize, needle_step: usize) -> Self {
+        let largest = LARGEST_TEXT_STEP.min((n - seed_len + 1) / needle_step);
+        let is_coprime = |step: &usize| {
+            (2..=needle_step).all(|d| !(needle_step.is_multiple_of(d) && step.is_multiple_of(d)))
+        };
+        Self { n, seed_len, needle_step, text_step: (1..=largest).rfind(is_coprime).unwrap_or(1) }
+    }
+
+    /// How far before a seed an n-gram that holds it can start.
+    #[inline(always)]
+    pub fn reach(&self) -> usize {
+        self.n - self.seed_len
+    }
+
+    pub fn most_seeds(&self, keys: &Needles) -> usize {
+        let lengths = keys.iter().map(<[u8]>::len).filter(|&len| len >= self.n);
+        lengths.map(|len| (len - self.seed_len) / self.needle_step + 1).sum()
+    }
+}

@@ -1,0 +1,44 @@
+//! Needles with the same bytes.
+
+use crate::engine::Needles;
+use crate::hash::RabinKarp;
+use crate::pattern::Options;
+use std::sync::OnceLock;
+
+/// For each needle that repeats an earlier one, the id of the first and its own, sorted.
+pub fn twins(needles: &Needles, options: &Options) -> Vec<(u32, u32)> {
+    let hash: RabinKarp = RabinKarp::draw(options.draw_seed(), 1 << 32);
+    let key = |id| {
+        let span = needles.span(id);
+        hash.hash_at(&needles.bytes, span.start, span.len(), span.len() as u64) << 32 | id as u64
+    };
+    let mut keys = Vec::from_iter((0..needles.len()).map(key));
+    options.workers.sort(&mut keys);
+    let (mut twins, mut firsts) = (Vec::new(), Vec::<u32>::new());
+    for alike in keys.chunk_by(|a, b| a >> 32 == b >> 32).filter(|alike| alike.len() > 1) {
+        firsts.clear();
+        for id in alike.iter().map(|&key| key as u32) {
+            match firsts.iter().find(|&&first| needles.get(first as _) == needles.get(id as _)) {
+                Some(&first) => twins.push((first, id)),
+                None => firsts.push(id),
+            }
+        }
+    }
+    twins.sort_unstable();
+    twins
+}
+
+/// The ids of the needles that repeat an earlier one. Only reports need them, so they are put off.
+#[derive(Default)]
+pub struct Repeats(OnceLock<Vec<u32>>);
+
+impl Repeats {
+    /// Sorted.
+    pub fn of(&self, needles: &Needles, options: &Options) -> &[u32] {
+        self.0.get_or_init(|| {
+            let mut ids = Vec::from_iter(twins(needles, options).into_iter().map(|(_, id)| id));
+            ids.sort_unstable();
+            ids
+        })
+    }
+}
