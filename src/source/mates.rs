@@ -64,12 +64,23 @@ impl<'a> MateFile<'a> {
                     Step::CutOff if !self.has_ended => {}
                     step => {
                         self.at = step.whole()?.end;
+                        if self.has_ended && self.at == self.text.len() {
+                            self.finish_last_read(start, dialect);
+                        }
                         return Ok(Some(start..self.at));
                     }
                 },
             }
             self.read_more()?;
         }
+    }
+
+    /// Ends its last line, which may be empty, since another read is to follow.
+    fn finish_last_read(&mut self, start: usize, dialect: Dialect) {
+        let is_open = !self.text.ends_with(b"\n")
+            || dialect == Dialect::Fastq && dialect.step(&self.text, start, false).whole().is_err();
+        self.text.extend(is_open.then_some(b'\n'));
+        self.at = self.text.len();
     }
 
     /// At least doubles what is waiting, so that a long read is looked at a few times only.
@@ -133,7 +144,6 @@ impl<'a> Interleaver<'a> {
         }
         for read in [&first.text[a], &second.text[b]] {
             self.ready.get_mut().extend_from_slice(read);
-            self.ready.get_mut().extend((!read.ends_with(b"\n")).then_some(b'\n'));
         }
         self.pairs += 1;
         Ok(true)

@@ -1,22 +1,35 @@
 //! FASTQ: four lines, with a name, the bases, a `+`, and a quality for each base.
 
-use super::parser::{Read, Step};
+use super::step::{Read, Step};
 use memchr::{memchr, memrchr_iter};
+use std::ops::Range;
 
 /// The read at `start`, with any blank lines behind it. Its last line needs no end if the text `is_all`.
 #[inline(always)]
 pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
+    step_with(text, start, is_all, |from| Some(from + memchr(b'\n', &text[from..])? + 1))
+}
+
+/// The same, where `next_line` gives the start of the line after a position's.
+#[inline(always)]
+pub fn step_with(
+    text: &[u8],
+    start: usize,
+    is_all: bool,
+    mut next_line: impl FnMut(usize) -> Option<usize>,
+) -> Step {
     if text[start] != b'@' {
         return Step::Broken("it does not start with @");
     }
-    let next_line = |from: usize| Some(from + memchr(b'\n', &text[from..])? + 1);
     let content_end = |next: usize| next - 1 - usize::from(text[next - 2] == b'\r');
     let Some((bases, plus)) = next_line(start).and_then(|bases| Some((bases, next_line(bases)?)))
     else {
         return Step::CutOff;
     };
+    if text[bases] == b'+' {
+        return Step::Broken("its line of bases is missing");
+    }
     let qualities = match text[plus..] {
-        [b'+', b'\n', ..] => Some(plus + 2),
         [b'+', ..] | [] => next_line(plus),
         _ => {
             return Step::Broken(
@@ -41,15 +54,16 @@ pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
     Step::Whole(Read { bases, end: end + blanks })
 }
 
-/// The end of the last whole read. A line of qualities may start with `@` too, but the second line
-/// after it is bases, and never starts with `+`.
+/// The last whole read. A line of qualities may start with `@` too, but the second line after it is
+/// bases, and never starts with `+`.
+pub fn last_whole(text: &[u8]) -> Option<Range<usize>> {
+    let starts = memrchr_iter(b'\n', text).map(|end| end + 1).chain([0]);
+    let whole = |start| Some(start..step(text, start, false).whole().ok()?.end);
+    starts.filter(|&start| start < text.len()).find_map(whole)
+}
+
+/// Where the text may be cut. A broken read ends the search, so it need not wait for a whole one.
 pub fn last_end(text: &[u8]) -> Option<usize> {
-    let starts = memrchr_iter(b'\n', text).map(|end| end + 1).filter(|&start| start < text.len());
-    let whole = |start| match step(text, start, false) {
-        Step::Whole(read) => Some(read.end),
-        _ => None,
-    };
-    // A broken read ends the search, so it need not wait for a whole one behind it.
     let broken = || matches!(step(text, 0, false), Step::Broken(_)).then_some(text.len());
-    starts.chain([0]).find_map(whole).or_else(broken)
+    last_whole(text).map(|read| read.end).or_else(broken)
 }

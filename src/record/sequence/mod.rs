@@ -3,11 +3,14 @@
 mod fasta;
 mod fastq;
 mod names;
+mod newlines;
 mod parser;
+mod step;
 
 pub use fasta::looks_wrapped;
 pub use names::{are_mates, bare_id, name_at, name_before};
-pub use parser::{Dialect, Step};
+pub use parser::Dialect;
+pub use step::Step;
 
 use super::{Framing, Head, Recognised, RecordError};
 use crate::arch::Cpu;

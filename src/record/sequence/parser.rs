@@ -1,30 +1,16 @@
 //! Reads to records: each on its own, or two mates together.
 
 use super::names::{are_mates, name_at, without_mate_number};
+use super::newlines::Newlines;
+use super::step::{Read, Step};
 use super::{Reads, Searched, fasta, fastq};
 use crate::arch::Cpu;
 use crate::record::{Parsed, Parser, Parts, Spelling};
-use crate::text::LineEnds;
-use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Fasta,
     Fastq,
-}
-
-pub struct Read {
-    /// With any line ends between them.
-    pub bases: Range<usize>,
-    /// Where the next read starts.
-    pub end: usize,
-}
-
-/// What stands where a read should.
-pub enum Step {
-    Whole(Read),
-    CutOff,
-    Broken(&'static str),
 }
 
 impl Dialect {
@@ -39,19 +25,9 @@ impl Dialect {
 
     /// Where the second mate starts in a whole `pair`.
     pub fn second_mate(pair: &[u8]) -> usize {
-        let dialect = if pair.starts_with(b">") { Self::Fasta } else { Self::Fastq };
-        if let Step::Whole(read) = dialect.step(pair, 0, true) { read.end } else { pair.len() }
-    }
-}
-
-impl Step {
-    #[inline(always)]
-    pub fn whole(self) -> Result<Read, &'static str> {
-        match self {
-            Self::Whole(read) => Ok(read),
-            Self::CutOff => Err("it is cut off"),
-            Self::Broken(cause) => Err(cause),
-        }
+        let start = skip_blank_lines(pair);
+        let dialect = if pair[start..].starts_with(b">") { Self::Fasta } else { Self::Fastq };
+        dialect.step(pair, start, true).whole().map_or(pair.len(), |read| read.end)
     }
 }
 
@@ -62,10 +38,24 @@ pub struct SequenceParser {
 }
 
 impl SequenceParser {
+    #[inline(always)]
+    fn read(&self, text: &[u8], start: usize, newlines: &mut Newlines) -> Step {
+        match self.dialect {
+            Dialect::Fasta => fasta::step(text, start, true),
+            Dialect::Fastq => fastq::step_with(text, start, true, |from| newlines.next_line(from)),
+        }
+    }
+
     /// Adds the record at `start`, and returns its end.
     #[inline(always)]
-    fn add_record(&self, text: &[u8], start: usize, parts: &mut Parts) -> Result<usize, String> {
-        let first = self.dialect.step(text, start, true).whole()?;
+    fn add_record(
+        &self,
+        text: &[u8],
+        start: usize,
+        newlines: &mut Newlines,
+        parts: &mut Parts,
+    ) -> Result<usize, String> {
+        let first = self.read(text, start, newlines).whole()?;
         let middle = first.end;
         if !self.reads.is_paired {
             self.add_part(text, start, first, parts);
@@ -75,7 +65,7 @@ impl SequenceParser {
         if middle == text.len() {
             return Err(format!("{} has no mate", name(start)));
         }
-        let second = self.dialect.step(text, middle, true).whole()?;
+        let second = self.read(text, middle, newlines).whole()?;
         if !are_mates(&text[name_at(text, start)], &text[name_at(text, middle)]) {
             return Err(format!("the mates are out of step: {} and {}", name(start), name(middle)));
         }
@@ -96,6 +86,7 @@ impl SequenceParser {
             return parts.push(text, bases);
         }
         parts.push_with(bases.clone(), Spelling::Wrapped, |out| {
+            out.reserve(bases.len() + 1);
             let mut from = bases.start;
             for end in memchr::memchr_iter(b'\n', &text[bases.clone()]).chain([bases.len()]) {
                 out.extend_from_slice(text[from..bases.start + end].trim_ascii_end());
@@ -104,8 +95,30 @@ impl SequenceParser {
         });
     }
 
-    /// Pairs can only be told by counting reads from the start.
-    fn last_pair_end(&self, text: &[u8]) -> Option<usize> {
+    /// The end of a pair among the last whole reads of `text`, if their names show one: two mates
+    /// behind a read that is no mate of the first.
+    fn named_pair_end(&self, text: &[u8]) -> Option<usize> {
+        let previous = |end: usize| match self.dialect {
+            Dialect::Fasta => fasta::last_start(&text[..end], 0),
+            Dialect::Fastq => fastq::last_whole(&text[..end]).map(|read| read.start),
+        };
+        let last_end = match self.dialect {
+            Dialect::Fasta => previous(text.len())?,
+            Dialect::Fastq => fastq::last_whole(text)?.end,
+        };
+        let mut edges = [last_end; 5];
+        for nth in (0..4).rev() {
+            edges[nth] = previous(edges[nth + 1])?;
+        }
+        let name = |start| &text[name_at(text, start)];
+        let is_pair = |edges: &&[usize]| {
+            !are_mates(name(edges[0]), name(edges[1])) && are_mates(name(edges[1]), name(edges[2]))
+        };
+        edges.windows(4).rfind(is_pair).map(|edges| edges[3])
+    }
+
+    /// Otherwise, pairs can only be told by counting reads from the start.
+    fn counted_pair_end(&self, text: &[u8]) -> Option<usize> {
         let (mut at, mut is_first, mut last) = (0, true, None);
         while at < text.len() {
             match self.dialect.step(text, at, false) {
@@ -135,13 +148,19 @@ impl Parser for SequenceParser {
                 memchr::memchr(b'\n', &text[known..]).and_then(|_| fastq::last_end(text))?
             }
         };
-        Some(blanks + if self.reads.is_paired { self.last_pair_end(text)? } else { end })
+        Some(
+            blanks
+                + match self.reads.is_paired {
+                    true => self.named_pair_end(text).or_else(|| self.counted_pair_end(text))?,
+                    false => end,
+                },
+        )
     }
 
     fn parse(&self, text: &[u8], parsed: &mut Parsed) {
-        let mut at = skip_blank_lines(text);
+        let (mut at, mut newlines) = (skip_blank_lines(text), Newlines::new(text, self.cpu));
         while at < text.len() {
-            match self.add_record(text, at, &mut parsed.parts) {
+            match self.add_record(text, at, &mut newlines, &mut parsed.parts) {
                 Ok(end) => at = end,
                 Err(cause) => {
                     parsed.error = Some(cause);
@@ -150,6 +169,6 @@ impl Parser for SequenceParser {
             }
             parsed.ends.push(at);
         }
-        parsed.lines = LineEnds::default().count(self.cpu, text, 0..text.len());
+        parsed.lines = newlines.count_lines();
     }
 }

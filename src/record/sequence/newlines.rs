@@ -1,0 +1,71 @@
+//! The newlines of a chunk, found a block at a time. Searching for each short line's costs more.
+
+use crate::arch::{Bitmap, ByteSet, Cpu, Positions};
+use crate::text::LineEnds;
+
+/// A block is still in the first-level cache when its bases are copied out.
+const BLOCK: usize = 8 << 10;
+
+pub struct Newlines<'a> {
+    text: &'a [u8],
+    cpu: Cpu,
+    newline: ByteSet,
+    bits: Bitmap,
+    /// Those of the block from `block_start` to `block_end`, and how many of them have been passed.
+    offsets: Positions,
+    passed: usize,
+    block_start: usize,
+    block_end: usize,
+    count: u64,
+}
+
+impl<'a> Newlines<'a> {
+    pub fn new(text: &'a [u8], cpu: Cpu) -> Self {
+        let (newline, bits, offsets) =
+            (LineEnds::default().as_set(), Bitmap::default(), Positions::default());
+        Self {
+            text,
+            cpu,
+            newline,
+            bits,
+            offsets,
+            passed: 0,
+            block_start: 0,
+            block_end: 0,
+            count: 0,
+        }
+    }
+
+    /// The position behind the first newline from `from` on, which lies behind the last one given.
+    #[inline(always)]
+    pub fn next_line(&mut self, from: usize) -> Option<usize> {
+        loop {
+            let Some(&offset) = self.offsets.get(self.passed) else {
+                self.next_block()?;
+                continue;
+            };
+            self.passed += 1;
+            if self.block_start + offset as usize >= from {
+                return Some(self.block_start + offset as usize + 1);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn next_block(&mut self) -> Option<()> {
+        let rest = self.text.get(self.block_end..).filter(|rest| !rest.is_empty())?;
+        let block = &rest[..rest.len().min(BLOCK)];
+        self.newline.mark(self.cpu, block, &mut self.bits);
+        self.bits.list(self.cpu, &mut self.offsets);
+        (self.block_start, self.block_end) = (self.block_end, self.block_end + block.len());
+        (self.passed, self.count) = (0, self.count + self.offsets.len() as u64);
+        Some(())
+    }
+
+    /// How many lines all of the text has, an unfinished one included.
+    pub fn count_lines(self) -> u64 {
+        let (line_ends, rest) = (LineEnds::default(), self.block_end..self.text.len());
+        let last = u64::from(rest.is_empty() && line_ends.is_unfinished(self.text));
+        self.count + line_ends.count(self.cpu, self.text, rest) + last
+    }
+}
