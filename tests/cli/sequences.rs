@@ -31,7 +31,7 @@ impl Sample {
             let piece = &genome[rng.random_range(0..=genome.len() - len)..][..len];
             if rng.random() { piece.to_string() } else { other_strand(piece) }
         };
-        let (is_fastq, end) = (seed % 2 == 0, if seed % 4 < 2 { "\n" } else { "\r\n" });
+        let (is_fastq, end) = (seed.is_multiple_of(2), if seed % 4 < 2 { "\n" } else { "\r\n" });
         let read = |number: usize| {
             let len = *[0, 9, 30, 45, 70].choose(rng).unwrap();
             let mut bases = piece(rng, len);
@@ -216,7 +216,7 @@ fn bed_gives_each_shared_stretch_with_its_strand() {
     let bed = "r\t1\t10\tgene\t0\t+\nr\t12\t22\tgene\t0\t-\n";
     sandbox.shell("rkgrep --sequences --kmer 6 -o -f list reads").is(bed, 0, "");
     sandbox.shell("rkgrep --sequences --kmer 6 --at-least all -c -f list list").is("0\n", 1, "");
-    let joined = "tr -d '\\n' < list | sed 's/^/>all\\n/'";
+    let joined = "grep -v gene list";
     sandbox
         .shell(&format!("{joined} | rkgrep --sequences --kmer 6 --at-least all -c -f list"))
         .is("1\n", 0, "");
