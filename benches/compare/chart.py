@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 720, 400, 60, 680, 70, 350
-TIMES = [0.01, 0.1, 1, 10, 100]
+TIMES = [0.001, 0.01, 0.1, 1, 10]
 COLOURS = ["#d55e00", "#0072b2", "#009e73", "#cc79a7", "#666666"]
 
 
@@ -24,7 +24,7 @@ def draw(counts: list[int], times: dict[str, list[float]]) -> str:
 
     parts = [f'<rect width="{WIDTH}" height="{HEIGHT}" fill="white"/>',
              text(LEFT, 24, "Counting the lines of a 259 MB log that hold any of N SHA-256 digests", "start"),
-             text((LEFT + RIGHT) / 2, BOTTOM + 40, "needles (a line ends where its tool failed or passed 30 s)")]
+             text((LEFT + RIGHT) / 2, BOTTOM + 40, "needles (a line ends where its tool failed or passed 10 s)")]
     for time in TIMES:
         parts += [f'<path d="M{LEFT} {y(time):.0f}H{RIGHT}" stroke="#ddd"/>', text(LEFT - 8, y(time) + 4, f"{time} s", "end")]
     parts += [text(x(count), BOTTOM + 18, f"{count:,}") for count in counts]

@@ -10,7 +10,7 @@ Run benches/compare/setup once. Then, from the project's root, after `cargo buil
 
 A case holds when the output is right, the ratio (fastest peer's median time over
 rkgrep's) reaches the goal, and peak memory is within the list's size + 32 bytes a
-needle + 96 MiB. Mapped pages count, so release each chunk after searching it.
+needle + 96 MiB. Mapped pages count.
 A peer is stopped once it has lost by more than the goal: ">" marks that.
 """
 
@@ -32,85 +32,10 @@ from statistics import median
 
 sys.dont_write_bytecode = True
 import workloads  # noqa: E402
+from cases import CASES, PEERS, Case  # noqa: E402
 
 HOME = Path(os.environ.get("RACE_HOME", Path(tempfile.gettempdir()) / "race"))
 LIMIT = 120.0
-PEERS = {
-    "grep": "LC_ALL=C grep -F",
-    "rg": "rg --no-config -uuu --no-unicode -F",
-    "ugrep": "ugrep -U -F",
-    "hyperscan": "hscount",
-}
-
-
-@dataclass
-class Case:
-    group: str
-    name: str
-    goal: float
-    args: str
-    rivals: list[str]  # keys of PEERS, or whole commands
-    oracle: str = "grep"
-    shell: str = "{}"
-    any_order: bool = False
-
-
-def awk(test: str, files: str, count: bool = True) -> str:
-    action = " {n++} END {print n+0}" if count else ""
-    return f"mawk 'NR==FNR {{s[$0]; next}} {test}{action}' {files}"
-
-
-def by_digest(needles: str) -> str:
-    return awk("substr($NF,8) in s", f"{needles} access.log")
-
-
-BY_KMER = ("mawk 'NR==FNR {s[$0]; next} {for (i=1; i<=120; i++) if (substr($0,i,31) in s)"
-           " {n++; break}} END {print n+0}' kmers-1m reads.txt")
-BY_FIELD = awk("$2 in s", "ips-100k access.log", count=False)
-BY_LINE = awk("!($0 in s)", "ids-5m ids.txt", count=False)
-CYRILLIC = "rg --no-config -ciF -f words-cyrillic cyrillic.txt"
-RULES = "rg --no-config -c -f rules-1k access.log"
-ONE_RULE = r"'[A-Z]+_RESUME_[0-9A-Z]+' source.txt"
-
-CASES = [
-    Case("few", "one-rare", 1.25, "-c PM_RESUME source.txt", ["rg"]),
-    Case("few", "one-common", 2, "-n return source.txt", ["rg", "ugrep"]),
-    Case("few", "one-icase", 1.5, "-c -i pm_resume source.txt", ["rg", "ugrep"]),
-    Case("few", "one-pipe", 1, "-c PM_RESUME", ["rg", "ugrep"], shell="cat source.txt | {}"),
-    Case("few", "start-up", 0.8, "-c include tiny.txt", ["grep"],
-         shell="for i in $(seq 200); do {}; done"),
-    Case("few", "names-10", 1.5, "-c -f names-10 source.txt", ["rg", "hyperscan"]),
-    Case("few", "names-100", 1.5, "-c -f names-100 source.txt", ["hyperscan", "ugrep"]),
-    Case("many", "names-10k", 3, "-c -f names-10k source.txt", ["hyperscan", "ugrep"]),
-    Case("many", "words-mixed", 2.5, "-c -f words-mixed english.txt", ["hyperscan", "ugrep"]),
-    Case("many", "words-long", 8, "-c -f words-long english.txt", ["ugrep", "rg"]),
-    Case("many", "words-icase", 12, "-c -i -f words-long english.txt", ["ugrep", "grep"]),
-    Case("many", "words-whole", 8, "-o -w -f words-all english.txt", ["ugrep", "rg"], "rg"),
-    Case("many", "cyrillic-icase", 3, "-c -i -f words-cyrillic cyrillic.txt", [CYRILLIC], CYRILLIC),
-    Case("many", "hashes-1k", 5, "-c -f hashes-1k access.log", ["hyperscan"]),
-    Case("many", "hashes-100k", 50, "-c -f hashes-100k access.log", ["hyperscan"],
-         by_digest("hashes-100k")),
-    Case("many", "urls-100k", 12, "-c -f urls-100k access.log", ["grep", "rg"]),
-    Case("many", "ips-whole", 20, "-w -f ips-100k access.log", ["ugrep", "rg"]),
-    Case("many", "near-misses", 1, "-c -f near-misses repeats.txt", ["rg", "grep"]),
-    Case("huge", "hashes-1m", 300, "-c -f hashes-1m access.log", ["hyperscan", "rg"],
-         by_digest("hashes-1m")),
-    Case("huge", "indicators-1m", 150, "-c -f indicators-1m access.log", ["hyperscan", "rg"], "rg"),
-    Case("huge", "kmers-1m", 150, "-c -f kmers-1m reads.txt", ["rg"], BY_KMER),
-    Case("huge", "lines-5m", 40, "-v -x -f ids-5m ids.txt", [BY_LINE], BY_LINE),
-    Case("huge", "hashes-10m", 30, "-c -f hashes-10m access.log", [by_digest("hashes-10m")],
-         by_digest("hashes-10m")),
-    Case("files", "tree-one", 1, "-r -n PM_RESUME tree", ["rg", "ugrep"], any_order=True),
-    Case("files", "tree-10k", 1.5, "-r -l -f names-10k tree", ["ugrep", "rg"], any_order=True),
-    Case("files", "gzip", 3, "-c -f hashes-1k access.log.gz",
-         ["rg --no-config -zcF -f hashes-1k access.log.gz",
-          "ugrep -zUcF -f hashes-1k access.log.gz"], by_digest("hashes-1k")),
-    Case("regex", "regex-one", 1.25, f"-c -E {ONE_RULE}", [f"rg --no-config -c {ONE_RULE}"],
-         f"LC_ALL=C grep -cE {ONE_RULE}"),
-    Case("regex", "regex-1k", 2, "-c -E -f rules-1k access.log",
-         [RULES, "ugrep -UcE -f rules-1k access.log"], RULES),
-    Case("lists", "field", 8, "--field 2 -f ips-100k access.log", [BY_FIELD], BY_FIELD),
-]
 
 
 @dataclass
@@ -151,15 +76,15 @@ def expected(case: Case) -> str:
     if not kept.exists():
         answer = run(case, command(case, case.oracle), 1800)
         if answer.status not in (0, 1):
-            sys.exit(f"{case.name}: the reference tool failed; has setup run?")
+            sys.exit(f"{case.name}: the reference tool failed; has benches/compare/setup run?")
         kept.write_text(answer.digest)
     return kept.read_text()
 
 
 def allowed_mib(case: Case) -> float:
-    found = re.search(r"-f (\S+)", case.args)
+    found = re.search(r"(?:-f|--feed) (\S+)", case.args)
     needles = Path(found[1]).read_bytes() if found else b""
-    return (len(needles) + 32 * needles.count(b"\n")) / 2**20 + 96
+    return case.mib or (len(needles) + 32 * needles.count(b"\n")) / 2**20 + 96
 
 
 def label(peer: str) -> str:
@@ -172,6 +97,7 @@ def show_peers(case: Case) -> None:
         runs = [run(case, command(case, peer), LIMIT)]
         runs += [run(case, command(case, peer), LIMIT) for _ in range(4 * (runs[0].seconds < 2))]
         state = {None: " (stopped)", 0: "", 1: ""}.get(runs[0].status, " (failed)")
+        state = state or " (another answer)" * (runs[0].digest != expected(case))
         cells.append(f"{label(peer)} {median(r.seconds for r in runs):.3f} s {runs[0].mib:.0f} MiB{state}")
     print(f"{case.name:15}", " | ".join(cells), flush=True)
 
@@ -188,7 +114,7 @@ def race(case: Case, binary: Path, alone: bool) -> bool:
         ours.append(run(case, line, LIMIT))
         for peer, runs in theirs.items():
             if sum(r.seconds for r in runs) < 3:
-                lost_at = 1.3 * case.goal * max(r.seconds for r in ours[1:])
+                lost_at = 1.5 * case.goal * max(r.seconds for r in ours[1:])
                 runs.append(run(case, command(case, peer), min(LIMIT, max(2, lost_at))))
     seconds, mib = median(r.seconds for r in ours[1:]), max(r.mib for r in ours)
     faults = ["WRONG on a later run"] * any(r.digest != right for r in ours)
@@ -199,7 +125,7 @@ def race(case: Case, binary: Path, alone: bool) -> bool:
         best = min(finished, key=lambda p: median(r.seconds for r in finished[p]))
         peer_seconds = median(r.seconds for r in finished[best])
         mark = ">" if finished[best][0].status is None else ""
-        row += f"   {label(best):9} {mark}{peer_seconds:.3f} s {finished[best][0].mib:5.0f} MiB   {mark}{peer_seconds / seconds:.2f}x, goal {case.goal}x"
+        row += f"   {label(best):9} {mark}{peer_seconds:.3f} s   {mark}{peer_seconds / seconds:.2f}x, goal {case.goal}x"
         faults += ["SHORT"] * (peer_seconds / seconds < case.goal)
     elif not alone:
         faults.append("NO PEER ran")
@@ -208,7 +134,7 @@ def race(case: Case, binary: Path, alone: bool) -> bool:
 
 
 def enter_data(seed: int) -> None:
-    """Goes to the folder of the seed's files, which are made if they are not there."""
+    """Makes the files that are missing, and goes to their folder."""
     os.environ.update(PATH=f"{HOME / 'bin'}:{os.environ['PATH']}", LC_ALL="C.UTF-8")
     folder = HOME / f"data-{seed}"
     workloads.make(folder, seed)

@@ -20,15 +20,16 @@ from statistics import median
 sys.dont_write_bytecode = True
 import chart  # noqa: E402
 import race  # noqa: E402
+from cases import CASES, PEERS, Case, as_lines, duck  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[2]
 RKGREP = ROOT / "target/release/rkgrep"
 COUNTS = [10**power for power in range(8)]
 LENGTHS = [1, 3, 8, 30, 100, 1000]
 LARGEST_LIST = 10**9
-GIVE_UP = 30.0
-ANY = race.Case("", "", 0, "", [])
-RG = race.PEERS["rg"]
+GIVE_UP = 10.0
+ANY = Case("", "", 0, "", [])
+RG = PEERS["rg"]
 
 
 def seconds(*lines: str, rounds: int = 5) -> list[float]:
@@ -54,14 +55,16 @@ def shown(time: float) -> str:
 
 
 def tools() -> None:
-    commands = {"rkgrep": f"{RKGREP} -c -f", "Hyperscan": "hscount", "ripgrep": f"{RG} -c -f",
-                "ugrep": f"{race.PEERS['ugrep']} -c -f", "GNU grep": f"{race.PEERS['grep']} -c -f"}
+    files = "sweep-list access.log"
+    commands = {"rkgrep": f"{RKGREP} -c -f {files}", "Hyperscan": f"hscount {files}",
+                "ripgrep": f"{RG} -c -f {files}", "ugrep": f"{PEERS['ugrep']} -c -f {files}",
+                "DuckDB join": duck(as_lines("access.log"), "right(line, 64)", "sweep-list")}
     times: dict[str, list[float]] = {name: [] for name in commands}
     for count in COUNTS:
         with open("hashes-10m", "rb") as digests:
             Path("sweep-list").write_bytes(digests.read(65 * count))
         running = [name for name in commands if math.inf not in times[name]]
-        taken = dict(zip(running, seconds(*(f"{commands[name]} sweep-list access.log" for name in running))))
+        taken = dict(zip(running, seconds(*(commands[name] for name in running))))
         for name in commands:
             times[name].append(taken.get(name, math.inf))
     table(["needles", *times], ([f"{count:,}", *map(shown, row)] for count, *row in zip(COUNTS, *times.values())))
@@ -121,12 +124,12 @@ def pairs() -> None:
 
 
 def scale() -> None:
-    def row(case: race.Case) -> list[str]:
+    def row(case: Case) -> list[str]:
         ways = [f"{RKGREP} -j2", f"{RKGREP} -j1", f"RKGREP_SIMD=avx2 {RKGREP} -j2", f"RKGREP_SIMD=none {RKGREP} -j2"]
         best, *others = seconds(*(case.shell.format(f"{way} {case.args}") for way in ways))
         return [case.name, shown(best), *(f"{other / best:.2f}" for other in others)]
 
-    table(["case", "2 threads, s", "1 thread", "AVX2", "portable"], map(row, race.CASES))
+    table(["case", "2 threads, s", "1 thread", "AVX2", "portable"], map(row, CASES))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ pub use super::report::Listed;
 use crate::arch::Cpu;
 use crate::engine::Needles;
 use crate::record::table::{Column, Padding, layout_of_list};
-use crate::record::{Parsed, Parser, RecordError};
+use crate::record::{Parsed, Parser, RecordError, ends_lines_in_cr};
 use crate::text::LineEnds;
 use std::borrow::Cow;
 
@@ -59,7 +59,8 @@ struct ColumnReader {
 
 impl ColumnReader {
     fn start(&mut self, piece: &[u8]) {
-        self.parsed.reset(0);
+        // The parts are not searched, and this separator leaves all their bytes as they are.
+        self.parsed.reset(0xff);
         self.parser.parse(piece, &mut self.parsed);
         self.next = 0;
     }
@@ -143,10 +144,9 @@ pub fn read(text: &[u8], keys: Keys, cpu: Cpu) -> Result<Listed, ListError> {
     Ok(listed)
 }
 
-/// Old Mac programs end lines in CR alone.
 fn with_newlines(text: &[u8]) -> Cow<'_, [u8]> {
-    match memchr::memchr(b'\n', text) {
-        Some(_) => text.into(),
-        None => text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect(),
+    match ends_lines_in_cr(&text[..text.len().min(PIECE)]) {
+        true => text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect(),
+        false => text.into(),
     }
 }

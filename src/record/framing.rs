@@ -69,3 +69,12 @@ impl Framing {
         }
     }
 }
+
+/// Whether the lines of a text that starts with `head` end in CR alone, as old Mac programs write them.
+/// Their cells may still hold newlines, and an editor may have added a last one.
+pub fn ends_lines_in_cr(head: &[u8]) -> bool {
+    let first_line = &head[..memchr::memchr(b'\n', head).unwrap_or(head.len())];
+    let count = |byte, text| memchr::memchr_iter(byte, text).count();
+    let inner = count(b'\r', first_line.strip_suffix(b"\r").unwrap_or(first_line));
+    inner > 0 && count(b'\r', head) >= 2 * count(b'\n', head) && !head.contains(&0)
+}

@@ -12,6 +12,6 @@ pub mod sequence;
 pub mod table;
 
 pub use format::Format;
-pub use framing::{Framing, Head, Parser, Recognised, RecordError};
+pub use framing::{Framing, Head, Parser, Recognised, RecordError, ends_lines_in_cr};
 pub use parsed::{Parsed, Parts, Spelling};
 pub use records::Records;

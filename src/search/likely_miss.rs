@@ -2,7 +2,7 @@
 
 use super::Config;
 use crate::engine::{Contents, Needles};
-use crate::record::sequence::looks_wrapped;
+use crate::record::{ends_lines_in_cr, sequence::looks_wrapped};
 use crate::source::{Reading, guess_utf16};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -41,14 +41,6 @@ pub fn judge_head(head: &[u8], config: &Config, needles: &Needles) -> Option<Str
         "this is wrapped FASTA, where a match across two lines is missed; --sequences finds it"
             .into()
     })
-}
-
-fn ends_lines_in_cr(head: &[u8]) -> bool {
-    let (line, rest) = head.split_at(memchr::memchr(b'\n', head).unwrap_or(head.len()));
-    // An editor may have put a newline at the very end, and the CR before that proves nothing.
-    let wanted = if rest.is_empty() { 1 } else { 2 };
-    let inner = line.strip_suffix(b"\r").unwrap_or(line);
-    rest.len() <= 1 && memchr::memchr_iter(b'\r', inner).count() >= wanted && !head.contains(&0)
 }
 
 /// Judges by the first few, which in a FASTA list include names.

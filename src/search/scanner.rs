@@ -115,7 +115,12 @@ impl Scanner<'_> {
                 if feed.count == enough {
                     return usize::MAX;
                 }
-                record = gallop(&parsed.ends, record, |&end| end <= place.start);
+                // Most often every record has one part.
+                let is_before = |&end: &usize| end <= place.start;
+                record = match parsed.ends.get(part.saturating_sub(1)..part + 1) {
+                    Some([start, end]) if is_before(start) && !is_before(end) => part,
+                    _ => gallop(&parsed.ends, record, is_before),
+                };
                 feed.open(records.nth(parsed, record.min(parsed.ends.len() - 1)));
             }
             let in_part = (found.start - span.start, found.end.min(span.end) - span.start);
@@ -135,12 +140,15 @@ impl Scanner<'_> {
 /// The index of the first of `items` from `from` on that fails `test`. It is likely to be near.
 #[inline(always)]
 fn gallop<T>(items: &[T], mut from: usize, test: impl Fn(&T) -> bool) -> usize {
-    /// Up to this many steps, one wrong guess of a plain loop is cheaper than a binary search's many.
+    /// So many are counted without a branch, for less than one wrong guess costs.
     const STEP: usize = 16;
     while items.get(from + STEP).is_some_and(&test) {
         from += STEP;
     }
-    from + items[from..].iter().take_while(|&item| test(item)).count()
+    from + match items[from..].first_chunk::<STEP>() {
+        Some(near) => near.iter().map(|item| usize::from(test(item))).sum(),
+        None => items[from..].iter().take_while(|&item| test(item)).count(),
+    }
 }
 
 /// Finds offsets of a part in its wrapped text, each from the one before.

@@ -3,6 +3,16 @@
 use crate::arch::{AHEAD, Cpu, LANES, Simd, dispatch, prefetch};
 use std::ops::Range;
 
+/// A parser marks this much text and then reads it, while both are in the first-level cache.
+pub const BLOCK: usize = 8 << 10;
+
+/// Asks for the text one block past a row that starts at `at`, as much of it as a typical row has.
+/// Memory then delivers the next block while this one is read.
+#[inline(always)]
+pub fn prefetch_next_block(text: &[u8], at: usize) {
+    (0..4).for_each(|line| prefetch(text, at + BLOCK + line * LANES));
+}
+
 /// The bytes that give a table its shape.
 #[derive(Clone, Copy)]
 pub struct TableBytes {
@@ -134,6 +144,7 @@ pub fn nth_words(
 ) {
     dispatch!(cpu, |simd| {
         for row in rows {
+            prefetch_next_block(text, row.start);
             out.push(nth_word(simd, text, row.clone(), index));
         }
     });

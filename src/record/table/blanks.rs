@@ -1,14 +1,11 @@
 //! Lines whose fields runs of blanks divide, as in awk. Quotes mean nothing.
 
-use crate::arch::cells::nth_words;
+use crate::arch::cells::{BLOCK, nth_words};
 use crate::arch::{Bitmap, Cpu, Positions};
 use crate::record::{Parsed, Parser};
 use crate::text::{LineEnds, escape_breaks};
 use crate::workers::pieces;
 use std::ops::Range;
-
-/// A block is still in the first-level cache when its fields are looked for.
-const BLOCK: usize = 16 << 10;
 
 pub struct Blanks {
     /// The indices of the searched fields, in order.

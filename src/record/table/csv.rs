@@ -2,13 +2,10 @@
 
 use super::cell::{Cell, Dialect, Quoting, closing_quote};
 use crate::arch::Cpu;
-use crate::arch::cells::{CellEnds, TableBytes};
+use crate::arch::cells::{BLOCK, CellEnds, TableBytes, prefetch_next_block};
 use crate::record::{Parsed, Parser, Parts, Spelling};
 use crate::text::escape_breaks;
 use std::ops::Range;
-
-/// A block's text and its cells' ends stay in the first-level cache.
-const BLOCK: usize = 16 << 10;
 
 /// How far before a cut the search for a sure start of a row begins: a few dozen rows.
 const FIRST_LOOK_BACK: usize = 2 << 10;
@@ -67,6 +64,7 @@ impl Csv {
     ) -> usize {
         let mut row_start = base;
         for ends in found.rows() {
+            prefetch_next_block(text, row_start);
             for &column in self.columns.iter().take_while(|&&column| column < ends.len()) {
                 let start = column
                     .checked_sub(1)

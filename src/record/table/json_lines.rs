@@ -4,16 +4,13 @@
 //! asks for, from one marked byte to the next, and leaves only the wanted escapes to it.
 
 use crate::arch::Cpu;
-use crate::arch::cells::StringStops;
+use crate::arch::cells::{BLOCK, StringStops, prefetch_next_block};
 use crate::record::{Parsed, Parser, Parts, Spelling};
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use std::ops::Range;
 
 /// Each level is a call. `serde_json` stops at 128, and `jq` at 256.
 const DEEPEST: usize = 512;
-
-/// Marks are made for about this much text at a time, so that both stay in the first-level cache.
-const BLOCK: usize = 16 << 10;
 
 pub struct JsonLines {
     /// Keys joined by dots. A key may hold dots itself.
@@ -109,6 +106,9 @@ impl Walker<'_> {
             return Some(next.0 + 1);
         }
         loop {
+            if let ([path], (at, b'"')) = (paths, next) {
+                next = self.skip_plain_members(at, path);
+            }
             let (at, b'"') = next else { return None };
             let (key_end, has_escapes) = self.string_end(at)?;
             let (colon, b':') = self.skip_space(key_end + 1) else { return None };
@@ -124,6 +124,29 @@ impl Walker<'_> {
             match self.skip_space(end) {
                 (at, b',') => next = self.skip_space(at + 1),
                 (at, byte) => return (byte == b'}').then_some(at + 1),
+            }
+        }
+    }
+
+    /// Steps over the members from `at` on that are the commonest kind: a string without escapes, under
+    /// a key that is off the `path`, with another member behind it.
+    #[inline(always)]
+    fn skip_plain_members(&self, mut at: usize, path: &[u8]) -> (usize, u8) {
+        let text = &self.text[self.base..];
+        // The start of the string that follows `mark` and perhaps a space, behind the quote at `end`.
+        let next_string = |end: usize, mark: u8| match *text.get(end..)?.first_chunk()? {
+            [b'"', seen, b' ', b'"'] if seen == mark => Some(end + 3),
+            [b'"', seen, b'"', _] if seen == mark => Some(end + 2),
+            _ => None,
+        };
+        at -= self.base;
+        loop {
+            let key_end = self.stops.next(at + 1);
+            let value = next_string(key_end, b':')
+                .filter(|_| below(path, &text[at + 1..key_end]).is_none());
+            match value.and_then(|value| next_string(self.stops.next(value + 1), b',')) {
+                Some(next) => at = next,
+                None => return (self.base + at, b'"'),
             }
         }
     }
@@ -222,6 +245,7 @@ impl Parser for JsonLines {
             let mut walker =
                 Walker { text, base: at, stops: &stops, line_ends, parts: &mut parsed.parts };
             while at < text.len() {
+                prefetch_next_block(text, at);
                 let known = walker.parts.list.len();
                 let end = walker.line(at, &paths).unwrap_or_else(|| {
                     walker.parts.truncate(known);
