@@ -1,3 +1,54 @@
-//! Any bytes as a feed.
+//! Any bytes as a feed: each spelling must be an indicator that finds itself, and any bytes as a
+//! text must give matches that are in order and inside one line.
 
-pub fn check(_bytes: &[u8]) {}
+use crate::engine::Match;
+use crate::list::feed::{self, Feed};
+use crate::pattern::indicator::{self, Indicator};
+use crate::pattern::{Options, Pattern, Scratch, Want};
+
+fn matches(pattern: &Pattern, text: &[u8]) -> Vec<Match> {
+    let mut all = Vec::new();
+    let take = |found: Match| {
+        all.push(found);
+        found.start
+    };
+    pattern.scan(text, 0..text.len(), Want::Overlapping, &mut Scratch::default(), take).unwrap();
+    all
+}
+
+pub fn check(bytes: &[u8]) {
+    let ([by_number, by_name], text) = super::switches(bytes);
+    let key: Option<&[u8]> = by_number.then_some(if by_name { b"url" } else { b"2" });
+    let options = Options { seed: Some(1), ..Options::default() };
+    let Ok(Feed { needles, lines, .. }) = feed::read(text, key, &options) else { return };
+    assert!((0..needles.len()).map(|index| lines.get(index)).is_sorted());
+    assert!(feed::first_sign(&needles, 0..needles.len()).is_none_or(|id| id < needles.len()));
+    let copy = needles.without(&[]).unwrap();
+    assert_eq!(indicator::ids_among(&needles, copy, &options).unwrap().len(), needles.len());
+
+    let pattern = indicator::build(needles, options).unwrap();
+    let repeats = pattern.repeats();
+    for (id, spelling) in pattern.needles().iter().enumerate() {
+        // A range is no text to search. Beyond ASCII, IDNA maps characters that end a word in a text.
+        let is_exempt = match Indicator::parse(spelling).unwrap() {
+            Indicator::Ipv4(..) | Indicator::Ipv6(..) => {
+                spelling.iter().any(|byte| b"/-".contains(byte))
+            }
+            _ => !spelling.is_ascii() || spelling.iter().any(|byte| b"#\\".contains(byte)),
+        };
+        let is_found = matches(&pattern, spelling).iter().any(|found| found.needle == id);
+        assert!(
+            is_exempt || is_found != repeats.contains(&(id as u32)),
+            "{}",
+            spelling.escape_ascii()
+        );
+    }
+    let all = matches(&pattern, text);
+    assert!(all.is_sorted_by_key(Match::order));
+    for found in all {
+        assert!(
+            found.start < found.end
+                && !text[found.range()].iter().any(|byte| b"\n\0".contains(byte))
+        );
+    }
+}

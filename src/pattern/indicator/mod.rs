@@ -1,15 +1,94 @@
 //! Threat indicators, matched by kind.
+//!
+//! One pass finds the tokens of a text that could be an address, a name or a digest. Addresses are
+//! looked up by value among sorted [`ranges`], and all else by its [`key`] in a hash table.
+
+mod address;
+mod idn;
+mod index;
+mod key;
+mod lookup;
+mod punycode;
+mod ranges;
+mod rewritten;
+mod scan;
+mod table;
+mod tails;
+mod unescape;
+mod value;
+
+pub use address::count_from;
+pub use value::{Indicator, port_len, scheme_len};
 
 use crate::Error;
 use crate::engine::Needles;
-use crate::pattern::{Options, Pattern};
+use crate::pattern::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
+use crate::workers::pieces;
+use index::{Census, Index, PIECE};
+use std::ops::Range;
 
 /// The pattern for `needles`, which the feed reader has spelled.
-pub fn build(_needles: Needles, _options: Options) -> Result<Pattern, Error> {
-    unimplemented!()
+pub fn build(needles: Needles, options: Options) -> Result<Pattern, Error> {
+    Ok(Pattern::of(Indicators { index: Index::build(needles, &options)?, options }))
 }
 
 /// The sorted ids of the `needles` that have the same value as one of `others`.
-pub fn ids_among(_needles: &Needles, _others: Needles, _like: &Options) -> Result<Vec<u32>, Error> {
-    unimplemented!()
+pub fn ids_among(needles: &Needles, others: Needles, like: &Options) -> Result<Vec<u32>, Error> {
+    let others = Index::build(others, like)?;
+    let found = like.workers.map(pieces(0..needles.len(), PIECE), |ids| {
+        let mut key = key::Key::default();
+        let is_listed = |&id: &usize| {
+            Indicator::parse(needles.get(id)).is_some_and(|value| others.lists(&value, &mut key))
+        };
+        Vec::from_iter(ids.filter(is_listed).map(|id| id as u32))
+    });
+    Ok(found.concat())
+}
+
+struct Indicators {
+    index: Index,
+    options: Options,
+}
+
+impl Finder for Indicators {
+    fn needles(&self) -> &Needles {
+        &self.index.needles
+    }
+
+    fn options(&self) -> &Options {
+        &self.options
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        self.index.repeats.clone()
+    }
+
+    fn scan(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        want: Want,
+        scratch: &mut Scratch,
+        take: &mut Take,
+    ) -> Result<(), ScanError> {
+        scratch.get::<scan::Scanner>().scan(&self.index, &self.options, text, range, want, take);
+        Ok(())
+    }
+
+    fn describe(&self) -> Vec<String> {
+        let Index { ipv4, ipv6, census, repeats, .. } = &self.index;
+        let Census { digests, domains, mails, urls_by_name, urls_by_address, .. } = census;
+        vec![
+            format!("indicators: {}, of which {} are repeats", self.needles().len(), repeats.len()),
+            format!("different addresses and ranges: {} IPv4, {} IPv6", ipv4.len(), ipv6.len()),
+            format!(
+                "others: {domains} domains, {} URLs, {mails} e-mail addresses, {digests} digests",
+                urls_by_name + urls_by_address
+            ),
+        ]
+    }
+
+    fn kind(&self, id: usize) -> Option<&'static str> {
+        Indicator::parse(self.needles().get(id)).map(|indicator| indicator.kind())
+    }
 }

@@ -1,0 +1,159 @@
+//! What the first lines of a feed say about all of them.
+
+use super::cells::cells;
+use super::dialects::{is_comment, starts_filter_list};
+use super::refang::refang;
+use super::words::{Names, Words};
+use super::{FeedError, lines};
+
+/// The lines in which a header and the first rows are looked for. Preambles have a few dozen.
+const JUDGED_LINES: usize = 1000;
+
+/// The rows that settle the delimiter.
+const JUDGED_ROWS: usize = 50;
+
+/// A tie goes to the earlier one, which is less likely to be part of a cell.
+const DELIMITERS: [u8; 4] = *b"\t,;|";
+
+/// A message lists this many columns, and this many bytes of each.
+const SHOWN: usize = 50;
+
+#[derive(Default)]
+pub struct Layout {
+    /// `None` stands for blanks.
+    pub delimiter: Option<u8>,
+    /// The index of the one column that is read.
+    pub column: Option<usize>,
+    /// The lines up to the header, if a column was asked for.
+    pub skipped_lines: usize,
+    /// The header has two addresses in a row mean a range.
+    pub has_ranges: bool,
+    /// It has declared itself an ad-block list, whose other rules are parts of URLs.
+    pub is_filter_list: bool,
+}
+
+impl Layout {
+    pub fn of(text: &[u8], key: Option<&[u8]>) -> Result<Self, FeedError> {
+        let head = Vec::from_iter(lines(text).take(JUDGED_LINES));
+        refuse_documents(
+            head.iter().map(|line| line.trim_ascii()).filter(|line| !line.is_empty()),
+        )?;
+        let mut refanged = Vec::new();
+        let mut is_row = |line: &[u8]| {
+            refang(line, &mut refanged);
+            !is_comment(line.trim_ascii())
+                && Words::of(&refanged, None).first(Names::Unmarked).is_some()
+        };
+        let (preamble, rest) =
+            head.split_at(head.iter().position(|line| is_row(line)).unwrap_or(head.len()));
+        let rows =
+            Vec::from_iter(rest.iter().copied().filter(|line| is_row(line)).take(JUDGED_ROWS));
+        let delimiter = delimiter_of(if rows.is_empty() { preamble } else { &rows });
+        let width = rows.first().map(|row| cells(row, delimiter).count());
+        let headers = headers(preamble, delimiter, width);
+        let has = |names: &[&[u8]], part: &[u8]| {
+            names.iter().any(|name| memchr::memmem::find(&loosely(name), part).is_some())
+        };
+        let mut layout = Self {
+            delimiter,
+            has_ranges: headers
+                .first()
+                .is_some_and(|(_, names)| has(names, b"start") && has(names, b"end")),
+            is_filter_list: head.first().is_some_and(|line| starts_filter_list(line.trim_ascii())),
+            ..Self::default()
+        };
+        if let Some(key) = key {
+            let (column, skipped_lines) = find_column(key, &headers)?;
+            (layout.column, layout.skipped_lines) = (Some(column), skipped_lines);
+        }
+        Ok(layout)
+    }
+}
+
+/// Their first indicators would be those of their makers and schemas.
+fn refuse_documents<'a>(mut lines: impl Iterator<Item = &'a [u8]>) -> Result<(), FeedError> {
+    let first = lines.next().unwrap_or_default();
+    let starts = |tag: &str| {
+        first.get(..tag.len()).is_some_and(|start| start.eq_ignore_ascii_case(tag.as_bytes()))
+    };
+    match first {
+        [b'[' | b'{', rest @ ..]
+            if matches!(rest.trim_ascii(), [] | [b'"' | b'{' | b'[' | b']' | b'}', ..]) =>
+        {
+            Err(FeedError::Json)
+        }
+        _ if ["<!doctype", "<html", "<head", "<?xml", "<!--"].into_iter().any(starts) => {
+            Err(FeedError::Markup)
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The delimiter that cuts the most `rows`, and over half of them, into equally many cells.
+fn delimiter_of(rows: &[&[u8]]) -> Option<u8> {
+    let agreeing = |delimiter: u8| {
+        let mut widths = Vec::from_iter(rows.iter().map(|row| cells(row, Some(delimiter)).count()));
+        widths.retain(|&width| width > 1);
+        widths.sort_unstable();
+        let alike = widths.chunk_by(|a, b| a == b).map(<[_]>::len).max();
+        alike.filter(|_| 2 * widths.len() > rows.len())
+    };
+    let scored =
+        DELIMITERS.iter().rev().filter_map(|&delimiter| Some((agreeing(delimiter)?, delimiter)));
+    scored.max_by_key(|&(score, _)| score).map(|(_, delimiter)| delimiter)
+}
+
+/// The number of a line, and its cells.
+type Header<'a> = (usize, Vec<&'a [u8]>);
+
+/// The lines that could be the header, the likeliest first: as wide as the rows, and near them.
+fn headers<'a>(
+    preamble: &[&'a [u8]],
+    delimiter: Option<u8>,
+    width: Option<usize>,
+) -> Vec<Header<'a>> {
+    let names = |line: &'a [u8]| {
+        let mut line = line;
+        while let [b'#' | b';' | b'!' | b' ', rest @ ..] | [b'/', b'/', rest @ ..] = line {
+            line = rest;
+        }
+        while let [rest @ .., b'#' | b' '] = line {
+            line = rest;
+        }
+        // Zeek's files have this word before the names.
+        Vec::from_iter(cells(line.strip_prefix(b"fields\t").unwrap_or(line), delimiter))
+    };
+    let numbered = preamble.iter().enumerate().map(|(index, line)| (index + 1, names(line)));
+    let mut headers = Vec::from_iter(
+        numbered.rev().filter(|(_, names)| names.iter().any(|name| !name.is_empty())),
+    );
+    headers.sort_by_key(|(_, names)| (Some(names.len()) != width, names.len() == 1));
+    headers
+}
+
+fn loosely(name: &[u8]) -> Vec<u8> {
+    String::from_utf8_lossy(name).to_lowercase().split_whitespace().collect::<String>().into()
+}
+
+/// The index of the column that `key` names or numbers, and the line of the header or 0.
+fn find_column(key: &[u8], headers: &[Header]) -> Result<(usize, usize), FeedError> {
+    let text = |bytes: &[u8]| {
+        String::from_utf8_lossy(&bytes[..bytes.len().min(SHOWN)]).escape_debug().to_string()
+    };
+    if let Some(number) = str::from_utf8(key).ok().and_then(|key| key.parse::<usize>().ok()) {
+        let column = number.checked_sub(1).ok_or(FeedError::ColumnZero)?;
+        return Ok((column, headers.first().map_or(0, |header| header.0)));
+    }
+    let loose_key = loosely(key);
+    let found = headers.iter().find_map(|(line, names)| {
+        let exact = names.iter().position(|&name| name == key);
+        Some((exact.or_else(|| names.iter().position(|name| loosely(name) == loose_key))?, *line))
+    });
+    found.ok_or_else(|| match headers.first() {
+        Some((_, names)) => FeedError::UnknownColumn {
+            key: text(key),
+            columns: Vec::from_iter(names.iter().take(SHOWN).map(|name| text(name))).join(", "),
+        },
+        None => FeedError::NoHeader(text(key)),
+    })
+}

@@ -1,0 +1,204 @@
+//! Finding the indicators in a text that has no escapes.
+//!
+//! Each kind is done in two loops, so that the second waits for memory once and not for each token.
+
+use super::address::{ipv4_in, ipv6_in, mapped, unmapped};
+use super::index::Index;
+use super::key::address_head;
+use super::punycode::encode_labels;
+use super::rewritten::Rewritten;
+use super::tails::FoundHost;
+use super::value::is_digest_length;
+use crate::arch::tokens::{Shape, Tokens};
+use crate::arch::{Cpu, lower_ascii};
+use crate::engine::Match;
+use std::ops::Range;
+
+/// One thread's working memory.
+#[derive(Default)]
+pub struct Room {
+    tokens: Tokens,
+    lowered: Vec<u8>,
+    encoded: Rewritten,
+    addresses: Vec<(u32, Range<usize>)>,
+    candidates: Vec<Candidate>,
+}
+
+/// A token whose end, from `head` on, may be the head of a key.
+struct Candidate {
+    token: Range<usize>,
+    head: usize,
+    hash: u32,
+}
+
+pub struct Lookup<'a> {
+    pub index: &'a Index,
+    pub cpu: Cpu,
+    /// How many of the ranges that hold an address are wanted.
+    pub most_ranges: usize,
+    pub text: &'a [u8],
+    /// The matches are added in no order.
+    pub found: &'a mut Vec<Match>,
+}
+
+impl Lookup<'_> {
+    #[inline(always)]
+    pub fn run(mut self, room: &mut Room) {
+        let Room { tokens, lowered, encoded, addresses, candidates } = room;
+        let (Index { ipv4, ipv6, census, .. }, text) = (self.index, self.text);
+        tokens.find(self.cpu, text);
+        if !ipv4.is_empty() || census.urls_by_address > 0 {
+            self.find_ipv4(tokens, addresses);
+        }
+        if !ipv4.is_empty() || !ipv6.is_empty() || census.urls_by_address > 0 {
+            self.find_ipv6(tokens);
+        }
+        if census.digests == 0 && census.longest_name == 0 {
+            return;
+        }
+        lowered.resize(text.len(), 0);
+        let is_ascii = lower_ascii(self.cpu, text, lowered);
+        if census.digests > 0 {
+            self.find_digests(tokens, lowered, candidates);
+        }
+        if census.longest_name > 0 {
+            encoded.clear();
+            if !is_ascii {
+                encode_labels(lowered, &self.index.labels, encoded);
+            }
+            if encoded.has_edits() {
+                tokens.find(self.cpu, encoded.text_or(lowered));
+            }
+            self.list_names(tokens, encoded.text_or(lowered), candidates);
+            self.find_names(candidates, lowered, encoded);
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, Range { start, end }: Range<usize>, ids: impl IntoIterator<Item = usize>) {
+        for needle in ids.into_iter().take(self.most_ranges) {
+            self.found.push(Match { start, end, needle });
+        }
+    }
+
+    #[inline(always)]
+    fn find_ipv4(&mut self, tokens: &Tokens, addresses: &mut Vec<(u32, Range<usize>)>) {
+        let index = self.index;
+        for run in tokens.runs(Shape::Dotted) {
+            if let Some((address, span)) = ipv4_in(self.text, run) {
+                index.ipv4.prefetch(address);
+                addresses.push((address, span));
+            }
+        }
+        for (address, span) in addresses.drain(..) {
+            self.add(span.clone(), index.ipv4.holding(address));
+            if index.census.urls_by_address > 0 {
+                self.find_urls_at(mapped(address), span);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn find_ipv6(&mut self, tokens: &Tokens) {
+        let (index, text) = (self.index, self.text);
+        for (address, span) in tokens.runs(Shape::Colons).filter_map(|run| ipv6_in(text, run)) {
+            self.add(span.clone(), index.ipv6.holding(address));
+            match unmapped(address) {
+                // It has been found as IPv4.
+                Some(_) if text[span.clone()].contains(&b'.') => continue,
+                Some(address) => self.add(span.clone(), index.ipv4.holding(address)),
+                None => {}
+            }
+            if index.census.urls_by_address > 0 {
+                self.find_urls_at(address, span);
+            }
+        }
+    }
+
+    fn find_urls_at(&mut self, address: u128, span: Range<usize>) {
+        let head = &address_head(address);
+        let hash = self.index.hasher.head(head, 0..head.len());
+        FoundHost { span, head, hash }.find_urls(self.index, self.text, self.found);
+    }
+
+    #[inline(always)]
+    fn candidate(&self, text: &[u8], token: Range<usize>, head: usize) -> Candidate {
+        let hash = self.index.hasher.head(text, head..token.end);
+        self.index.table.prefetch(hash);
+        Candidate { token, head, hash }
+    }
+
+    #[inline(always)]
+    fn find_digests(&mut self, tokens: &Tokens, lowered: &[u8], candidates: &mut Vec<Candidate>) {
+        let is_letter = |at: usize| lowered.get(at).is_some_and(u8::is_ascii_lowercase);
+        for run in tokens.runs(Shape::Hex) {
+            if is_digest_length(run.len())
+                && !is_letter(run.start.wrapping_sub(1))
+                && !is_letter(run.end)
+            {
+                candidates.push(self.candidate(lowered, run.clone(), run.start));
+            }
+        }
+        for Candidate { token, hash, .. } in candidates.drain(..) {
+            if self.index.table.passes(hash) {
+                self.add(token.clone(), self.index.find(hash, &[&lowered[token]]));
+            }
+        }
+    }
+
+    /// Lists each name in `text`, and each of its parent domains.
+    #[inline(always)]
+    fn list_names(&self, tokens: &Tokens, text: &[u8], candidates: &mut Vec<Candidate>) {
+        let census = &self.index.census;
+        for run in tokens.runs(Shape::Name) {
+            let name = name_in(text, run);
+            if name.len() <= census.longest_name {
+                candidates.push(self.candidate(text, name.clone(), name.start));
+            }
+            if census.domains > 0 {
+                let from = name.start.max(name.end.saturating_sub(census.longest_name + 1));
+                // A top-level domain alone is no indicator.
+                for dot in memchr::memrchr_iter(b'.', &text[from..name.end]).skip(1) {
+                    candidates.push(self.candidate(text, name.clone(), from + dot + 1));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn find_names(&mut self, candidates: &mut Vec<Candidate>, lowered: &[u8], encoded: &Rewritten) {
+        let (index, names) = (self.index, encoded.text_or(lowered));
+        for Candidate { token, head, hash } in candidates.drain(..) {
+            if !index.table.passes(hash) {
+                continue;
+            }
+            let is_whole_host = head == token.start;
+            let host =
+                FoundHost { head: &names[head..token.end], span: encoded.origin(token), hash };
+            self.add(host.span.clone(), index.find(hash, &[host.head]));
+            if is_whole_host && index.census.urls_by_name > 0 {
+                host.find_urls(index, self.text, self.found);
+            }
+            if is_whole_host && index.census.mails > 0 {
+                host.find_mails(index, lowered, self.found);
+            }
+        }
+    }
+}
+
+/// The name in a `run` of labels, without dashes around it or a port as in `name.443`.
+#[inline(always)]
+fn name_in(text: &[u8], Range { mut start, mut end }: Range<usize>) -> Range<usize> {
+    // The run holds a letter, which stops each of these loops.
+    while matches!(text[start], b'-' | b'.') {
+        start += 1;
+    }
+    while matches!(text[end - 1], b'-' | b'_' | b'.') {
+        end -= 1;
+    }
+    let mut port = end;
+    while text[port - 1].is_ascii_digit() {
+        port -= 1;
+    }
+    start..if matches!(text[port - 1], b'.' | b'-') { port - 1 } else { end }
+}

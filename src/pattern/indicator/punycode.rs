@@ -1,0 +1,132 @@
+//! Spelling the labels beyond ASCII in a text as the DNS does.
+
+use super::address::count_from;
+use super::idn;
+use super::rewritten::Rewritten;
+use super::value::is_label_byte;
+use crate::text::utf8::{first_char, is_continuation, last_char};
+use crate::text::word::is_word_character;
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// The limit of the DNS, in bytes of Punycode.
+const LONGEST_LABEL: usize = 63;
+
+/// Stands for letters that make no valid label, and so are in no indicator.
+const INVALID: &str = "xn--_";
+
+/// Whether `character` makes one word with a letter next to it. In the scripts that are written
+/// without spaces, a name or an address follows right on other text.
+pub fn joins(character: char) -> bool {
+    match character {
+        '\0'..='\x7f' => is_label_byte(character as u8),
+        // Thai to Myanmar, Khmer and the joiners; then Chinese, Japanese and Korean.
+        '\u{e00}'..='\u{109f}' | '\u{1780}'..='\u{17ff}' | '\u{200c}' | '\u{200d}' => false,
+        '\u{1100}'..='\u{11ff}' | '\u{2e80}'..='\u{a4cf}' | '\u{ac00}'..='\u{faff}' => false,
+        '\u{fe00}'..='\u{ffef}' | '\u{20000}'.. => false,
+        _ => is_word_character(character),
+    }
+}
+
+/// The labels of a feed whose ends a text does not show, because not all their characters join.
+#[derive(Default)]
+pub struct KnownLabels {
+    punycode: HashMap<Box<[u8]>, Box<str>>,
+    longest: usize,
+}
+
+impl KnownLabels {
+    /// Takes in the labels of a lower-case ASCII `name`.
+    pub fn add(&mut self, name: &[u8]) {
+        for label in str::from_utf8(name).unwrap_or_default().split('.') {
+            let decoded = label.strip_prefix("xn--").and_then(idn::decode);
+            if let Some(decoded) = decoded.filter(|decoded| !decoded.chars().all(joins)) {
+                self.longest = self.longest.max(decoded.len());
+                self.punycode.insert(decoded.into_bytes().into(), label.into());
+            }
+        }
+    }
+
+    pub fn extend(&mut self, other: Self) {
+        self.longest = self.longest.max(other.longest);
+        self.punycode.extend(other.punycode);
+    }
+
+    /// The length of the label that `part` starts with.
+    fn first_len(&self, part: &[u8]) -> usize {
+        let is_known =
+            |&len: &usize| is_break(part, len) && self.punycode.contains_key(&part[..len]);
+        (1..=self.longest.min(part.len())).rev().find(is_known).unwrap_or_else(|| {
+            let mut len = 0;
+            while let Some(character) = first_char(&part[len..]).filter(|&next| joins(next)) {
+                len += character.len_utf8();
+            }
+            len
+        })
+    }
+
+    /// The start of the label that `part` ends in.
+    fn last_start(&self, part: &[u8]) -> usize {
+        let is_known = |&at: &usize| is_break(part, at) && self.punycode.contains_key(&part[at..]);
+        (part.len().saturating_sub(self.longest)..part.len()).find(is_known).unwrap_or_else(|| {
+            let mut at = part.len();
+            while let Some(character) = last_char(&part[..at]).filter(|&next| joins(next)) {
+                at -= character.len_utf8();
+            }
+            at
+        })
+    }
+
+    fn spell(&self, label: &[u8]) -> String {
+        let encode = || {
+            let label =
+                str::from_utf8(label).ok().filter(|label| label.len() <= 4 * LONGEST_LABEL)?;
+            idn::to_ascii(label)
+        };
+        let known = self.punycode.get(label).map(|known| known.to_string());
+        known.or_else(encode).unwrap_or_else(|| INVALID.into())
+    }
+}
+
+/// Whether a word may start or end at `at`.
+pub fn is_break(text: &[u8], at: usize) -> bool {
+    !(text.get(at).is_some_and(|&byte| is_continuation(byte))
+        || last_char(&text[..at]).is_some_and(joins) && first_char(&text[at..]).is_some_and(joins))
+}
+
+/// Rewrites `text`, whose ASCII is in lower case, with Punycode for the labels next to a dot.
+pub fn encode_labels(text: &[u8], known: &KnownLabels, out: &mut Rewritten) {
+    let is_in_part = |&byte: &u8| is_label_byte(byte) || !byte.is_ascii();
+    let is_joining_dot = |dot: usize, beyond: usize| {
+        text.get(dot) == Some(&b'.') && text.get(beyond).is_some_and(is_in_part)
+    };
+    let mut end = 0;
+    while let Some(at) = first_beyond_ascii(text, end) {
+        let start = at - text[..at].iter().rev().take_while(|&byte| is_in_part(byte)).count();
+        end = at + count_from(text, at, is_in_part);
+        // What is left of the part may be ASCII, which must not join a label.
+        let mut replace = |label: Range<usize>| {
+            if !text[label.clone()].is_ascii() {
+                let mut spelled = known.spell(&text[label.clone()]);
+                spelled.insert_str(0, if label.start > start { " " } else { "" });
+                spelled.push_str(if label.end < end { " " } else { "" });
+                out.replace(text, label, spelled.as_bytes());
+            }
+        };
+        let mut rest = start;
+        if is_joining_dot(start.wrapping_sub(1), start.wrapping_sub(2)) {
+            rest += known.first_len(&text[start..end]);
+            replace(start..rest);
+        }
+        if is_joining_dot(end, end + 1) {
+            replace(rest + known.last_start(&text[rest..end])..end);
+        }
+    }
+    out.finish(text);
+}
+
+fn first_beyond_ascii(text: &[u8], from: usize) -> Option<usize> {
+    let blocks = text[from..].as_chunks::<32>().0.iter();
+    let at = from + 32 * blocks.take_while(|block| block.is_ascii()).count();
+    text[at..].iter().position(|byte| !byte.is_ascii()).map(|len| at + len)
+}
