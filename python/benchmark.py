@@ -1,0 +1,120 @@
+"""Times rkgrep against ahocorasick_rs, pyahocorasick and polars, and prints Markdown tables.
+
+Needles are taken at random from the lines of WORDS, and strings are TEXT's lines of 30 to 50 characters.
+"""
+
+import argparse
+import random
+import time
+from collections.abc import Callable
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import ahocorasick
+import polars as pl
+from ahocorasick_rs import AhoCorasick, MatchKind
+
+from rkgrep import Matcher
+
+NEEDLE_COUNTS = [5, 100, 10_000, 100_000]
+STRINGS = 100_000
+ROWS = 1_000_000
+
+
+def seconds(work: Callable[[], object], runs: int = 3) -> float:
+    """The fastest of `runs`, without the time to free the result."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+        del result
+    return min(times)
+
+
+def print_header(*titles: str) -> None:
+    print("\n| needles |", " | ".join(titles), "| best rival / rkgrep |")
+    print("|--:" * (len(titles) + 2) + "|")
+
+
+def print_row(needles: int, ours: float, *rivals: float) -> None:
+    times = " | ".join(f"{value:,.0f}" for value in [ours, *rivals])
+    print(f"| {needles:,} | {times} | {min(rivals) / ours:.1f} |", flush=True)
+
+
+def build_pyahocorasick(needles: list[str]) -> Any:
+    automaton = ahocorasick.Automaton(ahocorasick.STORE_INTS)
+    for index, needle in enumerate(needles):
+        automaton.add_word(needle, index)
+    automaton.make_automaton()
+    return automaton
+
+
+def compare_strings(needles: list[str], strings: list[str]) -> None:
+    """A Python loop that counts the leftmost-longest matches of each string."""
+    ours = Matcher(needles).find_all
+    rust = AhoCorasick(needles, matchkind=MatchKind.LeftmostLongest).find_matches_as_indexes
+    longest = build_pyahocorasick(needles).iter_long
+    loops: list[Callable[[], int]] = [
+        lambda: sum(len(ours(string)) for string in strings),
+        lambda: sum(len(rust(string)) for string in strings),
+        lambda: sum(len([*longest(string)]) for string in strings),
+    ]
+    # pyahocorasick's longest matches follow a rule of their own.
+    assert loops[0]() == loops[1]()
+    print_row(len(needles), *(seconds(loop) * 1e9 / len(strings) for loop in loops))
+
+
+def compare_column(needles: list[str], column: pl.Series) -> None:
+    """Which rows have a needle. polars builds its automaton in each call, so rkgrep builds too."""
+    listed = pl.Series(needles).implode()
+    calls: list[Callable[[], pl.Series]] = [
+        lambda: pl.Series(Matcher(needles).is_match_batch(column)),
+        lambda: column.str.contains_any(listed),
+    ]
+    assert calls[0]().equals(calls[1]())
+    print_row(len(needles), *(seconds(call) * 1e3 for call in calls))
+
+
+def compare_building(needles: list[str]) -> None:
+    one_row, listed = pl.Series(["row"]), pl.Series(needles).implode()
+    rivals: list[Callable[[], object]] = [
+        lambda: AhoCorasick(needles, matchkind=MatchKind.LeftmostLongest),
+        lambda: build_pyahocorasick(needles),
+        lambda: one_row.str.contains_any(listed),
+    ]
+    ours = seconds(lambda: Matcher(needles))
+    print_row(len(needles), ours * 1e3, *(seconds(rival, runs=1) * 1e3 for rival in rivals))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("text", type=Path, metavar="TEXT")
+    parser.add_argument("words", type=Path, metavar="WORDS")
+    parser.add_argument("--only", choices=["strings", "column", "building"])
+    arguments = parser.parse_args()
+
+    rng = random.Random(1)
+    words = sorted(set(arguments.words.read_text().splitlines()) - {""})
+    lists = [rng.sample(words, count) for count in NEEDLE_COUNTS if count <= len(words)]
+    with arguments.text.open(errors="replace") as text:
+        lines = (line.rstrip("\n") for line in text)
+        rows = list(islice((line for line in lines if 30 <= len(line) <= 50), ROWS))
+
+    if arguments.only in (None, "strings"):
+        print_header("rkgrep, ns for each string", "ahocorasick_rs", "pyahocorasick")
+        for needles in lists:
+            compare_strings(needles, rows[:STRINGS])
+    if arguments.only in (None, "column"):
+        print_header(f"rkgrep, ms for {len(rows):,} rows", "polars")
+        for needles in lists:
+            compare_column(needles, pl.Series(rows))
+    if arguments.only in (None, "building"):
+        print_header("rkgrep, ms to build", "ahocorasick_rs", "pyahocorasick", "polars")
+        # No dictionary has a million words, so these are pairs.
+        compare_building([f"{rng.choice(words)} {rng.choice(words)}" for _ in range(1_000_000)])
+
+
+if __name__ == "__main__":
+    main()

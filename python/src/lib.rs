@@ -1,0 +1,22 @@
+//! The compiled part of the Python package `rkgrep`.
+
+mod arrow;
+mod batch;
+mod column;
+mod errors;
+mod foreign;
+mod found;
+mod matcher;
+mod replacement;
+mod rows;
+mod text;
+
+#[pyo3::pymodule]
+mod _rkgrep {
+    #[pymodule_export]
+    use crate::{column::Column, found::Match, matcher::Matcher};
+
+    #[pymodule_export]
+    #[allow(non_upper_case_globals)]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+}
