@@ -21,9 +21,9 @@ fn on_a_terminal(script: &str) -> String {
 fn the_readme_search_works() {
     let mut command = assert_cmd::Command::new(PROGRAM);
     command
-        .args(["--token", "--found", "-f"])
-        .args([fixture("indicators.txt"), fixture("access.log")]);
-    command.assert().success().stdout("203.0.113.7\nupdates.bad.example\nbücher.example\n");
+        .args(["--found", "--feed"])
+        .args([fixture("feed.txt"), fixture("access.log")]);
+    command.assert().success().stdout("203.0.113.7\n198.51.100.0/24\nupdates.bad.example\n");
 }
 
 #[test]
