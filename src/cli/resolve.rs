@@ -9,7 +9,7 @@ use crate::record::sequence::{Reads, Searched};
 use crate::record::{self, table::Columns};
 use crate::search::{Binary, Config, Context, Names};
 use crate::sink::{Colors, Format, NeedleReport, Report, Style};
-use crate::source::{Devices, Directories, Globs, Reading, WalkRules};
+use crate::source::{Devices, Directories, GlobRule, GlobUnit, Globs, Reading, WalkRules};
 use crate::text::LineEnds;
 use crate::workers::Workers;
 use anyhow::{Context as _, Result, bail};
@@ -108,7 +108,7 @@ pub fn config(arguments: &Arguments, persona: Persona, operands: usize) -> Resul
         header: report.header,
         counts_candidates: flags.running.stats,
         reading,
-        walk: walk(arguments)?,
+        walk: walk(arguments, persona)?,
     })
 }
 
@@ -243,9 +243,9 @@ fn reading(flags: &Flags, persona: Persona) -> Result<Reading> {
     // Tests shrink the chunks to put matches on every edge.
     let test_size = variable("RKGREP_TEST_CHUNK_SIZE").filter(|_| cfg!(debug_assertions));
     Ok(Reading {
-        detect: !given.raw && !persona.is_grep,
+        detect: given.archives || !given.raw && !persona.is_grep,
         archives: given.archives,
-        fails_closed: passes_text_on(flags),
+        fails_closed: passes_text_on(flags) && !given.raw,
         encoding: given.encoding.as_ref().map(encoding).transpose()?,
         max_line_size: given.max_line_size.unwrap_or(if persona.is_grep {
             usize::MAX
@@ -256,7 +256,7 @@ fn reading(flags: &Flags, persona: Persona) -> Result<Reading> {
     })
 }
 
-fn walk(arguments: &Arguments) -> Result<WalkRules> {
+fn walk(arguments: &Arguments, persona: Persona) -> Result<WalkRules> {
     let files = &arguments.flags.files;
     let recursive_at =
         arguments.last_place("recursive").max(arguments.last_place("dereference_recursive"));
@@ -271,39 +271,51 @@ fn walk(arguments: &Arguments) -> Result<WalkRules> {
         None if !files.dereference_recursive => Devices::ReadOperands,
         Some(DeviceAction::Read) | None => Devices::Read,
     };
-    let mut file_globs = Vec::new();
-    for (includes, value) in arguments.in_order(&[
-        ("include", Some(true)),
-        ("exclude", Some(false)),
-        ("exclude_from", None),
-    ]) {
-        match includes {
-            Some(includes) => file_globs.push((value.to_string_lossy().into_owned(), includes)),
-            None => {
-                let text = std::fs::read(if value == "-" { "/dev/stdin".as_ref() } else { value })
-                    .with_context(|| value.display().to_string())?;
-                let text = String::from_utf8_lossy(&text);
-                let globs = text
-                    .trim_start_matches('\u{feff}')
-                    .lines()
-                    .map(str::trim_end)
-                    .filter(|glob| !glob.is_empty());
-                file_globs.extend(globs.map(|glob| (glob.to_owned(), false)));
-            }
-        }
-    }
-    let directory_globs = Vec::from_iter(
-        files
-            .exclude_dir
-            .iter()
-            .map(|glob| (glob.to_string_lossy().trim_end_matches('/').to_owned(), false)),
-    );
+    let without_slash = |glob: &[u8]| {
+        glob[..glob.len() - glob.iter().rev().take_while(|&&byte| byte == b'/').count()].to_vec()
+    };
+    let directory_rules =
+        files.exclude_dir.iter().map(|glob| GlobRule::Exclude(without_slash(glob.as_bytes())));
+    let unit = if persona.is_unicode() { GlobUnit::Character } else { GlobUnit::Byte };
     Ok(WalkRules {
         directories,
         devices,
         follow_links: files.dereference_recursive,
         gitignore: files.gitignore,
-        file_globs: Globs::new(&file_globs)?,
-        directory_globs: Globs::new(&directory_globs)?,
+        file_globs: Globs::new(file_rules(arguments)?, unit),
+        directory_globs: Globs::new(directory_rules.collect(), unit),
+        opens_archives: arguments.flags.reading.archives,
     })
+}
+
+fn file_rules(arguments: &Arguments) -> Result<Vec<GlobRule>> {
+    #[derive(Clone, Copy)]
+    enum Flag {
+        Include,
+        Exclude,
+        ExcludeFrom,
+    }
+    let flags = [
+        ("include", Flag::Include),
+        ("exclude", Flag::Exclude),
+        ("exclude_from", Flag::ExcludeFrom),
+    ];
+    let mut rules = Vec::new();
+    for (flag, value) in arguments.in_order(&flags) {
+        match flag {
+            Flag::Include => rules.push(GlobRule::Include(value.as_bytes().to_vec())),
+            Flag::Exclude => rules.push(GlobRule::Exclude(value.as_bytes().to_vec())),
+            Flag::ExcludeFrom => {
+                let text = std::fs::read(if value == "-" { "/dev/stdin".as_ref() } else { value })
+                    .with_context(|| value.display().to_string())?;
+                let lines = text
+                    .strip_prefix(b"\xef\xbb\xbf")
+                    .unwrap_or(&text)
+                    .split(|&byte| byte == b'\n');
+                let globs = lines.map(<[u8]>::trim_ascii_end).filter(|glob| !glob.is_empty());
+                rules.extend(globs.map(|glob| GlobRule::Exclude(glob.to_vec())));
+            }
+        }
+    }
+    Ok(rules)
 }

@@ -63,6 +63,7 @@ fn read_and_search(
     let (config, pattern, source) = (run.search.config, run.search.pattern, stream.source);
     let (options, began) = (pattern.options(), config.prints_json().then(Instant::now));
     let mut note = |note: &str| batch.mark(Mark::Note(about(origin.name, &note)));
+    let (notes, is_member) = (stream.notes, stream.is_member);
     let mut chunks = Chunks::new(stream, config.reading, &options.workers);
     let binary = if origin.in_tree { config.binary_in_trees } else { config.binary };
     let head = chunks.head(buffer, config.minds_nul(binary));
@@ -108,8 +109,10 @@ fn read_and_search(
     let ended_early = carry.stopped_at.is_some()
         || totals.binary_matches
         || config.stops_at_first() && totals.selected > 0;
-    if let Some(note) = encoding.note().filter(|_| !ended_early) {
-        batch.mark(Mark::Note(about(origin.name, &note)));
+    if !ended_early {
+        for note in encoding.note().map(String::from).into_iter().chain(notes.take()) {
+            batch.mark(Mark::Note(about(origin.name, &note)));
+        }
     }
     let parser = framing.parser.as_ref().filter(|_| carry.was_without_parts());
     if let Some(note) = parser.and_then(|parser| parser.note_without_parts()) {
@@ -123,7 +126,9 @@ fn read_and_search(
         }
         *lock(&run.json_totals) += stats;
     }
-    source.leave_at(carry.stopped_at.filter(|_| !is_decoded));
+    if !is_member {
+        source.leave_at(carry.stopped_at.filter(|_| !is_decoded));
+    }
     Ok(totals.selected)
 }
 
@@ -160,11 +165,22 @@ fn search_chunks(
     turn.write(batch);
     chunks.share();
     let mut own = Workspace { state: mem::take(state), buffer: mem::take(buffer) };
-    let (mut write, on_stop) = (|batch: &mut Batch| turn.write(batch), || search.source.close());
+    let mut write = |batch: &mut Batch| turn.write(batch);
+    // An archive goes on behind its member, unless this is the end of the run.
+    let closes = !chunks.is_member || search.run.search.config.report == Report::Status;
+    let on_stop = || {
+        if closes {
+            search.source.close();
+        }
+    };
     Pipeline { threads: workers.count(), write: &mut write, on_stop: &on_stop }.run(
         &mut own,
         |space| chunks.next(framing, &mut space.buffer),
-        |space, chunk, batch, turn| work(&mut space.state, &mut space.buffer, chunk, batch, turn),
+        |space, chunk, batch, turn| {
+            work(&mut space.state, &mut space.buffer, chunk, batch, turn)?;
+            search.source.backlog.help();
+            Flow::Continue(())
+        },
     );
     (*state, *buffer) = (own.state, own.buffer);
 }

@@ -1,16 +1,19 @@
 //! One opened input.
 
-use super::Reading;
-use super::decode::is_plain;
-use super::tap::{Tap, Valve};
+use super::backlog::Backlog;
+use super::descriptor::{Descriptor, Signals};
+use super::long_path;
+use super::notes::Notes;
 use crate::engine::sieve::sample_points;
 use crate::memory::Mapping;
+use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fd::AsFd;
 use std::fs::{File, Metadata};
 use std::io::{self, Seek, SeekFrom};
 use std::os::unix::fs::{FileExt, FileTypeExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
 
 /// Searched parts of a mapping are released in steps of this size, which no page exceeds.
 const RELEASE_STEP: usize = 4 << 20;
@@ -28,14 +31,17 @@ pub struct Source {
     pub(super) mapping: Option<Mapping>,
     /// How much of the mapping has been released.
     released: AtomicUsize,
-    pub(super) valve: Valve,
+    pub(super) signals: Signals,
+    /// Compressed parts of it that any thread may decode.
+    pub backlog: Backlog,
+    pub notes: Notes,
 }
 
 impl Source {
     /// Opens `path`, or standard input for `None`.
     pub fn open(path: Option<&Path>) -> io::Result<Self> {
         let mut file = match path {
-            Some(path) => File::open(path)?,
+            Some(path) => long_path::open(path)?,
             None => io::stdin().as_fd().try_clone_to_owned()?.into(),
         };
         let metadata = file.metadata()?;
@@ -51,7 +57,9 @@ impl Source {
             start,
             mapping: None,
             released: AtomicUsize::new(0),
-            valve: Valve::default(),
+            signals: Signals::default(),
+            backlog: Backlog::default(),
+            notes: Notes::default(),
         })
     }
 
@@ -60,14 +68,24 @@ impl Source {
         self.metadata.is_file().then(|| self.metadata.len().saturating_sub(self.start))
     }
 
-    /// Maps the input if that is quicker than reading it. If mapping fails, it is read.
-    pub fn map(&mut self, reading: &Reading) {
-        if self.size().is_some_and(|size| size >= reading.chunk_size as u64) {
-            let is_text = |mapping: &Mapping| {
-                mapping.get(self.start as usize..).is_some_and(|text| is_plain(text, reading))
-            };
-            self.mapping = Mapping::new(&self.file).ok().filter(is_text);
+    /// Maps a file of `least_size` bytes or more, if `is_plain` holds for it. Otherwise, or if
+    /// mapping fails, it is read.
+    pub(super) fn map_if(&mut self, least_size: usize, is_plain: impl Fn(&[u8]) -> bool) {
+        if self.size().is_some_and(|size| size >= least_size as u64) {
+            let suits =
+                |mapping: &Mapping| mapping.get(self.start as usize..).is_some_and(is_plain);
+            self.mapping = Mapping::new(&self.file).ok().filter(suits);
         }
+    }
+
+    pub(super) fn mapped(&self) -> Option<&[u8]> {
+        self.mapping.as_ref().map(|mapping| &mapping[self.start as usize..])
+    }
+
+    /// Whether a read would return at once, or will within `wait`.
+    pub(super) fn has_input(&self, wait: Duration) -> bool {
+        let mut wanted = [PollFd::new(&self.file, PollFlags::IN)];
+        self.metadata.is_file() || poll(&mut wanted, wait.try_into().ok().as_ref()) != Ok(0)
     }
 
     /// Whether this is a regular file that starts with `magic`. Nothing is used up.
@@ -76,10 +94,6 @@ impl Source {
         self.metadata.is_file()
             && self.file.read_exact_at(&mut head, self.start).is_ok()
             && head == *magic
-    }
-
-    pub fn is_mapped(&self) -> bool {
-        self.mapping.is_some()
     }
 
     /// Whether all that was taken from the mapping so far came from the file.
@@ -115,13 +129,18 @@ impl Source {
         sample
     }
 
-    pub(super) fn tap(&self, left: Option<u64>) -> Tap<'_> {
-        Tap { fd: self.file.as_fd(), valve: &self.valve, left, ended: false }
+    /// Reads on from where the file stands. `left` is what its size promises.
+    pub(super) fn reader(&self, left: Option<u64>) -> Descriptor<'_> {
+        Descriptor { fd: self.file.as_fd(), signals: &self.signals, left, ended: false }
     }
 
     /// Makes a thread that waits for more input give up.
     pub fn close(&self) {
-        self.valve.closed.store(true, Relaxed);
+        self.signals.closed.store(true, Relaxed);
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
+        self.signals.closed.load(Relaxed)
     }
 
     /// Leaves a seekable standard input at `offset`, or at its end, for the next program to read.

@@ -1,91 +1,40 @@
 //! Paths and standard input to named streams, and those to chunks of whole records.
 //!
-//! Mapped files, pipes and decompressed streams all become the same chunks.
+//! ```text
+//! walk/ → file → contents → text/: transcoded, and cut into chunks
+//!                 ↑  ↑ ↓
+//!       compression/ archive/: each member has contents of its own
+//! ```
+//!
+//! Mapped files, pipes, decompressed streams and members all become the same chunks.
 
-mod chunks;
-mod decode;
-mod decompress;
+mod archive;
+mod backlog;
+mod compression;
+mod contents;
+mod descriptor;
 mod file;
-mod gitignore;
-mod globs;
-mod listing;
+mod list;
+mod long_path;
 mod mates;
-mod stream;
-mod tap;
-mod transcode;
+mod notes;
+mod reader;
+mod reading;
+mod signature;
+mod text;
 mod walk;
-mod whole;
 
-pub use chunks::{Chunk, Chunks};
+pub use archive::{Item, Items, MOST_NESTED};
+pub use contents::Contents;
 pub use file::Source;
-pub use globs::Globs;
+pub use list::read_list;
 pub use mates::{Interleaver, MateFile};
-pub use stream::{Stream, each_stream};
-pub use transcode::guess_utf16;
-pub use walk::{Devices, Directories, Entry, Found, WalkRules, Walker};
-pub use whole::read_list;
+pub use notes::Notes;
+pub use reading::Reading;
+pub use signature::Container;
+pub use text::{Chunk, Chunks, Stream, guess_utf16};
+pub use walk::{
+    Choice, Devices, Directories, Entry, Found, GlobRule, GlobUnit, Globs, WalkRules, Walker,
+};
 
-use encoding_rs::Encoding;
-use std::io;
-
-/// How bytes are read.
-#[derive(Clone, Copy, Debug)]
-pub struct Reading {
-    /// Recognise compressed data and UTF-16.
-    pub detect: bool,
-    /// Archives are opened, and their members searched.
-    pub archives: bool,
-    /// The text is passed on, so what cannot be read as text is refused.
-    pub fails_closed: bool,
-    pub encoding: Option<&'static Encoding>,
-    /// The longest line that is taken from a stream.
-    pub max_line_size: usize,
-    /// About how much of a mapped file one thread takes at a time.
-    pub chunk_size: usize,
-}
-
-impl Default for Reading {
-    fn default() -> Self {
-        Self {
-            detect: true,
-            archives: false,
-            fails_closed: false,
-            encoding: None,
-            max_line_size: 1 << 30,
-            chunk_size: 1 << 20,
-        }
-    }
-}
-
-impl Reading {
-    /// What is read must still be in the second-level cache when it is searched.
-    fn read_size(&self) -> usize {
-        self.chunk_size.div_ceil(4)
-    }
-
-    /// The same, with reads no larger than a file of `size` bytes needs: a buffer's pages are not free.
-    fn for_size(self, size: Option<u64>) -> Self {
-        let enough = size.map_or(u64::MAX, |size| 4 * (size.min(1 << 40) + 1).max(8 << 10));
-        Self { chunk_size: (self.chunk_size as u64).min(enough) as usize, ..self }
-    }
-}
-
-fn too_long(limit: usize) -> io::Error {
-    io::Error::other(format!(
-        "a line is longer than {limit} bytes; --max-line-size raises the limit"
-    ))
-}
-
-/// The start of the first line in `text` that is longer than `limit`, ended or not.
-fn first_overlong(
-    text: &[u8],
-    limit: usize,
-    last_end: impl Fn(&[u8]) -> Option<usize>,
-) -> Option<usize> {
-    let mut start = 0;
-    while text.len() - start > limit {
-        let Some(end) = last_end(&text[start..=start + limit]) else { return Some(start) };
-        start += end + 1;
-    }
-    None
-}
+use reading::too_long;

@@ -136,7 +136,7 @@ fn few_descriptors_are_enough() {
 #[test]
 fn short_reads_change_nothing() {
     let trickle = "trickle() { dd bs=1 status=none; }; seq 3000 > f;";
-    for wrap in ["cat", "gzip", "zstd -q", "xz", "bzip2", "iconv -t UTF-16"] {
+    for wrap in ["cat", "gzip", "zstd -q", "xz", "bzip2", "lz4", "lzma", "iconv -t UTF-16"] {
         shell(&format!(
             "{trickle} {wrap} < f | trickle | rkgrep -n -e 2999 -f <(echo 1234 | {wrap} | trickle)"
         ))

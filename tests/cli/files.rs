@@ -2,7 +2,7 @@
 
 use crate::support::{Sandbox, shell};
 
-const COMPRESSORS: [&str; 4] = ["gzip", "zstd -q", "xz", "bzip2"];
+const COMPRESSORS: [&str; 6] = ["gzip", "zstd -q", "xz", "bzip2", "lz4 -qq -B4 -BD", "lzma -0"];
 
 #[test]
 fn a_list_gives_the_same_result_however_it_was_saved() {
@@ -95,14 +95,14 @@ fn anchors_look_past_a_mark_and_crlf_unless_they_name_them() {
 }
 
 #[test]
-fn every_member_of_an_archive_is_searched() {
+fn every_member_of_a_compressed_file_is_searched() {
     for compress in COMPRESSORS {
         shell(&format!("{{ echo a | {compress}; : | {compress}; echo b | {compress}; head -c 512 /dev/zero; }} > f; rkgrep -n b f")).is("2:b\n", 0, "");
     }
 }
 
 #[test]
-fn a_damaged_archive_yields_what_it_holds_and_then_an_error() {
+fn damaged_compression_yields_what_it_holds_and_then_an_error() {
     for compress in COMPRESSORS {
         let whole = format!("seq 400000 | {compress} > f; size=$(wc -c < f);");
         shell(&format!("{whole} truncate -s -2 f; rkgrep -x -e 7 -e 200000 f")).is(
@@ -113,14 +113,22 @@ fn a_damaged_archive_yields_what_it_holds_and_then_an_error() {
         let damage = "printf 'sixteen bad bytes' | dd of=f bs=1 seek=$((size * 9 / 10)) conv=notrunc status=none;";
         shell(&format!("{whole} {damage} rkgrep -m2 -ax -e 7 -e 200000 f; rkgrep -c nowhere f"))
             .is("7\n200000\n0\n", 2, "f: the ");
+        // Each format's own tool draws the same line.
+        let is_harmless = matches!(compress, "gzip" | "bzip2" | "lz4 -qq -B4 -BD");
+        let (status, message) = if is_harmless { (0, "f: trailing bytes") } else { (2, "damaged") };
         shell(&format!("{whole} echo 'and more text' >> f; rkgrep -x 400000 f"))
-            .is("400000\n", 2, "damaged");
+            .is("400000\n", status, message);
     }
 }
 
 #[test]
-fn a_live_archive_is_searched_as_it_arrives() {
-    shell("timeout 50 rkgrep -m1 hit < <(exec 2>&-; echo hit | gzip; sleep 60)").is("hit\n", 0, "");
+fn live_compressed_data_is_searched_as_it_arrives() {
+    for compress in COMPRESSORS {
+        shell(&format!(
+            "timeout 50 rkgrep -m1 hit < <(exec 2>&-; echo hit | {compress}; sleep 60)"
+        ))
+        .is("hit\n", 0, "");
+    }
 }
 
 #[test]
@@ -168,4 +176,109 @@ fn every_way_of_reading_gives_the_same_output() {
             );
         }
     }
+}
+
+#[test]
+fn lz4_is_read_in_all_its_forms() {
+    let skippable = r"printf 'P*M\x18\x02\0\0\0ab'";
+    let forms = format!(
+        "{skippable}; for how in -l -l '-BX --content-size' --no-frame-crc -B7; do lz4 -qqc $how a; done"
+    );
+    shell(&format!("seq 50000 > a; ({forms}) | rkgrep -cx 49999")).is("5\n", 0, "");
+    shell("seq 50000 | lz4 -l | rkgrep -cx 49999").is("1\n", 0, "");
+    shell("seq 50000 | lz4 --no-frame-crc | head -c -4 | rkgrep -cx 49999").is(
+        "1\n",
+        2,
+        "lz4 data is cut off",
+    );
+}
+
+#[test]
+fn a_window_over_the_limit_is_named() {
+    shell("echo hit | zstd -q --long=31 | rkgrep hit").is("", 2, "larger than the limit of 1 GiB");
+    let widen = r"printf '\x60' | dd of=f bs=1 seek=4 conv=notrunc status=none";
+    shell(&format!(r"echo hit | lzma -0 > f; {widen}; printf '\0\0\0' | dd of=f bs=1 seek=1 conv=notrunc status=none; rkgrep hit f"))
+        .is("", 2, "larger than the limit of 1 GiB");
+}
+
+#[test]
+fn text_that_starts_like_a_signature_is_text() {
+    for start in [
+        r"A*M\x18",
+        r"P*M\x18",
+        "BZh9",
+        "PK",
+        "x^",
+        r"x\xda\x80",
+        "]",
+        "070701",
+        "LZIP",
+        "MSCF",
+        "bvx2",
+    ] {
+        shell(&format!(r"printf '{start} a hit\n' > f; rkgrep -c hit f; rkgrep --redact hit f | grep -ac 'a \*\*\*'")).is("1\n1\n", 0, "");
+    }
+}
+
+#[test]
+fn a_named_encoding_applies_to_a_list_that_is_in_it() {
+    for (encoding, word) in
+        [("UTF-16LE", "мир"), ("UTF-16BE", "мир"), ("ISO-2022-JP", "日本"), ("KOI8-R", "мир")]
+    {
+        let text = format!("printf '{word}\\nno\\n' | iconv -t {encoding} > f;");
+        for list in [
+            format!("echo {word}"),
+            format!("echo {word} | iconv -t {encoding}"),
+            format!("printf {word} | iconv -t {encoding}"),
+        ] {
+            shell(&format!("{text} {list} > l; rkgrep --encoding {encoding} -f l f")).is(
+                &format!("{word}\n"),
+                0,
+                "",
+            );
+        }
+    }
+}
+
+#[test]
+fn redaction_passes_nothing_on_that_it_could_not_read() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(r"seq -f 'row %g secret' 99 > a; yes '秘密の鍵はここに書いてありますので誰にも見せないでください' | head -99 > b");
+    for (make, message) in [
+        ("zip -q - a", "a zip archive"),
+        ("tar c a", "a tar archive"),
+        ("seq 300000 > big; tar c a big", "a tar archive"),
+        (r"printf '7z\xbc\xaf\x27\x1c'; cat a", "the 7z format"),
+        (r"printf 'Rar!\x1a\x07\0'; cat a", "the rar format"),
+        (r"printf '\x1f\x9d\x90'; cat a", "compress (.Z)"),
+        (r"printf 'LZIP\x01'; cat a", "the lzip format"),
+        (r"printf '\x89LZO\0\r\n\x1a\n'; cat a", "the lzop format"),
+        (r"printf '\xff\x06\0\0sNaPpY'; cat a", "the snappy format"),
+        (
+            r#"python3 -c 'import sys, zlib; sys.stdout.buffer.write(zlib.compress(open("a", "rb").read()))'"#,
+            "zlib",
+        ),
+        ("iconv -t UTF-16LE a", "--encoding UTF-16LE"),
+        ("echo | cat - a | iconv -t UTF-16LE", "--encoding UTF-16LE"),
+        ("iconv -t UTF-16BE b a", "--encoding UTF-16BE"),
+        ("iconv -t UTF-32LE a", "UTF-32"),
+    ] {
+        sandbox.shell(&format!("({make}) > f; gzip -kf f")).is("", 0, "");
+        for way in ["f", "f.gz", "< <(exec 2>&-; dd bs=1 status=none < f)"] {
+            sandbox.shell(&format!("rkgrep --redact secret {way}")).is("", 2, message);
+        }
+    }
+    sandbox.shell("gzip -kf a; $LINKS/grep --redact secret a.gz").is("", 2, "is compressed");
+    for read in
+        ["zip -q - a | rkgrep --archives", "iconv -t UTF-16LE a | rkgrep --encoding utf-16le"]
+    {
+        sandbox.shell(&format!("{read} --redact secret | tail -1")).is("row 99 ***\n", 0, "");
+    }
+    shell(r"printf '\x7fELF\x02\x01\0\0\0\0 secret\0\n' | rkgrep --redact secret").is(
+        "\x7fELF\x02\x01\0\0\0\0 ***\0\n",
+        0,
+        "",
+    );
+    shell("timeout 50 head -1 < <(exec 2>&-; (echo a secret; sleep 60) | rkgrep --redact secret)")
+        .is("a ***\n", 0, "");
 }

@@ -128,3 +128,60 @@ fn gitignore_skips_what_git_does() {
         sandbox.shell(&format!("cd {folder}; rkgrep --gitignore -rl hit")).is(&by_git, 0, "");
     }
 }
+
+#[test]
+fn globs_match_what_gnu_greps_do() {
+    let sandbox = Sandbox::new();
+    let names =
+        r"é.c É.c a.c 'x]y' x-y 'x\y' 'x[y' 'x!y' x7y 'x y' '*' '{a}' $'\xe9.c' $'\xff\xfe.c'";
+    sandbox
+        .shell(&format!(r#"mkdir d; for f in {names}; do echo hit > "d/$f"; done"#))
+        .is("", 0, "");
+    let globs = r"'?.c' '[é].c' '[!a].c' '[^é].c' '[[:upper:]].c' $'\xe9*' $'[\xe9\xff]*' 'x[\]]y' 'x[]]y' 'x[!]]y'
+        'x[a-]y' 'x[+-9]y' 'x[9-+]y' 'x\\y' 'x[y' 'x[[]y' 'x[[:punct:][:digit:]]y' 'x[[:blank:]]y' 'x[[.-.]]y'
+        'x[[:nothing:]]y' '\*' '**c' '*.*c*' '{a}' '{a,x*}' ''".replace('\n', " ");
+    for locale in ["C.UTF-8", "C"] {
+        let [ours, theirs] = ["rkgrep", "grep"].map(|program| {
+            let search = format!(
+                r#"echo "= $g"; LC_ALL={locale} {program} -rl --include="$g" hit d | LC_ALL=C sort"#
+            );
+            sandbox
+                .shell(&format!("for g in {globs}; do {search}; done"))
+                .bytes
+                .escape_ascii()
+                .to_string()
+        });
+        assert_eq!(ours, theirs, "{locale}");
+    }
+}
+
+#[test]
+fn gitignore_follows_git_into_worktrees_and_its_configuration() {
+    let sandbox = Sandbox::new();
+    let setup = r#"git init -q main; cd main; git -c user.name=t -c user.email=t commit -q --allow-empty -m t
+        git worktree add -q ../linked; echo private > .git/info/exclude
+        echo global > ~/global; git config --global core.excludesFile '~/global'
+        for tree in . ../linked; do (cd $tree; printf '%s\n' '*.{c,h}' 'n[[:digit:]]' '{open' > .gitignore
+            for f in a.c 'a.{c,h}' n1 nx '{open' private global local; do echo hit > $f; done) done"#;
+    assert_eq!(sandbox.shell(setup).status, Some(0));
+    for change in
+        [":", "echo local > ~/'my #rules'; git -C main config core.excludesFile '~/my #rules'"]
+    {
+        sandbox.shell(change).is("", 0, "");
+        for tree in ["main", "linked"] {
+            let by_git = sandbox.shell(&format!("cd {tree}; git grep --untracked -l hit")).out();
+            assert_eq!(by_git.lines().count(), 3);
+            sandbox.shell(&format!("cd {tree}; rkgrep --gitignore -rl hit")).is(&by_git, 0, "");
+        }
+    }
+}
+
+#[test]
+fn a_tree_may_be_deeper_than_the_longest_path() {
+    let tree = "(for _ in {1..90}; do d=$(printf %0100d 0); mkdir $d; cd $d; done; echo hit | tee a > b; echo b > .gitignore; ln -s a c);";
+    shell(&format!("{tree} rkgrep -r hit | wc -L; rkgrep -Rh hit; rkgrep -rh --gitignore hit")).is(
+        "9095\nhit\nhit\nhit\nhit\n",
+        0,
+        "",
+    );
+}

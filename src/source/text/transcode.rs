@@ -1,8 +1,8 @@
 //! Other encodings to UTF-8.
 
-use super::Reading;
-use super::decode::Reader;
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use crate::source::reader::Reader;
+use crate::source::reading::Reading;
+use encoding_rs::{Decoder, Encoding, UTF_8};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 const BUFFER_SIZE: usize = 64 << 10;
@@ -16,23 +16,6 @@ pub fn encoding_of(head: &[u8], reading: &Reading) -> io::Result<Option<&'static
     }
     let marked = Encoding::for_bom(head).filter(|_| reading.detect).map(|(encoding, _)| encoding);
     Ok(marked.or(reading.encoding).filter(|&encoding| encoding != UTF_8))
-}
-
-/// The kind of UTF-16 that `head` looks like, though it has no mark: its zero bytes are nearly all
-/// on one side of a pair, beside ASCII text.
-pub fn guess_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let head = &head[..head.len().min(1024)];
-    let pairs = memchr::memchr(0, head).and(Some(head.as_chunks::<2>().0))?;
-    let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    let with_zero = pairs.iter().filter(|pair| pair.contains(&0)).count();
-    let fits = |zero: usize| {
-        let count = pairs.iter().filter(|pair| pair[zero] == 0 && is_text(pair[1 - zero])).count();
-        count >= 3 && count * 10 >= with_zero * 9 && count * 16 >= pairs.len()
-    };
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|&(zero, _)| fits(zero))
-        .map(|(_, encoding)| encoding)
 }
 
 pub struct Transcoder<'a> {

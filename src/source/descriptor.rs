@@ -6,12 +6,12 @@ use rustix::io::Errno;
 use std::io::{self, ErrorKind, Read};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-/// How long a silent stream is waited for before the reader looks up.
-const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
+/// A stream that is silent for this long has paused, and its reader checks the [`Signals`].
+const PAUSE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
 
-/// What other threads may tell a [`Tap`], and learn from it.
+/// What other threads may tell a [`Descriptor`], and learn from it.
 #[derive(Default)]
-pub struct Valve {
+pub struct Signals {
     /// Nothing more is wanted: a read that would wait fails instead.
     pub closed: AtomicBool,
     /// A pause in the stream is reported, as [`ErrorKind::TimedOut`].
@@ -19,21 +19,21 @@ pub struct Valve {
     pub bytes_read: AtomicU64,
 }
 
-pub struct Tap<'a> {
+pub struct Descriptor<'a> {
     pub fd: BorrowedFd<'a>,
-    pub valve: &'a Valve,
+    pub signals: &'a Signals,
     /// What a regular file's size promises; `None` for anything that can keep a reader waiting.
     pub left: Option<u64>,
     pub ended: bool,
 }
 
-impl Tap<'_> {
+impl Descriptor<'_> {
     fn wait(&self) -> io::Result<()> {
         loop {
-            match poll(&mut [PollFd::new(&self.fd, PollFlags::IN)], Some(&PATIENCE)) {
+            match poll(&mut [PollFd::new(&self.fd, PollFlags::IN)], Some(&PAUSE)) {
                 Ok(0)
-                    if self.valve.closed.load(Relaxed)
-                        || self.valve.reports_pauses.load(Relaxed) =>
+                    if self.signals.closed.load(Relaxed)
+                        || self.signals.reports_pauses.load(Relaxed) =>
                 {
                     return Err(ErrorKind::TimedOut.into());
                 }
@@ -45,7 +45,7 @@ impl Tap<'_> {
     }
 }
 
-impl Read for Tap<'_> {
+impl Read for Descriptor<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while !self.ended && !buffer.is_empty() {
             if self.left.is_none() {
@@ -59,7 +59,7 @@ impl Read for Tap<'_> {
                     // A short read that ends just where the size said saves asking again.
                     self.ended = len == 0 || len < buffer.len() && self.left == Some(len as u64);
                     self.left = self.left.map(|left| left.saturating_sub(len as u64));
-                    self.valve.bytes_read.fetch_add(len as u64, Relaxed);
+                    self.signals.bytes_read.fetch_add(len as u64, Relaxed);
                     return Ok(len);
                 }
             }

@@ -1,11 +1,14 @@
 //! Handing files to threads, and opening them.
 
+mod contents;
+
 use super::run::{Run, Search};
-use super::stream::{self, Workspace};
+use super::stream::Workspace;
 use super::{Config, Names};
 use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
 use crate::sink::Origin;
-use crate::source::{Directories, Entry, Found, Source, Walker, each_stream};
+use crate::source::{Contents, Directories, Entry, Found, Source, Walker};
+use contents::{ARCHIVES_HINT, Input};
 use rustix::process::{Resource, getrlimit};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
@@ -38,7 +41,15 @@ pub fn search_all(run: &Run, console: &mut Console) {
         }
         group.into_iter().try_for_each(|found| inputs.search_one(found, space, batch, turn))
     };
-    let mut write = |batch: &mut Batch| console.write(batch);
+    // The hint is given once. Choosing here, where output is in order, makes that the first archive.
+    let mut has_hinted = false;
+    let mut write = |batch: &mut Batch| {
+        batch.marks.retain(|(_, mark)| {
+            let is_hint = matches!(mark, Mark::Note(note) if note.ends_with(ARCHIVES_HINT));
+            !(is_hint && std::mem::replace(&mut has_hinted, true))
+        });
+        console.write(batch)
+    };
     let pipeline = Pipeline { threads, write: &mut write, on_stop: &|| {} };
     pipeline.run(&mut Workspace::default(), next_group, work);
 }
@@ -111,13 +122,11 @@ impl Inputs<'_> {
         let shows_name =
             config.names == Names::Always || config.names == Names::InTrees && entry.in_tree;
         let number_width = number_width(config, &source);
-        let Workspace { state, buffer } = space;
-        each_stream(&source, name, &config.reading, buffer, &mut |name, stream, buffer| {
-            let in_tree = entry.in_tree;
-            let origin =
-                Origin { name, shows_name, in_tree, number_width, offset: 0, line_number: 1 };
-            stream::search(self.run, stream, origin, (state, buffer), batch, turn)
-        })
+        let in_tree = entry.in_tree;
+        let origin = Origin { name, shows_name, in_tree, number_width, offset: 0, line_number: 1 };
+        let contents = Contents::of_file(&source, &config.reading, &mut space.buffer);
+        Input { run: self.run, source: &source, origin, choice: entry.choice, depth: 0 }
+            .search(contents, space, batch, turn)
     }
 
     fn open(&self, entry: &Entry) -> io::Result<Source> {

@@ -1,68 +1,25 @@
 //! Operands to inputs, in order. Directories are read ahead on other threads.
 
-use super::Globs;
-use super::listing::{Child, Directory};
+mod gitignore;
+mod glob;
+mod globs;
+mod listing;
+mod repository;
+mod rules;
+
+pub use globs::{Choice, GlobRule, GlobUnit, Globs};
+pub use rules::{Devices, Directories, Entry, Found, WalkRules};
+
+use listing::{Child, Directory};
 use std::ffi::OsString;
+use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
-use std::{fs, io};
 
 /// How many directories may have been read before their turn.
 const MOST_AHEAD: usize = 64;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Directories {
-    /// Which fails, and says so.
-    #[default]
-    Read,
-    Recurse,
-    Skip,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Devices {
-    #[default]
-    ReadOperands,
-    Read,
-    Skip,
-}
-
-#[derive(Default)]
-pub struct WalkRules {
-    pub directories: Directories,
-    pub devices: Devices,
-    /// Links below an operand are followed too.
-    pub follow_links: bool,
-    pub gitignore: bool,
-    pub file_globs: Globs,
-    pub directory_globs: Globs,
-}
-
-pub struct Entry {
-    /// `None` is standard input.
-    pub path: Option<PathBuf>,
-    pub in_tree: bool,
-    /// Opening or reading it may wait for another process, or use up what it holds.
-    pub may_block: bool,
-}
-
-pub enum Found {
-    Input(Entry),
-    Failure(PathBuf, io::Error),
-    /// A directory that contains itself.
-    Loop(PathBuf),
-}
-
-impl Found {
-    pub fn path(&self) -> Option<&Path> {
-        match self {
-            Self::Input(entry) => entry.path.as_deref(),
-            Self::Failure(path, _) | Self::Loop(path) => Some(path),
-        }
-    }
-}
 
 pub struct Walker<'a> {
     rules: &'a WalkRules,
@@ -124,20 +81,24 @@ impl<'a> Walker<'a> {
     }
 
     fn operand(&self, path: &Path) -> Option<Child> {
-        let input = |path, may_block| {
-            Some(Child::Found(Found::Input(Entry { path, in_tree: false, may_block })))
+        let input = |entry| Some(Child::Found(Found::Input(entry)));
+        let named = Entry {
+            path: Some(path.to_owned()),
+            in_tree: false,
+            may_block: false,
+            choice: Choice::Chosen,
         };
         let name = path.as_os_str().as_bytes();
         if name == b"-" {
-            return input(None, true);
+            return input(Entry { path: None, may_block: true, ..named });
         }
         match fs::metadata(path) {
             Err(error) => Some(Child::Found(Found::Failure(path.to_owned(), error))),
             Ok(metadata) if metadata.is_dir() => {
                 let bare = path.components().as_path().as_os_str().as_bytes();
                 match self.rules.directories {
-                    _ if self.rules.directory_globs.skips(bare) => None,
-                    Directories::Read => input(Some(path.to_owned()), false),
+                    _ if self.rules.skips_directory(bare) => None,
+                    Directories::Read => input(named),
                     Directories::Recurse => {
                         let extra_slashes = name
                             .iter()
@@ -151,9 +112,11 @@ impl<'a> Walker<'a> {
                     Directories::Skip => None,
                 }
             }
-            Ok(_) if self.rules.file_globs.skips(name) => None,
             Ok(metadata) if !metadata.is_file() && self.rules.devices == Devices::Skip => None,
-            Ok(metadata) => input(Some(path.to_owned()), !metadata.is_file()),
+            Ok(metadata) => {
+                let choice = self.rules.choose_file(name)?;
+                input(Entry { may_block: !metadata.is_file(), choice, ..named })
+            }
         }
     }
 }

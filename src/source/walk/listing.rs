@@ -1,8 +1,13 @@
 //! The sorted, filtered entries of one directory. Any thread may read it, once.
 
 use super::gitignore::Ignores;
-use super::walk::{Devices, Entry, Found, WalkRules};
-use std::fs::{self, DirEntry};
+use super::globs::Choice;
+use super::rules::{Devices, Entry, Found, WalkRules};
+use crate::source::long_path;
+use rustix::fd::BorrowedFd;
+use rustix::fs::{AtFlags, Dir, DirEntry, FileType, statat};
+use std::ffi::OsStr;
+use std::fs::File;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
@@ -92,7 +97,8 @@ impl Directory {
         children: &mut Vec<Child>,
     ) -> io::Result<()> {
         let (ancestors, ignores) = (self.ancestors.clone(), &self.ignores);
-        let identity = fs::metadata(path).map(|metadata| (metadata.dev(), metadata.ino()))?;
+        let directory = File::from(long_path::open_directory(path)?);
+        let identity = directory.metadata().map(|metadata| (metadata.dev(), metadata.ino()))?;
         if std::iter::successors(ancestors.as_deref(), |above| above.1.as_deref())
             .any(|above| above.0 == identity)
         {
@@ -104,47 +110,60 @@ impl Directory {
             (Some(above), Some(name)) => Arc::new(above.enter(Path::new(name))),
             _ => Arc::new(Ignores::at(path)),
         });
-        for entry in fs::read_dir(path)? {
-            children.extend(self.child(&entry?, rules, &ancestors, &ignores));
+        let mut entries = Dir::new(directory)?;
+        while let Some(entry) = entries.read().transpose()? {
+            if !matches!(entry.file_name().to_bytes(), b"." | b"..") {
+                let kind = kind_of(&entry, entries.fd()?, rules);
+                let name = OsStr::from_bytes(entry.file_name().to_bytes());
+                children.extend(self.child(name, kind, rules, &ancestors, &ignores));
+            }
         }
         Ok(())
     }
 
     fn child(
         &self,
-        entry: &DirEntry,
+        name: &OsStr,
+        kind: io::Result<FileType>,
         rules: &WalkRules,
         ancestors: &Arc<Ancestor>,
         ignores: &Option<Arc<Ignores>>,
     ) -> Option<Child> {
-        let name = entry.file_name();
-        let path = self.path.join(&name);
-        let kind =
-            entry.file_type().and_then(|kind| match kind.is_symlink() && rules.follow_links {
-                true => Ok(fs::metadata(&path)?.file_type()),
-                false => Ok(kind),
-            });
         let is_directory = kind.as_ref().is_ok_and(|kind| kind.is_dir());
-        let globs = if is_directory { &rules.directory_globs } else { &rules.file_globs };
-        if globs.skips(name.as_bytes())
-            || ignores.as_ref().is_some_and(|ignores| ignores.skips(Path::new(&name), is_directory))
-        {
+        let choice = match is_directory {
+            true => (!rules.skips_directory(name.as_bytes())).then_some(Choice::Chosen)?,
+            false => rules.choose_file(name.as_bytes())?,
+        };
+        if ignores.as_ref().is_some_and(|ignores| ignores.skips(Path::new(name), is_directory)) {
             return None;
         }
+        let path = self.path.join(name);
         match kind {
-            Err(error) => Some(Child::Found(Found::Failure(path, error))),
-            Ok(_) if is_directory => {
+            Ok(FileType::Directory) => {
                 let (ancestors, ignores) = (Some(Arc::clone(ancestors)), ignores.clone());
                 Some(Child::Directory(Arc::new(Self { ancestors, ignores, ..Self::root(path) })))
             }
-            Ok(kind) if kind.is_file() || !kind.is_symlink() && rules.devices == Devices::Read => {
-                Some(Child::Found(Found::Input(Entry {
-                    path: Some(path),
-                    in_tree: true,
-                    may_block: !kind.is_file(),
-                })))
+            Ok(FileType::RegularFile) => {
+                let entry = Entry { path: Some(path), in_tree: true, may_block: false, choice };
+                Some(Child::Found(Found::Input(entry)))
             }
-            Ok(_) => None,
+            _ if choice != Choice::Chosen => None,
+            Ok(kind) if kind.is_symlink() || rules.devices != Devices::Read => None,
+            Ok(_) => {
+                let entry = Entry { path: Some(path), in_tree: true, may_block: true, choice };
+                Some(Child::Found(Found::Input(entry)))
+            }
+            Err(error) => Some(Child::Found(Found::Failure(path, error))),
         }
     }
+}
+
+/// Most file systems tell the kind with the name.
+fn kind_of(entry: &DirEntry, directory: BorrowedFd, rules: &WalkRules) -> io::Result<FileType> {
+    let flags = match entry.file_type() {
+        FileType::Symlink | FileType::Unknown if rules.follow_links => AtFlags::empty(),
+        FileType::Unknown => AtFlags::SYMLINK_NOFOLLOW,
+        kind => return Ok(kind),
+    };
+    Ok(FileType::from_raw_mode(statat(directory, entry.file_name(), flags)?.st_mode))
 }

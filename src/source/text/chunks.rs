@@ -1,9 +1,11 @@
 //! Cutting a source into chunks of whole records.
 
-use super::decode::{Reader, read_more};
-use super::{Reading, Source, Stream, first_overlong, too_long};
+use super::stream::Stream;
 use crate::memory::Store;
 use crate::record::{Framing, Head, Recognised, RecordError};
+use crate::source::file::Source;
+use crate::source::reader::{Reader, read_more};
+use crate::source::reading::{Reading, first_overlong, too_long};
 use crate::text::LineEnds;
 use crate::workers::{Workers, pieces};
 use std::io::{self, ErrorKind, Seek, SeekFrom};
@@ -69,6 +71,7 @@ pub struct Chunks<'a> {
     reader: Option<Reader<'a>>,
     /// Whether the text differs from the source's bytes.
     pub is_decoded: bool,
+    pub is_member: bool,
     /// What has been read and not handed out. At first it is still in the caller's buffer.
     leftover: Option<Vec<u8>>,
     failure: Option<io::Error>,
@@ -78,7 +81,7 @@ impl<'a> Chunks<'a> {
     /// The buffer that holds the stream's first bytes must be given to every call up to the first
     /// [`Chunks::next`].
     pub fn new(stream: Stream<'a>, reading: Reading, workers: &'a Workers) -> Self {
-        let Stream { source, reader, is_decoded } = stream;
+        let Stream { source, reader, is_decoded, is_member, .. } = stream;
         let mapping = source.mapping.as_ref().filter(|_| reader.is_none());
         Self {
             source,
@@ -96,6 +99,7 @@ impl<'a> Chunks<'a> {
             lag: reading.chunk_size,
             reader,
             is_decoded,
+            is_member,
             leftover: None,
             failure: None,
         }
@@ -144,14 +148,16 @@ impl<'a> Chunks<'a> {
     where
         'a: 'b,
     {
-        let began = self.source.size().is_none().then(Instant::now);
-        self.source.valve.reports_pauses.store(true, Relaxed);
+        // A member has an end, and other threads may be reading the archive that it is in.
+        let is_live = self.source.size().is_none() && !self.is_member;
+        let began = is_live.then(Instant::now);
+        self.source.signals.reports_pauses.store(is_live, Relaxed);
         while whole
             && buffer.len() < HEAD
             && began.is_none_or(|began| began.elapsed() < LONGEST_WAIT_FOR_HEAD)
             && self.read(buffer)
         {}
-        self.source.valve.reports_pauses.store(false, Relaxed);
+        self.source.signals.reports_pauses.store(false, Relaxed);
         let text = self.start(buffer);
         &text[..text.len().min(HEAD)]
     }
@@ -165,6 +171,7 @@ impl<'a> Chunks<'a> {
     /// Announces that all threads will take chunks.
     pub fn share(&mut self) {
         self.lag = 2 * self.workers.count() * self.reading.chunk_size;
+        self.source.backlog.share(self.workers.count());
     }
 
     /// The next chunk, which may be left in `buffer`. A header is a chunk of its own. An error is
@@ -215,7 +222,7 @@ impl<'a> Chunks<'a> {
             end = start + framing.last_end(&mapping[start..], 0).unwrap_or(0);
             self.failure = (&self.source.file).seek(SeekFrom::Start(end as u64)).err();
             self.reader =
-                self.failure.is_none().then(|| Box::new(self.source.tap(Some(0))) as Reader);
+                self.failure.is_none().then(|| Box::new(self.source.reader(Some(0))) as Reader);
             self.leftover = Some(Vec::new());
         }
         let offset = self.advance(end - start);
@@ -288,7 +295,7 @@ impl<'a> Chunks<'a> {
         }
         let is_all_taken = leftover.is_empty();
         buffer.set_len(end).ok()?;
-        let source_bytes = self.source.valve.bytes_read.swap(0, Relaxed);
+        let source_bytes = self.source.signals.bytes_read.swap(0, Relaxed);
         (end > 0).then(|| Chunk {
             is_whole: self.offset == 0 && self.reader.is_none() && is_all_taken,
             offset: self.advance(end),
@@ -310,7 +317,7 @@ impl<'a> Chunks<'a> {
             Ok(1..) => return true,
             Err(error)
                 if error.kind() == ErrorKind::TimedOut
-                    && self.source.valve.reports_pauses.load(Relaxed) => {}
+                    && self.source.signals.reports_pauses.load(Relaxed) => {}
             ended => (self.reader, self.failure) = (None, ended.err()),
         }
         false

@@ -1,0 +1,193 @@
+//! Searching what an opened file holds: a text, or the members of an archive, on all threads.
+
+use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about};
+use crate::search::config::Names;
+use crate::search::run::Run;
+use crate::search::stream::{self, Workspace};
+use crate::sink::Origin;
+use crate::source::{Choice, Container, Contents, Item, Items, MOST_NESTED, Notes, Source, Stream};
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// How the note about an archive that was not opened ends.
+pub const ARCHIVES_HINT: &str = "--archives searches its members";
+
+/// A smaller archive is searched sooner than threads are started for it.
+const SMALLEST_SHARED: u64 = 32 << 10;
+
+/// Beyond these, the output of an archive's members waits for its turn: there may be millions.
+const MOST_GATHERED_BYTES: usize = 1 << 20;
+const MOST_GATHERED_MARKS: usize = 1 << 10;
+
+/// A file, or a member at some depth in it.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub run: &'a Run<'a>,
+    pub source: &'a Source,
+    pub origin: Origin<'a>,
+    pub choice: Choice,
+    /// How many archives it is in.
+    pub depth: usize,
+}
+
+impl Input<'_> {
+    /// The first bytes of `contents` are in the workspace. `Break` ends the whole run.
+    pub fn search(
+        self,
+        contents: io::Result<Contents>,
+        space: &mut Workspace,
+        batch: &mut Batch,
+        turn: &Turn,
+    ) -> Flow {
+        let reading = &self.run.search.config.reading;
+        let container = contents.as_ref().ok().and_then(Contents::container);
+        let stream = match contents {
+            Ok(contents) if reading.archives && container.is_some_and(Container::can_be_opened) => {
+                return self.search_archive(contents, space, batch, turn);
+            }
+            contents => {
+                if let Some(note) = container.and_then(|container| self.note_on(container)) {
+                    batch.mark(Mark::Note(about(self.origin.name, &note)));
+                }
+                if self.choice != Choice::Chosen {
+                    if let Err(error) = contents
+                        && is_named_as_archive(self.origin.name)
+                    {
+                        self.fail(&error, batch);
+                    }
+                    return Flow::Continue(());
+                }
+                contents
+                    .and_then(|contents| Stream::of_contents(contents, reading, &mut space.buffer))
+            }
+        };
+        match stream {
+            // A count or a place under -L would say that it had been searched.
+            Err(error) if self.depth > 0 => {
+                self.fail(&error, batch);
+                Flow::Continue(())
+            }
+            stream => {
+                let Workspace { state, buffer } = space;
+                stream::search(self.run, stream, self.origin, (state, buffer), batch, turn)
+            }
+        }
+    }
+
+    fn fail(&self, error: &dyn std::fmt::Display, batch: &mut Batch) {
+        batch.mark(Mark::FileError(about(self.origin.name, error)));
+    }
+
+    /// What is said of an archive that is not opened.
+    fn note_on(&self, container: Container) -> Option<String> {
+        let (reading, name) = (&self.run.search.config.reading, container.name());
+        if !reading.detect || reading.fails_closed && self.choice == Choice::Chosen {
+            return None;
+        }
+        if container.can_be_opened() {
+            return Some(format!("this {name} archive is searched as bytes; {ARCHIVES_HINT}"));
+        }
+        (reading.archives || !self.origin.in_tree)
+            .then(|| format!("the {name} format cannot be opened, so what it holds may be missed"))
+    }
+
+    fn search_archive(
+        self,
+        archive: Contents,
+        space: &mut Workspace,
+        batch: &mut Batch,
+        turn: &Turn,
+    ) -> Flow {
+        if self.depth == MOST_NESTED {
+            self.fail(&format!("archives are nested more than {MOST_NESTED} deep"), batch);
+            return Flow::Continue(());
+        }
+        let (notes, head) = (archive.notes, space.buffer.to_vec());
+        archive.with_items(&head, |items| self.search_items(items, space, batch, turn))?;
+        for note in notes.take() {
+            batch.mark(Mark::Note(about(self.origin.name, &note)));
+        }
+        if self.depth == 0 {
+            self.source.leave_at(None);
+        }
+        Flow::Continue(())
+    }
+
+    /// An archive is searched by the thread that opened it, until its output is due; then others
+    /// join in.
+    fn search_items(
+        self,
+        items: &mut Items,
+        space: &mut Workspace,
+        batch: &mut Batch,
+        turn: &Turn,
+    ) -> Flow {
+        let threads = self.run.search.pattern.options().workers.count();
+        let may_share =
+            threads > 1 && self.source.size().is_none_or(|size| size >= SMALLEST_SHARED);
+        while !(may_share && turn.is_due()) {
+            let Some(item) = items.next() else { return Flow::Continue(()) };
+            self.search_item(item, space, batch, turn)?;
+            let is_full =
+                batch.bytes.len() > MOST_GATHERED_BYTES || batch.marks.len() > MOST_GATHERED_MARKS;
+            if is_full || self.source.size().is_none() && turn.is_due() {
+                turn.write(batch);
+            }
+        }
+        turn.write(batch);
+        self.source.backlog.share(threads);
+        let has_stopped = AtomicBool::new(false);
+        let on_stop = || {
+            has_stopped.store(true, Relaxed);
+            self.source.close();
+        };
+        let mut write = |batch: &mut Batch| turn.write(batch);
+        Pipeline { threads, write: &mut write, on_stop: &on_stop }.run(
+            space,
+            |_| items.next(),
+            |space, item, batch, turn| {
+                self.search_item(item, space, batch, turn)?;
+                self.source.backlog.help();
+                Flow::Continue(())
+            },
+        );
+        if has_stopped.into_inner() { Flow::Break(()) } else { Flow::Continue(()) }
+    }
+
+    fn search_item(
+        self,
+        item: Item,
+        space: &mut Workspace,
+        batch: &mut Batch,
+        turn: &Turn,
+    ) -> Flow {
+        let config = self.run.search.config;
+        match item {
+            _ if !turn.is_wanted() => return Flow::Break(()),
+            Item::Failure(error) => self.fail(&error, batch),
+            Item::Note(note) => batch.mark(Mark::Note(about(self.origin.name, &note))),
+            Item::Member(member) => {
+                let choice = config.walk.choose_member(&member.name);
+                if choice == Choice::Excluded {
+                    return Flow::Continue(());
+                }
+                let (name, notes) = (member.name_in(self.origin.name), Notes::default());
+                let origin =
+                    Origin { name: &name, shows_name: config.names != Names::Never, ..self.origin };
+                let contents = member.open(self.source, &notes, &config.reading, &mut space.buffer);
+                let input = Input { origin, choice, depth: self.depth + 1, ..self };
+                return input.search(contents, space, batch, turn);
+            }
+        }
+        Flow::Continue(())
+    }
+}
+
+/// What cannot be read, and was not included, is an error only if its members might have been.
+fn is_named_as_archive(name: &[u8]) -> bool {
+    const ENDINGS: [&str; 9] = ["zip", "jar", "war", "ear", "tar", "tgz", "tbz2", "txz", "tzst"];
+    let parts = name.strip_suffix(b"}").unwrap_or(name).rsplit(|&byte| byte == b'.');
+    parts
+        .take(2)
+        .any(|part| ENDINGS.iter().any(|ending| part.eq_ignore_ascii_case(ending.as_bytes())))
+}

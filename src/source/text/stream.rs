@@ -1,0 +1,136 @@
+//! One text, ready to be cut into chunks.
+
+use super::guess::{JUDGED, suspect_wide};
+use super::transcode::{Transcoder, encoding_of};
+use crate::memory::Store;
+use crate::source::contents::Contents;
+use crate::source::file::Source;
+use crate::source::notes::Notes;
+use crate::source::reader::{Reader, prepend, read_more};
+use crate::source::reading::Reading;
+use crate::source::signature::{Container, Wrapper};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use std::io::{self, Read};
+use std::time::{Duration, Instant};
+
+/// How long a live stream's first line is held back, to see whether NUL bytes follow it.
+const LONGEST_WAIT: Duration = Duration::from_millis(100);
+
+pub struct Stream<'a> {
+    /// The file that it comes out of.
+    pub source: &'a Source,
+    /// `None` if the text is the file's mapping.
+    pub(in crate::source) reader: Option<Reader<'a>>,
+    /// Whether the text differs from the file's bytes.
+    pub is_decoded: bool,
+    /// It is one of the texts in an archive.
+    pub is_member: bool,
+    pub notes: &'a Notes,
+}
+
+impl Source {
+    /// Maps the input if it is searched as it is, and that is quicker than reading it.
+    pub fn map(&mut self, reading: &Reading) {
+        self.map_if(reading.chunk_size, |bytes| {
+            let is_opened = match Wrapper::of(bytes) {
+                Some(Wrapper::Compression(_)) => reading.detect,
+                Some(Wrapper::Container(_)) => reading.archives,
+                None => false,
+            };
+            !is_opened && matches!(encoding_of(bytes, reading), Ok(None))
+        });
+    }
+}
+
+impl<'a> Stream<'a> {
+    /// All of `source` as one text, whose first bytes are left in `buffer`.
+    pub fn open(source: &'a Source, reading: &Reading, buffer: &mut Store<u8>) -> io::Result<Self> {
+        Self::of_contents(Contents::of_file(source, reading, buffer)?, reading, buffer)
+    }
+
+    /// The text of `contents`. Their first bytes are in `buffer`, and the text's are left there.
+    pub fn of_contents(
+        contents: Contents<'a>,
+        reading: &Reading,
+        buffer: &mut Store<u8>,
+    ) -> io::Result<Self> {
+        let Contents { source, mut reader, mut is_decoded, is_member, notes, wrapper } = contents;
+        let encoding = encoding_of(source.mapped().unwrap_or(buffer), reading)?;
+        if reading.fails_closed {
+            if let Some(reader) = &mut reader {
+                read_enough_to_judge(reader, (!is_member).then_some(source), buffer)?;
+            }
+            let head = source.mapped().unwrap_or(buffer);
+            refuse_unreadable(wrapper.or_else(|| Wrapper::of(head)), head, encoding)?;
+        }
+        if let Some(encoding) = encoding
+            && let Some(rest) = reader.take()
+        {
+            reader = Some(Box::new(Transcoder::new(encoding, prepend(buffer, rest))));
+            buffer.set_len(0)?;
+            is_decoded = true;
+        }
+        Ok(Self { source, reader, is_decoded, is_member, notes })
+    }
+
+    /// The text that `reader` makes from `source` and perhaps others.
+    pub fn of_reader(source: &'a Source, reader: Reader<'a>) -> Self {
+        let notes = &source.notes;
+        Self { source, reader: Some(reader), is_decoded: true, is_member: false, notes }
+    }
+
+    /// All of a stream that is not mapped, and whose first bytes are `head`.
+    pub fn into_reader(self, head: &[u8]) -> impl Read + Send + use<'a> {
+        prepend(head, self.reader.unwrap_or(Box::new(io::empty())))
+    }
+}
+
+/// A `live` source that has sent a record is not waited for long: its reader may be waiting too.
+fn read_enough_to_judge(
+    reader: &mut Reader,
+    live: Option<&Source>,
+    head: &mut Store<u8>,
+) -> io::Result<()> {
+    let mut deadline = None;
+    while head.len() < JUDGED {
+        // A few pairs of bytes show UTF-16.
+        let has_record = if head.contains(&0) { head.len() >= 8 } else { head.contains(&b'\n') };
+        if let Some(source) = live.filter(|source| has_record && source.size().is_none()) {
+            let deadline = *deadline.get_or_insert_with(|| Instant::now() + LONGEST_WAIT);
+            if !source.has_input(deadline.saturating_duration_since(Instant::now())) {
+                break;
+            }
+        }
+        if read_more(reader, head, JUDGED)? == 0 {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// A needle would not be found in these, and so it would be passed on.
+fn refuse_unreadable(
+    wrapper: Option<Wrapper>,
+    head: &[u8],
+    encoding: Option<&'static Encoding>,
+) -> io::Result<()> {
+    let is_read_wide = encoding.is_some_and(|named| named == UTF_16LE || named == UTF_16BE);
+    let (what, advice) = match wrapper {
+        Some(Wrapper::Container(Container::Foreign(name))) => {
+            (format!("is in the {name} format"), "unpack it first".into())
+        }
+        Some(Wrapper::Container(archive)) => {
+            (format!("is a {} archive", archive.name()), "--archives reads its members".into())
+        }
+        Some(Wrapper::Compression(_)) => ("is compressed".into(), "decompress it first".into()),
+        None => match suspect_wide(head).filter(|_| !is_read_wide) {
+            None => return Ok(()),
+            Some("UTF-32") => ("looks like UTF-32".into(), "convert it with iconv".into()),
+            Some(name) => (
+                format!("looks like {name} without a byte-order mark"),
+                format!("--encoding {name} reads it as text"),
+            ),
+        },
+    };
+    Err(io::Error::other(format!("this {what}, so none of it is passed on; {advice}")))
+}

@@ -1,0 +1,83 @@
+//! What a walk is told, and what it yields.
+
+use super::globs::{Choice, Globs};
+use std::io;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Directories {
+    /// Which fails, and says so.
+    #[default]
+    Read,
+    Recurse,
+    Skip,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Devices {
+    #[default]
+    ReadOperands,
+    Read,
+    Skip,
+}
+
+#[derive(Default)]
+pub struct WalkRules {
+    pub directories: Directories,
+    pub devices: Devices,
+    /// Links below an operand are followed too.
+    pub follow_links: bool,
+    pub gitignore: bool,
+    pub file_globs: Globs,
+    pub directory_globs: Globs,
+    /// A file that is not included may be an archive whose members are.
+    pub opens_archives: bool,
+}
+
+impl WalkRules {
+    /// The choice of a regular file, unless it need not be opened.
+    pub(super) fn choose_file(&self, name: &[u8]) -> Option<Choice> {
+        Some(self.file_globs.choose(name)).filter(|&choice| {
+            choice == Choice::Chosen || choice == Choice::NotIncluded && self.opens_archives
+        })
+    }
+
+    pub(super) fn skips_directory(&self, name: &[u8]) -> bool {
+        self.directory_globs.choose(name) != Choice::Chosen
+    }
+
+    pub fn choose_member(&self, name: &[u8]) -> Choice {
+        let mut directories =
+            name.split(|&byte| byte == b'/').rev().skip(1).filter(|&name| name != b".");
+        if directories.any(|directory| self.skips_directory(directory)) {
+            return Choice::Excluded;
+        }
+        self.file_globs.choose_member(name)
+    }
+}
+
+pub struct Entry {
+    /// `None` is standard input.
+    pub path: Option<PathBuf>,
+    pub in_tree: bool,
+    /// Opening or reading it may wait for another process, or use up what it holds.
+    pub may_block: bool,
+    /// Unless it is chosen, only its members are searched.
+    pub choice: Choice,
+}
+
+pub enum Found {
+    Input(Entry),
+    Failure(PathBuf, io::Error),
+    /// A directory that contains itself.
+    Loop(PathBuf),
+}
+
+impl Found {
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Input(entry) => entry.path.as_deref(),
+            Self::Failure(path, _) | Self::Loop(path) => Some(path),
+        }
+    }
+}
