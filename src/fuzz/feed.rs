@@ -52,3 +52,19 @@ pub fn check(bytes: &[u8]) {
         );
     }
 }
+
+#[test]
+fn the_target_holds_on_scraps_of_feeds() {
+    use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
+    let scraps = "192.0.2.1 0.0.0.0 2001:db8 :: : 1 80 /24 - . .. [.] [ ] ( ) (1) (3) a com example xn-- xn--a \
+        é 例 @ / // http:// hxxp ? & = # % %2F %25 %c3 \\ \\n \\u00e9 \\ud83d \x1b[ m || ^ $ * , ; \" ' | _ ~ + \
+        \n \n \r \t \0 url a.example a.example/ ffff 0011223344556677 address=/";
+    let scraps = Vec::from_iter(scraps.split(' ').chain([" "; 3]));
+    let rng = &mut SmallRng::seed_from_u64(1);
+    for _ in 0..1500 {
+        let mut bytes = vec![rng.random::<u8>() & rng.random::<u8>()];
+        (0..rng.random_range(0..40))
+            .for_each(|_| bytes.extend(scraps.choose(rng).unwrap().bytes()));
+        check(&bytes);
+    }
+}

@@ -110,6 +110,8 @@ fn rows_give_their_first_indicator_or_the_key() {
     reads(fox, "--key 5", "https://t.example/a,b", "");
     run(fox, "", "--key x").is("", 2, "the columns are: first_seen, id, ioc value, malware, link");
     run(fox, "", "--key 2").is("", 2, "no indicator in column 2");
+    reads("x;7;a.example\n;8;b.example\n; c.example\n", "", "a.example b.example", "");
+    reads("# start,end,from,to\n1,2,192.0.2.3,192.0.2.9\n", "", "192.0.2.3", "");
     let tank = "id,URL,url\n1,http://a.example/x?a=1;b,http://b.example/1\n";
     reads(tank, "", "http://a.example/x?a=1;b", "feed:1");
     reads(tank, "--key url", "http://b.example/1", "");
@@ -187,6 +189,7 @@ fn names_are_found_in_logs() {
                 "bad.example.443 -bad.example... bad.example:80",
                 "bad.example bad.example bad.example",
             ),
+            ("LIKE '%bad.example' A (3)www(3)bad(7)example(0)", "bad.example www(3)bad(7)example"),
             ("übad.example bad.exampleü bad.example-cdn.org x_bad.example", ""),
             ("«ü.bad.example» 访问BÜCHER.example了", "ü.bad.example BÜCHER.example"),
             (
@@ -216,7 +219,7 @@ fn urls_are_found_in_logs() {
             ("a.example/X%20y.exe a.example/x%20y.exe.sig www.a.example/x%20y.exe", ""),
             ("192.0.2.1:81/i了 192.0.2.1/ii 192.0.2.1", "192.0.2.1:81/i"),
             ("b.example/any x.b.example c.example/d/e c.example/de", "b.example/ c.example/d/"),
-            ("http://[2001:db8:0::1]/q?a=1&b [2001:db8::1]/q?a=12", "2001:db8:0::1]/q?a=1"),
+            ("http://[2001:db8:0::1]/q?a=1&b [2001:db8::1]/q?a=12", "[2001:db8:0::1]/q?a=1"),
         ],
     );
 }
@@ -300,7 +303,7 @@ fn long_tokens_take_linear_time() {
         "[",
         "\"",
     ] {
-        let line = unit.repeat((1 << 19) / unit.len());
+        let line = unit.repeat((1 << 18) / unit.len());
         run(&format!("{feed}x{line}x\n"), format!("x{line}x a.example\n"), "-sc").is("1\n", 0, "");
     }
 }

@@ -31,8 +31,8 @@ pub fn read(line: &[u8], give: &mut Give) -> Option<Verdict> {
     match line {
         [b'|', b'|', rule @ ..] => Some(give_all(filter_rule(rule), give)),
         [b'|', rule @ ..] if scheme_len(rule) > 0 => Some(give_all(filter_rule(rule), give)),
-        // An exception to a filter, and the head of a DNS zone.
-        [b'@', b'@' | b' ' | b'\t', ..] | [b'$', ..] => Some(Verdict::Nothing),
+        // An exception to a filter, a filter for part of a site, and the head of a DNS zone.
+        [b'@', b'@' | b' ' | b'\t', ..] | [b'[', b'$', ..] | [b'$', ..] => Some(Verdict::Nothing),
         // A Tor relay's fingerprint is no file's digest.
         _ if line.starts_with(b"ExitNode ") => Some(Verdict::Boilerplate),
         _ if line.starts_with(b"Published 2") || line.starts_with(b"LastStatus 2") => {
@@ -108,48 +108,47 @@ fn is_sink(address: &[u8]) -> bool {
         && address.iter().all(|byte| byte.is_ascii_alphanumeric() || b".:%".contains(byte))
 }
 
+/// Whether every hosts file has `name`.
+fn is_local(name: &[u8]) -> bool {
+    let mut labels = name.split(|&byte| byte == b'.');
+    match (labels.next().unwrap_or_default(), labels.next()) {
+        (b"local" | b"broadcasthost" | b"loopback", None) => true,
+        (only, None) if only.starts_with(b"localhost") || only.starts_with(b"ip6-") => true,
+        (_, Some(second)) if second.starts_with(b"localdomain") => true,
+        _ => is_sink(name),
+    }
+}
+
 #[inline]
 pub fn hosts(line: &[u8], give: &mut Give) -> Option<Verdict> {
-    if !matches!(
-        line,
-        [b'0', b'.' | b':' | b' ' | b'\t', ..]
-            | [b':', b':', ..]
-            | [b'f', b'e' | b'f', b'0' | b'8', ..]
-            | [b'1', b'2', b'7', b'.', ..]
-            | [b'2', b'5', b'5', b'.', ..]
-    ) {
+    // Most lines end here.
+    let (b"0." | b"0:" | b"0 " | b"0\t" | b"12" | b"25" | b"::" | b"fe" | b"ff") =
+        line.first_chunk()?
+    else {
         return None;
-    }
+    };
     let address = Some(first_word(line)).filter(|word| is_sink(word))?;
     let names = &line[address.len()..count_from(line, 0, |&byte| byte != b'#')];
     let names = names.split(u8::is_ascii_whitespace).filter(|name| !name.is_empty());
-    let is_local = |name: &[u8]| {
-        is_sink(name)
-            || name.starts_with(b"localhost")
-                && (!name.contains(&b'.')
-                    || name
-                        .split(|&byte| byte == b'.')
-                        .nth(1)
-                        .is_some_and(|label| label.starts_with(b"localdomain")))
-            || name.starts_with(b"ip6-") && !name.contains(&b'.')
-            || matches!(name, b"local" | b"broadcasthost" | b"loopback")
-    };
-    // With a score or the end of a range behind it, the address is itself the indicator.
     let first = names.clone().next()?;
-    let is_name = |name: &[u8]| name.iter().any(u8::is_ascii_alphabetic) && !name.contains(&b':');
+    let is_name = first.iter().any(u8::is_ascii_alphabetic) && !first.contains(&b':');
     let is_blocked_address =
         address == b"0.0.0.0" && !first.starts_with(b"0.") && Indicator::parse(first).is_some();
-    if !is_local(first) && !is_name(first) && !is_blocked_address
-        || address == b"0" && !is_name(first)
-    {
+    // With a score or the end of a range behind it, the address is itself the indicator.
+    if !(is_name || is_blocked_address || first == address) {
         return None;
     }
-    if names.clone().all(is_local) {
+    let mut names =
+        names.take_while(|name| !is_comment(name)).filter(|name| !is_local(name)).peekable();
+    if names.peek().is_none() {
         return Some(Verdict::Boilerplate);
     }
-    let names = names.take_while(|name| !is_comment(name)).filter(|name| !is_local(name));
+    Some(give_names(names, give))
+}
+
+fn give_names<'a>(names: impl Iterator<Item = &'a [u8]>, give: &mut Give) -> Verdict {
     let words = names.filter_map(|name| Words::of(name, None).first(Names::Marked));
-    Some(give_all(words.map(|word| word.spelling), give))
+    give_all(words.map(|word| word.spelling), give)
 }
 
 /// As in `address=/a.example/b.example/0.0.0.0`.
@@ -159,8 +158,7 @@ fn dnsmasq(line: &[u8], give: &mut Give) -> Option<Verdict> {
     let rest = first_word(options.iter().find_map(|option| line.strip_prefix(option.as_bytes()))?);
     let names =
         rest[..memchr::memrchr(b'/', rest).unwrap_or(rest.len())].split(|&byte| byte == b'/');
-    let words = names.filter_map(|name| Words::of(name, None).first(Names::Marked));
-    Some(give_all(words.map(|word| word.spelling), give))
+    Some(give_names(names, give))
 }
 
 /// A rule of Snort or Suricata gives the addresses before its options, which cite harmless sites.

@@ -29,8 +29,6 @@ const FILE_TYPES: &str = "\
 
 /// The ending of a valid `name`.
 pub fn ending(name: &[u8]) -> Ending {
-    /// No known ending is longer.
-    const LONGEST: usize = 24;
     static ENDINGS: LazyLock<HashMap<&[u8], Ending>> = LazyLock::new(|| {
         let lists = [
             (TOP_LEVEL, Ending::TopLevel),
@@ -43,11 +41,15 @@ pub fn ending(name: &[u8]) -> Ending {
         lists.into_iter().flat_map(labels).collect()
     });
     let label = name.rsplit(|&byte| byte == b'.').next().unwrap_or(name);
-    if !label.is_ascii() || label.contains(&b'-') {
-        return Ending::TopLevel;
+    let look_up = |label: &[u8]| ENDINGS.get(label).copied().unwrap_or(Ending::Unknown);
+    if !label.is_ascii() {
+        look_up(String::from_utf8_lossy(label).to_lowercase().as_bytes())
+    } else if label.contains(&b'-') {
+        // Only Punycode has one, and nothing but a domain ends in that.
+        Ending::TopLevel
+    } else if label.iter().any(u8::is_ascii_uppercase) {
+        look_up(&label.to_ascii_lowercase())
+    } else {
+        look_up(label)
     }
-    let mut lowered = [0; LONGEST];
-    let Some(lowered) = lowered.get_mut(..label.len()) else { return Ending::Unknown };
-    lowered.iter_mut().zip(label).for_each(|(lower, byte)| *lower = byte.to_ascii_lowercase());
-    ENDINGS.get(&*lowered).copied().unwrap_or(Ending::Unknown)
 }

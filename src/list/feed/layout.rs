@@ -2,9 +2,11 @@
 
 use super::cells::cells;
 use super::dialects::{is_comment, starts_filter_list};
+use super::error::FeedError;
+use super::lines::lines;
 use super::refang::refang;
 use super::words::{Names, Words};
-use super::{FeedError, lines};
+use crate::pattern::indicator::Indicator;
 
 /// The lines in which a header and the first rows are looked for. Preambles have a few dozen.
 const JUDGED_LINES: usize = 1000;
@@ -22,11 +24,13 @@ const SHOWN: usize = 50;
 pub struct Layout {
     /// `None` stands for blanks.
     pub delimiter: Option<u8>,
+    /// How many cells the first row has.
+    pub width: Option<usize>,
     /// The index of the one column that is read.
     pub column: Option<usize>,
     /// The lines up to the header, if a column was asked for.
     pub skipped_lines: usize,
-    /// The header has two addresses in a row mean a range.
+    /// The header calls two addresses the start and the end.
     pub has_ranges: bool,
     /// It has declared itself an ad-block list, whose other rules are parts of URLs.
     pub is_filter_list: bool,
@@ -51,14 +55,13 @@ impl Layout {
         let delimiter = delimiter_of(if rows.is_empty() { preamble } else { &rows });
         let width = rows.first().map(|row| cells(row, delimiter).count());
         let headers = headers(preamble, delimiter, width);
-        let has = |names: &[&[u8]], part: &[u8]| {
-            names.iter().any(|name| memchr::memmem::find(&loosely(name), part).is_some())
-        };
         let mut layout = Self {
             delimiter,
+            width,
             has_ranges: headers
                 .first()
-                .is_some_and(|(_, names)| has(names, b"start") && has(names, b"end")),
+                .zip(rows.first())
+                .is_some_and(|((_, names), row)| names_ranges(names, cells(row, delimiter))),
             is_filter_list: head.first().is_some_and(|line| starts_filter_list(line.trim_ascii())),
             ..Self::default()
         };
@@ -67,6 +70,14 @@ impl Layout {
             (layout.column, layout.skipped_lines) = (Some(column), skipped_lines);
         }
         Ok(layout)
+    }
+
+    /// Whether `line`, which looks like a comment, is a row whose first cell is empty.
+    pub fn is_row(&self, line: &[u8]) -> bool {
+        self.delimiter == Some(b';')
+            && matches!(line, [b';', next, ..] if *next != b' ')
+            && Some(cells(line, self.delimiter).count()) == self.width
+            && self.width > Some(2)
     }
 }
 
@@ -129,6 +140,14 @@ fn headers<'a>(
     );
     headers.sort_by_key(|(_, names)| (Some(names.len()) != width, names.len() == 1));
     headers
+}
+
+fn names_ranges<'a>(names: &[&[u8]], row: impl Iterator<Item = &'a [u8]>) -> bool {
+    let has = |name, part: &[u8]| memchr::memmem::find(&loosely(name), part).is_some();
+    let mut columns = names.windows(2).zip(row);
+    columns.any(|(pair, cell)| {
+        has(pair[0], b"start") && has(pair[1], b"end") && Indicator::parse(cell).is_some()
+    })
 }
 
 fn loosely(name: &[u8]) -> Vec<u8> {

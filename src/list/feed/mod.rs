@@ -3,22 +3,25 @@
 mod cells;
 mod dialects;
 mod endings;
+mod error;
 mod layout;
-mod line;
+mod lines;
+mod reader;
 mod refang;
 mod sign;
 mod words;
 
+pub use error::FeedError;
 pub use sign::first_sign;
 
 use super::report::Lines;
 use crate::engine::{LineNumbers, Needles};
 use crate::pattern::Options;
-use crate::text::BYTE_ORDER_MARK;
 use crate::workers::{Workers, split_mut};
 use dialects::Verdict;
 use layout::Layout;
-use line::LineReader;
+use lines::{lines, take_lines};
+use reader::LineReader;
 
 /// The bytes that one thread takes at a time.
 const PIECE: usize = 64 << 10;
@@ -26,28 +29,6 @@ const PIECE: usize = 64 << 10;
 /// The pieces that are read before their indicators are moved to the arena, so that no third copy
 /// of the feed is held.
 const ROUND: usize = 128;
-
-#[derive(Debug, thiserror::Error)]
-pub enum FeedError {
-    #[error("the feed holds no indicator")]
-    Empty,
-    #[error("the feed holds no indicator in column {0}")]
-    EmptyColumn(usize),
-    #[error(
-        "this is JSON, but a feed has an indicator on each line; take them out first, as in --feed <(jq -r '.[].url' FILE)"
-    )]
-    Json,
-    #[error("this is HTML or XML, perhaps an error page, but a feed has an indicator on each line")]
-    Markup,
-    #[error("no column is called '{key}'; the columns are: {columns}")]
-    UnknownColumn { key: String, columns: String },
-    #[error("no column is called '{0}', for the feed has no header; give the column's number")]
-    NoHeader(String),
-    #[error("columns are numbered from 1")]
-    ColumnZero,
-    #[error(transparent)]
-    Other(#[from] crate::Error),
-}
 
 pub struct Feed {
     /// The indicators as reports spell them.
@@ -91,29 +72,6 @@ pub fn read(text: &[u8], key: Option<&[u8]>, like: &Options) -> Result<Feed, Fee
         count => Some(format!("no indicator in this line (and {} more)", count - 1)),
     };
     Ok(Feed { needles, lines, note: note.map(|note| (unused.first, note)) })
-}
-
-/// Takes off `text` the whole lines that hold its first `len` bytes and one more. They end in LF,
-/// CRLF or CR.
-#[inline]
-fn take_lines<'a>(text: &mut &'a [u8], len: usize) -> &'a [u8] {
-    let end = text.get(len..).and_then(|rest| memchr::memchr2(b'\n', b'\r', rest));
-    let end = end.map_or(text.len(), |end| {
-        len + end + 1 + usize::from(text[len + end..].starts_with(b"\r\n"))
-    });
-    let taken;
-    (taken, *text) = text.split_at(end);
-    taken
-}
-
-/// The lines of `text`, without their ends and byte-order marks.
-#[inline]
-fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let line = Some(take_lines(&mut text, 0)).filter(|line| !line.is_empty())?;
-        let ([line @ .., b'\r', b'\n'] | [line @ .., b'\n' | b'\r'] | line) = line;
-        Some(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line))
-    })
 }
 
 /// What one thread has read. Its lines and needles are counted from its own start.

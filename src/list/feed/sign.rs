@@ -2,7 +2,7 @@
 
 use super::dialects::{self, Verdict, is_comment};
 use super::layout::Layout;
-use super::line::LineReader;
+use super::reader::LineReader;
 use super::refang::{may_change, refang, true_scheme};
 use crate::engine::Needles;
 use crate::pattern::indicator::{Indicator, count_from};

@@ -84,7 +84,6 @@ impl<'a> Words<'a> {
             match *rest {
                 [] => return None,
                 [b'#', b'0'..=b'9', ..] => {}
-                [b';', ..] if self.delimiter == Some(b';') && self.at > 0 && !may_be_remark => {}
                 [b'#' | b';' | b'!', ..] | [b'/', b'/', ..] if may_be_remark => return None,
                 [b'\t', b'#', b' ', ..] => return None,
                 [b',' | b'\t' | b'"', ..] => self.is_in_row = true,
@@ -104,7 +103,7 @@ impl<'a> Words<'a> {
             Some(&byte @ (b'\'' | b'`' | b',' | b';' | b'|')) => Some(byte),
             _ => self.delimiter,
         };
-        let goes_on = |&byte: &u8| byte > b' ' && !b"\"<>".contains(&byte) && Some(byte) != closing;
+        let goes_on = |&byte: &u8| may_be_in_url(byte) && Some(byte) != closing;
         start + count_from(self.line, start, goes_on)
     }
 
@@ -139,7 +138,8 @@ impl<'a> Iterator for Words<'a> {
             let start = self.at;
             self.at += count_from(self.line, start, |&byte| !SEPARATORS[usize::from(byte)]);
             let text = &self.line[start..self.at];
-            if starts_url(text) {
+            let is_cut_short = self.line.get(self.at).is_some_and(|&byte| may_be_in_url(byte));
+            if is_cut_short && starts_url(text) {
                 self.at = self.url_end(start);
             }
             if let Some(word) = self.word(start..self.at) {
@@ -157,6 +157,11 @@ impl<'a> Iterator for Words<'a> {
             }
         }
     }
+}
+
+#[inline]
+fn may_be_in_url(byte: u8) -> bool {
+    byte > b' ' && !matches!(byte, b'"' | b'<' | b'>')
 }
 
 #[inline]

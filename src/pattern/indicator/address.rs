@@ -1,6 +1,5 @@
 //! Reading IP addresses, and telling where one ends in running text.
 
-use crate::arch::word_at;
 use std::ops::Range;
 
 /// An IPv4 address inside IPv6 has these bits above it.
@@ -24,13 +23,24 @@ pub fn count_from(text: &[u8], at: usize, test: impl Fn(&u8) -> bool) -> usize {
     text.get(at..).unwrap_or_default().iter().take_while(|&byte| test(byte)).count()
 }
 
+/// Four bytes as a little-endian word, with zeros past the end, which a needle's last number meets.
+#[inline(always)]
+fn four_at(text: &[u8], at: usize) -> u32 {
+    match text.get(at..at + 4).and_then(<[u8]>::first_chunk) {
+        Some(&bytes) => u32::from_le_bytes(bytes),
+        None => {
+            u32::from_le_bytes(std::array::from_fn(|index| *text.get(at + index).unwrap_or(&0)))
+        }
+    }
+}
+
 /// The four decimal numbers at `at`, and where they end. Leading zeros are padding.
 #[inline(always)]
 pub fn ipv4_at(text: &[u8], mut at: usize) -> Option<(u32, usize)> {
     let (mut address, mut is_valid) = (0, true);
     // The lengths of the numbers cannot be guessed, so nothing branches on them.
     for index in 0..4 {
-        let digits = word_at(text, at) as u32 ^ 0x3030_3030;
+        let digits = four_at(text, at) ^ 0x3030_3030;
         let others = (((digits & 0x7f7f_7f7f) + 0x7676_7676) | digits) & 0x8080_8080;
         let len = others.trailing_zeros() / 8;
         let [_, hundreds, tens, ones] = digits.unbounded_shl(32 - 8 * len).to_le_bytes();

@@ -34,7 +34,7 @@ struct Candidate {
 pub struct Lookup<'a> {
     pub index: &'a Index,
     pub cpu: Cpu,
-    /// How many of the ranges that hold an address are wanted.
+    /// How many of the ranges that hold an address are wanted: one, or all.
     pub most_ranges: usize,
     pub text: &'a [u8],
     /// The matches are added in no order.

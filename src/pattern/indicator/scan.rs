@@ -62,7 +62,13 @@ impl Scanner {
             let other = self.found.split_off(likely);
             self.found.sort_unstable_by_key(identity);
             for found in other {
-                if self.found[..likely].binary_search_by_key(&identity(&found), identity).is_err() {
+                // A colour code may stand inside a subdomain, all of which is to be hidden.
+                let covers_more = want == Want::Cover && !block[..found.start].ends_with(b"\\");
+                if covers_more
+                    || self.found[..likely]
+                        .binary_search_by_key(&identity(&found), identity)
+                        .is_err()
+                {
                     self.found.push(found);
                 }
             }

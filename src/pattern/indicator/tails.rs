@@ -19,8 +19,11 @@ pub struct FoundHost<'a> {
 
 impl FoundHost<'_> {
     pub fn find_urls(&self, index: &Index, text: &[u8], found: &mut Vec<Match>) {
-        let Range { start, end } = self.span;
-        let mut at = end + usize::from(matches!(text.get(end), Some(b'.' | b']')));
+        let Range { mut start, mut end } = self.span;
+        if text[..start].ends_with(b"[") && text[end..].starts_with(b"]") {
+            (start, end) = (start - 1, end + 1);
+        }
+        let mut at = end + usize::from(text.get(end) == Some(&b'.'));
         at += port_len(&text[at..]);
         let path = match text.get(at) {
             Some(b'/') => Some(at + 1),

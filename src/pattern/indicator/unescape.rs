@@ -9,7 +9,7 @@ const ESCAPE: u8 = 0x1b;
 
 /// The bytes that an escape starts with.
 pub const STARTS: ByteSet =
-    ByteSet::of(&[(ESCAPE, ESCAPE), (b'#', b'#'), (b'%', b'%'), (b'\\', b'\\')]);
+    ByteSet::of(&[(ESCAPE, ESCAPE), (b'#', b'#'), (b'%', b'%'), (b'(', b'('), (b'\\', b'\\')]);
 
 /// Some escapes can be read in two ways: `CORP\nas` has no newline, and a colour may change within
 /// a word as well as between two.
@@ -117,18 +117,36 @@ impl Unescaper<'_> {
                     .filter(|byte| matches!(byte, 0 | 9 | 10 | 13 | 27))?;
                 Some((Meaning::Byte(byte as u8), at + 4))
             }
-            b'%' => {
-                let (mut byte, mut end) = (self.number(at + 1, 2, 16)?, at + 3);
-                // A URL inside a URL is escaped once more.
-                while let Some(inner) = self.number(end, 2, 16).filter(|_| byte == u32::from(b'%'))
-                {
-                    (byte, end) = (inner, end + 2);
-                }
-                Some((Meaning::Byte(byte as u8), end))
-            }
+            b'%' => self.percent_at(at),
+            b'(' => self.label_length_at(at),
             b'\\' => self.backslashes_at(at),
             _ => None,
         }
+    }
+
+    fn percent_at(&mut self, at: usize) -> Option<(Meaning, usize)> {
+        let (mut byte, mut end) = (self.number(at + 1, 2, 16)?, at + 3);
+        // A URL inside a URL is escaped once more.
+        while let Some(inner) = self.number(end, 2, 16).filter(|_| byte == u32::from(b'%')) {
+            (byte, end) = (inner, end + 2);
+        }
+        // A lone byte beyond ASCII is no UTF-8, so this may be SQL's `LIKE '%bad.example'`.
+        let is_doubtful =
+            byte >= 0x80 && (at > self.passed || at == 0) && self.text.get(end) != Some(&b'%');
+        self.is_ambiguous |= is_doubtful;
+        (!is_doubtful || self.reading == Reading::Likely)
+            .then_some((Meaning::Byte(byte as u8), end))
+    }
+
+    /// The DNS server of Windows logs a name as `(3)www(7)example(0)`.
+    fn label_length_at(&self, at: usize) -> Option<(Meaning, usize)> {
+        let digits = 1 + usize::from(self.text.get(at + 2) != Some(&b')'));
+        let (len, label) = (self.number(at + 1, digits, 10)? as usize, at + digits + 2);
+        let is_label = len > 0
+            && self.text.get(label + len) == Some(&b'(')
+            && self.text[label - 1] == b')'
+            && count_from(self.text, label, |&byte| is_label_byte(byte)) == len;
+        is_label.then_some((Meaning::Byte(b'.'), label))
     }
 
     fn backslashes_at(&mut self, at: usize) -> Option<(Meaning, usize)> {
@@ -147,6 +165,7 @@ impl Unescaper<'_> {
         };
         // An even number are escaped backslashes, unless the text was escaped twice.
         let is_even = count.is_multiple_of(2);
+        // No path goes on like a colour code or with `u` and four digits.
         let is_plain =
             !is_even && (matches!(escape.0, Meaning::Byte(ESCAPE)) || self.text[letter] == b'u');
         self.is_ambiguous |= !is_plain && (is_even || self.is_in_name(letter + 1));

@@ -123,6 +123,7 @@ fn ipv6(text: &[u8]) -> Option<u128> {
 }
 
 fn ipv4_range(spelling: &[u8]) -> Option<Indicator<'static>> {
+    spelling.last().filter(|last| last.is_ascii_digit())?;
     let (address, end) = ipv4_at(spelling, 0)?;
     let (first, last) = match &spelling[end..] {
         [] => (address, address),

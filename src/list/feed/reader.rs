@@ -21,7 +21,7 @@ impl<'a> LineReader<'a> {
     #[inline]
     pub fn read(&mut self, line: &[u8], give: &mut Give) -> Verdict {
         let (layout, mut text) = (self.layout, line.trim_ascii());
-        if text.is_empty() || is_comment(text) {
+        if text.is_empty() || is_comment(text) && !layout.is_row(text) {
             return Verdict::Boilerplate;
         }
         let (mut delimiter, mut names) = (layout.delimiter, Names::Unmarked);
