@@ -44,6 +44,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             .take(SHORT_BYTES / LINE_LENGTHS.end())
             .collect(),
     };
+    // Side by side, or the time would go on fetching them from memory.
+    let packed = short.concat();
+    let mut rest = &packed[..];
+    let short = Vec::from_iter(short.iter().filter_map(|text| rest.split_off(..text.len())));
     let long = &text[..LONG_BYTES.min(text.len())];
 
     println!(

@@ -68,7 +68,7 @@ def compare_strings(needles: list[str], strings: list[str]) -> None:
 
 def compare_column(needles: list[str], column: pl.Series) -> None:
     """Which rows have a needle. polars builds its automaton in each call, so rkgrep builds too."""
-    listed = pl.Series(needles).implode()
+    listed = pl.lit(pl.Series(needles)).implode()
     calls: list[Callable[[], pl.Series]] = [
         lambda: pl.Series(Matcher(needles).is_match_batch(column)),
         lambda: column.str.contains_any(listed),
@@ -78,7 +78,7 @@ def compare_column(needles: list[str], column: pl.Series) -> None:
 
 
 def compare_building(needles: list[str]) -> None:
-    one_row, listed = pl.Series(["row"]), pl.Series(needles).implode()
+    one_row, listed = pl.Series(["row"]), pl.lit(pl.Series(needles)).implode()
     rivals: list[Callable[[], object]] = [
         lambda: AhoCorasick(needles, matchkind=MatchKind.LeftmostLongest),
         lambda: build_pyahocorasick(needles),

@@ -1,6 +1,6 @@
 //! Searching a text so short that the engine would take longer to get ready than to search it.
 //!
-//! Needles are cut into up to three bands by length. Each band's [`Prefilter`] marks where one of its
+//! Needles are cut into a few bands by length. Each band's [`Prefilter`] marks where one of its
 //! needles may start, and the [`Trie`] says which do. Nothing is planned, and there is no scratch.
 
 mod prefilter;
@@ -16,14 +16,14 @@ use crate::engine::Needles;
 use crate::pattern::Options;
 use crate::pattern::literal::Literals;
 use crate::text::case::Folding;
-use prefilter::Prefilter;
+use prefilter::{Prefilter, rare_grams};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use trie::{Node, Trie};
 use word::WORD;
 
-/// Beyond this length the engine's vectors repay its set-up (`benches/library.rs`). It also bounds
-/// the trie's work at one position.
+/// Setting the engine up takes about as long as searching a few times this much here. The length
+/// also bounds the trie's work at one position, which nested needles could make quadratic.
 pub const LONGEST_TEXT: usize = 1024;
 
 /// Indexing this many needles takes about as long as one short call into the engine wastes.
@@ -37,7 +37,7 @@ const MOST_NEEDLES: usize = 1 << 22;
 
 /// The shortest needle that each band may have. A needle in a band of its like is filtered by more
 /// of its bytes, but each band costs a pass.
-const BANDS_FROM: [usize; 3] = [WORD, 4, 1];
+const BANDS_FROM: [usize; 6] = [WORD, 6, 4, 3, 2, 1];
 
 /// A [`ShortIndex`] that is built once short calls have wasted about the time that building takes.
 #[derive(Default)]
@@ -116,7 +116,7 @@ impl ShortIndex {
         let (trie, roots) = Trie::build(keys, &literals.needles, &members, seed)?;
         let band = |(ids, root): (&Vec<u32>, Node)| {
             let keys = ids.iter().map(|&id| keys.get(id as usize));
-            Band { filter: Prefilter::new(keys, root.step(), seed), root }
+            Band { filter: Prefilter::new(keys, seed), root }
         };
         Some(Self { bands: members.iter().zip(roots).map(band).collect(), trie })
     }
@@ -135,9 +135,8 @@ fn cut_into_bands(keys: &Needles) -> Vec<Vec<u32>> {
         let Some(window) = ids.iter().map(|&id| keys.get(id as usize).len()).min() else {
             continue;
         };
-        // In prose each byte of a window makes it about four times as rare, and this many windows
-        // start at one position in a hundred: their false starts cost less than another pass.
-        let is_few = |longer: &mut Vec<u32>| longer.len() <= 1 << (2 * window - 1);
+        // A few false starts cost less than another pass.
+        let is_few = |longer: &mut Vec<u32>| longer.len() <= rare_grams(window.min(WORD));
         ids.extend(bands.pop_if(is_few).into_iter().flatten());
         bands.push(ids);
     }

@@ -1,4 +1,7 @@
-//! Where in a short text a band's needles may start: one bit for each hash of their first bytes.
+//! Where in a short text a band's needles may start.
+//!
+//! A gram at every `stride`-th position is looked up in a table of the grams at the needles' first
+//! `stride` offsets. The starts that it suggests are then tested by the needles' whole windows.
 
 use super::word::{WORD, word_from};
 use rand::rngs::SmallRng;
@@ -7,84 +10,139 @@ use rand::{RngExt, SeedableRng};
 /// The positions that one call marks.
 pub const BLOCK: usize = u64::BITS as usize;
 
-/// A false start costs as much as thirty positions, so this keeps them to a quarter of the time.
-const BITS_FOR_A_NEEDLE: usize = 128;
+/// Grams that share one check of bounds and one branch.
+const GROUP: usize = 4;
 
-/// Half of a second-level cache. Beyond it a filter grows only to keep [`FEWEST_BITS_FOR_A_NEEDLE`].
-const MOST_CACHED_BITS: usize = 1 << 22;
-const FEWEST_BITS_FOR_A_NEEDLE: usize = 16;
+/// A table entry has a bit for each offset, so eight is the most.
+const STRIDES: [usize; 5] = [8, 4, 3, 2, 1];
 
-/// A page: cheap to clear, and nearly empty with a few needles.
-const FEWEST_BITS: usize = 1 << 15;
+/// Entries for each needle in either table, while it is small. Chance alone then lets through less
+/// than one position in two blocks.
+const ENTRIES_FOR_A_NEEDLE: usize = 128;
 
-pub struct Prefilter {
+/// A page is cheap to clear, and a quarter of a second-level cache is quick to read.
+const FEWEST_BYTES: usize = 4 << 10;
+const MOST_CACHED_BYTES: usize = 256 << 10;
+
+/// Beyond the cache, a table grows only to stop most positions.
+const FEWEST_ENTRIES_FOR_A_NEEDLE: usize = 8;
+
+/// Up to this many grams of `width` bytes, their false starts in prose cost less than reading more
+/// grams would. Of the factors 4, 5 and 7 for each byte, 7 did best in `benches/library.rs`.
+pub fn rare_grams(width: usize) -> usize {
+    2 * 7usize.pow(width as u32 - 1)
+}
+
+/// Bytes that are indexed by multiply-shift over a word's first few bytes.
+struct Table {
     /// A power of two of them.
-    words: Box<[u64]>,
-    window: usize,
-    /// Multiply-shift. It is shifted up so far that bytes past the window fall off the product.
+    bytes: Box<[u8]>,
+    /// It is shifted up so far that the word's other bytes fall off the product.
     multiplier: u64,
     shift: u32,
 }
 
-impl Prefilter {
-    /// A filter for the first `window` bytes of `keys`.
-    pub fn new<'a>(
-        keys: impl ExactSizeIterator<Item = &'a [u8]>,
-        window: usize,
-        seed: u64,
-    ) -> Self {
-        let bits = (BITS_FOR_A_NEEDLE * keys.len())
-            .clamp(FEWEST_BITS, MOST_CACHED_BITS)
-            .max(FEWEST_BITS_FOR_A_NEEDLE * keys.len())
+impl Table {
+    fn new(needles: usize, entries_in_a_byte: usize, width: usize, random: u64) -> Self {
+        let len = (ENTRIES_FOR_A_NEEDLE * needles / entries_in_a_byte)
+            .clamp(FEWEST_BYTES, MOST_CACHED_BYTES)
+            .max(FEWEST_ENTRIES_FOR_A_NEEDLE * needles / entries_in_a_byte)
             .next_power_of_two();
-        let odd = SmallRng::seed_from_u64(seed).random::<u64>() | 1;
-        let mut filter = Self {
-            words: vec![0; bits / BLOCK].into(),
-            window,
-            multiplier: odd << (8 * (WORD - window)),
-            shift: u64::BITS - bits.ilog2(),
-        };
-        for key in keys {
-            let bit = filter.bit_of(word_from(key, 0));
-            filter.words[bit / BLOCK] |= 1 << (bit % BLOCK);
+        Self {
+            bytes: vec![0; len].into(),
+            multiplier: (random | 1) << (8 * (WORD - width)),
+            shift: u64::BITS - (len * entries_in_a_byte).ilog2(),
         }
-        filter
+    }
+
+    #[inline(always)]
+    fn entry(&self, word: u64) -> usize {
+        (word.wrapping_mul(self.multiplier) >> self.shift) as usize
+    }
+}
+
+pub struct Prefilter {
+    shortest: usize,
+    stride: usize,
+    /// A byte for each entry. Bit `i` says that a needle may start `stride - 1 - i` bytes earlier.
+    grams: Table,
+    /// A bit for each entry.
+    windows: Table,
+}
+
+impl Prefilter {
+    /// A filter for `keys`, of which there is at least one.
+    pub fn new<'a>(keys: impl ExactSizeIterator<Item = &'a [u8]> + Clone, seed: u64) -> Self {
+        let (count, shortest) = (keys.len(), keys.clone().map(<[u8]>::len).min().unwrap_or(1));
+        let width = |stride: usize| (shortest + 1 - stride).min(WORD);
+        let suits = |&stride: &usize| {
+            stride <= shortest
+                && (width(stride) == WORD || count * stride <= rare_grams(width(stride)))
+        };
+        let stride = STRIDES.into_iter().find(suits).unwrap_or(1);
+        let mut rng = SmallRng::seed_from_u64(seed);
+        let mut grams = Table::new(count, 1, width(stride), rng.random());
+        let mut windows = Table::new(count, 8, width(1), rng.random());
+        for key in keys {
+            for offset in 0..stride {
+                grams.bytes[grams.entry(word_from(key, offset))] |= 1 << (stride - 1 - offset);
+            }
+            let bit = windows.entry(word_from(key, 0));
+            windows.bytes[bit / 8] |= 1 << (bit % 8);
+        }
+        Self { shortest, stride, grams, windows }
     }
 
     pub fn memory_usage(&self) -> usize {
-        size_of_val(&*self.words)
+        self.grams.bytes.len() + self.windows.bytes.len()
     }
 
+    /// One bit for each of the first [`BLOCK`] positions of `text`, set where a needle may start.
     #[inline(always)]
-    fn bit_of(&self, word: u64) -> usize {
-        (word.wrapping_mul(self.multiplier) >> self.shift) as usize
-    }
-
-    /// One bit for each of the [`BLOCK`] positions from `start`, set where a needle may start.
-    #[inline(always)]
-    pub fn mark(&self, text: &[u8], start: usize) -> u64 {
-        let count = (text.len() + 1).saturating_sub(start + self.window).min(BLOCK);
-        let Some(last_word) = self.words.len().checked_sub(1).filter(|_| count > 0) else {
-            return 0;
-        };
-        let test = |word: u64| {
-            let bit = self.bit_of(word);
-            self.words[(bit / BLOCK) & last_word] >> (bit % BLOCK) & 1
-        };
-        let (mut marks, mut done) = (0, 0);
-        while done < count {
-            let group = match text[start + done..].first_chunk::<{ 2 * WORD - 1 }>() {
-                Some(bytes) => {
-                    (0..WORD).rev().fold(0, |bits, at| 2 * bits + test(word_from(bytes, at)))
-                }
-                None => {
-                    let word = |at: usize| word_from(text, (start + done + at).min(text.len() - 1));
-                    (0..WORD).rev().fold(0, |bits, at| 2 * bits + test(word(at)))
-                }
-            };
-            marks |= group << done;
-            done += WORD;
+    pub fn mark(&self, text: &[u8]) -> u64 {
+        let count = (text.len() + 1).saturating_sub(self.shortest).min(BLOCK);
+        let mut unchecked = match self.stride {
+            _ if count == 0 => return 0,
+            1 => self.mark_by_grams::<1>(text, count),
+            2 => self.mark_by_grams::<2>(text, count),
+            3 => self.mark_by_grams::<3>(text, count),
+            4 => self.mark_by_grams::<4>(text, count),
+            _ => self.mark_by_grams::<8>(text, count),
+        } & u64::MAX >> (BLOCK - count);
+        let mut marks = 0;
+        while unchecked != 0 {
+            let at = unchecked.trailing_zeros() as usize;
+            let bit = self.windows.entry(word_from(text, at));
+            marks |= u64::from(self.windows.bytes[bit / 8] >> (bit % 8) & 1) << at;
+            unchecked &= unchecked - 1;
         }
-        marks & u64::MAX >> (BLOCK - count)
+        marks
+    }
+
+    /// Marks at least the first `count` positions.
+    #[inline(always)]
+    fn mark_by_grams<const STRIDE: usize>(&self, text: &[u8], count: usize) -> u64 {
+        let table = &*self.grams.bytes;
+        assert!(!table.is_empty());
+        // The mask changes nothing, and saves a check of bounds.
+        let starts = |word| u64::from(table[self.grams.entry(word) & (table.len() - 1)]);
+        let (mut marks, mut done, span) = (0, 0, GROUP * STRIDE);
+        if let Some(last_that_fits) = text.len().checked_sub(span + WORD - 1) {
+            // The last group overlaps the one before it, so that no odd grams are left over.
+            let last = last_that_fits.min(count.saturating_sub(span));
+            while done < last + span {
+                let at = done.min(last);
+                let (bytes, mut group) = (&text[at..at + span + WORD - 1], 0);
+                for gram in (0..GROUP).rev() {
+                    group = (group << STRIDE) + starts(word_from(bytes, (gram + 1) * STRIDE - 1));
+                }
+                (marks, done) = (marks | group << at, at + span);
+            }
+        }
+        while done < count {
+            marks |= starts(word_from(text, done + STRIDE - 1)) << done;
+            done += STRIDE;
+        }
+        marks
     }
 }

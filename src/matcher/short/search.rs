@@ -3,6 +3,7 @@
 use super::prefilter::BLOCK;
 use super::{BANDS_FROM, ShortIndex, keys};
 use crate::engine::Match;
+use crate::pattern::Boundary;
 use crate::pattern::literal::Literals;
 use crate::text::case::{Folder, Folding};
 use std::cell::RefCell;
@@ -16,62 +17,76 @@ pub struct Leftmost<'a> {
     marked: usize,
     /// For each band, the positions in that block where its needles may start.
     marks: [u64; BANDS_FROM.len()],
-    /// No match is wanted that starts before this.
-    from: usize,
+    /// Those of all bands that have not been tried or passed.
+    untried: u64,
 }
 
 impl Leftmost<'_> {
-    /// The next position where a needle may start and a match may.
+    /// The next position where a needle may start and a match may, and a bit for each band that
+    /// marked it.
     #[inline(always)]
-    fn next_start(&mut self) -> Option<usize> {
+    fn next_start(&mut self) -> Option<(usize, u32)> {
         let options = &self.literals.options;
         loop {
-            if self.from >= self.marked {
-                if self.from >= self.text.len() {
-                    return None;
-                }
+            while self.untried == 0 {
+                let rest = self.text.get(self.marked..).filter(|rest| !rest.is_empty())?;
                 for (marks, band) in self.marks.iter_mut().zip(&self.index.bands) {
-                    *marks = band.filter.mark(self.text, self.from);
+                    *marks = band.filter.mark(rest);
+                    self.untried |= *marks;
                 }
-                self.marked = self.from + BLOCK;
+                self.marked += BLOCK;
             }
-            let any = self.marks.iter().fold(0, |any, marks| any | marks);
-            let ahead = any >> (self.from + BLOCK - self.marked);
-            if ahead == 0 {
-                self.from = self.marked;
-                continue;
-            }
-            let start = self.from + ahead.trailing_zeros() as usize;
-            self.from = start + 1;
-            if options.boundary.allows_start(self.text, start, options.unicode) {
-                return Some(start);
+            let place = self.untried.trailing_zeros() as usize;
+            self.untried &= self.untried - 1;
+            let start = self.marked - BLOCK + place;
+            if options.boundary == Boundary::None
+                || options.boundary.allows_start(self.text, start, options.unicode)
+            {
+                let bands =
+                    self.marks.iter().rev().fold(0, |bits, marks| 2 * bits + (marks >> place & 1));
+                return Some((start, bands as u32));
             }
         }
     }
 
-    /// Gives `found` the matches of one band at the `start` that was last returned, shortest first.
+    /// Passes over the positions before `end`.
+    #[inline(always)]
+    fn skip_to(&mut self, end: usize) {
+        self.untried &= u64::MAX.unbounded_shl((end + BLOCK - self.marked) as u32);
+        self.marked = self.marked.max(end);
+    }
+
+    /// Gives `found` the matches of one band at `start`, shortest first.
     #[inline(always)]
     fn walk(&self, band: usize, start: usize, mut found: impl FnMut(Match)) {
-        if self.marks[band] >> (start + BLOCK - self.marked) & 1 == 1 {
-            let (options, root) = (&self.literals.options, self.index.bands[band].root);
-            self.index.trie.walk(keys(self.literals), root, self.text, start, |needle, end| {
-                if options.boundary.allows_end(self.text, end, options.unicode) {
+        let (options, root) = (&self.literals.options, self.index.bands[band].root);
+        self.index.trie.walk(
+            keys(self.literals),
+            root,
+            self.text,
+            start,
+            #[inline(always)]
+            |needle, end| {
+                if options.boundary == Boundary::None
+                    || options.boundary.allows_end(self.text, end, options.unicode)
+                {
                     found(Match { start, end, needle });
                 }
-            });
-        }
+            },
+        );
     }
 
     #[inline(always)]
     fn next_match(&mut self) -> Option<Match> {
-        while let Some(start) = self.next_start() {
-            for band in 0..BANDS_FROM.len() {
+        while let Some((start, mut bands)) = self.next_start() {
+            while bands != 0 {
                 let mut longest = None;
-                self.walk(band, start, |found| longest = Some(found));
+                self.walk(bands.trailing_zeros() as usize, start, |found| longest = Some(found));
                 if let Some(found) = longest {
-                    self.from = found.end;
+                    self.skip_to(found.end);
                     return longest;
                 }
+                bands &= bands - 1;
             }
         }
         None
@@ -80,9 +95,9 @@ impl Leftmost<'_> {
     /// Every occurrence instead: by start, longest first, then by id.
     fn into_overlapping(mut self) -> Vec<Match> {
         let mut all = Vec::new();
-        while let Some(start) = self.next_start() {
+        while let Some((start, bands)) = self.next_start() {
             let first_here = all.len();
-            for band in (0..BANDS_FROM.len()).rev() {
+            for band in (0..self.index.bands.len()).rev().filter(|band| bands >> band & 1 == 1) {
                 self.walk(band, start, |found| {
                     let others = self.index.trie.other_spellings(found.needle).rev();
                     all.extend(others.map(|needle| Match { needle, ..found }));
@@ -110,7 +125,7 @@ impl ShortIndex {
     /// The matches in `text`, which is folded already if case is ignored.
     #[inline]
     pub fn leftmost<'a>(&'a self, literals: &'a Literals, text: &'a [u8]) -> Leftmost<'a> {
-        Leftmost { index: self, literals, text, marked: 0, marks: [0; _], from: 0 }
+        Leftmost { index: self, literals, text, marked: 0, marks: [0; _], untried: 0 }
     }
 
     /// The first match in any short `text`.

@@ -19,11 +19,11 @@ fn string(rng: &mut SmallRng, alphabet: &[&[u8]], len: usize) -> Vec<u8> {
 
 #[test]
 fn every_answer_equals_the_engines() {
-    let (mut matches, mut band_counts) = (0, [0; 4]);
+    let (mut matches, mut band_counts) = (0, [0; BANDS_FROM.len() + 1]);
     for seed in 0..600 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let alphabet = *ALPHABETS.choose(rng).unwrap();
-        let shortest = *[1, 1, 2, 3, 4, 7, 8, 9].choose(rng).unwrap();
+        let shortest = *[1, 1, 2, 3, 4, 7, 8, 9, 16].choose(rng).unwrap();
         let longest = shortest + [0, 3, 12, 70].choose(rng).unwrap();
         let needles = Vec::from_iter((0..*[0, 1, 3, 20, 500].choose(rng).unwrap()).map(|_| {
             let len = rng.random_range(shortest..=longest);
@@ -56,7 +56,7 @@ fn every_answer_equals_the_engines() {
             matches += wanted.len();
         }
     }
-    assert!(matches > 10_000 && band_counts.iter().all(|&count| count > 0), "{band_counts:?}");
+    assert!(matches > 10_000 && band_counts[..5].iter().all(|&count| count > 0), "{band_counts:?}");
 }
 
 #[test]

@@ -20,7 +20,7 @@ const TAIL: usize = WORD + 1;
 const NO_NEEDLE: u32 = u32::MAX;
 
 /// Roots are numbered from 1, as 0 marks a free slot. Other nodes have their slot's number plus this.
-const FIRST_SLOT: usize = 4;
+const FIRST_SLOT: usize = 8;
 
 /// Twice as many slots, numbered, still fit beside a step.
 const MOST_EDGES: usize = 1 << 25;
@@ -79,7 +79,7 @@ pub struct Trie {
 }
 
 impl Trie {
-    /// A trie of `keys`, which are `needles` folded, with a root for each of up to three `bands` of
+    /// A trie of `keys`, which are `needles` folded, with a root for each of up to seven `bands` of
     /// ids. `None` if it would be too large.
     pub fn build(
         keys: &Needles,
