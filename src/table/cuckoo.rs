@@ -23,12 +23,18 @@ impl<V, H: Family> Cuckoo<V, H> {
         self.functions.each_ref().map(|function| function.hash(key.into()) as usize)
     }
 
-    fn holds(&self, slot: usize, key: u32) -> bool {
-        self.slots[slot].as_ref().is_some_and(|entry| entry.0 == key)
+    /// The slot that holds `key`, and how many slots were read to know.
+    fn look_up(&self, key: u32) -> (Option<usize>, usize) {
+        let mut reads = 0;
+        let found = self.homes(key).into_iter().find(|&slot| {
+            reads += 1;
+            self.slots[slot].as_ref().is_some_and(|entry| entry.0 == key)
+        });
+        (found, reads)
     }
 
     fn find(&self, key: u32) -> Option<usize> {
-        self.homes(key).into_iter().find(|&slot| self.holds(slot, key))
+        self.look_up(key).0
     }
 
     /// Places `entry`, and returns whichever one is left without a slot when patience runs out.
@@ -90,7 +96,7 @@ impl<V, H: Family> Table<V> for Cuckoo<V, H> {
     }
 
     fn probes(&self, key: u32) -> usize {
-        if self.holds(self.homes(key)[0], key) { 1 } else { 2 }
+        self.look_up(key).1
     }
 
     fn places(&self) -> usize {

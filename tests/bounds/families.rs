@@ -191,6 +191,70 @@ fn rolling_composed_with_linear() {
     within(most_agreeing::<2>(&family), &family, 2.5, m * m);
 }
 
+/// Every string of up to `longest` bytes that are 0 or 1. Two of them make a symbol below 258.
+fn binary_strings(longest: usize) -> Vec<Vec<u8>> {
+    let of_length =
+        |len| (0..1u8 << len).map(move |bits| (0..len).map(|bit| bits >> bit & 1).collect());
+    (0..=longest).flat_map(of_length).collect()
+}
+
+#[test]
+fn packed_strings_collide_on_fewer_than_d_bases() {
+    const P: u64 = 263;
+    let strings = binary_strings(6);
+    let values = |r| {
+        let member = RabinKarp::<P, 2>::new(r, Linear::new(1, 0, P));
+        Vec::from_iter(strings.iter().map(|string| member.hash(string)))
+    };
+    // With the length, six bytes in three symbols make d = 4.
+    assert_eq!(most_collisions(&Vec::from_iter((0..P).map(values))), 4 - 1);
+}
+
+#[test]
+fn packed_rolling_composed_with_linear() {
+    // P ≥ 4dm, with d = 3.
+    const P: u64 = 263;
+    let (m, strings) = (21, binary_strings(3));
+    // The 18 million members are counted by r and a: b only shifts all values alike.
+    let unshifted = Vec::from_iter(vectors(P).map(|[r, a]| {
+        let values = |b, m| {
+            let member = RabinKarp::<P, 2>::new(r, Linear::new(a, b, m));
+            Vec::from_iter(strings.iter().map(|string| member.hash(string)))
+        };
+        let (plain, b) = (values(0, P), (r + a) % P);
+        assert!(plain.iter().map(|value| (value + b) % P % m).eq(values(b, m)));
+        plain
+    }));
+    for [x, y] in choices(strings.len() as u64) {
+        let (mut with_gap, mut counts) = ([0; P as usize], vec![0; (m * m) as usize]);
+        for values in &unshifted {
+            with_gap[((P + values[y as usize] - values[x as usize]) % P) as usize] += 1;
+        }
+        for [first, gap] in vectors(P) {
+            counts[(first % m * m + (first + gap) % P % m) as usize] += with_gap[gap as usize];
+        }
+        let most: u64 = counts.into_iter().max().unwrap();
+        assert!(2 * most * m * m <= 5 * P.pow(3), "{most} for strings {x} and {y}");
+    }
+}
+
+/// The bounds are proven for the definition, and the engine's member is too large to enumerate.
+#[test]
+fn seven_bytes_to_a_symbol_follow_the_definition() {
+    let (r, linear) = (MERSENNE_61 / 3, Linear::new(MERSENNE_61 / 5, MERSENNE_61 / 7, 1 << 32));
+    let member: RabinKarp = RabinKarp::new(r, linear);
+    let text = Vec::from_iter((0..300u32).map(|n| !(n * n * 37) as u8));
+    for len in 0..=text.len() {
+        let symbol =
+            |bytes: &[u8]| bytes.iter().rev().fold(0, |sum, &byte| sum << 8 | u128::from(byte));
+        let sum = text[..len]
+            .chunks(7)
+            .rev()
+            .fold(0, |sum, bytes| (sum + symbol(bytes)) * u128::from(r) % u128::from(MERSENNE_61));
+        assert_eq!(member.hash(&text[..len]), linear.hash((sum as u64 + len as u64) % MERSENNE_61));
+    }
+}
+
 #[test]
 fn rolling_equals_hashing_afresh() {
     let text: Vec<u8> = (0..700u32)

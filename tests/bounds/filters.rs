@@ -13,21 +13,26 @@ fn error_of(filter: &mut impl Filter, key: impl Fn(u32) -> u32) -> f64 {
     (0..ITEMS as u32).filter(|n| filter.contains(key(2 * n + 1))).count() as f64 / ITEMS as f64
 }
 
-/// A bijection that looks random.
-fn scramble(n: u32) -> u32 {
-    (0..3).fold(n, |n, _| (n ^ n >> 16).wrapping_mul(0x7feb_352d))
+/// Gives the engine's key for a number as a needle: R∘L of its digits, then the mixer of
+/// `engine::index`. Evenly spaced needles are the hard case for L.
+fn engine_keys(seed: u64) -> impl Fn(u32) -> u32 {
+    let hash: RabinKarp = RabinKarp::draw(seed, 1 << 32);
+    move |n| {
+        let value = hash.hash(n.to_string().as_bytes()) as u32;
+        (value ^ value >> 15).wrapping_mul(0x2c1b_3c6d).max(1)
+    }
 }
 
 #[test]
 fn bands_of_2n_bits_need_only_a_universal_family() {
     let mut filter = Banded::<Linear>::new(ITEMS, 0.01, 1);
     assert_eq!(filter.bits(), 14_000_000);
-    assert!(error_of(&mut filter, scramble) <= 0.01);
+    assert!(error_of(&mut filter, engine_keys(1)) <= 0.01);
 }
 
 #[test]
 fn the_simple_filter_errs_at_most_n_in_m() {
-    assert!(error_of(&mut <Banded>::with_bands(1, 20 * ITEMS, 1), scramble) <= 0.05);
+    assert!(error_of(&mut <Banded>::with_bands(1, 20 * ITEMS, 1), engine_keys(1)) <= 0.05);
 }
 
 #[test]
@@ -41,9 +46,9 @@ fn ten_megabits_hold_a_million_items_at_one_percent() {
         assert!((10_000_000..10_200_000).contains(&bits));
     }
     for error in [
-        error_of(&mut banded, scramble),
-        error_of(&mut shared, scramble),
-        error_of(&mut counting, scramble),
+        error_of(&mut banded, engine_keys(1)),
+        error_of(&mut shared, engine_keys(1)),
+        error_of(&mut counting, engine_keys(1)),
     ] {
         assert!((0.006..=0.01).contains(&error), "{error}");
     }
@@ -51,10 +56,9 @@ fn ten_megabits_hold_a_million_items_at_one_percent() {
 
 #[test]
 fn the_blocked_filter_errs_as_predicted() {
-    let hash: RabinKarp = RabinKarp::draw(1, 1 << 32);
-    for (bits, target) in [(1 << 23, 0.05), (1 << 24, 0.011), (1 << 25, 0.004)] {
+    for (seed, bits, target) in [(1, 1 << 23, 0.05), (2, 1 << 24, 0.011), (3, 1 << 25, 0.004)] {
         let mut filter = Blocked::new(bits).unwrap();
-        let error = error_of(&mut filter, |n| scramble(hash.hash(n.to_string().as_bytes()) as u32));
+        let error = error_of(&mut filter, engine_keys(seed));
         assert!(
             error <= target && (error / filter.predicted_error(ITEMS) - 1.0).abs() < 0.15,
             "{error} at {bits}"

@@ -86,9 +86,11 @@ fn cuckoo_needs_two_probes_and_keeps_its_room() {
     for keys in [3, 1820, 100_000] {
         let table: Cuckoo<()> = filled(keys, 1);
         assert!(table.places() as f64 >= 2.25 * f64::from(keys));
-        assert!(
-            (0..2 * keys)
-                .all(|key| table.probes(key) <= 2 && table.get(key).is_some() == (key < keys))
-        );
+        assert!((0..2 * keys).all(|key| table.get(key).is_some() == (key < keys)));
+        assert!((keys..2 * keys).all(|absent| table.probes(absent) == 2));
+        let found_after = |probes| (0..keys).filter(|&key| table.probes(key) == probes).count();
+        assert_eq!(found_after(1) + found_after(2), keys as usize);
+        // A key moves to its second slot only when it is evicted.
+        assert!(keys < 1000 || (1..found_after(1)).contains(&found_after(2)));
     }
 }
