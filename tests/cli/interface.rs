@@ -20,9 +20,7 @@ fn on_a_terminal(script: &str) -> String {
 #[test]
 fn the_readme_search_works() {
     let mut command = assert_cmd::Command::new(PROGRAM);
-    command
-        .args(["--found", "--feed"])
-        .args([fixture("feed.txt"), fixture("access.log")]);
+    command.args(["--found", "--feed"]).args([fixture("feed.txt"), fixture("access.log")]);
     command.assert().success().stdout("203.0.113.7\n198.51.100.0/24\nupdates.bad.example\n");
 }
 
