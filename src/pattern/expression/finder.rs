@@ -1,12 +1,13 @@
 //! Expressions as one kind of pattern among others.
 
-use super::{BuildError, Expressions, Syntax, scan};
+use super::fault::BuildError;
+use super::list::Expressions;
+use super::scan::Memory;
+use super::syntax::Syntax;
 use crate::engine::Needles;
-use crate::pattern::literal::{Cursor, Literals};
+use crate::pattern::literal::Literals;
 use crate::pattern::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
 use std::ops::Range;
-
-type Memory = (Cursor, scan::Scratch);
 
 /// The pattern for `needles` in `syntax`: literals, if none has a special character.
 pub fn build(
@@ -23,11 +24,11 @@ pub fn build(
 
 impl Finder for Expressions {
     fn needles(&self) -> &Needles {
-        &self.sources
+        &self.compiler.sources
     }
 
     fn options(&self) -> &Options {
-        &self.options
+        &self.compiler.options
     }
 
     fn repeats(&self) -> Vec<u32> {
@@ -42,24 +43,24 @@ impl Finder for Expressions {
         scratch: &mut Scratch,
         take: &mut Take,
     ) -> Result<(), ScanError> {
-        let (cursor, memory) = scratch.get::<Memory>();
-        self.scan(text, range, want, (cursor, memory), take)
+        self.scan_lines(text, range, want, scratch.get(), take)
             .map_err(|error| ScanError { needle: error.needle, cause: error.to_string() })
     }
 
     fn describe(&self) -> Vec<String> {
-        [vec![self.describe()], self.literals.describe()].concat()
+        let literals = self.keys.literals.iter().flat_map(Literals::describe);
+        [self.summary()].into_iter().chain(literals).collect()
     }
 
     fn observe(&self, text: &[u8]) {
-        self.literals.observe(text);
+        self.keys.literals.iter().for_each(|literals| literals.observe(text));
     }
 
     fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.literals.expect(len, sample);
+        self.keys.literals.iter().for_each(|literals| literals.expect(len, sample));
     }
 
     fn report(&self, scratch: &mut Scratch) {
-        scratch.get::<Memory>().0.report(&self.literals);
+        scratch.get::<Memory>().keys.report(&self.keys);
     }
 }

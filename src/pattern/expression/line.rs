@@ -1,105 +1,133 @@
 //! Running some expressions on one line.
 
-use super::program::{Program, Subject};
-use super::simulation::Simulation;
-use super::{ExpressionError, Expressions, Fault};
+use super::class::Classes;
+use super::fault::ExpressionError;
+use super::list::Expressions;
+use super::prefilter::Starts;
+use super::run::{self, Goal, Run, Subject};
 use crate::engine::Match;
 use crate::pattern::Want;
-use std::ops::Range;
 
-/// Stands for the joined automaton among the ids of expressions.
-pub const JOINED: u32 = u32::MAX;
+/// An expression that is worth running on a line.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub id: u32,
+    /// No match starts earlier in the line.
+    pub from: usize,
+    /// Its matches start only where the start filter says.
+    pub is_filtered: bool,
+}
+
+/// One thread's working memory.
+#[derive(Default)]
+pub struct Memory {
+    runs: run::Memory,
+    classes: Classes,
+    /// Each candidate that has more matches, with the next one.
+    nexts: Vec<(Match, Candidate)>,
+    /// The wanted matches in order, as positions in the line.
+    pub found: Vec<Match>,
+}
 
 pub struct Line<'a> {
-    expressions: &'a Expressions,
-    text: &'a [u8],
-    whole: Range<usize>,
-    content: Range<usize>,
+    pub expressions: &'a Expressions,
+    pub subject: Subject<'a>,
+    pub starts: Starts<'a>,
 }
 
-/// One program with its view of the line.
-struct Run<'a> {
-    id: u32,
-    program: &'a Program,
-    subject: Subject<'a>,
-    offset: usize,
-}
-
-impl Run<'_> {
-    fn failed(&self, error: pcre2::Error) -> ExpressionError {
-        ExpressionError { needle: self.id as usize, fault: Fault::Limit(error.to_string()) }
-    }
-}
-
-impl<'a> Line<'a> {
-    pub fn new(expressions: &'a Expressions, text: &'a [u8], whole: Range<usize>) -> Self {
-        let content = expressions.options.line_ends.content(text, whole.clone());
-        Self { expressions, text, whole, content }
-    }
-
-    /// Appends the wanted matches of the expressions `ids` to `found`, in order.
+impl Line<'_> {
+    #[inline]
     pub fn run(
         &self,
-        ids: &[u32],
+        candidates: &[Candidate],
         want: Want,
-        simulation: &mut Simulation,
-        found: &mut Vec<Match>,
+        memory: &mut Memory,
     ) -> Result<(), ExpressionError> {
-        let mut firsts = Vec::new();
-        for &id in ids {
-            let run = self.prepare(id)?;
-            match want {
-                Want::Lines => {
-                    if run
-                        .program
-                        .is_match(run.subject, simulation)
-                        .map_err(|error| run.failed(error))?
-                    {
-                        found.push(self.in_text(&run, 0..0, 0));
-                        return Ok(());
-                    }
-                }
-                Want::Cover | Want::Overlapping => {
-                    let mut spans = Vec::new();
-                    run.program
-                        .cover(run.subject, simulation, &mut spans)
-                        .map_err(|error| run.failed(error))?;
-                    found.extend(spans.into_iter().map(|span| self.in_text(&run, span, 0)));
-                }
-                Want::Needles | Want::Distinct => {
-                    found.extend(self.find(&run, run.offset, simulation)?)
-                }
-                Want::Leftmost | Want::Submatches => firsts
-                    .extend(self.find(&run, run.offset, simulation)?.map(|first| (first, run))),
-            }
+        memory.found.clear();
+        match want {
+            Want::Lines => self.find_any(candidates, memory)?,
+            Want::Leftmost | Want::Submatches => self.find_leftmost(candidates, want, memory)?,
+            Want::Needles | Want::Distinct => self.find_each(candidates, memory)?,
+            Want::Cover | Want::Overlapping => self.cover(candidates, memory)?,
         }
-        found.sort_by_key(Match::order);
-        self.take_leftmost(firsts, simulation, found)
+        Ok(())
     }
 
-    /// Takes the best of each program's next match, again and again.
-    fn take_leftmost(
-        &self,
-        mut nexts: Vec<(Match, Run)>,
-        simulation: &mut Simulation,
-        found: &mut Vec<Match>,
-    ) -> Result<(), ExpressionError> {
-        while let Some((best, run)) = nexts.iter().min_by_key(|(next, _)| next.order()) {
-            // An empty match prints nothing, but the first still selects the line.
-            found.extend((best.start < best.end || found.is_empty()).then_some(*best));
-            let from = if best.start < best.end {
-                best.end
-            } else {
-                run.offset + run.subject.step_past(best.start - run.offset)
+    #[inline]
+    fn find_any(&self, all: &[Candidate], memory: &mut Memory) -> Result<(), ExpressionError> {
+        for &candidate in all {
+            if let Some(found) = self.find(candidate, 0, Goal::AnyMatch, memory)? {
+                // The whole line, so that its ends need not be looked for again.
+                memory.found.push(Match { start: 0, end: self.subject.bytes.len(), ..found });
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn find_each(&self, all: &[Candidate], memory: &mut Memory) -> Result<(), ExpressionError> {
+        let joined_ids = &self.expressions.keyless.joined_ids;
+        for &candidate in all {
+            let Some(first) = self.find(candidate, 0, Goal::LeftmostLongest, memory)? else {
+                continue;
             };
-            for index in (0..nexts.len()).rev() {
-                if nexts[index].0.start < from {
-                    match self
-                        .find(&nexts[index].1, from, simulation)?
-                        .filter(|next| next.start >= from)
-                    {
-                        Some(next) => nexts[index].0 = next,
-                        None => drop(nexts.swap_remove(index)),
+            memory.found.push(first);
+            // The joined automaton names only one of its expressions.
+            let others =
+                if candidate.id == self.expressions.joined_id() { joined_ids } else { &[][..] };
+            for &id in others.iter().filter(|&&id| id as usize != first.needle) {
+                let other = Candidate { id, ..candidate };
+                let found = self.find(other, first.start, Goal::LeftmostLongest, memory)?;
+                memory.found.extend(found);
+            }
+        }
+        memory.found.sort_by_key(Match::order);
+        Ok(())
+    }
+
+    fn cover(&self, all: &[Candidate], memory: &mut Memory) -> Result<(), ExpressionError> {
+        for &candidate in all {
+            let run = self.prepare(candidate, memory)?;
+            let needle = match candidate.id == self.expressions.joined_id() {
+                true => self.expressions.keyless.joined_ids[0] as usize,
+                false => run.id,
+            };
+            let spans = run.cover(candidate.from, &mut memory.runs)?.into_iter();
+            memory.found.extend(spans.map(|it| Match { start: it.start, end: it.end, needle }));
+        }
+        memory.found.sort_by_key(Match::order);
+        Ok(())
+    }
+
+    /// Takes the best of each candidate's next match, again and again.
+    fn find_leftmost(
+        &self,
+        all: &[Candidate],
+        want: Want,
+        memory: &mut Memory,
+    ) -> Result<(), ExpressionError> {
+        memory.nexts.clear();
+        for &candidate in all {
+            let first = self.find(candidate, 0, Goal::LeftmostLongest, memory)?;
+            memory.nexts.extend(first.map(|first| (first, candidate)));
+        }
+        while let Some(best) = memory.nexts.iter().map(|next| next.0).min_by_key(Match::order) {
+            let (is_wanted, from) = match memory.found.last() {
+                _ if best.start < best.end => (true, best.end),
+                // As in ripgrep, empty matches are a byte apart, even inside a character.
+                last if want == Want::Submatches => {
+                    (last.is_none_or(|last| last.end < best.start), best.start + 1)
+                }
+                // An empty match prints nothing, but the first still selects the line.
+                last => (last.is_none(), self.subject.step_past(best.start)),
+            };
+            memory.found.extend(is_wanted.then_some(best));
+            for index in (0..memory.nexts.len()).rev() {
+                let (next, candidate) = memory.nexts[index];
+                if next.start < from {
+                    match self.find(candidate, from, Goal::LeftmostLongest, memory)? {
+                        Some(next) if next.start >= from => memory.nexts[index].0 = next,
+                        _ => drop(memory.nexts.swap_remove(index)),
                     }
                 }
             }
@@ -107,39 +135,28 @@ impl<'a> Line<'a> {
         Ok(())
     }
 
-    fn prepare(&self, id: u32) -> Result<Run<'_>, ExpressionError> {
-        let program = match &self.expressions.joined {
-            Some(joined) if id == JOINED => joined,
-            _ => self.expressions.program(id as usize)?,
-        };
-        let (bytes, offset) = match program.sees_trimmings {
-            true => (&self.text[self.whole.clone()], self.whole.start),
-            false => (&self.text[self.content.clone()], self.content.start),
-        };
+    #[inline]
+    fn prepare(
+        &self,
+        candidate: Candidate,
+        memory: &mut Memory,
+    ) -> Result<Run<'_>, ExpressionError> {
         Ok(Run {
-            id,
-            program,
-            subject: Subject { bytes, options: &self.expressions.options },
-            offset,
+            program: self.expressions.program(candidate.id, &mut memory.classes)?,
+            id: candidate.id as usize,
+            subject: &self.subject,
+            starts: if candidate.is_filtered { self.starts } else { Starts::Anywhere },
         })
     }
 
+    #[inline]
     fn find(
         &self,
-        run: &Run,
+        candidate: Candidate,
         from: usize,
-        simulation: &mut Simulation,
+        goal: Goal,
+        memory: &mut Memory,
     ) -> Result<Option<Match>, ExpressionError> {
-        let found = run.program.find(run.subject, from.saturating_sub(run.offset), simulation);
-        Ok(found
-            .map_err(|error| run.failed(error))?
-            .map(|found| self.in_text(run, found.range(), found.needle)))
-    }
-
-    /// A span of a run's subject as a match in the text. `pattern` counts within the run's program.
-    fn in_text(&self, run: &Run, span: Range<usize>, pattern: usize) -> Match {
-        let needle =
-            if run.id == JOINED { self.expressions.joined_ids[pattern] } else { run.id } as usize;
-        Match { start: run.offset + span.start, end: run.offset + span.end, needle }
+        self.prepare(candidate, memory)?.find(from.max(candidate.from), goal, &mut memory.runs)
     }
 }

@@ -1,135 +1,131 @@
-//! Finding the lines worth running expressions on.
+//! Going from one line that is worth running expressions on to the next.
 
-use super::line::{JOINED, Line};
-use super::simulation::Simulation;
-use super::surroundings::Surroundings;
-use super::{ExpressionError, Expressions};
-use crate::arch::ByteSet;
+use super::fault::ExpressionError;
+use super::line::{self, Candidate, Line};
+use super::list::Expressions;
+use super::prefilter::{KeyCursor, StartCursor, Starts, Surroundings};
+use super::run::Subject;
 use crate::engine::Match;
-use crate::pattern::Want;
-use crate::pattern::literal::Cursor;
+use crate::pattern::{Take, Want};
+use std::mem::replace;
 use std::ops::Range;
 
 /// One thread's working memory.
 #[derive(Default)]
-pub struct Scratch {
-    simulation: Simulation,
-    /// The expressions to run on the current line.
-    candidates: Vec<u32>,
+pub struct Memory {
+    pub keys: KeyCursor,
+    starts: StartCursor,
+    candidates: Candidates,
+    line: line::Memory,
+}
+
+/// The expressions to run on the current line.
+#[derive(Default)]
+struct Candidates {
+    list: Vec<Candidate>,
+    line_number: u64,
     /// For each expression, the number of the last line that it was a candidate for.
     last_chosen: Vec<u64>,
-    /// For each literal, that of the last line in which all its expressions were.
+    /// For each key, that of the last line in which all its owners were.
     last_spent: Vec<u64>,
-    line_number: u64,
-    found: Vec<Match>,
 }
 
 impl Expressions {
-    /// As [`Pattern::scan`](crate::pattern::Pattern::scan).
-    pub fn scan(
+    /// As [`Finder::scan`](crate::pattern::Finder::scan).
+    pub(super) fn scan_lines(
         &self,
         text: &[u8],
         range: Range<usize>,
         want: Want,
-        (cursor, scratch): (&mut Cursor, &mut Scratch),
-        take: &mut dyn FnMut(Match) -> usize,
+        memory: &mut Memory,
+        take: &mut Take,
     ) -> Result<(), ExpressionError> {
-        let line_ends = self.options.line_ends;
-        let joined = self.joined.as_ref().and_then(|joined| joined.automaton.as_ref());
-        let can_skim = joined.is_none() || self.are_lines_plain(&text[range.clone()]);
-        let skim = |from: usize| match joined {
-            Some(joined) if can_skim && from < range.end => {
-                joined.first_line(text, from..range.end)
-            }
-            Some(_) => Some(from),
-            None => None,
+        let Memory { keys, starts, candidates, line: line_memory } = memory;
+        let (options, filter) = (&self.compiler.options, self.keyless.filter.as_ref());
+        let next_start = |starts: &mut StartCursor, from| match filter {
+            Some(filter) => starts.next(filter, options, text, from),
+            None => (!self.keyless.is_empty()).then_some(from),
         };
-        let skim_is_exact =
-            can_skim && want == Want::Lines && !self.options.boundary.is_about_words();
-        cursor.start(range.clone());
-        scratch.last_chosen.resize(self.sources.len(), 0);
-        scratch.last_spent.resize(self.owners.len(), 0);
-        let (mut from, mut resume) = (range.start, range.start);
-        let (mut literal, mut skimmed) = (cursor.next(&self.literals, text, from), skim(from));
-        loop {
-            let places = [
-                literal.map(|found| found.start),
-                skimmed,
-                (!self.loners.is_empty()).then_some(from),
-            ];
-            let Some(at) = places.into_iter().flatten().min().filter(|_| from < range.end) else {
-                return Ok(());
-            };
-            let line = line_ends.line_at(text, from, at..at);
-            if line.start >= range.end {
-                return Ok(());
-            }
-            let is_skimmed = skimmed.is_some_and(|at| at <= line.end);
-            scratch.found.clear();
-            if is_skimmed && skim_is_exact {
-                scratch.found.push(Match { start: at, end: at, needle: 0 });
-            } else {
-                scratch.candidates.clone_from(&self.loners);
-                match want {
-                    Want::Needles | Want::Distinct if is_skimmed => {
-                        scratch.candidates.extend(&self.joined_ids)
-                    }
-                    _ => scratch.candidates.extend(is_skimmed.then_some(JOINED)),
-                }
-                scratch.line_number += 1;
-                while let Some(found) = literal.filter(|found| found.start <= line.end) {
-                    self.choose_owners(text, found, scratch);
-                    literal = cursor.next(&self.literals, text, found.start);
-                }
-                scratch.candidates.sort_unstable();
+        keys.start(&self.keys, text, range.clone());
+        filter.inspect(|filter| starts.start(filter, options, text, range.clone()));
+        candidates.last_chosen.resize(self.compiler.sources.len(), 0);
+        candidates.last_spent.resize(self.keys.count(), 0);
 
-                Line::new(self, text, line.clone()).run(
-                    &scratch.candidates,
-                    want,
-                    &mut scratch.simulation,
-                    &mut scratch.found,
-                )?;
+        let (mut from, mut resume) = (range.start, range.start);
+        let mut start = next_start(starts, from);
+        while let Some(at) = [keys.peek(), start].into_iter().flatten().min()
+            && from < range.end
+        {
+            let line = options.line_ends.line_at(text, from, at..at);
+            let mut subject = Subject::new(&text[line.clone()], options);
+            if want == Want::Cover {
+                subject = subject.replacing_invalid_bytes();
             }
-            for &found in &scratch.found {
-                resume = if found.start >= resume { take(found) } else { resume };
+            candidates.list.clear();
+            candidates.line_number += 1;
+            let mut line_starts = Starts::Anywhere;
+            if start.is_some_and(|start| start <= line.end) {
+                line_starts = filter.map_or(Starts::Anywhere, |_| starts.starts_from(line.start));
+                self.add_keyless(candidates);
             }
-            from = if resume >= range.end { range.end } else { line.end + 1 };
-            if literal.is_some_and(|found| found.start < from) {
-                literal = cursor.next(&self.literals, text, from);
+            while let Some(key) = keys.take_up_to(&self.keys, text, line.end) {
+                let in_line = key.start - line.start..key.end - line.start;
+                self.add_owners(key.needle, in_line, &subject, candidates);
             }
-            if skimmed.is_some_and(|at| at < from) {
-                skimmed = skim(from);
+
+            let running = Line { expressions: self, subject, starts: line_starts };
+            running.run(&candidates.list, want, line_memory)?;
+            for found in &line_memory.found {
+                let (start, end) = (line.start + found.start, line.start + found.end);
+                if start >= resume {
+                    resume = take(Match { start, end, ..*found });
+                }
+            }
+
+            from = line.end + 1;
+            if from.max(resume) >= range.end {
+                break;
+            }
+            if start.is_some_and(|start| start < from) {
+                start = next_start(starts, from);
             }
         }
+        Ok(())
     }
 
-    /// Makes candidates of the expressions that could match around the literal that was `found`.
-    fn choose_owners(&self, text: &[u8], found: Match, scratch: &mut Scratch) {
-        let (line, owners) = (scratch.line_number, &self.owners[found.needle]);
-        if scratch.last_spent[found.needle] == line {
+    #[inline]
+    fn add_keyless(&self, candidates: &mut Candidates) {
+        let candidate = |id| Candidate { id, from: 0, is_filtered: true };
+        candidates.list.extend(self.keyless.joined.as_ref().map(|_| candidate(self.joined_id())));
+        candidates.list.extend(self.keyless.separate_ids.iter().copied().map(candidate));
+    }
+
+    /// Makes candidates of the expressions that could match around `key`, which stands at `span`.
+    #[inline]
+    fn add_owners(
+        &self,
+        key: usize,
+        span: Range<usize>,
+        subject: &Subject,
+        candidates: &mut Candidates,
+    ) {
+        let (line, owners) = (candidates.line_number, self.keys.owners(key));
+        if owners.len() > 1 && candidates.last_spent[key] == line {
             return;
         }
-        let (seen, mut fitting) = (Surroundings::in_text(text, found.range()), 0);
-        for &(id, _) in owners.iter().filter(|(_, wanted)| wanted.agrees_with(&seen)) {
+        let (seen, mut fitting) = (Surroundings::in_text(subject.bytes, span.clone()), 0);
+        for owner in owners.iter().filter(|owner| owner.demand.surroundings.agrees_with(&seen)) {
             fitting += 1;
-            if std::mem::replace(&mut scratch.last_chosen[id as usize], line) != line {
-                scratch.candidates.push(id);
+            if replace(&mut candidates.last_chosen[owner.id as usize], line) != line {
+                let mut from = span.start.saturating_sub(owner.demand.lead as usize);
+                while subject.splits_character(from) {
+                    from -= 1;
+                }
+                candidates.list.push(Candidate { id: owner.id, from, is_filtered: false });
             }
         }
-        if fitting == owners.len() {
-            scratch.last_spent[found.needle] = line;
+        if owners.len() > 1 && fitting == owners.len() {
+            candidates.last_spent[key] = line;
         }
-    }
-
-    /// Whether each line's content is all of it, so that the automaton can run over many at once.
-    fn are_lines_plain(&self, text: &[u8]) -> bool {
-        let (line_ends, mut trouble) = (self.options.line_ends, ByteSet::default());
-        if line_ends.lenient {
-            trouble = ByteSet::of(&[(b'\r', b'\r'), (0xef, 0xef)]);
-        }
-        if line_ends.bytes[1] != line_ends.bytes[0] {
-            trouble.insert(line_ends.bytes[1]);
-        }
-        !trouble.occurs_in(self.options.cpu, text)
     }
 }

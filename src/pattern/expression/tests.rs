@@ -1,13 +1,16 @@
 //! Lists of expressions against one expression at a time, tried at every start and end.
-//! The syntax itself is tested against GNU grep, in `tests/cli/differential.rs`.
+//! Prefilters are tested against lists that none applies to. The syntax itself is tested against GNU grep, in `tests/cli/differential.rs`.
 
-use super::translate::{Dialect, translate};
+use super::parse::posix::DEEPEST;
 use super::*;
-use crate::engine::Match;
-use crate::pattern::{Pattern, Scratch, Want};
+use crate::engine::{Match, Needles};
+use crate::pattern::{Boundary, Options, Pattern, Scratch, Want};
+use crate::text::LineEnds;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
 
 fn build(
     expressions: &[impl AsRef<[u8]>],
@@ -72,7 +75,7 @@ fn naive(expressions: &[String], text: &str, options: &Options) -> Vec<Match> {
 fn every_kind_of_answer_agrees_with_a_naive_search() {
     for seed in 0..400 {
         let rng = &mut SmallRng::seed_from_u64(seed);
-        let count = *[1, 1, 3, FEW + 2].choose(rng).unwrap();
+        let count = *[1, 1, 3, 40].choose(rng).unwrap();
         let expressions: Vec<String> = (0..count).map(|_| expression(rng, 1)).collect();
         let options = Options {
             boundary: *[Boundary::None, Boundary::Word, Boundary::Token].choose(rng).unwrap(),
@@ -159,11 +162,8 @@ fn limits_are_errors() {
         "a".to_owned() + &"*".repeat(300),
         "(a".repeat(150) + &")*+?{2}{1}{1}{1}".repeat(150),
     ];
-    for source in too_deep.iter().map(String::as_str).chain([
-        "a{40000}",
-        "((a{1000}){1000}){1000}",
-        r"\w{32767}",
-    ]) {
+    for source in too_deep.iter().map(String::as_str).chain(["a{40000}", "((a{1000}){1000}){1000}"])
+    {
         let error = build(&["fine", source], Syntax::Extended, Options::default()).err().unwrap();
         assert!(
             matches!(&error, BuildError::Expressions(errors) if matches!(errors[..], [(_, ExpressionError { needle: 1, fault: Fault::TooDeep | Fault::TooLarge })])),
@@ -174,7 +174,7 @@ fn limits_are_errors() {
 
 #[test]
 fn the_deepest_expression_allowed_runs() {
-    let source = "(a|b".repeat(translate::DEEPEST) + &")*".repeat(translate::DEEPEST);
+    let source = "(a|b".repeat(DEEPEST) + &")*".repeat(DEEPEST);
     let run = move || {
         scan(
             &build(&[source], Syntax::Extended, Options::default()).unwrap(),
@@ -191,50 +191,207 @@ fn the_deepest_expression_allowed_runs() {
     assert_eq!(found[0].range(), 0..10_000);
 }
 
-#[test]
-fn whatever_translates_also_parses() {
-    let parts = [
-        r"\(",
-        r"\)",
-        "(",
-        ")",
-        "[",
-        "]",
-        "^",
-        "$",
-        "*",
-        "+",
-        "{",
-        "}",
-        r"\{",
-        r"\}",
-        "1",
-        ",",
-        "-",
-        "|",
-        r"\",
-        "é",
-        r"\<",
-        "[:alpha:]",
-        "&&",
-        "~",
-        "\0",
-    ];
-    let rng = &mut SmallRng::seed_from_u64(1);
-    for _ in 0..20_000 {
-        let source: String =
-            (0..rng.random_range(1..8)).map(|_| *parts.choose(rng).unwrap()).collect();
-        let (syntax, unicode) =
-            (*[Syntax::Basic, Syntax::Extended].choose(rng).unwrap(), rng.random());
-        let options = Options { unicode, ..Options::default() };
-        if let Ok(translation) = translate(source.as_bytes(), syntax, Dialect::Automaton, &options)
-        {
-            let parsed = regex_syntax::ParserBuilder::new()
-                .unicode(unicode)
-                .utf8(false)
-                .build()
-                .parse(&translation.pattern);
-            assert!(parsed.is_ok(), "{source:?} became {:?}", translation.pattern);
-        }
+fn random_text(rng: &mut SmallRng, parts: &[&[u8]], len: usize) -> Vec<u8> {
+    (0..len).flat_map(|_| parts.choose(rng).unwrap().to_vec()).collect()
+}
+
+fn spans(pattern: &Pattern, text: &[u8], want: Want) -> Vec<Range<usize>> {
+    let mut found = Vec::new();
+    let take = |next: Match| {
+        found.push(next.range());
+        want.resume_after(next)
+    };
+    pattern.scan(text, 0..text.len(), want, &mut Scratch::default(), take).unwrap();
+    found
+}
+
+/// Which bytes `spans` cover.
+fn covered(spans: Vec<Range<usize>>) -> BTreeSet<usize> {
+    spans.into_iter().flatten().collect()
+}
+
+const ODD_TEXT: [&[u8]; 18] = [
+    b"a",
+    b"a",
+    b"b",
+    b"ab",
+    b"A",
+    b"k",
+    b"1",
+    b" ",
+    b"-",
+    b"\n",
+    b"\r\n",
+    b"\r",
+    b"\xe4",
+    "\n\u{feff}".as_bytes(),
+    "é".as_bytes(),
+    "É".as_bytes(),
+    "\u{212a}".as_bytes(),
+    b"aaaaaaaaaaaaaaaaaaaaaaaa",
+];
+
+fn random_options(rng: &mut SmallRng) -> Options {
+    use Boundary::*;
+    Options {
+        boundary: *[None, None, None, Word, Token, Line].choose(rng).unwrap(),
+        ignore_case: rng.random_ratio(1, 4),
+        unicode: rng.random_ratio(3, 4),
+        line_ends: LineEnds { lenient: rng.random_ratio(3, 4), ..LineEnds::default() },
+        ..Options::default()
     }
+}
+
+fn random_sequence(
+    rng: &mut SmallRng,
+    atoms: &[&str],
+    counts: &[&str],
+    anchors: &[&str],
+) -> String {
+    let part = |rng: &mut SmallRng| match rng.random_range(0..6) {
+        0 => anchors.choose(rng).unwrap().to_string(),
+        _ => [*atoms.choose(rng).unwrap(), counts.choose(rng).unwrap()].concat(),
+    };
+    (0..rng.random_range(1..5)).map(|_| part(rng)).collect()
+}
+
+/// A leading verb turns every prefilter off, and changes nothing else.
+#[test]
+fn a_prefilter_never_changes_what_pcre2_finds() {
+    let atoms = [
+        "a",
+        "b",
+        "aba",
+        "k",
+        "é",
+        ".",
+        r"\w",
+        r"\W",
+        r"\d",
+        r"\S",
+        r"\s",
+        "[^a]",
+        "[a-c]",
+        r"[\W\d]",
+        r"[^\W\d]",
+        "[[:upper:]]",
+        "[[:^lower:]]",
+        r"\pL",
+        r"[^\pLa]",
+        r"\r",
+        r"\x61",
+        r"\141",
+        r"\Qa-\E",
+        "(a|b1)",
+        "(?:ab|)",
+        "(?i:Ab)",
+        "(?>a+)",
+        r"(a)\g-1",
+        r"\N",
+        r"\h",
+        "(?x: a b )",
+    ];
+    let anchors = [
+        "^", "$", r"\b", r"\B", "(?=aba)", "(?<=aba)", "(?!aba)", "(?<!a)", "(?i)", "|", r"\K",
+        r"\z",
+    ];
+    let counts = ["", "", "", "", "*", "+", "?", "{2}", "{1,3}", "+?", "*+", "{,2}"];
+    for seed in 0..1500 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let (source, options) =
+            (random_sequence(rng, &atoms, &counts, &anchors), random_options(rng));
+        let text = random_text(rng, &ODD_TEXT, 150);
+        let [filtered, plain] = ["", "(*NO_DOTSTAR_ANCHOR)"].map(|verb| {
+            let needles = Needles::of([format!("{verb}{source}")]).unwrap();
+            Pattern::of(Expressions::build(needles, Syntax::Perl, options.clone()).unwrap())
+        });
+        assert!(
+            plain.describe()[0].contains("1 separate on every line")
+                || options.boundary != Boundary::None
+        );
+        for want in [Want::Lines, Want::Leftmost] {
+            assert_eq!(
+                spans(&filtered, &text, want),
+                spans(&plain, &text, want),
+                "{seed}: {source}"
+            );
+        }
+        let [filtered, plain] = [filtered, plain].map(|it| covered(spans(&it, &text, Want::Cover)));
+        assert_eq!(filtered, plain, "{seed}: {source}");
+    }
+}
+
+/// PCRE2 is respelled for trimmings and invalid bytes, and the automata have symbols for them.
+#[test]
+fn automata_and_pcre2_select_the_same_lines() {
+    let atoms = [
+        "a", "b", "aba", "k", "é", ".", "[^a]", "[a-c]", "[^ -~]", "\r", "\u{feff}", "(a|b1)",
+        "(a.|)",
+    ];
+    let counts = ["", "", "", "*", "+", "?", "{2}", "{1,3}"];
+    let valid = Vec::from_iter(ODD_TEXT.into_iter().filter(|part| str::from_utf8(part).is_ok()));
+    for seed in 0..1500 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let (source, options) =
+            (random_sequence(rng, &atoms, &counts, &["^", "$", "|"]), random_options(rng));
+        // Long enough that the simulation gives way to a table.
+        let text = random_text(rng, &valid, 1000);
+        let [extended, perl] = [Syntax::Extended, Syntax::Perl].map(|syntax| {
+            let built =
+                Expressions::build(Needles::of([&source]).unwrap(), syntax, options.clone());
+            spans(&Pattern::of(built.unwrap()), &text, Want::Lines)
+        });
+        assert_eq!(extended, perl, "{seed}: {source:?}");
+    }
+}
+
+#[test]
+fn keys_with_wildcards_find_what_each_expression_does_alone() {
+    let parts =
+        ["1", "2", "k", "K", "12", ".", "é", "\u{212a}", "111", "2k1", "\n"].map(str::as_bytes);
+    for seed in 0..40 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let (options, most_parts) = (random_options(rng), rng.random_range(3..8));
+        let source = |rng: &mut SmallRng| {
+            let literal = |rng: &mut SmallRng| {
+                let len = rng.random_range(1..4);
+                random_text(rng, &parts[..4], len)
+            };
+            Vec::from_iter((0..rng.random_range(2..most_parts)).map(|_| literal(rng))).join(&b'.')
+        };
+        let sources = BTreeSet::from_iter((0..150).map(|_| source(rng)));
+        let text = random_text(rng, &[&parts[..], &[b"\xe4"]].concat(), 7000);
+        let find = |sources: &[&Vec<u8>]| {
+            let pattern = build(sources, Syntax::Basic, options.clone()).unwrap();
+            Vec::from_iter(
+                spans(&pattern, &text, Want::Needles).into_iter().map(|it| (it.start, it.end)),
+            )
+        };
+        let mut together = find(&Vec::from_iter(&sources));
+        let mut apart = Vec::from_iter(sources.iter().flat_map(|source| find(&[source])));
+        together.sort_unstable();
+        apart.sort_unstable();
+        assert_eq!(together, apart, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_table_that_outgrows_its_memory_starts_afresh() {
+    let rng = &mut SmallRng::seed_from_u64(1);
+    let mut text = random_text(rng, &[b"a", b"b"], 150_000);
+    let pattern = build(&["[ab]*a[ab]{20}"], Syntax::Extended, Options::default()).unwrap();
+    text.extend([b'b'; 30]);
+    let end = text.iter().rposition(|&byte| byte == b'a').unwrap() + 21;
+    assert_eq!(spans(&pattern, &text, Want::Leftmost).pop(), Some(0..end));
+}
+
+/// Trying each start in turn would take hours on this line.
+#[test]
+fn a_long_line_of_near_misses_takes_linear_time() {
+    let text = "a".repeat(1 << 20) + "cc aac";
+    let pattern = build(&[r"(aa)+c\>"], Syntax::Extended, Options::default()).unwrap();
+    assert_eq!(
+        spans(&pattern, text.as_bytes(), Want::Leftmost).pop(),
+        Some(text.len() - 3..text.len())
+    );
 }

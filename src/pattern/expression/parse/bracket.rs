@@ -1,7 +1,7 @@
 //! POSIX bracket expressions.
 
-use super::Fault;
-use super::translate::Unit;
+use crate::pattern::expression::fault::Fault;
+use crate::pattern::expression::unit::Unit;
 
 /// Each class's name, its ASCII members, and its members in Unicode.
 const CLASSES: [(&str, &str, &str); 12] = [
@@ -35,9 +35,9 @@ enum Element {
     Class(&'static str),
 }
 
-/// Takes a bracket expression off `rest`, which starts just after its `[`. Returns what is to stand
-/// between the other engines' brackets.
-pub fn translate(rest: &mut &[u8], unicode: bool) -> Result<String, Fault> {
+/// Takes a bracket expression off `rest`, which starts just after its `[`. Returns its members
+/// as a `Class` spells them.
+pub fn take_members(rest: &mut &[u8], unicode: bool) -> Result<String, Fault> {
     let mut out = String::new();
     if let [b'^', after @ ..] = *rest {
         out.push('^');
@@ -56,11 +56,11 @@ pub fn translate(rest: &mut &[u8], unicode: bool) -> Result<String, Fault> {
                 if high < low || is_range(rest) {
                     return Err(Fault::BadRange);
                 }
-                low.write(&mut out);
+                low.escape(&mut out);
                 out.push('-');
-                high.write(&mut out);
+                high.escape(&mut out);
             }
-            Element::Unit(unit) => unit.write(&mut out),
+            Element::Unit(unit) => unit.escape(&mut out),
             Element::Class(_) if is_range(rest) => return Err(Fault::BadRange),
             Element::Class(members) => out += members,
         }

@@ -1,0 +1,179 @@
+//! An expression in Perl's syntax, as tokens. PCRE2 alone decides what it matches. The tokens say
+//! enough to prefilter for it, and to spell it for a line that has a CR or a byte-order mark.
+
+use crate::pattern::Boundary;
+use crate::pattern::expression::class::word_members;
+use crate::pattern::expression::tree::{Count, Look, Node};
+use crate::pattern::expression::unit::Unit;
+use std::mem;
+
+pub struct Perl {
+    /// Settings such as `(*NO_JIT)`, which PCRE2 takes only at the very start.
+    pub verbs: String,
+    pub tokens: Vec<Token>,
+    pub unicode: bool,
+}
+
+pub struct Token {
+    /// What PCRE2 is given.
+    text: String,
+    pub role: Role,
+}
+
+pub enum Role {
+    /// The node matches all that the token does, and maybe more.
+    Atom(Node),
+    Dot {
+        /// The members of the class that it is the negation of.
+        excluded: &'static str,
+    },
+    LineStart,
+    LineEnd,
+    Open(GroupKind),
+    Close,
+    Or,
+    Repeat(Count),
+    /// It has no bearing on the tree: a comment, or a change of flags.
+    Silent,
+    /// It can change the meaning of what stands around it: a verb, a condition, recursion.
+    Unknown,
+}
+
+#[derive(Clone, Copy)]
+pub enum GroupKind {
+    Plain,
+    LookAround,
+    NegativeLookAround,
+}
+
+/// The part of a line that PCRE2 is shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    /// The line without its trimmings.
+    Content,
+    /// All of a line whose only CR ends it, and which has no mark.
+    WithCr,
+    /// All of any line. PCRE2 is slower with this.
+    Whole,
+}
+
+impl Role {
+    pub const OPEN: Self = Self::Open(GroupKind::Plain);
+}
+
+impl Token {
+    pub fn new(text: impl Into<String>, role: Role) -> Self {
+        Self { text: text.into(), role }
+    }
+
+    pub fn of_unit(unit: Unit) -> Self {
+        let mut text = String::new();
+        unit.escape(&mut text);
+        Self::new(text, Role::Atom(Node::Unit(unit)))
+    }
+
+    pub fn of_count(count: Count) -> Self {
+        let most = count.most.map_or(String::new(), |most| most.to_string());
+        Self::new(format!("{{{},{most}}}", count.least), Role::Repeat(count))
+    }
+
+    /// PCRE2's own `\b` means different things in different versions.
+    pub fn of_word_look(look: Look, word_members: &str) -> Self {
+        let spelled = match look {
+            Look::WordStart => "(?<!W)(?=W)",
+            Look::WordEnd => "(?<=W)(?!W)",
+            Look::WordEdge => "(?<!W)(?=W)|(?<=W)(?!W)",
+            _ => "(?<!W)(?!W)|(?<=W)(?=W)",
+        };
+        let spelled = spelled.replace('W', &format!("[{word_members}]"));
+        Self::new(format!("(?-i:{spelled})"), Role::Atom(Node::Look(look)))
+    }
+
+    fn spell(&self, view: View, unicode: bool) -> String {
+        let mark = if unicode { r"\x{feff}" } else { r"\xef\xbb\xbf" };
+        let inside_mark = if unicode { "" } else { r"|(?<=\A\xef)\xbb\xbf|(?<=\A\xef\xbb)\xbf" };
+        let text = &self.text;
+        match (&self.role, view) {
+            (Role::LineStart, View::Whole) => format!(r"(?:{text}|(?<=\A{mark}))"),
+            (Role::LineEnd, View::WithCr | View::Whole) => format!(r"(?:{text}|(?=\r\z))"),
+            (Role::Dot { excluded }, View::WithCr) => format!(r"[^\r{excluded}]"),
+            (Role::Dot { .. }, View::Whole) => {
+                format!(r"(?:(?!\r\z|\A{mark}{inside_mark}){text})")
+            }
+            _ => text.clone(),
+        }
+    }
+}
+
+impl Perl {
+    /// The text for PCRE2.
+    pub fn spell(&self, view: View, boundary: Boundary) -> String {
+        let spell = |token: &Token| token.spell(view, self.unicode);
+        let words = |text: &str| text.replace('W', &format!("[{}]", word_members(self.unicode)));
+        // PCRE2 has to know the boundary itself, so that it tries other matches where one fails.
+        let (before, after) = match boundary {
+            Boundary::None => {
+                return self.verbs.clone() + &String::from_iter(self.tokens.iter().map(spell));
+            }
+            Boundary::Word => (words("(?<!W)"), words("(?!W)")),
+            Boundary::Token => {
+                (words("(?<!W)(?:(?<!W[.-])|(?!W))"), words("(?!W)(?:(?![.-]W)|(?<!W))"))
+            }
+            Boundary::Line => (
+                spell(&Token::new(r"\A", Role::LineStart)),
+                spell(&Token::new(r"\z", Role::LineEnd)),
+            ),
+        };
+        let body = String::from_iter(self.tokens.iter().map(spell));
+        format!("{}{before}(?:{body}){after}", self.verbs)
+    }
+
+    /// Whether any part of it might match a line's CR or byte-order mark.
+    pub fn can_match_trimmings(&self) -> bool {
+        let codes: &[u32] = if self.unicode { &[0xd, 0xfeff] } else { &[0xd, 0xef, 0xbb, 0xbf] };
+        self.tokens.iter().any(|token| match &token.role {
+            Role::Atom(Node::Unit(unit)) => codes.contains(&unit.code()),
+            Role::Atom(Node::Class(class)) => codes.iter().any(|&code| class.contains(code)),
+            role => matches!(role, Role::Atom(Node::Unknown | Node::Dot)),
+        })
+    }
+
+    /// A tree that matches wherever the expression does, and maybe elsewhere.
+    pub fn approximate(&self) -> Node {
+        if !self.verbs.is_empty() {
+            return Node::Unknown;
+        }
+        let (mut outer, mut branches, mut parts) = (Vec::new(), Vec::new(), Vec::new());
+        for token in &self.tokens {
+            match token.role {
+                Role::Atom(ref node) => parts.push(node.clone()),
+                Role::Dot { .. } => parts.push(Node::Dot),
+                Role::LineStart => parts.push(Node::Look(Look::LineStart)),
+                Role::LineEnd => parts.push(Node::Look(Look::LineEnd)),
+                Role::Open(kind) => {
+                    outer.push((kind, mem::take(&mut branches), mem::take(&mut parts)))
+                }
+                Role::Close => {
+                    let Some((kind, outer_branches, outer_parts)) = outer.pop() else {
+                        return Node::Unknown;
+                    };
+                    let inner = Node::choice(branches, parts);
+                    (branches, parts) = (outer_branches, outer_parts);
+                    parts.push(match kind {
+                        GroupKind::Plain => inner,
+                        GroupKind::LookAround => Node::Nearby(inner.into()),
+                        GroupKind::NegativeLookAround => Node::EMPTY,
+                    });
+                }
+                Role::Or => branches.push(Node::Sequence(mem::take(&mut parts))),
+                Role::Repeat(count) => match parts.pop() {
+                    None | Some(Node::Repeat(..)) => return Node::Unknown,
+                    Some(last) => parts.push(Node::Repeat(last.into(), count)),
+                },
+                Role::Silent => {}
+                Role::Unknown => return Node::Unknown,
+            }
+        }
+        if outer.is_empty() { Node::choice(branches, parts) } else { Node::Unknown }
+    }
+}

@@ -1,0 +1,231 @@
+//! The literals that an expression cannot match without.
+
+use crate::pattern::Options;
+use crate::pattern::expression::class::Class;
+use crate::pattern::expression::tree::{Count, Node};
+use crate::pattern::expression::unit::Unit;
+use std::collections::HashMap;
+
+/// Every line with a match holds at least one of these strings.
+pub type Factor = Vec<Vec<u8>>;
+
+/// Bounds on spelling things out: `[ab]c` becomes `ac` and `bc`, but `[a-z]c` just `c`.
+const MOST_IN_A_CLASS: usize = 4;
+const MOST_STRINGS: usize = 16;
+const MOST_COPIES: u32 = 8;
+const LONGEST_STRING: usize = 256;
+
+enum Language {
+    /// Every match is one of these strings.
+    Exactly(Factor),
+    Holds(Vec<Factor>),
+}
+
+impl Language {
+    const ANYTHING: Self = Self::Holds(Vec::new());
+
+    fn empty() -> Self {
+        Self::Exactly(vec![Vec::new()])
+    }
+
+    fn into_factors(self) -> Vec<Factor> {
+        match self {
+            Self::Exactly(strings) if shortest(&strings) > 0 => vec![strings],
+            Self::Exactly(_) => Vec::new(),
+            Self::Holds(factors) => factors,
+        }
+    }
+}
+
+/// The factors of `tree`. None of them holds the empty string.
+pub fn of(tree: &Node, options: &Options) -> Vec<Factor> {
+    language(tree, options).into_factors()
+}
+
+/// For each expression, the factor that should set off the fewest runs, if any is long enough.
+/// A literal that many expressions share would have all of them run.
+pub fn choose<'a>(
+    expressions: impl Iterator<Item = &'a [Factor]> + Clone,
+    long_enough: usize,
+) -> Vec<Option<&'a Factor>> {
+    let mut shares = HashMap::<&Factor, u64>::new();
+    let with_choice = expressions.clone().filter(|factors| factors.len() > 1);
+    with_choice.flatten().for_each(|factor| *shares.entry(factor).or_default() += 1);
+    let cost = |factor: &&Factor| frequency(factor).saturating_mul(shares[factor]);
+    let best = |factors: &'a [Factor]| {
+        let mut usable = factors.iter().filter(|factor| shortest(factor) >= long_enough);
+        if factors.len() > 1 { usable.min_by_key(cost) } else { usable.next() }
+    };
+    expressions.map(best).collect()
+}
+
+fn shortest(factor: &Factor) -> usize {
+    factor.iter().map(Vec::len).min().unwrap_or(0)
+}
+
+/// A guess at how often the factor occurs, in no particular unit: each byte makes it four times as
+/// rare, up to a length where that no longer matters.
+fn frequency(factor: &Factor) -> u64 {
+    factor.iter().map(|string| 1 << (2 * (10 - string.len().min(10)))).sum()
+}
+
+fn language(node: &Node, options: &Options) -> Language {
+    match node {
+        Node::Look(_) => Language::empty(),
+        Node::Unit(_) => of_sequence(std::slice::from_ref(node), options),
+        Node::Class(class) => of_class(class, options).unwrap_or(Language::ANYTHING),
+        Node::Group(inner) => language(inner, options),
+        Node::Nearby(inner) => Language::Holds(of(inner, options)),
+        Node::Sequence(parts) => of_sequence(parts, options),
+        Node::Branches(branches) => {
+            of_branches(branches.iter().map(|branch| language(branch, options)).collect())
+        }
+        Node::Repeat(inner, Count::OPTIONAL) => {
+            of_branches(vec![language(inner, options), Language::empty()])
+        }
+        Node::Repeat(inner, Count { least: least @ 1.., most }) => match language(inner, options) {
+            Language::Exactly(once) => {
+                let (mut sequence, copies) = (Sequence::new(), MOST_COPIES.min(*least));
+                (0..copies).for_each(|_| sequence.push(Language::Exactly(once.clone())));
+                if *most != Some(copies) {
+                    sequence.push(Language::ANYTHING);
+                }
+                sequence.finish()
+            }
+            holds => holds,
+        },
+        Node::Repeat(..) | Node::Dot | Node::BackReference(_) | Node::Unknown => Language::ANYTHING,
+    }
+}
+
+/// Whether `unit` can be part of a literal. No line holds a line end, and under `--redact` U+FFFD
+/// stands for other bytes too.
+fn is_literal(unit: Unit, options: &Options) -> bool {
+    match unit {
+        Unit::Char(ascii @ ..'\u{80}') => ascii != '\n' && !options.line_ends.is_end(ascii as u8),
+        other => other != Unit::Char(char::REPLACEMENT_CHARACTER),
+    }
+}
+
+fn of_class(class: &Class, options: &Options) -> Option<Language> {
+    let mut members = Factor::new();
+    for unit in class.units(2 * MOST_IN_A_CLASS, options.unicode)? {
+        let mut member = Vec::new();
+        is_literal(unit, options).then(|| unit.encode(&mut member))?;
+        if options.ignore_case {
+            member.make_ascii_lowercase();
+        }
+        if !members.contains(&member) {
+            members.push(member);
+        }
+    }
+    (1..=MOST_IN_A_CLASS).contains(&members.len()).then_some(Language::Exactly(members))
+}
+
+fn of_sequence(parts: &[Node], options: &Options) -> Language {
+    let mut sequence = Sequence::new();
+    for part in parts {
+        match *part {
+            Node::Unit(unit) if is_literal(unit, options) => {
+                sequence.tails.iter_mut().for_each(|tail| unit.encode(tail))
+            }
+            Node::Unit(_) => sequence.push(Language::ANYTHING),
+            _ => sequence.push(language(part, options)),
+        }
+    }
+    sequence.finish()
+}
+
+/// The language of some parts in a row.
+struct Sequence {
+    factors: Vec<Factor>,
+    /// Every match ends in one of these strings.
+    tails: Factor,
+    /// Every match is one of the tails.
+    is_exact: bool,
+}
+
+impl Sequence {
+    fn new() -> Self {
+        Self { factors: Vec::new(), tails: vec![Vec::new()], is_exact: true }
+    }
+
+    fn push(&mut self, part: Language) {
+        let tails = match part {
+            Language::Exactly(strings)
+                if self.tails.len() * strings.len() <= MOST_STRINGS
+                    && self.tails.iter().all(|tail| tail.len() < LONGEST_STRING) =>
+            {
+                let longer = |head: &Vec<u8>| {
+                    Vec::from_iter(strings.iter().map(|string| [&head[..], string].concat()))
+                };
+                self.tails = self.tails.iter().flat_map(longer).collect();
+                return;
+            }
+            Language::Exactly(strings) => strings,
+            Language::Holds(inner) => {
+                self.factors.extend(inner);
+                vec![Vec::new()]
+            }
+        };
+        let finished = std::mem::replace(&mut self.tails, tails);
+        self.factors.extend((shortest(&finished) > 0).then_some(finished));
+        self.is_exact = false;
+    }
+
+    fn finish(mut self) -> Language {
+        if self.is_exact {
+            return Language::Exactly(self.tails);
+        }
+        self.factors.extend((shortest(&self.tails) > 0).then_some(self.tails));
+        self.factors.dedup();
+        Language::Holds(self.factors)
+    }
+}
+
+fn of_branches(branches: Vec<Language>) -> Language {
+    let is_exact = branches.iter().all(|branch| matches!(branch, Language::Exactly(_)));
+    let mut union = Factor::new();
+    for branch in branches {
+        match branch {
+            Language::Exactly(strings) => union.extend(strings),
+            Language::Holds(factors) => {
+                union.extend(factors.into_iter().min_by_key(frequency).unwrap_or(vec![Vec::new()]))
+            }
+        }
+    }
+    let union = Language::Exactly(union);
+    if is_exact { union } else { Language::Holds(union.into_factors()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pattern::expression::class::Classes;
+    use crate::pattern::expression::parse::posix::parse;
+    use crate::pattern::expression::syntax::Syntax;
+
+    fn chosen(sources: &[&str]) -> Vec<String> {
+        let (options, classes) = (Options::default(), &mut Classes::default());
+        let all = Vec::from_iter(sources.iter().map(|source| {
+            of(&parse(source.as_bytes(), Syntax::Extended, &options, classes).unwrap(), &options)
+        }));
+        let spelled = |factor: Option<&Factor>| {
+            String::from_utf8(factor.map_or(Vec::new(), |f| f.join(&b'|'))).unwrap()
+        };
+        choose(all.iter().map(Vec::as_slice), 2).into_iter().map(spelled).collect()
+    }
+
+    #[test]
+    fn the_rarest_required_literal_is_chosen() {
+        let sources =
+            ["[A-Z]+_RESUME_[0-9]+", "colou?r", "(foo.*x|bar)+z*", "ab|.", "a{3,}", "(abc)*"];
+        assert_eq!(chosen(&sources), ["_RESUME_", "colour|color", "foo|bar", "", "aaa", ""]);
+    }
+
+    #[test]
+    fn a_shared_literal_gives_way_to_a_shorter_one() {
+        let sources: Vec<String> = (100..200).map(|id| format!("/api/.*{id}")).collect();
+        assert_eq!(chosen(&sources.iter().map(String::as_str).collect::<Vec<_>>())[7], "107");
+    }
+}

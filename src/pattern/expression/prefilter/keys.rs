@@ -1,0 +1,185 @@
+//! Giving each expression a key, and finding the keys in a text.
+
+use super::factors::{self, Factor};
+use super::surroundings::{ANY, Demand, Outline};
+use super::wildcards::{self, WildcardCursor, WildcardKeys};
+use crate::engine::{Match, Needles};
+use crate::pattern::Options;
+use crate::pattern::expression::class::Case;
+use crate::pattern::expression::tree::Node;
+use crate::pattern::literal::{Cursor, Literals};
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// Beside a few expressions, a shorter literal than this picks too many lines to be worth finding.
+const SHORTEST_LITERAL: usize = 3;
+
+/// Beyond this many expressions any key is welcome, because one automaton for all would be huge.
+const FEW: usize = 32;
+
+/// What an expression's key can be chosen from.
+pub struct Traits {
+    pub id: u32,
+    outline: Outline,
+    /// `None` if it is to have a key with wildcards.
+    factors: Option<Vec<Factor>>,
+}
+
+impl Traits {
+    /// For expression `id` of a list of `count`.
+    pub fn of(id: u32, tree: &Node, count: usize, options: &Options) -> Self {
+        let outline = Outline::of(tree);
+        let wants_wildcards = count > FEW && wildcards::suits(outline.bytes());
+        Self { id, outline, factors: (!wants_wildcards).then(|| factors::of(tree, options)) }
+    }
+}
+
+/// An expression that has some key.
+#[derive(Clone, Copy)]
+pub struct Owner {
+    pub id: u32,
+    pub demand: Demand,
+}
+
+/// Keys with wildcards are numbered first, and then the literals.
+pub struct Keys {
+    wildcards: Option<WildcardKeys>,
+    pub literals: Option<Literals>,
+    options: Options,
+    /// The owners of all keys, and where those of each key start.
+    owners: Vec<Owner>,
+    first_owners: Vec<u32>,
+}
+
+impl Keys {
+    /// Also returns the ids of the expressions that get no key.
+    pub fn new(mut all: Vec<Traits>, options: Options) -> Result<(Self, Vec<u32>), crate::Error> {
+        let shortest = if all.len() > FEW { 1 } else { SHORTEST_LITERAL };
+        let (case, mut owners) = (Case::ignored_if(options.ignore_case), Vec::new());
+        let wildcards = give_wildcard_keys(&mut all, &options, &mut owners);
+        let first_literal = wildcards.as_ref().map_or(0, WildcardKeys::capacity);
+
+        all.retain(|traits| traits.factors.is_some());
+        let chosen = factors::choose(all.iter().filter_map(|it| it.factors.as_deref()), shortest);
+        let (mut literals, mut keyless) = (Needles::default(), Vec::new());
+        let mut numbers = HashMap::with_capacity(all.len());
+        for (traits, factor) in all.iter().zip(chosen) {
+            keyless.extend(factor.is_none().then_some(traits.id));
+            for literal in factor.into_iter().flatten() {
+                let number = *numbers.entry(literal).or_insert(literals.len());
+                if number == literals.len() {
+                    literals.push(literal)?;
+                }
+                let demand = traits.outline.around_literal(literal, case);
+                owners.push((first_literal + number, Owner { id: traits.id, demand }));
+            }
+        }
+
+        let (owners, first_owners) = group(owners, first_literal + literals.len());
+        let literals = (!literals.is_empty()).then(|| Literals::build(literals, options.clone()));
+        Ok((
+            Self { wildcards, literals: literals.transpose()?, options, owners, first_owners },
+            keyless,
+        ))
+    }
+
+    pub fn count(&self) -> usize {
+        self.first_owners.len() - 1
+    }
+
+    #[inline]
+    pub fn owners(&self, key: usize) -> &[Owner] {
+        &self.owners[self.first_owners[key] as usize..self.first_owners[key + 1] as usize]
+    }
+}
+
+/// Adds an owner for each expression that gets a key with wildcards, and gives the others factors.
+fn give_wildcard_keys(
+    all: &mut [Traits],
+    options: &Options,
+    owners: &mut Vec<(usize, Owner)>,
+) -> Option<WildcardKeys> {
+    let waiting = Vec::from_iter(all.iter_mut().filter(|traits| traits.factors.is_none()));
+    let outlines = Vec::from_iter(waiting.iter().map(|traits| traits.outline.bytes()));
+    let (keys, choices) =
+        (waiting.len() > FEW).then(|| WildcardKeys::new(&outlines, options)).unzip();
+    let mut choices = choices.into_iter().flatten();
+    for traits in waiting {
+        if let Some(choice) = choices.next().flatten() {
+            let demand = traits.outline.around(choice.span, Case::ignored_if(options.ignore_case));
+            owners.push((choice.key, Owner { id: traits.id, demand }));
+        } else {
+            let literals = traits.outline.bytes().split(|&byte| byte == ANY);
+            let factors = literals.filter(|it| !it.is_empty()).map(|it| vec![it.to_vec()]);
+            traits.factors = Some(factors.collect());
+        }
+    }
+    keys
+}
+
+/// The owners in the order of their keys, and where those of each key start.
+fn group(owners: Vec<(usize, Owner)>, key_count: usize) -> (Vec<Owner>, Vec<u32>) {
+    let mut firsts = vec![0; key_count + 1];
+    owners.iter().for_each(|(key, _)| firsts[*key] += 1);
+    (0..key_count).for_each(|key| firsts[key + 1] += firsts[key]);
+    let mut grouped = Vec::from_iter(owners.iter().map(|(_, owner)| *owner));
+    for (key, owner) in owners.into_iter().rev() {
+        firsts[key] -= 1;
+        grouped[firsts[key] as usize] = owner;
+    }
+    (grouped, firsts)
+}
+
+/// A position in the keys of one text. A key is given as a match of the needle with its number.
+#[derive(Default)]
+pub struct KeyCursor {
+    literals: Cursor,
+    wildcards: WildcardCursor,
+    next_literal: Option<Match>,
+    next_wildcard: Option<Match>,
+}
+
+impl KeyCursor {
+    pub fn start(&mut self, keys: &Keys, text: &[u8], range: Range<usize>) {
+        self.literals.start(range.clone());
+        self.wildcards.start(range.clone());
+        self.find_literal(keys, text, range.start);
+        self.find_wildcard(keys, text, range.start);
+    }
+
+    /// Where the next key starts.
+    #[inline]
+    pub fn peek(&self) -> Option<usize> {
+        [self.next_literal, self.next_wildcard].into_iter().flatten().map(|it| it.start).min()
+    }
+
+    /// Takes a key that starts at `last` or before. Each kind comes in order.
+    #[inline]
+    pub fn take_up_to(&mut self, keys: &Keys, text: &[u8], last: usize) -> Option<Match> {
+        if let Some(found) = self.next_literal.filter(|found| found.start <= last) {
+            self.find_literal(keys, text, found.start);
+            return Some(found);
+        }
+        let found = self.next_wildcard.filter(|found| found.start <= last)?;
+        self.find_wildcard(keys, text, found.start);
+        Some(found)
+    }
+
+    /// Hands what has been counted to the literals' statistics.
+    pub fn report(&mut self, keys: &Keys) {
+        keys.literals.iter().for_each(|literals| self.literals.report(literals));
+    }
+
+    #[inline]
+    fn find_literal(&mut self, keys: &Keys, text: &[u8], from: usize) {
+        let first = keys.wildcards.as_ref().map_or(0, WildcardKeys::capacity);
+        let found = keys.literals.as_ref().and_then(|it| self.literals.next(it, text, from));
+        self.next_literal = found.map(|found| Match { needle: first + found.needle, ..found });
+    }
+
+    #[inline]
+    fn find_wildcard(&mut self, keys: &Keys, text: &[u8], from: usize) {
+        let find = |wildcards| self.wildcards.next(wildcards, &keys.options, text, from);
+        self.next_wildcard = keys.wildcards.as_ref().and_then(find);
+    }
+}

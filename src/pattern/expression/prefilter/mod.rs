@@ -1,0 +1,17 @@
+//! Ruling out most of a text before any expression is run. A prefilter may let too much through,
+//! and never too little.
+//!
+//! An expression's *key* is text that it cannot match without: a literal, or a literal with
+//! wildcards. Keys scale to any number of expressions. Those without one share a [`StartFilter`].
+
+mod bit_streams;
+mod factors;
+mod keys;
+mod starts;
+mod steps;
+mod surroundings;
+mod wildcards;
+
+pub use keys::{KeyCursor, Keys, Traits};
+pub use starts::{StartCursor, StartFilter, Starts};
+pub use surroundings::Surroundings;

@@ -1,0 +1,14 @@
+//! Running one compiled expression on one line.
+
+mod automaton;
+mod backtracker;
+mod dfa;
+mod nfa;
+mod program;
+mod simulation;
+mod subject;
+
+pub use backtracker::{Backtracker, check_as_written};
+pub use nfa::Nfa;
+pub use program::{Memory, Program, Run};
+pub use subject::{Goal, Subject};

@@ -1,0 +1,207 @@
+//! Thompson's automaton over units. It takes a microsecond to build, which a long list needs.
+
+use super::subject::{Kind, Symbol};
+use crate::arch::ByteSet;
+use crate::pattern::Options;
+use crate::pattern::expression::class::{Class, Classes};
+use crate::pattern::expression::tree::{Count, Look, Node};
+use crate::pattern::expression::unit::Unit;
+use std::sync::Arc;
+
+pub type StateId = u32;
+
+pub enum State {
+    /// Takes one symbol that passes the test.
+    Take(Test, StateId),
+    Look(Look, StateId),
+    Either(StateId, StateId),
+    /// The expression with this id has matched.
+    Match(u32),
+}
+
+#[derive(Clone)]
+pub enum Test {
+    Unit(Unit),
+    Class(Arc<Class>),
+    Dot,
+    Always,
+}
+
+impl Test {
+    #[inline]
+    pub fn passes(&self, Symbol { unit, kind }: Symbol) -> bool {
+        match (self, kind) {
+            (Self::Unit(wanted), _) => *wanted == unit,
+            (Self::Always, _) => true,
+            (_, Kind::Invalid) => false,
+            (Self::Dot, _) => kind != Kind::Trimming,
+            (Self::Class(class), Kind::Replaced) => {
+                class.contains(char::REPLACEMENT_CHARACTER.into())
+            }
+            (Self::Class(class), _) => class.contains(unit.code()),
+        }
+    }
+}
+
+pub struct Nfa {
+    pub states: Box<[State]>,
+    pub start: StateId,
+    /// The start of a search for a match that may begin later.
+    pub floating_start: StateId,
+    /// The bytes that a match can start with: all, if it can be empty.
+    pub first_bytes: ByteSet,
+}
+
+struct Builder<'a> {
+    states: Vec<State>,
+    options: &'a Options,
+    classes: &'a mut Classes,
+}
+
+impl Nfa {
+    /// The automaton for any of some expressions, each with its id. A back-reference in them
+    /// stands for any text.
+    pub fn new(trees: &[(u32, Node)], options: &Options, classes: &mut Classes) -> Self {
+        let mut builder = Builder { states: Vec::with_capacity(32), options, classes };
+        let starts = Vec::from_iter(trees.iter().map(|(id, tree)| {
+            let end = builder.add(State::Match(*id));
+            builder.build(tree, end)
+        }));
+        let start = builder.choice(starts);
+        let floating_start = builder.build(&Node::Unknown, start);
+        let mut first_bytes = ByteSet::default();
+        Closure::default().start_anew(&builder.states).follow(
+            &builder.states,
+            start,
+            |_| true,
+            |id| first_bytes = first_bytes.union(first_bytes_of(&builder.states[id as usize])),
+        );
+        Self { states: builder.states.into(), start, floating_start, first_bytes }
+    }
+}
+
+fn first_bytes_of(state: &State) -> ByteSet {
+    let beyond_ascii = const { ByteSet::of(&[(0x80, 0xff)]) };
+    let mut bytes = ByteSet::default();
+    match state {
+        State::Take(Test::Unit(Unit::Char(character)), _) => {
+            bytes.insert(character.encode_utf8(&mut [0; 4]).as_bytes()[0])
+        }
+        State::Take(Test::Unit(Unit::Byte(byte)), _) => bytes.insert(*byte),
+        State::Take(Test::Class(class), _) => {
+            for code in class.ranges.iter().cloned().flatten() {
+                match code {
+                    ..0x80 => bytes.insert(code as u8),
+                    _ => return bytes.union(beyond_ascii),
+                }
+            }
+        }
+        _ => return bytes.complement(),
+    }
+    bytes
+}
+
+impl Builder<'_> {
+    fn add(&mut self, state: State) -> StateId {
+        self.states.push(state);
+        self.states.len() as StateId - 1
+    }
+
+    fn choice(&mut self, starts: Vec<StateId>) -> StateId {
+        let either = |first, second| self.add(State::Either(first, second));
+        starts.into_iter().reduce(either).expect("a choice has a branch")
+    }
+
+    /// Adds the states that match `node` and go on to `next`. Returns the first.
+    fn build(&mut self, node: &Node, next: StateId) -> StateId {
+        match node {
+            Node::Unit(unit) => {
+                let Options { ignore_case, unicode, .. } = *self.options;
+                let cases = ignore_case.then(|| self.classes.cases_of(*unit, unicode)).flatten();
+                self.add(State::Take(cases.map_or(Test::Unit(*unit), Test::Class), next))
+            }
+            Node::Class(class) => self.add(State::Take(Test::Class(class.clone()), next)),
+            Node::Dot => self.add(State::Take(Test::Dot, next)),
+            Node::Look(look) => self.add(State::Look(*look, next)),
+            Node::Sequence(parts) => parts.iter().rfold(next, |next, part| self.build(part, next)),
+            Node::Branches(branches) => {
+                let starts = branches.iter().map(|branch| self.build(branch, next)).collect();
+                self.choice(starts)
+            }
+            Node::Group(inner) => self.build(inner, next),
+            Node::Repeat(inner, count) => self.repeat(inner, *count, next),
+            Node::Nearby(_) => next,
+            Node::BackReference(_) | Node::Unknown => {
+                let fork = self.states.len() as StateId;
+                self.add(State::Either(fork + 1, next));
+                self.add(State::Take(Test::Always, fork));
+                fork
+            }
+        }
+    }
+
+    fn repeat(&mut self, node: &Node, Count { least, most }: Count, next: StateId) -> StateId {
+        let (copies, rest) = match most {
+            Some(most) => {
+                let optional = |rest, _| {
+                    let copy = self.build(node, rest);
+                    self.add(State::Either(copy, next))
+                };
+                (least, (least..most).fold(next, optional))
+            }
+            None => {
+                let fork = self.add(State::Either(next, next));
+                let looping = self.build(node, fork);
+                self.states[fork as usize] = State::Either(looping, next);
+                least.checked_sub(1).map_or((0, fork), |copies| (copies, looping))
+            }
+        };
+        (0..copies).fold(rest, |rest, _| self.build(node, rest))
+    }
+}
+
+/// Finds the states that others lead to without taking a symbol, each once.
+#[derive(Default)]
+pub struct Closure {
+    stack: Vec<StateId>,
+    /// For each state, the last round that reached it.
+    reached: Vec<u64>,
+    round: u64,
+}
+
+impl Closure {
+    /// Forgets which states have been reached.
+    #[inline]
+    pub fn start_anew(&mut self, states: &[State]) -> &mut Self {
+        if self.reached.len() < states.len() {
+            self.reached.resize(states.len(), 0);
+        }
+        self.round += 1;
+        self
+    }
+
+    /// Gives `stop` each new state where a path from `from` ends, a look that fails included.
+    #[inline]
+    pub fn follow(
+        &mut self,
+        states: &[State],
+        from: StateId,
+        holds: impl Fn(Look) -> bool,
+        mut stop: impl FnMut(StateId),
+    ) {
+        let mut next = Some(from);
+        while let Some(id) = next.take().or_else(|| self.stack.pop()) {
+            if std::mem::replace(&mut self.reached[id as usize], self.round) == self.round {
+                continue;
+            }
+            match states[id as usize] {
+                State::Either(first, second) => {
+                    self.stack.push(second);
+                    next = Some(first);
+                }
+                State::Look(look, after) if holds(look) => next = Some(after),
+                _ => stop(id),
+            }
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The line that an expression is run on.
+//!
+//! A line's *trimmings* are the byte-order mark before its content and the CR after it. `^` and `$`
+//! hold on either side of them, `.` does not match them, and anything else may.
+
+use crate::pattern::Options;
+use crate::pattern::expression::tree::Look;
+use crate::pattern::expression::unit::Unit;
+use crate::text::utf8::splits_character;
+use crate::text::word::{ends_in_word, starts_with_word};
+use std::cell::OnceCell;
+use std::ops::Range;
+
+pub struct Subject<'a> {
+    /// The line without its end.
+    pub bytes: &'a [u8],
+    pub content: Range<usize>,
+    pub options: &'a Options,
+    /// What a byte that is invalid UTF-8 counts as.
+    invalid: Kind,
+    has_inner_cr: OnceCell<bool>,
+}
+
+/// How much is to be found out about a line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// Whether it has a match. The place that is given means nothing.
+    AnyMatch,
+    LeftmostLongest,
+}
+
+/// A unit as it stands in a line.
+#[derive(Clone, Copy)]
+pub struct Symbol {
+    pub unit: Unit,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Content,
+    Trimming,
+    /// Invalid UTF-8, which only the same byte matches.
+    Invalid,
+    /// Invalid UTF-8 that is also matched by whatever matches U+FFFD.
+    Replaced,
+}
+
+impl<'a> Subject<'a> {
+    #[inline]
+    pub fn new(bytes: &'a [u8], options: &'a Options) -> Self {
+        let content = options.line_ends.content(bytes, 0..bytes.len());
+        Self { bytes, content, options, invalid: Kind::Invalid, has_inner_cr: OnceCell::new() }
+    }
+
+    /// The same line, in which an invalid byte does not stop `.` or a negated class.
+    pub fn replacing_invalid_bytes(self) -> Self {
+        Self { invalid: Kind::Replaced, ..self }
+    }
+
+    #[inline]
+    pub fn symbol_at(&self, at: usize) -> Option<Symbol> {
+        let unit = Unit::first_in(&self.bytes[at..], self.options.unicode)?;
+        let kind = match unit {
+            Unit::Byte(_) if self.options.unicode => self.invalid,
+            _ if self.content.contains(&at) => Kind::Content,
+            _ => Kind::Trimming,
+        };
+        Some(Symbol { unit, kind })
+    }
+
+    #[inline]
+    pub fn splits_character(&self, at: usize) -> bool {
+        self.options.unicode && splits_character(self.bytes, at)
+    }
+
+    /// The first position after `at` that is not inside a character.
+    #[inline]
+    pub fn step_past(&self, at: usize) -> usize {
+        (at + 1..).find(|&next| !self.splits_character(next)).unwrap_or(usize::MAX)
+    }
+
+    /// Whether `at` is in the content or at one of its ends.
+    #[inline]
+    pub fn touches_content(&self, at: usize) -> bool {
+        (self.content.start..=self.content.end).contains(&at)
+    }
+
+    /// Trimmings count only where something matches them, so no empty match lies beyond them.
+    #[inline]
+    pub fn allows(&self, span: Range<usize>) -> bool {
+        !span.is_empty() || self.touches_content(span.start)
+    }
+
+    pub fn has_inner_cr(&self) -> bool {
+        *self.has_inner_cr.get_or_init(|| self.bytes[self.content.clone()].contains(&b'\r'))
+    }
+
+    #[inline]
+    pub fn holds(&self, look: Look, at: usize) -> bool {
+        let Options { boundary, unicode, .. } = *self.options;
+        let word_before = || ends_in_word(&self.bytes[..at], unicode);
+        let word_after = || starts_with_word(&self.bytes[at..], unicode);
+        match look {
+            Look::LineStart => at == 0 || at == self.content.start,
+            Look::LineEnd => at == self.bytes.len() || at == self.content.end,
+            Look::WordStart => !word_before() && word_after(),
+            Look::WordEnd => word_before() && !word_after(),
+            Look::WordEdge => word_before() != word_after(),
+            Look::NotWordEdge => word_before() == word_after() && !self.splits_character(at),
+            Look::BoundaryStart => boundary.allows_start(self.bytes, at, unicode),
+            Look::BoundaryEnd => boundary.allows_end(self.bytes, at, unicode),
+        }
+    }
+}
