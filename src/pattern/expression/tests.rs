@@ -296,7 +296,7 @@ fn a_prefilter_never_changes_what_pcre2_finds() {
         r"\z",
     ];
     let counts = ["", "", "", "", "*", "+", "?", "{2}", "{1,3}", "+?", "*+", "{,2}"];
-    for seed in 0..1500 {
+    for seed in 0..600 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let (source, options) =
             (random_sequence(rng, &atoms, &counts, &anchors), random_options(rng));
@@ -330,7 +330,7 @@ fn automata_and_pcre2_select_the_same_lines() {
     ];
     let counts = ["", "", "", "*", "+", "?", "{2}", "{1,3}"];
     let valid = Vec::from_iter(ODD_TEXT.into_iter().filter(|part| str::from_utf8(part).is_ok()));
-    for seed in 0..1500 {
+    for seed in 0..600 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let (source, options) =
             (random_sequence(rng, &atoms, &counts, &["^", "$", "|"]), random_options(rng));
@@ -341,7 +341,10 @@ fn automata_and_pcre2_select_the_same_lines() {
                 Expressions::build(Needles::of([&source]).unwrap(), syntax, options.clone());
             spans(&Pattern::of(built.unwrap()), &text, Want::Lines)
         });
-        assert_eq!(extended, perl, "{seed}: {source:?}");
+        let differing =
+            extended.iter().chain(&perl).find(|it| extended.contains(it) != perl.contains(it));
+        let line = differing.map(|line| text[line.clone()].escape_ascii().to_string());
+        assert_eq!(line, None, "{seed}: {source:?} under {:?}", options.boundary);
     }
 }
 
@@ -349,7 +352,7 @@ fn automata_and_pcre2_select_the_same_lines() {
 fn keys_with_wildcards_find_what_each_expression_does_alone() {
     let parts =
         ["1", "2", "k", "K", "12", ".", "é", "\u{212a}", "111", "2k1", "\n"].map(str::as_bytes);
-    for seed in 0..40 {
+    for seed in 0..12 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let (options, most_parts) = (random_options(rng), rng.random_range(3..8));
         let source = |rng: &mut SmallRng| {

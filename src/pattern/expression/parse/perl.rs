@@ -90,7 +90,7 @@ impl Token {
     }
 
     fn spell(&self, view: View, unicode: bool) -> String {
-        let mark = if unicode { r"\x{feff}" } else { r"\xef\xbb\xbf" };
+        let mark = spelled_mark(unicode);
         let inside_mark = if unicode { "" } else { r"|(?<=\A\xef)\xbb\xbf|(?<=\A\xef\xbb)\xbf" };
         let text = &self.text;
         match (&self.role, view) {
@@ -105,16 +105,18 @@ impl Token {
     }
 }
 
+fn spelled_mark(unicode: bool) -> &'static str {
+    if unicode { r"\x{feff}" } else { r"\xef\xbb\xbf" }
+}
+
 impl Perl {
     /// The text for PCRE2.
     pub fn spell(&self, view: View, boundary: Boundary) -> String {
         let spell = |token: &Token| token.spell(view, self.unicode);
         let words = |text: &str| text.replace('W', &format!("[{}]", word_members(self.unicode)));
         // PCRE2 has to know the boundary itself, so that it tries other matches where one fails.
-        let (before, after) = match boundary {
-            Boundary::None => {
-                return self.verbs.clone() + &String::from_iter(self.tokens.iter().map(spell));
-            }
+        let (before, mut after) = match boundary {
+            Boundary::None => (String::new(), String::new()),
             Boundary::Word => (words("(?<!W)"), words("(?!W)")),
             Boundary::Token => {
                 (words("(?<!W)(?:(?<!W[.-])|(?!W))"), words("(?!W)(?:(?![.-]W)|(?<!W))"))
@@ -124,6 +126,10 @@ impl Perl {
                 spell(&Token::new(r"\z", Role::LineEnd)),
             ),
         };
+        if view == View::Whole {
+            // An empty match before the mark does not count, and must not hide one that takes it.
+            after += &format!(r"(?!\A{})", spelled_mark(self.unicode));
+        }
         let body = String::from_iter(self.tokens.iter().map(spell));
         format!("{}{before}(?:{body}){after}", self.verbs)
     }
