@@ -7,7 +7,7 @@ use super::run::{Backtracker, Nfa, Program, check_as_written};
 use super::syntax::Syntax;
 use super::tree::Node;
 use crate::engine::Needles;
-use crate::pattern::Options;
+use crate::pattern::{Boundary, Options};
 
 /// An automaton of this size takes 50 MiB.
 pub const MOST_STATES: usize = 2 << 20;
@@ -16,15 +16,24 @@ pub struct Compiler {
     pub sources: Needles,
     pub syntax: Syntax,
     pub options: Options,
-    /// How the units of a tree are compared. One `(?i)` has the whole list's prefilter ignore case.
-    pub tree_case: Case,
+    /// The options for the prefilters. One `(?i)` has them ignore case for the whole list.
+    pub filtering: Options,
 }
 
 impl Compiler {
     pub fn new(sources: Needles, syntax: Syntax, options: Options) -> Self {
         let is_inline = syntax == Syntax::Perl && sources.iter().any(perl_lexer::may_ignore_case);
-        let tree_case = Case::ignored_if(options.ignore_case || is_inline);
-        Self { sources, syntax, options, tree_case }
+        let filtering = Options {
+            ignore_case: options.ignore_case || is_inline,
+            boundary: Boundary::None,
+            whole_characters: false,
+            ..options.clone()
+        };
+        Self { sources, syntax, options, filtering }
+    }
+
+    fn tree_case(&self) -> Case {
+        Case::ignored_if(self.filtering.ignore_case)
     }
 
     /// The tree of expression `id`, after checks that compiling it later will work.
@@ -34,7 +43,7 @@ impl Compiler {
         let mut check = || {
             if syntax == Syntax::Perl {
                 check_as_written(source, options)?;
-                let perl = perl_lexer::tokenize(source, options, self.tree_case, classes)?;
+                let perl = perl_lexer::tokenize(source, options, self.tree_case(), classes)?;
                 Backtracker::new(&perl, syntax, options).check()?;
                 return Ok(perl.approximate());
             }
@@ -55,7 +64,7 @@ impl Compiler {
         let source = self.sources.get(id as usize);
         let mut compile = || {
             if syntax == Syntax::Perl {
-                let perl = perl_lexer::tokenize(source, options, self.tree_case, classes)?;
+                let perl = perl_lexer::tokenize(source, options, self.tree_case(), classes)?;
                 let backtracker = Backtracker::new(&perl, syntax, options).into();
                 return Ok(Program::Backtracker { backtracker, guard: None });
             }

@@ -1,22 +1,14 @@
 //! Running some expressions on one line.
 
+use super::candidates::Candidate;
 use super::class::Classes;
 use super::fault::ExpressionError;
+use super::keyless::Keyless;
 use super::list::Expressions;
 use super::prefilter::Starts;
 use super::run::{self, Goal, Run, Subject};
 use crate::engine::Match;
 use crate::pattern::Want;
-
-/// An expression that is worth running on a line.
-#[derive(Clone, Copy)]
-pub struct Candidate {
-    pub id: u32,
-    /// No match starts earlier in the line.
-    pub from: usize,
-    /// Its matches start only where the start filter says.
-    pub is_filtered: bool,
-}
 
 /// One thread's working memory.
 #[derive(Default)]
@@ -31,7 +23,8 @@ pub struct Memory {
 
 pub struct Line<'a> {
     pub expressions: &'a Expressions,
-    pub subject: Subject<'a>,
+    pub keyless: &'a Keyless,
+    pub subject: &'a Subject<'a>,
     pub starts: Starts<'a>,
 }
 
@@ -66,15 +59,14 @@ impl Line<'_> {
     }
 
     fn find_each(&self, all: &[Candidate], memory: &mut Memory) -> Result<(), ExpressionError> {
-        let joined_ids = &self.expressions.keyless.joined_ids;
+        let joined_ids = &self.keyless.joined_ids;
         for &candidate in all {
             let Some(first) = self.find(candidate, 0, Goal::LeftmostLongest, memory)? else {
                 continue;
             };
             memory.found.push(first);
             // The joined automaton names only one of its expressions.
-            let others =
-                if candidate.id == self.expressions.joined_id() { joined_ids } else { &[][..] };
+            let others = if candidate.id == self.keyless.joined_id { joined_ids } else { &[][..] };
             for &id in others.iter().filter(|&&id| id as usize != first.needle) {
                 let other = Candidate { id, ..candidate };
                 let found = self.find(other, first.start, Goal::LeftmostLongest, memory)?;
@@ -88,8 +80,8 @@ impl Line<'_> {
     fn cover(&self, all: &[Candidate], memory: &mut Memory) -> Result<(), ExpressionError> {
         for &candidate in all {
             let run = self.prepare(candidate, memory)?;
-            let needle = match candidate.id == self.expressions.joined_id() {
-                true => self.expressions.keyless.joined_ids[0] as usize,
+            let needle = match candidate.id == self.keyless.joined_id {
+                true => self.keyless.joined_ids[0] as usize,
                 false => run.id,
             };
             let spans = run.cover(candidate.from, &mut memory.runs)?.into_iter();
@@ -142,10 +134,13 @@ impl Line<'_> {
         memory: &mut Memory,
     ) -> Result<Run<'_>, ExpressionError> {
         Ok(Run {
-            program: self.expressions.program(candidate.id, &mut memory.classes)?,
+            program: match &self.keyless.joined {
+                Some(joined) if candidate.id == self.keyless.joined_id => joined,
+                _ => self.expressions.program(candidate.id, &mut memory.classes)?,
+            },
             id: candidate.id as usize,
-            subject: &self.subject,
-            starts: if candidate.is_filtered { self.starts } else { Starts::Anywhere },
+            subject: self.subject,
+            starts: candidate.last_start.map_or(self.starts, Starts::UpTo),
         })
     }
 

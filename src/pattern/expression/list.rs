@@ -1,64 +1,48 @@
 //! A list of expressions, each with the way that it is searched for.
 
-use super::class::{Case, Classes};
-use super::compile::{Compiler, MOST_STATES};
+use super::class::Classes;
+use super::compile::Compiler;
 use super::fault::{BuildError, ExpressionError};
-use super::prefilter::{Keys, StartFilter, Traits};
-use super::run::{Nfa, Program};
+use super::keyless::Keyless;
+use super::prefilter::{Keys, Traits};
+use super::run::Program;
 use super::syntax::Syntax;
 use crate::engine::Needles;
-use crate::pattern::{Boundary, Options};
-use crate::workers::pieces;
-use std::collections::HashSet;
+use crate::pattern::Options;
+use crate::workers::{Workers, pieces};
+use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 use std::sync::OnceLock;
 
 /// Checking this many expressions repays a thread, and the classes that it works out anew.
 const PIECE: usize = 2048;
 
+/// The start filter is faster than keys that keep failing for up to this many expressions.
+const MOST_WITHOUT_THEIR_KEYS: usize = 16;
+
 pub struct Expressions {
     pub(super) compiler: Compiler,
     pub(super) repeats: Vec<u32>,
     pub(super) keys: Keys,
     pub(super) keyless: Keyless,
+    all_as_keyless: OnceLock<Option<Keyless>>,
     programs: Vec<OnceLock<Box<Program>>>,
-}
-
-/// The expressions without a key.
-#[derive(Default)]
-pub struct Keyless {
-    /// Where any of them can start. Without it, they are run on every line.
-    pub filter: Option<StartFilter>,
-    /// Those that share one automaton.
-    pub joined_ids: Vec<u32>,
-    pub joined: Option<Program>,
-    /// Those that need PCRE2, or would make that automaton too large.
-    pub separate_ids: Vec<u32>,
 }
 
 impl Expressions {
     pub fn build(sources: Needles, syntax: Syntax, options: Options) -> Result<Self, BuildError> {
         let compiler = Compiler::new(sources, syntax, options);
-        let Compiler { sources, options, .. } = &compiler;
+        let Compiler { sources, options, filtering, .. } = &compiler;
         let refuse = |errors: Vec<ExpressionError>| {
             let with_source = |error: ExpressionError| (sources.get(error.needle).to_vec(), error);
             BuildError::Expressions(errors.into_iter().map(with_source).collect())
         };
-        let mut seen = HashSet::with_capacity(sources.len());
-        let (ids, repeats): (Vec<u32>, _) =
-            (0..sources.len() as u32).partition(|&id| seen.insert(sources.get(id as usize)));
-        drop(seen);
-
-        let filtering = Options {
-            ignore_case: compiler.tree_case == Case::Ignored,
-            boundary: Boundary::None,
-            whole_characters: false,
-            ..options.clone()
-        };
+        let repeats = repeats(sources, &options.workers);
+        let ids = ids_besides(&repeats, sources.len());
         let check = |piece: Range<usize>| {
             let mut classes = Classes::default();
             Vec::from_iter(ids[piece].iter().map(|&id| {
-                Ok(Traits::of(id, &compiler.check(id, &mut classes)?, ids.len(), &filtering))
+                Ok(Traits::of(id, &compiler.check(id, &mut classes)?, ids.len(), filtering))
             }))
         };
         let (mut traits, mut errors) = (Vec::with_capacity(ids.len()), Vec::new());
@@ -71,15 +55,21 @@ impl Expressions {
         }
 
         let (keys, keyless_ids) = Keys::new(traits, filtering.clone())?;
-        let keyless =
-            Keyless::new(&keyless_ids, &compiler, &filtering).map_err(|it| refuse(vec![it]))?;
+        let keyless = Keyless::new(&keyless_ids, sources.len() as u32, &compiler)
+            .map_err(|it| refuse(vec![it]))?;
         let programs = (0..sources.len()).map(|_| OnceLock::new()).collect();
-        Ok(Self { compiler, repeats, keys, keyless, programs })
+        Ok(Self { compiler, repeats, keys, keyless, all_as_keyless: OnceLock::new(), programs })
     }
 
-    /// Stands for the joined automaton among the ids of expressions.
-    pub(super) fn joined_id(&self) -> u32 {
-        self.programs.len() as u32
+    /// A way to search for all expressions without their keys, if there is a fast one.
+    pub(super) fn all_as_keyless(&self) -> Option<&Keyless> {
+        let build = || {
+            let ids = ids_besides(&self.repeats, self.programs.len());
+            let ids = Some(ids).filter(|ids| ids.len() <= MOST_WITHOUT_THEIR_KEYS)?;
+            let keyless = Keyless::new(&ids, self.keyless.joined_id + 1, &self.compiler).ok();
+            keyless.filter(|keyless| keyless.filter.is_some())
+        };
+        self.all_as_keyless.get_or_init(build).as_ref()
     }
 
     /// The program of expression `id`, which is compiled when it is first asked for.
@@ -89,9 +79,7 @@ impl Expressions {
         id: u32,
         classes: &mut Classes,
     ) -> Result<&Program, ExpressionError> {
-        let Some(slot) = self.programs.get(id as usize) else {
-            return Ok(self.keyless.joined.as_ref().expect("the id is the joined automaton's"));
-        };
+        let slot = &self.programs[id as usize];
         if let Some(program) = slot.get() {
             return Ok(program);
         }
@@ -110,29 +98,23 @@ impl Expressions {
     }
 }
 
-impl Keyless {
-    fn new(ids: &[u32], compiler: &Compiler, filtering: &Options) -> Result<Self, ExpressionError> {
-        let (mut keyless, classes) = (Self::default(), &mut Classes::default());
-        let (mut filtered, mut joined, mut states) = (Vec::new(), Vec::new(), 0);
-        for &id in ids {
-            let tree = compiler.check(id, classes)?.within(compiler.options.boundary);
-            filtered.extend((ids.len() <= StartFilter::MOST_EXPRESSIONS).then(|| tree.clone()));
-            let backtracks = compiler.syntax == Syntax::Perl || tree.has_back_reference();
-            if backtracks || states + tree.states() > MOST_STATES {
-                keyless.separate_ids.push(id);
-            } else {
-                states += tree.states();
-                keyless.joined_ids.push(id);
-                joined.push((id, tree));
-            }
-        }
-        keyless.filter = StartFilter::new(&filtered, filtering, classes);
-        keyless.joined = (!joined.is_empty())
-            .then(|| Program::Automaton(Nfa::new(&joined, &compiler.options, classes)));
-        Ok(keyless)
+/// The sorted ids of the sources that repeat an earlier one.
+fn repeats(sources: &Needles, workers: &Workers) -> Vec<u32> {
+    let hasher = RandomState::new();
+    let hash_above_id = |id: usize| hasher.hash_one(sources.get(id)) << 32 | id as u64;
+    let hash_piece = |piece: Range<usize>| Vec::from_iter(piece.map(hash_above_id));
+    let mut hashed = workers.map(pieces(0..sources.len(), PIECE), hash_piece).concat();
+    workers.sort(&mut hashed);
+    let source = |entry: u64| sources.get(entry as u32 as usize);
+    let mut repeats = Vec::new();
+    for alike in hashed.chunk_by(|a, b| a >> 32 == b >> 32) {
+        let is_repeat = |&at: &usize| alike[..at].iter().any(|&it| source(it) == source(alike[at]));
+        repeats.extend((1..alike.len()).filter(is_repeat).map(|at| alike[at] as u32));
     }
+    repeats.sort_unstable();
+    repeats
+}
 
-    pub fn is_empty(&self) -> bool {
-        self.joined_ids.is_empty() && self.separate_ids.is_empty()
-    }
+fn ids_besides(repeats: &[u32], count: usize) -> Vec<u32> {
+    (0..count as u32).filter(|id| repeats.binary_search(id).is_err()).collect()
 }

@@ -3,10 +3,12 @@
 //! An expression is parsed into a tree (`parse`). From the tree comes what a line must hold to be
 //! worth a look (`prefilter`), and only when such a line turns up, what is run on it (`run`).
 
+mod candidates;
 mod class;
 mod compile;
 mod fault;
 mod finder;
+mod keyless;
 mod line;
 mod list;
 mod parse;

@@ -1,14 +1,24 @@
 //! Going from one line that is worth running expressions on to the next.
 
+use super::candidates::Candidates;
 use super::fault::ExpressionError;
-use super::line::{self, Candidate, Line};
+use super::keyless::Keyless;
+use super::line::{self, Line};
 use super::list::Expressions;
-use super::prefilter::{KeyCursor, StartCursor, Starts, Surroundings};
+use super::prefilter::{KeyCursor, StartCursor, Starts};
 use super::run::Subject;
 use crate::engine::Match;
 use crate::pattern::{Take, Want};
-use std::mem::replace;
 use std::ops::Range;
+
+/// Running an expression on a line in vain costs about as much as the start filter on this many bytes.
+const COST_OF_A_MISS: usize = 512;
+
+/// Keys are judged by how they did on this much text.
+const TRIAL: usize = 64 << 10;
+
+/// Where they miss too often, they are tried again after this much.
+const PAUSE: usize = 32 << 20;
 
 /// One thread's working memory.
 #[derive(Default)]
@@ -17,17 +27,17 @@ pub struct Memory {
     starts: StartCursor,
     candidates: Candidates,
     line: line::Memory,
+    record: KeyRecord,
 }
 
-/// The expressions to run on the current line.
+/// How well keys are doing.
 #[derive(Default)]
-struct Candidates {
-    list: Vec<Candidate>,
-    line_number: u64,
-    /// For each expression, the number of the last line that it was a candidate for.
-    last_chosen: Vec<u64>,
-    /// For each key, that of the last line in which all its owners were.
-    last_spent: Vec<u64>,
+struct KeyRecord {
+    /// The bytes searched since the last verdict, and the lines in them that were run in vain.
+    bytes: usize,
+    misses: usize,
+    /// For how many more bytes they are not used.
+    paused_for: usize,
 }
 
 impl Expressions {
@@ -40,92 +50,86 @@ impl Expressions {
         memory: &mut Memory,
         take: &mut Take,
     ) -> Result<(), ExpressionError> {
-        let Memory { keys, starts, candidates, line: line_memory } = memory;
-        let (options, filter) = (&self.compiler.options, self.keyless.filter.as_ref());
-        let next_start = |starts: &mut StartCursor, from| match filter {
-            Some(filter) => starts.next(filter, options, text, from),
-            None => (!self.keyless.is_empty()).then_some(from),
-        };
-        keys.start(&self.keys, text, range.clone());
-        filter.inspect(|filter| starts.start(filter, options, text, range.clone()));
-        candidates.last_chosen.resize(self.compiler.sources.len(), 0);
-        candidates.last_spent.resize(self.keys.count(), 0);
-
-        let (mut from, mut resume) = (range.start, range.start);
-        let mut start = next_start(starts, from);
-        while let Some(at) = [keys.peek(), start].into_iter().flatten().min()
-            && from < range.end
-        {
-            let line = options.line_ends.line_at(text, from, at..at);
-            let mut subject = Subject::new(&text[line.clone()], options);
-            if want == Want::Cover {
-                subject = subject.replacing_invalid_bytes();
-            }
-            candidates.list.clear();
-            candidates.line_number += 1;
-            let mut line_starts = Starts::Anywhere;
-            if start.is_some_and(|start| start <= line.end) {
-                line_starts = filter.map_or(Starts::Anywhere, |_| starts.starts_from(line.start));
-                self.add_keyless(candidates);
-            }
-            while let Some(key) = keys.take_up_to(&self.keys, text, line.end) {
-                let in_line = key.start - line.start..key.end - line.start;
-                self.add_owners(key.needle, in_line, &subject, candidates);
-            }
-
-            let running = Line { expressions: self, subject, starts: line_starts };
-            running.run(&candidates.list, want, line_memory)?;
-            for found in &line_memory.found {
-                let (start, end) = (line.start + found.start, line.start + found.end);
-                if start >= resume {
-                    resume = take(Match { start, end, ..*found });
-                }
-            }
-
-            from = line.end + 1;
-            if from.max(resume) >= range.end {
-                break;
-            }
-            if start.is_some_and(|start| start < from) {
-                start = next_start(starts, from);
-            }
+        let record = &mut memory.record;
+        if record.bytes >= TRIAL {
+            let miss_often = self.keys.count() > 0 && record.misses * COST_OF_A_MISS > record.bytes;
+            *record = KeyRecord {
+                paused_for: if miss_often { PAUSE } else { 0 },
+                ..KeyRecord::default()
+            };
         }
+        if record.paused_for > 0
+            && let Some(keyless) = self.all_as_keyless()
+        {
+            record.paused_for = record.paused_for.saturating_sub(range.len());
+            memory.keys.start(&self.keys, text, range.end..range.end);
+            return self.follow_prefilters(keyless, text, range, want, memory, take).map(drop);
+        }
+        record.bytes += range.len();
+        memory.keys.start(&self.keys, text, range.clone());
+        memory.record.misses +=
+            self.follow_prefilters(&self.keyless, text, range, want, memory, take)?;
         Ok(())
     }
 
-    #[inline]
-    fn add_keyless(&self, candidates: &mut Candidates) {
-        let candidate = |id| Candidate { id, from: 0, is_filtered: true };
-        candidates.list.extend(self.keyless.joined.as_ref().map(|_| candidate(self.joined_id())));
-        candidates.list.extend(self.keyless.separate_ids.iter().copied().map(candidate));
-    }
-
-    /// Makes candidates of the expressions that could match around `key`, which stands at `span`.
-    #[inline]
-    fn add_owners(
+    /// Runs each line that has a key or a start. Returns how many of them had no match.
+    fn follow_prefilters(
         &self,
-        key: usize,
-        span: Range<usize>,
-        subject: &Subject,
-        candidates: &mut Candidates,
-    ) {
-        let (line, owners) = (candidates.line_number, self.keys.owners(key));
-        if owners.len() > 1 && candidates.last_spent[key] == line {
-            return;
-        }
-        let (seen, mut fitting) = (Surroundings::in_text(subject.bytes, span.clone()), 0);
-        for owner in owners.iter().filter(|owner| owner.demand.surroundings.agrees_with(&seen)) {
-            fitting += 1;
-            if replace(&mut candidates.last_chosen[owner.id as usize], line) != line {
-                let mut from = span.start.saturating_sub(owner.demand.lead as usize);
-                while subject.splits_character(from) {
-                    from -= 1;
-                }
-                candidates.list.push(Candidate { id: owner.id, from, is_filtered: false });
+        keyless: &Keyless,
+        text: &[u8],
+        range: Range<usize>,
+        want: Want,
+        memory: &mut Memory,
+        take: &mut Take,
+    ) -> Result<usize, ExpressionError> {
+        let Memory { keys, starts, candidates, line: line_memory, .. } = memory;
+        let (options, filter) = (&self.compiler.options, keyless.filter.as_ref());
+        let next_start = |starts: &mut StartCursor, from| match filter {
+            Some(filter) => starts.next(filter, options, text, from).unwrap_or(usize::MAX),
+            None if keyless.is_empty() => usize::MAX,
+            None => from,
+        };
+        filter.inspect(|filter| starts.start(filter, options, text, range.clone()));
+        candidates.make_room(self.compiler.sources.len(), self.keys.count());
+
+        let (mut from, mut resume, mut misses) = (range.start, range.start, 0);
+        let mut start = next_start(starts, from);
+        while from.max(resume) < range.end {
+            if start < from {
+                start = next_start(starts, from);
             }
+            let at = keys.peek().min(start);
+            if at == usize::MAX {
+                break;
+            }
+            let line = options.line_ends.line_at(text, from, at..at);
+            let mut subject = Subject::new(&text[line.clone()], options);
+            if want == Want::Cover {
+                subject.replace_invalid_bytes();
+            }
+            let mut running =
+                Line { expressions: self, keyless, subject: &subject, starts: Starts::ANYWHERE };
+            candidates.start_line();
+            if start <= line.end {
+                running.starts =
+                    filter.map_or(Starts::ANYWHERE, |_| starts.starts_from(line.start));
+                candidates.add_keyless(keyless);
+            }
+            while let Some(key) = keys.take_up_to(&self.keys, text, line.end) {
+                let in_line = key.start - line.start..key.end - line.start;
+                candidates.add_owners(&self.keys, key.needle, in_line, &subject);
+            }
+
+            running.run(&candidates.list, want, line_memory)?;
+            misses += usize::from(line_memory.found.is_empty());
+            for found in &line_memory.found {
+                let (start, end) = (line.start + found.start, line.start + found.end);
+                if start >= resume {
+                    resume = take(Match { start, end, needle: found.needle });
+                }
+            }
+            from = line.end + 1;
         }
-        if owners.len() > 1 && fitting == owners.len() {
-            candidates.last_spent[key] = line;
-        }
+        Ok(misses)
     }
 }

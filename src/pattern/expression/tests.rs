@@ -398,3 +398,22 @@ fn a_long_line_of_near_misses_takes_linear_time() {
         Some(text.len() - 3..text.len())
     );
 }
+
+#[test]
+fn keys_that_keep_failing_give_way_to_the_start_filter() {
+    let text = String::from_iter((0..20_000).map(|number| format!("user-{number}\n")));
+    for syntax in [Syntax::Extended, Syntax::Perl] {
+        let pattern = build(&["user-[0-9]*77$", "^.{6}$"], syntax, Options::default()).unwrap();
+        let scratch = &mut Scratch::default();
+        let [with_keys, without] = [(); 2].map(|()| {
+            let mut found = Vec::new();
+            let take = |next: Match| {
+                found.push(next);
+                next.end
+            };
+            pattern.scan(text.as_bytes(), 0..text.len(), Want::Leftmost, scratch, take).unwrap();
+            found
+        });
+        assert_eq!((with_keys.len(), with_keys), (210, without));
+    }
+}

@@ -1,7 +1,7 @@
 //! Giving each expression a key, and finding the keys in a text.
 
 use super::factors::{self, Factor};
-use super::surroundings::{ANY, Demand, Outline};
+use super::surroundings::{ANY, Demand, Outline, Surroundings};
 use super::wildcards::{self, WildcardCursor, WildcardKeys};
 use crate::engine::{Match, Needles};
 use crate::pattern::Options;
@@ -57,7 +57,7 @@ impl Keys {
         let shortest = if all.len() > FEW { 1 } else { SHORTEST_LITERAL };
         let (case, mut owners) = (Case::ignored_if(options.ignore_case), Vec::new());
         let wildcards = give_wildcard_keys(&mut all, &options, &mut owners);
-        let first_literal = wildcards.as_ref().map_or(0, WildcardKeys::capacity);
+        let first_literal = wildcards.as_ref().map_or(0, |keys| keys.count);
 
         all.retain(|traits| traits.factors.is_some());
         let chosen = factors::choose(all.iter().filter_map(|it| it.factors.as_deref()), shortest);
@@ -140,17 +140,19 @@ pub struct KeyCursor {
 }
 
 impl KeyCursor {
+    /// Starts on the whole lines in `range`.
     pub fn start(&mut self, keys: &Keys, text: &[u8], range: Range<usize>) {
         self.literals.start(range.clone());
         self.wildcards.start(range.clone());
         self.find_literal(keys, text, range.start);
-        self.find_wildcard(keys, text, range.start);
+        self.find_wildcard(keys, text);
     }
 
-    /// Where the next key starts.
+    /// Where the next key starts, or `usize::MAX` if there is none.
     #[inline]
-    pub fn peek(&self) -> Option<usize> {
-        [self.next_literal, self.next_wildcard].into_iter().flatten().map(|it| it.start).min()
+    pub fn peek(&self) -> usize {
+        let start = |next: &Option<Match>| next.as_ref().map_or(usize::MAX, |found| found.start);
+        start(&self.next_literal).min(start(&self.next_wildcard))
     }
 
     /// Takes a key that starts at `last` or before. Each kind comes in order.
@@ -161,7 +163,7 @@ impl KeyCursor {
             return Some(found);
         }
         let found = self.next_wildcard.filter(|found| found.start <= last)?;
-        self.find_wildcard(keys, text, found.start);
+        self.find_wildcard(keys, text);
         Some(found)
     }
 
@@ -172,14 +174,19 @@ impl KeyCursor {
 
     #[inline]
     fn find_literal(&mut self, keys: &Keys, text: &[u8], from: usize) {
-        let first = keys.wildcards.as_ref().map_or(0, WildcardKeys::capacity);
+        let first = keys.wildcards.as_ref().map_or(0, |keys| keys.count);
         let found = keys.literals.as_ref().and_then(|it| self.literals.next(it, text, from));
         self.next_literal = found.map(|found| Match { needle: first + found.needle, ..found });
     }
 
     #[inline]
-    fn find_wildcard(&mut self, keys: &Keys, text: &[u8], from: usize) {
-        let find = |wildcards| self.wildcards.next(wildcards, &keys.options, text, from);
+    fn find_wildcard(&mut self, keys: &Keys, text: &[u8]) {
+        // Most occur by chance, and are cheaper to drop in a batch than line by line.
+        let has_owner = |found: &Match| {
+            let seen = Surroundings::in_text(text, found.range());
+            keys.owners(found.needle).iter().any(|it| it.demand.surroundings.agrees_with(&seen))
+        };
+        let find = |wildcards| self.wildcards.next(wildcards, &keys.options, text, has_owner);
         self.next_wildcard = keys.wildcards.as_ref().and_then(find);
     }
 }

@@ -7,6 +7,8 @@
 mod bit_streams;
 mod factors;
 mod keys;
+mod narrowed;
+mod shape;
 mod starts;
 mod steps;
 mod surroundings;

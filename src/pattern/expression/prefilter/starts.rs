@@ -39,7 +39,8 @@ pub struct StartFilter {
 /// Where in a line matches can start.
 #[derive(Clone, Copy)]
 pub enum Starts<'a> {
-    Anywhere,
+    /// Not after this position.
+    UpTo(usize),
     Marked {
         marks: &'a [u64],
         /// The bit for the line's start.
@@ -48,9 +49,14 @@ pub enum Starts<'a> {
 }
 
 impl Starts<'_> {
+    pub const ANYWHERE: Self = Self::UpTo(usize::MAX);
+
     #[inline(always)]
     pub fn first_in(self, Range { start, end }: Range<usize>) -> Option<usize> {
-        let Self::Marked { marks, offset } = self else { return (start < end).then_some(start) };
+        let (marks, offset) = match self {
+            Self::UpTo(last) => return (start < end && start <= last).then_some(start),
+            Self::Marked { marks, offset } => (marks, offset),
+        };
         let mut at = start;
         while at < end {
             match marks.get((offset + at) / 64)? >> ((offset + at) % 64) {
@@ -141,7 +147,7 @@ impl StartCursor {
     pub fn starts_from(&self, line_start: usize) -> Starts<'_> {
         match self.is_filtered {
             true => Starts::Marked { marks: &self.marks, offset: line_start - self.block.start },
-            false => Starts::Anywhere,
+            false => Starts::ANYWHERE,
         }
     }
 

@@ -33,8 +33,8 @@ pub struct Surroundings {
 #[derive(Clone, Copy)]
 pub struct Demand {
     pub surroundings: Surroundings,
-    /// A match starts at most this many bytes before the key.
-    pub lead: u32,
+    /// If it is known that every match has the key, at most how many bytes after its start.
+    pub lead: Option<u32>,
 }
 
 impl Outline {
@@ -71,7 +71,7 @@ impl Outline {
         };
         match place {
             Some(at) => self.around(at..at + literal.len(), case),
-            None => Demand { surroundings: Surroundings::default(), lead: u32::MAX },
+            None => Demand { surroundings: Surroundings::default(), lead: None },
         }
     }
 
@@ -85,10 +85,8 @@ impl Outline {
             let has_cases = case == Case::Ignored && byte.is_ascii_alphabetic();
             (bytes[place], mask[place]) = (byte, if has_cases { !0x20 } else { !0 });
         }
-        let lead = match earlier.contains(&GAP) {
-            true => u32::MAX,
-            false => u32::try_from(char::MAX_LEN_UTF8 * earlier.len()).unwrap_or(u32::MAX),
-        };
+        let lead = u32::try_from(char::MAX_LEN_UTF8 * earlier.len()).ok();
+        let lead = lead.filter(|_| !earlier.contains(&GAP));
         Demand { surroundings: Surroundings { bytes: cast(bytes), mask: cast(mask) }, lead }
     }
 }

@@ -56,9 +56,11 @@ impl Search<'_> {
         let (bytes, mut at) = (self.subject.bytes, from);
         loop {
             at = match self.starts {
-                Starts::Anywhere => {
+                Starts::UpTo(last) => {
                     let is_passed = |&&byte: &&u8| !self.nfa.first_bytes.contains(byte);
-                    at + bytes.get(at..)?.iter().take_while(is_passed).count()
+                    let reach = bytes.get(at..bytes.len().min(last.saturating_add(1)))?;
+                    Some(at + reach.iter().take_while(is_passed).count())
+                        .filter(|&at| at <= last)?
                 }
                 marked => marked.first_in(at..bytes.len() + 1)?,
             };

@@ -53,9 +53,9 @@ impl<'a> Subject<'a> {
         Self { bytes, content, options, invalid: Kind::Invalid, has_inner_cr: OnceCell::new() }
     }
 
-    /// The same line, in which an invalid byte does not stop `.` or a negated class.
-    pub fn replacing_invalid_bytes(self) -> Self {
-        Self { invalid: Kind::Replaced, ..self }
+    /// From now on, an invalid byte does not stop `.` or a negated class.
+    pub fn replace_invalid_bytes(&mut self) {
+        self.invalid = Kind::Replaced;
     }
 
     #[inline]
