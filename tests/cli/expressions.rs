@@ -116,6 +116,17 @@ fn perl_classes_are_ascii_with_any_pcre2() {
 }
 
 #[test]
+fn a_perl_expression_too_long_to_spell_out_is_right_or_refused() {
+    let list = r"seq -f '\bw%.0f\b' 1000 | paste -sd'|' > l";
+    let outcome = shell(&format!("{list}; echo 'w7x w999é' | rkgrep -oP -f l"));
+    // Only a PCRE2 before 10.43 refuses, and a checkout is not built with one.
+    match option_env!("PCRE2_SYS_STATIC") != Some("1") && outcome.status == Some(2) {
+        true => outcome.is("", 2, "too large"),
+        false => outcome.is("w999\n", 0, ""),
+    }
+}
+
+#[test]
 fn perl_syntax_survives_a_boundary() {
     prints(
         "abc\na#c\na c\n",

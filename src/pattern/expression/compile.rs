@@ -2,7 +2,9 @@
 
 use super::class::{Case, Classes};
 use super::fault::{ExpressionError, Fault};
-use super::parse::{perl_lexer, posix, posix_as_perl};
+use super::parse::perl::Perl;
+use super::parse::perl_lexer::{self, AsciiClasses};
+use super::parse::{posix, posix_as_perl};
 use super::run::{Backtracker, Nfa, Program, check_as_written};
 use super::syntax::Syntax;
 use super::tree::Node;
@@ -32,10 +34,6 @@ impl Compiler {
         Self { sources, syntax, options, filtering }
     }
 
-    fn tree_case(&self) -> Case {
-        Case::ignored_if(self.filtering.ignore_case)
-    }
-
     /// The tree of expression `id`, after checks that compiling it later will work.
     pub fn check(&self, id: u32, classes: &mut Classes) -> Result<Node, ExpressionError> {
         let Self { syntax, ref options, .. } = *self;
@@ -43,9 +41,7 @@ impl Compiler {
         let mut check = || {
             if syntax == Syntax::Perl {
                 check_as_written(source, options)?;
-                let perl = perl_lexer::tokenize(source, options, self.tree_case(), classes)?;
-                Backtracker::new(&perl, syntax, options).check()?;
-                return Ok(perl.approximate());
+                return Ok(self.perl(source, classes)?.0.approximate());
             }
             let tree = posix::parse(source, syntax, options, classes)?;
             if tree.states() > MOST_STATES {
@@ -64,8 +60,7 @@ impl Compiler {
         let source = self.sources.get(id as usize);
         let mut compile = || {
             if syntax == Syntax::Perl {
-                let perl = perl_lexer::tokenize(source, options, self.tree_case(), classes)?;
-                let backtracker = Backtracker::new(&perl, syntax, options).into();
+                let backtracker = self.perl(source, classes)?.1.into();
                 return Ok(Program::Backtracker { backtracker, guard: None });
             }
             let tree = posix::parse(source, syntax, options, classes)?;
@@ -79,6 +74,17 @@ impl Compiler {
             })
         };
         compile().map_err(|fault| ExpressionError { needle: id as usize, fault })
+    }
+
+    fn perl(&self, source: &[u8], classes: &mut Classes) -> Result<(Perl, Backtracker), Fault> {
+        let tree_case = Case::ignored_if(self.filtering.ignore_case);
+        let mut attempt = |ascii| {
+            let perl = perl_lexer::tokenize(source, &self.options, tree_case, ascii, classes)?;
+            let backtracker = Backtracker::new(&perl, Syntax::Perl, &self.options);
+            backtracker.check().map(|()| (perl, backtracker))
+        };
+        attempt(AsciiClasses::SpelledOut)
+            .or_else(|fault| attempt(AsciiClasses::ByFlag).or(Err(fault)))
     }
 
     fn posix_backtracker(&self, tree: &Node) -> Result<Backtracker, Fault> {

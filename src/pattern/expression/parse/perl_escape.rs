@@ -17,7 +17,7 @@ pub struct Flags {
     /// `x`, and `xx`.
     pub skips_spaces: bool,
     pub skips_spaces_in_brackets: bool,
-    pub has_ascii_classes: bool,
+    pub spells_ascii_classes: bool,
 }
 
 /// A class that can stand between brackets.
@@ -116,7 +116,7 @@ fn take_braced_number(rest: &mut &[u8], radix: u32) -> Option<u32> {
 
 /// The class `[:name:]`, where `name` may start with `^`.
 pub fn named_class(name: &str, flags: Flags, classes: &mut Classes) -> Option<Set> {
-    if !flags.has_ascii_classes {
+    if !flags.spells_ascii_classes {
         return Some(Set { text: format!("[:{name}:]"), members: None });
     }
     let ascii = match name.trim_start_matches('^') {

@@ -14,6 +14,15 @@ use crate::pattern::expression::unit::Unit;
 /// The verbs that act while matching. All others are settings.
 const CONTROL_VERBS: [&str; 7] = ["ACCEPT", "COMMIT", "F", "FAIL", "PRUNE", "SKIP", "THEN"];
 
+/// How PCRE2 is made to take `\d`, `\w`, `\b` and the like for ASCII.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum AsciiClasses {
+    /// Every version understands this, but a long expression can grow too large by it.
+    SpelledOut,
+    /// From 10.43 on.
+    ByFlag,
+}
+
 struct Lexer<'a> {
     rest: &'a [u8],
     flags: Flags,
@@ -38,17 +47,19 @@ pub fn tokenize(
     mut source: &[u8],
     options: &Options,
     tree_case: Case,
+    ascii: AsciiClasses,
     classes: &mut Classes,
 ) -> Result<Perl, Fault> {
     let verbs = String::from_iter(std::iter::from_fn(|| take_setting(&mut source)));
     let unicode = options.unicode || verbs.contains("(*UTF");
+    let wants_ascii = !verbs.contains("(*UCP)");
     let flags = Flags {
         unicode,
         case: Case::ignored_if(options.ignore_case),
         dot_takes_newline: false,
         skips_spaces: false,
         skips_spaces_in_brackets: false,
-        has_ascii_classes: !verbs.contains("(*UCP)"),
+        spells_ascii_classes: wants_ascii && ascii == AsciiClasses::SpelledOut,
     };
     if unicode && str::from_utf8(source).is_err() {
         return Err(Fault::NotUtf8);
@@ -63,6 +74,9 @@ pub fn tokenize(
         classes,
         tokens: Vec::new(),
     };
+    if wants_ascii && ascii == AsciiClasses::ByFlag {
+        lexer.tokens.push(Token::new("(?a)", Role::Silent));
+    }
     while !lexer.rest.is_empty() {
         let unreadable = || Fault::Engine("the expression has a malformed escape or class".into());
         let token = lexer.next_token().ok_or_else(unreadable)?;
@@ -178,6 +192,9 @@ impl Lexer<'_> {
                 let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
                 escaped(head + &take(rest, digits), any_text)
             }
+            [b'd' | b'D' | b's' | b'S' | b'w' | b'W', ..] if !self.flags.spells_ascii_classes => {
+                escaped(take(rest, 1), Role::Atom(Node::Dot))
+            }
             // As the negation of `\W`, it takes no letter beyond ASCII when case is ignored.
             [b'w', ..] if self.flags.case == Case::Ignored => {
                 skip(rest, "w");
@@ -192,7 +209,7 @@ impl Lexer<'_> {
     }
 
     fn word_look(&self, look: Look, as_written: &str) -> Token {
-        match self.flags.unicode && self.flags.has_ascii_classes {
+        match self.flags.unicode && self.flags.spells_ascii_classes {
             true => Token::of_word_look(look, word_members(false)),
             false => Token::new(as_written, Role::Atom(Node::Look(look))),
         }
@@ -261,7 +278,7 @@ impl Lexer<'_> {
                 '-' | '+' => is_on = letter == '+',
                 'i' => flags.case = Case::ignored_if(is_on),
                 's' => flags.dot_takes_newline = is_on,
-                'a' => flags.has_ascii_classes = is_on,
+                'a' => flags.spells_ascii_classes = is_on,
                 'x' => {
                     flags.skips_spaces = is_on;
                     flags.skips_spaces_in_brackets = is_on && text.contains("xx");

@@ -8,7 +8,7 @@ use super::bit_streams::{BitStreams, Sets};
 use super::narrowed::Narrowed;
 use super::shape::{LONGEST_KEY, Shape, known_places};
 use super::surroundings::{ANY, GAP};
-use crate::arch::{ByteSet, Positions, padded};
+use crate::arch::{ByteSet, padded};
 use crate::engine::Match;
 use crate::pattern::Options;
 use std::cmp::Reverse;
@@ -131,8 +131,8 @@ pub struct WildcardCursor {
     narrowed: Narrowed,
     streams: BitStreams,
     marks: Vec<u64>,
-    occupied: Positions,
-    positions: Positions,
+    /// The positions that pass a shape's filter.
+    passed: Vec<usize>,
     unsearched: Range<usize>,
     /// The keys of the current block, last first.
     found: Vec<Match>,
@@ -161,14 +161,14 @@ impl WildcardCursor {
     }
 
     fn search_block(&mut self, keys: &WildcardKeys, options: &Options, text: &[u8]) {
-        let Self { narrowed, streams, marks, occupied, positions, unsearched, found } = self;
+        let Self { narrowed, streams, marks, passed, unsearched, found } = self;
         narrowed.fill(&text[unsearched.clone()], BLOCK + LONGEST_KEY, options);
         streams.mark(options.cpu, &keys.sets, &narrowed.bytes);
         let len = narrowed.bytes.len().min(BLOCK);
         narrowed.bytes.extend([0; LONGEST_KEY]);
         let block = &narrowed.bytes[..];
-        let window = |at: u32| {
-            let bytes = &block[at as usize..at as usize + LONGEST_KEY];
+        let window = |at: usize| {
+            let bytes = &block[at..at + LONGEST_KEY];
             u128::from_le_bytes(bytes.try_into().expect("it has a key's length"))
         };
         let original = |at| unsearched.start + narrowed.original(at);
@@ -177,12 +177,18 @@ impl WildcardCursor {
             || {
                 for pass in &keys.passes {
                     pass.mark(streams, len, marks);
-                    list(marks, occupied, positions);
                     let may_be_key = pass.shape.filter();
-                    positions.retain(|at| may_be_key(window(at)));
-                    found.extend(positions.iter().filter_map(|&at| {
+                    take_bits(
+                        marks,
+                        #[inline(always)]
+                        |at| {
+                            if may_be_key(window(at)) {
+                                passed.push(at);
+                            }
+                        },
+                    );
+                    found.extend(passed.drain(..).filter_map(|at| {
                         let needle = pass.first_key + pass.shape.find(window(at))?;
-                        let at = at as usize;
                         Some(Match {
                             start: original(at),
                             end: original(at + pass.shape.len),
@@ -211,20 +217,24 @@ impl Pass {
     }
 }
 
-/// Lists the bits of `words`, in no order, and clears them. Each round takes one bit from every word
-/// that has any left, so that no branch depends on the text.
+/// Gives `take` the bits of `words`, in no order, and clears them. Each round takes one bit from each
+/// of 64 words that has any left, so that a branch is guessed wrong once a round and not once a word.
 #[inline(always)]
-fn list(words: &mut [u64], occupied: &mut Positions, out: &mut Positions) {
-    occupied.room_for(words.len()).iter_mut().zip(0..).for_each(|(slot, index)| *slot = index);
-    occupied.retain(|index| words[index as usize] != 0);
-    let (slots, mut len) = (out.room_for(64 * words.len()), 0);
-    while !occupied.is_empty() {
-        occupied.retain(|index| {
-            let word = &mut words[index as usize];
-            slots[len] = 64 * index + word.trailing_zeros();
-            (*word, len) = (*word & word.wrapping_sub(1), len + 1);
-            *word != 0
-        });
+fn take_bits(words: &mut [u64], mut take: impl FnMut(usize)) {
+    for (group, words) in words.chunks_mut(64).enumerate() {
+        let flags =
+            words.iter().zip(0..).map(|(&word, index): (_, u64)| u64::from(word != 0) << index);
+        let mut occupied = flags.fold(0, |all, flag| all | flag);
+        while occupied != 0 {
+            let mut round = std::mem::take(&mut occupied);
+            while round != 0 {
+                let index = round.trailing_zeros() as usize;
+                let word = words[index];
+                take(64 * (64 * group + index) + word.trailing_zeros() as usize);
+                words[index] = word & (word - 1);
+                occupied |= u64::from(words[index] != 0) << index;
+                round &= round - 1;
+            }
+        }
     }
-    out.truncate(len);
 }
