@@ -121,7 +121,7 @@ fn a_perl_expression_too_long_to_spell_out_is_right_or_refused() {
     let outcome = shell(&format!("{list}; echo 'w7x w999é' | rkgrep -oP -f l"));
     // Only a PCRE2 before 10.43 refuses, and a checkout is not built with one.
     match option_env!("PCRE2_SYS_STATIC") != Some("1") && outcome.status == Some(2) {
-        true => outcome.is("", 2, "too large"),
+        true => outcome.is("", 2, "l:1: PCRE2"),
         false => outcome.is("w999\n", 0, ""),
     }
 }
