@@ -5,20 +5,27 @@
 
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
+mod bits;
 mod generic;
 mod portable;
+mod short;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86_64;
 
+pub use bits::{WORD_OF_ITEMS, keep_passing, passing, set_bits};
 pub use generic::*;
+pub use short::{common_prefix, find_either, holds_at};
 
 /// Bytes in a vector, and so bits in a word of a bitmap.
 const LANES: usize = 64;
 
 /// How far ahead text is asked for. The hardware does not look past the end of a page.
-const AHEAD: usize = 2048;
+pub const AHEAD: usize = 2048;
+
+/// The same for stages that come after the first, while memory would be idle: one block of text.
+pub const NEXT_BLOCK: usize = 16 << 10;
 
 /// Operations on 64 bytes at once. Holding a value proves that the CPU has them.
 trait Simd: Copy {
@@ -56,6 +63,56 @@ trait Simd: Copy {
         !self.equal(vector, self.splat(0))
     }
 
+    /// The entry of `table` that each index's low seven bits name.
+    #[inline(always)]
+    fn look_up_128(self, table: &[u8; 128], indices: Self::Vector) -> Self::Vector {
+        let mut bytes = [0; LANES];
+        self.store(indices, &mut bytes);
+        self.load(&bytes.map(|index| table[usize::from(index & 127)]))
+    }
+
+    /// Writes `base` plus the number of each set bit to the start of `out`, and anything after them.
+    #[inline(always)]
+    fn list_bits(self, mut bits: u64, base: u32, out: &mut [u32; LANES]) {
+        // Four are written at a time, wanted or not, to save on wrong guesses.
+        for four in out.as_chunks_mut::<4>().0 {
+            for slot in four {
+                *slot = base + bits.trailing_zeros();
+                bits &= bits.wrapping_sub(1);
+            }
+            if bits == 0 {
+                break;
+            }
+        }
+    }
+
+    // The same vector as eight 64-bit numbers.
+    #[inline(always)]
+    fn splat_u64(self, number: u64) -> Self::Vector {
+        self.load(&bytemuck::cast([number.to_le(); 8]))
+    }
+
+    #[inline(always)]
+    fn add_u64(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        each_u64(self, a, b, u64::wrapping_add)
+    }
+
+    /// The whole products of the low 32 bits.
+    #[inline(always)]
+    fn multiply_low_halves(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        each_u64(self, a, b, |a, b| u64::from(a as u32) * u64::from(b as u32))
+    }
+
+    #[inline(always)]
+    fn shift_u64_left(self, a: Self::Vector, count: u32) -> Self::Vector {
+        each_u64(self, a, a, |a, _| a << count)
+    }
+
+    #[inline(always)]
+    fn shift_u64_right(self, a: Self::Vector, count: u32) -> Self::Vector {
+        each_u64(self, a, a, |a, _| a >> count)
+    }
+
     /// Loads from `text` at `at`, with zeros for whatever lies past its end.
     #[inline(always)]
     fn load_at(self, text: &[u8], at: usize) -> Self::Vector {
@@ -64,6 +121,23 @@ trait Simd: Copy {
             None => self.load(&padded(text, at)),
         }
     }
+}
+
+/// Combines two vectors as little-endian 64-bit numbers.
+#[inline(always)]
+fn each_u64<S: Simd>(
+    simd: S,
+    a: S::Vector,
+    b: S::Vector,
+    combine: impl Fn(u64, u64) -> u64,
+) -> S::Vector {
+    let (mut left, mut right) = ([0u64; 8], [0u64; 8]);
+    simd.store(a, bytemuck::cast_mut(&mut left));
+    simd.store(b, bytemuck::cast_mut(&mut right));
+    for (left, right) in left.iter_mut().zip(right) {
+        *left = combine(u64::from_le(*left), u64::from_le(right)).to_le();
+    }
+    simd.load(bytemuck::cast_ref(&left))
 }
 
 /// `N` bytes of `text` from `at`, with zeros for whatever lies past its end.
@@ -96,15 +170,6 @@ fn quarters<T: bytemuck::Pod>(bytes: &[u8; LANES], stride: usize) -> ([T; 4], &'
 pub fn word_at(text: &[u8], at: usize) -> u64 {
     let bytes = text.get(at..at + 8).and_then(<[u8]>::first_chunk);
     u64::from_le_bytes(bytes.copied().unwrap_or_else(|| padded(text, at)))
-}
-
-/// How many bytes `a` and `b` start with alike.
-pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let chunks = a.as_chunks::<32>().0.iter().zip(b.as_chunks::<32>().0);
-    let (whole, len) = (32 * chunks.take_while(|(a, b)| a == b).count(), a.len().min(b.len()));
-    let differences = (whole..len).step_by(8).map(|at| (at, word_at(a, at) ^ word_at(b, at)));
-    let mut places = differences.filter(|&(_, bits)| bits != 0);
-    places.next().map_or(len, |(at, bits)| len.min(at + bits.trailing_zeros() as usize / 8))
 }
 
 /// Asks for `items[index]` to be brought into the cache. Any index is allowed.
@@ -141,7 +206,7 @@ pub enum InstructionSet {
     Neon,
     /// AVX2 with BMI.
     Avx2,
-    /// AVX-512 F and BW.
+    /// AVX-512 F, BW, VBMI and VBMI2.
     Avx512,
 }
 

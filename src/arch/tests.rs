@@ -154,15 +154,15 @@ fn firsts_of_runs_and_clearing_runs() {
             firsts,
             naive(text.len(), |at| text[at] == b'b' && !text[line_start(at)..at].contains(&b'b'))
         );
-        let hit = text.len() * 2 / 3;
         let left = listed(cpu, |cpu, bits| {
             lines.mark(cpu, text, bits);
-            bits.clear_run(hit);
+            let mut from = Bitmap::default();
+            wanted.mark(cpu, text, &mut from);
+            bits.clear_runs_from(&from);
         });
         assert_eq!(
             left,
-            naive(text.len(), |at| text[at] != b'\n'
-                && (text[hit] == b'\n' || line_start(at) != line_start(hit)))
+            naive(text.len(), |at| text[at] != b'\n' && !text[line_start(at)..=at].contains(&b'b'))
         );
     });
 }
@@ -229,18 +229,17 @@ fn probing_keys() {
 fn probing_grams() {
     sweep(b"ab", |cpu, text| {
         let (width, stride) = (1 + text.len() % GramHash::WIDEST, 1 + text.len() % 7);
-        let (text, hash) = (&text.repeat(5), GramHash::new(width, stride, 1));
+        let (text, hash) = (&text.repeat(5), GramHash::new(width, stride, Spacing::of(stride), 1));
         let filter = filter_of((0..text.len()).step_by(37).map(|at| hash.key(text, at)));
         let is_hit = |at| at >= 3 && (at - 3) % stride == 0 && holds(&filter, hash.key(text, at));
         let with_key = |at| [at, hash.key(text, at as usize)];
         let wanted = Vec::from_iter(naive(text.len() + 9, is_hit).into_iter().map(with_key));
-        // A screen with the keys that hit changes nothing, and an empty one stops all.
-        let screens = [Screen::new(wanted.iter().map(|hit| hit[1])), Screen::new([].into_iter())];
-        for (screen, wanted) in
-            [(None, &wanted[..]), (screens.first(), &wanted), (screens.last(), &[])]
-        {
-            let (mut hits, range) = (Positions::default(), 3..text.len() + 9);
-            hash.probe(cpu, (screen, &filter), text, range, &mut KeyBatch::default(), &mut hits);
+        let (mut hits, range) = (Positions::default(), 3..text.len() + 9);
+        hash.probe_range(cpu, &filter, text, range.clone(), &mut KeyBatch::default(), &mut hits);
+        assert_eq!(hits.as_chunks().0, wanted);
+        if Spacing::of(stride) == Spacing::Apart {
+            let places = Vec::from_iter(range.step_by(stride).map(|at| at as u32));
+            hash.probe_places(cpu, &filter, text, &places, &mut KeyBatch::default(), &mut hits);
             assert_eq!(hits.as_chunks().0, wanted);
         }
     });
@@ -257,4 +256,54 @@ fn common_prefixes_end_at_the_first_difference_or_the_shorter_end() {
             assert_eq!(common_prefix(&other[..at], &zeros), at.min(len));
         }
     }
+}
+
+#[test]
+fn short_comparisons_and_searches() {
+    let zeros = [0; 120];
+    for (len, at) in (0..100).flat_map(|len| (0..110).map(move |at| (len, at))) {
+        let mut text = zeros;
+        text[at] = 1;
+        assert_eq!(holds_at(&text, 0, &zeros, 5..5 + len), at >= len);
+        assert_eq!(holds_at(&zeros, at, &zeros, 0..len), at + len <= zeros.len());
+        for bytes in [[1, 2], [2, 1]] {
+            assert_eq!(find_either(&text[..len], bytes), (at < len).then_some(at));
+        }
+    }
+}
+
+#[test]
+fn bigrams() {
+    for width in BigramTables::WIDTHS {
+        let needles = [&b"abaab\xe9ab"[..width], &b"aaaaaaab"[..width]];
+        let mut tables = BigramTables::new(2, width);
+        needles.iter().enumerate().for_each(|(group, bytes)| tables.allow(group * 7, bytes));
+        let text = [needles[0], b"a", needles[1], b"b\xe9"].concat().repeat(12);
+        for (cpu, len) in
+            Cpu::all().into_iter().flat_map(|cpu| (0..text.len() - 9).map(move |len| (cpu, len)))
+        {
+            let found = listed(cpu, |cpu, bits| tables.mark(cpu, &text[..len + 9], len, bits));
+            assert_eq!(
+                found,
+                naive(len, |at| needles.iter().any(|n| text[at + 2..].starts_with(n)))
+            );
+        }
+    }
+}
+
+#[test]
+fn spreading_and_thinning() {
+    sweep(&[b"b".as_slice(), &[b'a'; 40]].concat(), |cpu, text| {
+        let (length, stride) = (1 + text.len() * 7 % 64, 1 + text.len() % 64);
+        let found = listed(cpu, |cpu, bits| {
+            let mut starts = Bitmap::default();
+            ByteSet::of(&[(b'b', b'b')]).mark(cpu, text, &mut starts);
+            bits.spread(cpu, &starts, length);
+            bits.keep_every(stride);
+        });
+        let is_near = |at: usize| {
+            ((at + 1).saturating_sub(length)..=at).any(|at| text.get(at) == Some(&b'b'))
+        };
+        assert_eq!(found, naive(text.len() + 64, |at| at % stride == 0 && is_near(at)));
+    });
 }

@@ -1,12 +1,15 @@
 //! Needles and bytes in, occurrences out.
 //!
-//! A [`sieve`] says where no needle can start, and the [`index`] settles the rest.
+//! A [`sieve`] says where no needle can start, and a [`scan`] settles the rest with the [`index`].
+//! What must stand around a match, and what case means, is no concern of the engine.
 
+mod costs;
 pub mod index;
 mod needles;
 mod occurrence;
 mod places;
 pub mod saved;
+pub mod scan;
 pub mod sieve;
 
 pub use needles::{Contents, Needles};

@@ -21,6 +21,16 @@ pub struct Contents {
 }
 
 impl Contents {
+    /// Takes in what `other` has seen.
+    pub fn merge(&mut self, other: Self) {
+        self.nul |= other.nul;
+        self.carriage_return |= other.carriage_return;
+        self.newline |= other.newline;
+        self.byte_order_mark |= other.byte_order_mark;
+        self.non_ascii |= other.non_ascii;
+        self.invalid_utf8 |= other.invalid_utf8;
+    }
+
     /// Takes in `bytes`, whose newlines are separators.
     pub fn add(&mut self, bytes: &[u8]) {
         self.nul |= memchr::memchr(0, bytes).is_some();
@@ -66,12 +76,7 @@ impl Needles {
     /// those that make no sense give an empty span.
     #[inline(always)]
     pub(crate) fn span(&self, id: usize) -> Range<usize> {
-        match self.starts.get(id..id + 2) {
-            Some(&[start, next]) if start < next && next <= self.bytes.len() as u64 => {
-                start as usize..next as usize - 1
-            }
-            _ => 0..0,
-        }
+        span_in(&self.bytes, &self.starts, id).unwrap_or(0..0)
     }
 
     #[inline(always)]
@@ -141,6 +146,19 @@ impl Needles {
         Ok(&mut self.starts[len + 1..])
     }
 
+    /// The least and the greatest length among the needles `ids`.
+    pub(crate) fn extremes(&self, ids: Range<usize>) -> (usize, usize) {
+        let steps = self.starts[ids.start..=ids.end]
+            .array_windows()
+            .map(|&[start, next]| next.wrapping_sub(start + 1) as usize);
+        steps.fold((usize::MAX, 0), |(least, most), len| (least.min(len), most.max(len)))
+    }
+
+    /// Whether the arena is too big for a second-level cache that it shares with the tables.
+    pub(crate) fn outgrow_the_cache(&self) -> bool {
+        self.bytes.len() > 256 << 10
+    }
+
     /// The first of the two loads that [`Needles::get`] waits for.
     #[inline(always)]
     pub(crate) fn prefetch_span(&self, id: usize) {
@@ -152,6 +170,14 @@ impl Needles {
     pub(crate) fn prefetch_bytes(&self, id: usize) {
         let span = self.span(id);
         prefetch(&self.bytes, span.start);
-        prefetch(&self.bytes, span.end);
+        // A comparison loads at least 32 bytes.
+        prefetch(&self.bytes, span.end.max(span.start + 31));
     }
+}
+
+/// As [`Needles::span`], for a loop that holds the two arrays. `None` where they make no sense.
+#[inline(always)]
+pub(super) fn span_in(bytes: &[u8], starts: &[u64], id: usize) -> Option<Range<usize>> {
+    let &[start, next] = starts.get(id..id + 2)? else { return None };
+    (start < next && next <= bytes.len() as u64).then(|| start as usize..next as usize - 1)
 }

@@ -39,6 +39,13 @@ impl Blocked {
         ((all_set[0] + 93.0 * all_set[1] + 930.0 * all_set[2]) / 1024.0).max(0.0)
     }
 
+    /// One part for each of `count` equal ranges of keys, so that threads need not share any word.
+    /// `count` is a power of two, and at most the number of words.
+    pub(crate) fn parts(&mut self, count: usize) -> impl Iterator<Item = Part<'_>> {
+        let total = self.words.len();
+        self.words.chunks_mut(total / count).map(move |words| Part { words, total })
+    }
+
     /// Lets several threads insert at once.
     pub(crate) fn writer(&mut self) -> Writer<'_> {
         Writer(self.words.atomic_u32s())
@@ -75,5 +82,20 @@ impl Writer<'_> {
     pub fn insert(&self, key: u32) {
         let (index, bits) = bloom_place(key, self.0.len());
         self.0[index].fetch_or(bits, Relaxed);
+    }
+}
+
+pub(crate) struct Part<'a> {
+    words: &'a mut [u32],
+    /// The words of the whole filter.
+    total: usize,
+}
+
+impl Part<'_> {
+    /// Adds a key of this part's range.
+    #[inline(always)]
+    pub fn insert(&mut self, key: u32) {
+        let (index, bits) = bloom_place(key, self.total);
+        self.words[index & (self.words.len() - 1)] |= bits;
     }
 }

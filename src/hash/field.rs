@@ -15,6 +15,21 @@ pub fn reduce<const P: u64>(value: u128) -> u64 {
     folded.min(folded.wrapping_sub(P))
 }
 
+/// What to multiply weights by, so that [`reduce_scaled`] finds their sum split at a word's edge.
+pub const fn scale<const P: u64>() -> u64 {
+    if P == MERSENNE_61 { 8 } else { 1 }
+}
+
+/// `value` mod `P`, given `value` times [`scale`], for values below 2¹²¹.
+#[inline(always)]
+pub fn reduce_scaled<const P: u64>(scaled: u128) -> u64 {
+    if P != MERSENNE_61 {
+        return reduce::<P>(scaled);
+    }
+    let folded = (scaled as u64 >> 3) + (scaled >> 64) as u64;
+    folded.min(folded.wrapping_sub(P))
+}
+
 /// The product, not reduced.
 #[inline(always)]
 pub fn wide(a: u64, b: u64) -> u128 {

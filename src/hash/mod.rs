@@ -21,6 +21,7 @@ mod rabin_karp;
 mod rolling;
 mod scalar_product;
 mod tabulation;
+mod vector_roller;
 
 pub use field::MERSENNE_61;
 pub use linear::Linear;
@@ -31,6 +32,7 @@ pub(crate) use rabin_karp::Roller;
 pub use rolling::Rolling;
 pub use scalar_product::ScalarProduct;
 pub use tabulation::Tabulation;
+pub(crate) use vector_roller::VectorRoller;
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;

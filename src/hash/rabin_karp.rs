@@ -4,6 +4,7 @@ use super::field::{self, wide};
 use super::{Family, Linear, MERSENNE_61, Rolling, random};
 use crate::arch::{padded, word_at};
 use rand::RngExt;
+use std::ops::Range;
 
 /// Symbols whose products are added up before one reduction.
 const BLOCK: usize = 16;
@@ -28,10 +29,10 @@ pub struct RabinKarp<const P: u64 = MERSENNE_61, const PACK: usize = 7> {
     pub(crate) r: u64,
     pub(crate) linear: Linear<P>,
     /// `a·r^(i+1)`.
-    weights: [u64; BLOCK],
+    pub(super) weights: [u64; BLOCK],
     /// `r^BLOCK`.
     block_weight: u64,
-    inverse: u64,
+    pub(super) inverse: u64,
 }
 
 impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
@@ -85,11 +86,23 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
     /// Hashes the windows of `len` bytes at `starts` into `out`, as [`RabinKarp::hash`] would.
     #[inline(always)]
     pub(crate) fn hash_each(&self, text: &[u8], starts: &[u32], len: usize, out: &mut [u32]) {
+        self.hash_windows(text, starts.iter().map(|&at| at as usize), len, out);
+    }
+
+    /// The same, for starts that are not in an array.
+    #[inline(always)]
+    pub(crate) fn hash_windows(
+        &self,
+        text: &[u8],
+        starts: impl Iterator<Item = usize>,
+        len: usize,
+        out: &mut [u32],
+    ) {
         macro_rules! unrolled {
             ($($symbols:literal)*) => {
                 match len.div_ceil(PACK) {
                     $($symbols => self.hash_each_of::<$symbols>(text, starts, len, out),)*
-                    _ => out.iter_mut().zip(starts).for_each(|(out, &at)| *out = self.hash_at(text, at as usize, len, len as u64) as u32),
+                    _ => out.iter_mut().zip(starts).for_each(|(out, at)| *out = self.hash_at(text, at, len, len as u64) as u32),
                 }
             };
         }
@@ -100,14 +113,15 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
     fn hash_each_of<const SYMBOLS: usize>(
         &self,
         text: &[u8],
-        starts: &[u32],
+        starts: impl Iterator<Item = usize>,
         len: usize,
         out: &mut [u32],
     ) {
-        let (weights, Linear { a, b, buckets }) = (self.weights, self.linear);
-        let (constant, last) = (field::multiply_add::<P>(a, len as u64, b), SYMBOLS - 1);
-        for (out, &at) in out.iter_mut().zip(starts) {
-            let at = at as usize;
+        let (Linear { a, b, buckets }, scale, last) =
+            (self.linear, field::scale::<P>(), SYMBOLS - 1);
+        let weights: [u64; SYMBOLS] = std::array::from_fn(|index| scale * self.weights[index]);
+        let constant = scale * field::multiply_add::<P>(a, len as u64, b);
+        for (out, at) in out.iter_mut().zip(starts) {
             *out = match text.get(at..at + last * PACK + 8) {
                 Some(bytes) => {
                     let mut sum =
@@ -116,9 +130,64 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
                     for (index, &weight) in weights[..last].iter().enumerate() {
                         sum += wide(weight, symbol(bytes, index * PACK, PACK));
                     }
-                    field::bucket(field::reduce::<P>(sum), buckets)
+                    field::bucket(field::reduce_scaled::<P>(sum), buckets)
                 }
                 None => self.finish(self.blocks(text, at, len).into(), len as u64),
+            } as u32;
+        }
+    }
+
+    /// Hashes each of the `spans` of `text` into `out`, as [`RabinKarp::hash`] would.
+    ///
+    /// A branch on each one's length would be guessed wrong. So all get as many terms as most of
+    /// them need, with zeros past their ends.
+    #[inline(always)]
+    pub(crate) fn hash_spans(
+        &self,
+        text: &[u8],
+        spans: impl ExactSizeIterator<Item = Range<usize>> + Clone,
+        out: &mut [u32],
+    ) {
+        // Every eighth is enough to tell.
+        let mut mean = 0;
+        for span in spans.clone().step_by(8) {
+            mean += span.end - span.start;
+        }
+        mean /= spans.len().div_ceil(8).max(1);
+        match (mean + mean / 6).div_ceil(PACK) {
+            ..=2 => self.hash_spans_of::<2>(text, spans, out),
+            3..=4 => self.hash_spans_of::<4>(text, spans, out),
+            5..=7 => self.hash_spans_of::<7>(text, spans, out),
+            _ => self.hash_spans_of::<11>(text, spans, out),
+        }
+    }
+
+    #[inline(always)]
+    fn hash_spans_of<const SYMBOLS: usize>(
+        &self,
+        text: &[u8],
+        spans: impl Iterator<Item = Range<usize>>,
+        out: &mut [u32],
+    ) {
+        /// Read from `len` bytes before its middle, it keeps `len` bytes.
+        static KEEP: [[u8; 8 * BLOCK]; 2] = [[u8::MAX; _], [0; _]];
+        let (Linear { a, b, buckets }, scale) = (self.linear, field::scale::<P>());
+        let weights: [u64; SYMBOLS] = std::array::from_fn(|index| scale * self.weights[index]);
+        for (out, Range { start, end }) in out.iter_mut().zip(spans) {
+            let len = end - start;
+            *out = match text.get(start..start + 8 * SYMBOLS) {
+                Some(bytes) if len <= SYMBOLS * PACK => {
+                    let keep = &KEEP.as_flattened()[8 * BLOCK - len..][..8 * SYMBOLS];
+                    let mut sum = wide(scale * a, len as u64) + u128::from(scale * b);
+                    for (index, &weight) in weights.iter().enumerate() {
+                        sum += wide(
+                            weight,
+                            symbol(bytes, index * PACK, PACK) & word_at(keep, index * PACK),
+                        );
+                    }
+                    field::bucket(field::reduce_scaled::<P>(sum), buckets)
+                }
+                _ => self.finish(self.blocks(text, start, len).into(), len as u64),
             } as u32;
         }
     }
@@ -154,7 +223,7 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
     }
 
     #[inline(never)]
-    fn blocks(&self, text: &[u8], at: usize, len: usize) -> u64 {
+    pub(super) fn blocks(&self, text: &[u8], at: usize, len: usize) -> u64 {
         (0..len).step_by(Self::SHORT).rev().fold(0, |sum, from| {
             let block = self.block(text, at + from, (len - from).min(Self::SHORT));
             field::reduce::<P>(wide(sum, self.block_weight) + block)

@@ -3,13 +3,16 @@
 use super::report::{Lines, ListReport, ListRules};
 use super::tidy::{tidy, trim};
 use crate::Error;
-use crate::arch::{Bitmap, ByteSet, Cpu, Positions, count_either};
+use crate::arch::{Bitmap, ByteSet, Cpu, Positions};
 use crate::engine::{Contents, Needles};
 use crate::workers::{Workers, pieces, split_mut};
 use std::ops::Range;
 
 /// The bytes that one thread takes at a time.
-const PIECE: usize = 1 << 20;
+const PIECE: usize = 1 << 18;
+
+/// The pieces whose line ends are held at once, until it is known where each piece's go.
+const WAVE: usize = 128;
 
 /// The bytes that two kernels pass over in turn, while they are in the first-level cache.
 const BLOCK: usize = 16 << 10;
@@ -18,6 +21,10 @@ const NEWLINE: ByteSet = ByteSet::of(&[(b'\n', b'\n')]);
 
 /// A list without these has nothing to say to [`Contents`].
 const UNUSUAL: ByteSet = ByteSet::of(&[(0, 0), (b'\r', b'\r'), (0x80, 0xff)]);
+
+/// A list without these too has no needle to trim.
+const UNUSUAL_OR_SPACE: ByteSet =
+    ByteSet::of(&[(0, 0), (b'\t', b'\t'), (b'\r', b'\r'), (b' ', b' '), (0x80, 0xff)]);
 
 impl Needles {
     /// Makes needles of the list that has been appended to the arena, from `from` on.
@@ -59,64 +66,95 @@ impl Needles {
         cpu: Cpu,
         workers: &Workers,
     ) -> Result<(ListReport, Contents), Error> {
-        let ranges = || pieces(from..self.bytes.len(), PIECE);
-        let counted = workers.map(ranges(), |range| {
-            self.bytes[range].chunks(BLOCK).fold((0, false), |(lines, unusual), block| {
-                (
-                    lines + count_either(cpu, block, 0..block.len(), [b'\n'; 2]),
-                    unusual || UNUSUAL.occurs_in(cpu, block),
-                )
-            })
-        });
-        let mut found = Contents::default();
-        if counted.iter().any(|piece| piece.1) {
-            found.add(&self.bytes[from..]);
-            self.contents.add(&self.bytes[from..]);
+        let (known, end) = (self.len(), self.bytes.len());
+        let (mut report, mut is_unusual) = (ListReport::default(), false);
+        let mut scanned = Vec::new();
+        for wave in pieces(from..end, WAVE * PIECE) {
+            scanned.resize_with(wave.len().div_ceil(PIECE), Piece::default);
+            let bytes = &self.bytes;
+            workers.map(pieces(wave.clone(), PIECE).zip(&mut scanned), |(range, piece)| {
+                piece.scan(bytes, range, cpu)
+            });
+            let mut line = 1 + self.len() - known;
+            for piece in &scanned {
+                report.blank.add(line + piece.blank.first, piece.blank.count);
+                report.padded.add(line + piece.padded.first, piece.padded.count);
+                line += piece.ends.len();
+                is_unusual |= piece.is_unusual;
+            }
+            let counts = || scanned.iter().map(|piece| piece.ends.len());
+            let parts = split_mut(self.room_for(counts().sum())?, counts());
+            workers.map(parts.into_iter().zip(&scanned), |(next_starts, piece)| {
+                for (next_start, &end) in next_starts.iter_mut().zip(&piece.ends) {
+                    *next_start = piece.start as u64 + u64::from(end) + 1;
+                }
+            });
         }
-        let ranges: Vec<_> = ranges().collect();
-        let counts = || counted.iter().map(|piece| piece.0);
-        let known = self.len();
-        self.room_for(counts().sum())?;
-        let (bytes, parts) = (&self.bytes, split_mut(&mut self.starts[known + 1..], counts()));
-        let odd = workers.map(ranges.into_iter().zip(parts), |(range, part)| {
-            split_piece(bytes, range, part, cpu)
-        });
-        let (mut report, mut line) = (ListReport::default(), 1);
-        for ([blank, padded], count) in odd.into_iter().zip(counts()) {
-            report.blank.add(line + blank.first, blank.count);
-            report.padded.add(line + padded.first, padded.count);
-            line += count;
-        }
+        let found =
+            if is_unusual { self.contents_from(known, workers) } else { Contents::default() };
+        self.contents.merge(found);
         Ok((report, found))
+    }
+
+    /// What the needles from id `first` on hold.
+    fn contents_from(&self, first: usize, workers: &Workers) -> Contents {
+        let parts = workers.map(pieces(first..self.len(), 1 << 14), |ids| {
+            let mut contents = Contents::default();
+            contents.add(self.run(ids));
+            contents
+        });
+        let mut all = Contents::default();
+        parts.into_iter().for_each(|part| all.merge(part));
+        all
     }
 }
 
-/// Records the lines that end in `range`, and returns the blank and the padded ones, counted from 0.
-fn split_piece(bytes: &[u8], range: Range<usize>, next_starts: &mut [u64], cpu: Cpu) -> [Lines; 2] {
-    let [mut blank, mut padded] = [Lines::default(); 2];
-    if next_starts.is_empty() {
-        return [blank, padded];
-    }
-    let (mut bits, mut ends) = (Bitmap::default(), Positions::default());
-    let mut start = memchr::memrchr(b'\n', &bytes[..range.start]).map_or(0, |end| end + 1);
-    let mut index = 0;
-    for block in pieces(range, BLOCK) {
-        NEWLINE.mark(cpu, &bytes[block.clone()], &mut bits);
-        bits.list(cpu, &mut ends);
-        for &end in ends.iter() {
-            let end = block.start + end as usize;
-            let line = &bytes[start..end];
-            if line.is_empty() {
-                blank.add(index, 1);
-            } else if trim(line).len() < line.len() {
-                padded.add(index, 1);
+/// The lines that end in one piece of a list.
+#[derive(Default)]
+struct Piece {
+    start: usize,
+    /// Counted from `start`.
+    ends: Vec<u32>,
+    /// Counted from the piece's first line.
+    blank: Lines,
+    padded: Lines,
+    is_unusual: bool,
+}
+
+impl Piece {
+    fn scan(&mut self, bytes: &[u8], range: Range<usize>, cpu: Cpu) {
+        self.ends.clear();
+        *self =
+            Self { start: range.start, ends: std::mem::take(&mut self.ends), ..Self::default() };
+        let (mut bits, mut ends, mut line_start) = (Bitmap::default(), Positions::default(), None);
+        for block in pieces(range, BLOCK) {
+            let text = &bytes[block.clone()];
+            NEWLINE.mark(cpu, text, &mut bits);
+            bits.list(cpu, &mut ends);
+            let is_plain = !UNUSUAL_OR_SPACE.occurs_in(cpu, text);
+            self.is_unusual = self.is_unusual || !is_plain && UNUSUAL.occurs_in(cpu, text);
+            let Some(&last) = ends.last() else { continue };
+            let has_blank =
+                ends.array_windows().fold(false, |any, [end, next]| any | (end + 1 == *next));
+            // The first line may have begun in an earlier block.
+            let looked_at = if is_plain && !has_blank { &ends[..1] } else { &ends[..] };
+            let mut start = line_start.unwrap_or_else(|| {
+                memchr::memrchr(b'\n', &bytes[..block.start]).map_or(0, |end| end + 1)
+            });
+            for (index, &end) in (self.ends.len()..).zip(looked_at) {
+                let line = &bytes[start..block.start + end as usize];
+                if line.is_empty() {
+                    self.blank.add(index, 1);
+                } else if trim(line).len() < line.len() {
+                    self.padded.add(index, 1);
+                }
+                start += line.len() + 1;
             }
-            start = end + 1;
-            next_starts[index] = start as u64;
-            index += 1;
+            line_start = Some(block.start + last as usize + 1);
+            let offset = (block.start - self.start) as u32;
+            self.ends.extend(ends.iter().map(|end| offset + end));
         }
     }
-    [blank, padded]
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use super::Boundary;
 use crate::arch::Cpu;
+pub use crate::engine::index::Sizes;
 use crate::text::LineEnds;
 use crate::text::case::Folding;
 use crate::workers::Workers;
@@ -15,16 +16,9 @@ pub enum Engine {
     Auto,
     /// None: every position is hashed.
     Rolling,
-    /// Two rare bytes, for a band of one needle.
-    Pair,
-    /// Nibble tables over three bytes.
-    Shuffle,
-    /// Runs of the needles' alphabet.
-    Runs,
-    /// Sampled grams.
-    Grams,
-    /// Sampled grams, only in runs.
-    GramsInRuns,
+    /// One kind, whatever it costs.
+    #[cfg(test)]
+    Forced(crate::engine::sieve::Kind),
 }
 
 #[derive(Clone)]
@@ -42,23 +36,6 @@ pub struct Options {
     pub cpu: Cpu,
     pub workers: Workers,
     pub sizes: Sizes,
-}
-
-/// Sizes that tests shrink, to force collisions and to put matches on every edge.
-#[derive(Clone, Copy, Debug)]
-pub struct Sizes {
-    /// The m of R∘L; at most 2³².
-    pub hash_values: u64,
-    pub filter_bits_for_a_needle: usize,
-    /// The positions that each stage handles before the next stage starts.
-    pub block: usize,
-}
-
-impl Default for Sizes {
-    fn default() -> Self {
-        // A block, its folded copy and their bitmaps fit a 32 KiB first-level cache.
-        Self { hash_values: 1 << 32, filter_bits_for_a_needle: 12, block: 16 << 10 }
-    }
 }
 
 impl Default for Options {

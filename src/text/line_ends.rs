@@ -1,6 +1,6 @@
 //! Where lines end, and what of a line counts for `-x`, `^` and `$`.
 
-use crate::arch::{ByteSet, Cpu, count_either};
+use crate::arch::{ByteSet, Cpu, count_either, find_either};
 use std::ops::Range;
 
 /// U+FEFF in UTF-8.
@@ -32,7 +32,7 @@ impl LineEnds {
 
     #[inline]
     pub fn first_in(self, text: &[u8]) -> Option<usize> {
-        memchr::memchr2(self.bytes[0], self.bytes[1], text)
+        find_either(text, self.bytes)
     }
 
     #[inline]

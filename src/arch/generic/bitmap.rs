@@ -1,6 +1,6 @@
 //! One bit for each byte of a block of text, and the list of the bits that are set.
 
-use crate::arch::{AHEAD, Cpu, LANES, Simd, dispatch, prefetch};
+use crate::arch::{AHEAD, Cpu, LANES, Simd, dispatch, keep_passing, prefetch};
 use std::ops::{Deref, DerefMut, Range};
 
 /// Bit `i` speaks of byte `i`. Bits past the length are zero.
@@ -44,15 +44,44 @@ impl Bitmap {
         self.truncate(len);
     }
 
+    /// Makes `len` bits by asking about each position, the last first.
+    #[inline(always)]
+    pub fn fill_backward(&mut self, len: usize, mut is_set: impl FnMut(usize) -> bool) {
+        self.words.resize(len.div_ceil(LANES), 0);
+        for (index, word) in self.words.iter_mut().enumerate().rev() {
+            let positions = index * LANES..len.min((index + 1) * LANES);
+            *word = positions.rev().fold(0, |bits, at| bits << 1 | u64::from(is_set(at)));
+        }
+    }
+
     /// Makes `len` clear bits.
     pub fn clear(&mut self, len: usize) {
         self.words.clear();
         self.words.resize(len.div_ceil(LANES), 0);
     }
 
+    /// Its length, rounded up to whole words.
+    pub fn capacity(&self) -> usize {
+        self.words.len() * LANES
+    }
+
+    /// Sets bit `at`.
+    #[inline(always)]
+    pub fn insert(&mut self, at: usize) {
+        self.words[at / LANES] |= 1 << (at % LANES);
+    }
+
     /// Sets the bits in `range`.
     #[inline(always)]
     pub fn set(&mut self, Range { mut start, end }: Range<usize>) {
+        // A short range takes no branch on where it lies, or on whether it is empty.
+        let (count, index) = (end.saturating_sub(start), start / LANES);
+        if let (..LANES, Some([low, high])) = (count, self.words.get_mut(index..index + 2)) {
+            let (ones, shift) = ((1 << count) - 1, start % LANES);
+            *low |= ones << shift;
+            *high |= ones >> 1 >> (LANES - 1 - shift);
+            return;
+        }
         while start < end {
             let count = (end - start).min(LANES - start % LANES);
             self.words[start / LANES] |= u64::MAX >> (LANES - count) << (start % LANES);
@@ -93,18 +122,41 @@ impl Bitmap {
         self.words.pop();
     }
 
-    /// Cuts `other` into groups of `size` bits, a power of two below 64, and sets the first bit of
-    /// each group that has any.
-    pub fn mark_groups(&mut self, other: &Self, size: usize) {
-        // Adding carries into a group's top bit if any of its lower ones is set.
-        let tops = (u64::MAX / ((1 << size) - 1)) << (size - 1);
+    /// Sets the `length` bits from each of `other`'s on. `length` is 1 to 64.
+    pub fn spread(&mut self, cpu: Cpu, other: &Self, length: usize) {
         self.words.clear();
-        self.words.extend(
-            other
-                .words
-                .iter()
-                .map(|&word| ((word | ((word & !tops) + !tops)) & tops) >> (size - 1)),
+        self.words.extend(&other.words);
+        self.words.push(0);
+        self.spare.resize(self.words.len(), 0);
+        cpu.boost(
+            #[inline(always)]
+            || {
+                let mut known = 1;
+                while known < length {
+                    let step = known.min(length - known);
+                    self.spare[0] = self.words[0] | self.words[0] << step;
+                    let pairs = self.words.iter().zip(&self.words[1..]);
+                    for (slot, (before, word)) in self.spare[1..].iter_mut().zip(pairs) {
+                        *slot = word | word << step | before >> (LANES - step);
+                    }
+                    std::mem::swap(&mut self.words, &mut self.spare);
+                    known += step;
+                }
+            },
         );
+    }
+
+    /// Keeps the bits whose number is a multiple of `stride`, which is 1 to 64.
+    pub fn keep_every(&mut self, stride: usize) {
+        let multiples = (0..LANES).step_by(stride).fold(0u64, |bits, at| bits | 1 << at);
+        if stride.is_power_of_two() {
+            return self.words.iter_mut().for_each(|word| *word &= multiples);
+        }
+        let (mut first, drift) = (0, stride - LANES % stride);
+        for word in &mut self.words {
+            *word &= multiples << first;
+            first = (first + drift).min((first + drift).wrapping_sub(stride));
+        }
     }
 
     /// How many bits are set.
@@ -122,47 +174,22 @@ impl Bitmap {
 
     /// Moves out of `from` the first of its bits in each run of set bits in `runs`. It has no others.
     pub fn take_firsts(&mut self, from: &mut Self, runs: &Self) {
-        let (mut before, mut carry) = (0, false);
-        self.words.clear();
-        self.words.extend(from.words.iter_mut().zip(&runs.words).map(|(word, &run)| {
+        let (mut before, mut carry) = (0, 0);
+        self.words.resize(from.words.len().min(runs.words.len()), 0);
+        for ((firsts, word), &run) in self.words.iter_mut().zip(&mut from.words).zip(&runs.words) {
             // A one added at a run's start is carried up to the first bit that `from` has.
-            let (starts, sum);
-            (starts, before) = (run & !(run << 1 | before), run >> (LANES - 1));
-            (sum, carry) = (run & !*word).carrying_add(starts, carry);
-            let firsts = sum & *word;
-            *word ^= firsts;
-            firsts
-        }));
+            let starts = run & !(run << 1 | before);
+            before = run >> (LANES - 1);
+            *firsts = add_words(run & !*word, starts, &mut carry) & *word;
+            *word ^= *firsts;
+        }
     }
 
-    /// Clears the run of set bits that holds bit `at`.
-    #[inline]
-    pub fn clear_run(&mut self, at: usize) {
-        let (index, bit) = (at / LANES, at % LANES);
-        let Some(&word) = self.words.get(index) else { return };
-        let (up, down) = (
-            (word >> bit).trailing_ones() as usize,
-            (word << (LANES - 1 - bit)).leading_ones() as usize,
-        );
-        if up == 0 {
-            return;
-        }
-        self.words[index] ^= u64::MAX >> (LANES + 1 - up - down) << (bit + 1 - down);
-        for word in
-            self.words[index + 1..].iter_mut().take(if bit + up == LANES { usize::MAX } else { 0 })
-        {
-            if std::mem::replace(word, *word & word.wrapping_add(1)) != u64::MAX {
-                break;
-            }
-        }
-        for word in
-            self.words[..index].iter_mut().rev().take(if down > bit { usize::MAX } else { 0 })
-        {
-            if std::mem::replace(word, *word & u64::MAX.unbounded_shr(word.leading_ones()))
-                != u64::MAX
-            {
-                break;
-            }
+    /// Clears each run of set bits from the first of `from`'s bits in it to its end.
+    pub fn clear_runs_from(&mut self, from: &Self) {
+        let mut carry = 0;
+        for (word, from) in self.words.iter_mut().zip(&from.words) {
+            *word &= add_words(*word, from & *word, &mut carry) & !from;
         }
     }
 
@@ -177,30 +204,42 @@ impl Bitmap {
 
     /// Replaces `out` with the numbers of the set bits, in order.
     pub fn list(&self, cpu: Cpu, out: &mut Positions) {
-        // Bits are written four at a time, wanted or not, to save on wrong guesses.
-        let slots = out.room_for(self.words.len() * LANES + 4);
+        let slots = out.room_for((self.words.len() + 1) * LANES);
         let len = dispatch!(cpu, |simd| {
             let mut len = 0;
             for (group, words) in self.words.chunks(LANES).enumerate() {
                 let mut occupied = nonzero_words(simd, words);
                 while occupied != 0 {
-                    let index = occupied.trailing_zeros() as usize;
-                    let (mut word, base) = (words[index], ((group * LANES + index) * LANES) as u32);
-                    let end = len + word.count_ones() as usize;
-                    while len < end {
-                        for slot in &mut slots[len..len + 4] {
-                            *slot = base + word.trailing_zeros();
-                            word &= word.wrapping_sub(1);
-                        }
-                        len += 4;
+                    // A load may have to wait for the stores before it, so four come first.
+                    let mut four = [(0, 0); 4];
+                    for (word, base) in &mut four {
+                        let index = (occupied.trailing_zeros() as usize).min(words.len() - 1);
+                        *word = words[index] * u64::from(occupied != 0);
+                        *base = ((group * LANES + index) * LANES) as u32;
+                        occupied &= occupied.wrapping_sub(1);
                     }
-                    (len, occupied) = (end, occupied & (occupied - 1));
+                    for (word, base) in four {
+                        simd.list_bits(
+                            word,
+                            base,
+                            &mut slots[len..len + LANES].as_chunks_mut().0[0],
+                        );
+                        len += word.count_ones() as usize;
+                    }
                 }
             }
             len
         });
         out.truncate(len);
     }
+}
+
+/// One step of a long addition. The next `carry` waits for only two quick operations.
+#[inline(always)]
+fn add_words(a: u64, b: u64, carry: &mut u64) -> u64 {
+    let (sum, overflows) = a.overflowing_add(b);
+    let next = u64::from(overflows) | (u64::from(sum == u64::MAX) & *carry);
+    sum.wrapping_add(std::mem::replace(carry, next))
 }
 
 /// One bit for each of up to 64 `words` that is not zero.
@@ -240,14 +279,7 @@ impl Positions {
     /// Keeps the offsets that pass `test`.
     #[inline(always)]
     pub fn retain(&mut self, mut test: impl FnMut(u32) -> bool) {
-        let slots = &mut self.slots[..self.len];
-        let mut kept = 0;
-        for index in 0..slots.len() {
-            let position = slots[index];
-            slots[kept] = position;
-            kept += usize::from(test(position));
-        }
-        self.len = kept;
+        self.len = keep_passing(self, |&position| test(position));
     }
 }
 

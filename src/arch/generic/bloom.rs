@@ -26,11 +26,13 @@ pub struct KeyBatch {
     pub keys: [u32; Self::SIZE],
     /// Where each key's word is, and then that word.
     words: [u32; Self::SIZE],
+    /// The indices of the keys that passed.
+    passed: [u32; Self::SIZE],
 }
 
 impl Default for KeyBatch {
     fn default() -> Self {
-        Self { keys: [0; _], words: [0; _] }
+        Self { keys: [0; _], words: [0; _], passed: [0; _] }
     }
 }
 
@@ -46,17 +48,37 @@ impl KeyBatch {
         count: usize,
         mut hit: impl FnMut(usize, u32),
     ) {
-        dispatch!(cpu, |simd| self.probe_with(simd, filter, count, &mut hit));
+        let passed = self.test(cpu, filter, count);
+        for &index in &self.passed[..passed] {
+            hit(index as usize, self.keys[index as usize % Self::SIZE]);
+        }
+    }
+
+    /// Writes the `place` and the value of those keys to `hits`, and returns how many they are.
+    #[inline(always)]
+    pub(super) fn collect(
+        &mut self,
+        cpu: Cpu,
+        filter: &[u32],
+        count: usize,
+        hits: &mut [[u32; 2]],
+        place: impl Fn(usize) -> u32,
+    ) -> usize {
+        let passed = self.test(cpu, filter, count);
+        for (hit, &index) in hits.iter_mut().zip(&self.passed[..passed]) {
+            *hit = [place(index as usize), self.keys[index as usize % Self::SIZE]];
+        }
+        passed
+    }
+
+    /// Fills `passed`, and returns its length.
+    #[inline(never)]
+    fn test(&mut self, cpu: Cpu, filter: &[u32], count: usize) -> usize {
+        dispatch!(cpu, |simd| self.test_with(simd, filter, count))
     }
 
     #[inline(always)]
-    fn probe_with<S: Simd>(
-        &mut self,
-        simd: S,
-        filter: &[u32],
-        count: usize,
-        mut hit: impl FnMut(usize, u32),
-    ) {
+    fn test_with<S: Simd>(&mut self, simd: S, filter: &[u32], count: usize) -> usize {
         let vectors = count.div_ceil(WORDS).min(Self::SIZE / WORDS);
         let (keys, words) =
             (self.keys.as_chunks::<WORDS>().0, self.words.as_chunks_mut::<WORDS>().0);
@@ -71,7 +93,8 @@ impl KeyBatch {
                 *word = unsafe { filter.as_ptr().add(*word as usize).read_volatile() };
             }
         }
-        for first in (0..count).step_by(LANES) {
+        let mut masks = [0; Self::SIZE / LANES];
+        for (first, mask) in (0..count).step_by(LANES).zip(&mut masks) {
             let mut hits = 0;
             for part in 0..LANES / WORDS {
                 let index = (first / WORDS + part) % (Self::SIZE / WORDS);
@@ -86,13 +109,14 @@ impl KeyBatch {
                 hits |= u64::from(simd.top_bits_of_words(simd.and(simd.and(a, b), c)))
                     << (part * WORDS);
             }
-            hits &= u64::MAX >> LANES.saturating_sub(count - first);
-            while hits != 0 {
-                let index = first + hits.trailing_zeros() as usize;
-                hit(index, self.keys[index % Self::SIZE]);
-                hits &= hits - 1;
-            }
+            *mask = hits & u64::MAX >> LANES.saturating_sub(count - first);
         }
+        let mut passed = 0;
+        for (first, hits) in (0..Self::SIZE).step_by(LANES).zip(masks) {
+            simd.list_bits(hits, first as u32, &mut self.passed[passed..].as_chunks_mut().0[0]);
+            passed += hits.count_ones() as usize;
+        }
+        passed
     }
 }
 

@@ -40,10 +40,9 @@ impl ByteSet {
     }
 
     /// Whether `byte` is a member.
-    pub fn contains(&self, byte: u8) -> bool {
-        self.0[usize::from(byte >> 7)][usize::from(byte & 15)]
-            & BIT_OF_NIBBLE[usize::from(byte >> 4)]
-            != 0
+    #[inline]
+    pub const fn contains(&self, byte: u8) -> bool {
+        self.0[byte as usize >> 7][byte as usize & 15] & BIT_OF_NIBBLE[byte as usize >> 4] != 0
     }
 
     /// The members of either set.

@@ -2,37 +2,49 @@
 
 use super::bloom::WORDS;
 use crate::arch::{
-    AHEAD, Cpu, KeyBatch, LANES, Positions, Screen, Simd, dispatch, prefetch, word_at,
+    AHEAD, Cpu, KeyBatch, LANES, NEXT_BLOCK, Positions, Simd, dispatch, prefetch, word_at,
 };
 use bytemuck::cast_mut;
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use std::ops::Range;
 
+/// How the probed grams lie in the text.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Spacing {
+    /// At every `stride`-th position, close enough to be hashed sixteen at a time in 32-bit parts.
+    Close,
+    /// Anyhow. They are hashed one by one, in 64-bit parts.
+    Apart,
+}
+
+impl Spacing {
+    /// The longest stride that vectors serve.
+    pub const CLOSE_STRIDE: usize = 4;
+
+    /// That of grams at every `stride`-th position.
+    pub fn of(stride: usize) -> Self {
+        if stride <= Self::CLOSE_STRIDE { Self::Close } else { Self::Apart }
+    }
+}
+
 /// Vector multiply-shift over the first `width` bytes at every `stride`-th position.
-///
-/// Grams that lie close together are hashed sixteen at a time, in 32-bit parts. Others are hashed
-/// one by one, in 64-bit parts.
 #[derive(Clone, Copy, Debug)]
 pub struct GramHash {
     width: usize,
     stride: usize,
+    spacing: Spacing,
     multipliers: [u64; Self::WIDEST / 4],
 }
 
 impl GramHash {
     pub const WIDEST: usize = 24;
 
-    /// The longest stride that vectors serve.
-    pub const VECTOR_STRIDE: usize = 4;
-
-    pub fn new(width: usize, stride: usize, seed: u64) -> Self {
+    pub fn new(width: usize, stride: usize, spacing: Spacing, seed: u64) -> Self {
         assert!((1..=Self::WIDEST).contains(&width) && stride > 0);
-        Self {
-            width,
-            stride,
-            multipliers: SmallRng::seed_from_u64(seed).random::<[u64; _]>().map(|odd| odd | 1),
-        }
+        assert!(spacing == Spacing::Apart || stride <= Spacing::CLOSE_STRIDE);
+        let multipliers = SmallRng::seed_from_u64(seed).random::<[u64; _]>().map(|odd| odd | 1);
+        Self { width, stride, spacing, multipliers }
     }
 
     pub fn width(&self) -> usize {
@@ -75,7 +87,7 @@ impl GramHash {
     pub fn key(&self, text: &[u8], at: usize) -> u32 {
         let part = |index| word_at(text, at + 4 * index);
         (match self.width.div_ceil(4) {
-            _ if self.stride > Self::VECTOR_STRIDE => self.at(text, at) >> 32,
+            _ if self.spacing == Spacing::Apart => self.at(text, at) >> 32,
             1 => self.sum::<1>(4, part),
             2 => self.sum::<2>(4, part),
             3 => self.sum::<3>(4, part),
@@ -85,12 +97,12 @@ impl GramHash {
         }) as u32
     }
 
-    /// Lists those of every `stride`-th position in `range` whose gram is in `filter`, each
-    /// followed by its key.
-    pub fn probe(
+    /// Lists those of every `stride`-th position in `range` whose gram is in `filter`, each followed
+    /// by its key.
+    pub fn probe_range(
         &self,
         cpu: Cpu,
-        (screen, filter): (Option<&Screen>, &[u32]),
+        filter: &[u32],
         text: &[u8],
         range: Range<usize>,
         batch: &mut KeyBatch,
@@ -100,36 +112,60 @@ impl GramHash {
         let (slots, mut count) = (hits.room_for(2 * probes).as_chunks_mut().0, 0);
         for first in (0..probes).step_by(KeyBatch::SIZE) {
             let (start, len) = (range.start + first * stride, KeyBatch::SIZE.min(probes - first));
-            self.hash_many(
-                cpu,
-                text.get(start..).unwrap_or_default(),
-                &mut batch.keys.as_chunks_mut().0[..len.div_ceil(WORDS)],
-            );
-            let mut take = |index: usize, key, is_hit: bool| {
-                slots[count] = [(start + index * stride) as u32, key];
-                count += usize::from(is_hit);
-            };
-            match screen {
-                Some(screen) => cpu.boost(
-                    #[inline(always)]
-                    || screen.probe(filter, &batch.keys, len, &mut take),
-                ),
-                None => batch.probe(cpu, filter, len, |index, key| take(index, key, true)),
-            }
+            let vectors = &mut batch.keys.as_chunks_mut().0[..len.div_ceil(WORDS)];
+            self.hash_many(cpu, text.get(start..).unwrap_or_default(), vectors);
+            count += batch.collect(cpu, filter, len, &mut slots[count..], |index| {
+                (start + index * stride) as u32
+            });
         }
         hits.truncate(2 * count);
     }
 
-    /// Fills `keys` with those of the grams at `places`.
-    pub fn hash_each(self, cpu: Cpu, text: &[u8], places: &[u32], keys: &mut [u32]) {
-        cpu.boost(
-            #[inline(always)]
-            || {
-                for (key, &at) in keys.iter_mut().zip(places) {
-                    *key = self.key(text, at as usize);
-                }
-            },
-        );
+    /// The same for the grams at `places`, which are in order and [`Spacing::Apart`].
+    pub fn probe_places(
+        &self,
+        cpu: Cpu,
+        filter: &[u32],
+        text: &[u8],
+        places: &[u32],
+        batch: &mut KeyBatch,
+        hits: &mut Positions,
+    ) {
+        let (slots, mut count) = (hits.room_for(2 * places.len()).as_chunks_mut().0, 0);
+        for places in places.chunks(KeyBatch::SIZE) {
+            match self.width.div_ceil(8) {
+                1 => self.hash_places::<1>(text, places, &mut batch.keys),
+                2 => self.hash_places::<2>(text, places, &mut batch.keys),
+                _ => self.hash_places::<3>(text, places, &mut batch.keys),
+            }
+            count += batch
+                .collect(cpu, filter, places.len(), &mut slots[count..], |index| places[index]);
+        }
+        hits.truncate(2 * count);
+    }
+
+    #[inline(never)]
+    fn hash_places<const PARTS: usize>(self, text: &[u8], places: &[u32], keys: &mut [u32]) {
+        let (fours, keys_by_four) = (places.as_chunks::<4>().0, keys.as_chunks_mut::<4>().0);
+        let mut done = 0;
+        for (keys, four) in keys_by_four.iter_mut().zip(fours) {
+            // Places are in order, so the last is the farthest. The minimum makes sure of that.
+            let Some(bytes) = text.get(..four[3] as usize + 8 * PARTS) else { break };
+            // The next block is fetched while this one is worked on.
+            prefetch(text, four[0] as usize + NEXT_BLOCK);
+            for (key, &at) in keys.iter_mut().zip(four) {
+                let at = at.min(four[3]) as usize;
+                // SAFETY: `bytes` has room for a gram at `four[3]`, and so for one at `at`.
+                let part = |part: usize| unsafe {
+                    bytes.as_ptr().add(at + 8 * part).cast::<u64>().read_unaligned()
+                };
+                *key = (self.sum::<PARTS>(8, |index| u64::from_le(part(index))) >> 32) as u32;
+            }
+            done += 4;
+        }
+        for (key, &at) in keys[done..].iter_mut().zip(&places[done..]) {
+            *key = (self.at(text, at as usize) >> 32) as u32;
+        }
     }
 
     /// Fills `vectors` with the keys from the start of `text` on.
@@ -137,16 +173,16 @@ impl GramHash {
         let step = WORDS * self.stride;
         let inside = (text.len().saturating_sub(LANES + Self::WIDEST) / step).min(vectors.len());
         let (vectors, near_end) = vectors.split_at_mut(inside);
-        match (self.stride <= Self::VECTOR_STRIDE, self.width.div_ceil(4)) {
-            (true, 1) => self.hash_close::<1>(cpu, text, vectors),
-            (true, 2) => self.hash_close::<2>(cpu, text, vectors),
-            (true, 3) => self.hash_close::<3>(cpu, text, vectors),
-            (true, 4) => self.hash_close::<4>(cpu, text, vectors),
-            (true, 5) => self.hash_close::<5>(cpu, text, vectors),
-            (true, _) => self.hash_close::<6>(cpu, text, vectors),
-            (false, 1 | 2) => self.hash_apart::<1>(text, vectors),
-            (false, 3 | 4) => self.hash_apart::<2>(text, vectors),
-            (false, _) => self.hash_apart::<3>(text, vectors),
+        match (self.spacing, self.width.div_ceil(4)) {
+            (Spacing::Close, 1) => self.hash_close::<1>(cpu, text, vectors),
+            (Spacing::Close, 2) => self.hash_close::<2>(cpu, text, vectors),
+            (Spacing::Close, 3) => self.hash_close::<3>(cpu, text, vectors),
+            (Spacing::Close, 4) => self.hash_close::<4>(cpu, text, vectors),
+            (Spacing::Close, 5) => self.hash_close::<5>(cpu, text, vectors),
+            (Spacing::Close, _) => self.hash_close::<6>(cpu, text, vectors),
+            (Spacing::Apart, 1 | 2) => self.hash_apart::<1>(text, vectors),
+            (Spacing::Apart, 3 | 4) => self.hash_apart::<2>(text, vectors),
+            (Spacing::Apart, _) => self.hash_apart::<3>(text, vectors),
         }
         for (index, key) in near_end.as_flattened_mut().iter_mut().enumerate() {
             *key = self.key(text, inside * step + index * self.stride);
@@ -157,7 +193,7 @@ impl GramHash {
     fn hash_close<const PARTS: usize>(&self, cpu: Cpu, text: &[u8], vectors: &mut [[u32; WORDS]]) {
         dispatch!(cpu, |simd| {
             let (stride, mask) = (
-                self.stride.clamp(1, Self::VECTOR_STRIDE),
+                self.stride.clamp(1, Spacing::CLOSE_STRIDE),
                 simd.splat_word(self.last_mask(4) as u32),
             );
             let (multipliers, text) = (self.multipliers, text);

@@ -1,6 +1,7 @@
 //! The kernels, each written once for every instruction set.
 
 pub mod bases;
+mod bigram;
 mod bitmap;
 mod bloom;
 mod byte_set;
@@ -8,15 +9,16 @@ mod case;
 pub mod cells;
 mod gram;
 mod pair;
-mod screen;
+mod rolling;
 mod shuffle;
 pub mod tokens;
 
+pub use bigram::BigramTables;
 pub use bitmap::{Bitmap, Positions};
 pub use bloom::{KeyBatch, bloom_place};
 pub use byte_set::ByteSet;
 pub use case::{CapitalPairs, lower_ascii};
-pub use gram::GramHash;
+pub use gram::{GramHash, Spacing};
 pub use pair::{BytePair, count_either};
-pub use screen::Screen;
+pub use rolling::{RollingStep, Term};
 pub use shuffle::ShuffleTables;

@@ -1,15 +1,16 @@
 //! Building the filters and tables, on all threads.
 
-use super::bands::{self, Cut};
-use super::nodes::{Entry, LONGEST_UNHASHED, NodeMaker, Settled};
-use super::{Band, Index, Layout, NODE};
+use super::band::{Band, Index, NODE};
+use super::cuts::{self, Cut};
+use super::entry::Entry;
+use super::nodes::{NodeMaker, Settled};
+use super::root;
+use super::settings::Settings;
 use crate::Error;
-use crate::arch::ByteSet;
 use crate::engine::Needles;
 use crate::filter::{Blocked, Filter};
 use crate::hash::RabinKarp;
 use crate::memory::Store;
-use crate::pattern::Options;
 use crate::table::Bucketed;
 use crate::workers::pieces;
 use std::sync::atomic::Ordering::Relaxed;
@@ -25,24 +26,24 @@ fn groups(entries: &[u64]) -> impl Iterator<Item = &[u64]> {
 }
 
 struct Builder<'a> {
-    keys: &'a Needles,
+    needles: &'a Needles,
     maker: NodeMaker<'a>,
-    options: &'a Options,
+    settings: Settings<'a>,
 }
 
 impl Index {
-    /// Indexes `keys`: the needles as they are to be found, after any folding.
+    /// Indexes `needles`, which are the `spellings` as they are to be found, after any folding.
     pub fn build(
+        spellings: &Needles,
         needles: &Needles,
-        keys: &Needles,
-        options: &Options,
-        seed: u64,
+        settings: Settings,
     ) -> Result<Self, Error> {
-        let hash = RabinKarp::draw(seed, options.sizes.hash_values);
-        let layout = Layout::choose(keys, options);
-        let builder = Builder { keys, maker: NodeMaker { needles, keys, hash: &hash }, options };
+        let (hash, layout) =
+            (RabinKarp::draw(settings.seed, settings.sizes.hash_values), settings.layout);
+        let maker = NodeMaker { spellings, needles, hash: &hash };
+        let builder = Builder { needles, maker, settings };
         let mut dropped = Store::default();
-        let cuts = bands::cut(keys, layout, &options.workers)?;
+        let cuts = cuts::cut(needles, settings)?;
         let bands = cuts
             .into_iter()
             .map(|cut| builder.band(cut, &mut dropped))
@@ -58,7 +59,7 @@ impl Builder<'_> {
         let (alphabet, nodes, tables) = Default::default();
         let mut band =
             Band { whole, shortest, longest, members, alphabet, filter, roots: 0, tables, nodes };
-        let mut entries = self.fill_root(&mut band, &mut table)?;
+        let mut entries = root::fill(&mut band, &mut table, &self.maker, self.settings)?;
         if band.roots < band.members.len / 4 {
             let (mut filter, mut smaller) = self.empty_root(band.roots)?;
             for (key, id) in table.entries() {
@@ -67,73 +68,21 @@ impl Builder<'_> {
             }
             (band.filter, table) = (filter, smaller);
         }
-        self.options.workers.sort(&mut entries);
         loop {
             entries = self.settle_level(&mut band, &mut table, entries, dropped)?;
             band.tables.push(table);
             if entries.is_empty() {
                 return Ok(band);
             }
-            self.options.workers.sort(&mut entries);
+            self.settings.workers.sort(&mut entries);
             table = Bucketed::new(groups(&entries).count())?;
         }
     }
 
     fn empty_root(&self, count: usize) -> Result<(Blocked, Bucketed), Error> {
         // A small filter can be roomier for nothing: it stays in the cache.
-        let bits = count * self.options.sizes.filter_bits_for_a_needle;
+        let bits = count * self.settings.sizes.filter_bits_for_a_needle;
         Ok((Blocked::new(bits.max((bits * 4).min(1 << 18)))?, Bucketed::new(count)?))
-    }
-
-    /// Puts every member in the filter, and in the table if its key is free there. Returns those
-    /// that need a node.
-    fn fill_root(&self, band: &mut Band, table: &mut Bucketed) -> Result<Store<u64>, Error> {
-        let (window, cpu, members) = (band.window(), self.options.cpu, &band.members);
-        let hashed = if band.whole { usize::MAX } else { window };
-        let has_long = !band.whole && band.longest > LONGEST_UNHASHED;
-        let (filter, table) = (band.filter.writer(), table.writer());
-        let filled = self.options.workers.map(pieces(0..members.len, PIECE), |piece| {
-            let (mut alphabet, mut roots, mut crowded) = (ByteSet::default(), 0, Vec::new());
-            let mut entries = [Entry(0); BATCH];
-            for batch in pieces(piece, BATCH) {
-                let entries = &mut entries[..batch.len()];
-                cpu.boost(
-                    #[inline(always)]
-                    || {
-                        for (entry, index) in entries.iter_mut().zip(batch) {
-                            *entry = self.maker.entry(members.get(index), hashed);
-                            filter.prefetch(entry.key().get());
-                            table.prefetch(entry.key());
-                        }
-                    },
-                );
-                if !band.whole {
-                    let starts = entries.iter().map(|entry| self.keys.span(entry.id()).start);
-                    alphabet.add_spans(
-                        cpu,
-                        &self.keys.bytes,
-                        starts.map(|start| start..start + window),
-                    );
-                }
-                for entry in entries {
-                    filter.insert(entry.key().get());
-                    let is_first = table.insert(entry.key(), entry.id() as u32);
-                    roots += usize::from(is_first);
-                    if !is_first || has_long && self.keys.span(entry.id()).len() > LONGEST_UNHASHED
-                    {
-                        crowded.push(entry.0);
-                    }
-                }
-            }
-            (alphabet, roots, crowded)
-        });
-        let mut entries = Store::default();
-        for (alphabet, roots, crowded) in filled {
-            band.alphabet = band.alphabet.union(alphabet);
-            band.roots += roots;
-            entries.extend(&crowded)?;
-        }
-        Ok(entries)
     }
 
     /// Gives each key among the sorted `entries` its value in `table`. Returns the next level's entries.
@@ -144,7 +93,7 @@ impl Builder<'_> {
         entries: Store<u64>,
         dropped: &mut Store<u32>,
     ) -> Result<Store<u64>, Error> {
-        let (table, workers) = (table.writer(), &self.options.workers);
+        let (table, workers) = (table.writer(), self.settings.workers);
         let group_start = |at: usize| {
             entries.get(at).map_or(at, |here| entries.partition_point(|e| e >> 32 < here >> 32))
         };
@@ -155,7 +104,7 @@ impl Builder<'_> {
                 ahead += group.len();
                 if let Some(coming) = piece.get(ahead).copied().map(Entry) {
                     table.prefetch(coming.key());
-                    self.keys.prefetch_span(coming.id());
+                    self.needles.prefetch_span(coming.id());
                 }
                 members.clear();
                 members.extend(group.iter().copied().map(Entry));
@@ -164,8 +113,12 @@ impl Builder<'_> {
                 // At the root, one needle of the group got the slot.
                 let holder = value.load(Relaxed) as usize;
                 if !is_new && members.iter().all(|member| member.id() != holder) {
-                    let is_complete = band.whole || self.keys.span(holder).len() == band.window();
-                    members.push(Entry::new(key, is_complete, holder));
+                    let unhashed = if band.whole {
+                        0
+                    } else {
+                        self.needles.span(holder).len() - band.window()
+                    };
+                    members.push(Entry::new(key, holder, unhashed));
                 }
                 match members[..] {
                     [only] if self.maker.is_cheap_to_compare(only) => {

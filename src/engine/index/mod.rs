@@ -1,149 +1,25 @@
-//! Which needles start at a position: R∘L, Bloom filter, table, byte comparison.
+//! The filters and tables that say which needles may start at a position.
 //!
 //! Needles are cut into *bands* of similar length and alphabet. A band hashes the first `window`
 //! bytes of each. Where several needles share that hash, their table entry is a *node*: it lists
 //! those to compare now, and names a longer window for the rest, which sit in the next table.
-//! Needles that nest deeply get a *spine* node instead: the text is compared with one of them, and
+//! Needles that nest deeply get a *pivot* node instead: the text is compared with one of them, and
 //! the place where it differs is the next key. So no lookup walks a long chain, and each needle is
 //! reached by exactly one path.
 
-mod bands;
+mod band;
 mod build;
-mod confirm;
+mod cuts;
+mod entry;
+pub mod keys;
 mod layout;
 mod nodes;
+mod root;
+mod settings;
+pub mod slots;
 mod windows;
 
-pub use bands::MOST_BANDS;
-pub use confirm::{Confirmer, Counts, Probe};
+pub use band::{Band, Index, Members, NODE, PIVOT, SHORT_LIST};
+pub use cuts::MOST_BANDS;
 pub use layout::Layout;
-
-use crate::arch::ByteSet;
-use crate::engine::Needles;
-use crate::filter::Blocked;
-use crate::hash::{Family, RabinKarp};
-use crate::memory::Store;
-use crate::table::Bucketed;
-use std::num::NonZeroU32;
-
-/// A table value is a needle's id, or this bit and an offset into the band's nodes.
-const NODE: u32 = 1 << 31;
-
-/// In place of a node's next window: its last needle is a spine, and the others, shortest first,
-/// are prefixes of that.
-const SPINE: u32 = u32::MAX;
-
-/// Comparing this many needles costs less than another hash and lookup.
-pub const SHORT_LIST: usize = 3;
-
-/// More bytes than this say little more about a needle, and cost more to hash.
-const LONGEST_WINDOW: usize = 64;
-
-pub struct Index {
-    pub hash: RabinKarp,
-    pub layout: Layout,
-    pub bands: Vec<Band>,
-    /// Needles left out because an earlier one has the same bytes.
-    pub dropped: Store<u32>,
-}
-
-pub struct Band {
-    /// Its needles are hashed whole, and looked up by whole words, lines or fields.
-    pub whole: bool,
-    pub shortest: usize,
-    pub longest: usize,
-    pub members: Members,
-    /// The bytes in the members' windows.
-    pub alphabet: ByteSet,
-    pub filter: Blocked,
-    /// How many keys the filter and the first table hold.
-    pub roots: usize,
-    pub tables: Vec<Bucketed>,
-    /// Each node is its next window (or 0, or `SPINE`), a count, and that many ids.
-    pub nodes: Store<u32>,
-}
-
-/// The ids in a band, in order.
-#[derive(Default)]
-pub struct Members {
-    pub len: usize,
-    /// Empty when the band has all the needles.
-    pub ids: Store<u32>,
-}
-
-impl Members {
-    #[inline(always)]
-    pub fn get(&self, index: usize) -> usize {
-        self.ids.get(index).map_or(index, |&id| id as usize)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = usize> {
-        (0..self.len).map(|index| self.get(index))
-    }
-}
-
-impl Band {
-    pub fn window(&self) -> usize {
-        self.shortest.min(LONGEST_WINDOW)
-    }
-
-    /// The next window and the ids of the node at `offset`, unless a damaged set says nonsense.
-    #[inline(always)]
-    fn node(&self, offset: usize) -> Option<(u32, &[u32])> {
-        let [next, count, rest @ ..] = self.nodes.get(offset..)? else { return None };
-        Some((*next, rest.get(..*count as usize)?))
-    }
-}
-
-/// The key for a value of R∘L. L maps evenly spaced needles to evenly spaced values, which would
-/// fill neighbouring slots in step; a fixed bijection undoes that, and adds no collision.
-#[inline(always)]
-fn key(hash: u32) -> NonZeroU32 {
-    nonzero((hash ^ hash >> 15).wrapping_mul(0x2c1b_3c6d))
-}
-
-/// The key for having `byte` after `shared` bytes of needle `spine`.
-#[inline(always)]
-fn key_off_spine(hash: &RabinKarp, spine: usize, shared: usize, byte: u8) -> NonZeroU32 {
-    let place = (spine as u32).wrapping_mul(0x9e37_79b1) ^ shared as u32;
-    key(hash.linear.hash(u64::from(place) << 8 | u64::from(byte)) as u32)
-}
-
-#[inline(always)]
-fn nonzero(key: u32) -> NonZeroU32 {
-    NonZeroU32::new(key).unwrap_or(NonZeroU32::MIN)
-}
-
-impl Index {
-    /// The length of the shortest needle.
-    pub fn shortest(&self) -> usize {
-        self.bands.iter().map(|band| band.shortest).min().unwrap_or(usize::MAX)
-    }
-
-    /// The length of the longest needle.
-    pub fn longest(&self) -> usize {
-        self.bands.iter().map(|band| band.longest).max().unwrap_or(0)
-    }
-
-    /// The sorted ids of the needles that repeat an earlier one.
-    pub fn repeats(&self, needles: &Needles) -> Vec<u32> {
-        let mut repeats = self.dropped.to_vec();
-        // Short lists keep their repeats, which saves the build a look at their bytes.
-        for band in &self.bands {
-            let mut offset = 0;
-            while let Some((_, ids)) = band.node(offset) {
-                offset += 2 + ids.len();
-                let repeats_in = |id: u32, other: u32| {
-                    other < id && needles.get(other as usize) == needles.get(id as usize)
-                };
-                if ids.len() <= SHORT_LIST {
-                    repeats.extend(
-                        ids.iter().filter(|&&id| ids.iter().any(|&other| repeats_in(id, other))),
-                    );
-                }
-            }
-        }
-        repeats.sort_unstable();
-        repeats
-    }
-}
+pub use settings::{Settings, Sizes};

@@ -1,6 +1,8 @@
 //! Making the node for needles that share a key: which to compare there, and how to tell the rest apart.
 
-use super::{NODE, SHORT_LIST, SPINE, key, key_off_spine, nonzero};
+use super::band::{PIVOT, SHORT_LIST};
+use super::entry::Entry;
+use super::keys::{key, key_off_pivot};
 use crate::arch::common_prefix;
 use crate::engine::Needles;
 use crate::hash::RabinKarp;
@@ -13,29 +15,6 @@ pub const LONGEST_UNHASHED: usize = 1024;
 /// So few needles make only a short chain of windows, however they nest.
 const SHORT_CHAIN: usize = 16;
 
-/// A needle on its way down: its key, whether that stands for all of it, and its id.
-/// Sorting the words brings equal keys together.
-#[derive(Clone, Copy)]
-pub struct Entry(pub u64);
-
-impl Entry {
-    pub fn new(key: NonZeroU32, is_complete: bool, id: usize) -> Self {
-        Self(u64::from(key.get()) << 32 | u64::from(is_complete) << 31 | id as u64)
-    }
-
-    pub fn key(self) -> NonZeroU32 {
-        nonzero((self.0 >> 32) as u32)
-    }
-
-    fn is_complete(self) -> bool {
-        self.0 >> 31 & 1 == 1
-    }
-
-    pub fn id(self) -> usize {
-        (self.0 as u32 & !NODE) as usize
-    }
-}
-
 /// What became of some groups of entries.
 #[derive(Default)]
 pub struct Settled {
@@ -47,9 +26,10 @@ pub struct Settled {
 }
 
 pub struct NodeMaker<'a> {
-    pub needles: &'a Needles,
+    /// The needles as the list has them.
+    pub spellings: &'a Needles,
     /// The needles as they are to be found, after any folding.
-    pub keys: &'a Needles,
+    pub needles: &'a Needles,
     pub hash: &'a RabinKarp,
 }
 
@@ -57,10 +37,10 @@ impl NodeMaker<'_> {
     /// The entry for the first `len` bytes of needle `id`.
     #[inline(always)]
     pub fn entry(&self, id: usize, len: usize) -> Entry {
-        let span = self.keys.span(id);
+        let span = self.needles.span(id);
         let len = len.min(span.len());
-        let hashed = self.hash.hash_at(&self.keys.bytes, span.start, len, len as u64);
-        Entry::new(key(hashed as u32), len == span.len(), id)
+        let hashed = self.hash.hash_at(&self.needles.bytes, span.start, len, len as u64);
+        Entry::new(key(hashed as u32), id, span.len() - len)
     }
 
     pub fn is_cheap_to_compare(&self, entry: Entry) -> bool {
@@ -73,9 +53,9 @@ impl NodeMaker<'_> {
         let is_short = members.len() <= SHORT_LIST
             && members.iter().all(|&member| self.is_cheap_to_compare(member));
         let next = if is_short { 0 } else { self.send_down(members, &mut settled.deeper) };
-        if members.len() > SHORT_LIST || next == SPINE {
+        if members.len() > SHORT_LIST || next == PIVOT {
             // They come nearly in the order of their ids, which the stable sort makes use of.
-            let spelling = |member: &Entry| self.needles.get(member.id());
+            let spelling = |member: &Entry| self.spellings.get(member.id());
             members.sort_by_key(|member| (self.len(*member), spelling(member), member.id()));
             members.dedup_by(|later, earlier| {
                 let is_repeat = spelling(later) == spelling(earlier);
@@ -87,63 +67,64 @@ impl NodeMaker<'_> {
         settled.nodes.extend(members.iter().map(|member| member.id() as u32));
     }
 
-    /// Moves members to `deeper`, and returns the node's next window or [`SPINE`].
+    /// Moves members to `deeper`, and returns the node's next window or [`PIVOT`].
     ///
     /// The first choice is the longest window that they all fill. The shortest of them is complete
     /// next time, so this ends. But needles that nest would leave one at a time, so where most stay
-    /// together a spine parts them. The median always halves them; the longest often does better.
+    /// together a pivot parts them. The median always halves them; the longest often does better.
     fn send_down(&self, members: &mut Vec<Entry>, deeper: &mut Vec<u64>) -> u32 {
         let (known, count) = (deeper.len(), members.len());
         let going_down = || members.iter().copied().filter(|member| !member.is_complete());
+        going_down().for_each(|member| self.needles.prefetch_bytes(member.id()));
         let next = going_down().map(|member| self.len(member)).min().unwrap_or(0);
         deeper.extend(going_down().map(|member| self.entry(member.id(), next).0));
         let is_stuck = |deeper: &[u64]| has_key_more_than(&deeper[known..], count / 2);
 
         let longest = || members.iter().copied().max_by_key(|&member| self.len(member));
         // A step of the chain costs about as much as comparing `LONGEST_UNHASHED` bytes.
-        let is_worth_it = |spine: &Entry| self.len(*spine) < count * LONGEST_UNHASHED;
-        let needs_spine = count > SHORT_CHAIN && is_stuck(deeper);
-        let Some(spine) = needs_spine.then(longest).flatten().filter(is_worth_it) else {
+        let is_worth_it = |pivot: &Entry| self.len(*pivot) < count * LONGEST_UNHASHED;
+        let needs_pivot = count > SHORT_CHAIN && is_stuck(deeper);
+        let Some(pivot) = needs_pivot.then(longest).flatten().filter(is_worth_it) else {
             members.retain(|member| member.is_complete());
             return next as u32;
         };
         deeper.truncate(known);
-        let mut on_spine = self.part(members, spine, deeper);
+        let mut on_pivot = self.part(members, pivot, deeper);
         if is_stuck(deeper) {
             deeper.truncate(known);
-            let bytes = |member: &Entry| self.keys.get(member.id());
+            let bytes = |member: &Entry| self.needles.get(member.id());
             let median = *members.select_nth_unstable_by_key(count / 2, bytes).1;
-            on_spine = self.part(members, median, deeper);
+            on_pivot = self.part(members, median, deeper);
         }
-        *members = on_spine;
-        SPINE
+        *members = on_pivot;
+        PIVOT
     }
 
-    /// Returns the members that `spine` starts with. The others go down by where they leave it.
-    fn part(&self, members: &[Entry], spine: Entry, deeper: &mut Vec<u64>) -> Vec<Entry> {
-        let bytes = self.keys.get(spine.id());
+    /// Returns the members that `pivot` starts with. The others go down by where they leave it.
+    fn part(&self, members: &[Entry], pivot: Entry, deeper: &mut Vec<u64>) -> Vec<Entry> {
+        let bytes = self.needles.get(pivot.id());
         // Of the needles with these bytes, the one that the node will list last lends its id.
         let equals =
-            members.iter().map(|member| member.id()).filter(|&id| self.keys.get(id) == bytes);
-        let spine =
-            equals.max_by_key(|&id| (self.needles.get(id), Reverse(id))).unwrap_or(spine.id());
-        let mut on_spine = Vec::new();
+            members.iter().map(|member| member.id()).filter(|&id| self.needles.get(id) == bytes);
+        let pivot =
+            equals.max_by_key(|&id| (self.spellings.get(id), Reverse(id))).unwrap_or(pivot.id());
+        let mut on_pivot = Vec::new();
         for &member in members {
-            let needle = self.keys.get(member.id());
+            let needle = self.needles.get(member.id());
             let shared = common_prefix(needle, bytes);
             match needle.get(shared) {
                 Some(&byte) => {
-                    let key = key_off_spine(self.hash, spine, shared, byte);
-                    deeper.push(Entry::new(key, needle.len() == shared + 1, member.id()).0);
+                    let key = key_off_pivot(self.hash, pivot, shared, byte);
+                    deeper.push(Entry::new(key, member.id(), needle.len() - shared - 1).0);
                 }
-                None => on_spine.push(member),
+                None => on_pivot.push(member),
             }
         }
-        on_spine
+        on_pivot
     }
 
     fn len(&self, entry: Entry) -> usize {
-        self.keys.span(entry.id()).len()
+        self.needles.span(entry.id()).len()
     }
 }
 

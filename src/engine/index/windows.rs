@@ -3,19 +3,26 @@
 //! Each band costs a pass over the text. Each needle that is longer than its band's window costs the
 //! lookups that its prefix alone sets off.
 
-use super::LONGEST_WINDOW;
+use super::band::LONGEST_WINDOW;
+use crate::arch::Cpu;
+use crate::engine::costs;
 
 /// One value for each length; the last stands for all longer ones too.
 pub type ByLength<T> = [T; LONGEST_WINDOW + 1];
 
 /// The windows that make the bands cheapest in sum, given how many needles have each length, and
 /// every `step`-th of those needles.
-pub fn cheapest_windows(counts: &ByLength<usize>, sample: Vec<&[u8]>, step: usize) -> Vec<usize> {
+pub fn cheapest_windows(
+    counts: &ByLength<usize>,
+    sample: Vec<&[u8]>,
+    step: usize,
+    cpu: Cpu,
+) -> Vec<usize> {
     let lengths: Vec<usize> = (1..counts.len()).filter(|&len| counts[len] > 0).collect();
     if lengths.len() <= 1 {
         return lengths;
     }
-    let crowding = crowding(sample, step);
+    let sharing = sharing(sample, step);
     // For each length: the least cost of it and all longer ones, and where its band ends.
     let mut best = vec![(0.0, 0); lengths.len() + 1];
     for first in (0..lengths.len()).rev() {
@@ -23,7 +30,8 @@ pub fn cheapest_windows(counts: &ByLength<usize>, sample: Vec<&[u8]>, step: usiz
         best[first].0 = f64::INFINITY;
         for last in first..lengths.len() {
             longer += if last > first { counts[lengths[last]] } else { 0 };
-            let cost = band_cost(window, counts[window] + longer, longer, crowding[window])
+            let cost = costs::likely_pass(cpu, counts[window] + longer, window)
+                + costs::false_starts(window, longer, sharing[window])
                 + best[last + 1].0;
             if cost < best[first].0 {
                 best[first] = (cost, last + 1);
@@ -36,30 +44,16 @@ pub fn cheapest_windows(counts: &ByLength<usize>, sample: Vec<&[u8]>, step: usiz
 
 /// For each window, about what share of the needles have theirs in common with another. Text that
 /// is searched tends to be like the needles, so that share of its likely places will pass too.
-fn crowding(mut sample: Vec<&[u8]>, step: usize) -> ByLength<f64> {
+fn sharing(mut sample: Vec<&[u8]>, step: usize) -> ByLength<f64> {
     sample.iter_mut().for_each(|needle| *needle = &needle[..needle.len().min(LONGEST_WINDOW)]);
     sample.sort_unstable();
     sample.dedup();
-    let mut crowding = [0.0; LONGEST_WINDOW + 1];
+    let mut sharing = [0.0; LONGEST_WINDOW + 1];
     for pair in sample.windows(2) {
         let common = pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b).count();
-        crowding[..=common]
+        sharing[..=common]
             .iter_mut()
             .for_each(|share| *share += 2.0 * step as f64 / sample.len() as f64);
     }
-    crowding.map(|share| share.min(1.0))
-}
-
-/// Cycles for each byte of text, roughly.
-fn band_cost(window: usize, members: usize, longer: usize, crowding: f64) -> f64 {
-    let window = window as f64;
-    let pass = match members {
-        1 => 0.08,
-        2..=16 => 0.2,
-        _ => 0.2 + 3.0 / (window - 4.0).max(1.0),
-    };
-    // In prose and code, a prefix's frequency falls with about the fifth power of its length.
-    // Past one cycle the prefixes of a big list mostly coincide, or never occur.
-    let false_starts = 2.0 * longer as f64 / window.powi(5);
-    pass + false_starts.min(false_starts.sqrt()).min(crowding * 40.0 / window)
+    sharing.map(|share| share.min(1.0))
 }

@@ -97,12 +97,12 @@ pub fn read(
     let hash = RabinKarp::new(r, Linear::new(a, b, from.number(1 << 32)?.max(1)));
     let mut folded = None;
     if from.number(1)? == 1 {
-        let keys = folded.insert(Needles {
+        let folded = folded.insert(Needles {
             bytes: from.array()?,
             starts: from.array()?,
             contents: needles.contents,
         });
-        require(keys.len() == needles.len())?;
+        require(folded.len() == needles.len())?;
     }
     let dropped = from.array()?;
     let bands =

@@ -1,13 +1,10 @@
 //! What the sample says about the needles' grams.
 
-use super::gram_plan::{Anchors, Choice};
-use super::plan::Facts;
-use crate::arch::GramHash;
+use super::gram_choice::{Anchors, Choice, FARTHEST_ANCHOR};
+use super::workload::Workload;
+use crate::arch::{GramHash, Spacing};
 use crate::engine::index::Band;
 use std::ops::Range;
-
-/// How far into a needle its rare grams are looked for.
-pub const FARTHEST_ANCHOR: usize = 1024;
 
 /// A choice is judged by this many bytes of needles, but by no less than one needle in so many.
 const JUDGED_BYTES: usize = 16 << 10;
@@ -15,11 +12,10 @@ const LEAST_SHARE_JUDGED: usize = 256;
 
 /// How often each gram occurs in each half of the sample. Anchors are picked on one half and
 /// judged on the other, or every pick would look perfect.
-#[derive(Default)]
 pub struct GramCounts {
     slots: Vec<(u32, [u16; 2])>,
     half: usize,
-    width: usize,
+    hash: GramHash,
 }
 
 impl GramCounts {
@@ -28,13 +24,18 @@ impl GramCounts {
         ((mixed >> 40) as usize & (self.slots.len() - 1), mixed as u32 | 1)
     }
 
-    pub fn count(&mut self, hash: GramHash, sample: &[u8]) {
-        if std::mem::replace(&mut self.width, hash.width()) == hash.width() {
-            return;
-        }
-        self.slots.clear();
-        self.slots.resize(sample.len().next_power_of_two(), (0, [0; 2]));
-        self.half = sample.len() / 2;
+    pub fn new(width: usize, Workload { sample, seed, .. }: Workload) -> Self {
+        let (slots, hash) = (
+            vec![(0, [0; 2]); sample.len().next_power_of_two()],
+            GramHash::new(width, 1, Spacing::Apart, seed),
+        );
+        let mut counts = Self { slots, half: sample.len() / 2, hash };
+        counts.count(sample);
+        counts
+    }
+
+    fn count(&mut self, sample: &[u8]) {
+        let hash = self.hash;
         for at in 0..sample.len().saturating_sub(hash.width()) {
             let (index, tag) = self.place(hash.at(sample, at));
             // Of two grams that want one slot the first keeps it, which tends to be the common one.
@@ -56,10 +57,11 @@ impl GramCounts {
     pub fn rarest(
         &self,
         needle: &[u8],
-        Choice { hash, stride, .. }: Choice,
+        stride: usize,
         halves: Range<usize>,
         counts: &mut Vec<u32>,
     ) -> usize {
+        let hash = self.hash;
         let grams = (needle.len() + 1).saturating_sub(hash.width()).min(FARTHEST_ANCHOR);
         if grams <= stride {
             return 0;
@@ -81,29 +83,29 @@ impl GramCounts {
 
     /// One anchor for all of the band: the median of a few needles' rarest. It suits needles that
     /// follow a pattern, and costs nothing for each of them.
-    pub fn shared_anchor(&self, band: &Band, choice: Choice, facts: Facts) -> usize {
+    pub fn shared_anchor(&self, band: &Band, stride: usize, workload: Workload) -> usize {
         let needles = (0..band.members.len)
             .step_by(band.members.len.div_ceil(15))
-            .map(|index| facts.keys.get(band.members.get(index)));
-        let prefixes = needles.map(|needle| &needle[..needle.len().min(choice.anchors.room(band))]);
+            .map(|index| workload.needles.get(band.members.get(index)));
+        let prefixes = needles.map(|needle| &needle[..needle.len().min(band.shortest)]);
         let mut anchors = Vec::from_iter(
-            prefixes.map(|prefix| self.rarest(prefix, choice, 0..1, &mut Vec::new())),
+            prefixes.map(|prefix| self.rarest(prefix, stride, 0..1, &mut Vec::new())),
         );
         anchors.sort_unstable();
         anchors[anchors.len() / 2]
     }
 
     /// The share of probes that would meet one of the band's grams.
-    pub fn hit_rate(&self, band: &Band, choice: Choice, facts: Facts) -> f64 {
-        let Choice { hash, stride, anchors } = choice;
+    pub fn hit_rate(&self, band: &Band, choice: Choice, workload: Workload) -> f64 {
+        let (Choice { stride, anchors, .. }, hash) = (choice, self.hash);
         let step = (band.members.len * band.shortest.min(FARTHEST_ANCHOR))
             .div_ceil(JUDGED_BYTES)
             .min(LEAST_SHARE_JUDGED);
-        let shared = (anchors != Anchors::Own).then(|| self.shared_anchor(band, choice, facts));
+        let shared = (anchors != Anchors::Own).then(|| self.shared_anchor(band, stride, workload));
         let (mut seen, mut buffer) = (Vec::new(), Vec::new());
         for index in (0..band.members.len).step_by(step) {
-            let needle = facts.keys.get(band.members.get(index));
-            let anchor = shared.unwrap_or_else(|| self.rarest(needle, choice, 0..1, &mut buffer));
+            let needle = workload.needles.get(band.members.get(index));
+            let anchor = shared.unwrap_or_else(|| self.rarest(needle, stride, 0..1, &mut buffer));
             seen.extend(
                 (anchor..anchor + stride)
                     .map(|at| hash.at(needle, at))

@@ -1,197 +1,190 @@
-//! Choosing the width, stride and anchors of a gram sieve.
+//! Choosing the width, stride, anchors and probes of a gram sieve.
 //!
 //! Wide grams hit seldom and leave little room for a stride; a long stride saves probes and makes
 //! the filter big. Each choice is priced by looking some needles' grams up in the sample.
 
-use super::gram_counts::{FARTHEST_ANCHOR, GramCounts};
-use super::grams::{Grams, filter_bits};
-use super::plan::{Facts, candidate_cost, miss_cost, runs_cost};
-use super::{Runs, Sieve};
-use crate::arch::{Bitmap, GramHash, Screen};
+use super::gram_choice::{Anchors, Choice, FARTHEST_ANCHOR, LONGEST_STRIDE_IN_RUNS, Probes};
+use super::gram_counts::GramCounts;
+use super::grams::Grams;
+use super::runs::Runs;
+use super::workload::Workload;
+use crate::arch::{Bitmap, GramHash, Spacing};
+use crate::engine::costs;
 use crate::engine::index::Band;
 use crate::filter::Blocked;
-use crate::pattern::Engine;
 use crate::workers::pieces;
 use std::ops::Range;
 
 /// The one that wins most often comes first, because a good choice spares the others their trial.
 const WIDTHS: [usize; 11] = [8, 12, 16, GramHash::WIDEST, 7, 6, 5, 4, 3, 2, 1];
+
+/// A longer stride saves nothing: memory bounds the pass.
 const LONGEST_STRIDE: usize = 256;
-const STRIDES_IN_RUNS: [usize; 5] = [16, 8, 4, 2, 1];
 
 /// Bounds on the grams of one sieve, so that its filter, and its table of offsets, stay within 32 MiB.
 const MOST_GRAMS: usize = 20 << 20;
 const MOST_GRAMS_WITH_OFFSETS: usize = 1 << 20;
 
-/// Cycles to try one choice.
-const TRIAL_COST: f64 = 1e6;
-/// Cycles to put one gram in a filter, to rank it, to note its offset, and to follow up a hit.
-const INSERT_COST: f64 = 25.0;
-const RANK_COST: f64 = 30.0;
-const OFFSET_COST: f64 = 100.0;
-const HIT_COST: f64 = 45.0;
-
-/// Where in a needle its grams are taken from.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Anchors {
-    Shared,
-    /// Each needle's rarest.
-    Own,
-    /// Shared, and probed only in runs, where this share of the probes fall.
-    InRuns(f64),
-}
-
-impl Anchors {
-    /// The bytes that every needle has for its grams. The alphabet of runs covers only the window.
-    pub fn room(self, band: &Band) -> usize {
-        if matches!(self, Self::InRuns(_)) { band.window() } else { band.shortest }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Choice {
-    /// For counting; the sieve's own depends on its stride.
-    pub hash: GramHash,
-    pub stride: usize,
-    pub anchors: Anchors,
-}
+/// The needles whose bytes stand for a band's whole alphabet, and those that a thread ranks at a time.
+const ALPHABET_SAMPLE: usize = 256;
+const PIECE: usize = 1 << 11;
 
 /// For each band, a gram sieve if one costs less than its entry in `costs`.
-pub fn cheaper_than(costs: &[f64], bands: &[Band], facts: Facts) -> Vec<Option<Sieve>> {
-    let is_forced = facts.options.engine != Engine::Auto;
-    let is_worth_trying = |saving: f64| saving * facts.expected_bytes as f64 > TRIAL_COST;
+pub fn cheaper_than(costs: &[f64], bands: &[Band], workload: Workload) -> Vec<Option<Grams>> {
+    let trial = workload.for_each_byte(costs::GRAM_TRIAL);
     let mut best: Vec<(f64, Option<Choice>)> = costs.iter().map(|&cost| (cost, None)).collect();
-    let in_runs: Vec<_> = bands
-        .iter()
-        .zip(costs)
-        .map(|(band, &cost)| {
-            (is_forced || is_worth_trying(cost)).then(|| shares_in_runs(band, facts))
-        })
-        .collect();
-    let mut counts = GramCounts::default();
+    let pricers = Vec::from_iter(
+        bands
+            .iter()
+            .zip(costs)
+            .map(|(band, &cost)| (cost > trial).then(|| Pricer::new(band, workload))),
+    );
     for width in WIDTHS {
-        for ((band, best), in_runs) in bands.iter().zip(&mut best).zip(&in_runs) {
-            for choice in in_runs.iter().flat_map(|&in_runs| choices(band, width, in_runs, facts)) {
-                let floor = fixed_cost(band, choice, facts);
-                if is_worth_trying(best.0 - floor) || is_forced && best.1.is_none() {
-                    counts.count(choice.hash, facts.sample);
-                    let cost =
-                        floor + counts.hit_rate(band, choice, facts) * hit_cost(band, choice);
+        let mut counts = None;
+        for (pricer, best) in pricers.iter().zip(&mut best) {
+            let Some(pricer) = pricer else { continue };
+            for (floor, choice) in pricer.choices(width) {
+                if floor + trial < best.0 {
+                    let counts = counts.get_or_insert_with(|| GramCounts::new(width, workload));
+                    let cost = floor
+                        + counts.hit_rate(pricer.band, choice, workload)
+                            * pricer.if_all_hit(choice);
                     *best = if cost < best.0 { (cost, Some(choice)) } else { *best };
                 }
             }
         }
     }
-    bands
-        .iter()
-        .zip(best)
-        .map(|(band, (_, choice))| build(band, choice?, &mut counts, facts))
-        .collect()
+    bands.iter().zip(best).map(|(band, (_, choice))| build(band, choice?, workload)).collect()
 }
 
 /// `None` if there is no memory for it.
-fn build(band: &Band, choice: Choice, counts: &mut GramCounts, facts: Facts) -> Option<Sieve> {
-    let (keys, workers) = (facts.keys, &facts.options.workers);
-    counts.count(choice.hash, facts.sample);
+pub fn build(band: &Band, choice: Choice, workload: Workload) -> Option<Grams> {
+    let counts = GramCounts::new(choice.width, workload);
     let rarest = |piece: Range<usize>| {
         let (needles, mut buffer) =
-            (piece.map(|index| keys.get(band.members.get(index))), Vec::new());
+            (piece.map(|index| workload.needles.get(band.members.get(index))), Vec::new());
         Vec::from_iter(
-            needles.map(|needle| counts.rarest(needle, choice, 0..2, &mut buffer) as u16),
+            needles.map(|needle| counts.rarest(needle, choice.stride, 0..2, &mut buffer) as u16),
         )
     };
     let anchors = match choice.anchors {
-        Anchors::Own => workers.map(pieces(0..band.members.len, 1 << 11), rarest).concat(),
-        _ => vec![counts.shared_anchor(band, choice, facts) as u16],
+        Anchors::Own => workload.workers.map(pieces(0..band.members.len, PIECE), rarest).concat(),
+        Anchors::Shared => vec![counts.shared_anchor(band, choice.stride, workload) as u16],
     };
-    let hash = GramHash::new(choice.hash.width(), choice.stride, facts.seed);
-    let grams = Grams::build(keys, &band.members, hash, &anchors, workers).ok()?;
-    Some(match choice.anchors {
-        Anchors::InRuns(_) => Sieve::GramsInRuns(grams, Runs::of(band)),
-        _ => Sieve::Grams(grams),
-    })
+    Grams::build(band, choice, &anchors, workload).ok()
 }
 
-/// For each of [`STRIDES_IN_RUNS`], the share of its probes that the sample's runs call for.
-fn shares_in_runs(
-    band: &Band,
-    Facts { sample, options, .. }: Facts,
-) -> [f64; STRIDES_IN_RUNS.len()] {
-    let (mut bits, mut groups): (Bitmap, Bitmap) = Default::default();
-    Runs::of(band).mark(options.cpu, sample, sample.len(), &mut bits);
-    STRIDES_IN_RUNS.map(|stride| {
-        groups.mark_groups(&bits, stride);
-        (groups.count(options.cpu) * stride) as f64 / sample.len().max(1) as f64
-    })
+/// Prices one band's choices, in cycles for each byte of text.
+struct Pricer<'a> {
+    band: &'a Band,
+    workload: Workload<'a>,
+    /// Where the sample's runs start: of the windows' alphabet, and of the whole needles'.
+    window_runs: Bitmap,
+    needle_runs: Bitmap,
 }
 
-fn choices(
-    band: &Band,
-    width: usize,
-    in_runs: [f64; STRIDES_IN_RUNS.len()],
-    facts: Facts,
-) -> Vec<Choice> {
-    let (count, engine) = (band.members.len, facts.options.engine);
-    // Under four bytes a gram is common, so those widths are for needles that have no more.
-    if band.whole || width > band.shortest || width < band.shortest.min(4) {
-        return Vec::new();
+impl<'a> Pricer<'a> {
+    fn new(band: &'a Band, workload: Workload<'a>) -> Self {
+        let Workload { needles, sample, cpu, .. } = workload;
+        let (mut runs, mut window_runs, mut needle_runs) =
+            (Runs::of(band), Bitmap::default(), Bitmap::default());
+        runs.mark(cpu, sample, sample.len(), &mut window_runs);
+        let some = (0..band.members.len).step_by(band.members.len.div_ceil(ALPHABET_SAMPLE));
+        let spans = some.map(|index| needles.span(band.members.get(index)));
+        runs.alphabet.add_spans(
+            cpu,
+            &needles.bytes,
+            spans.map(|span| span.start..span.end.min(span.start + FARTHEST_ANCHOR)),
+        );
+        runs.mark(cpu, sample, sample.len(), &mut needle_runs);
+        Self { band, workload, window_runs, needle_runs }
     }
-    // Here building the filter and probing it cost about the same.
-    let balanced = (0.25 * facts.expected_bytes as f64 / count as f64).sqrt() as usize;
-    let longest = (band.shortest - width + 1).min(LONGEST_STRIDE).min(if engine == Engine::Auto {
-        balanced.max(1)
-    } else {
-        width
-    });
-    // A needle whose only rare byte is at its edge has just one rare gram, so 1 is tried too.
-    let mut strides =
-        vec![longest, longest / 2, width.min(longest / 2), longest.min(GramHash::VECTOR_STRIDE), 1];
-    strides.sort_unstable_by(|a, b| b.cmp(a));
-    strides.dedup();
-    let everywhere =
-        strides.into_iter().flat_map(|stride| [(stride, Anchors::Shared), (stride, Anchors::Own)]);
-    let all = STRIDES_IN_RUNS.into_iter().zip(in_runs.map(Anchors::InRuns)).chain(everywhere);
-    let is_possible = |&(stride, anchors): &(usize, Anchors)| {
-        let most = if anchors == Anchors::Own { MOST_GRAMS_WITH_OFFSETS } else { MOST_GRAMS };
-        let is_wanted = engine == Engine::Auto
-            || (engine == Engine::GramsInRuns) == matches!(anchors, Anchors::InRuns(_));
-        is_wanted
-            && stride > 0
-            && width + stride - 1 <= anchors.room(band)
-            && count * stride <= most
-    };
-    let hash = GramHash::new(width, LONGEST_STRIDE, facts.seed);
-    all.filter(is_possible).map(|(stride, anchors)| Choice { hash, stride, anchors }).collect()
-}
 
-/// Building, probing, and the filter's own false hits.
-fn fixed_cost(band: &Band, choice: Choice, facts: Facts) -> f64 {
-    let (grams, width) = (band.members.len * choice.stride, choice.hash.width());
-    let words = Blocked::words_for(filter_bits(grams));
-    let one_by_one = 1.0 + 1.2 * width.div_ceil(8) as f64;
-    let (pass, share, hashing) = match choice.anchors {
-        Anchors::InRuns(share) => (runs_cost(facts) + 0.05, share, 10.0 + 2.0 * one_by_one),
-        _ if choice.stride <= GramHash::VECTOR_STRIDE => {
-            (0.0, 1.0, 0.35 * width.div_ceil(4) as f64)
+    /// The choices of this width, each with what it costs even if no gram occurs, cheapest first.
+    fn choices(&self, width: usize) -> Vec<(f64, Choice)> {
+        let (count, shortest) = (self.band.members.len, self.band.shortest);
+        // Under four bytes a gram is common, so those widths are for needles that have no more.
+        if width > shortest || width < shortest.min(4) {
+            return Vec::new();
         }
-        _ => (0.0, 1.0, one_by_one),
-    };
-    let is_screened = pass == 0.0 && Grams::is_screened(band.members.len, choice.stride);
-    let asking = if is_screened { 1.4 + grams as f64 / Screen::MOST_KEYS as f64 } else { 2.4 };
-    let probe = asking + hashing + miss_cost(4 * words);
-    let false_hits = Blocked::error_at(grams as f64 / words as f64) * hit_cost(band, choice);
-    let mut build = grams as f64 * (INSERT_COST + 2.0 * miss_cost(4 * words));
-    if choice.anchors == Anchors::Own {
-        let mean_len =
-            band.shortest.midpoint(band.longest.min(2 * band.shortest)).min(FARTHEST_ANCHOR);
-        build += grams as f64 * OFFSET_COST + (band.members.len * mean_len) as f64 * RANK_COST;
+        // Here building the filter and probing it cost about the same.
+        let balanced = (0.25 * self.workload.expected_bytes as f64 / count as f64).sqrt() as usize;
+        let longest = (shortest - width + 1).min(LONGEST_STRIDE).min(balanced.max(1));
+        // A needle whose only rare byte is at its edge has just one rare gram, so 1 is tried too.
+        let mut strides =
+            [longest, longest / 2, 16, 8, 4, 2, 1].map(|stride| stride.clamp(1, longest)).to_vec();
+        strides.sort_unstable();
+        strides.dedup();
+        let mut choices = Vec::new();
+        for stride in strides {
+            for (anchors, most) in
+                [(Anchors::Shared, MOST_GRAMS), (Anchors::Own, MOST_GRAMS_WITH_OFFSETS)]
+            {
+                let ways = [Probes::Everywhere, Probes::InRuns].map(|probes| Choice {
+                    width,
+                    stride,
+                    anchors,
+                    probes,
+                });
+                let possible = ways.into_iter().filter(|choice| {
+                    count * stride <= most
+                        && (choice.probes == Probes::Everywhere || stride <= LONGEST_STRIDE_IN_RUNS)
+                });
+                choices.extend(
+                    possible
+                        .map(|choice| (self.floor(choice), choice))
+                        .min_by(|a, b| a.0.total_cmp(&b.0)),
+                );
+            }
+        }
+        choices.sort_by(|a, b| a.0.total_cmp(&b.0));
+        choices
     }
-    pass + share * (probe / choice.stride as f64 + false_hits)
-        + build / facts.expected_bytes.max(1) as f64
-}
 
-/// What it would cost if every probe hit.
-fn hit_cost(band: &Band, choice: Choice) -> f64 {
-    let starts = if choice.anchors == Anchors::Own { 1 + choice.stride / 4 } else { choice.stride };
-    (HIT_COST + starts as f64 * candidate_cost(band)) / choice.stride as f64
+    /// Building, probing, and the filter's own false hits.
+    fn floor(&self, choice: Choice) -> f64 {
+        let (band, count) = (self.band, self.band.members.len);
+        let (grams, words) =
+            ((count * choice.stride) as f64, Blocked::words_for(choice.filter_bits(count)));
+        let (pass, share) = match choice.probes {
+            Probes::Everywhere => (0.0, 1.0),
+            Probes::InRuns => (
+                costs::runs_pass(self.workload.cpu) + costs::PLACES_IN_RUNS,
+                self.share_in_runs(choice),
+            ),
+        };
+        let hashing = match choice.spacing() {
+            Spacing::Close => costs::close_gram(choice.width),
+            Spacing::Apart => costs::lone_gram(choice.width),
+        };
+        let listing = if choice.probes == Probes::InRuns { costs::PLACE_IN_A_RUN } else { 0.0 };
+        let probing = (listing + hashing + costs::filter_probe(4 * words)) / choice.stride as f64;
+        let false_hits = Blocked::error_at(grams / words as f64) * self.if_all_hit(choice);
+        let mut build = grams * costs::gram_insert(4 * words);
+        if choice.anchors == Anchors::Own {
+            let mean_len =
+                band.shortest.midpoint(band.longest.min(2 * band.shortest)).min(FARTHEST_ANCHOR);
+            build += grams * costs::GRAM_OFFSET + (count * mean_len) as f64 * costs::GRAM_RANK;
+        }
+        pass + share * (probing + false_hits) + self.workload.for_each_byte(build)
+    }
+
+    /// The share of its probes that the sample's runs call for.
+    fn share_in_runs(&self, choice: Choice) -> f64 {
+        let Workload { cpu, sample, .. } = self.workload;
+        let starts =
+            if choice.anchors == Anchors::Own { &self.needle_runs } else { &self.window_runs };
+        let mut places = Bitmap::default();
+        places.spread(cpu, starts, choice.grams_in_a_run(self.band.window()));
+        places.count(cpu) as f64 / sample.len().max(1) as f64
+    }
+
+    /// What it would cost if every probe hit.
+    fn if_all_hit(&self, Choice { stride, anchors, .. }: Choice) -> f64 {
+        // A gram that several needles have may stand at several offsets.
+        let starts =
+            if anchors == Anchors::Own { 1.0 + stride as f64 / 4.0 } else { stride as f64 };
+        (costs::GRAM_HIT + starts * costs::candidate(self.band.window(), self.band.filter_bytes()))
+            / stride as f64
+    }
 }

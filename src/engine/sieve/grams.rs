@@ -3,27 +3,29 @@
 //! A filter holds `stride` consecutive grams of each needle. Wherever a needle stands in the text,
 //! one of those grams falls on a position that is a multiple of `stride`, so only those are probed.
 
-use super::Sifted;
+use super::gram_choice::{Anchors, Choice, Probes};
+use super::marks::Marks;
+use super::runs::Runs;
+use super::workload::Workload;
 use crate::Error;
-use crate::arch::{Cpu, GramHash, KeyBatch, Screen, prefetch};
-use crate::engine::Needles;
-use crate::engine::index::Members;
+use crate::arch::{Bitmap, Cpu, GramHash};
+use crate::engine::index::Band;
 use crate::filter::Blocked;
 use crate::memory::Store;
-use crate::workers::{Workers, pieces};
+use crate::workers::pieces;
 use std::fmt;
 use std::ops::Range;
 
-/// The size of a filter for `grams` grams. Small filters are sparser, for as long as that keeps
-/// them in the same level of cache.
-pub fn filter_bits(grams: usize) -> usize {
-    (grams * 10).max((grams * 32).min(1 << 21)).max((grams * 128).min(1 << 17))
-}
+/// The grams that one thread takes at a time, and those whose cache misses are started together.
+const PIECE: usize = 1 << 16;
+const BATCH: usize = 128;
 
 pub struct Grams {
+    choice: Choice,
     hash: GramHash,
-    screen: Option<Screen>,
     filter: Blocked,
+    /// Where it probes, unless everywhere.
+    runs: Option<Runs>,
     /// How far into its needle any gram may stand.
     offsets: Range<usize>,
     /// The same for the grams that share each hash slot; empty if all needles have one anchor.
@@ -31,30 +33,26 @@ pub struct Grams {
 }
 
 impl Grams {
-    pub fn is_screened(needles: usize, stride: usize) -> bool {
-        needles * stride <= Screen::MOST_KEYS
-    }
-
     /// Takes each member's grams from its entry in `anchors` on. One entry alone serves them all.
     pub fn build(
-        keys: &Needles,
-        members: &Members,
-        hash: GramHash,
+        band: &Band,
+        choice: Choice,
         anchors: &[u16],
-        workers: &Workers,
+        workload: Workload,
     ) -> Result<Self, Error> {
-        let stride = hash.stride();
+        let Workload { needles, workers, cpu, seed, .. } = workload;
+        let (hash, stride, count) = (choice.hash(seed), choice.stride, band.members.len);
+        let anchor = |index: usize| usize::from(anchors[index.min(anchors.len() - 1)]);
         let grams_of = |index: usize| {
-            let start = keys.span(members.get(index)).start;
-            let anchor = usize::from(anchors[index.min(anchors.len() - 1)]);
-            (anchor..anchor + stride)
-                .map(move |offset| (offset, hash.key(&keys.bytes, start + offset)))
+            let start = needles.span(band.members.get(index)).start;
+            (anchor(index)..anchor(index) + stride)
+                .map(move |offset| (offset, hash.key(&needles.bytes, start + offset)))
         };
-        let mut filter = Blocked::new(filter_bits(members.len * stride))?;
+        let mut filter = Blocked::new(choice.filter_bits(count))?;
         let writer = filter.writer();
-        workers.map(pieces(0..members.len, (1 << 16) / stride), |piece| {
+        workers.map(pieces(0..count, PIECE / stride), |piece| {
             let mut waiting = Vec::new();
-            for batch in pieces(piece, 128usize.div_ceil(stride)) {
+            for batch in pieces(piece, BATCH.div_ceil(stride)) {
                 for index in batch {
                     waiting.extend(
                         grams_of(index).map(|(_, key)| key).inspect(|&key| writer.prefetch(key)),
@@ -64,79 +62,74 @@ impl Grams {
             }
         });
 
+        let mut runs = (choice.probes == Probes::InRuns).then(|| Runs::of(band));
         let mut offsets_by_slot = Store::<[u16; 2]>::default();
-        if anchors.len() > 1 {
-            offsets_by_slot.set_len((members.len * stride * 3).max(1 << 12))?;
-            for (offset, hash) in (0..members.len).flat_map(grams_of) {
-                let (offset, slot) = (offset as u16, slot(hash, offsets_by_slot.len()));
+        if choice.anchors == Anchors::Own {
+            offsets_by_slot.set_len((count * stride * 3).max(1 << 12))?;
+            for (offset, key) in (0..count).flat_map(grams_of) {
+                let (offset, slot) = (offset as u16, slot(key, offsets_by_slot.len()));
                 let [start, end] = &mut offsets_by_slot[slot];
                 *start = if *end == 0 { offset } else { offset.min(*start) };
                 *end = (offset + 1).max(*end);
             }
+            if let Some(runs) = &mut runs {
+                let up_to_last_gram = (0..count).map(|index| {
+                    let span = needles.span(band.members.get(index));
+                    span.start..span.end.min(span.start + anchor(index) + stride - 1 + choice.width)
+                });
+                runs.alphabet.add_spans(cpu, &needles.bytes, up_to_last_gram);
+            }
         }
         let [first, last] =
             [anchors.iter().min(), anchors.iter().max()].map(|a| a.map_or(0, |&a| usize::from(a)));
-        let screen = Self::is_screened(members.len, stride)
-            .then(|| Screen::new((0..members.len).flat_map(grams_of).map(|(_, key)| key)));
-        Ok(Self { hash, screen, filter, offsets: first..last + stride, offsets_by_slot })
+        Ok(Self { choice, hash, filter, runs, offsets: first..last + stride, offsets_by_slot })
     }
 
     /// Marks those of the first `len` positions of `text` that a gram in the filter points back to.
-    pub fn mark(
-        &self,
-        cpu: Cpu,
-        text: &[u8],
-        len: usize,
-        Sifted { bits, starts: hits, keys, .. }: &mut Sifted,
-    ) {
-        let probed = self.offsets.start + self.hash.stride() - 1..len + self.offsets.end - 1;
-        self.hash.probe(cpu, (self.screen.as_ref(), &self.filter.words), text, probed, keys, hits);
-        bits.clear(if hits.is_empty() { 0 } else { len });
-        let hits = hits.as_chunks().0;
-        hits.iter().for_each(|&[_, key]| {
-            prefetch(&self.offsets_by_slot, slot(key, self.offsets_by_slot.len()))
-        });
-        for (at, key) in hits.iter().map(|&[at, key]| (at as usize, key)) {
-            let offsets = if self.offsets_by_slot.is_empty() {
-                self.offsets.clone()
-            } else {
-                let [start, end] = self.offsets_by_slot[slot(key, self.offsets_by_slot.len())];
-                start.into()..end.into()
-            };
-            bits.set(
-                (at + 1).saturating_sub(offsets.end)
-                    ..(at + 1).saturating_sub(offsets.start).min(len),
-            );
-        }
+    pub fn mark(&self, cpu: Cpu, text: &[u8], len: usize, marks: &mut Marks) {
+        let Marks { bits, other_bits: run_starts, starts: places, hits, keys } = marks;
+        let (filter, stride) = (&self.filter.words, self.choice.stride);
+        let Some(runs) = &self.runs else {
+            let probed = self.offsets.start + stride - 1..len + self.offsets.end - 1;
+            self.hash.probe_range(cpu, filter, text, probed, keys, hits);
+            return self.point_back(hits.as_chunks_mut().0, 0, len, bits);
+        };
+        let (skipped, reach) = match self.choice.anchors {
+            Anchors::Shared => (self.offsets.start, len),
+            Anchors::Own => (0, len + self.offsets.end),
+        };
+        runs.mark(cpu, text, reach, run_starts);
+        bits.spread(cpu, run_starts, self.choice.grams_in_a_run(runs.window));
+        bits.keep_every(stride);
+        bits.list(cpu, places);
+        self.hash.probe_places(
+            cpu,
+            filter,
+            text.get(skipped..).unwrap_or_default(),
+            places,
+            keys,
+            hits,
+        );
+        self.point_back(hits.as_chunks_mut().0, skipped, len, bits);
+        bits.intersect(run_starts);
     }
 
-    /// Keeps those of the `len` positions marked in `sifted` that a gram in the filter points back to.
-    pub fn narrow(
-        &self,
-        cpu: Cpu,
-        text: &[u8],
-        len: usize,
-        Sifted { bits, starts: groups, keys, other_bits }: &mut Sifted,
-    ) {
-        // One probe speaks for each `stride` starts in a row.
-        let (stride, probed) =
-            (self.hash.stride(), text.get(self.offsets.end - 1..).unwrap_or_default());
-        other_bits.mark_groups(bits, stride);
-        other_bits.list(cpu, groups);
-        other_bits.clear(len.next_multiple_of(stride));
-        for batch in groups.chunks(KeyBatch::SIZE) {
-            self.hash.hash_each(cpu, probed, batch, &mut keys.keys);
-            keys.probe(
-                cpu,
-                &self.filter.words,
-                batch.len(),
-                #[inline(always)]
-                |index, _| {
-                    other_bits.set(batch[index] as usize..batch[index] as usize + stride);
-                },
-            );
+    /// Marks where the needles of `hits` may start. Their positions count from `base`. Each hit
+    /// becomes that range first, in a loop whose cache misses can overlap.
+    #[inline(never)]
+    fn point_back(&self, hits: &mut [[u32; 2]], base: usize, len: usize, bits: &mut Bitmap) {
+        bits.clear(if hits.is_empty() { 0 } else { len });
+        let by_slot = &*self.offsets_by_slot;
+        for hit in &mut *hits {
+            let [at, key] = *hit;
+            let Range { start, end } = match by_slot.get(slot(key, by_slot.len())) {
+                Some(&[start, end]) => start.into()..end.into(),
+                None => self.offsets.clone(),
+            };
+            let after = base + at as usize + 1;
+            *hit = [after.saturating_sub(end) as u32, after.saturating_sub(start).min(len) as u32];
         }
-        bits.intersect(other_bits);
+        hits.iter().for_each(|&[start, end]| bits.set(start as usize..end as usize));
     }
 }
 
@@ -148,7 +141,10 @@ fn slot(key: u32, slots: usize) -> usize {
 
 impl fmt::Display for Grams {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let which = if self.offsets_by_slot.is_empty() { "aligned" } else { "rarest" };
+        if let Some(runs) = &self.runs {
+            write!(f, "in {runs}, ")?;
+        }
+        let which = if self.choice.anchors == Anchors::Shared { "aligned" } else { "rarest" };
         let (width, stride, bytes) =
             (self.hash.width(), self.hash.stride(), size_of_val(&*self.filter.words));
         write!(f, "{which} {width}-grams probed every {stride} bytes in a filter of {bytes} bytes")

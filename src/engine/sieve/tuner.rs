@@ -3,7 +3,7 @@
 //! A good plan needs a sample and takes time that only a long text repays. So a search starts on a
 //! plan made from the needles alone, and makes a better one each time the text outgrows it.
 
-use super::Plan;
+use super::kinds::Plan;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::*};

@@ -9,7 +9,7 @@ use std::ops::Range;
 const SHORTEST_REACH: usize = 32;
 
 /// Once lines have proved full of matches, they are taken to be for this many blocks.
-const CROWDED_BLOCKS: usize = 256;
+const DENSE_BLOCKS: usize = 256;
 
 /// A position in the matches of one text, and the memory to find more. It can be reused.
 #[derive(Default)]
@@ -25,13 +25,13 @@ pub struct Cursor {
     /// The caller skips the rest of a line after its first match.
     pub wants_lines: bool,
     /// For how many more blocks lines are taken to be full of matches.
-    crowded: usize,
+    dense_blocks: usize,
 }
 
 impl Cursor {
     /// Starts on the matches that begin in `range`. The text around it still counts.
     pub fn start(&mut self, range: Range<usize>) {
-        self.scratch.confirmer.clear();
+        self.scratch.confirmer.found.clear();
         (self.unsearched, self.next, self.taken) = (range, 0, 0);
     }
 
@@ -62,10 +62,10 @@ impl Cursor {
         let shortest = SHORTEST_REACH.min(longest);
         let found = self.scratch.confirmer.found.len();
         let (was_wasteful, was_lean) = (found > 6 * self.taken, found <= 3 * self.taken);
-        self.crowded = match self.crowded {
-            0 if self.wants_lines && !was_lean => CROWDED_BLOCKS,
-            crowded if self.wants_lines && found > 0 => crowded.saturating_sub(1),
-            crowded if self.wants_lines => crowded.saturating_sub(CROWDED_BLOCKS / 8),
+        self.dense_blocks = match self.dense_blocks {
+            0 if self.wants_lines && !was_lean => DENSE_BLOCKS,
+            left if self.wants_lines && found > 0 => left.saturating_sub(1),
+            left if self.wants_lines => left.saturating_sub(DENSE_BLOCKS / 8),
             _ => 0,
         };
         self.reach = match self.reach {
@@ -78,7 +78,7 @@ impl Cursor {
             self.reach = self.reach.clamp(shortest, longest);
             let block =
                 self.unsearched.start..self.unsearched.end.min(self.unsearched.start + self.reach);
-            let effort = match self.crowded {
+            let effort = match self.dense_blocks {
                 _ if self.reach == shortest => Effort::All,
                 0 => Effort::AllOrGiveUp,
                 _ => Effort::OneInEachLine,

@@ -5,6 +5,7 @@ mod block;
 mod cursor;
 mod finder;
 mod fold_needles;
+mod layout;
 mod long_line;
 mod saved;
 mod scan;
@@ -18,9 +19,10 @@ pub use cursor::Cursor;
 
 use crate::Error;
 use crate::engine::Needles;
-use crate::engine::index::{Counts, Index};
-use crate::engine::sieve::{self, Plan, Tuner};
-use crate::pattern::Options;
+use crate::engine::index::{Index, Settings};
+use crate::engine::scan::{Counts, LazyAutomaton};
+use crate::engine::sieve::{self, Plan, Sieve, Tuner, Workload};
+use crate::pattern::{Engine, Options};
 use crate::text::case::{Folder, Folding};
 use fold_needles::fold_needles;
 use std::sync::Mutex;
@@ -32,6 +34,8 @@ pub struct Literals {
     pub(crate) index: Index,
     pub(crate) options: Options,
     pub(super) tuner: Tuner,
+    /// One for each band.
+    automata: Vec<LazyAutomaton>,
     /// For each band, what all searches so far have counted.
     pub(super) counts: Mutex<Vec<Counts>>,
     seed: u64,
@@ -40,12 +44,11 @@ pub struct Literals {
 impl Literals {
     pub(crate) fn build(needles: Needles, options: Options) -> Result<Self, Error> {
         let folded = fold_needles(&needles, options.folding(), options.cpu, &options.workers)?;
-        let index = Index::build(
-            &needles,
-            folded.as_ref().unwrap_or(&needles),
-            &options,
-            options.draw_seed(),
-        )?;
+        let searched = folded.as_ref().unwrap_or(&needles);
+        let Options { cpu, ref workers, sizes, .. } = options;
+        let (layout, seed) = (layout::choose(searched, &options), options.draw_seed());
+        let index =
+            Index::build(&needles, searched, Settings { layout, seed, cpu, workers, sizes })?;
         Ok(Self::assemble(needles, folded, index, options))
     }
 
@@ -56,11 +59,14 @@ impl Literals {
         index: Index,
         options: Options,
     ) -> Self {
-        let (keys, seed) = (folded.as_ref().unwrap_or(&needles), options.draw_seed());
-        let facts = sieve::Facts { keys, options: &options, seed, sample: &[], expected_bytes: 0 };
-        let tuner = Tuner::new(sieve::plan(&index.bands, facts));
+        let (searched, seed) = (folded.as_ref().unwrap_or(&needles), options.draw_seed());
+        let Options { cpu, ref workers, .. } = options;
+        let workload =
+            Workload { needles: searched, sample: &[], expected_bytes: 0, seed, cpu, workers };
+        let tuner = Tuner::new(plan(&index, options.engine, workload));
+        let automata = index.bands.iter().map(|_| LazyAutomaton::default()).collect();
         let counts = Mutex::new(vec![Counts::default(); index.bands.len()]);
-        Self { needles, folded, index, options, tuner, counts, seed }
+        Self { needles, folded, index, options, tuner, automata, counts, seed }
     }
 
     /// The sorted ids of the needles that repeat an earlier one, and so are never reported.
@@ -68,7 +74,8 @@ impl Literals {
         self.index.repeats(&self.needles)
     }
 
-    pub(super) fn keys(&self) -> &Needles {
+    /// The needles as they are to be found.
+    fn searched(&self) -> &Needles {
         self.folded.as_ref().unwrap_or(&self.needles)
     }
 
@@ -88,8 +95,27 @@ impl Literals {
         if options.folding() != Folding::None {
             sample = Folder::default().fold(options.folding(), options.cpu, sample, &mut buffer);
         }
-        let facts =
-            sieve::Facts { keys: self.keys(), options, seed: self.seed, sample, expected_bytes };
-        sieve::plan(&self.index.bands, facts)
+        let Options { cpu, ref workers, .. } = *options;
+        let workload = Workload {
+            needles: self.searched(),
+            sample,
+            expected_bytes,
+            seed: self.seed,
+            cpu,
+            workers,
+        };
+        plan(&self.index, options.engine, workload)
+    }
+}
+
+fn plan(index: &Index, engine: Engine, workload: Workload) -> Plan {
+    let bands = index.bands.iter();
+    match engine {
+        Engine::Auto => sieve::plan(&index.bands, workload),
+        Engine::Rolling => bands.map(|_| Sieve::Off).collect(),
+        #[cfg(test)]
+        Engine::Forced(kind) => {
+            bands.map(|band| sieve::forced(kind, band, workload).unwrap_or(Sieve::Off)).collect()
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The plan, the sizes and the counts, in words.
 
 use super::Literals;
-use crate::engine::index::Counts;
+use crate::engine::scan::Counts;
 use crate::filter::Filter;
 
 impl Literals {
@@ -14,7 +14,8 @@ impl Literals {
             self.needles.len()
         )];
         let counts = self.counts.lock().map(|counts| counts.clone()).unwrap_or_default();
-        for ((band, sieve), counts) in self.index.bands.iter().zip(self.tuner.plan()).zip(counts) {
+        for (index, (band, counts)) in self.index.bands.iter().zip(counts).enumerate() {
+            let sieve = &self.tuner.plan()[index];
             let plan = if band.whole {
                 "hashed whole".into()
             } else {
@@ -24,13 +25,16 @@ impl Literals {
                 "plan for {} needles of {} to {} bytes: {plan}",
                 band.members.len, band.shortest, band.longest
             ));
+            lines.extend(
+                self.automata[index].get().map(|sieve| format!("  among near misses: {sieve}")),
+            );
             let tables: usize = band.tables.iter().map(|table| size_of_val(&*table.buckets)).sum();
             let (filter, tables, levels) =
                 (band.filter.bits() / 8, tables + size_of_val(&*band.nodes), band.tables.len());
             lines.push(format!(
                 "  sizes: filter {filter} bytes, table {tables} bytes in {levels} levels"
             ));
-            let Counts { positions, hashed, filtered, in_table, compared, equal } = counts;
+            let Counts { positions, hashed, filtered, in_table, compared, equal, .. } = counts;
             lines.push(format!(
                 "  candidates: {positions} positions, {hashed} hashed, {filtered} past the filter, \
                  {in_table} in the table, {compared} compared, {equal} equal"

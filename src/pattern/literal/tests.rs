@@ -4,6 +4,8 @@
 use super::*;
 use crate::arch::Cpu;
 use crate::engine::Needles;
+use crate::engine::scan::Switch;
+use crate::engine::sieve::Kind;
 use crate::engine::{Match, index};
 use crate::pattern::{Boundary, Engine, Sizes};
 use crate::text::LineEnds;
@@ -12,14 +14,16 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-const ENGINES: [Engine; 7] = [
+const ENGINES: [Engine; 9] = [
     Engine::Auto,
     Engine::Rolling,
-    Engine::Pair,
-    Engine::Shuffle,
-    Engine::Runs,
-    Engine::Grams,
-    Engine::GramsInRuns,
+    Engine::Forced(Kind::Pair),
+    Engine::Forced(Kind::Shuffle),
+    Engine::Forced(Kind::Bigrams),
+    Engine::Forced(Kind::Runs),
+    Engine::Forced(Kind::Grams),
+    Engine::Forced(Kind::GramsInRuns),
+    Engine::Forced(Kind::Automaton),
 ];
 
 /// Characters that are equal when case is ignored stand together.
@@ -41,10 +45,10 @@ fn inputs(rng: &mut SmallRng, alphabet: &str) -> (Vec<String>, String) {
             .unwrap();
     let stem = if rng.random_ratio(1, 3) { word(rng, alphabet, longest) } else { String::new() };
     // Nested needles follow one long string for a while, and may then leave it.
-    let spine = rng.random_ratio(1, 3).then(|| word(rng, alphabet, 3).repeat(longest.min(40)));
-    let mut needle = || match &spine {
-        Some(spine) => {
-            let along: String = spine.chars().take(rng.random_range(1..=spine.len())).collect();
+    let pivot = rng.random_ratio(1, 3).then(|| word(rng, alphabet, 3).repeat(longest.min(40)));
+    let mut needle = || match &pivot {
+        Some(pivot) => {
+            let along: String = pivot.chars().take(rng.random_range(1..=pivot.len())).collect();
             if rng.random() { along } else { along + &word(rng, alphabet, 2) }
         }
         None => word(rng, alphabet, longest),
@@ -236,17 +240,12 @@ fn words_in_any_script_are_looked_up_whole() {
 
 #[test]
 fn each_sieve_can_be_forced() {
-    let names = [
-        (Engine::Rolling, "no sieve"),
-        (Engine::Pair, "pair"),
-        (Engine::Shuffle, "shuffle"),
-        (Engine::Runs, "runs"),
-        (Engine::Grams, "grams"),
-        (Engine::GramsInRuns, "in runs"),
-    ];
-    for (engine, name) in names {
+    let names =
+        ["", "no sieve", "pair", "shuffle", "bigram", "runs", "-grams", "in runs", "automaton"];
+    for (engine, name) in ENGINES.into_iter().zip(names).skip(1) {
         assert!(
-            build(&["a needle"], Options { engine, ..Options::default() }).describe()[1]
+            build(&["a needle"], Options { engine, seed: Some(1), ..Options::default() })
+                .describe()[1]
                 .contains(name)
         );
     }
@@ -254,11 +253,13 @@ fn each_sieve_can_be_forced() {
 
 #[test]
 fn a_sieve_that_passes_everything_turns_itself_off() {
-    let matcher =
-        build(&["abababab", "babababb"], Options { engine: Engine::Runs, ..Options::default() });
+    let matcher = build(
+        &["abababab", "babababb"],
+        Options { engine: Engine::Forced(Kind::Runs), ..Options::default() },
+    );
     let mut scratch = block::BlockScratch::default();
     matcher.search_block(&[b'a'; 5000], 0..4096, block::Effort::All, &mut scratch);
-    assert!(scratch.bands[0].resting > 0);
+    assert!(matches!(scratch.bands[0].switch, Switch::NoSieve(_)));
 }
 
 #[test]
@@ -278,7 +279,7 @@ fn a_list_built_on_many_threads_finds_each_needle_once() {
 }
 
 #[test]
-fn a_flood_of_matches_is_taken_in_small_blocks() {
+fn very_many_matches_are_taken_in_small_blocks() {
     let needles: Vec<String> = (1..=300).map(|len| "a".repeat(len)).collect();
     let text = "b".repeat(100_000) + &"a".repeat(3000);
     let count = build(&needles, Options::default()).find_overlapping_iter(text.as_bytes()).count();
@@ -317,4 +318,26 @@ fn ignoring_case_never_matches_half_a_character() {
     let found: Vec<_> =
         matcher.find_iter(b"\xd0\x90 \xd0\xb0 \xb0").map(|found| found.start).collect();
     assert_eq!(found, [6]);
+}
+
+#[test]
+fn needles_that_almost_match_everywhere_are_seldom_compared() {
+    let needles = Vec::from_iter((1..=100).map(|len| "a".repeat(len) + "b" + &"a".repeat(120)));
+    let near_misses = ("a".repeat(119) + "b").repeat(4000);
+    let text = [&near_misses, "a", &near_misses].concat();
+    let matcher = build(&needles, Options::default());
+    let (mut cursor, mut found) = (Cursor::default(), Vec::new());
+    matcher.scan(
+        text.as_bytes(),
+        0..text.len(),
+        crate::pattern::Want::Overlapping,
+        &mut cursor,
+        |hit| {
+            found.push(hit.needle);
+            hit.start
+        },
+    );
+    assert!(found.into_iter().eq((0..100).rev()));
+    cursor.report(&matcher);
+    assert!(matcher.counts.lock().unwrap()[0].compared < text.len() as u64 / 10);
 }

@@ -1,18 +1,18 @@
 //! Searching a block with each band in turn.
 
 use super::{BlockScratch, Effort, LONGEST_COMPARED_AT_ONCE, MARGIN, units};
-use crate::engine::index::{Counts, Layout, Probe};
-use crate::engine::sieve::{Sieve, Sifted};
+use crate::engine::scan::{BandSearch, Counts};
+use crate::engine::sieve::{Marks, Sieve};
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Engine};
 use crate::text::word::WORD;
 use std::ops::Range;
 
-/// A sieve that passes most of a block only adds to the cost, so it rests for this many blocks.
-const REST: u8 = 32;
-
 /// How many candidates of a line are tried one at a time, before all the rest are.
 const ROUNDS: usize = 4;
+
+/// A round's passes over the bitmaps cost about as much as one candidate in this many bytes.
+const BYTES_FOR_A_CANDIDATE: usize = 64;
 
 impl Literals {
     pub(super) fn search_bands(
@@ -22,7 +22,7 @@ impl Literals {
         effort: Effort,
         scratch: &mut BlockScratch,
     ) {
-        let cpu = self.options.cpu;
+        let (cpu, needles, hash) = (self.options.cpu, self.searched(), &self.index.hash);
         if effort == Effort::OneInEachLine {
             self.options.line_ends.as_set().complement().mark(
                 cpu,
@@ -31,31 +31,54 @@ impl Literals {
             );
         }
         for (index, band) in self.index.bands.iter().enumerate() {
-            let probe = Probe { band, keys: self.keys(), hash: &self.index.hash, cpu, text };
+            let search = BandSearch { band, needles, hash, cpu, text, base: block.start };
             scratch.confirmer.counts =
                 Counts { positions: block.len() as u64, ..Counts::default() };
             if band.whole || band.shortest == 0 && self.options.boundary == Boundary::None {
-                self.search_units(probe, block.clone(), scratch);
-            } else if effort == Effort::OneInEachLine && band.shortest > 0 {
-                self.search_open_lines(probe, index, block.clone(), scratch);
-            } else if let Some(is_sieved) = self.sift(probe, index, block.clone(), scratch) {
-                scratch.sifted.bits.list(cpu, &mut scratch.sifted.starts);
-                self.confirm(probe, index, block.clone(), is_sieved, effort, scratch);
+                self.search_units(search, block.clone(), scratch);
+            } else if let Some(len) = self.starts_that_fit(search, block.end) {
+                let automaton = &self.automata[index];
+                let sieve =
+                    scratch.bands[index].switch.sieve(&self.tuner.plan()[index], automaton, len);
+                if effort == Effort::OneInEachLine && band.shortest > 0 {
+                    self.search_open_lines(search, sieve, len, scratch);
+                } else {
+                    self.search_all(search, sieve, len, scratch);
+                }
+                if self.options.engine != Engine::Rolling && band.has_sieve() {
+                    scratch.bands[index].switch.update(
+                        &scratch.confirmer.counts,
+                        automaton,
+                        search,
+                    );
+                }
             }
             scratch.bands[index].counts += scratch.confirmer.counts;
         }
     }
 
+    /// How many positions from the base to `end` leave room for a needle, if any do.
+    fn starts_that_fit(
+        &self,
+        BandSearch { band, text, base, .. }: BandSearch,
+        end: usize,
+    ) -> Option<usize> {
+        // The empty needle may also stand at the very end of an unfinished line.
+        let reaches_end = end == text.len() && self.options.line_ends.is_unfinished(text);
+        let end =
+            (end + usize::from(reaches_end)).min((text.len() + 1).saturating_sub(band.shortest));
+        end.checked_sub(base).filter(|&len| len > 0)
+    }
+
     fn search_units(
         &self,
-        probe: Probe,
+        search: BandSearch,
         block: Range<usize>,
-        BlockScratch { confirmer, sifted, spans, .. }: &mut BlockScratch,
+        BlockScratch { confirmer, marks, spans, .. }: &mut BlockScratch,
     ) {
-        let (Probe { band, cpu, text, .. }, known) = (probe, confirmer.found.len());
+        let (BandSearch { band, cpu, text, .. }, known) = (search, confirmer.found.len());
         if self.options.boundary.is_about_words() {
-            let unicode = self.index.layout == Layout::UnicodeWords;
-            units::words(unicode, cpu, text, block, band.longest + 1, sifted, spans);
+            units::words(self.index.layout, cpu, text, block, band.longest + 1, marks, spans);
         } else {
             units::lines(
                 self.options.line_ends,
@@ -63,7 +86,7 @@ impl Literals {
                 text,
                 block,
                 band.longest + MARGIN,
-                sifted,
+                marks,
                 spans,
             );
         }
@@ -73,94 +96,90 @@ impl Literals {
             // The empty needle is everywhere; once for each line says as much.
             spans.iter_mut().for_each(|line| line.end = line.start);
         }
-        confirmer.in_spans(probe, spans);
+        confirmer.in_spans(search, spans);
         self.keep_bounded(text, &mut confirmer.found, known);
+    }
+
+    /// Finds every match at the first `len` positions.
+    fn search_all(
+        &self,
+        search: BandSearch,
+        sieve: &Sieve,
+        len: usize,
+        scratch: &mut BlockScratch,
+    ) {
+        if let Sieve::Off = sieve {
+            let known = scratch.confirmer.found.len();
+            scratch.confirmer.everywhere(search, len);
+            return self.keep_bounded(search.text, &mut scratch.confirmer.found, known);
+        }
+        sieve.mark(search.cpu, &search.text[search.base..], len, &mut scratch.marks);
+        scratch.marks.bits.list(search.cpu, &mut scratch.marks.starts);
+        self.confirm_listed(search, scratch);
     }
 
     /// Where lines are full of matches, tries the first candidate of every line, then the second of
     /// those still without a match, and so on.
     fn search_open_lines(
         &self,
-        probe: Probe,
-        index: usize,
-        block: Range<usize>,
+        search: BandSearch,
+        sieve: &Sieve,
+        len: usize,
         scratch: &mut BlockScratch,
     ) {
-        if scratch.open.count(probe.cpu) == 0
-            || self.sift(probe, index, block.clone(), scratch).is_none()
-        {
+        let BandSearch { cpu, text, base, .. } = search;
+        if scratch.open.count(cpu) == 0 {
             return;
         }
+        sieve.mark(cpu, &text[base..], len, &mut scratch.marks);
         for round in 0..=ROUNDS {
-            let Sifted { bits, other_bits: firsts, starts, .. } = &mut scratch.sifted;
+            let Marks { bits, other_bits: firsts, starts, .. } = &mut scratch.marks;
             bits.intersect(&scratch.open);
-            if round < ROUNDS {
+            let is_last = round == ROUNDS || bits.count(cpu) < len / BYTES_FOR_A_CANDIDATE;
+            if is_last {
+                bits.list(cpu, starts);
+            } else {
                 firsts.take_firsts(bits, &scratch.open);
+                firsts.list(cpu, starts);
             }
-            if round < ROUNDS { firsts } else { bits }.list(probe.cpu, starts);
             if starts.is_empty() {
                 return;
             }
             let known = scratch.confirmer.found.len();
-            self.confirm(probe, index, block.clone(), true, Effort::OneInEachLine, scratch);
+            self.confirm_listed(search, scratch);
+            let matched = &mut scratch.marks.other_bits;
+            matched.clear(scratch.open.capacity());
             scratch.confirmer.found[known..]
                 .iter()
-                .for_each(|found| scratch.open.clear_run(found.start - block.start));
+                .for_each(|found| matched.insert(found.start - base));
+            scratch.open.clear_runs_from(matched);
+            if is_last {
+                return;
+            }
         }
     }
 
-    /// Marks the band's candidates, and says whether its sieve was on. `None` if no needle fits.
-    fn sift(
-        &self,
-        Probe { band, text, cpu, .. }: Probe,
-        index: usize,
-        block: Range<usize>,
-        scratch: &mut BlockScratch,
-    ) -> Option<bool> {
-        // The empty needle may also stand at the very end of an unfinished line.
-        let reaches_end = block.end == text.len() && self.options.line_ends.is_unfinished(text);
-        let end = (block.end + usize::from(reaches_end))
-            .min((text.len() + 1).saturating_sub(band.shortest));
-        let len = end.checked_sub(block.start).filter(|&len| len > 0)?;
-        let resting = &mut scratch.bands[index].resting;
-        let sieve = if *resting > 0 { &Sieve::Off } else { &self.tuner.plan()[index] };
-        *resting = resting.saturating_sub(1);
-        sieve.mark(cpu, &text[block.start..], len, &mut scratch.sifted);
-        Some(!matches!(sieve, Sieve::Off))
-    }
-
     /// Finds the matches at the listed candidates.
-    fn confirm(
-        &self,
-        probe: Probe,
-        index: usize,
-        block: Range<usize>,
-        is_sieved: bool,
-        effort: Effort,
-        scratch: &mut BlockScratch,
-    ) {
-        let (
-            Probe { band, text, .. },
-            BlockScratch { confirmer, sifted: Sifted { starts, .. }, bands, .. },
-        ) = (probe, scratch);
+    fn confirm_listed(&self, search: BandSearch, scratch: &mut BlockScratch) {
+        let BandSearch { band, text, base, .. } = search;
+        let BlockScratch { confirmer, marks: Marks { starts, .. }, .. } = scratch;
         let known = confirmer.found.len();
-        if is_sieved
-            && band.members.len == 1
+        if starts.is_empty() {
+            return;
+        }
+        if band.members.len == 1
             && band.longest <= LONGEST_COMPARED_AT_ONCE
             && self.options.engine != Engine::Rolling
         {
-            confirmer.compare_only_needle(probe, block.start, starts);
+            confirmer.compare_only_needle(search, starts);
         } else {
-            if is_sieved && block.len() >= 1024 && starts.len() > block.len() / 4 * 3 {
-                bands[index].resting = REST;
-            }
             if self.options.boundary.is_about_words() {
                 let follows_word = |at: usize| {
                     text.get(at.wrapping_sub(1)).is_some_and(|&byte| WORD.contains(byte))
                 };
-                starts.retain(|start| !follows_word(block.start + start as usize));
+                starts.retain(|start| !follows_word(base + start as usize));
             }
-            confirmer.at_starts(probe, block.start, starts, !is_sieved, effort != Effort::All);
+            confirmer.at_starts(search, starts);
         }
         self.keep_bounded(text, &mut confirmer.found, known);
     }

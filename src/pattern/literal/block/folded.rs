@@ -2,8 +2,8 @@
 
 use super::{BlockScratch, Effort, LONGEST_COMPARED_AT_ONCE, MARGIN};
 use crate::engine::Match;
-use crate::engine::index::Counts;
-use crate::engine::sieve::{Sieve, Sifted};
+use crate::engine::scan::Counts;
+use crate::engine::sieve::{Marks, Sieve};
 use crate::pattern::literal::Literals;
 use crate::text::case::Folding;
 use std::mem;
@@ -47,19 +47,19 @@ impl Literals {
         block: Range<usize>,
         scratch: &mut BlockScratch,
     ) -> bool {
-        let (keys, cpu) = (self.keys(), self.options.cpu);
+        let (needles, cpu) = (self.searched(), self.options.cpu);
         let [Sieve::Pair(pair)] = &self.tuner.plan()[..] else { return false };
-        let (needle, seen) = (keys.get(0), &text[block.start..]);
+        let (needle, seen) = (needles.get(0), &text[block.start..]);
         let is_unicode = self.options.folding() == Folding::Unicode;
         // The Kelvin sign and the long s are the only other characters that fold to ASCII.
         let needs_ascii = is_unicode && memchr::memchr2(b'k', b's', needle).is_some();
-        if keys.len() > 1
+        if needles.len() > 1
             || needle.len() > LONGEST_COMPARED_AT_ONCE
             || is_unicode && !needle.is_ascii()
         {
             return false;
         }
-        let Sifted { bits, starts, .. } = &mut scratch.sifted;
+        let Marks { bits, starts, .. } = &mut scratch.marks;
         let edge = |at: usize| seen[at..seen.len().min(at + needle.len())].is_ascii();
         let is_ascii = pair.mark_any_case(cpu, seen, block.len(), bits);
         if needs_ascii && !(is_ascii && edge(0) && edge(block.len())) {

@@ -4,10 +4,11 @@ mod bands;
 mod folded;
 mod units;
 
-use crate::arch::Bitmap;
+use crate::arch::{Bitmap, keep_passing};
 use crate::engine::Match;
-use crate::engine::index::{Confirmer, Counts, Layout, SHORT_LIST};
-use crate::engine::sieve::Sifted;
+use crate::engine::index::{Layout, SHORT_LIST};
+use crate::engine::scan::{Confirmer, Counts, Sorter, Switch};
+use crate::engine::sieve::Marks;
 use crate::pattern::Boundary;
 use crate::pattern::literal::Literals;
 use crate::text::case::{Folder, Folding, MOST_SHRINKAGE};
@@ -20,11 +21,14 @@ pub const MARGIN: usize = 16;
 /// Up to this length, comparing a lone needle is quicker than hashing it.
 const LONGEST_COMPARED_AT_ONCE: usize = 256;
 
+/// Matches that cost more than this, in bytes compared, are too many to hold at once.
+const MOST_WORK: usize = 1 << 26;
+
 /// How much of a block's matches the caller needs.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
     All,
-    /// All, unless they are a flood: then the block is given up, to be done again in smaller parts.
+    /// All, unless they are too many: then the block is given up, to be done again in smaller parts.
     AllOrGiveUp,
     /// At least one in each line that has any, or as `AllOrGiveUp`.
     OneInEachLine,
@@ -35,9 +39,10 @@ pub enum Effort {
 pub struct BlockScratch {
     pub confirmer: Confirmer,
     pub bands: Vec<BandState>,
-    sifted: Sifted,
+    marks: Marks,
     /// The positions in lines that have no match yet.
     open: Bitmap,
+    sorter: Sorter,
     spans: Vec<Range<usize>>,
     folder: Folder,
     folded: Vec<u8>,
@@ -46,8 +51,7 @@ pub struct BlockScratch {
 #[derive(Clone, Default)]
 pub struct BandState {
     pub counts: Counts,
-    /// For how many more blocks its sieve is off.
-    pub resting: u8,
+    pub switch: Switch,
 }
 
 impl Literals {
@@ -58,7 +62,7 @@ impl Literals {
     }
 
     /// Leaves the matches that start in `block` in the confirmer: by start, longest first, then by
-    /// id. Returns false if it gave up.
+    /// id. One in each line is sorted by start alone. Returns false if it gave up.
     pub(super) fn search_block(
         &self,
         text: &[u8],
@@ -66,7 +70,7 @@ impl Literals {
         mut effort: Effort,
         scratch: &mut BlockScratch,
     ) -> bool {
-        scratch.confirmer.clear();
+        scratch.confirmer.reset(if effort == Effort::All { usize::MAX } else { MOST_WORK });
         scratch.bands.resize(self.index.bands.len(), BandState::default());
         // Only a needle that is not UTF-8 can cut a character.
         let keeps_characters =
@@ -81,7 +85,7 @@ impl Literals {
                 && self.search_without_folding(text, block.clone(), scratch) => {}
             _ => self.search_folded(text, block, effort, scratch),
         }
-        if effort != Effort::All && scratch.confirmer.is_flooded() {
+        if scratch.confirmer.gave_up() {
             return false;
         }
         let found = &mut scratch.confirmer.found;
@@ -91,8 +95,14 @@ impl Literals {
             });
         }
         if !found.is_sorted_by(|a, b| a.start < b.start) {
-            found.sort_by_key(Match::order);
-            self.drop_repeats(found);
+            scratch.sorter.sort_by_start(self.options.cpu, found);
+            if effort != Effort::OneInEachLine && !found.is_sorted_by(|a, b| a.start < b.start) {
+                found
+                    .chunk_by_mut(|a, b| a.start == b.start)
+                    .filter(|ties| ties.len() > 1)
+                    .for_each(|ties| ties.sort_unstable_by_key(Match::order));
+                self.drop_repeats(found);
+            }
         }
         true
     }
@@ -102,11 +112,19 @@ impl Literals {
         let is_bounded_already =
             self.index.layout == Layout::Whole || self.options.boundary == Boundary::None;
         if !is_bounded_already || self.needles.contents.nul {
-            found.extract_if(from.., |found| !self.is_bounded(text, found)).for_each(drop);
+            let (boundary, has_nul) = (self.options.boundary, self.needles.contents.nul);
+            let kept = keep_passing(
+                &mut found[from..],
+                #[inline(always)]
+                |found| {
+                    !has_nul && boundary.surely_allows(text, found.range())
+                        || self.is_bounded(text, found)
+                },
+            );
+            found.truncate(from + kept);
         }
     }
 
-    #[inline]
     fn is_bounded(&self, text: &[u8], found: &Match) -> bool {
         let (unicode, line_ends) = (self.options.unicode, self.options.line_ends);
         // With NUL as the line end, a needle that holds one fits in no line.

@@ -1,7 +1,8 @@
 //! The whole lines and words that start in a block, found with vectors.
 
-use crate::arch::{ByteSet, Cpu};
-use crate::engine::sieve::Sifted;
+use crate::arch::{ByteSet, Cpu, keep_passing};
+use crate::engine::index::Layout;
+use crate::engine::sieve::Marks;
 use crate::text::LineEnds;
 use crate::text::utf8::first_char;
 use crate::text::word::{WORD, is_word_character};
@@ -17,37 +18,38 @@ pub fn lines(
     text: &[u8],
     block: Range<usize>,
     reach: usize,
-    sifted: &mut Sifted,
+    marks: &mut Marks,
     spans: &mut Vec<Range<usize>>,
 ) {
-    line_ends.as_set().mark(cpu, &text[block.clone()], &mut sifted.bits);
-    sifted.bits.list(cpu, &mut sifted.starts);
-    let mut ends = sifted.starts.iter().map(|&end| block.start + end as usize);
-    let mut start = block.start;
+    line_ends.as_set().mark(cpu, &text[block.clone()], &mut marks.bits);
+    marks.bits.list(cpu, &mut marks.starts);
+    let (mut start, mut ends) = (block.start, &marks.starts[..]);
     if line_ends.is_unfinished(&text[..start]) {
-        start = ends.next().map_or(block.end, |end| end + 1);
+        start = ends.split_off_first().map_or(block.end, |&end| block.start + end as usize + 1);
     }
-    spans.clear();
-    spans.extend(
-        ends.map(|end| line_ends.content(text, std::mem::replace(&mut start, end + 1)..end)),
-    );
+    spans.resize(ends.len(), 0..0);
+    for (span, &end) in spans.iter_mut().zip(ends) {
+        let end = block.start + end as usize;
+        (*span, start) = (line_ends.content(text, start..end), end + 1);
+    }
     if start < block.end {
         let visible = &text[..text.len().min(block.end.saturating_add(reach))];
         spans.push(line_ends.content(text, start..line_ends.end_of(visible, block.end)));
     }
 }
 
-/// Each run of word characters in `block`, the last cut off likewise. The first may be the rest of a
-/// word. Characters beyond ASCII count only with `unicode`.
+/// Each run of the `layout`'s word characters in `block`, the last cut off likewise. The first may
+/// be the rest of a word.
 pub fn words(
-    unicode: bool,
+    layout: Layout,
     cpu: Cpu,
     text: &[u8],
     block: Range<usize>,
     reach: usize,
-    Sifted { bits, other_bits, starts, .. }: &mut Sifted,
+    Marks { bits, other_bits, starts, .. }: &mut Marks,
     spans: &mut Vec<Range<usize>>,
 ) {
+    let unicode = layout == Layout::UnicodeWords;
     let word_character_end = |at: usize| {
         let counts = |&c: &char| (unicode || c.is_ascii()) && is_word_character(c);
         first_char(&text[at..]).filter(counts).map(|c| at + c.len_utf8())
@@ -80,13 +82,7 @@ pub fn words(
 
 /// Keeps the spans whose length some needle could have.
 pub fn keep_lengths(spans: &mut Vec<Range<usize>>, lengths: RangeInclusive<usize>) {
-    let mut kept = 0;
-    for index in 0..spans.len() {
-        let span = spans[index].clone();
-        let fits = (span.end - span.start).wrapping_sub(*lengths.start())
-            <= lengths.end() - lengths.start();
-        spans[kept] = span;
-        kept += usize::from(fits);
-    }
+    let (shortest, spread) = (*lengths.start(), lengths.end() - lengths.start());
+    let kept = keep_passing(spans, |span| (span.end - span.start).wrapping_sub(shortest) <= spread);
     spans.truncate(kept);
 }

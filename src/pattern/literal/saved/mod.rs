@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::Literals;
+use super::{Literals, layout};
 use crate::engine::Needles;
 use crate::engine::saved::{IndexRef, SavedIndex, SavedSet, SetError};
 use crate::pattern::Options;
@@ -11,7 +11,7 @@ use crate::pattern::Options;
 impl Literals {
     /// Whether `saved` finds every match of `needles` under `options`.
     pub fn suits(saved: &SavedIndex, needles: &Needles, options: &Options) -> bool {
-        saved.folding == options.folding() && saved.index.layout.suits(needles, options)
+        saved.folding == options.folding() && layout::suits(saved.index.layout, needles, options)
     }
 
     /// Searches with an index that [`Literals::suits`].

@@ -1,7 +1,9 @@
 //! Cutting the needles into bands.
 
+use super::band::{LONGEST_WINDOW, Members};
+use super::layout::Layout;
+use super::settings::Settings;
 use super::windows::cheapest_windows;
-use super::{LONGEST_WINDOW, Layout, Members};
 use crate::Error;
 use crate::engine::Needles;
 use crate::workers::{Workers, pieces};
@@ -89,6 +91,13 @@ impl Classifier {
         Self { layout, homes: is_mixed.then_some(homes) }
     }
 
+    /// Whether all needles of these lengths are of one class, whatever their bytes.
+    fn has_one_class(&self, shortest: usize, longest: usize) -> bool {
+        let is_one_length = shortest.min(LONGEST_WINDOW) == longest.min(LONGEST_WINDOW);
+        self.layout == Layout::Whole
+            || self.layout == Layout::Prefixes && self.homes.is_none() && is_one_length
+    }
+
     #[inline(always)]
     fn class_of(&self, needle: &[u8]) -> usize {
         if self.layout.takes_whole(needle) {
@@ -99,11 +108,14 @@ impl Classifier {
     }
 }
 
-pub fn cut(keys: &Needles, layout: Layout, workers: &Workers) -> Result<Vec<Cut>, Error> {
-    let step = keys.len().div_ceil(SAMPLE).max(1);
-    let sample: Vec<&[u8]> = (0..keys.len()).step_by(step).map(|id| keys.get(id)).collect();
+pub fn cut(
+    needles: &Needles,
+    Settings { layout, cpu, workers, .. }: Settings,
+) -> Result<Vec<Cut>, Error> {
+    let step = needles.len().div_ceil(SAMPLE).max(1);
+    let sample: Vec<&[u8]> = (0..needles.len()).step_by(step).map(|id| needles.get(id)).collect();
     let classifier = Classifier::new(layout, &sample, step);
-    let extents = measure(keys, &classifier, workers);
+    let extents = measure(needles, &classifier, workers);
     if extents.iter().any(|extent| extent.longest >= u32::MAX as usize) {
         return Err(Error::NeedleTooLong);
     }
@@ -118,7 +130,9 @@ pub fn cut(keys: &Needles, layout: Layout, workers: &Workers) -> Result<Vec<Cut>
             .filter(|needle| (base..base + LENGTHS).contains(&classifier.class_of(needle)));
         firsts.push(base);
         firsts.extend(
-            cheapest_windows(&counts, own.collect(), step).into_iter().map(|window| base + window),
+            cheapest_windows(&counts, own.collect(), step, cpu)
+                .into_iter()
+                .map(|window| base + window),
         );
     }
     firsts.extend([WHOLE, MOST_BANDS]);
@@ -138,9 +152,9 @@ pub fn cut(keys: &Needles, layout: Layout, workers: &Workers) -> Result<Vec<Cut>
         }
     }
     if cuts.len() > 1 {
-        let sorted = workers.map(pieces(0..keys.len(), PIECE), |ids| {
+        let sorted = workers.map(pieces(0..needles.len(), PIECE), |ids| {
             let mut bands = vec![Vec::new(); cuts.len()];
-            ids.for_each(|id| bands[band_of[classifier.class_of(keys.get(id))]].push(id as u32));
+            ids.for_each(|id| bands[band_of[classifier.class_of(needles.get(id))]].push(id as u32));
             bands
         });
         for piece in sorted {
@@ -150,10 +164,16 @@ pub fn cut(keys: &Needles, layout: Layout, workers: &Workers) -> Result<Vec<Cut>
     Ok(cuts)
 }
 
-fn measure(keys: &Needles, classifier: &Classifier, workers: &Workers) -> Vec<Extent> {
-    let measured = workers.map(pieces(0..keys.len(), PIECE), |ids| {
+fn measure(needles: &Needles, classifier: &Classifier, workers: &Workers) -> Vec<Extent> {
+    let measured = workers.map(pieces(0..needles.len(), PIECE), |ids| {
         let mut extents = vec![NOTHING; MOST_BANDS];
-        for needle in ids.map(|id| keys.get(id)) {
+        let (shortest, longest) = needles.extremes(ids.clone());
+        if classifier.has_one_class(shortest, longest) {
+            extents[classifier.class_of(needles.get(ids.start))] =
+                Extent { count: ids.len(), shortest, longest };
+            return extents;
+        }
+        for needle in ids.map(|id| needles.get(id)) {
             let extent = &mut extents[classifier.class_of(needle)];
             *extent =
                 extent.merge(Extent { count: 1, shortest: needle.len(), longest: needle.len() });

@@ -1,0 +1,130 @@
+//! Hashing a band's candidates and asking its filter.
+
+use super::counts::Counts;
+use super::lookup::{BandSearch, Candidate, Lookup};
+use crate::arch::{KeyBatch, NEXT_BLOCK, prefetch};
+use crate::engine::Match;
+use crate::engine::index::keys::key;
+use crate::hash::VectorRoller;
+use std::ops::Range;
+
+/// The tables are asked once this many candidates wait, so that their loops are long.
+const WORTH_A_LOOKUP: usize = 128;
+
+/// What holding a match costs, in bytes compared.
+const WORK_OF_A_MATCH: usize = 512;
+
+/// A thread's working memory for confirming, and the matches so far.
+#[derive(Default)]
+pub struct Confirmer {
+    /// In any order.
+    pub found: Vec<Match>,
+    pub counts: Counts,
+    /// What the matches have cost in time and memory, in bytes compared. It never goes down.
+    work: usize,
+    most_work: usize,
+    batch: KeyBatch,
+    lookup: Lookup,
+}
+
+impl Confirmer {
+    /// Forgets the matches and the text. Once new matches have cost more than `most_work` bytes
+    /// compared, the rest may be left out.
+    pub fn reset(&mut self, most_work: usize) {
+        self.found.clear();
+        (self.work, self.most_work) = (0, most_work);
+        self.lookup.forget_text();
+    }
+
+    /// Whether matches may have been left out.
+    pub fn gave_up(&self) -> bool {
+        self.work > self.most_work
+    }
+
+    /// Finds the needles at `starts`. Each window is hashed afresh.
+    pub fn at_starts(&mut self, search: BandSearch, starts: &[u32]) {
+        let BandSearch { band, hash, cpu, text, base, .. } = search;
+        for batch in starts.chunks(KeyBatch::SIZE) {
+            // The next block is fetched while this one is worked on.
+            let places = batch
+                .iter()
+                .map(|&at| at as usize)
+                .inspect(|at| prefetch(text, base + at + NEXT_BLOCK));
+            cpu.boost(
+                #[inline(always)]
+                || hash.hash_windows(&text[base..], places, band.window(), &mut self.batch.keys),
+            );
+            self.filter(search, batch.len(), |index| Candidate { start: batch[index], len: 0 });
+            if self.gave_up() {
+                break;
+            }
+        }
+        self.look_up(search);
+    }
+
+    /// Finds the needles at the first `len` positions. The hash is rolled.
+    pub fn everywhere(&mut self, search: BandSearch, len: usize) {
+        let BandSearch { band, hash, cpu, text, base, .. } = search;
+        let mut roller = VectorRoller::new(hash, &text[base..], band.window());
+        for first in (0..len).step_by(VectorRoller::BATCH) {
+            let count = VectorRoller::BATCH.min(len - first);
+            roller.fill(cpu, &mut self.batch.keys[..count]);
+            self.filter(search, count, |index| Candidate { start: (first + index) as u32, len: 0 });
+            if self.gave_up() {
+                break;
+            }
+        }
+        self.look_up(search);
+    }
+
+    /// Finds the needles that equal any of `spans` of the text, none of which starts before the base.
+    pub fn in_spans(&mut self, search: BandSearch, spans: &[Range<usize>]) {
+        let BandSearch { hash, cpu, text, base, .. } = search;
+        for batch in spans.chunks(KeyBatch::SIZE) {
+            cpu.boost(
+                #[inline(always)]
+                || hash.hash_spans(text, batch.iter().cloned(), &mut self.batch.keys),
+            );
+            self.filter(search, batch.len(), |index| {
+                let Range { start, end } = batch[index];
+                Candidate { start: (start - base) as u32, len: (end - start) as u32 }
+            });
+        }
+        self.look_up(search);
+    }
+
+    /// Compares the band's one needle at `starts`, with no hash, filter or table.
+    pub fn compare_only_needle(&mut self, search: BandSearch, starts: &[u32]) {
+        self.lookup.queue_comparisons(starts, search.band.members.get(0));
+        self.lookup.compare(search, &mut self.counts, &mut self.found);
+    }
+
+    /// Makes keys of the batch's first `count` hashes, and queues those that pass the filter.
+    #[inline(always)]
+    fn filter(&mut self, search: BandSearch, count: usize, candidate: impl Fn(usize) -> Candidate) {
+        search.cpu.boost(
+            #[inline(always)]
+            || self.batch.keys[..count].iter_mut().for_each(|hash| *hash = key(*hash).get()),
+        );
+        let (slots, mut passed) = (self.lookup.to_find.spare(count), 0);
+        self.batch.probe(search.cpu, &search.band.filter.words, count, |index, key| {
+            slots[passed] = (candidate(index), key);
+            passed += 1;
+        });
+        self.lookup.to_find.keep(passed);
+        self.counts.hashed += count as u64;
+        if self.lookup.to_find.len() >= WORTH_A_LOOKUP {
+            self.look_up(search);
+        }
+    }
+
+    fn look_up(&mut self, search: BandSearch) {
+        if !self.lookup.to_find.is_empty() {
+            let known = self.found.len();
+            self.lookup.run(search, &mut self.counts, &mut self.found);
+            let work =
+                self.found[known..].iter().map(|found| found.end - found.start + WORK_OF_A_MATCH);
+            self.work += work.sum::<usize>();
+        }
+    }
+}

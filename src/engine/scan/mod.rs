@@ -1,0 +1,17 @@
+//! From a band's candidates to its matches: R∘L, Bloom filter, tables, byte comparison.
+//!
+//! Each stage runs over a batch with hardly a branch that depends on the text, and asks for the
+//! next stage's memory, so that neither wrong guesses nor cache misses are waited for one by one.
+
+mod confirm;
+mod counts;
+mod fallback;
+mod lookup;
+mod order;
+mod queue;
+
+pub use confirm::Confirmer;
+pub use counts::Counts;
+pub use fallback::{LazyAutomaton, Switch};
+pub use lookup::BandSearch;
+pub use order::Sorter;

@@ -1,0 +1,58 @@
+//! Making a sieve of a given kind whatever it costs, so that tests reach every one.
+
+use super::automaton::Automaton;
+use super::gram_choice::{Anchors, Choice, Probes};
+use super::kinds::Sieve;
+use super::runs::Runs;
+use super::workload::Workload;
+use super::{gram_plan, vector_plan};
+use crate::arch::{BigramTables, GramHash, ShuffleTables};
+use crate::engine::index::Band;
+use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Pair,
+    Shuffle,
+    Bigrams,
+    Runs,
+    Grams,
+    GramsInRuns,
+    Automaton,
+}
+
+/// The workload's seed picks the sizes. `None` if the band cannot have that kind.
+pub fn forced(kind: Kind, band: &Band, workload: Workload) -> Option<Sieve> {
+    if !band.has_sieve() {
+        return None;
+    }
+    let rng = &mut SmallRng::seed_from_u64(workload.seed ^ workload.expected_bytes);
+    let (needles, frequencies) = (workload.needles, vector_plan::byte_frequencies(workload.sample));
+    Some(match kind {
+        Kind::Pair => Sieve::Pair(vector_plan::pairs(band, workload, &frequencies).last()?),
+        Kind::Shuffle => {
+            let columns = *[ShuffleTables::NARROW, ShuffleTables::WIDE].choose(rng)?;
+            Sieve::Shuffle(vector_plan::shuffle(band, needles, &frequencies, columns)?)
+        }
+        Kind::Bigrams => {
+            let width = BigramTables::WIDTHS.into_iter().rfind(|&width| width <= band.shortest)?;
+            let offset = rng.random_range(0..=band.shortest - width);
+            Sieve::Bigrams(vector_plan::bigrams(band, needles, offset, width))
+        }
+        Kind::Runs => Sieve::Runs(Runs::of(band)),
+        Kind::Grams | Kind::GramsInRuns => {
+            let width = rng.random_range(1..=band.shortest.min(GramHash::WIDEST));
+            let stride = rng.random_range(1..=(band.shortest - width + 1).min(12));
+            let anchors = *[Anchors::Shared, Anchors::Own].choose(rng)?;
+            let probes = if kind == Kind::Grams { Probes::Everywhere } else { Probes::InRuns };
+            Sieve::Grams(gram_plan::build(
+                band,
+                Choice { width, stride, anchors, probes },
+                workload,
+            )?)
+        }
+        Kind::Automaton => Sieve::Automaton(Automaton::build(band, needles)?),
+    })
+}
