@@ -307,3 +307,20 @@ fn spreading_and_thinning() {
         assert_eq!(found, naive(text.len() + 64, |at| at % stride == 0 && is_near(at)));
     });
 }
+
+#[test]
+fn whole_characters() {
+    let set = ByteSet::of(&[(b'a', b'a'), (0xd0, 0xd0), (0xe5, 0xe5)]);
+    sweep(b"a \xd0\xd2\xe5\x80\xbf\xa0", |cpu, text| {
+        let len_at = |at: usize| match text[at..] {
+            [b'a', ..] => 1,
+            [0xd0, 0x80..=0xbf, ..] => 2,
+            [0xe5, 0x80..=0xbf, 0x80..=0xbf, ..] => 3,
+            _ => 0,
+        };
+        let wanted = naive(text.len(), |at| {
+            (at.saturating_sub(2)..=at).any(|start| start + len_at(start) > at)
+        });
+        assert_eq!(listed(cpu, |cpu, bits| set.mark_characters(cpu, text, bits)), wanted);
+    });
+}

@@ -56,6 +56,11 @@ pub fn runs_pass(cpu: Cpu) -> f64 {
     if has_vectors(cpu) { 0.22 } else { 3.0 }
 }
 
+/// Testing the first byte of each run as well. Counted: the text is in the cache by then.
+pub fn firsts_pass(cpu: Cpu) -> f64 {
+    runs_pass(cpu) / 2.0
+}
+
 /// Listing the places to probe in those runs. Profiled.
 pub const PLACES_IN_RUNS: f64 = 0.12;
 
@@ -69,7 +74,7 @@ pub fn likely_pass(cpu: Cpu, members: usize, window: usize) -> f64 {
         1 => 0.08,
         2..=FEW_FOR_SHUFFLE => 0.2,
         ..=FEW_FOR_BIGRAMS if window >= 4 => {
-            bigram_pass(cpu, 6).map_or(grams, |pass| grams.min(pass + members as f64 / 2048.0))
+            bigram_pass(cpu, 6).map_or(grams, |pass| grams.min(pass + members as f64 / 4096.0))
         }
         _ => grams,
     }
@@ -109,7 +114,7 @@ pub const GRAM_HIT: f64 = 15.0;
 
 /// Listing one candidate, hashing its `window`, and asking a filter of `filter_bytes`. Profiled.
 pub fn candidate(window: usize, filter_bytes: usize) -> f64 {
-    6.0 + window as f64 / 3.0 + filter_probe(filter_bytes)
+    5.0 + window as f64 / 3.0 + filter_probe(filter_bytes)
 }
 
 /// The wrong guesses of loops over candidates, for each byte, at `rate` candidates a byte. Counted:

@@ -2,12 +2,15 @@
 
 use super::field::{self, wide};
 use super::{Family, Linear, MERSENNE_61, Rolling, random};
-use crate::arch::{padded, word_at};
+use crate::arch::{padded, prefetch, word_at};
 use rand::RngExt;
 use std::ops::Range;
 
 /// Symbols whose products are added up before one reduction.
 const BLOCK: usize = 16;
+
+/// With this many buckets, which the engine has, a bucket is a hash's low 32 bits.
+pub(super) const ALL_WORDS: u64 = 1 << 32;
 
 /// R∘L for strings of any length: `L(length + Σ xᵢ·r^(i+1))`, with `PACK` bytes in each symbol xᵢ.
 ///
@@ -86,23 +89,24 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
     /// Hashes the windows of `len` bytes at `starts` into `out`, as [`RabinKarp::hash`] would.
     #[inline(always)]
     pub(crate) fn hash_each(&self, text: &[u8], starts: &[u32], len: usize, out: &mut [u32]) {
-        self.hash_windows(text, starts.iter().map(|&at| at as usize), len, out);
+        self.hash_windows(text, starts.iter().map(|&at| at as usize), len, 0, out);
     }
 
-    /// The same, for starts that are not in an array.
+    /// The same, for starts that are not in an array. The text `ahead` of each is fetched meanwhile.
     #[inline(always)]
     pub(crate) fn hash_windows(
         &self,
         text: &[u8],
         starts: impl Iterator<Item = usize>,
         len: usize,
+        ahead: usize,
         out: &mut [u32],
     ) {
         macro_rules! unrolled {
             ($($symbols:literal)*) => {
-                match len.div_ceil(PACK) {
-                    $($symbols => self.hash_each_of::<$symbols>(text, starts, len, out),)*
-                    _ => out.iter_mut().zip(starts).for_each(|(out, at)| *out = self.hash_at(text, at, len, len as u64) as u32),
+                match (len.div_ceil(PACK), self.linear.buckets) {
+                    $(($symbols, ALL_WORDS) => self.hash_windows_of::<$symbols>(text, starts, len, ahead, out),)*
+                    _ => out.iter_mut().zip(starts).for_each(|(out, at)| *out = self.hash_slowly(text, at, len)),
                 }
             };
         }
@@ -110,31 +114,37 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
     }
 
     #[inline(always)]
-    fn hash_each_of<const SYMBOLS: usize>(
+    fn hash_windows_of<const SYMBOLS: usize>(
         &self,
         text: &[u8],
         starts: impl Iterator<Item = usize>,
         len: usize,
+        ahead: usize,
         out: &mut [u32],
     ) {
-        let (Linear { a, b, buckets }, scale, last) =
-            (self.linear, field::scale::<P>(), SYMBOLS - 1);
+        let (Linear { a, b, .. }, scale, last) = (self.linear, field::scale::<P>(), SYMBOLS - 1);
         let weights: [u64; SYMBOLS] = std::array::from_fn(|index| scale * self.weights[index]);
         let constant = scale * field::multiply_add::<P>(a, len as u64, b);
         for (out, at) in out.iter_mut().zip(starts) {
-            *out = match text.get(at..at + last * PACK + 8) {
-                Some(bytes) => {
-                    let mut sum =
-                        wide(weights[last], symbol(bytes, last * PACK, len - last * PACK))
-                            + u128::from(constant);
-                    for (index, &weight) in weights[..last].iter().enumerate() {
-                        sum += wide(weight, symbol(bytes, index * PACK, PACK));
-                    }
-                    field::bucket(field::reduce_scaled::<P>(sum), buckets)
-                }
-                None => self.finish(self.blocks(text, at, len).into(), len as u64),
-            } as u32;
+            prefetch(text, at + ahead);
+            let Some(bytes) = text.get(at..at + last * PACK + 8) else {
+                std::hint::cold_path();
+                *out = self.hash_slowly(text, at, len);
+                continue;
+            };
+            let mut sum = wide(weights[last], symbol(bytes, last * PACK, len - last * PACK))
+                + u128::from(constant);
+            for (index, &weight) in weights[..last].iter().enumerate() {
+                sum += wide(weight, symbol(bytes, index * PACK, PACK));
+            }
+            *out = field::reduce_scaled::<P>(sum) as u32;
         }
+    }
+
+    /// For whatever the unrolled loops do not cover.
+    #[inline(never)]
+    fn hash_slowly(&self, text: &[u8], at: usize, len: usize) -> u32 {
+        self.hash_at(text, at, len, len as u64) as u32
     }
 
     /// Hashes each of the `spans` of `text` into `out`, as [`RabinKarp::hash`] would.
@@ -155,6 +165,11 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
         }
         mean /= spans.len().div_ceil(8).max(1);
         match (mean + mean / 6).div_ceil(PACK) {
+            _ if self.linear.buckets != ALL_WORDS => {
+                out.iter_mut()
+                    .zip(spans)
+                    .for_each(|(out, span)| *out = self.hash_slowly(text, span.start, span.len()));
+            }
             ..=2 => self.hash_spans_of::<2>(text, spans, out),
             3..=4 => self.hash_spans_of::<4>(text, spans, out),
             5..=7 => self.hash_spans_of::<7>(text, spans, out),
@@ -171,7 +186,7 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
     ) {
         /// Read from `len` bytes before its middle, it keeps `len` bytes.
         static KEEP: [[u8; 8 * BLOCK]; 2] = [[u8::MAX; _], [0; _]];
-        let (Linear { a, b, buckets }, scale) = (self.linear, field::scale::<P>());
+        let (Linear { a, b, .. }, scale) = (self.linear, field::scale::<P>());
         let weights: [u64; SYMBOLS] = std::array::from_fn(|index| scale * self.weights[index]);
         for (out, Range { start, end }) in out.iter_mut().zip(spans) {
             let len = end - start;
@@ -185,10 +200,10 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
                             symbol(bytes, index * PACK, PACK) & word_at(keep, index * PACK),
                         );
                     }
-                    field::bucket(field::reduce_scaled::<P>(sum), buckets)
+                    field::reduce_scaled::<P>(sum) as u32
                 }
-                _ => self.finish(self.blocks(text, start, len).into(), len as u64),
-            } as u32;
+                _ => self.hash_slowly(text, start, len),
+            };
         }
     }
 

@@ -1,6 +1,7 @@
 //! R∘L of every window of a text, rolled with vectors.
 
 use super::field::{multiply, multiply_add};
+use super::rabin_karp::ALL_WORDS;
 use super::{MERSENNE_61 as P, RabinKarp};
 use crate::arch::{Cpu, RollingStep, Term};
 
@@ -46,7 +47,7 @@ impl<'a> VectorRoller<'a> {
     pub fn fill(&mut self, cpu: Cpu, out: &mut [u32]) {
         let (text, window) = (self.text, self.step.window);
         let readable = text.len().saturating_sub(window + RollingStep::OVERREAD);
-        let count = if self.hash.linear.buckets == 1 << 32 { readable.min(out.len()) } else { 0 };
+        let count = if self.hash.linear.buckets == ALL_WORDS { readable.min(out.len()) } else { 0 };
         let (rolled, rest) = out.split_at_mut(count / PACK * PACK);
         self.step.roll(cpu, text, &mut self.hashes, rolled);
         for (at, out) in (rolled.len()..).zip(rest) {

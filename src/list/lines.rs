@@ -1,7 +1,7 @@
 //! Splitting a list into needles, on all threads.
 
 use super::report::{Lines, ListReport, ListRules};
-use super::tidy::{tidy, trim};
+use super::tidy::{tidy, trim, unify_line_ends};
 use crate::Error;
 use crate::arch::{Bitmap, ByteSet, Cpu, Positions};
 use crate::engine::{Contents, Needles};
@@ -41,6 +41,14 @@ impl Needles {
         }
         if self.bytes.last() != Some(&b'\n') {
             self.bytes.extend(b"\n")?;
+        }
+        // If the first line ends in CR, all are likely to. Other CRs are left to `tidy`.
+        let list = &mut self.bytes[from..];
+        if rules.any_line_end
+            && memchr::memchr2(b'\r', b'\n', list).is_some_and(|end| list[end] == b'\r')
+        {
+            let len = unify_line_ends(list, workers);
+            self.bytes.set_len(from + len)?;
         }
         let before = self.contents;
         let (mut report, found) = self.split(from, cpu, workers)?;
@@ -221,6 +229,7 @@ mod tests {
         lines[300_000].push(' ');
         let (needles, report) = load(lines.join("\n").as_bytes(), FORGIVING);
         assert!(needles == lines);
+        assert!(load(lines.join("\r\n").as_bytes(), FORGIVING).0 == lines);
         assert_eq!(report.padded, Lines { first: 300_001, count: 1 });
     }
 }

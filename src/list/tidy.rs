@@ -1,7 +1,9 @@
 //! Rewriting a list, as some program saved it, into a clean one.
 
 use super::report::{ListReport, ListRules};
+use crate::arch::find_either;
 use crate::text::BYTE_ORDER_MARK;
+use crate::workers::Workers;
 use std::ops::Range;
 
 /// The part of `line` inside any spaces, tabs and no-break spaces.
@@ -16,6 +18,30 @@ pub fn trim(line: &[u8]) -> Range<usize> {
         rest = before;
     }
     start..start + rest.len()
+}
+
+/// Makes each CR LF and each lone CR of `list` an LF, on all threads, and returns its new length.
+pub(super) fn unify_line_ends(list: &mut [u8], workers: &Workers) -> usize {
+    const PIECE: usize = 1 << 18;
+    let following =
+        Vec::from_iter((PIECE..list.len() + PIECE).step_by(PIECE).map(|at| list.get(at).copied()));
+    let lengths = workers.map(list.chunks_mut(PIECE).zip(following), |(piece, following)| {
+        let (mut read, mut written) = (0, 0);
+        while read < piece.len() {
+            let end = find_either(&piece[read..], [b'\r'; 2]).map_or(piece.len(), |len| read + len);
+            piece.copy_within(read..end, written);
+            (written, read) = (written + end - read, end + 1);
+            if end < piece.len() && piece.get(read).copied().or(following) != Some(b'\n') {
+                piece[written] = b'\n';
+                written += 1;
+            }
+        }
+        written
+    });
+    lengths.into_iter().enumerate().fold(0, |written, (number, len)| {
+        list.copy_within(number * PIECE..number * PIECE + len, written);
+        written + len
+    })
 }
 
 /// Applies `rules` in place to `list`, which ends in a newline, and returns its new length.

@@ -7,6 +7,20 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// The ASCII word characters.
 pub const WORD: ByteSet = ByteSet::of(&[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')]);
 
+/// The first bytes of UTF-8 that begin only word characters: those of ASCII, of most Latin letters,
+/// of Cyrillic, and of most of Chinese and Korean.
+pub const WORD_FIRSTS: ByteSet = ByteSet::of(&[
+    (b'0', b'9'),
+    (b'A', b'Z'),
+    (b'_', b'_'),
+    (b'a', b'z'),
+    (0xc4, 0xca),
+    (0xd0, 0xd1),
+    (0xd3, 0xd3),
+    (0xe5, 0xe9),
+    (0xeb, 0xec),
+]);
+
 /// Whether Unicode takes `character` for part of a word. Its table needs a binary search, so the
 /// answers for the first plane are kept.
 #[inline(always)]
@@ -48,6 +62,13 @@ pub fn ends_in_word(bytes: &[u8], unicode: bool) -> bool {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn some_first_bytes_begin_only_word_characters() {
+        let is_sure =
+            |c: &char| super::WORD_FIRSTS.contains(c.encode_utf8(&mut [0; 4]).as_bytes()[0]);
+        assert!(('\0'..=char::MAX).filter(is_sure).all(regex_syntax::is_word_character));
+    }
+
     #[test]
     fn kept_answers_equal_unicodes() {
         assert!(

@@ -1,7 +1,10 @@
 //! One bit for each byte of a block of text, and the list of the bits that are set.
 
-use crate::arch::{AHEAD, Cpu, LANES, Simd, dispatch, keep_passing, prefetch};
+use crate::arch::{AHEAD, Cpu, LANES, Simd, dispatch, keep_passing, prefetch, set_bits};
 use std::ops::{Deref, DerefMut, Range};
+
+/// From this many of 64 words on, listing all of them costs less than picking those with a bit.
+const MOSTLY_OCCUPIED: u32 = 24;
 
 /// Bit `i` speaks of byte `i`. Bits past the length are zero.
 #[derive(Default)]
@@ -172,6 +175,19 @@ impl Bitmap {
         self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= other);
     }
 
+    /// Clears the bits that are set in `other`.
+    pub fn subtract(&mut self, other: &Self) {
+        self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= !other);
+    }
+
+    /// Clears the bits that `mark` would not set.
+    pub fn keep_marked(&mut self, mark: impl FnOnce(&mut Self)) {
+        let mut other = Self { words: std::mem::take(&mut self.spare), spare: Vec::new() };
+        mark(&mut other);
+        self.intersect(&other);
+        self.spare = other.words;
+    }
+
     /// Moves out of `from` the first of its bits in each run of set bits in `runs`. It has no others.
     pub fn take_firsts(&mut self, from: &mut Self, runs: &Self) {
         let (mut before, mut carry) = (0, 0);
@@ -204,27 +220,19 @@ impl Bitmap {
 
     /// Replaces `out` with the numbers of the set bits, in order.
     pub fn list(&self, cpu: Cpu, out: &mut Positions) {
-        let slots = out.room_for((self.words.len() + 1) * LANES);
+        let slots = out.room_for(self.words.len() * LANES);
         let len = dispatch!(cpu, |simd| {
             let mut len = 0;
             for (group, words) in self.words.chunks(LANES).enumerate() {
-                let mut occupied = nonzero_words(simd, words);
-                while occupied != 0 {
-                    // A load may have to wait for the stores before it, so four come first.
-                    let mut four = [(0, 0); 4];
-                    for (word, base) in &mut four {
-                        let index = (occupied.trailing_zeros() as usize).min(words.len() - 1);
-                        *word = words[index] * u64::from(occupied != 0);
-                        *base = ((group * LANES + index) * LANES) as u32;
-                        occupied &= occupied.wrapping_sub(1);
+                let occupied = nonzero_words(simd, words);
+                let base = group * LANES * LANES;
+                if occupied.count_ones() < MOSTLY_OCCUPIED || words.len() < LANES {
+                    for index in set_bits(occupied) {
+                        append(simd, [words[index]], base + index * LANES, slots, &mut len);
                     }
-                    for (word, base) in four {
-                        simd.list_bits(
-                            word,
-                            base,
-                            &mut slots[len..len + LANES].as_chunks_mut().0[0],
-                        );
-                        len += word.count_ones() as usize;
+                } else {
+                    for (index, &eight) in words.as_chunks::<8>().0.iter().enumerate() {
+                        append(simd, eight, base + index * 8 * LANES, slots, &mut len);
                     }
                 }
             }
@@ -232,6 +240,28 @@ impl Bitmap {
         });
         out.truncate(len);
     }
+}
+
+/// Lists the set bits of `words`, the first of which is number `base`, in `slots` from `len` on.
+/// The words come by value, because a load might have to wait for the stores before it.
+#[inline(always)]
+fn append<S: Simd, const N: usize>(
+    simd: S,
+    words: [u64; N],
+    base: usize,
+    slots: &mut [u32],
+    len: &mut usize,
+) {
+    let (room, mut count) = (&mut slots[*len..][..N * LANES], 0);
+    for (index, word) in words.into_iter().enumerate() {
+        simd.list_bits(
+            word,
+            (base + index * LANES) as u32,
+            &mut room[count..][..LANES].as_chunks_mut().0[0],
+        );
+        count += word.count_ones() as usize;
+    }
+    *len += count;
 }
 
 /// One step of a long addition. The next `carry` waits for only two quick operations.

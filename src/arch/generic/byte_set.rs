@@ -77,6 +77,32 @@ impl ByteSet {
         });
     }
 
+    /// Marks all the bytes of each UTF-8 character in `text` that starts with a member. Of the first
+    /// bytes of three, only 0xe1 to 0xec may be members: any two continuation bytes can follow those.
+    pub fn mark_characters(&self, cpu: Cpu, text: &[u8], bits: &mut Bitmap) {
+        dispatch!(cpu, |simd| {
+            let (tables, mut carried) = (self.tables(simd), 0);
+            bits.fill(
+                simd,
+                text,
+                text.len(),
+                [0, 1, 2],
+                #[inline(always)]
+                |[first, second, third]| {
+                    let members = members(simd, tables, first);
+                    let longer = members & begin_with(simd, second, 0x80, 2);
+                    let twos = longer & begin_with(simd, first, 0xc0, 3);
+                    let threes = longer
+                        & begin_with(simd, first, 0xe0, 4)
+                        & begin_with(simd, third, 0x80, 2);
+                    let marked = (u128::from(twos) * 0b11) | (u128::from(threes) * 0b111);
+                    let from_before = std::mem::replace(&mut carried, (marked >> LANES) as u64);
+                    (members & !simd.top_bits(first)) | marked as u64 | from_before
+                },
+            );
+        });
+    }
+
     /// Whether `text` holds any member.
     pub fn occurs_in(&self, cpu: Cpu, text: &[u8]) -> bool {
         dispatch!(cpu, |simd| {
@@ -108,6 +134,12 @@ impl ByteSet {
             }
         });
     }
+}
+
+/// One bit for each of `bytes` whose top `count` bits are those of `pattern`.
+#[inline(always)]
+fn begin_with<S: Simd>(simd: S, bytes: S::Vector, pattern: u8, count: u32) -> u64 {
+    simd.equal(simd.and(bytes, simd.splat(!(u8::MAX >> count))), simd.splat(pattern))
 }
 
 #[inline(always)]

@@ -25,8 +25,9 @@ const PIECE: usize = 1 << 15;
 /// With more, a piece would give each partition less than a few cache lines.
 const MOST_PARTITIONS: usize = 1 << 9;
 
-/// So many entries, and half of the rest, wait at once: 64 MiB and four bytes a needle.
-const WAITING: usize = 8 << 20;
+/// So many entries, and an eighth of all, wait at once: 32 MiB and one byte a needle. A longer list
+/// goes in waves, each of which passes over the table again.
+const WAITING: usize = 4 << 20;
 
 /// Puts every member in the filter, and in the table if its key is free there. Returns the sorted
 /// entries of those that need a node.
@@ -42,7 +43,7 @@ pub fn fill(
     let has_long = !band.whole && band.longest > LONGEST_UNHASHED;
     let is_long =
         |entry: Entry| has_long && maker.needles.span(entry.id()).len() > LONGEST_UNHASHED;
-    let mut waiting = Store::<u64>::zeroed(count.min(WAITING + count / 2))?;
+    let mut waiting = Store::<u64>::zeroed(count.div_ceil(count.div_ceil(WAITING + count / 8)))?;
     let mut filled = vec![Filled::default(); partitions];
     for wave in pieces(0..count, waiting.len()) {
         let slots = waiting.chunks_mut(PIECE);
@@ -164,10 +165,9 @@ fn hash_piece(
             );
         } else {
             let starts = spans.iter().map(|span| span.start);
-            let fetching = starts.clone().inspect(|start| prefetch(arena, start + AHEAD));
             cpu.boost(
                 #[inline(always)]
-                || hash.hash_windows(arena, fetching, window, &mut hashes),
+                || hash.hash_windows(arena, starts.clone(), window, AHEAD, &mut hashes),
             );
             alphabet.add_spans(cpu, arena, starts.map(|start| start..start + window));
         }

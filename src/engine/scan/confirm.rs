@@ -2,7 +2,7 @@
 
 use super::counts::Counts;
 use super::lookup::{BandSearch, Candidate, Lookup};
-use crate::arch::{KeyBatch, NEXT_BLOCK, prefetch};
+use crate::arch::{KeyBatch, NEXT_BLOCK};
 use crate::engine::Match;
 use crate::engine::index::keys::key;
 use crate::hash::VectorRoller;
@@ -45,14 +45,18 @@ impl Confirmer {
     pub fn at_starts(&mut self, search: BandSearch, starts: &[u32]) {
         let BandSearch { band, hash, cpu, text, base, .. } = search;
         for batch in starts.chunks(KeyBatch::SIZE) {
-            // The next block is fetched while this one is worked on.
-            let places = batch
-                .iter()
-                .map(|&at| at as usize)
-                .inspect(|at| prefetch(text, base + at + NEXT_BLOCK));
+            let places = batch.iter().map(|&at| at as usize);
             cpu.boost(
                 #[inline(always)]
-                || hash.hash_windows(&text[base..], places, band.window(), &mut self.batch.keys),
+                || {
+                    hash.hash_windows(
+                        &text[base..],
+                        places,
+                        band.window(),
+                        NEXT_BLOCK,
+                        &mut self.batch.keys,
+                    )
+                },
             );
             self.filter(search, batch.len(), |index| Candidate { start: batch[index], len: 0 });
             if self.gave_up() {

@@ -120,13 +120,13 @@ impl Lookup {
     #[inline(always)]
     fn read_nodes(&mut self, BandSearch { band, text, base, .. }: BandSearch) {
         const BIG: [u32; 2 + SHORT_LIST] = [PIVOT; _];
-        let (all_nodes, mut nodes) = (&*band.nodes, [BIG; WORD_OF_ITEMS]);
+        let (all_nodes, mut nodes) = (&*band.nodes, [&BIG; WORD_OF_ITEMS]);
         self.at_nodes.iter().for_each(|&(_, offset)| prefetch(all_nodes, offset as usize));
         for batch in self.at_nodes.chunks(WORD_OF_ITEMS) {
             let (mut small, mut fitting, mut listing) = (0, 0, [0; SHORT_LIST]);
             for (node, &(candidate, offset)) in nodes.iter_mut().zip(batch).rev() {
                 let words = all_nodes.get(offset as usize..).and_then(<[u32]>::first_chunk);
-                *node = *words.unwrap_or(&BIG);
+                *node = words.unwrap_or(&BIG);
                 let (next, len) = (node[0] as usize, node[1] as usize);
                 let room = text.len() - base - candidate.start as usize;
                 small = 2 * small + u64::from((next <= <RabinKarp>::SHORT) & (len <= SHORT_LIST));

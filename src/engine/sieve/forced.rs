@@ -41,7 +41,7 @@ pub fn forced(kind: Kind, band: &Band, workload: Workload) -> Option<Sieve> {
             let offset = rng.random_range(0..=band.shortest - width);
             Sieve::Bigrams(vector_plan::bigrams(band, needles, offset, width))
         }
-        Kind::Runs => Sieve::Runs(Runs::of(band)),
+        Kind::Runs => Sieve::Runs(Runs::from_firsts(band, needles)),
         Kind::Grams | Kind::GramsInRuns => {
             let width = rng.random_range(1..=band.shortest.min(GramHash::WIDEST));
             let stride = rng.random_range(1..=(band.shortest - width + 1).min(12));

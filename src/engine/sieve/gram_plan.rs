@@ -88,7 +88,7 @@ impl<'a> Pricer<'a> {
         let Workload { needles, sample, cpu, .. } = workload;
         let (mut runs, mut window_runs, mut needle_runs) =
             (Runs::of(band), Bitmap::default(), Bitmap::default());
-        runs.mark(cpu, sample, sample.len(), &mut window_runs);
+        Runs::from_firsts(band, needles).mark(cpu, sample, sample.len(), &mut window_runs);
         let some = (0..band.members.len).step_by(band.members.len.div_ceil(ALPHABET_SAMPLE));
         let spans = some.map(|index| needles.span(band.members.get(index)));
         runs.alphabet.add_spans(

@@ -62,7 +62,10 @@ impl Grams {
             }
         });
 
-        let mut runs = (choice.probes == Probes::InRuns).then(|| Runs::of(band));
+        let mut runs = (choice.probes == Probes::InRuns).then(|| match choice.anchors {
+            Anchors::Shared => Runs::from_firsts(band, needles),
+            Anchors::Own => Runs::of(band),
+        });
         let mut offsets_by_slot = Store::<[u16; 2]>::default();
         if choice.anchors == Anchors::Own {
             offsets_by_slot.set_len((count * stride * 3).max(1 << 12))?;

@@ -61,7 +61,13 @@ pub fn cheapest(band: &Band, workload: Workload) -> (Sieve, f64) {
         }
     }
     if !sample.is_empty() || choices.is_empty() {
-        choices.push((Sieve::Runs(Runs::of(band)), costs::runs_pass(cpu)));
+        // A plan from the needles alone must not read them all.
+        let runs = if sample.is_empty() {
+            Runs::of(band)
+        } else {
+            Runs::from_firsts(band, workload.needles)
+        };
+        choices.push((Sieve::Runs(runs), runs.pass(cpu)));
     }
     let mut marks = Marks::default();
     let priced = choices.into_iter().map(|(sieve, pass)| {

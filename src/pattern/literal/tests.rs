@@ -223,9 +223,9 @@ fn colliding_hashes_still_give_exact_answers() {
 fn words_in_any_script_are_looked_up_whole() {
     for seed in 0..40 {
         let rng = &mut SmallRng::seed_from_u64(seed);
-        let mut needles = Vec::from_iter((0..300).map(|_| word(rng, "aKéσΣⱥ語𐌰", 4)));
+        let mut needles = Vec::from_iter((0..300).map(|_| word(rng, "aKéσΣⱥж語𐌰", 4)));
         needles.extend(["a—é", "σ.", " "].map(String::from));
-        let text = String::from_iter((0..20).map(|_| word(rng, "ak\u{212a}éςȺ語𐌰—😀 .\n", 60)));
+        let text = String::from_iter((0..20).map(|_| word(rng, "ak\u{212a}éςȺж語𐌰—😀 .\n", 60)));
         let boundary = *[Boundary::Word, Boundary::Token].choose(rng).unwrap();
         let options = Options { boundary, unicode: true, ..random_options(rng, Sizes::default()) };
         let (wanted, matcher) = (naive(&needles, &text, &options), build(&needles, options));

@@ -5,11 +5,14 @@ use crate::engine::index::Layout;
 use crate::engine::sieve::Marks;
 use crate::text::LineEnds;
 use crate::text::utf8::first_char;
-use crate::text::word::{WORD, is_word_character};
+use crate::text::word::{WORD, WORD_FIRSTS, is_word_character};
 use std::ops::{Range, RangeInclusive};
 
 /// The first bytes of characters beyond ASCII.
 const LEADS: ByteSet = ByteSet::of(&[(0xc2, 0xf4)]);
+
+/// A line that has neither a CR nor the start of a byte-order mark is all content.
+const TRIMMINGS: ByteSet = ByteSet::of(&[(b'\r', b'\r'), (0xef, 0xef)]);
 
 /// The content of each line that starts in `block`. The last is cut off `reach` bytes past the block.
 pub fn lines(
@@ -27,10 +30,11 @@ pub fn lines(
     if line_ends.is_unfinished(&text[..start]) {
         start = ends.split_off_first().map_or(block.end, |&end| block.start + end as usize + 1);
     }
+    let lenient = line_ends.lenient && TRIMMINGS.occurs_in(cpu, &text[block.clone()]);
     spans.resize(ends.len(), 0..0);
     for (span, &end) in spans.iter_mut().zip(ends) {
         let end = block.start + end as usize;
-        (*span, start) = (line_ends.content(text, start..end), end + 1);
+        (*span, start) = (LineEnds { lenient, ..line_ends }.content(text, start..end), end + 1);
     }
     if start < block.end {
         let visible = &text[..text.len().min(block.end.saturating_add(reach))];
@@ -54,11 +58,14 @@ pub fn words(
         let counts = |&c: &char| (unicode || c.is_ascii()) && is_word_character(c);
         first_char(&text[at..]).filter(counts).map(|c| at + c.len_utf8())
     };
-    WORD.mark(cpu, &text[block.clone()], bits);
     // The last character may reach past the block.
     let mut marked_to = block.end;
-    if unicode {
+    if !unicode {
+        WORD.mark(cpu, &text[block.clone()], bits);
+    } else {
+        WORD_FIRSTS.mark_characters(cpu, &text[block.clone()], bits);
         LEADS.mark(cpu, &text[block.clone()], other_bits);
+        other_bits.subtract(bits);
         other_bits.list(cpu, starts);
         for at in starts.iter().map(|&at| at as usize) {
             if let Some(end) = word_character_end(block.start + at) {
