@@ -47,7 +47,7 @@ fn bases_of(code: u8) -> &'static [u8] {
 
 /// Whether `needle` has only A, C, G, T and U.
 #[inline]
-fn is_plain(needle: &[u8]) -> bool {
+pub fn is_plain(needle: &[u8]) -> bool {
     needle.iter().fold(true, |all, &letter| all & (fold_base(letter) != b'\n'))
 }
 

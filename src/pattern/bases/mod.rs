@@ -5,11 +5,14 @@ mod codes;
 pub use super::ngram::alphabet::Strands;
 pub use codes::BasesError;
 
-use super::ngram::{self, Ngrams};
+use super::ngram::{self, Ngrams, Unit};
 use super::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
 use crate::engine::{Match, Needles};
 use std::num::NonZeroUsize;
 use std::ops::Range;
+
+/// From so many needles on, spelling out both strands takes more time and memory than it saves.
+const TOO_MANY_TO_SPELL: usize = 1 << 19;
 
 /// The pattern for lines of bases. With `k`, every k-mer of a needle matches.
 pub fn build(
@@ -20,17 +23,51 @@ pub fn build(
 ) -> Result<Pattern, BasesError> {
     // Without k-mers, every needle is too short for one.
     let k = k.unwrap_or(NonZeroUsize::MAX);
-    let either_case = Options { ignore_case: true, unicode: false, ..options.clone() };
-    let whole = codes::spell(&needles, k.get(), strands)?.build(either_case)?;
-    let has_whole = whole.is_some();
-    let ngrams = ngram::of_bases(needles, k, strands, whole, options)?;
-    Ok(Pattern::of(Bases { ngrams, k: k.get(), has_whole }))
+    let is_long = needles.len() >= TOO_MANY_TO_SPELL && k == NonZeroUsize::MAX;
+    let bases = match is_long.then(|| common_length(&needles)).flatten() {
+        Some(len) => Bases::of_one_length(needles, len, strands, options)?,
+        None => Bases::new(needles, k, strands, options)?,
+    };
+    Ok(Pattern::of(bases))
+}
+
+/// The length of all `needles`, if they have one, and only plain bases.
+fn common_length(needles: &Needles) -> Option<NonZeroUsize> {
+    let len = NonZeroUsize::new(needles.get(0).len())?;
+    needles.iter().all(|needle| needle.len() == len.get() && codes::is_plain(needle)).then_some(len)
 }
 
 struct Bases {
     ngrams: Ngrams,
+    /// Shorter needles match whole.
     k: usize,
-    has_whole: bool,
+    has_literals: bool,
+}
+
+impl Bases {
+    fn new(
+        needles: Needles,
+        k: NonZeroUsize,
+        strands: Strands,
+        options: Options,
+    ) -> Result<Self, BasesError> {
+        let either_case = Options { ignore_case: true, unicode: false, ..options.clone() };
+        let whole = codes::spell(&needles, k.get(), strands)?.build(either_case)?;
+        let has_literals = whole.is_some();
+        let ngrams = ngram::of_bases(needles, k, Unit::Ngram, strands, whole, options)?;
+        Ok(Self { ngrams, k: k.get(), has_literals })
+    }
+
+    /// Whole needles of `len` plain bases, which are indexed where they lie.
+    fn of_one_length(
+        needles: Needles,
+        len: NonZeroUsize,
+        strands: Strands,
+        options: Options,
+    ) -> Result<Self, BasesError> {
+        let ngrams = ngram::of_bases(needles, len, Unit::Needle, strands, None, options)?;
+        Ok(Self { ngrams, k: usize::MAX, has_literals: false })
+    }
 }
 
 #[derive(Default)]
@@ -62,7 +99,7 @@ impl Finder for Bases {
         take: &mut Take,
     ) -> Result<(), ScanError> {
         let Memory { as_dna, ngrams } = scratch.get();
-        if !self.has_whole || memchr::memchr2(b'U', b'u', &text[range.clone()]).is_none() {
+        if !self.has_literals || memchr::memchr2(b'U', b'u', &text[range.clone()]).is_none() {
             return self.ngrams.scan(text, range, want, ngrams, take);
         }
         let offset = range.start;
@@ -94,6 +131,39 @@ impl Finder for Bases {
         match self.needles().get(id) {
             needle if needle.len() < self.k => !codes::is_variant(needle, matched),
             _ => self.ngrams.is_reverse(id, matched),
+        }
+    }
+}
+
+#[test]
+fn needles_of_one_length_match_as_literals_do() {
+    use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
+    let rng = &mut SmallRng::seed_from_u64(1);
+    for strands in [Strands::Both, Strands::Forward].repeat(20) {
+        let len = NonZeroUsize::new(rng.random_range(1..12)).unwrap();
+        let mut draw =
+            |letters: &[u8], len| Vec::from_iter((0..len).map(|_| *letters.choose(rng).unwrap()));
+        let list = Vec::from_iter((0..40).map(|_| draw(b"AAAATTaUC", len.get())));
+        let text = [draw(b"AAAAAAAATTTTtuCGN\n", 500), b"\n".to_vec()].concat();
+        let needles = || Needles::of(&list).unwrap();
+        let options = Options { seed: Some(1), ..Options::default() };
+        let spelt = Bases::new(needles(), NonZeroUsize::MAX, strands, options.clone()).unwrap();
+        let in_place = Bases::of_one_length(needles(), len, strands, options).unwrap();
+        for want in [Want::Leftmost, Want::Overlapping, Want::Distinct] {
+            let [spelt, in_place] = [&spelt, &in_place].map(|bases| {
+                let (mut all, mut seen) = (Vec::new(), std::collections::HashSet::new());
+                let mut take = |found: Match| {
+                    let line = memchr::memrchr(b'\n', &text[..found.start]);
+                    all.extend(
+                        (want != Want::Distinct || seen.insert((line, found.needle)))
+                            .then_some(found),
+                    );
+                    want.resume_after(found)
+                };
+                bases.scan(&text, 0..text.len(), want, &mut Scratch::default(), &mut take).unwrap();
+                (all, bases.distinct_count())
+            });
+            assert_eq!(spelt, in_place, "{want:?}");
         }
     }
 }

@@ -25,11 +25,11 @@ pub enum Listing {
     EachNgram,
 }
 
-/// An index, and how to read the text for it.
+/// An index, and the instructions to search with.
 #[derive(Clone, Copy)]
 pub struct Searcher<'a> {
     pub index: &'a Index,
-    pub alphabet: Alphabet,
+
     pub cpu: Cpu,
 }
 
@@ -110,23 +110,19 @@ impl Block {
         })
     }
 
-    fn find_runs(
-        &mut self,
-        Searcher { index, alphabet, cpu }: Searcher,
-        text: &[u8],
-        extent: Extent,
-    ) {
+    fn find_runs(&mut self, Searcher { index, cpu }: Searcher, text: &[u8], extent: Extent) {
         let (Self { prober, strands: [bases, other], runs, .. }, len) = (self, text.len());
-        let Alphabet::Bases(strands) = alphabet else {
+        let Alphabet::Bases(strands) = index.keys.alphabet else {
             return prober.find(index, cpu, text, extent, &mut runs[0]);
         };
         bases.resize(len, 0);
         fold_bases(cpu, text, bases);
         prober.find(index, cpu, bases, extent, &mut runs[0]);
-        if strands == Strands::Both {
+        runs[1].clear();
+        if strands == Strands::Both && prober.has_kept_seeds() {
             other.resize(len, 0);
             reverse_complement(cpu, bases, other);
-            prober.find(index, cpu, other, extent, &mut runs[1]);
+            prober.find_reversed(index, other, extent, &mut runs[1]);
         }
     }
 }

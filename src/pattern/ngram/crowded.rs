@@ -5,7 +5,7 @@ use super::keys::Keys;
 use super::table::Table;
 use crate::Error;
 use crate::hash::{RabinKarp, Roller};
-use crate::workers::Workers;
+use crate::workers::{Workers, pieces};
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -94,15 +94,16 @@ impl Crowded {
         Reader { crowded: self, text, roller, comparer: Comparer::new(self.n) }
     }
 
-    /// The needles that hold the n-gram stored with `place`, besides the one that `place` is in. If
-    /// the caller `knows_previous` place's, they may be left out.
+    /// The needles that hold the n-gram stored with `place`, besides the one that `place` is in and the
+    /// sorted `repeats`. If the caller `knows_previous` place's, they may be left out.
     pub fn other_needles(
         &self,
         keys: &Keys,
+        repeats: &[u32],
         place: usize,
         knows_previous: bool,
     ) -> impl Iterator<Item = usize> {
-        let echoes = self.echoes.get_or_init(|| self.list_echoes(keys));
+        let echoes = self.echoes.get_or_init(|| self.list_echoes(keys, repeats));
         let earliest = if knows_previous { place } else { place.saturating_sub(LONGEST_ECHO - 1) };
         echoes[echoes.partition_point(|echo| echo.first < earliest)..]
             .iter()
@@ -111,11 +112,14 @@ impl Crowded {
             .map(|echo| echo.needle as usize)
     }
 
-    fn list_echoes(&self, keys: &Keys) -> Vec<Echo> {
+    fn list_echoes(&self, keys: &Keys, repeats: &[u32]) -> Vec<Echo> {
         let (mut echoes, mut reader) = (Vec::<Echo>::new(), self.reader(keys.bytes()));
         for range in self.ranges.iter().flatten() {
             let id = keys.needle_at(range.start);
             let (own, needle) = (keys.folded().span(id), id as u32);
+            if repeats.binary_search(&needle).is_ok() {
+                continue;
+            }
             let _ = reader.find(keys, range.clone(), |_, first| {
                 let last = echoes.last_mut().filter(|last| last.needle == needle);
                 match last.and_then(|last| Some((first.checked_sub(last.first)?, last))) {
@@ -169,7 +173,7 @@ impl Reader<'_> {
         mut visit: impl FnMut(&mut Comparer, usize, u64) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let (Crowded { n, hash, .. }, mut hashes) = (self.crowded, [0; BATCH]);
-        for batch in crate::workers::pieces(starts, BATCH) {
+        for batch in pieces(starts, BATCH) {
             for (slot, at) in hashes.iter_mut().zip(batch.clone()) {
                 *slot = match &mut self.roller {
                     Some(roller) => roller.hash_at(hash, self.text, at, 0),

@@ -4,7 +4,7 @@ use super::alphabet::Alphabet;
 use super::block::{Block, Listing, Searcher};
 use super::cursor::{Buffers, Cursor};
 use super::index::Index;
-use super::matches::{Matches, Named, listing_for};
+use super::matches::{Matches, Named, Unit};
 use super::twins::Repeats;
 use super::whole::{Whole, names_every_needle};
 use crate::engine::{Match, Needles};
@@ -15,7 +15,7 @@ use std::ops::Range;
 
 pub struct Ngrams {
     index: Index,
-    alphabet: Alphabet,
+    unit: Unit,
     short: Option<Whole>,
     options: Options,
     repeats: Repeats,
@@ -30,12 +30,12 @@ struct Memory {
 }
 
 impl Ngrams {
-    pub fn new(index: Index, alphabet: Alphabet, short: Option<Whole>, options: Options) -> Self {
-        Self { index, alphabet, short, options, repeats: Repeats::default() }
+    pub fn new(index: Index, unit: Unit, short: Option<Whole>, options: Options) -> Self {
+        Self { index, unit, short, options, repeats: Repeats::default() }
     }
 
     fn searcher(&self) -> Searcher<'_> {
-        Searcher { index: &self.index, alphabet: self.alphabet, cpu: self.options.cpu }
+        Searcher { index: &self.index, cpu: self.options.cpu }
     }
 
     fn sorted_repeats(&self) -> &[u32] {
@@ -50,16 +50,27 @@ impl Ngrams {
         (buffers, short_cursor): (&mut Buffers, &mut literal::Cursor),
         take: &mut Take,
     ) {
-        let Self { index, options, .. } = self;
+        let (Self { index, options, .. }, unit) = (self, self.unit);
         let repeats = if names_every_needle(want) { self.sorted_repeats() } else { &[] };
-        let cursor =
-            Cursor::new(self.searcher(), options, text, range.clone(), listing_for(want), buffers);
-        let is_utf8 = options.unicode && self.alphabet == Alphabet::Bytes;
+        let cursor = Cursor::new(
+            self.searcher(),
+            options,
+            text,
+            range.clone(),
+            unit.listing_for(want),
+            buffers,
+        );
+        let is_utf8 = options.unicode && index.keys.alphabet == Alphabet::Bytes;
         let (named, from) = (Named::default(), range.start);
-        let mut matches = Matches { index, text, is_utf8, want, repeats, cursor, named, from };
+        let mut matches =
+            Matches { index, text, is_utf8, unit, want, repeats, cursor, named, from };
         if let Some(short) = &self.short {
             // Places are the numbers of n-grams, so those of short needles come after them.
-            let first_number = if want == Want::Distinct { index.keys.bytes().len() } else { 0 };
+            let first_number = if want == Want::Distinct && index.has_ngrams {
+                index.keys.bytes().len()
+            } else {
+                0
+            };
             short.scan(text, range, want, repeats, short_cursor, |found| {
                 matches.give_up_to(found.start, take);
                 if found.start >= matches.from {
@@ -118,6 +129,9 @@ impl Finder for Ngrams {
 
     /// Searches the needles for themselves, and counts the n-grams that are at their first place.
     fn distinct_count(&self) -> usize {
+        if self.unit == Unit::Needle {
+            return self.needles().len() - self.sorted_repeats().len();
+        }
         let (bytes, mut buffers) = (self.index.keys.bytes(), Buffers::default());
         let all = 0..bytes.len();
         let mut cursor = Cursor::new(

@@ -3,6 +3,7 @@
 use super::crowded::Crowded;
 use super::keys::Keys;
 use super::sampling::Sampling;
+use super::seed::SeedHash;
 use super::table::{Filler, HASH_BITS, Table};
 use crate::Error;
 use crate::arch::{bloom_place, prefetch};
@@ -28,8 +29,8 @@ const SMALLEST_FILTER: usize = 1 << 12;
 pub struct Index {
     pub keys: Keys,
     pub sampling: Sampling,
-    pub hash: RabinKarp,
-    /// Of the low 32 bits of each seed's hash.
+
+    pub hash: SeedHash,
     pub filter: Store<u32>,
     pub seeds: Table,
     /// Whether any needle is long enough to have an n-gram.
@@ -42,7 +43,8 @@ impl Index {
         let Options { sizes, workers, .. } = options;
         // The table spends part of a hash on tags, so it needs more bits than the literals' does.
         let values = sizes.hash_values.saturating_pow(2).min(1 << HASH_BITS);
-        let hash = RabinKarp::draw(options.draw_seed(), values);
+        let rabin_karp = RabinKarp::draw(options.draw_seed(), values);
+        let hash = SeedHash::new(rabin_karp.clone(), sampling.seed_len, keys.alphabet);
         let count = sampling.most_seeds(keys.folded());
         let words = (count * sizes.filter_bits_for_a_needle / 32).next_power_of_two();
         let mut filter = Store::zeroed(words.clamp(SMALLEST_FILTER, 1 << 31))?;
@@ -57,7 +59,7 @@ impl Index {
         let all = 0..if count == 0 { 0 } else { keys.bytes().len() };
         let size = sampling.n.max(PIECE * sizes.block);
         let ranges = workers.map(pieces(all, size), |piece| sower.add_piece(piece));
-        let crowded = Crowded::build(&keys, sampling.n, hash.clone(), ranges, workers)?;
+        let crowded = Crowded::build(&keys, sampling.n, rabin_karp, ranges, workers)?;
         Ok(Self { keys, sampling, hash, filter, seeds, has_ngrams: count > 0, crowded })
     }
 
@@ -84,13 +86,14 @@ impl Index {
 struct Sower<'a> {
     keys: &'a Keys,
     sampling: Sampling,
-    hash: &'a RabinKarp,
+    hash: &'a SeedHash,
     filter: &'a [AtomicU32],
     seeds: Filler<'a>,
 }
 
 struct Seed {
     place: usize,
+    key: u32,
     hash: u64,
     /// Where the n-grams that hold it start.
     ngrams: Range<usize>,
@@ -104,11 +107,16 @@ impl Sower<'_> {
         for stretch in self.keys.stretches(piece.start.saturating_sub(n)..piece.end + n, n) {
             let first = stretch.start.max(piece.start).next_multiple_of(needle_step);
             for place in (first..piece.end.min(stretch.end - seed_len + 1)).step_by(needle_step) {
-                let hash = self.hash.hash_at(bytes, place, seed_len, seed_len as u64);
+                let (key, hash) = self.hash.of(bytes, place);
                 self.seeds.prefetch(hash);
-                prefetch(self.filter, bloom_place(hash as u32, self.filter.len()).0);
+                prefetch(self.filter, bloom_place(key, self.filter.len()).0);
                 let earliest = stretch.start.max(place.saturating_sub(self.sampling.reach()));
-                batch.push(Seed { place, hash, ngrams: earliest..place.min(stretch.end - n) + 1 });
+                batch.push(Seed {
+                    place,
+                    key,
+                    hash,
+                    ngrams: earliest..place.min(stretch.end - n) + 1,
+                });
                 if batch.len() == BATCH {
                     self.add_batch(&mut batch, &mut crowded);
                 }
@@ -119,8 +127,8 @@ impl Sower<'_> {
     }
 
     fn add_batch(&self, batch: &mut Vec<Seed>, crowded: &mut Vec<Range<usize>>) {
-        for Seed { place, hash, ngrams } in batch.drain(..) {
-            let (word, bits) = bloom_place(hash as u32, self.filter.len());
+        for Seed { place, key, hash, ngrams } in batch.drain(..) {
+            let (word, bits) = bloom_place(key, self.filter.len());
             if self.filter[word].load(Relaxed) & bits != bits {
                 self.filter[word].fetch_or(bits, Relaxed);
             }

@@ -14,16 +14,24 @@ pub struct Keys {
     pub needles: Needles,
     /// The needles as they are found, if folding changes any.
     folded: Option<Needles>,
+    pub alphabet: Alphabet,
     pub line_ends: LineEnds,
 }
 
 impl Keys {
-    pub fn new(needles: Needles, alphabet: Alphabet, options: &Options) -> Result<Self, Error> {
+    pub fn new(
+        needles: Needles,
+        n: usize,
+        alphabet: Alphabet,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let folded = match alphabet {
+            // Folding makes no needle longer.
+            _ if needles.iter().all(|needle| needle.len() < n) => None,
             Alphabet::Bytes => with_case_folded(&needles, options)?,
             Alphabet::Bases(_) => with_bases_folded(&needles, options)?,
         };
-        Ok(Self { needles, folded, line_ends: options.line_ends })
+        Ok(Self { needles, folded, alphabet, line_ends: options.line_ends })
     }
 
     #[inline(always)]

@@ -8,11 +8,23 @@ use crate::pattern::{Take, Want};
 use crate::text::utf8::splits_character;
 use std::collections::HashSet;
 
-pub fn listing_for(want: Want) -> Listing {
-    match want {
-        Want::Lines => Listing::OneInEachLine,
-        Want::Needles => Listing::EachNeedle,
-        _ => Listing::EachNgram,
+/// What a match is of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Ngram,
+    /// Every needle is one n-gram, and matches as a literal would.
+    Needle,
+}
+
+impl Unit {
+    pub fn listing_for(self, want: Want) -> Listing {
+        match (want, self) {
+            (Want::Lines, _) => Listing::OneInEachLine,
+            (Want::Needles, _) | (Want::Distinct | Want::Overlapping, Self::Needle) => {
+                Listing::EachNeedle
+            }
+            _ => Listing::EachNgram,
+        }
     }
 }
 
@@ -30,6 +42,7 @@ pub struct Matches<'a> {
     pub text: &'a [u8],
     /// What is shown or masked should cut no character in two.
     pub is_utf8: bool,
+    pub unit: Unit,
     pub want: Want,
     /// The sorted ids of needles that are not to be named.
     pub repeats: &'a [u32],
@@ -48,6 +61,9 @@ impl Matches<'_> {
             let ngram = Match { start, end: start + sampling.n, needle: 0 };
             self.from = match self.want {
                 Want::Lines => take(ngram),
+                Want::Distinct | Want::Overlapping if self.unit == Unit::Needle => {
+                    self.give_needles(shared, ngram, take)
+                }
                 Want::Distinct => take(Match { needle: place, ..ngram }),
                 Want::Overlapping => take(Match { needle: keys.needle_at(place), ..ngram }),
                 Want::Needles => self.give_needles(shared, self.widened(ngram), take),
@@ -67,7 +83,9 @@ impl Matches<'_> {
     /// to the last needle that is the first to hold one of them: no earlier one can hold them all.
     fn passage(&mut self, first: Shared) -> Match {
         let Shared { start: mut last, mut place, .. } = first;
-        while let Some(next) = self.cursor.next_within(last + 1, last + 1) {
+        while self.unit == Unit::Ngram
+            && let Some(next) = self.cursor.next_within(last + 1, last + 1)
+        {
             (last, place) = (next.start, place.max(next.place));
         }
         let Index { keys, sampling, .. } = self.index;
@@ -84,9 +102,14 @@ impl Matches<'_> {
                 (named.line_end, named.places) =
                     (keys.line_ends.end_of(self.text, start), HashSet::new());
             }
-            if is_crowded && named.places.insert(place) {
+            if is_crowded && (self.want == Want::Overlapping || named.places.insert(place)) {
                 let knows_previous = named.places.contains(&place.wrapping_sub(1));
-                named.needles.extend(crowded.other_needles(keys, place, knows_previous));
+                named.needles.extend(crowded.other_needles(
+                    keys,
+                    self.repeats,
+                    place,
+                    knows_previous,
+                ));
             }
             named.needles.push(keys.needle_at(place));
         }

@@ -13,13 +13,15 @@ mod keys;
 mod matches;
 mod probe;
 mod sampling;
+mod seed;
 mod table;
 #[cfg(test)]
 mod tests;
-pub(super) mod twins;
+mod twins;
 pub(super) mod whole;
 
 pub(super) use finder::Ngrams;
+pub(super) use matches::Unit;
 
 use crate::Error;
 use crate::engine::Needles;
@@ -33,36 +35,37 @@ use whole::{Spellings, Whole};
 
 /// The pattern in which every `n` consecutive bytes of a needle match.
 pub fn build(needles: Needles, n: NonZeroUsize, options: Options) -> Result<Pattern, Error> {
-    let keys = Keys::new(needles, Alphabet::Bytes, &options)?;
+    let keys = Keys::new(needles, n.get(), Alphabet::Bytes, &options)?;
     let mut short = Spellings::default();
     for (id, _) in keys.folded().iter().enumerate().filter(|(_, key)| key.len() < n.get()) {
         short.add(id, keys.needles.get(id))?;
     }
     let short = short.build(options.clone())?;
-    assemble(keys, n, Alphabet::Bytes, short, options).map(Pattern::of)
+    assemble(keys, n, Unit::Ngram, short, options).map(Pattern::of)
 }
 
 /// The same for lines of bases. The needles that are shorter than `k` must be in `short`.
 pub(super) fn of_bases(
     needles: Needles,
     k: NonZeroUsize,
+    unit: Unit,
     strands: Strands,
     short: Option<Whole>,
     options: Options,
 ) -> Result<Ngrams, Error> {
     let (alphabet, options) = (Alphabet::Bases(strands), Options { ignore_case: false, ..options });
-    assemble(Keys::new(needles, alphabet, &options)?, k, alphabet, short, options)
+    assemble(Keys::new(needles, k.get(), alphabet, &options)?, k, unit, short, options)
 }
 
 fn assemble(
     keys: Keys,
     n: NonZeroUsize,
-    alphabet: Alphabet,
+    unit: Unit,
     short: Option<Whole>,
     options: Options,
 ) -> Result<Ngrams, Error> {
     // Any `n` that no needle reaches means the same, and a huge one would overflow sums.
     let n = n.get().min(keys.bytes().len() + 1);
-    let sampling = Sampling::choose(keys.folded(), n, alphabet);
-    Ok(Ngrams::new(Index::build(keys, sampling, &options)?, alphabet, short, options))
+    let sampling = Sampling::choose(keys.folded(), n, keys.alphabet);
+    Ok(Ngrams::new(Index::build(keys, sampling, &options)?, unit, short, options))
 }

@@ -1,4 +1,4 @@
-//! Finding the needles' n-grams in one strand of one block of folded text.
+//! Finding the needles' n-grams in one block of folded text.
 
 use super::crowded::Reader;
 use super::index::{CROWD, Index};
@@ -33,6 +33,8 @@ pub struct Prober {
     offsets: Vec<u32>,
     /// The position and the hash of each seed that has passed the filter.
     candidates: Vec<(usize, u64)>,
+    /// Those that are in the table, less those in a line that has its run.
+    kept: Vec<(usize, u64)>,
 }
 
 impl Prober {
@@ -47,11 +49,11 @@ impl Prober {
     ) {
         let Sampling { n, seed_len, text_step, .. } = index.sampling;
         runs.clear();
+        self.kept.clear();
         let end = if text.len() < n { 0 } else { text.len() - seed_len + 1 };
         let needed = KeyBatch::SIZE.min(end.div_ceil(text_step));
         self.offsets.extend((self.offsets.len()..needed).map(|nth| (nth * text_step) as u32));
-        let mut confirmer =
-            Confirmer { index, text, extent, runs, wanted_from: 0, rolled_to: 0, reader: None };
+        let mut confirmer = Confirmer::new(index, text, extent, runs);
         let mut next = 0;
         while next < end {
             self.candidates.clear();
@@ -61,25 +63,35 @@ impl Prober {
                 next += count * text_step;
             }
             self.candidates.retain(|&(_, hash)| {
-                let first = index.seeds.places(hash).next();
-                first.inspect(|&place| prefetch(index.keys.bytes(), place)).is_some()
+                let places = index.seeds.places(hash);
+                places.inspect(|&place| prefetch_around(index, place)).count() > 0
             });
-            self.candidates.iter().for_each(|&(at, hash)| confirmer.confirm(at, hash));
+            for &(at, hash) in &self.candidates {
+                confirmer.confirm(at, hash);
+                self.kept.extend((at >= confirmer.wanted_from).then_some((at, hash)));
+            }
             next = next.max(confirmer.wanted_from);
+        }
+    }
+
+    pub fn has_kept_seeds(&self) -> bool {
+        !self.kept.is_empty()
+    }
+
+    /// Adds the runs of `text`, the reverse complement of the last one: its seeds have the same hashes.
+    pub fn find_reversed(&self, index: &Index, text: &[u8], extent: Extent, runs: &mut Vec<Run>) {
+        let mut confirmer = Confirmer::new(index, text, extent, runs);
+        for &(at, hash) in self.kept.iter().rev() {
+            confirmer.confirm(text.len() - index.sampling.seed_len - at, hash);
         }
     }
 
     /// Takes `count` seeds from `first` on through the filter.
     fn sift(&mut self, index: &Index, cpu: Cpu, text: &[u8], first: usize, count: usize) {
-        let Sampling { seed_len, text_step, .. } = index.sampling;
-        let (offsets, keys) = (&self.offsets[..count], &mut self.batch.keys);
-        cpu.boost(
-            #[inline(always)]
-            || index.hash.hash_each(&text[first..], offsets, seed_len, keys),
-        );
+        index.hash.keys(cpu, &text[first..], &self.offsets[..count], &mut self.batch.keys);
         self.batch.probe(cpu, &index.filter, count, |nth, _| {
-            let at = first + nth * text_step;
-            let hash = index.hash.hash_at(text, at, seed_len, seed_len as u64);
+            let at = first + self.offsets[nth] as usize;
+            let (_, hash) = index.hash.of(text, at);
             index.seeds.prefetch(hash);
             self.candidates.push((at, hash));
         });
@@ -99,7 +111,11 @@ struct Confirmer<'a> {
     reader: Option<Reader<'a>>,
 }
 
-impl Confirmer<'_> {
+impl<'a> Confirmer<'a> {
+    fn new(index: &'a Index, text: &'a [u8], extent: Extent, runs: &'a mut Vec<Run>) -> Self {
+        Self { index, text, extent, runs, wanted_from: 0, rolled_to: 0, reader: None }
+    }
+
     fn confirm(&mut self, at: usize, hash: u64) {
         let (index, known) = (self.index, self.runs.len());
         if at < self.wanted_from {
@@ -156,6 +172,13 @@ impl Confirmer<'_> {
             }
         });
     }
+}
+
+/// The start of a comparison to either side of `place`, which may reach into two cache lines.
+#[inline(always)]
+fn prefetch_around(index: &Index, place: usize) {
+    prefetch(index.keys.bytes(), place.wrapping_sub(16));
+    prefetch(index.keys.bytes(), place + 32);
 }
 
 /// How many bytes `a` and `b` end with alike, up to `most`, which neither is shorter than.

@@ -6,6 +6,7 @@
 //! This keeps winnowing's promise, without a hash at each position.
 
 use super::alphabet::Alphabet;
+use super::seed::LONGEST_SEED_OF_BASES;
 use crate::engine::Needles;
 
 /// Their table and filter take 45 MiB. A larger list gets a larger step, as far as `n` allows.
@@ -36,7 +37,8 @@ impl Sampling {
     pub fn choose(keys: &Needles, n: usize, alphabet: Alphabet) -> Self {
         let seed_len = n.min(match alphabet {
             Alphabet::Bytes => (n / 2).clamp(SHORTEST_TEXT_SEED, LONGEST_TEXT_SEED),
-            Alphabet::Bases(_) => keys.bytes.len().max(1).ilog2() as usize / 2 + 1 + SPARE_BASES,
+            Alphabet::Bases(_) => LONGEST_SEED_OF_BASES
+                .min(keys.bytes.len().max(1).ilog2() as usize / 2 + 1 + SPARE_BASES),
         });
         let grams = Self::with_step(n, seed_len, 1).most_seeds(keys);
         let largest = LARGEST_NEEDLE_STEP.min(n - seed_len + 1);

@@ -28,7 +28,7 @@ impl Table {
 
     #[inline(always)]
     pub fn prefetch(&self, hash: u64) {
-        prefetch(&self.0, home(hash, self.0.len()));
+        prefetch_probes(&self.0, hash);
     }
 
     /// The places that were added with `hash`, and rarely another.
@@ -45,7 +45,7 @@ pub struct Filler<'a>(&'a [AtomicU64]);
 impl Filler<'_> {
     #[inline(always)]
     pub fn prefetch(self, hash: u64) {
-        prefetch(self.0, home(hash, self.0.len()));
+        prefetch_probes(self.0, hash);
     }
 
     /// Adds `place`, unless `most` have its hash already. Says whether it did.
@@ -93,6 +93,14 @@ impl Filler<'_> {
 #[inline(always)]
 fn home(hash: u64, len: usize) -> usize {
     ((u128::from(hash >> TAG_BITS) * len as u128) >> (HASH_BITS - TAG_BITS)) as usize
+}
+
+/// At this load, the way to an empty slot is five long on average, and often leaves its cache line.
+#[inline(always)]
+fn prefetch_probes<T>(slots: &[T], hash: u64) {
+    let home = home(hash, slots.len());
+    prefetch(slots, home);
+    prefetch(slots, home + 5);
 }
 
 #[inline(always)]

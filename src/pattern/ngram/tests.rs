@@ -1,7 +1,8 @@
 //! Every way of sampling against a naive search.
 
 use super::alphabet::{Alphabet, Strands, complement, fold_base};
-use super::{Index, Keys, Ngrams, Sampling};
+use super::seed::LONGEST_SEED_OF_BASES;
+use super::{Index, Keys, Ngrams, Sampling, Unit};
 use crate::arch::Cpu;
 use crate::engine::{Match, Needles};
 use crate::pattern::{Finder, Options, Scratch, Sizes, Want};
@@ -93,11 +94,12 @@ impl Case {
             },
             ..Options::default()
         };
-        let keys = Keys::new(Needles::of(&self.needles).unwrap(), self.alphabet, &options).unwrap();
-        let seed_len = rng.random_range(1..=self.n);
+        let keys = Keys::new(Needles::of(&self.needles).unwrap(), self.n, self.alphabet, &options)
+            .unwrap();
+        let seed_len = rng.random_range(1..=self.n.min(LONGEST_SEED_OF_BASES));
         let step = rng.random_range(1..=(self.n - seed_len + 1).min(12));
         let index = Index::build(keys, Sampling::with_step(self.n, seed_len, step), &options);
-        Ngrams::new(index.unwrap(), self.alphabet, None, options)
+        Ngrams::new(index.unwrap(), Unit::Ngram, None, options)
     }
 
     fn scan(&self, finder: &dyn Finder, want: Want, scratch: &mut Scratch) -> Vec<Match> {
@@ -182,7 +184,7 @@ fn threads_share_a_long_line() {
     let case = Case { alphabet, n: 7, line_end, needles, text };
     let sizes = Sizes { block: 1, ..Sizes::default() };
     let options = Options { workers, sizes, seed: Some(1), ..Options::default() };
-    let keys = Keys::new(Needles::of(&case.needles).unwrap(), alphabet, &options).unwrap();
+    let keys = Keys::new(Needles::of(&case.needles).unwrap(), 7, alphabet, &options).unwrap();
     let index = Index::build(keys, Sampling::with_step(7, 6, 1), &options).unwrap();
-    case.check(&Ngrams::new(index, alphabet, None, options));
+    case.check(&Ngrams::new(index, Unit::Ngram, None, options));
 }

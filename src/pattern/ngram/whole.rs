@@ -27,15 +27,16 @@ impl Spellings {
             return Ok(None);
         }
         let literals = Literals::build(self.bytes, options)?;
-        Ok(Some(Whole { literals, owners: self.owners, twins: OnceLock::new() }))
+        Ok(Some(Whole { literals, owners: self.owners, other_owners: OnceLock::new() }))
     }
 }
 
 pub struct Whole {
     pub literals: Literals,
     owners: Vec<u32>,
-    /// Of spellings with the same bytes, only the first is found.
-    twins: OnceLock<Vec<(u32, u32)>>,
+    /// Of spellings with the same bytes, only the first is found. Here it is paired with each further
+    /// needle that has it.
+    other_owners: OnceLock<Vec<(u32, u32)>>,
 }
 
 impl Whole {
@@ -55,26 +56,31 @@ impl Whole {
         cursor: &mut Cursor,
         mut take: impl FnMut(Match) -> usize,
     ) {
-        let Literals { needles, options, .. } = &self.literals;
-        let twins = match names_every_needle(want) {
-            true => &self.twins.get_or_init(|| twins(needles, options))[..],
+        let others = match names_every_needle(want) {
+            true => &self.other_owners.get_or_init(|| self.list_other_owners(repeats))[..],
             false => &[],
         };
         self.literals.scan(text, range, want, cursor, |found| {
-            let mut owner = self.owners[found.needle];
-            let mut resume = take(Match { needle: owner as usize, ..found });
-            let first = twins.partition_point(|twin| (twin.0 as usize) < found.needle);
-            for twin in twins[first..].iter().take_while(|twin| twin.0 as usize == found.needle) {
-                let previous = std::mem::replace(&mut owner, self.owners[twin.1 as usize]);
-                if resume <= found.start
-                    && owner != previous
-                    && repeats.binary_search(&owner).is_err()
-                {
-                    resume = take(Match { needle: owner as usize, ..found });
+            let mut resume = take(Match { needle: self.owners[found.needle] as usize, ..found });
+            let first = others.partition_point(|other| (other.0 as usize) < found.needle);
+            for &(spelling, owner) in &others[first..] {
+                if spelling as usize != found.needle || resume > found.start {
+                    break;
                 }
+                resume = take(Match { needle: owner as usize, ..found });
             }
             resume
         });
+    }
+
+    fn list_other_owners(&self, repeats: &[u32]) -> Vec<(u32, u32)> {
+        let mut pairs = twins(&self.literals.needles, &self.literals.options);
+        pairs.retain_mut(|(first, twin)| {
+            *twin = self.owners[*twin as usize];
+            *twin != self.owners[*first as usize] && repeats.binary_search(twin).is_err()
+        });
+        pairs.dedup();
+        pairs
     }
 }
 

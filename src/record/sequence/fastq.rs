@@ -1,5 +1,6 @@
 //! FASTQ: four lines, with a name, the bases, a `+`, and a quality for each base.
 
+use super::newlines::Newlines;
 use super::step::{Read, Step};
 use memchr::{memchr, memrchr_iter};
 use std::ops::Range;
@@ -10,9 +11,28 @@ pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
     step_with(text, start, is_all, |from| Some(from + memchr(b'\n', &text[from..])? + 1))
 }
 
-/// The same, where `next_line` gives the start of the line after a position's.
+/// The same for a text that is all there, and whose `newlines` have been passed up to `start`.
 #[inline(always)]
-pub fn step_with(
+pub fn step_along(text: &[u8], start: usize, newlines: &mut Newlines) -> Step {
+    // Nearly every read has plain line ends, and the next one right behind it.
+    let plain = |[name_end, bases_end, plus_end, end]: [usize; 4]| {
+        let is_plain = name_end > start
+            && end - plus_end == bases_end - name_end
+            && (text[start], text[bases_end + 1], text.get(end + 1)) == (b'@', b'+', Some(&b'@'))
+            && text[name_end + 1] != b'+'
+            && text[bases_end - 1] != b'\r'
+            && text[end - 1] != b'\r';
+        is_plain.then_some(Step::Whole(Read { bases: name_end + 1..bases_end, end: end + 1 }))
+    };
+    match newlines.take_four(plain) {
+        Some(step) => step,
+        None => step_with(text, start, true, |from| newlines.next_line(from)),
+    }
+}
+
+/// `next_line` gives the start of the line after a position's.
+#[inline(always)]
+fn step_with(
     text: &[u8],
     start: usize,
     is_all: bool,

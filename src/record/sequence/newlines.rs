@@ -1,16 +1,16 @@
 //! The newlines of a chunk, found a block at a time. Searching for each short line's costs more.
 
-use crate::arch::{Bitmap, ByteSet, Cpu, Positions};
+use crate::arch::bases::list_newlines;
+use crate::arch::{Cpu, Positions};
 use crate::text::LineEnds;
 
 /// A block is still in the first-level cache when its bases are copied out.
-const BLOCK: usize = 8 << 10;
+const BLOCK: usize = 4 << 10;
 
 pub struct Newlines<'a> {
     text: &'a [u8],
     cpu: Cpu,
-    newline: ByteSet,
-    bits: Bitmap,
+
     /// Those of the block from `block_start` to `block_end`, and how many of them have been passed.
     offsets: Positions,
     passed: usize,
@@ -21,19 +21,8 @@ pub struct Newlines<'a> {
 
 impl<'a> Newlines<'a> {
     pub fn new(text: &'a [u8], cpu: Cpu) -> Self {
-        let (newline, bits, offsets) =
-            (LineEnds::default().as_set(), Bitmap::default(), Positions::default());
-        Self {
-            text,
-            cpu,
-            newline,
-            bits,
-            offsets,
-            passed: 0,
-            block_start: 0,
-            block_end: 0,
-            count: 0,
-        }
+        let offsets = Positions::default();
+        Self { text, cpu, offsets, passed: 0, block_start: 0, block_end: 0, count: 0 }
     }
 
     /// The position behind the first newline from `from` on, which lies behind the last one given.
@@ -51,13 +40,23 @@ impl<'a> Newlines<'a> {
         }
     }
 
+    /// The next four newlines, if they are at hand and `accept` makes something of them.
+    #[inline(always)]
+    pub fn take_four<T>(&mut self, accept: impl FnOnce([usize; 4]) -> Option<T>) -> Option<T> {
+        let offsets = self.offsets.get(self.passed..)?.first_chunk()?;
+        let accepted = accept(offsets.map(|offset| self.block_start + offset as usize))?;
+        self.passed += 4;
+        Some(accepted)
+    }
+
     #[inline(never)]
     fn next_block(&mut self) -> Option<()> {
-        let rest = self.text.get(self.block_end..).filter(|rest| !rest.is_empty())?;
-        let block = &rest[..rest.len().min(BLOCK)];
-        self.newline.mark(self.cpu, block, &mut self.bits);
-        self.bits.list(self.cpu, &mut self.offsets);
-        (self.block_start, self.block_end) = (self.block_end, self.block_end + block.len());
+        let block = self.block_end..self.text.len().min(self.block_end + BLOCK);
+        if block.is_empty() {
+            return None;
+        }
+        (self.block_start, self.block_end) = (block.start, block.end);
+        list_newlines(self.cpu, self.text, block, &mut self.offsets);
         (self.passed, self.count) = (0, self.count + self.offsets.len() as u64);
         Some(())
     }

@@ -42,7 +42,7 @@ impl SequenceParser {
     fn read(&self, text: &[u8], start: usize, newlines: &mut Newlines) -> Step {
         match self.dialect {
             Dialect::Fasta => fasta::step(text, start, true),
-            Dialect::Fastq => fastq::step_with(text, start, true, |from| newlines.next_line(from)),
+            Dialect::Fastq => fastq::step_along(text, start, newlines),
         }
     }
 

@@ -1,0 +1,111 @@
+//! What a seed is known by: a key for the filter, which is cheap, and a hash for the table.
+
+use super::alphabet::{Alphabet, Strands};
+use crate::arch::{Cpu, padded, word_at};
+use crate::hash::RabinKarp;
+
+/// As many bases as fit a word.
+pub const LONGEST_SEED_OF_BASES: usize = 32;
+
+pub struct SeedHash {
+    rabin_karp: RabinKarp,
+    len: usize,
+    packer: Option<Packer>,
+}
+
+impl SeedHash {
+    pub fn new(rabin_karp: RabinKarp, len: usize, alphabet: Alphabet) -> Self {
+        let packer = match alphabet {
+            Alphabet::Bytes => None,
+            Alphabet::Bases(strands) => Some(Packer::new(len, strands)),
+        };
+        Self { rabin_karp, len, packer }
+    }
+
+    /// The key and the hash of the seed at `at`.
+    #[inline(always)]
+    pub fn of(&self, text: &[u8], at: usize) -> (u32, u64) {
+        match self.packer {
+            Some(packer) => {
+                let packed = packer.pack(text, at);
+                (key_of(packed), self.hash_of(packed))
+            }
+            None => {
+                let hash = self.rabin_karp.hash_at(text, at, self.len, self.len as u64);
+                (hash as u32, hash)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn hash_of(&self, packed: u64) -> u64 {
+        // Given room behind the word, the hash loads it where it lies.
+        let mut bytes = [0; 128];
+        bytes[..8].copy_from_slice(&packed.to_le_bytes());
+        self.rabin_karp.hash_at(&bytes, 0, 8, 8)
+    }
+
+    /// The keys of the seeds at `offsets`.
+    pub fn keys(&self, cpu: Cpu, text: &[u8], offsets: &[u32], keys: &mut [u32]) {
+        cpu.boost(
+            #[inline(always)]
+            || match self.packer {
+                Some(packer) => {
+                    for (key, &at) in keys.iter_mut().zip(offsets) {
+                        *key = key_of(packer.pack(text, at as usize));
+                    }
+                }
+                None => self.rabin_karp.hash_each(text, offsets, self.len, keys),
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn key_of(packed: u64) -> u32 {
+    // 2⁶⁴ over the golden ratio. Keys that collide cost a look in the table, and no more.
+    ((packed ^ packed >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+}
+
+/// Packs a seed of bases into a word that is the same for its reverse complement, so that one probe
+/// serves both strands. Bits 1 and 2 of its letter tell a base, and bit 2 tells it from its partner.
+#[derive(Clone, Copy)]
+struct Packer {
+    /// Four words that cover the seed, and mirror each other: the first starts with it.
+    inner: usize,
+    last: usize,
+    /// The low two bits of each byte of a word that lies within the seed.
+    mask: u64,
+    unused_bits: u32,
+    strands: Strands,
+}
+
+impl Packer {
+    fn new(len: usize, strands: Strands) -> Self {
+        assert!((1..=LONGEST_SEED_OF_BASES).contains(&len));
+        let (last, unused_bits) = (len.saturating_sub(8), 64 - 8 * len.min(8) as u32);
+        let mask = 0x0303_0303_0303_0303 >> unused_bits;
+        Self { inner: last.min(8), last, mask, unused_bits, strands }
+    }
+
+    #[inline(always)]
+    fn pack(self, text: &[u8], at: usize) -> u64 {
+        let near_end: [u8; 40];
+        let bytes = match text.get(at..at + 40).and_then(<[u8]>::first_chunk) {
+            Some(bytes) => bytes,
+            None => {
+                near_end = padded(text, at);
+                &near_end
+            }
+        };
+        let codes = |offset: usize| word_at(bytes, offset % 32) >> 1 & self.mask;
+        let (a, b) = (codes(0), codes(self.inner));
+        let (c, d) = (codes(self.last - self.inner), codes(self.last));
+        let forward = a | b << 2 | c << 4 | d << 6;
+        let reverse = (d | c << 2 | b << 4 | a << 6) ^ 0xaaaa_aaaa_aaaa_aaaa;
+        match self.strands {
+            Strands::Forward => forward,
+            Strands::Both => forward.min(reverse.swap_bytes() >> self.unused_bits),
+        }
+    }
+}
