@@ -3,7 +3,7 @@
 use crate::record::sequence::{self, Dialect, Step};
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
-use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::thread::Scope;
 
 /// What each file's thread reads at a time, and how many such pieces it may be ahead. They stay in
@@ -15,6 +15,8 @@ const PIECES_AHEAD: usize = 4;
 pub struct MateFile<'a> {
     name: &'a [u8],
     pieces: Receiver<io::Result<Vec<u8>>>,
+    /// Pieces go back to be filled again.
+    spent: Sender<Vec<u8>>,
     text: Vec<u8>,
     /// Where the next read starts.
     at: usize,
@@ -33,9 +35,11 @@ impl<'a> MateFile<'a> {
         limit: usize,
     ) -> io::Result<Self> {
         let (sender, pieces) = sync_channel(PIECES_AHEAD);
+        let (spent, spare) = channel();
         std::thread::Builder::new().spawn_scoped(scope, move || {
             loop {
-                let mut piece = vec![0; PIECE];
+                let mut piece: Vec<u8> = spare.try_recv().unwrap_or_default();
+                piece.resize(PIECE, 0);
                 let outcome = reader.read(&mut piece);
                 let is_last = !matches!(outcome, Ok(1..));
                 piece.truncate(*outcome.as_ref().unwrap_or(&0));
@@ -44,7 +48,16 @@ impl<'a> MateFile<'a> {
                 }
             }
         })?;
-        Ok(Self { name, pieces, text: Vec::new(), at: 0, has_ended: false, dialect: None, limit })
+        Ok(Self {
+            name,
+            pieces,
+            spent,
+            text: Vec::new(),
+            at: 0,
+            has_ended: false,
+            dialect: None,
+            limit,
+        })
     }
 
     /// The next read, or `None` at the end.
@@ -94,7 +107,8 @@ impl<'a> MateFile<'a> {
             let piece =
                 self.pieces.recv().unwrap_or(Ok(Vec::new())).map_err(|error| error.to_string())?;
             self.has_ended = piece.is_empty();
-            self.text.extend(piece);
+            self.text.extend_from_slice(&piece);
+            let _ = self.spent.send(piece);
             if self.has_ended || self.text.len() >= wanted {
                 return Ok(());
             }

@@ -7,12 +7,19 @@ pub use codes::BasesError;
 
 use super::ngram::{self, Ngrams, Unit};
 use super::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
+use crate::engine::sieve::sample_points;
 use crate::engine::{Match, Needles};
 use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// From so many needles on, spelling out both strands takes more time and memory than it saves.
 const TOO_MANY_TO_SPELL: usize = 1 << 19;
+
+/// Files of reads are tiny or huge. A chunk with this many bases suggests so many in all, and one
+/// plan for them takes a third of the time of plans that grow with the text.
+const LONG_CHUNK: usize = 64 << 10;
+const LIKELY_BASES: u64 = 256 << 20;
 
 /// The pattern for lines of bases. With `k`, every k-mer of a needle matches.
 pub fn build(
@@ -42,6 +49,7 @@ struct Bases {
     /// Shorter needles match whole.
     k: usize,
     has_literals: bool,
+    has_planned: AtomicBool,
 }
 
 impl Bases {
@@ -55,7 +63,7 @@ impl Bases {
         let whole = codes::spell(&needles, k.get(), strands)?.build(either_case)?;
         let has_literals = whole.is_some();
         let ngrams = ngram::of_bases(needles, k, Unit::Ngram, strands, whole, options)?;
-        Ok(Self { ngrams, k: k.get(), has_literals })
+        Ok(Self { ngrams, k: k.get(), has_literals, has_planned: false.into() })
     }
 
     /// Whole needles of `len` plain bases, which are indexed where they lie.
@@ -66,7 +74,7 @@ impl Bases {
         options: Options,
     ) -> Result<Self, BasesError> {
         let ngrams = ngram::of_bases(needles, len, Unit::Needle, strands, None, options)?;
-        Ok(Self { ngrams, k: usize::MAX, has_literals: false })
+        Ok(Self { ngrams, k: usize::MAX, has_literals: false, has_planned: false.into() })
     }
 }
 
@@ -120,6 +128,12 @@ impl Finder for Bases {
     }
 
     fn observe(&self, text: &[u8]) {
+        if text.len() >= LONG_CHUNK && !self.has_planned.swap(true, Relaxed) {
+            let pieces = || {
+                sample_points(text.len() as u64).map(|at| &text[at.start as usize..at.end as usize])
+            };
+            self.ngrams.expect(LIKELY_BASES, &|| Vec::from_iter(pieces()).concat());
+        }
         self.ngrams.observe(text);
     }
 

@@ -13,21 +13,20 @@ pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
 
 /// The same for a text that is all there, and whose `newlines` have been passed up to `start`.
 #[inline(always)]
-pub fn step_along(text: &[u8], start: usize, newlines: &mut Newlines) -> Step {
+pub fn read(text: &[u8], start: usize, newlines: &mut Newlines) -> Result<Read, &'static str> {
     // Nearly every read has plain line ends, and the next one right behind it.
-    let plain = |[name_end, bases_end, plus_end, end]: [usize; 4]| {
-        let is_plain = name_end > start
-            && end - plus_end == bases_end - name_end
-            && (text[start], text[bases_end + 1], text.get(end + 1)) == (b'@', b'+', Some(&b'@'))
-            && text[name_end + 1] != b'+'
-            && text[bases_end - 1] != b'\r'
-            && text[end - 1] != b'\r';
-        is_plain.then_some(Step::Whole(Read { bases: name_end + 1..bases_end, end: end + 1 }))
-    };
-    match newlines.take_four(plain) {
-        Some(step) => step,
-        None => step_with(text, start, true, |from| newlines.next_line(from)),
+    if let Some([name_end, bases_end, plus_end, end]) = newlines.peek_four()
+        && name_end > start
+        && end - plus_end == bases_end - name_end
+        && (text[start], text[bases_end + 1], text.get(end + 1)) == (b'@', b'+', Some(&b'@'))
+        && text[name_end + 1] != b'+'
+        && text[bases_end - 1] != b'\r'
+        && text[end - 1] != b'\r'
+    {
+        newlines.pass_four();
+        return Ok(Read { bases: name_end + 1..bases_end, end: end + 1 });
     }
+    step_with(text, start, true, |from| newlines.next_line(from)).whole()
 }
 
 /// `next_line` gives the start of the line after a position's.

@@ -40,13 +40,17 @@ impl<'a> Newlines<'a> {
         }
     }
 
-    /// The next four newlines, if they are at hand and `accept` makes something of them.
+    /// The next four newlines, if the block has them.
     #[inline(always)]
-    pub fn take_four<T>(&mut self, accept: impl FnOnce([usize; 4]) -> Option<T>) -> Option<T> {
-        let offsets = self.offsets.get(self.passed..)?.first_chunk()?;
-        let accepted = accept(offsets.map(|offset| self.block_start + offset as usize))?;
+    pub fn peek_four(&self) -> Option<[usize; 4]> {
+        let &[a, b, c, d] = self.offsets.get(self.passed..)?.first_chunk()?;
+        let start = self.block_start;
+        Some([start + a as usize, start + b as usize, start + c as usize, start + d as usize])
+    }
+
+    #[inline(always)]
+    pub fn pass_four(&mut self) {
         self.passed += 4;
-        Some(accepted)
     }
 
     #[inline(never)]

@@ -39,10 +39,15 @@ pub struct SequenceParser {
 
 impl SequenceParser {
     #[inline(always)]
-    fn read(&self, text: &[u8], start: usize, newlines: &mut Newlines) -> Step {
+    fn read(
+        &self,
+        text: &[u8],
+        start: usize,
+        newlines: &mut Newlines,
+    ) -> Result<Read, &'static str> {
         match self.dialect {
-            Dialect::Fasta => fasta::step(text, start, true),
-            Dialect::Fastq => fastq::step_along(text, start, newlines),
+            Dialect::Fasta => fasta::step(text, start, true).whole(),
+            Dialect::Fastq => fastq::read(text, start, newlines),
         }
     }
 
@@ -55,7 +60,7 @@ impl SequenceParser {
         newlines: &mut Newlines,
         parts: &mut Parts,
     ) -> Result<usize, String> {
-        let first = self.read(text, start, newlines).whole()?;
+        let first = self.read(text, start, newlines)?;
         let middle = first.end;
         if !self.reads.is_paired {
             self.add_part(text, start, first, parts);
@@ -65,7 +70,7 @@ impl SequenceParser {
         if middle == text.len() {
             return Err(format!("{} has no mate", name(start)));
         }
-        let second = self.read(text, middle, newlines).whole()?;
+        let second = self.read(text, middle, newlines)?;
         if !are_mates(&text[name_at(text, start)], &text[name_at(text, middle)]) {
             return Err(format!("the mates are out of step: {} and {}", name(start), name(middle)));
         }
