@@ -196,6 +196,7 @@ fn names_are_found_in_logs() {
                 r"b%C3%BCcher.example b\u00fccher.example",
                 r"b%C3%BCcher.example b\u00fccher.example",
             ),
+            ("bu\u{308}cher.example", "bu\u{308}cher.example"),
             ("请访问例子.中国了 xn--fsqu00a.xn--fiqs8s", "例子.中国 xn--fsqu00a.xn--fiqs8s"),
             (
                 "from=<Boss@MAIL.example> u=boss%40mail.example",

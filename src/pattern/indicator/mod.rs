@@ -4,7 +4,6 @@
 //! looked up by value among sorted [`ranges`], and all else by its [`key`] in a hash table.
 
 mod address;
-mod idn;
 mod index;
 mod key;
 mod lookup;

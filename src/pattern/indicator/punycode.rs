@@ -1,7 +1,6 @@
 //! Spelling the labels beyond ASCII in a text as the DNS does.
 
 use super::address::count_from;
-use super::idn;
 use super::rewritten::Rewritten;
 use super::value::is_label_byte;
 use crate::text::utf8::{first_char, is_continuation, last_char};
@@ -39,7 +38,7 @@ impl KnownLabels {
     /// Takes in the labels of a lower-case ASCII `name`.
     pub fn add(&mut self, name: &[u8]) {
         for label in str::from_utf8(name).unwrap_or_default().split('.') {
-            let decoded = label.strip_prefix("xn--").and_then(idn::decode);
+            let decoded = label.strip_prefix("xn--").and_then(idna::punycode::decode_to_string);
             if let Some(decoded) = decoded.filter(|decoded| !decoded.chars().all(joins)) {
                 self.longest = self.longest.max(decoded.len());
                 self.punycode.insert(decoded.into_bytes().into(), label.into());
@@ -81,7 +80,7 @@ impl KnownLabels {
         let encode = || {
             let label =
                 str::from_utf8(label).ok().filter(|label| label.len() <= 4 * LONGEST_LABEL)?;
-            idn::to_ascii(label)
+            idna::domain_to_ascii(label).ok()
         };
         let known = self.punycode.get(label).map(|known| known.to_string());
         known.or_else(encode).unwrap_or_else(|| INVALID.into())

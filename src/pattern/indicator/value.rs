@@ -1,7 +1,6 @@
 //! What the spelling of an indicator means.
 
 use super::address::{count_from, ipv4_at, ipv6_at, mapped, unmapped};
-use super::idn;
 use std::borrow::Cow;
 
 /// The limit of the DNS.
@@ -173,7 +172,7 @@ fn name(spelling: &[u8]) -> Option<Name<'_>> {
     if spelling.is_ascii() || spelling.len() > 4 * LONGEST_NAME || !spelling.iter().all(could_be) {
         return None;
     }
-    let ascii = idn::to_ascii(str::from_utf8(spelling).ok()?)?.into_bytes();
+    let ascii = idna::domain_to_ascii(str::from_utf8(spelling).ok()?).ok()?.into_bytes();
     is_ascii_name(&ascii).then_some(ascii.into())
 }
 
