@@ -1,5 +1,7 @@
 //! The lowest reader: a file descriptor whose waiting can be cut short.
 
+#[cfg(target_os = "linux")]
+use super::pipe::PrivatePipe;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fd::BorrowedFd;
 use rustix::io::Errno;
@@ -8,6 +10,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// A stream that is silent for this long has paused, and its reader checks the [`Signals`].
 const PAUSE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
+
+/// A stream that has sent this much is worth the six calls that set up a private pipe.
+#[cfg(target_os = "linux")]
+const LONG_STREAM: u64 = 4 << 20;
 
 /// What other threads may tell a [`Descriptor`], and learn from it.
 #[derive(Default)]
@@ -20,14 +26,45 @@ pub struct Signals {
 }
 
 pub struct Descriptor<'a> {
-    pub fd: BorrowedFd<'a>,
-    pub signals: &'a Signals,
+    fd: BorrowedFd<'a>,
+    signals: &'a Signals,
     /// What a regular file's size promises; `None` for anything that can keep a reader waiting.
-    pub left: Option<u64>,
-    pub ended: bool,
+    left: Option<u64>,
+    ended: bool,
+    total: u64,
+    #[cfg(target_os = "linux")]
+    private_pipe: Option<PrivatePipe>,
 }
 
-impl Descriptor<'_> {
+impl<'a> Descriptor<'a> {
+    pub fn new(fd: BorrowedFd<'a>, signals: &'a Signals, left: Option<u64>) -> Self {
+        Self {
+            fd,
+            signals,
+            left,
+            ended: false,
+            total: 0,
+            #[cfg(target_os = "linux")]
+            private_pipe: None,
+        }
+    }
+
+    fn read_once(&mut self, buffer: &mut [u8]) -> Result<usize, Errno> {
+        #[cfg(target_os = "linux")]
+        match self.private_pipe.as_mut().and_then(|private| private.read(self.fd, buffer)) {
+            Some(len) => return Ok(len),
+            None => self.private_pipe = None,
+        }
+        let len = rustix::io::read(self.fd, buffer)?;
+        #[cfg(target_os = "linux")]
+        if self.left.is_none() && self.total < LONG_STREAM && self.total + len as u64 >= LONG_STREAM
+        {
+            self.private_pipe = PrivatePipe::new();
+        }
+        self.total += len as u64;
+        Ok(len)
+    }
+
     fn wait(&self) -> io::Result<()> {
         loop {
             match poll(&mut [PollFd::new(&self.fd, PollFlags::IN)], Some(&PAUSE)) {
@@ -51,7 +88,7 @@ impl Read for Descriptor<'_> {
             if self.left.is_none() {
                 self.wait()?;
             }
-            match rustix::io::read(self.fd, &mut *buffer) {
+            match self.read_once(buffer) {
                 Err(Errno::INTR) => {}
                 Err(Errno::AGAIN) if self.left.is_none() => {}
                 Err(error) => return Err(error.into()),

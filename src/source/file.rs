@@ -2,8 +2,8 @@
 
 use super::backlog::Backlog;
 use super::descriptor::{Descriptor, Signals};
-use super::long_path;
 use super::notes::Notes;
+use super::open;
 use crate::engine::sieve::sample_points;
 use crate::memory::Mapping;
 use rustix::event::{PollFd, PollFlags, poll};
@@ -17,10 +17,6 @@ use std::time::Duration;
 
 /// Searched parts of a mapping are released in steps of this size, which no page exceeds.
 const RELEASE_STEP: usize = 4 << 20;
-
-/// A bigger pipe means fewer switches between the writer and this reader.
-#[cfg(target_os = "linux")]
-const PIPE_SIZE: usize = 1 << 20;
 
 pub struct Source {
     pub(super) file: File,
@@ -40,21 +36,28 @@ pub struct Source {
 impl Source {
     /// Opens `path`, or standard input for `None`.
     pub fn open(path: Option<&Path>) -> io::Result<Self> {
-        let mut file = match path {
-            Some(path) => long_path::open(path)?,
-            None => io::stdin().as_fd().try_clone_to_owned()?.into(),
+        let Some(path) = path else {
+            let mut stdin = Self::of_file(io::stdin().as_fd().try_clone_to_owned()?.into())?;
+            if stdin.metadata.is_file() {
+                stdin.start = stdin.file.stream_position()?;
+            }
+            return Ok(Self { is_stdin: true, ..stdin });
         };
+        Self::of_file(open::file(path)?)
+    }
+
+    /// Takes a file that has just been opened.
+    pub fn of_file(file: File) -> io::Result<Self> {
         let metadata = file.metadata()?;
-        let start = if path.is_none() && metadata.is_file() { file.stream_position()? } else { 0 };
         #[cfg(target_os = "linux")]
         if metadata.file_type().is_fifo() {
-            let _ = rustix::pipe::fcntl_setpipe_size(&file, PIPE_SIZE);
+            let _ = rustix::pipe::fcntl_setpipe_size(&file, super::pipe::PIPE_SIZE);
         }
         Ok(Self {
             file,
             metadata,
-            is_stdin: path.is_none(),
-            start,
+            is_stdin: false,
+            start: 0,
             mapping: None,
             released: AtomicUsize::new(0),
             signals: Signals::default(),
@@ -131,7 +134,7 @@ impl Source {
 
     /// Reads on from where the file stands. `left` is what its size promises.
     pub(super) fn reader(&self, left: Option<u64>) -> Descriptor<'_> {
-        Descriptor { fd: self.file.as_fd(), signals: &self.signals, left, ended: false }
+        Descriptor::new(self.file.as_fd(), &self.signals, left)
     }
 
     /// Makes a thread that waits for more input give up.

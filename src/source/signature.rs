@@ -96,7 +96,12 @@ fn starts_with(head: &[u8], signature: &[u8]) -> bool {
 
 impl Wrapper {
     pub fn of(head: &[u8]) -> Option<Self> {
-        match SIGNATURES.iter().find(|(signature, _)| starts_with(head, signature)) {
+        // Every file of a tree comes here, and its first byte rules out nearly all signatures.
+        let first = *head.first()?;
+        let mut candidates = SIGNATURES
+            .iter()
+            .filter(|(signature, _)| signature[0] == first || signature[0] == b'%');
+        match candidates.find(|(signature, _)| starts_with(head, signature)) {
             _ if is_tar_header(head) => Some(Self::Container(Container::Tar)),
             Some(&(SKIPPABLE_FRAME, found)) => {
                 let next = after_skippable_frames(head);
@@ -136,6 +141,9 @@ pub fn is_incomplete(head: &[u8]) -> bool {
     if starts_with(head, SKIPPABLE_FRAME) {
         return head.len() < MOST_SKIPPED
             && after_skippable_frames(head).len() < SKIPPABLE_FRAME.len();
+    }
+    if head.len() >= TAR_BLOCK {
+        return false;
     }
     let mut starts = SIGNATURES.iter().map(|(signature, _)| signature).chain(OTHER_STARTS);
     starts.any(|start| head.len() < start.len() && agrees(head, start))

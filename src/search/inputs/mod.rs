@@ -7,7 +7,7 @@ use super::stream::Workspace;
 use super::{Config, Names};
 use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
 use crate::sink::Origin;
-use crate::source::{Contents, Directories, Entry, Found, Source, Walker};
+use crate::source::{Contents, Directories, Entry, Found, Siblings, Source, Walker};
 use contents::{ARCHIVES_HINT, Input};
 use rustix::process::{Resource, getrlimit};
 use std::io;
@@ -39,7 +39,10 @@ pub fn search_all(run: &Run, console: &mut Console) {
         if threads > 1 {
             walker.read_ahead();
         }
-        group.into_iter().try_for_each(|found| inputs.search_one(found, space, batch, turn))
+        let siblings = &mut Siblings::default();
+        group
+            .into_iter()
+            .try_for_each(|found| inputs.search_one(found, siblings, space, batch, turn))
     };
     // The hint is given once. Choosing here, where output is in order, makes that the first archive.
     let mut has_hinted = false;
@@ -83,12 +86,13 @@ impl Inputs<'_> {
     fn search_one(
         &self,
         found: Found,
+        siblings: &mut Siblings,
         space: &mut Workspace,
         batch: &mut Batch,
         turn: &Turn,
     ) -> Flow {
         batch.mark(match found {
-            Found::Input(entry) => return self.search_file(&entry, space, batch, turn),
+            Found::Input(entry) => return self.search_file(&entry, siblings, space, batch, turn),
             Found::Failure(path, error) => {
                 Mark::FileError(about(path.as_os_str().as_bytes(), &error))
             }
@@ -102,6 +106,7 @@ impl Inputs<'_> {
     fn search_file(
         &self,
         entry: &Entry,
+        siblings: &mut Siblings,
         space: &mut Workspace,
         batch: &mut Batch,
         turn: &Turn,
@@ -112,7 +117,7 @@ impl Inputs<'_> {
         let config = self.run.search.config;
         let name =
             entry.path.as_ref().map_or(&config.stdin_label[..], |path| path.as_os_str().as_bytes());
-        let source = match self.open(entry) {
+        let source = match self.open(entry, siblings) {
             Ok(source) => source,
             Err(error) => {
                 batch.mark(Mark::FileError(about(name, &error)));
@@ -129,8 +134,11 @@ impl Inputs<'_> {
             .search(contents, space, batch, turn)
     }
 
-    fn open(&self, entry: &Entry) -> io::Result<Source> {
-        let mut source = Source::open(entry.path.as_deref())?;
+    fn open(&self, entry: &Entry, siblings: &mut Siblings) -> io::Result<Source> {
+        let mut source = match entry.path.as_deref() {
+            Some(path) if entry.in_tree => Source::of_file(siblings.open(path)?)?,
+            path => Source::open(path)?,
+        };
         if self.output_file == Some((source.metadata.dev(), source.metadata.ino())) {
             return Err(io::Error::other("input file is also the output"));
         }

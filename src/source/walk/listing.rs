@@ -3,7 +3,7 @@
 use super::gitignore::Ignores;
 use super::globs::Choice;
 use super::rules::{Devices, Entry, Found, WalkRules};
-use crate::source::long_path;
+use crate::source::open;
 use rustix::fd::BorrowedFd;
 use rustix::fs::{AtFlags, Dir, DirEntry, FileType, statat};
 use std::ffi::OsStr;
@@ -97,7 +97,7 @@ impl Directory {
         children: &mut Vec<Child>,
     ) -> io::Result<()> {
         let (ancestors, ignores) = (self.ancestors.clone(), &self.ignores);
-        let directory = File::from(long_path::open_directory(path)?);
+        let directory = File::from(open::directory(path)?);
         let identity = directory.metadata().map(|metadata| (metadata.dev(), metadata.ino()))?;
         if std::iter::successors(ancestors.as_deref(), |above| above.1.as_deref())
             .any(|above| above.0 == identity)

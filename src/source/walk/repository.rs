@@ -1,6 +1,6 @@
 //! Where a git repository keeps the ignore rules that are not in its working tree.
 
-use crate::source::long_path;
+use crate::source::open;
 use std::ffi::OsStr;
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
@@ -11,15 +11,14 @@ const MOST_INCLUDES: usize = 10;
 
 /// Like git, this passes over a file that it cannot read.
 pub fn read(path: &Path) -> Option<Vec<u8>> {
-    let is_file =
-        rustix::fs::FileType::from_raw_mode(long_path::stat(path).ok()?.st_mode).is_file();
+    let is_file = rustix::fs::FileType::from_raw_mode(open::stat(path).ok()?.st_mode).is_file();
     let mut bytes = Vec::new();
-    is_file.then(|| long_path::open(path).ok()?.read_to_end(&mut bytes).ok())??;
+    is_file.then(|| open::file(path).ok()?.read_to_end(&mut bytes).ok())??;
     Some(bytes)
 }
 
 pub fn is_root(directory: &Path) -> bool {
-    long_path::stat(&directory.join(".git")).is_ok()
+    open::stat(&directory.join(".git")).is_ok()
 }
 
 /// The files of rules for the working tree at `root`, the weakest first.

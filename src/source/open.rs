@@ -1,8 +1,9 @@
-//! Opening paths that are longer than the system takes at once, as those in a deep tree are.
+//! Opening paths, also those of a deep tree, which are longer than the system takes at once.
 
 use rustix::fd::{AsFd, BorrowedFd, OwnedFd};
 use rustix::fs::{AtFlags, CWD, Mode, OFlags, Stat, openat, statat};
 use rustix::io::{Errno, retry_on_intr};
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
@@ -11,17 +12,49 @@ use std::path::Path;
 /// Under the least `PATH_MAX` of any Unix system in use.
 const LONGEST_STEP: usize = 1000;
 
-pub fn open(path: &Path) -> io::Result<File> {
+pub fn file(path: &Path) -> io::Result<File> {
     reach(path, |from, rest| open_at(from, rest, OFlags::empty())).map(File::from)
 }
 
-pub fn open_directory(path: &Path) -> io::Result<OwnedFd> {
+pub fn directory(path: &Path) -> io::Result<OwnedFd> {
     reach(path, |from, rest| open_at(from, rest, OFlags::DIRECTORY))
 }
 
 /// Follows links.
 pub fn stat(path: &Path) -> io::Result<Stat> {
     reach(path, |from, rest| statat(from, rest, AtFlags::empty()))
+}
+
+/// Opens the files of a walk. Those of one directory are opened from there, which saves the kernel
+/// following the whole path for each.
+#[derive(Default)]
+pub struct Siblings {
+    /// The last file's path, up to its name.
+    parent: Vec<u8>,
+    /// It is opened for the second file.
+    directory: Option<OwnedFd>,
+}
+
+impl Siblings {
+    pub fn open(&mut self, path: &Path) -> io::Result<File> {
+        let bytes = path.as_os_str().as_bytes();
+        let (parent, name) =
+            bytes.split_at(memchr::memrchr(b'/', bytes).map_or(0, |slash| slash + 1));
+        if parent != self.parent {
+            parent.clone_into(&mut self.parent);
+            self.directory = None;
+        } else if self.directory.is_none() && !parent.is_empty() {
+            self.directory = directory(OsStr::from_bytes(parent).as_ref()).ok();
+        }
+        if let Some(directory) = &self.directory
+            && let Ok(file) = open_at(directory.as_fd(), name, OFlags::empty())
+        {
+            return Ok(file.into());
+        }
+        // Its descriptor may be the one that was lacking.
+        self.directory = None;
+        file(path)
+    }
 }
 
 fn open_at(from: BorrowedFd, path: &[u8], flags: OFlags) -> Result<OwnedFd, Errno> {
