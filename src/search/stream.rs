@@ -178,7 +178,7 @@ fn search_chunks(
         |space| chunks.next(framing, &mut space.buffer),
         |space, chunk, batch, turn| {
             work(&mut space.state, &mut space.buffer, chunk, batch, turn)?;
-            search.source.backlog.help();
+            search.source.backlog.help(batch.bytes.len());
             Flow::Continue(())
         },
     );

@@ -10,8 +10,11 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 /// What waiting parts may hold for each thread: one of xz's usual blocks, 24 MiB, and its input.
 const MEMORY_PER_THREAD: usize = 36 << 20;
 
-/// With this much decoded for each thread, searching comes first. A thread that decodes holds up the
-/// output of the others, so with large parts it is best that all decode at the same time.
+/// A thread that decodes holds up the others' output. If a job prints more than this, they would
+/// soon have to wait, so it is best that all decode at the same time: when the readers run short.
+const LITTLE_OUTPUT: usize = 16 << 10;
+
+/// The readers are short of decoded bytes below this many for each thread.
 const ENOUGH_PER_THREAD: usize = 1 << 20;
 
 pub trait Task: Send + Sync {
@@ -49,9 +52,12 @@ impl Backlog {
         });
     }
 
-    /// Decodes while the readers are short of decoded bytes.
-    pub fn help(&self) {
+    /// Does a share of the decoding, after a job that printed `printed` bytes.
+    pub fn help(&self, printed: usize) {
         let Some(queue) = self.queue() else { return };
+        if printed <= LITTLE_OUTPUT {
+            queue.run_one();
+        }
         while queue.decoded.load(Relaxed) < queue.threads * ENOUGH_PER_THREAD && queue.run_one() {}
     }
 
@@ -79,7 +85,11 @@ impl Queue {
     pub fn reserve(&self, size: usize) -> Option<Share> {
         let mut share = Share { total: Arc::clone(&self.reserved), amount: 0 };
         share.set(size);
-        (self.reserved.load(Relaxed) <= self.threads * MEMORY_PER_THREAD).then_some(share)
+        self.has_room(0).then_some(share)
+    }
+
+    pub fn has_room(&self, size: usize) -> bool {
+        self.reserved.load(Relaxed) + size <= self.threads * MEMORY_PER_THREAD
     }
 
     /// Where a task says how much it has decoded that is not yet read.

@@ -39,7 +39,7 @@ impl<'a> Contents<'a> {
             return Ok(file);
         }
         let reader = Box::new(source.reader(source.size()));
-        file.unwrap(reader, &reading.for_size(source.size()), buffer)
+        file.decompressed(reader, &reading.for_size(source.size()), buffer)
     }
 
     /// The contents of `reader`, which is a member of an archive in `source`.
@@ -52,7 +52,7 @@ impl<'a> Contents<'a> {
     ) -> io::Result<Self> {
         buffer.set_len(0)?;
         Self { source, reader: None, is_decoded: true, is_member: true, notes, wrapper: None }
-            .unwrap(reader, reading, buffer)
+            .decompressed(reader, reading, buffer)
     }
 
     /// The kind of archive that this is, if it is one.
@@ -63,7 +63,7 @@ impl<'a> Contents<'a> {
         }
     }
 
-    fn unwrap(
+    fn decompressed(
         mut self,
         mut reader: Reader<'a>,
         reading: &Reading,

@@ -86,6 +86,23 @@ impl<'a> Lookahead<'a> {
         Ok(&self.buffered()[..len.min(self.end - self.start)])
     }
 
+    /// Consumes `len` bytes, and returns them with up to `overlap` of those that follow.
+    pub fn cut_off(&mut self, len: usize, overlap: usize) -> Vec<u8> {
+        let (start, end) = (self.start, self.end.min(self.start + len + overlap));
+        self.consume(len);
+        if len < self.buffered().len().max(4 * LARGEST_READ) {
+            return self.buffer[start..end].to_vec();
+        }
+        // The buffer has grown for these bytes, so it goes with them.
+        let rest = self.buffered().to_vec();
+        (self.start, self.end) = (0, rest.len());
+        let mut bytes = std::mem::replace(&mut self.buffer, rest);
+        bytes.truncate(end);
+        bytes.drain(..start);
+        bytes.shrink_to_fit();
+        bytes
+    }
+
     /// Puts `bytes` back in front.
     pub fn unread(&mut self, mut bytes: Vec<u8>) {
         bytes.extend_from_slice(self.buffered());

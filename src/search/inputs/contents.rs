@@ -147,7 +147,7 @@ impl Input<'_> {
             |_| items.next(),
             |space, item, batch, turn| {
                 self.search_item(item, space, batch, turn)?;
-                self.source.backlog.help();
+                self.source.backlog.help(batch.bytes.len());
                 Flow::Continue(())
             },
         );

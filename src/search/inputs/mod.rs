@@ -7,7 +7,7 @@ use super::stream::Workspace;
 use super::{Config, Names};
 use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
 use crate::sink::Origin;
-use crate::source::{Contents, Directories, Entry, Found, Siblings, Source, Walker};
+use crate::source::{Contents, Directories, Entry, Found, Siblings, Source, Walker, map_if_plain};
 use contents::{ARCHIVES_HINT, Input};
 use rustix::process::{Resource, getrlimit};
 use std::io;
@@ -142,7 +142,7 @@ impl Inputs<'_> {
         if self.output_file == Some((source.metadata.dev(), source.metadata.ino())) {
             return Err(io::Error::other("input file is also the output"));
         }
-        source.map(&self.run.search.config.reading);
+        map_if_plain(&mut source, &self.run.search.config.reading);
         Ok(source)
     }
 }

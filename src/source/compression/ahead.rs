@@ -40,6 +40,8 @@ pub struct Ahead<'a, C: Codec> {
     waiting: VecDeque<Arc<Slot<C>>>,
     /// Where the input stands, unless no part can be cut off there.
     next: Option<C::Boundary>,
+    /// The memory that the last part took. Without room for another like it, none is read in.
+    last_size: usize,
     spare_buffer: Vec<u8>,
 }
 
@@ -50,6 +52,7 @@ impl<'a, C: Codec> Ahead<'a, C> {
             current: None,
             waiting: VecDeque::new(),
             next: None,
+            last_size: 0,
             spare_buffer: Vec::new(),
         }
     }
@@ -115,6 +118,7 @@ impl<'a, C: Codec> Ahead<'a, C> {
         let Some(queue) = self.source.backlog.queue() else { return };
         let deadline = Instant::now() + LONGEST_WAIT;
         while self.waiting.len() < PARTS_PER_THREAD * queue.threads
+            && queue.has_room(self.last_size)
             && let Some(start) = self.next
         {
             let (len, decoded_size, end) = match self.measure(start, input, deadline) {
@@ -123,9 +127,9 @@ impl<'a, C: Codec> Ahead<'a, C> {
                 Extent::Unknown => return self.next = None,
             };
             let Some(memory) = queue.reserve(len + decoded_size) else { return };
-            let bytes = input.buffered();
+            self.last_size = len + decoded_size;
             let slot = Arc::new(Slot(Mutex::new(Some(Part {
-                input: bytes[..bytes.len().min(len + OVERLAP)].to_vec(),
+                input: input.cut_off(len, OVERLAP),
                 len,
                 consumed: 0,
                 codec: C::at(start),
@@ -137,7 +141,6 @@ impl<'a, C: Codec> Ahead<'a, C> {
                 unread_share: queue.decoded_share(),
                 _memory: memory,
             }))));
-            input.consume(len);
             queue.push(Arc::downgrade(&slot) as _);
             self.waiting.push_back(slot);
             self.next = Some(end);

@@ -28,18 +28,16 @@ pub struct Stream<'a> {
     pub notes: &'a Notes,
 }
 
-impl Source {
-    /// Maps the input if it is searched as it is, and that is quicker than reading it.
-    pub fn map(&mut self, reading: &Reading) {
-        self.map_if(reading.chunk_size, |bytes| {
-            let is_opened = match Wrapper::of(bytes) {
-                Some(Wrapper::Compression(_)) => reading.detect,
-                Some(Wrapper::Container(_)) => reading.archives,
-                None => false,
-            };
-            !is_opened && matches!(encoding_of(bytes, reading), Ok(None))
-        });
-    }
+/// Maps `source` if it is searched as it is, and that is quicker than reading it.
+pub fn map_if_plain(source: &mut Source, reading: &Reading) {
+    source.map_if(reading.chunk_size, |bytes| {
+        let is_opened = match Wrapper::of(bytes) {
+            Some(Wrapper::Compression(_)) => reading.detect,
+            Some(Wrapper::Container(_)) => reading.archives,
+            None => false,
+        };
+        !is_opened && matches!(encoding_of(bytes, reading), Ok(None))
+    });
 }
 
 impl<'a> Stream<'a> {
