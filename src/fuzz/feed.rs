@@ -1,8 +1,8 @@
 //! Any bytes as a feed: each spelling must be an indicator that finds itself, and any bytes as a
 //! text must give matches that are in order and inside one line.
 
-use crate::engine::Match;
-use crate::list::feed::{self, Feed};
+use crate::engine::{Match, Needles};
+use crate::list::feed::{self, FeedReport};
 use crate::pattern::indicator::{self, Indicator};
 use crate::pattern::{Options, Pattern, Scratch, Want};
 
@@ -20,7 +20,9 @@ pub fn check(bytes: &[u8]) {
     let ([by_number, by_name], text) = super::switches(bytes);
     let key: Option<&[u8]> = by_number.then_some(if by_name { b"url" } else { b"2" });
     let options = Options { seed: Some(1), ..Options::default() };
-    let Ok(Feed { needles, lines, .. }) = feed::read(text, key, &options) else { return };
+    let mut needles = Needles::default();
+    needles.bytes.extend(text).unwrap();
+    let Ok(FeedReport { lines, .. }) = feed::read(&mut needles, 0, key, &options) else { return };
     assert!((0..needles.len()).map(|index| lines.get(index)).is_sorted());
     assert!(feed::first_sign(&needles, 0..needles.len()).is_none_or(|id| id < needles.len()));
     let copy = needles.without(&[]).unwrap();

@@ -1,10 +1,11 @@
 //! Collecting the needles from the command line, from lists, feeds and saved sets.
 
-use super::feed::{self, FeedError};
+use super::feed::{self, FeedError, FeedReport};
 use super::report::{ListReport, ListRules};
 use super::table::{self, Keys, Listed};
 use super::tidy::trim;
 use super::{List, ListError, sequences};
+use crate::engine::Needles;
 use crate::engine::saved::{self, BlankLines, SavedSet};
 use crate::memory::Store;
 use crate::output::{Console, Mark};
@@ -117,7 +118,10 @@ impl Gatherer<'_, '_> {
             return self.add_set_for(list, set, kind, name);
         }
         list.files.push((source.metadata.dev(), source.metadata.ino()));
-        let Some(listed) = self.parse(purpose, kind, &arena[from..], name)? else {
+        if kind == Kind::Feed {
+            return self.add_feed(purpose, list, from, name);
+        }
+        let Some(listed) = self.parse(purpose, &arena[from..], name)? else {
             let report = list.needles.split_list(
                 from,
                 self.rules(),
@@ -137,32 +141,42 @@ impl Gatherer<'_, '_> {
         Ok(list.add_values(first, listed.values)?)
     }
 
+    /// Takes in the feed that is in the arena from `from` on.
+    fn add_feed(
+        &mut self,
+        purpose: Purpose,
+        list: &mut List,
+        from: usize,
+        name: &OsStr,
+    ) -> Result<(), ListError> {
+        let (first, is_lenient) = (list.needles.len(), purpose == Purpose::LeavingOut);
+        set_kind(list, first, Kind::Feed)?;
+        let key = if let Shape::Table(keys) = self.shape { Some(keys.key) } else { None };
+        let mut read = |key| feed::read(&mut list.needles, from, key, self.options);
+        let report = match read(key) {
+            Err(_) if is_lenient && key.is_some() => read(None),
+            report => report,
+        };
+        let FeedReport { lines, note } = match report {
+            Err(FeedError::Empty) if is_lenient => return Ok(list.needles.bytes.set_len(from)?),
+            report => report?,
+        };
+        if let Some((line, text)) = note {
+            self.note(name, Some(line), &text);
+        }
+        list.annotations.places.add_list(first, name.as_bytes(), &lines);
+        Ok(list.add_values(first, None)?)
+    }
+
     /// The needles of `text`, unless it is a plain list.
     fn parse(
         &mut self,
         purpose: Purpose,
-        kind: Kind,
         text: &[u8],
         name: &OsStr,
     ) -> Result<Option<Listed>, ListError> {
         let is_lenient = purpose == Purpose::LeavingOut;
         let mut listed = match self.shape {
-            shape if kind == Kind::Feed => {
-                let key = if let Shape::Table(keys) = shape { Some(keys.key) } else { None };
-                let feed = match feed::read(text, key, self.options) {
-                    Err(_) if is_lenient && key.is_some() => feed::read(text, None, self.options),
-                    feed => feed,
-                };
-                match feed {
-                    Err(FeedError::Empty) if is_lenient => Listed::default(),
-                    feed => feed.map(|feed::Feed { needles, lines, note }| Listed {
-                        needles,
-                        values: None,
-                        lines,
-                        notes: Vec::from_iter(note),
-                    })?,
-                }
-            }
             Shape::Table(keys) if is_lenient => {
                 match table::read(text, Keys { value: None, ..keys }, self.options.cpu) {
                     Ok(listed) if !listed.needles.is_empty() => listed,
@@ -245,8 +259,10 @@ impl Gatherer<'_, '_> {
     ) -> Result<(), ListError> {
         if kind == Kind::Feed && !set.annotations.is_feed {
             set.verify()?;
-            let feed = feed::read(&set.needles.bytes, None, self.options)?;
-            (set.needles, set.index, set.annotations) = (feed.needles, None, Default::default());
+            let mut needles =
+                Needles { bytes: Store::copy_of(&set.needles.bytes)?, ..Needles::default() };
+            let feed = feed::read(&mut needles, 0, None, self.options)?;
+            (set.needles, set.index, set.annotations) = (needles, None, Default::default());
             set.annotations.is_feed = true;
             set.annotations.places.add_list(0, name.as_bytes(), &feed.lines);
         }

@@ -26,32 +26,43 @@ use reader::LineReader;
 /// The bytes that one thread takes at a time.
 const PIECE: usize = 64 << 10;
 
-/// The pieces that are read before their indicators are moved to the arena, so that no third copy
-/// of the feed is held.
+/// The pieces that are read before their indicators are written over them.
 const ROUND: usize = 128;
 
-pub struct Feed {
-    /// The indicators as reports spell them.
-    pub needles: Needles,
+/// What a feed held besides its indicators.
+pub struct FeedReport {
     pub lines: LineNumbers,
     /// The number of a line, and what is to be said about it.
     pub note: Option<(usize, String)>,
 }
 
-/// Reads the decompressed and transcoded `text`. `key` names or numbers the column to take.
-pub fn read(text: &[u8], key: Option<&[u8]>, like: &Options) -> Result<Feed, FeedError> {
-    let layout = Layout::of(text, key)?;
-    let (mut needles, mut lines, mut unused) =
-        (Needles::default(), LineNumbers::default(), Lines::default());
-    let (mut rest, mut line_count) = (text, layout.skipped_lines);
+/// Makes needles of the feed that has been appended to the arena, from `from` on. They take its
+/// place, for no spelling is longer than what it was read from. `key` names or numbers the column
+/// to take. A feed that is refused stays as it was.
+pub fn read(
+    needles: &mut Needles,
+    from: usize,
+    key: Option<&[u8]>,
+    like: &Options,
+) -> Result<FeedReport, FeedError> {
+    if !needles.bytes[from..].ends_with(b"\n") {
+        needles.bytes.extend(b"\n")?;
+    }
+    let mut rest = &needles.bytes[from..];
+    let layout = Layout::of(rest, key)?;
     for _ in 0..layout.skipped_lines {
         take_lines(&mut rest, 0);
     }
-    while !rest.is_empty() {
+    let (known, mut unread, mut written) = (needles.len(), rest.len(), from);
+    let (mut lines, mut unused) = (LineNumbers::default(), Lines::default());
+    let mut line_count = layout.skipped_lines;
+    while unread > 0 {
+        let mut rest = &needles.bytes[needles.bytes.len() - unread..];
         let texts = std::iter::repeat_with(|| take_lines(&mut rest, PIECE));
         let texts = texts.take_while(|text| !text.is_empty()).take(ROUND);
         let pieces = like.workers.map(texts, |text| Piece::read(text, &layout));
-        let mut count = needles.len();
+        unread = rest.len();
+        let mut count = needles.len() - known;
         for piece in &pieces {
             if !piece.ends.is_empty() {
                 lines.append(&piece.lines, count, line_count);
@@ -59,19 +70,21 @@ pub fn read(text: &[u8], key: Option<&[u8]>, like: &Options) -> Result<Feed, Fee
             unused.add(line_count + piece.unused.first, piece.unused.count);
             (count, line_count) = (count + piece.ends.len(), line_count + piece.line_count);
         }
-        append(&mut needles, &pieces, &like.workers)?;
+        written = write(needles, written, &pieces, &like.workers)?;
+        debug_assert!(written + unread <= needles.bytes.len());
     }
-    if needles.is_empty() {
+    if needles.len() == known {
         return Err(layout
             .column
             .map_or(FeedError::Empty, |index| FeedError::EmptyColumn(index + 1)));
     }
+    needles.bytes.set_len(written)?;
     let note = match unused.count {
         0 => None,
         1 => Some("no indicator in this line".into()),
         count => Some(format!("no indicator in this line (and {} more)", count - 1)),
     };
-    Ok(Feed { needles, lines, note: note.map(|note| (unused.first, note)) })
+    Ok(FeedReport { lines, note: note.map(|note| (unused.first, note)) })
 }
 
 /// What one thread has read. Its lines and needles are counted from its own start.
@@ -111,11 +124,16 @@ impl Piece {
     }
 }
 
-fn append(needles: &mut Needles, pieces: &[Piece], workers: &Workers) -> Result<(), crate::Error> {
-    let (known, mut end) = (needles.len(), needles.bytes.len());
+/// Adds the needles of `pieces` to the arena at `end`, and returns where they end.
+fn write(
+    needles: &mut Needles,
+    mut end: usize,
+    pieces: &[Piece],
+    workers: &Workers,
+) -> Result<usize, crate::Error> {
+    let known = needles.len();
     let sizes = || pieces.iter().map(|piece| piece.bytes.len());
     let counts = || pieces.iter().map(|piece| piece.ends.len());
-    needles.bytes.set_len(end + sizes().sum::<usize>())?;
     needles.room_for(counts().sum())?;
     let bytes = split_mut(&mut needles.bytes[end..], sizes());
     let starts = split_mut(&mut needles.starts[known + 1..], counts());
@@ -131,5 +149,5 @@ fn append(needles: &mut Needles, pieces: &[Piece], workers: &Workers) -> Result<
     });
     let others = pieces.iter().zip(are_ascii).filter(|&(_, is_ascii)| !is_ascii);
     others.for_each(|(piece, _)| needles.contents.add(&piece.bytes));
-    Ok(())
+    Ok(end)
 }
