@@ -8,6 +8,7 @@ use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
 use crate::memory::Store;
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
+use crate::record::ends_lines_in_cr;
 use crate::sink::{Origin, Report, json};
 use crate::source::{Chunks, Stream};
 use std::sync::atomic::Ordering::Relaxed;
@@ -68,6 +69,14 @@ fn read_and_search(
     let binary = if origin.in_tree { config.binary_in_trees } else { config.binary };
     let head = chunks.head(buffer, config.minds_nul(binary));
     judge_head(head, config, pattern.needles()).as_deref().map(&mut note);
+    // All of such a table would pass for its header, and be passed on as it is.
+    if config.reading.fails_closed
+        && config.format.is_parsed()
+        && config.reading.detect
+        && ends_lines_in_cr(head)
+    {
+        return Err(io::Error::other("its rows cannot be told apart, so nothing is passed on"));
+    }
     let mut carry = Carry::new(config, binary);
     if let Some(at) = config.minds_nul(binary).then(|| memchr::memchr(0, head)).flatten() {
         if binary == Binary::Skip {

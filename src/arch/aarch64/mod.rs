@@ -78,6 +78,14 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
+    fn look_up_128(self, table: &[u8; 128], indices: Vector) -> Vector {
+        let [low, high]: [uint8x16x4_t; 2] = cast(*table);
+        let indices = self.and(indices, self.splat(127));
+        // The second lookup keeps what the first gave wherever its own index is past the table.
+        each!(indices => vqtbx4q_u8(vqtbl4q_u8(low, indices), high, veorq_u8(indices, vdupq_n_u8(64))))
+    }
+
+    #[inline(always)]
     fn high_nibbles(self, vector: Vector) -> Vector {
         each!(vector => vshrq_n_u8::<4>(vector))
     }
@@ -112,6 +120,26 @@ impl Simd for Neon {
     #[inline(always)]
     fn top_bits(self, vector: Vector) -> u64 {
         mask(each!(vector => vcltzq_s8(vreinterpretq_s8_u8(vector))))
+    }
+
+    #[inline(always)]
+    fn add_u64(self, a: Vector, b: Vector) -> Vector {
+        each!(a, b => cast(vaddq_u64(cast(a), cast(b))))
+    }
+
+    #[inline(always)]
+    fn multiply_low_halves(self, a: Vector, b: Vector) -> Vector {
+        each!(a, b => cast(vmull_u32(vmovn_u64(cast(a)), vmovn_u64(cast(b)))))
+    }
+
+    #[inline(always)]
+    fn shift_u64_left(self, a: Vector, count: u32) -> Vector {
+        each!(a => cast(vshlq_u64(cast(a), vdupq_n_s64(count.into()))))
+    }
+
+    #[inline(always)]
+    fn shift_u64_right(self, a: Vector, count: u32) -> Vector {
+        each!(a => cast(vshlq_u64(cast(a), vdupq_n_s64(-i64::from(count)))))
     }
 
     #[inline(always)]
