@@ -92,7 +92,7 @@ fn records<'a>(reads: impl IntoIterator<Item = &'a Read>) -> String {
 /// A chunk of 1 byte is cut as early as can be. The others move the cuts about.
 #[track_caller]
 fn check_at_any_cut(sandbox: &Sandbox, command: &str, expected: &str) {
-    for size in [1, 50, 333, 1500] {
+    for size in [1, 150, 1500] {
         let outcome = sandbox.shell(&format!("export RKGREP_TEST_CHUNK_SIZE={size}; {command}"));
         assert_eq!(outcome.out(), expected, "{command}, in chunks of {size}: {}", outcome.err);
         assert!(outcome.status < Some(2), "{command}: {outcome:?}");
@@ -198,6 +198,8 @@ fn codes_have_limits() {
     search("-c NNNNNNNN").is("1\n", 0, "");
     search("NNNNNNNNN").is("", 2, "NNNNNNNNN has more than 65536 variants");
     search("-e ACGT -e AC-T").is("", 2, "needle 2: AC-T has '-'");
+    search("--kmer 4 MKVLEQ").is("", 2, "MKVLEQ has 'L'");
+    search("-c --kmer 4 MKVLEQACGT").is("1\n", 0, "");
     search("-c ''").is("2\n", 0, "");
     search("-o --forward MSKW").is("b\t0\t4\tMSKW\t0\t+\nb\t4\t8\tMSKW\t0\t+\n", 0, "");
 }

@@ -60,6 +60,11 @@ pub fn is_variant(needle: &[u8], matched: &[u8]) -> bool {
 pub fn spell(needles: &Needles, limit: usize, strands: Strands) -> Result<Spellings, BasesError> {
     let chosen = || needles.iter().enumerate().filter(|(_, needle)| needle.len() < limit);
     check(chosen())?;
+    // A list of names or of proteins would otherwise match nothing, and say nothing.
+    if !needles.iter().any(|needle| needle.len() < limit || has_kmer(needle, limit)) {
+        let is_foreign = |needle: &[u8]| needle.iter().any(|&code| bases_of(code).is_empty());
+        check(needles.iter().enumerate().filter(|(_, needle)| is_foreign(needle)))?;
+    }
     let (mut spellings, mut variant, mut spelling) = (Spellings::default(), Vec::new(), Vec::new());
     for (id, needle) in chosen() {
         variant.clear();
@@ -81,6 +86,14 @@ pub fn spell(needles: &Needles, limit: usize, strands: Strands) -> Result<Spelli
         }
     }
     Ok(spellings)
+}
+
+fn has_kmer(needle: &[u8], k: usize) -> bool {
+    let mut run = 0;
+    needle.iter().any(|&letter| {
+        run = if fold_base(letter) == b'\n' { 0 } else { run + 1 };
+        run == k
+    })
 }
 
 fn check<'a>(needles: impl Iterator<Item = (usize, &'a [u8])>) -> Result<(), BasesError> {
