@@ -68,7 +68,7 @@ impl<'a, C: Codec> Ahead<'a, C> {
         !self.is_empty()
     }
 
-    /// Reads from the first part. At its end this returns 0, and leaves its decoder in `codec`.
+    /// Reads from the first part. At its end, which may give no bytes, its decoder is left in `codec`.
     pub fn read(
         &mut self,
         input: &mut Lookahead,
@@ -79,7 +79,10 @@ impl<'a, C: Codec> Ahead<'a, C> {
             return Ok(0);
         };
         let len = part.read(output);
-        if len > 0 {
+        // The next part is cut off as the last bytes go out, so that the thread which takes them is
+        // free to decode it. Later it would do so in here, and keep the others from reading.
+        let is_used_up = part.unread.is_empty() && matches!(part.ending, Some(Ending::AsMeasured));
+        if len > 0 && !is_used_up {
             self.current = Some(part);
             return Ok(len);
         }
@@ -104,7 +107,7 @@ impl<'a, C: Codec> Ahead<'a, C> {
         if !self.is_empty() {
             codec.free_memory();
         }
-        Ok(0)
+        Ok(len)
     }
 
     fn take_first(&mut self) -> Option<Part<C>> {
