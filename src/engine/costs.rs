@@ -3,7 +3,7 @@
 //! They decide only the time that a search takes, and need be right only to within a factor of two.
 //! A *profiled* cost is a function's time in `perf`, over the number of its items in `--stats`, on
 //! an AMD Zen 4 with logs, C source and prose. A *counted* cost is worked out from instructions and
-//! latencies. A *fitted* one has the value under which the planner picks the faster of two plans.
+//! latencies. An *estimated* one has not been measured alone, nor has any for a CPU without vectors.
 
 use crate::arch::{Cpu, InstructionSet};
 
@@ -17,12 +17,13 @@ fn has_vectors(cpu: Cpu) -> bool {
     cpu.instruction_set() != InstructionSet::Portable
 }
 
-/// What the caches add to one of many independent loads from this many `bytes`. Profiled.
+/// What the caches add to one of many independent loads from this many `bytes`. Estimated.
 pub fn cache_miss(bytes: usize) -> f64 {
     match bytes >> 10 {
         ..=32 => 0.0,
         33..=256 => 0.7,
-        257..=1024 => 2.0,
+        257..=512 => 2.0,
+        513..=1024 => 3.5,
         1025..=2048 => 7.0,
         2049..=4096 => 14.0,
         _ => 20.0,
@@ -36,12 +37,12 @@ pub fn pair_pass(cpu: Cpu) -> f64 {
     if has_vectors(cpu) { 0.1 } else { 0.4 }
 }
 
-/// Testing three bytes by both nibbles. Profiled.
+/// Testing three bytes by both nibbles. Estimated.
 pub fn narrow_shuffle_pass(cpu: Cpu) -> f64 {
     if has_vectors(cpu) { 0.3 } else { 6.0 }
 }
 
-/// Testing five bytes by their low nibbles. Profiled.
+/// Testing five bytes by their low nibbles. Estimated.
 pub fn wide_shuffle_pass(cpu: Cpu) -> f64 {
     if has_vectors(cpu) { 0.2 } else { 6.0 }
 }
@@ -67,7 +68,7 @@ pub const PLACES_IN_RUNS: f64 = 0.12;
 /// What listing adds to each of them. Profiled.
 pub const PLACE_IN_A_RUN: f64 = 0.5;
 
-/// The best sieve of a band that has no text to be judged on. Fitted to the plans that such bands get.
+/// The best sieve of a band that has no text to be judged on. Estimated.
 pub fn likely_pass(cpu: Cpu, members: usize, window: usize) -> f64 {
     let grams = 0.2 + 3.0 / (window as f64 - 4.0).max(1.0);
     match members {
@@ -81,7 +82,7 @@ pub fn likely_pass(cpu: Cpu, members: usize, window: usize) -> f64 {
 }
 
 /// The lookups set off by `longer` needles that a band knows only by their first `window` bytes,
-/// where a share `sharing` of the needles have those bytes in common with another. Fitted.
+/// where a share `sharing` of the needles have those bytes in common with another. Estimated.
 pub fn false_starts(window: usize, longer: usize, sharing: f64) -> f64 {
     // In prose and code, a prefix's frequency falls with about the fifth power of its length.
     // Past one cycle the prefixes of a big list mostly coincide, or never occur.
@@ -89,7 +90,7 @@ pub fn false_starts(window: usize, longer: usize, sharing: f64) -> f64 {
     cost.min(cost.sqrt()).min(sharing * 40.0 / window as f64)
 }
 
-/// A step of an automaton. Counted: it waits for one load, which often misses the first cache.
+/// A step of an automaton. Estimated: its loads may miss the caches.
 pub const AUTOMATON_PASS: u64 = 10;
 
 // For each probe or candidate.
@@ -110,7 +111,7 @@ pub fn filter_probe(bytes: usize) -> f64 {
 }
 
 /// Marking where a needle may start, given a gram that passed. Profiled.
-pub const GRAM_HIT: f64 = 15.0;
+pub const GRAM_HIT: f64 = 20.0;
 
 /// Listing one candidate, hashing its `window`, and asking a filter of `filter_bytes`. Profiled.
 pub fn candidate(window: usize, filter_bytes: usize) -> f64 {
@@ -127,14 +128,14 @@ pub fn wrong_guesses(rate: f64) -> f64 {
 pub const TABLE_STEP: u64 = 40;
 
 /// Starting to compare a needle. Profiled.
-pub const COMPARISON: u64 = 15;
+pub const COMPARISON: u64 = 30;
 
 /// The bytes that a long comparison gets through in a cycle. Counted.
 pub const BYTES_COMPARED_IN_A_CYCLE: u64 = 16;
 
 // For planning and building.
 
-/// Judging one choice of grams on the sample. Profiled.
+/// Judging one choice of grams on the sample. Estimated.
 pub const GRAM_TRIAL: f64 = 1e6;
 
 /// Putting a gram in a filter of this many `bytes`. Profiled.
@@ -142,10 +143,10 @@ pub fn gram_insert(bytes: usize) -> f64 {
     25.0 + 2.0 * cache_miss(bytes)
 }
 
-/// Looking up how rare one gram of a needle is. Profiled.
+/// Looking up how rare one gram of a needle is. Estimated.
 pub const GRAM_RANK: f64 = 30.0;
 
-/// Noting a gram's offset in its needle, which only one thread does. Profiled.
+/// Noting a gram's offset in its needle, which only one thread does. Estimated.
 pub const GRAM_OFFSET: f64 = 100.0;
 
 /// Looking at a needle for the prefix that all have. Counted.

@@ -49,7 +49,9 @@ impl<'a> VectorRoller<'a> {
         let readable = text.len().saturating_sub(window + RollingStep::OVERREAD);
         let count = if self.hash.linear.buckets == ALL_WORDS { readable.min(out.len()) } else { 0 };
         let (rolled, rest) = out.split_at_mut(count / PACK * PACK);
-        self.step.roll(cpu, text, &mut self.hashes, rolled);
+        if !rolled.is_empty() {
+            self.step.roll(cpu, text, &mut self.hashes, rolled);
+        }
         for (at, out) in (rolled.len()..).zip(rest) {
             *out = self.hash.hash_at(text, at, window, window as u64) as u32;
         }

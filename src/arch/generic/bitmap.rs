@@ -47,14 +47,9 @@ impl Bitmap {
         self.truncate(len);
     }
 
-    /// Makes `len` bits by asking about each position, the last first.
-    #[inline(always)]
-    pub fn fill_backward(&mut self, len: usize, mut is_set: impl FnMut(usize) -> bool) {
-        self.words.resize(len.div_ceil(LANES), 0);
-        for (index, word) in self.words.iter_mut().enumerate().rev() {
-            let positions = index * LANES..len.min((index + 1) * LANES);
-            *word = positions.rev().fold(0, |bits, at| bits << 1 | u64::from(is_set(at)));
-        }
+    /// The bits, 64 in a word.
+    pub fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
     }
 
     /// Makes `len` clear bits.

@@ -9,7 +9,12 @@ use crate::engine::Needles;
 use crate::workers::{Workers, pieces};
 
 const PIECE: usize = 1 << 16;
-const SAMPLE: usize = 4096;
+
+/// How many of `count` needles are looked at to choose the cuts. Shared prefixes show as pairs in
+/// the sample, and as many pairs take a sample that grows with the square root.
+fn sample_size(count: usize) -> usize {
+    (12 * count.isqrt()).clamp(4 << 10, 16 << 10)
+}
 
 /// A *class* is an alphabet with a length up to the longest window, or `WHOLE`.
 const ALPHABETS: usize = 3;
@@ -112,7 +117,7 @@ pub fn cut(
     needles: &Needles,
     Settings { layout, cpu, workers, .. }: Settings,
 ) -> Result<Vec<Cut>, Error> {
-    let step = needles.len().div_ceil(SAMPLE).max(1);
+    let step = needles.len().div_ceil(sample_size(needles.len())).max(1);
     let sample: Vec<&[u8]> = (0..needles.len()).step_by(step).map(|id| needles.get(id)).collect();
     let classifier = Classifier::new(layout, &sample, step);
     let extents = measure(needles, &classifier, workers);

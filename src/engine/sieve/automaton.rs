@@ -11,6 +11,9 @@ use std::collections::VecDeque;
 /// Only so many bytes of a needle are taken, since each block is entered from that far past its end.
 const DEEPEST: usize = 8 << 10;
 
+/// Each step waits for a load, so this many stretches of a block are walked side by side.
+const STREAMS: usize = 4;
+
 /// 32 MiB.
 const MOST_CELLS: usize = 8 << 20;
 
@@ -68,14 +71,34 @@ impl Automaton {
 
     /// Marks those of the first `len` positions of `text` where a needle's first bytes stand.
     pub fn mark(&self, text: &[u8], len: usize, bits: &mut Bitmap) {
+        const BITS: usize = u64::BITS as usize;
         let (cells, columns) = (&self.cells[..], &*self.columns);
-        let step =
-            |row: usize, &byte: &u8| cells[row + usize::from(columns[usize::from(byte)])] as usize;
-        let mut row = text.iter().take(len + self.depth).skip(len).rfold(0, step);
-        bits.fill_backward(len, |at| {
-            row = text.get(at).map_or(0, |byte| step(row, byte));
-            cells[row] == 1
-        });
+        let words = len.div_ceil(STREAMS * BITS);
+        let (stretch, mut rows) = (words * BITS, [0; STREAMS]);
+        let step = |rows: &mut [usize; STREAMS], offset: usize| {
+            for (stream, row) in rows.iter_mut().enumerate() {
+                let column =
+                    text.get(stream * stretch + offset).map(|&byte| columns[usize::from(byte)]);
+                *row = column.map_or(0, |column| cells[*row + usize::from(column)] as usize);
+            }
+        };
+        for offset in (stretch..text.len().min(stretch + self.depth)).rev() {
+            step(&mut rows, offset);
+        }
+        bits.clear(STREAMS * stretch);
+        for word in (0..words).rev() {
+            let mut marks = [0; STREAMS];
+            for offset in (word * BITS..(word + 1) * BITS).rev() {
+                step(&mut rows, offset);
+                for (marks, &row) in marks.iter_mut().zip(&rows) {
+                    *marks = 2 * *marks + u64::from(cells[row]);
+                }
+            }
+            for (stream, marks) in marks.into_iter().enumerate() {
+                bits.words_mut()[stream * words + word] = marks;
+            }
+        }
+        bits.truncate(len);
     }
 }
 
