@@ -3,7 +3,7 @@
 //! Vectors work out the places, a plain loop loads the words, and vectors test the bits. The loop
 //! is as fast as a gather instruction where those are good, and much faster where they are not.
 
-use crate::arch::{Cpu, LANES, Simd, dispatch};
+use crate::arch::{Cpu, InstructionSet, LANES, Simd, dispatch, passing, set_bits};
 use bytemuck::{cast_mut, cast_ref};
 
 /// Keys in a vector.
@@ -74,7 +74,29 @@ impl KeyBatch {
     /// Fills `passed`, and returns its length.
     #[inline(never)]
     fn test(&mut self, cpu: Cpu, filter: &[u32], count: usize) -> usize {
+        if cpu.instruction_set() == InstructionSet::Portable {
+            return self.test_without_vectors(filter, count);
+        }
         dispatch!(cpu, |simd| self.test_with(simd, filter, count))
+    }
+
+    /// Shifts by sixteen different counts are slow to imitate. Here one bit rules most keys out.
+    fn test_without_vectors(&mut self, filter: &[u32], count: usize) -> usize {
+        let mut passed = 0;
+        for (first, keys) in
+            (0..).step_by(LANES).zip(self.keys[..count.min(Self::SIZE)].chunks(LANES))
+        {
+            let have_first_bit = passing(keys, |&key| {
+                let word = filter[bloom_place(key, filter.len()).0];
+                (word << (key.wrapping_mul(FOR_BITS) >> 27)) >> 31 == 1
+            });
+            for index in set_bits(have_first_bit) {
+                let (word, bits) = bloom_place(keys[index], filter.len());
+                self.passed[passed] = (first + index) as u32;
+                passed += usize::from(filter[word] & bits == bits);
+            }
+        }
+        passed
     }
 
     #[inline(always)]

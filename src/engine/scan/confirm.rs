@@ -2,10 +2,10 @@
 
 use super::counts::Counts;
 use super::lookup::{BandSearch, Candidate, Lookup};
-use crate::arch::{KeyBatch, NEXT_BLOCK};
+use crate::arch::{InstructionSet, KeyBatch, NEXT_BLOCK};
 use crate::engine::Match;
 use crate::engine::index::keys::key;
-use crate::hash::VectorRoller;
+use crate::hash::{Roller, VectorRoller};
 use std::ops::Range;
 
 /// The tables are asked once this many candidates wait, so that their loops are long.
@@ -69,10 +69,31 @@ impl Confirmer {
     /// Finds the needles at the first `len` positions. The hash is rolled.
     pub fn everywhere(&mut self, search: BandSearch, len: usize) {
         let BandSearch { band, hash, cpu, text, base, .. } = search;
-        let mut roller = VectorRoller::new(hash, &text[base..], band.window());
+        let (text, window) = (&text[base..], band.window());
+        // A step takes sixteen products in place of two, which only wide vectors repay.
+        if cpu.instruction_set() >= InstructionSet::Avx2 {
+            let mut roller = VectorRoller::new(hash, text, window);
+            self.in_batches(search, len, |_, hashes| roller.fill(cpu, hashes));
+        } else {
+            let mut roller = Roller::new(hash, window);
+            self.in_batches(search, len, |first, hashes| {
+                for (at, slot) in (first..).zip(hashes) {
+                    *slot = roller.hash_at(hash, text, at, window as u64) as u32;
+                }
+            });
+        }
+    }
+
+    /// `fill` writes the hashes of the windows from a position on.
+    fn in_batches(
+        &mut self,
+        search: BandSearch,
+        len: usize,
+        mut fill: impl FnMut(usize, &mut [u32]),
+    ) {
         for first in (0..len).step_by(VectorRoller::BATCH) {
             let count = VectorRoller::BATCH.min(len - first);
-            roller.fill(cpu, &mut self.batch.keys[..count]);
+            fill(first, &mut self.batch.keys[..count]);
             self.filter(search, count, |index| Candidate { start: (first + index) as u32, len: 0 });
             if self.gave_up() {
                 break;
