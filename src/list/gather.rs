@@ -112,6 +112,7 @@ impl Gatherer<'_, '_> {
             );
             self.note(name, None, &text);
         }
+        source.notes.take().into_iter().for_each(|text| self.note(name, None, &text));
         if arena[from..].starts_with(&saved::MAGIC) {
             let set = SavedSet::from_bytes(arena[from..].to_vec())?;
             arena.set_len(from)?;

@@ -282,3 +282,8 @@ fn redaction_passes_nothing_on_that_it_could_not_read() {
     shell("timeout 50 head -1 < <(exec 2>&-; (echo a secret; sleep 60) | rkgrep --redact secret)")
         .is("a ***\n", 0, "");
 }
+
+#[test]
+fn bytes_behind_a_compressed_list_are_noted() {
+    shell("(echo a | gzip; echo b) > l; echo a | rkgrep -f l").is("a\n", 0, "l: ");
+}
