@@ -3,25 +3,29 @@
 use crate::engine::{Match, Needles};
 use crate::pattern::expression::{self, BuildError, Fault, Syntax};
 use crate::pattern::{Boundary, Options, Scratch, Want};
+use crate::text::LineEnds;
 
 pub fn check(bytes: &[u8]) {
-    let ([extended, unicode, ignore_case, words], bytes) = super::switches(bytes);
+    let ([extended, unicode, ignore_case, words, perl, lenient], bytes) = super::switches(bytes);
     let mut lines = bytes.split(|&byte| byte == b'\n');
     let (source, text) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
     let mut needles = Needles::default();
     needles.push(source).unwrap();
     let boundary = if words { Boundary::Word } else { Boundary::None };
-    let options = Options { unicode, ignore_case, boundary, seed: Some(1), ..Options::default() };
-    let pattern = match expression::build(
-        needles,
-        if extended { Syntax::Extended } else { Syntax::Basic },
-        options,
-    ) {
+    let line_ends = LineEnds { lenient, ..LineEnds::default() };
+    let syntax = match (perl, extended) {
+        (true, _) => Syntax::Perl,
+        (_, true) => Syntax::Extended,
+        _ => Syntax::Basic,
+    };
+    let options =
+        Options { unicode, ignore_case, boundary, line_ends, seed: Some(1), ..Options::default() };
+    let pattern = match expression::build(needles, syntax, options) {
         Ok(pattern) => pattern,
         Err(BuildError::Expressions(errors)) => {
-            // Only PCRE2 may refuse what the translation let through.
+            // Only PCRE2 may refuse what has been parsed.
             return assert!(
-                !matches!(&errors[0].1.fault, Fault::Engine(text) if !text.contains("PCRE2"))
+                perl || !matches!(&errors[0].1.fault, Fault::Engine(text) if !text.contains("PCRE2"))
             );
         }
         Err(error) => panic!("{error}"),
@@ -34,6 +38,8 @@ pub fn check(bytes: &[u8]) {
         };
         pattern.scan(text, 0..text.len(), want, &mut Scratch::default(), take).ok().map(|()| any)
     };
-    let answers = [Want::Lines, Want::Leftmost, Want::Needles, Want::Cover].map(matches);
+    let answers = [Want::Lines, Want::Leftmost, Want::Submatches, Want::Needles].map(matches);
     assert!(!(answers.contains(&Some(true)) && answers.contains(&Some(false))), "{answers:?}");
+    // It may cover more, where the line is invalid UTF-8.
+    assert!(!answers.contains(&Some(true)) || matches(Want::Cover) != Some(false));
 }

@@ -7,6 +7,7 @@ use super::keyless::Keyless;
 use super::prefilter::{Keys, Traits};
 use super::run::Program;
 use super::syntax::Syntax;
+use crate::arch::prefetch;
 use crate::engine::Needles;
 use crate::pattern::Options;
 use crate::workers::{Workers, pieces};
@@ -26,7 +27,7 @@ pub struct Expressions {
     pub(super) keys: Keys,
     pub(super) keyless: Keyless,
     all_as_keyless: OnceLock<Option<Keyless>>,
-    programs: Vec<OnceLock<Box<Program>>>,
+    programs: Vec<OnceLock<Program>>,
 }
 
 impl Expressions {
@@ -84,7 +85,24 @@ impl Expressions {
             return Ok(program);
         }
         let program = self.compiler.program(id, classes)?;
-        Ok(slot.get_or_init(|| program.into()))
+        Ok(slot.get_or_init(|| program))
+    }
+
+    /// Asks for the program of expression `id`, and its source, to be brought into the cache.
+    #[inline]
+    pub(super) fn prefetch_program(&self, id: u32) {
+        prefetch(&self.programs, id as usize);
+        self.compiler.sources.prefetch_span(id as usize);
+    }
+
+    /// Then the same for what they point to.
+    #[inline]
+    pub(super) fn prefetch_states(&self, id: u32) {
+        match self.programs[id as usize].get() {
+            Some(Program::Automaton(nfa)) => nfa.prefetch(),
+            Some(_) => {}
+            None => self.compiler.sources.prefetch_bytes(id as usize),
+        }
     }
 
     pub(super) fn summary(&self) -> String {

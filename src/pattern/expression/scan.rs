@@ -72,6 +72,14 @@ impl Expressions {
         Ok(())
     }
 
+    /// In a long list each line wants another program, which is several cache misses away.
+    #[inline]
+    fn prefetch_ahead(&self, keys: &KeyCursor) {
+        let owner = |count| keys.upcoming(count).map(|key| self.keys.owners(key)[0].id);
+        owner(1).inspect(|&id| self.prefetch_program(id));
+        owner(0).inspect(|&id| self.prefetch_states(id));
+    }
+
     /// Runs each line that has a key or a start. Returns how many of them had no match.
     fn follow_prefilters(
         &self,
@@ -116,6 +124,7 @@ impl Expressions {
                 candidates.add_keyless(keyless);
             }
             while let Some(key) = keys.take_up_to(&self.keys, text, line.end) {
+                self.prefetch_ahead(keys);
                 let in_line = key.start - line.start..key.end - line.start;
                 candidates.add_owners(&self.keys, key.needle, in_line, &subject);
             }

@@ -4,10 +4,10 @@ use crate::pattern::Options;
 use crate::pattern::expression::class::Class;
 use crate::pattern::expression::tree::{Count, Node};
 use crate::pattern::expression::unit::Unit;
-use std::collections::HashMap;
+use crate::workers::Workers;
 
 /// Every line with a match holds at least one of these strings.
-pub type Factor = Vec<Vec<u8>>;
+type Factor = Vec<Vec<u8>>;
 
 /// Bounds on spelling things out: `[ab]c` becomes `ac` and `bc`, but `[a-z]c` just `c`.
 const MOST_IN_A_CLASS: usize = 4;
@@ -37,26 +37,72 @@ impl Language {
     }
 }
 
-/// The factors of `tree`. None of them holds the empty string.
-pub fn of(tree: &Node, options: &Options) -> Vec<Factor> {
-    language(tree, options).into_factors()
+/// The factors of an expression, in one allocation because a long list has so many. No string is
+/// empty or holds a newline, so one newline follows each, and one more each factor.
+#[derive(Default)]
+pub struct Factors(Box<[u8]>);
+
+/// One of [`Factors`].
+#[derive(Clone, Copy)]
+pub struct Packed<'a>(&'a [u8]);
+
+impl<'a> Packed<'a> {
+    pub fn strings(self) -> impl Iterator<Item = &'a [u8]> {
+        self.0.split(|&byte| byte == b'\n')
+    }
+}
+
+impl Factors {
+    pub fn of(tree: &Node, options: &Options) -> Self {
+        Self::pack(&language(tree, options).into_factors())
+    }
+
+    pub fn pack(factors: &[Factor]) -> Self {
+        let len = factors.iter().flatten().map(|string| string.len() + 1).sum::<usize>();
+        let mut bytes = Vec::with_capacity(len + factors.len());
+        for factor in factors {
+            for string in factor {
+                bytes.extend(string);
+                bytes.push(b'\n');
+            }
+            bytes.push(b'\n');
+        }
+        Self(bytes.into())
+    }
+
+    fn iter(&self) -> impl Iterator<Item = Packed<'_>> {
+        let mut rest = &self.0[..];
+        std::iter::from_fn(move || {
+            let (factor, after) = rest.split_at(rest.windows(2).position(|it| it == b"\n\n")?);
+            rest = &after[2..];
+            Some(Packed(factor))
+        })
+    }
 }
 
 /// For each expression, the factor that should set off the fewest runs, if any is long enough.
 /// A literal that many expressions share would have all of them run.
 pub fn choose<'a>(
-    expressions: impl Iterator<Item = &'a [Factor]> + Clone,
+    expressions: &[&'a Factors],
     long_enough: usize,
-) -> Vec<Option<&'a Factor>> {
-    let mut shares = HashMap::<&Factor, u64>::new();
-    let with_choice = expressions.clone().filter(|factors| factors.len() > 1);
-    with_choice.flatten().for_each(|factor| *shares.entry(factor).or_default() += 1);
-    let cost = |factor: &&Factor| frequency(factor).saturating_mul(shares[factor]);
-    let best = |factors: &'a [Factor]| {
-        let mut usable = factors.iter().filter(|factor| shortest(factor) >= long_enough);
-        if factors.len() > 1 { usable.min_by_key(cost) } else { usable.next() }
-    };
-    expressions.map(best).collect()
+    workers: &Workers,
+) -> Vec<Option<Packed<'a>>> {
+    /// Shares are counted by hash. With this many counters for an expression, few collide.
+    const COUNTERS: usize = 16;
+    /// Enough expressions to repay a thread.
+    const PIECE: usize = 8192;
+    let mut shares = vec![0u16; (COUNTERS * expressions.len()).max(PIECE)];
+    let counters = shares.len();
+    let counter = |factor: Packed| crc32fast::hash(factor.0) as usize % counters;
+    let counters_of =
+        |piece: &[&Factors]| Vec::from_iter(piece.iter().flat_map(|it| it.iter()).map(counter));
+    for counter in workers.map(expressions.chunks(PIECE), counters_of).into_iter().flatten() {
+        shares[counter] = shares[counter].saturating_add(1);
+    }
+    let cost = |factor: &Packed| frequency(factor.strings()) * u64::from(shares[counter(*factor)]);
+    let is_usable = |factor: &Packed| factor.strings().all(|string| string.len() >= long_enough);
+    let best = |factors: &&'a Factors| factors.iter().filter(is_usable).min_by_key(cost);
+    workers.map(expressions.chunks(PIECE), |piece| Vec::from_iter(piece.iter().map(best))).concat()
 }
 
 fn shortest(factor: &Factor) -> usize {
@@ -65,8 +111,8 @@ fn shortest(factor: &Factor) -> usize {
 
 /// A guess at how often the factor occurs, in no particular unit: each byte makes it four times as
 /// rare, up to a length where that no longer matters.
-fn frequency(factor: &Factor) -> u64 {
-    factor.iter().map(|string| 1 << (2 * (10 - string.len().min(10)))).sum()
+fn frequency<'a>(strings: impl Iterator<Item = &'a [u8]>) -> u64 {
+    strings.map(|string| 1 << (2 * (10 - string.len().min(10)))).sum()
 }
 
 fn language(node: &Node, options: &Options) -> Language {
@@ -75,7 +121,7 @@ fn language(node: &Node, options: &Options) -> Language {
         Node::Unit(_) => of_sequence(std::slice::from_ref(node), options),
         Node::Class(class) => of_class(class, options).unwrap_or(Language::ANYTHING),
         Node::Group(inner) => language(inner, options),
-        Node::Nearby(inner) => Language::Holds(of(inner, options)),
+        Node::Nearby(inner) => Language::Holds(language(inner, options).into_factors()),
         Node::Sequence(parts) => of_sequence(parts, options),
         Node::Branches(branches) => {
             of_branches(branches.iter().map(|branch| language(branch, options)).collect())
@@ -189,9 +235,12 @@ fn of_branches(branches: Vec<Language>) -> Language {
     for branch in branches {
         match branch {
             Language::Exactly(strings) => union.extend(strings),
-            Language::Holds(factors) => {
-                union.extend(factors.into_iter().min_by_key(frequency).unwrap_or(vec![Vec::new()]))
-            }
+            Language::Holds(factors) => union.extend(
+                factors
+                    .into_iter()
+                    .min_by_key(|it| frequency(it.iter().map(Vec::as_slice)))
+                    .unwrap_or(vec![Vec::new()]),
+            ),
         }
     }
     let union = Language::Exactly(union);
@@ -208,12 +257,15 @@ mod tests {
     fn chosen(sources: &[&str]) -> Vec<String> {
         let (options, classes) = (Options::default(), &mut Classes::default());
         let all = Vec::from_iter(sources.iter().map(|source| {
-            of(&parse(source.as_bytes(), Syntax::Extended, &options, classes).unwrap(), &options)
+            Factors::of(
+                &parse(source.as_bytes(), Syntax::Extended, &options, classes).unwrap(),
+                &options,
+            )
         }));
-        let spelled = |factor: Option<&Factor>| {
-            String::from_utf8(factor.map_or(Vec::new(), |f| f.join(&b'|'))).unwrap()
+        let spelled = |factor: Option<Packed>| {
+            String::from_utf8_lossy(factor.map_or(&[], |it| it.0)).replace('\n', "|")
         };
-        choose(all.iter().map(Vec::as_slice), 2).into_iter().map(spelled).collect()
+        choose(&Vec::from_iter(&all), 2, &options.workers).into_iter().map(spelled).collect()
     }
 
     #[test]

@@ -1,14 +1,15 @@
 //! Giving each expression a key, and finding the keys in a text.
 
-use super::factors::{self, Factor};
+use super::factors::{self, Factors};
 use super::surroundings::{ANY, Demand, Outline, Surroundings};
 use super::wildcards::{self, WildcardCursor, WildcardKeys};
+use crate::arch::prefetch;
 use crate::engine::{Match, Needles};
 use crate::pattern::Options;
 use crate::pattern::expression::class::Case;
 use crate::pattern::expression::tree::Node;
 use crate::pattern::literal::{Cursor, Literals};
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
 /// Beside a few expressions, a shorter literal than this picks too many lines to be worth finding.
@@ -22,7 +23,7 @@ pub struct Traits {
     pub id: u32,
     outline: Outline,
     /// `None` if it is to have a key with wildcards.
-    factors: Option<Vec<Factor>>,
+    factors: Option<Factors>,
 }
 
 impl Traits {
@@ -30,7 +31,7 @@ impl Traits {
     pub fn of(id: u32, tree: &Node, count: usize, options: &Options) -> Self {
         let outline = Outline::of(tree);
         let wants_wildcards = count > FEW && wildcards::suits(outline.bytes());
-        Self { id, outline, factors: (!wants_wildcards).then(|| factors::of(tree, options)) }
+        Self { id, outline, factors: (!wants_wildcards).then(|| Factors::of(tree, options)) }
     }
 }
 
@@ -55,17 +56,19 @@ impl Keys {
     /// Also returns the ids of the expressions that get no key.
     pub fn new(mut all: Vec<Traits>, options: Options) -> Result<(Self, Vec<u32>), crate::Error> {
         let shortest = if all.len() > FEW { 1 } else { SHORTEST_LITERAL };
-        let (case, mut owners) = (Case::ignored_if(options.ignore_case), Vec::new());
+        let (case, mut owners) =
+            (Case::ignored_if(options.ignore_case), Vec::with_capacity(all.len()));
         let wildcards = give_wildcard_keys(&mut all, &options, &mut owners);
         let first_literal = wildcards.as_ref().map_or(0, |keys| keys.count);
 
         all.retain(|traits| traits.factors.is_some());
-        let chosen = factors::choose(all.iter().filter_map(|it| it.factors.as_deref()), shortest);
+        let offered = Vec::from_iter(all.iter().filter_map(|traits| traits.factors.as_ref()));
+        let chosen = factors::choose(&offered, shortest, &options.workers);
         let (mut literals, mut keyless) = (Needles::default(), Vec::new());
         let mut numbers = HashMap::with_capacity(all.len());
         for (traits, factor) in all.iter().zip(chosen) {
             keyless.extend(factor.is_none().then_some(traits.id));
-            for literal in factor.into_iter().flatten() {
+            for literal in factor.into_iter().flat_map(|factor| factor.strings()) {
                 let number = *numbers.entry(literal).or_insert(literals.len());
                 if number == literals.len() {
                     literals.push(literal)?;
@@ -81,6 +84,16 @@ impl Keys {
             Self { wildcards, literals: literals.transpose()?, options, owners, first_owners },
             keyless,
         ))
+    }
+
+    /// Many keys occur by chance, and are cheaper to drop in a batch than line by line.
+    #[inline]
+    fn may_have_owner(&self, text: &[u8], key: &Match) -> bool {
+        /// Beyond this many owners, asking each twice costs more than looking for the line.
+        const MOST_ASKED: usize = 16;
+        let (seen, owners) = (Surroundings::in_text(text, key.range()), self.owners(key.needle));
+        owners.len() > MOST_ASKED
+            || owners.iter().any(|it| it.demand.surroundings.agrees_with(&seen))
     }
 
     pub fn count(&self) -> usize {
@@ -111,7 +124,7 @@ fn give_wildcard_keys(
         } else {
             let literals = traits.outline.bytes().split(|&byte| byte == ANY);
             let factors = literals.filter(|it| !it.is_empty()).map(|it| vec![it.to_vec()]);
-            traits.factors = Some(factors.collect());
+            traits.factors = Some(Factors::pack(&Vec::from_iter(factors)));
         }
     }
     keys
@@ -135,7 +148,8 @@ fn group(owners: Vec<(usize, Owner)>, key_count: usize) -> (Vec<Owner>, Vec<u32>
 pub struct KeyCursor {
     literals: Cursor,
     wildcards: WildcardCursor,
-    next_literal: Option<Match>,
+    /// The next few literals. It is empty only if there are no more.
+    next_literals: VecDeque<Match>,
     next_wildcard: Option<Match>,
 }
 
@@ -144,27 +158,34 @@ impl KeyCursor {
     pub fn start(&mut self, keys: &Keys, text: &[u8], range: Range<usize>) {
         self.literals.start(range.clone());
         self.wildcards.start(range.clone());
-        self.find_literal(keys, text, range.start);
+        self.next_literals.clear();
+        self.find_literals(keys, text);
         self.find_wildcard(keys, text);
     }
 
     /// Where the next key starts, or `usize::MAX` if there is none.
     #[inline]
     pub fn peek(&self) -> usize {
-        let start = |next: &Option<Match>| next.as_ref().map_or(usize::MAX, |found| found.start);
-        start(&self.next_literal).min(start(&self.next_wildcard))
+        let start = |next: Option<&Match>| next.map_or(usize::MAX, |found| found.start);
+        start(self.next_literals.front()).min(start(self.next_wildcard.as_ref()))
     }
 
     /// Takes a key that starts at `last` or before. Each kind comes in order.
     #[inline]
     pub fn take_up_to(&mut self, keys: &Keys, text: &[u8], last: usize) -> Option<Match> {
-        if let Some(found) = self.next_literal.filter(|found| found.start <= last) {
-            self.find_literal(keys, text, found.start);
+        if let Some(found) = self.next_literals.pop_front_if(|found| found.start <= last) {
+            self.find_literals(keys, text);
             return Some(found);
         }
         let found = self.next_wildcard.filter(|found| found.start <= last)?;
         self.find_wildcard(keys, text);
         Some(found)
+    }
+
+    /// A key that will be taken after `count` others, if that is known.
+    #[inline]
+    pub fn upcoming(&self, count: usize) -> Option<usize> {
+        self.next_literals.get(count).map(|found| found.needle)
     }
 
     /// Hands what has been counted to the literals' statistics.
@@ -173,19 +194,29 @@ impl KeyCursor {
     }
 
     #[inline]
-    fn find_literal(&mut self, keys: &Keys, text: &[u8], from: usize) {
+    fn find_literals(&mut self, keys: &Keys, text: &[u8]) {
+        /// About as many cache misses as a core can have under way, several times over.
+        const BATCH: usize = 64;
+        let Some(literals) = &keys.literals else { return };
         let first = keys.wildcards.as_ref().map_or(0, |keys| keys.count);
-        let found = keys.literals.as_ref().and_then(|it| self.literals.next(it, text, from));
-        self.next_literal = found.map(|found| Match { needle: first + found.needle, ..found });
+        while self.next_literals.is_empty() {
+            while self.next_literals.len() < BATCH
+                && let Some(found) = self.literals.next(literals, text, 0)
+            {
+                prefetch(&keys.first_owners, first + found.needle);
+                self.next_literals.push_back(Match { needle: first + found.needle, ..found });
+            }
+            if self.next_literals.is_empty() {
+                return;
+            }
+            self.next_literals.iter().for_each(|found| prefetch(keys.owners(found.needle), 0));
+            self.next_literals.retain(|found| keys.may_have_owner(text, found));
+        }
     }
 
     #[inline]
     fn find_wildcard(&mut self, keys: &Keys, text: &[u8]) {
-        // Most occur by chance, and are cheaper to drop in a batch than line by line.
-        let has_owner = |found: &Match| {
-            let seen = Surroundings::in_text(text, found.range());
-            keys.owners(found.needle).iter().any(|it| it.demand.surroundings.agrees_with(&seen))
-        };
+        let has_owner = |found: &Match| keys.may_have_owner(text, found);
         let find = |wildcards| self.wildcards.next(wildcards, &keys.options, text, has_owner);
         self.next_wildcard = keys.wildcards.as_ref().and_then(find);
     }

@@ -33,8 +33,9 @@ const BLOCK: usize = 32 << 10;
 /// Whether an expression with this outline is a few short ASCII literals between wildcards.
 pub fn suits(outline: &[u8]) -> bool {
     let literals = || outline.split(|&byte| byte == ANY).filter(|literal| !literal.is_empty());
+    let is_plain = |byte: &u8| byte.is_ascii() && !b"\0\n".contains(byte);
     !outline.contains(&GAP)
-        && literals().all(|it| it.len() <= LONGEST_LITERAL && it.is_ascii() && !it.contains(&0))
+        && literals().all(|it| it.len() <= LONGEST_LITERAL && it.iter().all(is_plain))
         && literals().count() > 1
 }
 

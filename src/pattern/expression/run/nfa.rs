@@ -1,7 +1,7 @@
 //! Thompson's automaton over units. It takes a microsecond to build, which a long list needs.
 
 use super::subject::{Kind, Symbol};
-use crate::arch::ByteSet;
+use crate::arch::{ByteSet, prefetch};
 use crate::pattern::Options;
 use crate::pattern::expression::class::{Class, Classes};
 use crate::pattern::expression::tree::{Count, Look, Node};
@@ -77,6 +77,15 @@ impl Nfa {
             |id| first_bytes = first_bytes.union(first_bytes_of(&builder.states[id as usize])),
         );
         Self { states: builder.states.into(), start, floating_start, first_bytes }
+    }
+
+    /// Asks for the states that a match begins with, which are the last, to be brought into the cache.
+    #[inline]
+    pub fn prefetch(&self) {
+        const IN_A_CACHE_LINE: usize = 64 / size_of::<State>();
+        const CACHE_LINES: usize = 12;
+        let indices = (0..self.states.len()).rev().step_by(IN_A_CACHE_LINE).take(CACHE_LINES);
+        indices.for_each(|index| prefetch(&self.states, index));
     }
 }
 

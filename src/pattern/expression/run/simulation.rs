@@ -1,9 +1,10 @@
 //! Running an NFA directly. It is slow for each byte, but costs nothing to set up, takes linear
 //! time, and knows where each match starts.
 
-use super::nfa::{Closure, Nfa, State, StateId};
+use super::nfa::{Closure, Nfa, State, StateId, Test};
 use super::subject::Subject;
 use crate::engine::Match;
+use crate::pattern::expression::unit::Unit;
 
 /// A match in progress.
 #[derive(Clone, Copy)]
@@ -42,6 +43,14 @@ impl Simulation {
                 at = start;
                 self.closure.start_anew(&nfa.states);
             }
+            if let [only] = &mut self.next[..]
+                && start.is_none()
+                && skip_units(nfa, subject, only, &mut at)
+            {
+                let thread = self.next.remove(0);
+                self.closure.start_anew(&nfa.states);
+                self.enter(nfa, subject, at, thread);
+            }
             let symbol = subject.symbol_at(at);
             let after = at + symbol.map_or(1, |symbol| symbol.unit.len());
             if start == Some(at) {
@@ -74,4 +83,17 @@ impl Simulation {
         self.closure
             .follow(&nfa.states, state, holds, |state| self.next.push(Thread { state, start }));
     }
+}
+
+/// Moves a lone thread along a literal, which needs no bookkeeping. Returns whether it moved.
+#[inline]
+fn skip_units(nfa: &Nfa, subject: &Subject, thread: &mut Thread, at: &mut usize) -> bool {
+    let before = *at;
+    while let State::Take(Test::Unit(Unit::Char(wanted @ ..'\u{80}')), next) =
+        nfa.states[thread.state as usize]
+        && subject.bytes.get(*at) == Some(&(wanted as u8))
+    {
+        (thread.state, *at) = (next, *at + 1);
+    }
+    *at > before
 }
