@@ -26,13 +26,15 @@ def draw(counts: list[int], times: dict[str, list[float]]) -> str:
              text(LEFT, 24, "Counting the lines of a 259 MB log that hold any of N SHA-256 digests", "start"),
              text((LEFT + RIGHT) / 2, BOTTOM + 40, "needles (a line ends where its tool failed or passed 10 s)")]
     for time in TIMES:
-        parts += [f'<path d="M{LEFT} {y(time):.0f}H{RIGHT}" stroke="#ddd"/>', text(LEFT - 8, y(time) + 4, f"{time} s", "end")]
+        parts += [f'<path d="M{LEFT} {y(time):.0f}H{RIGHT}" stroke="#ddd"/>',
+                  text(LEFT - 8, y(time) + 4, f"{time} s", "end")]
     parts += [text(x(count), BOTTOM + 18, f"{count:,}") for count in counts]
-    for index, ((name, taken), colour) in enumerate(zip(times.items(), COLOURS)):
-        points = [(x(count), y(time)) for count, time in zip(counts, taken) if time < math.inf]
+    for index, ((name, taken), colour) in enumerate(zip(times.items(), COLOURS, strict=True)):
+        points = [(x(count), y(time)) for count, time in zip(counts, taken, strict=True) if time < math.inf]
         path = " ".join(f"{a:.0f},{b:.0f}" for a, b in points)
         parts.append(f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="{2 if index else 3.5}"/>')
         parts += [f'<circle cx="{a:.0f}" cy="{b:.0f}" r="3" fill="{colour}"/>' for a, b in points]
         parts.append(text(LEFT + 110 * index, 50, f"● {name}", "start", colour))
-    opening = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="13">'
+    opening = (f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" '
+               'font-family="sans-serif" font-size="13">')
     return "\n".join([opening, *parts, "</svg>\n"])

@@ -37,7 +37,7 @@ def seconds(*lines: str, rounds: int = 5) -> list[float]:
     race.run(ANY, lines[0], race.LIMIT)  # brings the files into the page cache
     times: list[list[float]] = [[] for _ in lines]
     for _ in range(rounds):
-        for line, taken in zip(lines, times):
+        for line, taken in zip(lines, times, strict=True):
             if sum(taken) < 3:
                 run = race.run(ANY, line, GIVE_UP)
                 taken.append(run.seconds if run.status in (0, 1) else math.inf)
@@ -64,10 +64,11 @@ def tools() -> None:
         with open("hashes-10m", "rb") as digests:
             Path("sweep-list").write_bytes(digests.read(65 * count))
         running = [name for name in commands if math.inf not in times[name]]
-        taken = dict(zip(running, seconds(*(commands[name] for name in running))))
+        taken = dict(zip(running, seconds(*(commands[name] for name in running)), strict=True))
         for name in commands:
             times[name].append(taken.get(name, math.inf))
-    table(["needles", *times], ([f"{count:,}", *map(shown, row)] for count, *row in zip(COUNTS, *times.values())))
+    table(["needles", *times],
+          ([f"{count:,}", *map(shown, row)] for count, *row in zip(COUNTS, *times.values(), strict=True)))
     (ROOT / "docs/needles.svg").write_text(chart.draw(COUNTS, times))
 
 
@@ -119,8 +120,9 @@ def pairs() -> None:
     ]
     cases = [(name, f"{RKGREP} {a}", f"{RKGREP} {b}") for name, a, b in against_itself]
     cases += [(f"{name}, against ripgrep", f"{RKGREP} {args}", f"{RG} {args}") for name, args in against_ripgrep]
-    timed = ((name, *seconds(a, b, rounds=9)) for name, a, b in cases)
-    table(["pair", "first, s", "second, s", "ratio"], ([name, shown(a), shown(b), f"{a / b:.3g}"] for name, a, b in timed))
+    timed = ((name, seconds(a, b, rounds=9)) for name, a, b in cases)
+    table(["pair", "first, s", "second, s", "ratio"],
+          ([name, shown(a), shown(b), f"{a / b:.3g}"] for name, (a, b) in timed))
 
 
 def scale() -> None:

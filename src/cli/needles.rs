@@ -38,6 +38,7 @@ pub fn gather(
         (None, Format::Sequences(reads)) if syntax == Syntax::Literal => {
             Shape::Sequences(reads.searched)
         }
+        _ if flags.matching.ngram.is_some() => Shape::Passages,
         _ if syntax == Syntax::Literal => Shape::Literals,
         _ => Shape::Lines,
     };
@@ -72,30 +73,23 @@ pub fn names(sources: &Sources) -> String {
     files.reduce(|all, next| format!("{all}, {next}")).unwrap_or_else(|| "the needles".into())
 }
 
-/// The given options that make a search find more, and that a set cannot apply by itself.
-fn widening_options(flags: &Flags) -> impl Iterator<Item = &'static str> {
-    let matching = &flags.matching;
-    let all = [
-        ("-i", matching.ignore_case),
+/// The options that make a search find more and that a set cannot apply by itself, each with whether
+/// it was given.
+fn widening_options(flags: &Flags) -> [(&'static str, bool); 4] {
+    [
+        ("-i", flags.matching.ignore_case),
         ("--also-encoded", flags.needles.also_encoded),
-        ("--ngram", matching.ngram.is_some()),
+        ("--ngram", flags.matching.ngram.is_some()),
         ("--sequences", flags.sequences.sequences),
-    ];
-    all.into_iter().filter_map(|(name, is_given)| is_given.then_some(name))
+    ]
 }
 
 /// Says so if a set was saved for a wider search than this one.
 pub fn note_forgotten_options(flags: &Flags, list: &List, console: &mut Console) {
     let (Some((name, _)), false) = (list.sets.first(), list.annotations.is_feed) else { return };
-    let mut saved_with = Vec::from_iter(
-        String::from_utf8_lossy(&list.annotations.saved_with).lines().map(String::from),
-    );
-    saved_with.sort();
-    saved_with.dedup();
-    for option in
-        saved_with.iter().filter(|&saved| widening_options(flags).all(|given| given != saved))
-    {
-        if !(option == "-i" && flags.matching.no_ignore_case) {
+    for (option, is_given) in widening_options(flags) {
+        let is_meant = is_given || option == "-i" && flags.matching.no_ignore_case;
+        if !is_meant && list.annotations.was_saved_with(option) {
             console.act(Mark::Note(format!(
                 "{name}: the set was saved with {option}, and is searched without it"
             )));
@@ -110,8 +104,10 @@ pub fn save(flags: &Flags, mut list: List, options: Options, path: &Path) -> Res
         bail!("the set would be written over its own list");
     }
     list.drop_index()?;
-    list.annotations.saved_with =
-        widening_options(flags).flat_map(|name| [name, "\n"]).collect::<String>().into();
+    list.annotations.saved_with.clear();
+    for (option, _) in widening_options(flags).into_iter().filter(|option| option.1) {
+        list.annotations.add_option(option);
+    }
     let is_literal =
         !(list.annotations.is_feed || flags.sequences.sequences || flags.matching.ngram.is_some());
     let mut literals = None;

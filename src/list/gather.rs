@@ -32,6 +32,8 @@ pub enum Shape<'a> {
     /// Each line is a literal needle, so one that looks like a feed is noted.
     Literals,
     Lines,
+    /// Lines of which any piece matches, so that blanks around one hide nothing.
+    Passages,
     Table(Keys<'a>),
     /// FASTA or FASTQ if it starts like that, and otherwise lines.
     Sequences(Searched),
@@ -191,7 +193,7 @@ impl Gatherer<'_, '_> {
                     None => return Ok(None),
                 }
             }
-            Shape::Literals | Shape::Lines => return Ok(None),
+            Shape::Literals | Shape::Lines | Shape::Passages => return Ok(None),
         };
         listed.notes.drain(..).for_each(|(line, text)| self.note(name, Some(line), &text));
         Ok(Some(listed))
@@ -227,7 +229,7 @@ impl Gatherer<'_, '_> {
         } else if !self.rules().skip_blank {
             list.add_blank_lines(first, BlankLines::Kept);
         }
-        if padded.count > 0 && self.reading.detect {
+        if padded.count > 0 && self.reading.detect && !matches!(self.shape, Shape::Passages) {
             let text = format!(
                 "spaces around this needle{} are kept; --trim drops them",
                 more(padded.count)

@@ -6,19 +6,18 @@ use crate::engine::saved::{self, Annotations, BlankLines, SavedSet, SetError, Se
 use crate::pattern::literal::Literals;
 use std::io::{self, Read, Write};
 
-/// What the program notes in a set that it saves with case ignored.
-const IGNORE_CASE: &[u8] = b"-i\n";
-
-/// The program takes `-w` from each search and never from a set, so the format has no field for it.
-/// The library keeps it as the name of a list without needles, which the program passes over.
-const WHOLE_WORDS: &[u8] = b"(whole words)";
+/// The options as the program spells them in a set.
+const IGNORE_CASE: &str = "-i";
+const WHOLE_WORDS: &str = "-w";
 
 pub fn write(literals: &Literals, mut to: impl Write) -> io::Result<()> {
     let (meaning, mut annotations) = (Meaning::of(&literals.options), Annotations::default());
-    if meaning.ignore_case {
-        annotations.saved_with = IGNORE_CASE.to_vec();
+    for (option, is_on) in [(IGNORE_CASE, meaning.ignore_case), (WHOLE_WORDS, meaning.whole_words)]
+    {
+        if is_on {
+            annotations.add_option(option);
+        }
     }
-    annotations.places.lists.extend(meaning.whole_words.then(|| WHOLE_WORDS.to_vec()));
     let index = Some(literals.index_to_save());
     saved::write(
         SetParts { needles: &literals.needles, annotations: &annotations, index },
@@ -66,12 +65,10 @@ pub fn read(from: impl Read, settings: &Settings) -> Result<Literals, Error> {
     }
 }
 
-fn saved_meaning(Annotations { saved_with, places, .. }: &Annotations) -> Meaning {
+fn saved_meaning(annotations: &Annotations) -> Meaning {
     Meaning {
-        ignore_case: saved_with
-            .split_inclusive(|&byte| byte == b'\n')
-            .any(|name| name == IGNORE_CASE),
-        whole_words: places.runs.is_empty() && places.lists == [WHOLE_WORDS],
+        ignore_case: annotations.was_saved_with(IGNORE_CASE),
+        whole_words: annotations.was_saved_with(WHOLE_WORDS),
     }
 }
 

@@ -36,8 +36,9 @@ fn open_and_search<'a>(
                 Stream::open(&sources[index], &config.reading, &mut buffer)?.into_reader(&buffer);
             MateFile::start(scope, paths[index].as_bytes(), reader, config.reading.max_line_size)
         };
-        let started = [0, 1].map(|index| start(index).map_err(|error| (&paths[index], error)));
-        let outcome = (|[first, second]: [_; 2]| Ok([first?, second?]))(started).map(|files| {
+        let [first, second] =
+            [0, 1].map(|index| start(index).map_err(|error| (&paths[index], error)));
+        let outcome = first.and_then(|first| Ok([first, second?])).map(|files| {
             let mut stream =
                 Some(Stream::of_reader(&sources[0], Box::new(Interleaver::new(files))));
             let shows_name = config.names == Names::Always;
@@ -65,6 +66,9 @@ fn open_and_search<'a>(
         });
         // A thread that waits for more of a pipe would hold the scope open.
         sources.iter().for_each(Source::close);
+        for note in sources[1].notes.take() {
+            console.act(Mark::Note(about(paths[1].as_bytes(), &note)));
+        }
         outcome
     })
 }

@@ -1,4 +1,4 @@
-//! Runs `fixtures/examples`, and the transcripts in the guide.
+//! Runs `fixtures/examples`, and the transcripts in the manual.
 //!
 //! An example is a `# title`, a `$ command` for bash, its exact output (`\t`, `\r`, `\0` and `\\`
 //! stand for bytes), `! REGEX` that standard error must match (none: it must be empty), and `[N]` for
@@ -39,8 +39,10 @@ fn check(name: &str) {
 }
 
 #[test]
-fn the_transcripts_in_the_guide_are_true() {
-    let blocks = include_str!("../../docs/guide.md").split("```console").skip(1);
+fn the_transcripts_in_the_manual_are_true() {
+    let blocks = [include_str!("../../docs/guide.md"), include_str!("../../docs/sequences.md")]
+        .into_iter()
+        .flat_map(|page| page.split("```console").skip(1));
     let steps = blocks.flat_map(|block| block.split("```").next().unwrap().split("\n$ ").skip(1));
     let steps = Vec::from_iter(steps.map(|step| step.trim_end().split_once('\n').unwrap()));
     assert!(steps.len() > 5);

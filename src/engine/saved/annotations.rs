@@ -26,11 +26,19 @@ pub struct Annotations {
     pub lacks_values: bool,
     pub places: Places,
     pub blank_lines: BlankLines,
-    /// The options of the saving run that widen a search, as they are written, each before a newline.
+    /// Options of the saving run that change what is found, as they are written, each before a newline.
     pub saved_with: Vec<u8>,
 }
 
 impl Annotations {
+    pub fn add_option(&mut self, option: &str) {
+        self.saved_with.extend(option.bytes().chain([b'\n']));
+    }
+
+    pub fn was_saved_with(&self, option: &str) -> bool {
+        self.saved_with.split(|&byte| byte == b'\n').any(|saved| saved == option.as_bytes())
+    }
+
     pub(super) fn write<'a>(&'a self, to: &mut Writer<'a>) {
         let blank_lines = match self.blank_lines {
             BlankLines::NoMatter => 0,

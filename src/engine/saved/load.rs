@@ -80,7 +80,7 @@ impl SavedSet {
         let index = index::read(header.index_kind, &needles, &mut reader)?;
         let ignores_case = index.as_ref().is_some_and(|index| index.folding != Folding::None);
         if header.version == 1 && ignores_case {
-            annotations.saved_with = b"-i\n".to_vec();
+            annotations.add_option("-i");
         }
         Ok(Self { needles, annotations, index, file: SetFile { bytes, header, as_opened } })
     }
