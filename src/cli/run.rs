@@ -17,6 +17,7 @@ use crate::text::LineEnds;
 use anyhow::{Context as _, Result, bail};
 use std::ffi::OsString;
 use std::fs::{self, File};
+use std::mem::ManuallyDrop;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::Instant;
@@ -82,7 +83,9 @@ pub fn run(
     let built = pattern::build(flags, &mut list, syntax, &config.format, options, persona, console);
     let built = if has_set { built.with_context(|| needles::names(&sources)) } else { built };
     let Some(pattern) = built? else { return Ok(Status::Trouble) };
-    let List { annotations, sets, .. } = list;
+    // The process is about to end, and freeing many compiled expressions one by one takes time.
+    let pattern = ManuallyDrop::new(pattern);
+    let List { annotations, sets, note_if_nothing_found, .. } = list;
     config.at_least =
         flags.matching.at_least.map_or(1, |wanted| wanted.of(|| pattern.distinct_count()));
     if let Some(path) = &flags.sequences.mate_output {
@@ -97,7 +100,7 @@ pub fn run(
     let (built, needles) = (began.elapsed(), pattern.needles());
     let place_of = |id| List::place_of(&annotations, id, needles.get(id));
     let labels = Labels {
-        pattern: &*pattern,
+        pattern: &**pattern,
         needles,
         values: annotations.values.as_ref(),
         places: &annotations.places,
@@ -128,7 +131,8 @@ pub fn run(
     let is_literal =
         syntax == Syntax::Literal && !annotations.is_feed && flags.matching.ngram.is_none();
     if !outcome.has_found && !console.had_error && is_literal && !persona.is_grep {
-        hints::after_no_match(flags, &sources, needles)
+        note_if_nothing_found
+            .or_else(|| hints::after_no_match(flags, &sources, needles))
             .into_iter()
             .for_each(|hint| console.act(Mark::Note(hint)));
     }

@@ -24,7 +24,9 @@ pub fn check(bytes: &[u8]) {
     needles.bytes.extend(text).unwrap();
     let Ok(FeedReport { lines, .. }) = feed::read(&mut needles, 0, key, &options) else { return };
     assert!((0..needles.len()).map(|index| lines.get(index)).is_sorted());
-    assert!(feed::first_sign(&needles, 0..needles.len()).is_none_or(|id| id < needles.len()));
+    assert!(
+        feed::first_sign(&needles, 0..needles.len()).is_none_or(|sign| sign.id < needles.len())
+    );
     let copy = needles.without(&[]).unwrap();
     assert_eq!(indicator::ids_among(&needles, copy, &options).unwrap().len(), needles.len());
 

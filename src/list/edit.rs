@@ -14,6 +14,7 @@ pub struct List {
     pub sets: Vec<(String, SetFile)>,
     /// The device and inode of each list that is no set.
     pub files: Vec<(u64, u64)>,
+    pub note_if_nothing_found: Option<String>,
 }
 
 impl List {

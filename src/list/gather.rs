@@ -215,10 +215,15 @@ impl Gatherer<'_, '_> {
             && self.reading.detect
             && purpose == Purpose::Searching;
         let sign = is_judged.then(|| feed::first_sign(&list.needles, first..list.needles.len()));
-        if let Some(id) = sign.flatten() {
-            let text =
-                "this looks like a feed, but -f takes each line as it stands; --feed reads feeds";
-            self.note(name, Some(lines.get(id - first)), text);
+        if let Some(sign) = sign.flatten() {
+            let (name, line) = (name.display(), lines.get(sign.id - first));
+            let note = format!(
+                "{name}:{line}: this looks like a feed, but -f takes each line as it stands; --feed reads feeds"
+            );
+            match sign.is_weak {
+                true => list.note_if_nothing_found = Some(note),
+                false => self.console.act(Mark::Note(note)),
+            }
         }
         let more = |count: usize| {
             if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() }

@@ -22,7 +22,7 @@ impl List {
             annotations.places.add_list(0, name, &Default::default());
         }
         let sets = vec![(String::from_utf8_lossy(name).into_owned(), file)];
-        let mut list = Self { needles, annotations, index, sets, files: Vec::new() };
+        let mut list = Self { needles, annotations, index, sets, ..Self::default() };
         if rules.trim {
             list.trim()?;
         }

@@ -447,3 +447,9 @@ fn a_large_feed_keeps_its_places_and_first_listings() {
     );
     assert_eq!(run(&feed, log, "-j3 --missing").out().lines().count(), 60_000 - 2);
 }
+
+#[test]
+fn a_list_of_bare_ranges_is_noted_only_when_nothing_is_found() {
+    crate::support::shell("echo 192.0.2.0/24 > l; echo 192.0.2.1 | rkgrep -f l")
+        .is("", 1, "--feed");
+}

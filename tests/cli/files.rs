@@ -73,14 +73,14 @@ fn a_likely_miss_through_the_shape_of_rows_is_explained() {
 }
 
 #[test]
-fn anchors_look_past_a_mark_and_crlf_unless_they_name_them() {
+fn anchors_look_past_a_mark_and_crlf() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "\u{feff}ab\r\ncd\r\nef\n");
     for (flags, count) in [
         ("-E '^ab$'", 1),
         ("-E '^..$'", 3),
         ("-P '^..$'", 3),
-        (r"-E '\s$'", 0),
+        (r"-E '\s$'", 2),
         (r"-G $'\r$'", 2),
         (r"-P '\r$'", 2),
         (r"-x $'cd\r'", 1),

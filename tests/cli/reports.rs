@@ -265,7 +265,7 @@ fn json_keeps_bytes_that_are_not_utf8() {
 #[test]
 fn redaction_joins_no_files_and_passes_everything_with_no_needles() {
     shell("printf sec > a; printf ret > b; rkgrep --redact secret a b").is("sec\nret", 0, "");
-    shell("echo text | rkgrep --redact -f /dev/null").is("text\n", 0, "");
+    shell("echo text | rkgrep --redact -f /dev/null").is("text\n", 0, "no needles");
     shell(r"echo 'key=abc key=d' | rkgrep --redact -P 'key=\K\w+'").is("key=*** key=***\n", 0, "");
 }
 

@@ -17,18 +17,28 @@ const SPREAD: usize = 16;
 /// Only this much of each is judged.
 const LONGEST: usize = 256;
 
+/// The first needle that shows a list to be a feed.
+#[derive(Clone, Copy)]
+pub struct Sign {
+    pub id: usize,
+    /// The list has nothing but bare ranges, which routing tables and firewall rules hold literally.
+    pub is_weak: bool,
+}
+
 /// The first of `ids` that shows a list of literal needles to be a feed, if it looks like one.
-pub fn first_sign(needles: &Needles, ids: Range<usize>) -> Option<usize> {
+pub fn first_sign(needles: &Needles, ids: Range<usize>) -> Option<Sign> {
     let rest = ids.end.min(ids.start + LEADING)..ids.end;
     let sample = (ids.start..rest.start).chain(rest.clone().step_by(rest.len() / SPREAD + 1));
     let line = |id: usize| needles.get(id).get(..LONGEST).unwrap_or(needles.get(id)).trim_ascii();
-    let sign = sample.clone().find(|&id| is_sign(line(id)))?;
+    let id = sample.clone().find(|&id| is_sign(line(id)))?;
+    let is_weak =
+        sample.clone().all(|id| Indicator::parse(line(id)).is_some_and(|only| only.is_range()));
     // Code has comments too, and prose has ranges: most lines must hold an indicator.
     let layout = Layout::default();
     let mut reader = LineReader::new(&layout);
     let verdicts = Vec::from_iter(sample.map(|id| reader.read(line(id), &mut |_| {})));
     let count = |wanted| verdicts.iter().filter(|&&verdict| verdict == wanted).count();
-    (count(Verdict::Indicators) > count(Verdict::Nothing)).then_some(sign)
+    (count(Verdict::Indicators) > count(Verdict::Nothing)).then_some(Sign { id, is_weak })
 }
 
 /// Whether `line`, taken as it stands, would miss what a feed means by it.
