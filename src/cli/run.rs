@@ -73,7 +73,6 @@ pub fn run(
     needles::note_forgotten_options(flags, &list, console);
     prepare(&mut list, &config, &sources, console)?;
     if let record::Format::Table(columns) = &mut config.format
-        && syntax == Syntax::Literal
         && flags.matching.ngram.is_none()
         && has_padded(&list.needles)
     {

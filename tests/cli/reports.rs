@@ -243,7 +243,11 @@ fn field() {
         };
         let rows = |second: fn(&str) -> Option<&str>| {
             case.each_line(|_, line| {
-                Vec::from_iter(second(line).is_some_and(is_needle).then(|| line.into()))
+                Vec::from_iter(
+                    second(line)
+                        .is_some_and(|cell| is_needle(cell) || is_needle(cell.trim()))
+                        .then(|| line.into()),
+                )
             })
         };
         assert_eq!(run(&["--field", "2"]), rows(|line| line.split_whitespace().nth(1)));
