@@ -2,6 +2,7 @@
 
 mod arguments;
 mod conflicts;
+mod fit;
 mod flags;
 mod generate;
 mod getopt;

@@ -16,7 +16,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-pub type Sources<'a> = [(Kind, &'a OsStr)];
+/// An option that gives needles, and its value.
+pub type Source<'a> = (Kind, &'a OsStr);
+pub type Sources<'a> = [Source<'a>];
 
 /// The needles of all `sources` in order, less those in the `--without` lists.
 pub fn gather(

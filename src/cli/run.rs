@@ -2,18 +2,14 @@
 
 use super::arguments::Arguments;
 use super::flags::Flags;
-use super::needles::{self, Sources};
+use super::needles::{self, Source};
 use super::persona::Persona;
-use super::{Status, conflicts, generate, hints, pattern, resolve};
-use crate::engine::Needles;
-use crate::list::{Kind, List, has_padded};
+use super::{Status, conflicts, fit, generate, hints, pattern, resolve};
+use crate::list::{Kind, List};
 use crate::output::{Console, Mark, Progress};
-use crate::pattern::Options;
 use crate::pattern::expression::Syntax;
-use crate::record::{self, table::Padding};
-use crate::search::{Binary, Config, Search};
-use crate::sink::{Format, Labels};
-use crate::text::LineEnds;
+use crate::search::Search;
+use crate::sink::Labels;
 use anyhow::{Context as _, Result, bail};
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -41,43 +37,21 @@ pub fn run(
         return Ok(Status::Success);
     }
     let syntax = resolve::syntax(flags, persona);
-    let mut sources = arguments.in_order(&[
-        ("regexp", Kind::Text),
-        ("file", Kind::List),
-        ("feed", Kind::Feed),
-        ("set", Kind::Set),
-    ]);
-    let mut operands = &flags.operands[..];
     conflicts::check(flags, syntax)?;
-    if sources.is_empty() {
-        let usage = || {
-            format!(
-                "no needle was given\nUsage: {0} [OPTION]... NEEDLE [FILE]...\nTry '{0} --help' for more information.",
-                persona.name
-            )
-        };
-        sources.push((Kind::Text, operands.split_off_first().with_context(usage)?));
-    }
-    conflicts::check_operands(flags, operands.len())?;
+    let (sources, operands) = split_operands(arguments, persona)?;
     let mut config = resolve::config(arguments, persona, operands.len())?;
     let options = resolve::options(flags, persona, &config)?;
     let mut list = needles::gather(flags, &sources, syntax, &config, &options, console)?;
     if list.annotations.is_feed {
         conflicts::check_feed(flags)?;
     }
-    let options = settle_line_ends(options, &mut config, &list);
+    let options = fit::settle_line_ends(options, &mut config, &list);
     if let Some(path) = &flags.needles.save_set {
         needles::save(flags, list, options, path).with_context(|| path.display().to_string())?;
         return Ok(Status::Success);
     }
     needles::note_forgotten_options(flags, &list, console);
-    prepare(&mut list, &config, &sources, console)?;
-    if let record::Format::Table(columns) = &mut config.format
-        && flags.matching.ngram.is_none()
-        && has_padded(&list.needles)
-    {
-        columns.padding = Padding::AlsoSearched;
-    }
+    fit::prepare(flags, &mut list, &mut config, &sources, console)?;
     let has_set = !list.sets.is_empty();
     let built = pattern::build(flags, &mut list, syntax, &config.format, options, persona, console);
     let built = if has_set { built.with_context(|| needles::names(&sources)) } else { built };
@@ -129,7 +103,8 @@ pub fn run(
     }
     let is_literal =
         syntax == Syntax::Literal && !annotations.is_feed && flags.matching.ngram.is_none();
-    if !outcome.has_found && !console.had_error && is_literal && !persona.is_grep {
+    let has_missed = !outcome.has_found && !flags.matching.invert_match;
+    if has_missed && !console.had_error && is_literal && !persona.is_grep {
         note_if_nothing_found
             .or_else(|| hints::after_no_match(flags, &sources, needles))
             .into_iter()
@@ -143,60 +118,36 @@ pub fn run(
     })
 }
 
+/// What gives the needles, and the files to search.
+fn split_operands(
+    arguments: &Arguments,
+    persona: Persona,
+) -> Result<(Vec<Source<'_>>, &[OsString])> {
+    let flags = &arguments.flags;
+    let mut sources = arguments.in_order(&[
+        ("regexp", Kind::Text),
+        ("file", Kind::List),
+        ("feed", Kind::Feed),
+        ("set", Kind::Set),
+    ]);
+    let mut operands = &flags.operands[..];
+    if sources.is_empty() {
+        let usage = || {
+            format!(
+                "no needle was given\nUsage: {0} [OPTION]... NEEDLE [FILE]...\nTry '{0} --help' for more information.",
+                persona.name
+            )
+        };
+        sources.push((Kind::Text, operands.split_off_first().with_context(usage)?));
+    }
+    conflicts::check_operands(flags, operands.len())?;
+    Ok((sources, operands))
+}
+
 /// Under a plain `-q`, a match outweighs any error.
 fn ends_at_first_match(flags: &Flags) -> bool {
     let report = &flags.report;
     report.quiet && !(report.tally || report.found || report.missing)
-}
-
-/// Settles what ends a line of the input, and of the text that the pattern is shown.
-fn settle_line_ends(options: Options, config: &mut Config, list: &List) -> Options {
-    let has_nul = list.needles.has_nul();
-    // In binary data NUL ends a line too, as in GNU grep, unless a needle holds one.
-    if config.binary != Binary::Text && !has_nul {
-        config.line_ends.bytes[1] = 0;
-    }
-    // A hole in a log must hide no indicator.
-    if list.annotations.is_feed && config.binary == Binary::Report {
-        (config.binary, config.binary_in_trees) = (Binary::Text, Binary::Text);
-    }
-    // A cell may hold a newline, so NUL parts the copies of cells. Bases are never either.
-    let is_of_cells = matches!(config.format, record::Format::Table(_)) && !has_nul;
-    let line_ends = match config.format.is_parsed() {
-        true => LineEnds { bytes: [if is_of_cells { 0 } else { b'\n' }; 2], lenient: false },
-        false => config.line_ends,
-    };
-    Options { line_ends, ..options }
-}
-
-/// Makes sure that the needles can do what `config` asks of them.
-fn prepare(
-    list: &mut List,
-    config: &Config,
-    sources: &Sources,
-    console: &mut Console,
-) -> Result<()> {
-    let mut note =
-        |text: &str| console.act(Mark::Note(format!("{}: {text}", needles::names(sources))));
-    let spans_lines = matches!(config.format, record::Format::Table(_)) && !list.needles.has_nul()
-        || config.line_ends.bytes[0] == 0;
-    if list.needles.contents.newline && !spans_lines {
-        let count = list.retain(|needle| !needle.contains(&b'\n'))?;
-        if count > 0 {
-            note(&format!(
-                "needles with a line break ({count}) can match only with --field, and are left out"
-            ));
-        }
-    }
-    let has_values = list.annotations.values.is_some() && !list.annotations.lacks_values;
-    if config.style.format == Format::Replace && !has_values && !list.needles.is_empty() {
-        bail!("--replace needs a value for every needle; --key and --value take them from a table");
-    }
-    if config.style.format.passes_all() && list.needles.iter().all(<[u8]>::is_empty) {
-        list.annotations.values.get_or_insert_with(Needles::default);
-        note("there are no needles, so the text is passed on unchanged");
-    }
-    Ok(())
 }
 
 fn create_mate_output(path: &Path, inputs: &[OsString]) -> Result<(String, File)> {

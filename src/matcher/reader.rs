@@ -26,17 +26,16 @@ pub struct ReaderMatches<'a, R> {
 impl<'a, R: Read> ReaderMatches<'a, R> {
     pub fn new(matcher: &'a Literals, reader: R) -> Self {
         let buffer = vec![0; READ_SIZE + 2 * matcher.lookahead()];
-        let (failure, cursor, filled, dropped, settled, from) = Default::default();
         Self {
             matcher,
             reader: Some(reader),
-            failure,
-            cursor,
+            failure: None,
+            cursor: Cursor::default(),
             buffer,
-            filled,
-            dropped,
-            settled,
-            from,
+            filled: 0,
+            dropped: 0,
+            settled: 0,
+            from: 0,
         }
     }
 

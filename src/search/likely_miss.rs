@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 #[derive(Default)]
 pub struct EncodingCheck {
     /// `None` when no note could be due.
-    needles_are_utf8: Option<bool>,
+    needles: Option<Contents>,
     has_utf8: AtomicBool,
     has_other: AtomicBool,
     is_binary: AtomicBool,
@@ -66,14 +66,13 @@ pub fn is_hole(text: &[u8], at: usize) -> bool {
 impl EncodingCheck {
     pub fn new(needles: Contents, reading: &Reading) -> Self {
         Self {
-            needles_are_utf8: (needles.non_ascii && is_open(reading))
-                .then_some(!needles.invalid_utf8),
+            needles: (needles.non_ascii && is_open(reading)).then_some(needles),
             ..Self::default()
         }
     }
 
     pub fn look_at(&self, text: &[u8]) {
-        if self.needles_are_utf8.is_none() {
+        if self.needles.is_none() {
             return;
         }
         if simdutf8::basic::from_utf8(text).is_err() {
@@ -85,7 +84,8 @@ impl EncodingCheck {
     }
 
     pub fn note(self) -> Option<&'static str> {
-        match (self.needles_are_utf8?, self.has_utf8.into_inner(), self.has_other.into_inner()) {
+        match (!self.needles?.invalid_utf8, self.has_utf8.into_inner(), self.has_other.into_inner())
+        {
             _ if self.is_binary.into_inner() => None,
             (true, _, true) => Some(
                 "the text is not UTF-8, so needles beyond ASCII may be missed; --encoding names its encoding",

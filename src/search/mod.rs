@@ -14,6 +14,8 @@ mod run;
 mod scanner;
 mod select;
 mod stream;
+mod stream_search;
+mod work;
 
 pub use config::{Binary, Config, Context, Names};
 pub use run::Search;

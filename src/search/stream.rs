@@ -2,15 +2,15 @@
 
 use super::Binary;
 use super::carry::Carry;
-use super::chunk::{StreamSearch, Totals};
 use super::handoff::Handoff;
 use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
+use super::stream_search::{StreamSearch, Totals};
 use crate::memory::Store;
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
 use crate::record::ends_lines_in_cr;
 use crate::sink::{Origin, Report, json};
-use crate::source::{Chunks, Stream};
+use crate::source::{Chunks, Notes, Stream};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 use std::{io, mem};
@@ -105,7 +105,23 @@ fn read_and_search(
     let is_decoded = chunks.is_decoded;
     search_chunks(&search, chunks, (state, buffer), batch, turn);
 
-    let StreamSearch { carry, encoding, totals, .. } = search;
+    let (selected, stopped_at) = finish(search, notes, began, batch);
+    if !is_member {
+        source.leave_at(stopped_at.filter(|_| !is_decoded));
+    }
+    Ok(selected)
+}
+
+/// Says what is left to say of a stream. Returns the number of selected records, and the offset at
+/// which `-m` stopped.
+fn finish(
+    search: StreamSearch,
+    notes: &Notes,
+    began: Option<Instant>,
+    batch: &mut Batch,
+) -> (u64, Option<u64>) {
+    let StreamSearch { run, framing, origin, carry, encoding, totals, .. } = search;
+    let config = run.search.config;
     let (carry, totals) = (carry.into_inner(), mem::take(&mut *lock(&totals)));
     if totals.binary_matches {
         batch.mark(Mark::ResultOnStderr(about(origin.name, &"binary file matches")));
@@ -135,10 +151,7 @@ fn read_and_search(
         }
         *lock(&run.json_totals) += stats;
     }
-    if !is_member {
-        source.leave_at(carry.stopped_at.filter(|_| !is_decoded));
-    }
-    Ok(totals.selected)
+    (totals.selected, carry.stopped_at)
 }
 
 /// A stream is searched by the thread that opened it, until its output is due; then others join in.

@@ -54,7 +54,7 @@ impl Bucketed {
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, key: NonZeroU32) {
-        prefetch(&self.buckets, home(key, self.buckets.len()));
+        prefetch(&self.buckets, home(key.get().into(), self.buckets.len()));
     }
 
     /// Every key with its value.
@@ -70,14 +70,15 @@ impl Bucketed {
     }
 }
 
+/// The bucket in which a key is looked for first.
 #[inline(always)]
-fn home(key: NonZeroU32, buckets: usize) -> usize {
-    ((u64::from(key.get()) * buckets as u64) >> 32) as usize
+pub(crate) fn home(key: u64, buckets: usize) -> usize {
+    ((key * buckets as u64) >> 32) as usize
 }
 
 #[inline(always)]
 fn probe_order(key: NonZeroU32, buckets: usize) -> impl Iterator<Item = usize> {
-    let home = home(key, buckets);
+    let home = home(key.get().into(), buckets);
     let indices = home..home + buckets.min(LONGEST_PROBE);
     indices.map(move |index| index.min(index.wrapping_sub(buckets)))
 }
@@ -87,7 +88,7 @@ pub(crate) struct Writer<'a>(&'a [Bucket<AtomicU32>]);
 impl Writer<'_> {
     #[inline(always)]
     pub fn prefetch(&self, key: NonZeroU32) {
-        prefetch(self.0, home(key, self.0.len()));
+        prefetch(self.0, home(key.get().into(), self.0.len()));
     }
 
     /// As [`Bucketed::insert`].

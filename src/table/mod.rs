@@ -15,6 +15,7 @@ mod cuckoo;
 mod probing;
 
 pub use bucketed::Bucketed;
+pub(crate) use bucketed::home;
 pub use chained::Chained;
 pub use cuckoo::Cuckoo;
 pub use probing::LinearProbing;

@@ -56,9 +56,17 @@ impl Builder<'_> {
     fn band(&self, cut: Cut, dropped: &mut Store<u32>) -> Result<Band, Error> {
         let Cut { whole, shortest, longest, members } = cut;
         let (filter, mut table) = self.empty_root(members.len)?;
-        let (alphabet, nodes, tables) = Default::default();
-        let mut band =
-            Band { whole, shortest, longest, members, alphabet, filter, roots: 0, tables, nodes };
+        let mut band = Band {
+            whole,
+            shortest,
+            longest,
+            members,
+            alphabet: Default::default(),
+            filter,
+            roots: 0,
+            tables: Vec::new(),
+            nodes: Store::default(),
+        };
         let mut entries = root::fill(&mut band, &mut table, &self.maker, self.settings)?;
         if band.roots < band.members.len / 4 {
             let (mut filter, mut smaller) = self.empty_root(band.roots)?;

@@ -1,19 +1,13 @@
 //! The engine's hot loops over the slots of a [`Bucketed`] table.
 
 use crate::arch::{equal_words, prefetch};
-use crate::table::Bucketed;
+use crate::table::{Bucketed, home};
 use crate::workers::split_mut;
 use std::hint::select_unpredictable;
 use std::num::NonZeroU32;
 
 /// How many buckets a stretch tries. The table itself settles the rare key that needs more.
 const NEAR: usize = 16;
-
-/// The bucket in which the table looks for `key` first.
-#[inline(always)]
-fn home(key: u64, buckets: usize) -> usize {
-    ((key * buckets as u64) >> 32) as usize
-}
 
 /// As [`Bucketed::get`], with no branch on whether the key is there.
 #[inline(always)]

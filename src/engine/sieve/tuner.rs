@@ -47,8 +47,13 @@ impl Tuner {
     pub fn new(first: Plan) -> Self {
         let mut plans: [_; MOST_PLANS] = Default::default();
         plans[0] = first.into();
-        let (current, seen, sample) = Default::default();
-        Self { plans, current, seen, planned_for: FIRST_STRETCH.into(), sample }
+        Self {
+            plans,
+            current: 0.into(),
+            seen: 0.into(),
+            planned_for: FIRST_STRETCH.into(),
+            sample: Mutex::default(),
+        }
     }
 
     pub fn plan(&self) -> &Plan {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// An n-gram of the text that the needles have at `place`, on either strand.
 #[derive(Clone, Copy)]
-pub struct Shared {
+pub struct SharedGram {
     pub start: usize,
     pub place: usize,
     /// As in [`Run`].
@@ -54,7 +54,7 @@ impl Block {
         text: &[u8],
         range: Range<usize>,
         listing: Listing,
-        out: &mut Vec<Shared>,
+        out: &mut Vec<SharedGram>,
     ) {
         let (known, count) = (out.len(), range.len() + 1 - searcher.index.sampling.n);
         let extent =
@@ -79,7 +79,7 @@ impl Block {
             spans.sort_by_key(|span| span.start);
             let mut listed = 0;
             for span in spans {
-                out.extend((span.start.max(listed)..span.end).map(|at| Shared {
+                out.extend((span.start.max(listed)..span.end).map(|at| SharedGram {
                     start: range.start + at,
                     place: std::mem::replace(&mut self.places[at], NO_PLACE),
                     is_crowded: false,
@@ -87,7 +87,7 @@ impl Block {
                 listed = listed.max(span.end);
             }
         } else {
-            out.extend(runs.map(|Run { start, place, is_crowded, .. }| Shared {
+            out.extend(runs.map(|Run { start, place, is_crowded, .. }| SharedGram {
                 start: range.start + start,
                 place,
                 is_crowded,

@@ -1,6 +1,6 @@
 //! The shared n-grams of a text of any length, found a block at a time as they are asked for.
 
-use super::block::{Block, Listing, Searcher, Shared};
+use super::block::{Block, Listing, Searcher, SharedGram};
 use crate::pattern::Options;
 use crate::workers::pieces;
 use std::ops::Range;
@@ -16,7 +16,7 @@ const NGRAMS_IN_BLOCK: usize = 4;
 #[derive(Default)]
 pub struct Buffers {
     block: Block,
-    found: Vec<Shared>,
+    found: Vec<SharedGram>,
 }
 
 pub struct Cursor<'a> {
@@ -48,7 +48,7 @@ impl<'a> Cursor<'a> {
 
     /// Passes all that start before `from`, and takes the next if it starts no later than `latest`.
     #[inline]
-    pub fn next_within(&mut self, from: usize, latest: usize) -> Option<Shared> {
+    pub fn next_within(&mut self, from: usize, latest: usize) -> Option<SharedGram> {
         loop {
             match self.buffers.found.get(self.passed) {
                 Some(shared) if shared.start < from => self.passed += 1,
@@ -72,7 +72,7 @@ impl<'a> Cursor<'a> {
         let Self { searcher, text, listing, options: Options { sizes, workers, .. }, .. } = *self;
         let n = searcher.index.sampling.n;
         let size = sizes.block.max(NGRAMS_IN_BLOCK * n);
-        let list = |block: &mut Block, starts: Range<usize>, out: &mut Vec<Shared>| {
+        let list = |block: &mut Block, starts: Range<usize>, out: &mut Vec<SharedGram>| {
             for Range { start, end } in pieces(starts, size) {
                 block.list(searcher, text, start..end + n - 1, listing, out);
             }

@@ -1,6 +1,6 @@
-//! Shared n-grams as the matches that a caller wants.
+//! SharedGram n-grams as the matches that a caller wants.
 
-use super::block::{Listing, Shared};
+use super::block::{Listing, SharedGram};
 use super::cursor::Cursor;
 use super::index::Index;
 use crate::engine::Match;
@@ -57,7 +57,7 @@ impl Matches<'_> {
     pub fn give_up_to(&mut self, latest: usize, take: &mut Take) {
         let Index { keys, sampling, .. } = self.index;
         while let Some(shared) = self.cursor.next_within(self.from, latest) {
-            let Shared { start, place, .. } = shared;
+            let SharedGram { start, place, .. } = shared;
             let ngram = Match { start, end: start + sampling.n, needle: 0 };
             self.from = match self.want {
                 Want::Lines => take(ngram),
@@ -81,8 +81,8 @@ impl Matches<'_> {
 
     /// The bytes of `first` and of the shared n-grams that follow it without a gap. They are put down
     /// to the last needle that is the first to hold one of them: no earlier one can hold them all.
-    fn passage(&mut self, first: Shared) -> Match {
-        let Shared { start: mut last, mut place, .. } = first;
+    fn passage(&mut self, first: SharedGram) -> Match {
+        let SharedGram { start: mut last, mut place, .. } = first;
         while self.unit == Unit::Ngram
             && let Some(next) = self.cursor.next_within(last + 1, last + 1)
         {
@@ -93,11 +93,11 @@ impl Matches<'_> {
     }
 
     /// Gives `found` once for each needle that has the n-gram where `first` starts.
-    fn give_needles(&mut self, first: Shared, found: Match, take: &mut Take) -> usize {
+    fn give_needles(&mut self, first: SharedGram, found: Match, take: &mut Take) -> usize {
         let (Index { keys, crowded, .. }, named) = (self.index, &mut self.named);
         named.needles.clear();
         let others = std::iter::from_fn(|| self.cursor.next_within(first.start, first.start));
-        for Shared { start, place, is_crowded } in [first].into_iter().chain(others) {
+        for SharedGram { start, place, is_crowded } in [first].into_iter().chain(others) {
             if is_crowded && start >= named.line_end {
                 (named.line_end, named.places) =
                     (keys.line_ends.end_of(self.text, start), HashSet::new());

@@ -1,0 +1,62 @@
+//! What the threads that search one stream share.
+
+use super::carry::Carry;
+use super::handoff::Handoff;
+use super::likely_miss::EncodingCheck;
+use super::run::Run;
+use super::select::Rule;
+use super::{Binary, Config};
+use crate::record::{Framing, Parsed, Records};
+use crate::sink::{Origin, json};
+use crate::source::Source;
+use std::ops::Range;
+use std::sync::Mutex;
+
+pub struct StreamSearch<'a> {
+    pub run: &'a Run<'a>,
+    pub source: &'a Source,
+    pub framing: &'a Framing,
+    pub binary: Binary,
+    pub origin: Origin<'a>,
+    pub carry: Handoff<Carry<'a>>,
+    pub encoding: EncodingCheck,
+    pub totals: Mutex<Totals>,
+}
+
+/// What one chunk, or a stream's chunks together, came to.
+#[derive(Default)]
+pub struct Totals {
+    pub selected: u64,
+    pub binary_matches: bool,
+    pub first_nul: Option<u64>,
+    pub json: json::Stats,
+    pub is_last: bool,
+}
+
+impl StreamSearch<'_> {
+    pub fn config(&self) -> &Config {
+        self.run.search.config
+    }
+
+    /// The records of `text`, which leave out a broken one and all that follows it.
+    pub fn records<'t>(&'t self, text: &'t [u8], parsed: &'t mut Parsed) -> Records<'t> {
+        let lines = self.lines(text);
+        let Some(parser) = &self.framing.parser else { return lines };
+        parsed.reset(self.run.search.pattern.options().line_ends.bytes[0]);
+        parser.parse(text, parsed);
+        let text = &text[..parsed.ends.last().map_or(0, |&end| end)];
+        Records { text, parsed: Some(parsed), parser: Some(&**parser), ..lines }
+    }
+
+    pub fn lines<'t>(&self, text: &'t [u8]) -> Records<'t> {
+        let cpu = self.run.search.pattern.options().cpu;
+        Records { text, line_ends: self.framing.line_ends, parsed: None, parser: None, cpu }
+    }
+
+    pub fn rule<'t>(&'t self, records: Records<'t>, endless: &'t Range<usize>) -> Rule<'t> {
+        let (config, pattern) = (self.config(), self.run.search.pattern);
+        let enough = if config.stops_at_first() { 1 } else { config.max_count.unwrap_or(u64::MAX) };
+        let (invert, at_least) = (config.style.invert, config.at_least);
+        Rule { pattern, records, endless, invert, at_least, enough }
+    }
+}

@@ -1,0 +1,128 @@
+//! What is done with a chunk once its place is known: tally, count or print.
+
+use super::carry::{ChunkFacts, Placement, Step};
+use super::select::{Rule, Selection};
+use super::stream_search::{StreamSearch, Totals};
+use crate::output::Out;
+use crate::pattern::{ScanError, Scratch};
+use crate::record::Parsed;
+use crate::sink::{self, Driver, LocalTally, Origin, Printer, Role, Tally};
+use std::ops::Range;
+
+pub struct Work<'a> {
+    pub rule: Rule<'a>,
+    pub searched: Range<usize>,
+    /// The selected records, if they had to be known beforehand.
+    pub selection: Option<&'a Selection>,
+}
+
+impl Work<'_> {
+    pub fn tally(
+        self,
+        tally: &Tally,
+        local: &mut LocalTally,
+        scratch: &mut Scratch,
+    ) -> Result<Totals, ScanError> {
+        let all = [self.searched];
+        for run in self.selection.map_or(&all[..], |selection| &selection.runs) {
+            self.rule.scanner(run.clone(), scratch).drive(tally.sink(local))?;
+        }
+        Ok(Totals::default())
+    }
+
+    pub fn count(self, scratch: &mut Scratch) -> Result<Totals, ScanError> {
+        let selected = match self.selection {
+            Some(selection) => selection.count,
+            None => self.rule.count(self.searched, scratch)?,
+        };
+        Ok(Totals { selected, ..Totals::default() })
+    }
+
+    pub fn print(
+        self,
+        search: &StreamSearch,
+        chunk: &ChunkFacts,
+        Placement { line_number, text_end, steps, .. }: Placement,
+        scratch: &mut Scratch,
+        out: &mut Out,
+    ) -> Result<Totals, ScanError> {
+        let (Self { rule, searched, selection }, config) = (self, search.config());
+        let origin = Origin { offset: chunk.offset, line_number, ..search.origin };
+        let mut printer =
+            Printer::new(&config.style, search.run.search.labels, rule.records, origin, out);
+        let mut totals = Totals::default();
+        if chunk.is_header {
+            if config.prints_header() && text_end == rule.records.text.len() {
+                printer.print_header();
+            }
+        } else if let Some(selection) = selection {
+            print_steps(search, steps, rule, &mut printer, scratch)?;
+            totals.selected = selection.count;
+            totals.binary_matches = selection.runs.last().is_some_and(|run| run.end > text_end);
+        } else {
+            let binary = text_end.min(searched.end)..searched.end;
+            totals.selected = print_selected(rule, 0..binary.start, &mut printer, scratch)?;
+            totals.binary_matches =
+                !binary.is_empty() && Rule { enough: 1, ..rule }.count(binary, scratch)? > 0;
+            totals.selected += u64::from(totals.binary_matches);
+        }
+        (totals.json, totals.first_nul) = printer.finish();
+        Ok(totals)
+    }
+}
+
+fn print_steps(
+    search: &StreamSearch,
+    steps: Vec<Step>,
+    rule: Rule,
+    printer: &mut Printer,
+    scratch: &mut Scratch,
+) -> Result<(), ScanError> {
+    for step in steps {
+        match step {
+            Step::Group { is_first } => printer.begin_group(is_first),
+            Step::Records(range, role) => print(rule, range, role, printer, scratch)?,
+            Step::Earlier(text) => {
+                let mut parsed = Parsed::default();
+                let records = search.records(&text, &mut parsed);
+                let rule = search.rule(records, &(0..0));
+                printer.with_earlier(records, |earlier| {
+                    print(rule, 0..text.len(), Role::Context, earlier, scratch)
+                })?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Prints all records of `range`.
+fn print(
+    rule: Rule,
+    range: Range<usize>,
+    role: Role,
+    printer: &mut Printer,
+    scratch: &mut Scratch,
+) -> Result<(), ScanError> {
+    if sink::wants_matches(printer, role) {
+        sink::drive(printer, role, rule.scanner(range, scratch))?;
+    } else {
+        printer.print_unmatched(range, role);
+    }
+    Ok(())
+}
+
+/// Prints the selected records of `range`, with one search of it, and returns their number.
+fn print_selected(
+    rule: Rule,
+    range: Range<usize>,
+    printer: &mut Printer,
+    scratch: &mut Scratch,
+) -> Result<u64, ScanError> {
+    if sink::wants_matches(printer, Role::Selected) {
+        return sink::drive(printer, Role::Selected, rule.scanner(range, scratch));
+    }
+    let mut selection = Selection::default();
+    rule.select(range, scratch, &mut selection)?;
+    selection.runs.into_iter().for_each(|run| printer.print_unmatched(run, Role::Selected));
+    Ok(selection.count)
+}
