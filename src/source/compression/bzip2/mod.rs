@@ -2,9 +2,14 @@
 //!
 //! Blocks start at any bit, each with a signature. The library decodes only whole streams, so each
 //! block is shifted and shown to it as the first of one, and the stream's checksum is kept here.
+//! A block that is all at hand is first tried by [`whole`].
+
+mod symbols;
+mod whole;
 
 use super::codec::{Codec, Extent, Fault, Step, damaged};
 use bzip2::Decompress;
+use std::io::{Cursor, Read};
 
 const BLOCK_SIGNATURE: u64 = 0x3141_5926_5359;
 const END_SIGNATURE: u64 = 0x1772_4538_5090;
@@ -51,6 +56,25 @@ struct Block {
 pub struct Bzip2 {
     place: Option<Place>,
     block: Option<Block>,
+    decoded: Option<Decoded>,
+}
+
+/// A block that was decoded at once. Its input too is consumed only when its text has been taken.
+struct Decoded {
+    place: Place,
+    text: Cursor<Vec<u8>>,
+    /// The bit at which the next signature starts.
+    end: usize,
+}
+
+impl Decoded {
+    fn new(place: Place, input: &[u8]) -> Option<Self> {
+        let mut block = symbols::Bits { input, at: place.bit + HEADER_BITS };
+        let end = find_signature(input, block.at)?;
+        let checksum = bits(input, place.bit + SIGNATURE_BITS, 32)? as u32;
+        let text = whole::decode(&mut block, usize::from(place.level - b'0') * 100_000, checksum)?;
+        (block.at == end).then(|| Self { place, text: Cursor::new(text), end })
+    }
 }
 
 fn bits(input: &[u8], start: usize, count: usize) -> Option<u64> {
@@ -171,19 +195,33 @@ impl Codec for Bzip2 {
     type Boundary = Option<Place>;
 
     fn at(place: Option<Place>) -> Self {
-        Self { place, block: None }
+        Self { place, block: None, decoded: None }
     }
 
     fn boundary(&self) -> Option<Option<Place>> {
-        self.block.is_none().then_some(self.place)
+        (self.block.is_none() && self.decoded.is_none()).then_some(self.place)
     }
 
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Result<Step, Fault> {
+        if let Some(Decoded { place, text, end }) = &mut self.decoded {
+            if text.position() < text.get_ref().len() as u64 {
+                return Ok(Step { produced: text.read(output).unwrap_or(0), ..Step::default() });
+            }
+            let step = Step::consuming(*end / 8);
+            *self = Self::at(Some(Place { bit: *end % 8, ..*place }));
+            return Ok(step);
+        }
         let block = match &mut self.block {
             Some(block) => block,
             None => match unit(self.place, input).transpose()? {
                 None => return Ok(Step::default()),
-                Some(Unit::Block(place)) => self.block.insert(Block::new(place)?),
+                Some(Unit::Block(place)) => {
+                    self.decoded = Decoded::new(place, input);
+                    if self.decoded.is_some() {
+                        return self.step(input, output);
+                    }
+                    self.block.insert(Block::new(place)?)
+                }
                 Some(Unit::Framing { len, end }) => {
                     self.place = end;
                     return Ok(Step::consuming(len));
