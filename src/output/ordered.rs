@@ -1,7 +1,7 @@
 //! Jobs on several threads, with their output in order and a bounded amount of it waiting.
 
 use crate::output::Batch;
-use crate::workers::STACK_SIZE;
+use crate::workers::start;
 use std::collections::BTreeMap;
 use std::mem;
 use std::ops::ControlFlow;
@@ -97,13 +97,7 @@ impl Pipeline<'_> {
             }
         };
         thread::scope(|scope| {
-            let start = |_| {
-                thread::Builder::new()
-                    .stack_size(STACK_SIZE)
-                    .spawn_scoped(scope, || serve(&mut S::default()))
-                    .map(drop)
-            };
-            let _ = (1..threads).try_for_each(start);
+            let _ = (1..threads).try_for_each(|_| start(scope, || serve(&mut S::default())));
             serve(state);
         });
     }

@@ -3,14 +3,17 @@
 //! There is no pool: nothing is left running in a program that uses the library, and a process that
 //! has forked waits for no thread that it lost.
 
+mod start;
+
+#[cfg(test)]
+pub use start::STACK_SIZE;
+pub use start::start;
+
 use std::num::NonZero;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, Scope};
-
-/// Compiling a deeply nested expression recurses, on whichever thread needs it.
-pub const STACK_SIZE: usize = 8 << 20;
 
 /// Sorting fewer values takes about as long as starting a thread.
 const SHORTEST_SHARED_SORT: usize = 1 << 15;
@@ -104,7 +107,7 @@ impl Workers {
         {
             let handed = threads / 2;
             threads -= handed;
-            let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, move || {
+            let _ = start(scope, move || {
                 self.fan_out(scope, handed, task);
                 drop(permit);
             });
