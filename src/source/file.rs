@@ -18,10 +18,16 @@ use std::time::Duration;
 /// Searched parts of a mapping are released in steps of this size, which no page exceeds.
 const RELEASE_STEP: usize = 4 << 20;
 
+/// Among many files, a smaller one is read, by one thread. Mapping it, or sharing it, would hold up
+/// the other threads for longer than it saves.
+const LARGE_AMONG_MANY: u64 = 32 << 20;
+
 pub struct Source {
     pub(super) file: File,
     pub metadata: Metadata,
     is_stdin: bool,
+    /// Other threads have other files to search.
+    pub is_one_of_many: bool,
     /// Standard input need not stand at its start.
     pub(super) start: u64,
     pub(super) mapping: Option<Mapping>,
@@ -57,6 +63,7 @@ impl Source {
             file,
             metadata,
             is_stdin: false,
+            is_one_of_many: false,
             start: 0,
             mapping: None,
             released: AtomicUsize::new(0),
@@ -74,11 +81,16 @@ impl Source {
     /// Maps a file of `least_size` bytes or more, if `is_plain` holds for it. Otherwise, or if
     /// mapping fails, it is read.
     pub(super) fn map_if(&mut self, least_size: usize, is_plain: impl Fn(&[u8]) -> bool) {
-        if self.size().is_some_and(|size| size >= least_size as u64) {
+        if self.size().is_some_and(|size| size >= least_size as u64) && !self.is_small_among_many()
+        {
             let suits =
                 |mapping: &Mapping| mapping.get(self.start as usize..).is_some_and(is_plain);
             self.mapping = Mapping::new(&self.file).ok().filter(suits);
         }
+    }
+
+    pub(super) fn is_small_among_many(&self) -> bool {
+        self.is_one_of_many && self.size().is_some_and(|size| size < LARGE_AMONG_MANY)
     }
 
     pub(super) fn mapped(&self) -> Option<&[u8]> {

@@ -17,10 +17,21 @@ use std::os::unix::fs::MetadataExt;
 /// The most files that a thread takes at a time: enough that small ones share the cost of a turn.
 const LARGEST_GROUP: usize = 32;
 
+/// How many directories are read ahead for each group. One that is not read ahead keeps all other
+/// threads from their next group, and source trees have about two for a full one.
+const DIRECTORIES_FOR_A_GROUP: usize = 3;
+
 struct Inputs<'a> {
     run: &'a Run<'a>,
     /// The device and inode of standard output, if searching it would feed on its own results.
     output_file: Option<(u64, u64)>,
+}
+
+/// What the files that a thread takes at a time have in common.
+struct Group {
+    siblings: Siblings,
+    /// Groups grow to their full size only where there are hundreds of files for each thread.
+    is_full: bool,
 }
 
 pub fn search_all(run: &Run, console: &mut Console) {
@@ -35,14 +46,13 @@ pub fn search_all(run: &Run, console: &mut Console) {
         seen += group.len();
         (!group.is_empty()).then_some(group)
     };
-    let work = |space: &mut Workspace, group: Vec<Found>, batch: &mut Batch, turn: &Turn| {
+    let work = |space: &mut Workspace, files: Vec<Found>, batch: &mut Batch, turn: &Turn| {
         if threads > 1 {
-            walker.read_ahead();
+            (0..DIRECTORIES_FOR_A_GROUP).for_each(|_| walker.read_ahead());
         }
-        let siblings = &mut Siblings::default();
-        group
-            .into_iter()
-            .try_for_each(|found| inputs.search_one(found, siblings, space, batch, turn))
+        let group =
+            &mut Group { siblings: Siblings::default(), is_full: files.len() == LARGEST_GROUP };
+        files.into_iter().try_for_each(|found| inputs.search_one(found, group, space, batch, turn))
     };
     // The hint is given once. Choosing here, where output is in order, makes that the first archive.
     let mut has_hinted = false;
@@ -86,13 +96,13 @@ impl Inputs<'_> {
     fn search_one(
         &self,
         found: Found,
-        siblings: &mut Siblings,
+        group: &mut Group,
         space: &mut Workspace,
         batch: &mut Batch,
         turn: &Turn,
     ) -> Flow {
         batch.mark(match found {
-            Found::Input(entry) => return self.search_file(&entry, siblings, space, batch, turn),
+            Found::Input(entry) => return self.search_file(&entry, group, space, batch, turn),
             Found::Failure(path, error) => {
                 Mark::FileError(about(path.as_os_str().as_bytes(), &error))
             }
@@ -106,7 +116,7 @@ impl Inputs<'_> {
     fn search_file(
         &self,
         entry: &Entry,
-        siblings: &mut Siblings,
+        group: &mut Group,
         space: &mut Workspace,
         batch: &mut Batch,
         turn: &Turn,
@@ -117,7 +127,7 @@ impl Inputs<'_> {
         let config = self.run.search.config;
         let name =
             entry.path.as_ref().map_or(&config.stdin_label[..], |path| path.as_os_str().as_bytes());
-        let source = match self.open(entry, siblings) {
+        let source = match self.open(entry, group) {
             Ok(source) => source,
             Err(error) => {
                 batch.mark(Mark::FileError(about(name, &error)));
@@ -134,14 +144,15 @@ impl Inputs<'_> {
             .search(contents, space, batch, turn)
     }
 
-    fn open(&self, entry: &Entry, siblings: &mut Siblings) -> io::Result<Source> {
+    fn open(&self, entry: &Entry, group: &mut Group) -> io::Result<Source> {
         let mut source = match entry.path.as_deref() {
-            Some(path) if entry.in_tree => Source::of_file(siblings.open(path)?)?,
+            Some(path) if entry.in_tree => Source::of_file(group.siblings.open(path)?)?,
             path => Source::open(path)?,
         };
         if self.output_file == Some((source.metadata.dev(), source.metadata.ino())) {
             return Err(io::Error::other("input file is also the output"));
         }
+        source.is_one_of_many = group.is_full;
         map_if_plain(&mut source, &self.run.search.config.reading);
         Ok(source)
     }

@@ -22,6 +22,10 @@ const LONGEST_WAIT_FOR_HEAD: Duration = Duration::from_millis(200);
 /// How much Linux maps at each page fault.
 const FAULT_AROUND: usize = 64 << 10;
 
+/// While a mapping has this many chunks left for each thread, they are twice as large. A chunk then
+/// fills one page table or one huge page, for which no other thread competes.
+const PLENTY_OF_CHUNKS: usize = 8;
+
 pub struct Chunk<'a> {
     /// Where it starts in the text.
     pub offset: u64,
@@ -45,7 +49,7 @@ impl Chunk<'_> {
 
     /// Has the kernel map its pages. A prefetch from a page that is not mapped yet is slow, and lost.
     pub fn fault_in(&self) {
-        let early = self.mapped.unwrap_or_default().iter().step_by(FAULT_AROUND).take(32);
+        let early = self.mapped.unwrap_or_default().iter().step_by(FAULT_AROUND).take(64);
         early.for_each(|&byte| _ = std::hint::black_box(byte));
     }
 }
@@ -165,12 +169,14 @@ impl<'a> Chunks<'a> {
     /// Whether enough text is left, or has come, to be worth more threads.
     pub fn is_long(&self) -> bool {
         let enough = 2 * self.reading.chunk_size;
-        self.unmapped.len() >= enough || self.reader.is_some() && self.offset >= enough as u64
+        let has_come = self.reader.is_some() && self.offset >= enough as u64;
+        (self.unmapped.len() >= enough || has_come)
+            && (self.is_decoded || !self.source.is_small_among_many())
     }
 
     /// Announces that all threads will take chunks.
     pub fn share(&mut self) {
-        self.lag = 2 * self.workers.count() * self.reading.chunk_size;
+        self.lag = 2 * self.workers.count() * self.mapped_chunk_size();
         self.source.backlog.share(self.workers.count());
     }
 
@@ -189,17 +195,32 @@ impl<'a> Chunks<'a> {
         Some(framing.header_len).filter(|&len| len > 0 && self.offset == 0)
     }
 
+    fn mapped_chunk_size(&self) -> usize {
+        let size = self.reading.chunk_size;
+        let rounds = self.unmapped.len() / size / PLENTY_OF_CHUNKS;
+        // Counting the CPUs takes several calls, which a small file is spared.
+        let has_plenty = rounds > 0 && rounds >= self.workers.count();
+        if has_plenty { 2 * size } else { size }
+    }
+
     /// The size of the first chunk of the mapped `text`, and a part of it that has no line end.
     fn cut_mapped(&self, framing: &Framing, text: &[u8]) -> (usize, Range<usize>) {
         if let Some(len) = self.header_len(framing) {
             return (len, 0..0);
         }
+        // Chunks end near multiples of their size, as page tables do.
+        let (start, size) = match framing.parser {
+            None => (self.unmapped.start, self.mapped_chunk_size()),
+            // What a parser lists and copies out of a larger one would leave the cache.
+            Some(_) => (self.unmapped.start, self.reading.chunk_size),
+        };
+        let size = (start + size / 2 + 1).next_multiple_of(size) - start;
         if framing.parser.is_none() {
-            let cut = text.len().min(self.reading.chunk_size - 1);
+            let cut = text.len().min(size - 1);
             let line_end = self.line_end(framing.line_ends, text, cut);
             return (text.len().min(line_end + 1), cut..line_end);
         }
-        let (mut known, mut size) = (0, self.reading.chunk_size);
+        let (mut known, mut size) = (0, size);
         while size < text.len() {
             if let Some(end) = framing.last_end(&text[..size], known) {
                 return (end, 0..0);
