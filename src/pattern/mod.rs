@@ -15,6 +15,8 @@ pub mod literal;
 pub mod ngram;
 mod options;
 #[cfg(feature = "cli")]
+mod twins;
+#[cfg(feature = "cli")]
 pub mod variants;
 mod want;
 

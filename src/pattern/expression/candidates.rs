@@ -12,6 +12,8 @@ pub struct Candidate {
     pub from: usize,
     /// Nor later than this. Without it, they start where the start filter says.
     pub last_start: Option<usize>,
+    /// The template that it fills, and the start of its key, if the line has that just once.
+    pub filling: Option<(u16, usize)>,
 }
 
 #[derive(Default)]
@@ -40,7 +42,7 @@ impl Candidates {
     pub fn add_keyless(&mut self, keyless: &Keyless) {
         let joined = keyless.joined.as_ref().map(|_| &keyless.joined_id);
         for &id in joined.into_iter().chain(&keyless.separate_ids) {
-            self.list.push(Candidate { id, from: 0, last_start: None });
+            self.list.push(Candidate { id, from: 0, last_start: None, filling: None });
         }
     }
 
@@ -55,7 +57,8 @@ impl Candidates {
         for owner in owners.iter().filter(|owner| owner.demand.surroundings.agrees_with(&seen)) {
             let place = &mut self.places[owner.id as usize];
             if let Some(known) = self.list.get_mut(*place as usize).filter(|it| it.id == owner.id) {
-                (known.last_start, met_again) = (Some(usize::MAX), met_again + 1);
+                (known.last_start, known.filling) = (Some(usize::MAX), None);
+                met_again += 1;
                 continue;
             }
             let (mut from, last_start) = match owner.demand.lead {
@@ -66,7 +69,8 @@ impl Candidates {
                 from -= 1;
             }
             *place = self.list.len() as u32;
-            self.list.push(Candidate { id: owner.id, from, last_start: Some(last_start) });
+            let filling = owner.template.map(|template| (template, span.start));
+            self.list.push(Candidate { id: owner.id, from, last_start: Some(last_start), filling });
         }
         if met_again == owners.len() {
             self.last_spent[key] = self.line_number;

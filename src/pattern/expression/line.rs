@@ -82,7 +82,7 @@ impl Line<'_> {
             let run = self.prepare(candidate, memory)?;
             let needle = match candidate.id == self.keyless.joined_id {
                 true => self.keyless.joined_ids[0] as usize,
-                false => run.id,
+                false => candidate.id as usize,
             };
             let spans = run.cover(candidate.from, &mut memory.runs)?.into_iter();
             memory.found.extend(spans.map(|it| Match { start: it.start, end: it.end, needle }));
@@ -133,15 +133,21 @@ impl Line<'_> {
         candidate: Candidate,
         memory: &mut Memory,
     ) -> Result<Run<'_>, ExpressionError> {
-        Ok(Run {
-            program: match &self.keyless.joined {
-                Some(joined) if candidate.id == self.keyless.joined_id => joined,
-                _ => self.expressions.program(candidate.id, &mut memory.classes)?,
-            },
-            id: candidate.id as usize,
-            subject: self.subject,
-            starts: candidate.last_start.map_or(self.starts, Starts::UpTo),
-        })
+        let (program, id) = match (candidate.filling, &self.keyless.joined) {
+            (Some((template, key_start)), _) => {
+                self.subject.key_start.set(key_start);
+                self.expressions.template(template)
+            }
+            (_, Some(joined)) if candidate.id == self.keyless.joined_id => {
+                (joined, candidate.id as usize)
+            }
+            _ => (
+                self.expressions.program(candidate.id, &mut memory.classes)?,
+                candidate.id as usize,
+            ),
+        };
+        let starts = candidate.last_start.map_or(self.starts, Starts::UpTo);
+        Ok(Run { program, id, subject: self.subject, starts })
     }
 
     #[inline]
@@ -152,6 +158,11 @@ impl Line<'_> {
         goal: Goal,
         memory: &mut Memory,
     ) -> Result<Option<Match>, ExpressionError> {
-        self.prepare(candidate, memory)?.find(from.max(candidate.from), goal, &mut memory.runs)
+        let run = self.prepare(candidate, memory)?;
+        let found = run.find(from.max(candidate.from), goal, &mut memory.runs)?;
+        Ok(match candidate.filling {
+            Some(_) => found.map(|found| Match { needle: candidate.id as usize, ..found }),
+            None => found,
+        })
     }
 }

@@ -7,11 +7,12 @@ use super::keyless::Keyless;
 use super::prefilter::{Keys, Traits};
 use super::run::Program;
 use super::syntax::Syntax;
+use super::template::take_fillings;
 use crate::arch::prefetch;
 use crate::engine::Needles;
 use crate::pattern::Options;
-use crate::workers::{Workers, pieces};
-use std::hash::{BuildHasher, RandomState};
+use crate::pattern::twins::repeats;
+use crate::workers::pieces;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -28,6 +29,7 @@ pub struct Expressions {
     pub(super) keyless: Keyless,
     all_as_keyless: OnceLock<Option<Keyless>>,
     programs: Vec<OnceLock<Program>>,
+    templates: Vec<Program>,
 }
 
 impl Expressions {
@@ -38,12 +40,14 @@ impl Expressions {
             let with_source = |error: ExpressionError| (sources.get(error.needle).to_vec(), error);
             BuildError::Expressions(errors.into_iter().map(with_source).collect())
         };
-        let repeats = repeats(sources, &options.workers);
-        let ids = ids_besides(&repeats, sources.len());
+        let repeats = repeats(sources, options);
+        let mut ids = ids_besides(&repeats, sources.len());
+        let count = ids.len();
+        let (templates, filled) = take_fillings(&mut ids, &compiler)?;
         let check = |piece: Range<usize>| {
             let mut classes = Classes::default();
             Vec::from_iter(ids[piece].iter().map(|&id| {
-                Ok(Traits::of(id, &compiler.check(id, &mut classes)?, ids.len(), filtering))
+                Ok(Traits::of(id, &compiler.check(id, &mut classes)?, count, filtering))
             }))
         };
         let (mut traits, mut errors) = (Vec::with_capacity(ids.len()), Vec::new());
@@ -55,11 +59,19 @@ impl Expressions {
             return Err(refuse(errors));
         }
 
-        let (keys, keyless_ids) = Keys::new(traits, filtering.clone())?;
+        let (keys, keyless_ids) = Keys::new(traits, filled, filtering.clone())?;
         let keyless = Keyless::new(&keyless_ids, sources.len() as u32, &compiler)
             .map_err(|it| refuse(vec![it]))?;
         let programs = (0..sources.len()).map(|_| OnceLock::new()).collect();
-        Ok(Self { compiler, repeats, keys, keyless, all_as_keyless: OnceLock::new(), programs })
+        Ok(Self {
+            compiler,
+            repeats,
+            keys,
+            keyless,
+            all_as_keyless: OnceLock::new(),
+            programs,
+            templates,
+        })
     }
 
     /// A way to search for all expressions without their keys, if there is a fast one.
@@ -88,6 +100,12 @@ impl Expressions {
         Ok(slot.get_or_init(|| program))
     }
 
+    /// The program of a template, and a number for it beyond those of the joined expressions.
+    #[inline]
+    pub(super) fn template(&self, number: u16) -> (&Program, usize) {
+        (&self.templates[usize::from(number)], self.programs.len() + 2 + usize::from(number))
+    }
+
     /// Asks for the program of expression `id`, and its source, to be brought into the cache.
     #[inline]
     pub(super) fn prefetch_program(&self, id: u32) {
@@ -111,26 +129,10 @@ impl Expressions {
         let lines = if self.keyless.filter.is_some() { "filtered lines" } else { "every line" };
         let compiled = self.programs.iter().filter(|program| program.get().is_some()).count();
         format!(
-            "expressions: {by_key} found by a key, {joined} joined and {separate} separate on {lines}; {compiled} compiled"
+            "expressions: {by_key} found by a key, {joined} joined and {separate} separate on {lines}; {} templates; {compiled} compiled",
+            self.templates.len()
         )
     }
-}
-
-/// The sorted ids of the sources that repeat an earlier one.
-fn repeats(sources: &Needles, workers: &Workers) -> Vec<u32> {
-    let hasher = RandomState::new();
-    let hash_above_id = |id: usize| hasher.hash_one(sources.get(id)) << 32 | id as u64;
-    let hash_piece = |piece: Range<usize>| Vec::from_iter(piece.map(hash_above_id));
-    let mut hashed = workers.map(pieces(0..sources.len(), PIECE), hash_piece).concat();
-    workers.sort(&mut hashed);
-    let source = |entry: u64| sources.get(entry as u32 as usize);
-    let mut repeats = Vec::new();
-    for alike in hashed.chunk_by(|a, b| a >> 32 == b >> 32) {
-        let is_repeat = |&at: &usize| alike[..at].iter().any(|&it| source(it) == source(alike[at]));
-        repeats.extend((1..alike.len()).filter(is_repeat).map(|at| alike[at] as u32));
-    }
-    repeats.sort_unstable();
-    repeats
 }
 
 fn ids_besides(repeats: &[u32], count: usize) -> Vec<u32> {

@@ -16,6 +16,7 @@ mod prefilter;
 mod run;
 mod scan;
 mod syntax;
+mod template;
 #[cfg(test)]
 mod tests;
 mod tree;

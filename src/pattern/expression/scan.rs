@@ -75,7 +75,10 @@ impl Expressions {
     /// In a long list each line wants another program, which is several cache misses away.
     #[inline]
     fn prefetch_ahead(&self, keys: &KeyCursor) {
-        let owner = |count| keys.upcoming(count).map(|key| self.keys.owners(key)[0].id);
+        let owner = |count| {
+            let first = &self.keys.owners(keys.upcoming(count)?)[0];
+            first.template.is_none().then_some(first.id)
+        };
         owner(1).inspect(|&id| self.prefetch_program(id));
         owner(0).inspect(|&id| self.prefetch_states(id));
     }

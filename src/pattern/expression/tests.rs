@@ -119,7 +119,7 @@ fn every_kind_of_answer_agrees_with_a_naive_search() {
 #[test]
 fn only_the_expressions_concerned_are_compiled() {
     let expressions: Vec<String> =
-        (0..20_000).map(|n| format!("/api/[a-z]+/id{n:05}x(get|put)")).collect();
+        (0..20_000).map(|n| format!("/api/[a-z]+(/id{n:05}x)(get|put)")).collect();
     let pattern = build(&expressions, Syntax::Extended, Options::default()).unwrap();
     let found = scan(&pattern, "/api/a/id00007xget\n/api/b/id00008xdel\n", Want::Needles);
     assert_eq!(found, [Match { start: 0, end: 18, needle: 7 }]);
@@ -376,6 +376,72 @@ fn keys_with_wildcards_find_what_each_expression_does_alone() {
         apart.sort_unstable();
         assert_eq!(together, apart, "seed {seed}");
     }
+}
+
+/// Forty expressions that differ in one literal, and a text that holds some of those.
+fn fillings_and_text(rng: &mut SmallRng) -> (Vec<Vec<u8>>, Vec<u8>) {
+    let atoms = ["a", "b", ".", "[ak]", "[^a]", "(a|b-)", "é", "[", "]", "(", ")", "|", r"\", "{"];
+    let (counts, anchors) = (["", "", "", "*", "+", "?", "{2}", r"\+"], ["^", "$", r"\b", r"\<"]);
+    let atoms = &atoms[..rng.random_range(7..=atoms.len())];
+    let [before, after] = [(); 2].map(|()| match rng.random_ratio(1, 3) {
+        true => String::new(),
+        false => random_sequence(rng, atoms, &counts, &anchors),
+    });
+    let pieces = ["a", "k", "K", "1", "-", r"\."].map(str::as_bytes);
+    let literals = BTreeSet::from_iter((0..40).map(|_| random_text(rng, &pieces, 6)));
+    let keys = Vec::from_iter(literals.iter().take(12).map(|literal| {
+        let key = String::from_utf8_lossy(literal).replace('\\', "");
+        if rng.random_ratio(1, 5) { key.replace('k', "\u{212a}") } else { key }
+    }));
+    let parts = Vec::from_iter(keys.iter().map(String::as_bytes).chain(ODD_TEXT).chain(ODD_TEXT));
+    let sources = literals.iter().map(|it| [before.as_bytes(), it, after.as_bytes()].concat());
+    (sources.collect(), random_text(rng, &parts, 3000))
+}
+
+#[test]
+fn expressions_that_fill_a_template_find_what_they_do_without_it() {
+    /// Too few for a template.
+    const APART: usize = 20;
+    let mut shared = 0;
+    for (seed, syntax) in (0..400).zip([Syntax::Basic, Syntax::Extended].into_iter().cycle()) {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let (options, (sources, text)) = (random_options(rng), fillings_and_text(rng));
+        // The last one keeps a list from being taken for literals.
+        let build =
+            |some: &[Vec<u8>]| build(&[some, &[b"zzz.".into()]].concat(), syntax, options.clone());
+        let (together, apart) =
+            (build(&sources), sources.chunks(APART).map(build).collect::<Result<Vec<_>, _>>());
+        assert_eq!(together.is_ok(), apart.is_ok(), "seed {seed}");
+        let (Ok(together), Ok(apart)) = (together, apart) else { continue };
+        if !together.describe()[0].contains("; 1 templates") {
+            continue;
+        }
+        shared += 1;
+        let firsts = |pattern: &Pattern, first_id: usize| {
+            let mut found = BTreeSet::new();
+            let take = |next: Match| {
+                found.insert((next.start, next.end, first_id + next.needle));
+                next.start
+            };
+            pattern
+                .scan(&text, 0..text.len(), Want::Needles, &mut Scratch::default(), take)
+                .unwrap();
+            found
+        };
+        let wanted = apart.iter().zip((0..).step_by(APART)).flat_map(|(it, id)| firsts(it, id));
+        assert!(firsts(&together, 0) == wanted.collect(), "seed {seed}");
+        let wanted = apart.iter().flat_map(|it| spans(it, &text, Want::Cover)).collect();
+        assert!(covered(spans(&together, &text, Want::Cover)) == covered(wanted), "seed {seed}");
+        let lines = |pattern: &Pattern, want| {
+            let starts = spans(pattern, &text, want).into_iter().map(|span| span.start);
+            BTreeSet::from_iter(starts.map(|start| options.line_ends.start_of(&text, start)))
+        };
+        for want in [Want::Lines, Want::Leftmost] {
+            let wanted = apart.iter().flat_map(|it| lines(it, want)).collect();
+            assert!(lines(&together, want) == wanted, "seed {seed}");
+        }
+    }
+    assert!(shared > 100, "{shared}");
 }
 
 #[test]

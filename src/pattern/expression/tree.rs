@@ -17,6 +17,8 @@ pub enum Look {
     /// What `-w` or `--token` asks of a match's start.
     BoundaryStart,
     BoundaryEnd,
+    /// In a template: where the key was found.
+    KeyStart,
 }
 
 #[derive(Clone, Debug)]

@@ -17,7 +17,6 @@ mod seed;
 mod table;
 #[cfg(test)]
 mod tests;
-mod twins;
 pub(super) mod whole;
 
 pub(super) use finder::Ngrams;

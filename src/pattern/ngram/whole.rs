@@ -1,9 +1,9 @@
 //! Needles that match whole, each in any of its spellings.
 
-use super::twins::twins;
 use crate::Error;
 use crate::engine::{Match, Needles};
 use crate::pattern::literal::{Cursor, Literals};
+use crate::pattern::twins::twins;
 use crate::pattern::{Options, Want};
 use std::ops::Range;
 use std::sync::OnceLock;

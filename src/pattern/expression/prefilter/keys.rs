@@ -9,7 +9,8 @@ use crate::pattern::Options;
 use crate::pattern::expression::class::Case;
 use crate::pattern::expression::tree::Node;
 use crate::pattern::literal::{Cursor, Literals};
-use std::collections::{HashMap, VecDeque};
+use crate::pattern::twins::twins;
+use std::collections::VecDeque;
 use std::ops::Range;
 
 /// Beside a few expressions, a shorter literal than this picks too many lines to be worth finding.
@@ -40,6 +41,15 @@ impl Traits {
 pub struct Owner {
     pub id: u32,
     pub demand: Demand,
+    /// The template that it fills with this key.
+    pub template: Option<u16>,
+}
+
+/// The expressions that fill a template, and the key of each.
+#[derive(Default)]
+pub struct FilledKeys {
+    pub owners: Vec<Owner>,
+    pub keys: Needles,
 }
 
 /// Keys with wildcards are numbered first, and then the literals.
@@ -54,29 +64,32 @@ pub struct Keys {
 
 impl Keys {
     /// Also returns the ids of the expressions that get no key.
-    pub fn new(mut all: Vec<Traits>, options: Options) -> Result<(Self, Vec<u32>), crate::Error> {
-        let shortest = if all.len() > FEW { 1 } else { SHORTEST_LITERAL };
-        let (case, mut owners) =
-            (Case::ignored_if(options.ignore_case), Vec::with_capacity(all.len()));
+    pub fn new(
+        mut all: Vec<Traits>,
+        filled: FilledKeys,
+        options: Options,
+    ) -> Result<(Self, Vec<u32>), crate::Error> {
+        let count = all.len() + filled.owners.len();
+        let shortest = if count > FEW { 1 } else { SHORTEST_LITERAL };
+        let (case, mut owners) = (Case::ignored_if(options.ignore_case), Vec::with_capacity(count));
         let wildcards = give_wildcard_keys(&mut all, &options, &mut owners);
         let first_literal = wildcards.as_ref().map_or(0, |keys| keys.count);
 
         all.retain(|traits| traits.factors.is_some());
         let offered = Vec::from_iter(all.iter().filter_map(|traits| traits.factors.as_ref()));
         let chosen = factors::choose(&offered, shortest, &options.workers);
-        let (mut literals, mut keyless) = (Needles::default(), Vec::new());
-        let mut numbers = HashMap::with_capacity(all.len());
+        let (FilledKeys { keys: mut literals, owners: mut literal_owners }, mut keyless) =
+            (filled, Vec::new());
         for (traits, factor) in all.iter().zip(chosen) {
             keyless.extend(factor.is_none().then_some(traits.id));
             for literal in factor.into_iter().flat_map(|factor| factor.strings()) {
-                let number = *numbers.entry(literal).or_insert(literals.len());
-                if number == literals.len() {
-                    literals.push(literal)?;
-                }
                 let demand = traits.outline.around_literal(literal, case);
-                owners.push((first_literal + number, Owner { id: traits.id, demand }));
+                literals.push(literal)?;
+                literal_owners.push(Owner { id: traits.id, demand, template: None });
             }
         }
+        let numbers = merge_twins(&mut literals, &options)?;
+        owners.extend(numbers.into_iter().map(|number| first_literal + number).zip(literal_owners));
 
         let (owners, first_owners) = group(owners, first_literal + literals.len());
         let literals = (!literals.is_empty()).then(|| Literals::build(literals, options.clone()));
@@ -120,7 +133,7 @@ fn give_wildcard_keys(
     for traits in waiting {
         if let Some(choice) = choices.next().flatten() {
             let demand = traits.outline.around(choice.span, Case::ignored_if(options.ignore_case));
-            owners.push((choice.key, Owner { id: traits.id, demand }));
+            owners.push((choice.key, Owner { id: traits.id, demand, template: None }));
         } else {
             let literals = traits.outline.bytes().split(|&byte| byte == ANY);
             let factors = literals.filter(|it| !it.is_empty()).map(|it| vec![it.to_vec()]);
@@ -128,6 +141,23 @@ fn give_wildcard_keys(
         }
     }
     keys
+}
+
+/// Drops the literals that repeat an earlier one, and returns the number that each has now.
+fn merge_twins(literals: &mut Needles, options: &Options) -> Result<Vec<usize>, crate::Error> {
+    let (mut numbers, mut dropped) = (Vec::from_iter(0..literals.len()), Vec::new());
+    for (first, twin) in twins(literals, options) {
+        numbers[twin as usize] = first as usize;
+    }
+    for id in 0..numbers.len() {
+        let first = numbers[id];
+        numbers[id] = if first == id { id - dropped.len() } else { numbers[first] };
+        dropped.extend((first != id).then_some(id as u32));
+    }
+    if !dropped.is_empty() {
+        *literals = literals.without(&dropped)?;
+    }
+    Ok(numbers)
 }
 
 /// The owners in the order of their keys, and where those of each key start.

@@ -14,6 +14,6 @@ mod steps;
 mod surroundings;
 mod wildcards;
 
-pub use keys::{KeyCursor, Keys, Traits};
+pub use keys::{FilledKeys, KeyCursor, Keys, Owner, Traits};
 pub use starts::{StartCursor, StartFilter, Starts};
-pub use surroundings::Surroundings;
+pub use surroundings::{Demand, Outline, Surroundings};

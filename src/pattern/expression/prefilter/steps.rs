@@ -135,7 +135,7 @@ impl Loosener<'_> {
         let set = match look {
             Look::LineStart => all_but(BYTE_ORDER_MARK[2]).complement(),
             Look::LineEnd => all_but(b'\r').complement(),
-            Look::NotWordEdge => return,
+            Look::NotWordEdge | Look::KeyStart => return,
             _ => WORD,
         };
         out.extend(self.sets.number(set, MOST_SETS).map(|set| match look {

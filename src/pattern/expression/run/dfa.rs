@@ -32,8 +32,8 @@ const MOST_BYTES: usize = 8 << 20;
 struct Set {
     states: Vec<StateId>,
     /// A bit for each look that is known to hold here, and for each that is known to fail.
-    holding: u8,
-    failing: u8,
+    holding: u16,
+    failing: u16,
 }
 
 pub enum Outcome {

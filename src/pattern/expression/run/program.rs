@@ -29,7 +29,7 @@ pub struct Memory {
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
     pub program: &'a Program,
-    /// The expression's id, or for several joined a number beyond all ids.
+    /// The expression's id, or for a template or several joined a number beyond all ids.
     pub id: usize,
     pub subject: &'a Subject<'a>,
     pub starts: Starts<'a>,

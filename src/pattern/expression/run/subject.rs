@@ -8,7 +8,7 @@ use crate::pattern::expression::tree::Look;
 use crate::pattern::expression::unit::Unit;
 use crate::text::utf8::splits_character;
 use crate::text::word::{ends_in_word, starts_with_word};
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
 pub struct Subject<'a> {
@@ -16,6 +16,8 @@ pub struct Subject<'a> {
     pub bytes: &'a [u8],
     pub content: Range<usize>,
     pub options: &'a Options,
+    /// Where the key stands for which a template is run.
+    pub key_start: Cell<usize>,
     /// What a byte that is invalid UTF-8 counts as.
     invalid: Kind,
     has_inner_cr: OnceCell<bool>,
@@ -50,7 +52,8 @@ impl<'a> Subject<'a> {
     #[inline]
     pub fn new(bytes: &'a [u8], options: &'a Options) -> Self {
         let content = options.line_ends.content(bytes, 0..bytes.len());
-        Self { bytes, content, options, invalid: Kind::Invalid, has_inner_cr: OnceCell::new() }
+        let (key_start, has_inner_cr) = Default::default();
+        Self { bytes, content, options, key_start, invalid: Kind::Invalid, has_inner_cr }
     }
 
     /// From now on, an invalid byte does not stop `.` or a negated class.
@@ -110,6 +113,7 @@ impl<'a> Subject<'a> {
             Look::NotWordEdge => word_before() == word_after() && !self.splits_character(at),
             Look::BoundaryStart => boundary.allows_start(self.bytes, at, unicode),
             Look::BoundaryEnd => boundary.allows_end(self.bytes, at, unicode),
+            Look::KeyStart => at == self.key_start.get(),
         }
     }
 }

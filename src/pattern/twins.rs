@@ -3,7 +3,12 @@
 use crate::engine::Needles;
 use crate::hash::RabinKarp;
 use crate::pattern::Options;
+use crate::workers::pieces;
+use std::ops::Range;
 use std::sync::OnceLock;
+
+/// Hashing this many needles repays a thread.
+const PIECE: usize = 1 << 14;
 
 /// For each needle that repeats an earlier one, the id of the first and its own, sorted.
 pub fn twins(needles: &Needles, options: &Options) -> Vec<(u32, u32)> {
@@ -12,7 +17,8 @@ pub fn twins(needles: &Needles, options: &Options) -> Vec<(u32, u32)> {
         let span = needles.span(id);
         hash.hash_at(&needles.bytes, span.start, span.len(), span.len() as u64) << 32 | id as u64
     };
-    let mut keys = Vec::from_iter((0..needles.len()).map(key));
+    let hash_piece = |piece: Range<usize>| Vec::from_iter(piece.map(key));
+    let mut keys = options.workers.map(pieces(0..needles.len(), PIECE), hash_piece).concat();
     options.workers.sort(&mut keys);
     let (mut twins, mut firsts) = (Vec::new(), Vec::<u32>::new());
     for alike in keys.chunk_by(|a, b| a >> 32 == b >> 32).filter(|alike| alike.len() > 1) {
@@ -28,17 +34,20 @@ pub fn twins(needles: &Needles, options: &Options) -> Vec<(u32, u32)> {
     twins
 }
 
-/// The ids of the needles that repeat an earlier one. Only reports need them, so they are put off.
+/// The sorted ids of the needles that repeat an earlier one.
+pub fn repeats(needles: &Needles, options: &Options) -> Vec<u32> {
+    let mut ids = Vec::from_iter(twins(needles, options).into_iter().map(|(_, id)| id));
+    ids.sort_unstable();
+    ids
+}
+
+/// The same where only reports need them, so that they are put off.
 #[derive(Default)]
 pub struct Repeats(OnceLock<Vec<u32>>);
 
 impl Repeats {
     /// Sorted.
     pub fn of(&self, needles: &Needles, options: &Options) -> &[u32] {
-        self.0.get_or_init(|| {
-            let mut ids = Vec::from_iter(twins(needles, options).into_iter().map(|(_, id)| id));
-            ids.sort_unstable();
-            ids
-        })
+        self.0.get_or_init(|| repeats(needles, options))
     }
 }
