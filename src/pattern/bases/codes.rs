@@ -56,7 +56,7 @@ pub fn is_variant(needle: &[u8], matched: &[u8]) -> bool {
     needle.iter().zip(matched).all(|(&code, &base)| bases_of(code).contains(&fold_base(base)))
 }
 
-/// Every variant, in small letters, of the needles that are shorter than `limit`.
+/// Every variant, in capitals, of the needles that are shorter than `limit`.
 pub fn spell(needles: &Needles, limit: usize, strands: Strands) -> Result<Spellings, BasesError> {
     let chosen = || needles.iter().enumerate().filter(|(_, needle)| needle.len() < limit);
     check(chosen())?;
@@ -75,12 +75,10 @@ pub fn spell(needles: &Needles, limit: usize, strands: Strands) -> Result<Spelli
                 let bases = bases_of(needle[at]);
                 (variant[at], number) = (bases[number % bases.len()], number / bases.len());
             }
-            spelling.clear();
-            spelling.extend(variant.iter().map(u8::to_ascii_lowercase));
-            spellings.add(id, &spelling)?;
+            spellings.add(id, &variant)?;
             if strands == Strands::Both {
                 spelling.clear();
-                spelling.extend(variant.iter().rev().map(|&b| complement(b).to_ascii_lowercase()));
+                spelling.extend(variant.iter().rev().map(|&base| complement(base)));
                 spellings.add(id, &spelling)?;
             }
         }

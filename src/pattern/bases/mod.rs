@@ -7,6 +7,7 @@ pub use codes::BasesError;
 
 use super::ngram::{self, Ngrams, Unit};
 use super::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
+use crate::arch::ByteSet;
 use crate::engine::sieve::sample_points;
 use crate::engine::{Match, Needles};
 use std::num::NonZeroUsize;
@@ -20,6 +21,12 @@ const TOO_MANY_TO_SPELL: usize = 1 << 19;
 /// plan for them takes a third of the time of plans that grow with the text.
 const LONG_CHUNK: usize = 64 << 10;
 const LIKELY_BASES: u64 = 256 << 20;
+
+/// Bases are so even that a quarter of the usual sample gives the same plan, and sooner.
+const SAMPLE_THINNING: usize = 4;
+
+/// Literals are spelt in capitals, and with T for U.
+const OTHER_SPELLINGS: ByteSet = ByteSet::of(&[(b'U', b'U'), (b'a', b'z')]);
 
 /// The pattern for lines of bases. With `k`, every k-mer of a needle matches.
 pub fn build(
@@ -59,8 +66,8 @@ impl Bases {
         strands: Strands,
         options: Options,
     ) -> Result<Self, BasesError> {
-        let either_case = Options { ignore_case: true, unicode: false, ..options.clone() };
-        let whole = codes::spell(&needles, k.get(), strands)?.build(either_case)?;
+        let exact = Options { ignore_case: false, unicode: false, ..options.clone() };
+        let whole = codes::spell(&needles, k.get(), strands)?.build(exact)?;
         let has_literals = whole.is_some();
         let ngrams = ngram::of_bases(needles, k, Unit::Ngram, strands, whole, options)?;
         Ok(Self { ngrams, k: k.get(), has_literals, has_planned: false.into() })
@@ -76,11 +83,20 @@ impl Bases {
         let ngrams = ngram::of_bases(needles, len, Unit::Needle, strands, None, options)?;
         Ok(Self { ngrams, k: usize::MAX, has_literals: false, has_planned: false.into() })
     }
+
+    /// `text` as the literals are spelt, unless it is so already or there are none.
+    fn respelt<'a>(&self, text: &[u8], buffer: &'a mut Vec<u8>) -> Option<&'a [u8]> {
+        (self.has_literals && OTHER_SPELLINGS.occurs_in(self.options().cpu, text)).then(|| {
+            let capitals = text.iter().map(u8::to_ascii_uppercase);
+            buffer.clear();
+            buffer.extend(capitals.map(|base| if base == b'U' { b'T' } else { base }));
+            &buffer[..]
+        })
+    }
 }
 
 #[derive(Default)]
 struct Memory {
-    /// The text with T for U, which literals need.
     as_dna: Vec<u8>,
     ngrams: Scratch,
 }
@@ -107,13 +123,10 @@ impl Finder for Bases {
         take: &mut Take,
     ) -> Result<(), ScanError> {
         let Memory { as_dna, ngrams } = scratch.get();
-        if !self.has_literals || memchr::memchr2(b'U', b'u', &text[range.clone()]).is_none() {
-            return self.ngrams.scan(text, range, want, ngrams, take);
-        }
         let offset = range.start;
-        as_dna.clear();
-        as_dna
-            .extend(text[range].iter().map(|&base| if base | 0x20 == b'u' { b't' } else { base }));
+        let Some(as_dna) = self.respelt(&text[range.clone()], as_dna) else {
+            return self.ngrams.scan(text, range, want, ngrams, take);
+        };
         self.ngrams.scan(as_dna, 0..as_dna.len(), want, ngrams, &mut |found| {
             take(Match { start: offset + found.start, end: offset + found.end, ..found }) - offset
         })
@@ -128,13 +141,18 @@ impl Finder for Bases {
     }
 
     fn observe(&self, text: &[u8]) {
-        if text.len() >= LONG_CHUNK && !self.has_planned.swap(true, Relaxed) {
-            let pieces = || {
-                sample_points(text.len() as u64).map(|at| &text[at.start as usize..at.end as usize])
-            };
-            self.ngrams.expect(LIKELY_BASES, &|| Vec::from_iter(pieces()).concat());
+        if self.has_planned.load(Relaxed) {
+            return;
         }
-        self.ngrams.observe(text);
+        if text.len() < LONG_CHUNK {
+            self.ngrams.observe(self.respelt(text, &mut Vec::new()).unwrap_or(text));
+        } else if !self.has_planned.swap(true, Relaxed) {
+            let points = sample_points(text.len() as u64).step_by(SAMPLE_THINNING);
+            let sample =
+                Vec::from_iter(points.map(|at| &text[at.start as usize..at.end as usize])).concat();
+            let respelt = || self.respelt(&sample, &mut Vec::new()).unwrap_or(&sample).to_vec();
+            self.ngrams.expect(LIKELY_BASES, &respelt);
+        }
     }
 
     fn report(&self, scratch: &mut Scratch) {
