@@ -20,11 +20,12 @@ impl Literals {
         cursor.wants_lines = want == Want::Lines;
         let mut from = range.start;
         for (early, rest) in long_line::parts(self, text, range.clone(), want) {
-            early
-                .into_iter()
-                .for_each(|found| from = if found.start >= from { take(found) } else { from });
+            let mut early = early.into_iter();
             cursor.start(rest);
-            while let Some(found) = cursor.next(self, text, from) {
+            // With one call, `take` is compiled into this loop.
+            while let Some(found) =
+                early.find(|found| found.start >= from).or_else(|| cursor.next(self, text, from))
+            {
                 from = take(found);
             }
             if from >= range.end {
