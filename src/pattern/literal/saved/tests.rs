@@ -2,7 +2,6 @@ use crate::engine::saved::*;
 use crate::pattern::literal::Literals;
 use crate::pattern::literal::tests::build;
 use crate::pattern::{Boundary, Options};
-use crate::workers::Workers;
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
@@ -77,8 +76,6 @@ fn a_newer_version_is_refused_and_an_unknown_index_is_rebuilt() {
 fn damage_that_passes_the_checksums_cannot_crash_a_search() {
     let (rng, text, mut searched) = (&mut SmallRng::seed_from_u64(1), text(), 0);
     for options in all_options() {
-        // Thousands of threads would take minutes to start under emulation.
-        let options = Options { workers: Workers::new(1), ..options };
         let whole = saved(options.clone());
         for _ in 0..400 {
             let mut bytes = whole.clone();
