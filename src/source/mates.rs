@@ -1,6 +1,7 @@
 //! Two files of mates as one interleaved stream.
 
 use crate::record::sequence::{self, Dialect, Step};
+use crate::workers;
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
@@ -36,7 +37,7 @@ impl<'a> MateFile<'a> {
     ) -> io::Result<Self> {
         let (sender, pieces) = sync_channel(PIECES_AHEAD);
         let (spent, spare) = channel();
-        std::thread::Builder::new().spawn_scoped(scope, move || {
+        workers::start(scope, move || {
             loop {
                 let mut piece: Vec<u8> = spare.try_recv().unwrap_or_default();
                 piece.resize(PIECE, 0);

@@ -82,7 +82,7 @@ impl Line<'_> {
             let run = self.prepare(candidate, memory)?;
             let needle = match candidate.id == self.keyless.joined_id {
                 true => self.keyless.joined_ids[0] as usize,
-                false => candidate.id as usize,
+                false => run.id,
             };
             let spans = run.cover(candidate.from, &mut memory.runs)?.into_iter();
             memory.found.extend(spans.map(|it| Match { start: it.start, end: it.end, needle }));
@@ -133,21 +133,17 @@ impl Line<'_> {
         candidate: Candidate,
         memory: &mut Memory,
     ) -> Result<Run<'_>, ExpressionError> {
-        let (program, id) = match (candidate.filling, &self.keyless.joined) {
+        let id = candidate.id as usize;
+        let (program, slot) = match (candidate.filling, &self.keyless.joined) {
             (Some((template, key_start)), _) => {
                 self.subject.key_start.set(key_start);
                 self.expressions.template(template)
             }
-            (_, Some(joined)) if candidate.id == self.keyless.joined_id => {
-                (joined, candidate.id as usize)
-            }
-            _ => (
-                self.expressions.program(candidate.id, &mut memory.classes)?,
-                candidate.id as usize,
-            ),
+            (_, Some(joined)) if candidate.id == self.keyless.joined_id => (joined, id),
+            _ => (self.expressions.program(candidate.id, &mut memory.classes)?, id),
         };
         let starts = candidate.last_start.map_or(self.starts, Starts::UpTo);
-        Ok(Run { program, id, subject: self.subject, starts })
+        Ok(Run { program, id, slot, subject: self.subject, starts })
     }
 
     #[inline]
@@ -161,7 +157,7 @@ impl Line<'_> {
         let run = self.prepare(candidate, memory)?;
         let found = run.find(from.max(candidate.from), goal, &mut memory.runs)?;
         Ok(match candidate.filling {
-            Some(_) => found.map(|found| Match { needle: candidate.id as usize, ..found }),
+            Some(_) => found.map(|found| Match { needle: run.id, ..found }),
             None => found,
         })
     }

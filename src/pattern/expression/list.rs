@@ -100,7 +100,7 @@ impl Expressions {
         Ok(slot.get_or_init(|| program))
     }
 
-    /// The program of a template, and a number for it beyond those of the joined expressions.
+    /// The program of a template, and its slot, which lies beyond those of the joined expressions.
     #[inline]
     pub(super) fn template(&self, number: u16) -> (&Program, usize) {
         (&self.templates[usize::from(number)], self.programs.len() + 2 + usize::from(number))

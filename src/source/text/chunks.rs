@@ -203,24 +203,24 @@ impl<'a> Chunks<'a> {
         if has_plenty { 2 * size } else { size }
     }
 
+    /// About `size`, so that the next chunk ends at a multiple of it, as page tables do.
+    fn aligned(&self, size: usize) -> usize {
+        let start = self.unmapped.start;
+        (start + size / 2 + 1).next_multiple_of(size) - start
+    }
+
     /// The size of the first chunk of the mapped `text`, and a part of it that has no line end.
     fn cut_mapped(&self, framing: &Framing, text: &[u8]) -> (usize, Range<usize>) {
         if let Some(len) = self.header_len(framing) {
             return (len, 0..0);
         }
-        // Chunks end near multiples of their size, as page tables do.
-        let (start, size) = match framing.parser {
-            None => (self.unmapped.start, self.mapped_chunk_size()),
-            // What a parser lists and copies out of a larger one would leave the cache.
-            Some(_) => (self.unmapped.start, self.reading.chunk_size),
-        };
-        let size = (start + size / 2 + 1).next_multiple_of(size) - start;
         if framing.parser.is_none() {
-            let cut = text.len().min(size - 1);
+            let cut = text.len().min(self.aligned(self.mapped_chunk_size()) - 1);
             let line_end = self.line_end(framing.line_ends, text, cut);
             return (text.len().min(line_end + 1), cut..line_end);
         }
-        let (mut known, mut size) = (0, size);
+        // What a parser lists and copies out of a doubled chunk would leave the cache.
+        let (mut known, mut size) = (0, self.aligned(self.reading.chunk_size));
         while size < text.len() {
             if let Some(end) = framing.last_end(&text[..size], known) {
                 return (end, 0..0);

@@ -29,8 +29,10 @@ pub struct Memory {
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
     pub program: &'a Program,
-    /// The expression's id, or for a template or several joined a number beyond all ids.
+    /// The expression's id, or for several joined a number beyond all ids.
     pub id: usize,
+    /// A number that no other program has. It is the id, except for a template.
+    pub slot: usize,
     pub subject: &'a Subject<'a>,
     pub starts: Starts<'a>,
 }
@@ -73,7 +75,7 @@ impl<'a> Run<'a> {
 
     #[inline]
     fn search(&self, nfa: &'a Nfa) -> Search<'a> {
-        Search { nfa, slot: self.id, subject: self.subject, starts: self.starts }
+        Search { nfa, slot: self.slot, subject: self.subject, starts: self.starts }
     }
 
     /// Where a backtracker is to start, unless it can be spared the rest of the line.
