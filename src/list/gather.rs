@@ -14,7 +14,6 @@ use crate::record::sequence::Searched;
 use crate::source::{Reading, Source, read_list};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 /// The option that gave some needles.
@@ -120,7 +119,7 @@ impl Gatherer<'_, '_> {
             arena.set_len(from)?;
             return self.add_set_for(list, set, kind, name);
         }
-        list.files.push((source.metadata.dev(), source.metadata.ino()));
+        list.files.extend(source.identity);
         if kind == Kind::Feed {
             return self.add_feed(purpose, list, from, name);
         }

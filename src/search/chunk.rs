@@ -5,7 +5,7 @@ use super::Binary;
 use super::carry::{ChunkFacts, Placement};
 use super::likely_miss::is_hole;
 use super::run::ThreadState;
-use super::select::{Rule, Selection};
+use super::select::Selection;
 use super::stream_search::{StreamSearch, Totals};
 use super::work::Work;
 use crate::arch::count_either;
@@ -87,11 +87,6 @@ impl StreamSearch<'_> {
         pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
         self.encoding.look_at(text);
         let rule = self.rule(records, &chunk.endless);
-        // Most files of a tree have no match, and then their lines need not be counted.
-        let may_skip = chunk.is_whole && config.is_silent_without_match();
-        if may_skip && matches!(Rule { enough: 1, ..rule }.count(0..text.len(), scratch), Ok(0)) {
-            return Ok(Totals::default());
-        }
         let facts = self.facts(records, chunk, is_header);
         let searched = match facts.binary_from {
             _ if is_header => 0..0,

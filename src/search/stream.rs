@@ -8,9 +8,11 @@ use super::run::{Run, ThreadState};
 use super::stream_search::{StreamSearch, Totals};
 use crate::memory::Store;
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
+use crate::pattern::{Scratch, Want};
 use crate::record::ends_lines_in_cr;
 use crate::sink::{Origin, Report, json};
 use crate::source::{Chunks, Notes, Stream};
+use std::fmt::Display;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 use std::{io, mem};
@@ -63,12 +65,11 @@ fn read_and_search(
 ) -> io::Result<u64> {
     let (config, pattern, source) = (run.search.config, run.search.pattern, stream.source);
     let (options, began) = (pattern.options(), config.prints_json().then(Instant::now));
-    let mut note = |note: &str| batch.mark(Mark::Note(about(origin.name, &note)));
     let (notes, is_member) = (stream.notes, stream.is_member);
     let mut chunks = Chunks::new(stream, config.reading, &options.workers);
     let binary = if origin.in_tree { config.binary_in_trees } else { config.binary };
     let head = chunks.head(buffer, config.minds_nul(binary));
-    judge_head(head, config, pattern.needles()).as_deref().map(&mut note);
+    add_notes(judge_head(head, config, pattern.needles()), origin, batch);
     // All of such a table would pass for its header, and be passed on as it is.
     if config.reading.fails_closed
         && config.format.is_parsed()
@@ -77,17 +78,32 @@ fn read_and_search(
     {
         return Err(io::Error::other("its rows cannot be told apart, so nothing is passed on"));
     }
-    let mut carry = Carry::new(config, binary);
-    if let Some(at) = config.minds_nul(binary).then(|| memchr::memchr(0, head)).flatten() {
-        if binary == Binary::Skip {
-            return Ok(0);
+    if binary == Binary::Skip && memchr::memchr(0, head).is_some() {
+        return Ok(0);
+    }
+    let encoding = EncodingCheck::new(pattern.needles().contents, &config.reading);
+    // Most files of a tree are small and have no match, and then little else need be known of them.
+    if config.is_silent_without_match()
+        && let Some(text) = chunks.whole(buffer)
+        && has_no_match(run, text, &mut state.scratch)
+    {
+        encoding.look_at(text);
+        add_closing_notes(encoding, notes, origin, batch);
+        run.search.progress.advance(chunks.take_bytes_read());
+        if !is_member {
+            source.leave_at(None);
         }
+        return Ok(0);
+    }
+    let (mut carry, head) = (Carry::new(config, binary), chunks.head(buffer, false));
+    let reports_nul = binary == Binary::Report && config.minds_nul(binary);
+    if let Some(at) = reports_nul.then(|| memchr::memchr(0, head)).flatten() {
         carry.turn_binary();
         carry.has_hole = is_hole(head, at);
     }
     let framing = chunks
         .framing(buffer, |head| config.format.recognise(head, config.line_ends, options.cpu))?;
-    framing.note.as_deref().map(&mut note);
+    add_notes(framing.note.as_ref(), origin, batch);
     let is_plannable = chunks.is_mapped() && framing.parser.is_none() && !config.stops_at_first();
     if let Some(size) = source.size().filter(|_| is_plannable) {
         pattern.expect(size, &|| source.sample());
@@ -99,7 +115,7 @@ fn read_and_search(
         binary,
         origin,
         carry: Handoff::new(carry),
-        encoding: EncodingCheck::new(pattern.needles().contents, &config.reading),
+        encoding,
         totals: Default::default(),
     };
     let is_decoded = chunks.is_decoded;
@@ -110,6 +126,30 @@ fn read_and_search(
         source.leave_at(stopped_at.filter(|_| !is_decoded));
     }
     Ok(selected)
+}
+
+/// An error counts as a match here: the full search reports it.
+fn has_no_match(run: &Run, text: &[u8], scratch: &mut Scratch) -> bool {
+    let (pattern, mut has_match) = (run.search.pattern, false);
+    pattern.observe(text);
+    let outcome = pattern.scan(text, 0..text.len(), Want::Lines, scratch, |_| {
+        has_match = true;
+        usize::MAX
+    });
+    if run.search.config.counts_candidates {
+        pattern.report(scratch);
+    }
+    outcome.is_ok() && !has_match
+}
+
+fn add_notes(notes: impl IntoIterator<Item = impl Display>, origin: Origin, batch: &mut Batch) {
+    notes.into_iter().for_each(|note| batch.mark(Mark::Note(about(origin.name, &note))));
+}
+
+/// What is known only once all of a stream has been read.
+fn add_closing_notes(encoding: EncodingCheck, notes: &Notes, origin: Origin, batch: &mut Batch) {
+    add_notes(encoding.note(), origin, batch);
+    add_notes(notes.take(), origin, batch);
 }
 
 /// Says what is left to say of a stream. Returns the number of selected records, and the offset at
@@ -135,14 +175,10 @@ fn finish(
         || totals.binary_matches
         || config.stops_at_first() && totals.selected > 0;
     if !ended_early {
-        for note in encoding.note().map(String::from).into_iter().chain(notes.take()) {
-            batch.mark(Mark::Note(about(origin.name, &note)));
-        }
+        add_closing_notes(encoding, notes, origin, batch);
     }
     let parser = framing.parser.as_ref().filter(|_| carry.was_without_parts());
-    if let Some(note) = parser.and_then(|parser| parser.note_without_parts()) {
-        batch.mark(Mark::Note(about(origin.name, &note)));
-    }
+    add_notes(parser.and_then(|parser| parser.note_without_parts()), origin, batch);
     if let Some(began) = began {
         let Totals { json: stats, selected, first_nul, .. } = totals;
         let stats = stats.of_stream(began.elapsed(), selected);

@@ -28,6 +28,8 @@ pub struct Signals {
 pub struct Descriptor<'a> {
     fd: BorrowedFd<'a>,
     signals: &'a Signals,
+    /// Where reading starts, if not where the file stands.
+    offset: Option<u64>,
     /// What a regular file's size promises; `None` for anything that can keep a reader waiting.
     left: Option<u64>,
     ended: bool,
@@ -37,10 +39,16 @@ pub struct Descriptor<'a> {
 }
 
 impl<'a> Descriptor<'a> {
-    pub fn new(fd: BorrowedFd<'a>, signals: &'a Signals, left: Option<u64>) -> Self {
+    pub fn new(
+        fd: BorrowedFd<'a>,
+        signals: &'a Signals,
+        offset: Option<u64>,
+        left: Option<u64>,
+    ) -> Self {
         Self {
             fd,
             signals,
+            offset,
             left,
             ended: false,
             total: 0,
@@ -55,7 +63,10 @@ impl<'a> Descriptor<'a> {
             Some(len) => return Ok(len),
             None => self.private_pipe = None,
         }
-        let len = rustix::io::read(self.fd, buffer)?;
+        let len = match self.offset {
+            Some(offset) => rustix::io::pread(self.fd, buffer, offset + self.total)?,
+            None => rustix::io::read(self.fd, buffer)?,
+        };
         #[cfg(target_os = "linux")]
         if self.left.is_none() && self.total < LONG_STREAM && self.total + len as u64 >= LONG_STREAM
         {

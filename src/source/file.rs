@@ -8,9 +8,9 @@ use crate::engine::sieve::sample_points;
 use crate::memory::Mapping;
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fd::AsFd;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
-use std::os::unix::fs::{FileExt, FileTypeExt};
+use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -22,9 +22,18 @@ const RELEASE_STEP: usize = 4 << 20;
 /// the other threads for longer than it saves.
 const LARGE_AMONG_MANY: u64 = 32 << 20;
 
+/// One read takes all of a smaller file, before any of its results can have been written to it.
+const READ_AT_ONCE: u64 = 128 << 10;
+
+/// A file's device and inode.
+pub type Identity = (u64, u64);
+
 pub struct Source {
     pub(super) file: File,
-    pub metadata: Metadata,
+    /// The length that a regular file had when it was opened.
+    pub len: Option<u64>,
+    /// `None` if only its length was asked, which left it standing at its end.
+    pub identity: Option<Identity>,
     is_stdin: bool,
     /// Other threads have other files to search.
     pub is_one_of_many: bool,
@@ -44,7 +53,7 @@ impl Source {
     pub fn open(path: Option<&Path>) -> io::Result<Self> {
         let Some(path) = path else {
             let mut stdin = Self::of_file(io::stdin().as_fd().try_clone_to_owned()?.into())?;
-            if stdin.metadata.is_file() {
+            if stdin.len.is_some() {
                 stdin.start = stdin.file.stream_position()?;
             }
             return Ok(Self { is_stdin: true, ..stdin });
@@ -59,9 +68,29 @@ impl Source {
         if metadata.file_type().is_fifo() {
             let _ = rustix::pipe::fcntl_setpipe_size(&file, super::pipe::PIPE_SIZE);
         }
-        Ok(Self {
+        let len = metadata.is_file().then_some(metadata.len());
+        Ok(Self::new(file, len, Some((metadata.dev(), metadata.ino()))))
+    }
+
+    /// The same for one of many files that are listed as regular. Of a small one only the length is
+    /// asked, because its full status would add a tenth to the time of searching it.
+    pub fn of_listed_file(mut file: File) -> io::Result<Self> {
+        match file.seek(SeekFrom::End(0)) {
+            Ok(len @ 1..READ_AT_ONCE) => {
+                return Ok(Self { is_one_of_many: true, ..Self::new(file, Some(len), None) });
+            }
+            Ok(READ_AT_ONCE..) => file.rewind()?,
+            // Files in `/proc` say that they are empty, or have no end to seek to.
+            Ok(0) | Err(_) => {}
+        }
+        Self::of_file(file)
+    }
+
+    fn new(file: File, len: Option<u64>, identity: Option<Identity>) -> Self {
+        Self {
             file,
-            metadata,
+            len,
+            identity,
             is_stdin: false,
             is_one_of_many: false,
             start: 0,
@@ -70,12 +99,12 @@ impl Source {
             signals: Signals::default(),
             backlog: Backlog::default(),
             notes: Notes::default(),
-        })
+        }
     }
 
     /// How many bytes a regular file says it has.
     pub fn size(&self) -> Option<u64> {
-        self.metadata.is_file().then(|| self.metadata.len().saturating_sub(self.start))
+        self.len.map(|len| len.saturating_sub(self.start))
     }
 
     /// Maps a file of `least_size` bytes or more, if `is_plain` holds for it. Otherwise, or if
@@ -100,13 +129,13 @@ impl Source {
     /// Whether a read would return at once, or will within `wait`.
     pub(super) fn has_input(&self, wait: Duration) -> bool {
         let mut wanted = [PollFd::new(&self.file, PollFlags::IN)];
-        self.metadata.is_file() || poll(&mut wanted, wait.try_into().ok().as_ref()) != Ok(0)
+        self.len.is_some() || poll(&mut wanted, wait.try_into().ok().as_ref()) != Ok(0)
     }
 
     /// Whether this is a regular file that starts with `magic`. Nothing is used up.
     pub fn starts_with<const N: usize>(&self, magic: &[u8; N]) -> bool {
         let mut head = [0; N];
-        self.metadata.is_file()
+        self.len.is_some()
             && self.file.read_exact_at(&mut head, self.start).is_ok()
             && head == *magic
     }
@@ -144,9 +173,11 @@ impl Source {
         sample
     }
 
-    /// Reads on from where the file stands. `left` is what its size promises.
+    /// Reads on from where the file stands, or from its start if it was moved to learn its length.
+    /// `left` is what its size promises.
     pub(super) fn reader(&self, left: Option<u64>) -> Descriptor<'_> {
-        Descriptor::new(self.file.as_fd(), &self.signals, left)
+        let offset = self.identity.is_none().then_some(0);
+        Descriptor::new(self.file.as_fd(), &self.signals, offset, left)
     }
 
     /// Makes a thread that waits for more input give up.
@@ -161,7 +192,7 @@ impl Source {
     /// Leaves a seekable standard input at `offset`, or at its end, for the next program to read.
     /// Some files, such as those in `/proc`, have no end to seek to, which does no harm.
     pub fn leave_at(&self, offset: Option<u64>) {
-        if self.is_stdin && self.metadata.is_file() {
+        if self.is_stdin && self.len.is_some() {
             let _ = (&self.file).seek(
                 offset.map_or(SeekFrom::End(0), |offset| SeekFrom::Start(self.start + offset)),
             );

@@ -28,7 +28,7 @@ mod walk;
 
 pub use archive::{Item, Items, MOST_NESTED};
 pub use contents::Contents;
-pub use file::Source;
+pub use file::{Identity, Source};
 pub use list::read_list;
 pub use mates::{Interleaver, MateFile};
 pub use notes::Notes;

@@ -12,6 +12,12 @@ use std::path::Path;
 /// Under the least `PATH_MAX` of any Unix system in use.
 const LONGEST_STEP: usize = 1000;
 
+/// Linux opens a directory more quickly if it is not to be read.
+#[cfg(target_os = "linux")]
+const ONLY_TO_OPEN_FROM: OFlags = OFlags::DIRECTORY.union(OFlags::PATH);
+#[cfg(not(target_os = "linux"))]
+const ONLY_TO_OPEN_FROM: OFlags = OFlags::DIRECTORY;
+
 pub fn file(path: &Path) -> io::Result<File> {
     reach(path, |from, rest| open_at(from, rest, OFlags::empty())).map(File::from)
 }
@@ -44,7 +50,8 @@ impl Siblings {
             parent.clone_into(&mut self.parent);
             self.directory = None;
         } else if self.directory.is_none() && !parent.is_empty() {
-            self.directory = directory(OsStr::from_bytes(parent).as_ref()).ok();
+            let open = |from: BorrowedFd, rest: &[u8]| open_at(from, rest, ONLY_TO_OPEN_FROM);
+            self.directory = reach(OsStr::from_bytes(parent).as_ref(), open).ok();
         }
         if let Some(directory) = &self.directory
             && let Ok(file) = open_at(directory.as_fd(), name, OFlags::empty())

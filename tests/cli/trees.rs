@@ -185,3 +185,22 @@ fn a_tree_may_be_deeper_than_the_longest_path() {
         "",
     );
 }
+
+#[test]
+fn among_thousands_of_files_each_is_judged_as_it_would_be_alone() {
+    let sandbox = Sandbox::new();
+    (0..3000).for_each(|n| _ = sandbox.write(&format!("d/{}/{n}", n % 50), "miss\n"));
+    sandbox
+        .write("d/z/empty", "")
+        .write("d/z/large", "miss\n".repeat(100_000) + "hit\n")
+        .write("d/z/latin", b"caf\xe9\n")
+        .write("d/z/small", "miss\nhit")
+        .write("d/z/wide", b"\xff\xfeh\0i\0t\0\n\0")
+        .shell("echo hit | gzip > d/z/packed; echo hit > d/z/out; ln -s out d/z/to-out")
+        .is("", 0, "");
+    let found = "d/z/large:100001:hit\nd/z/packed:1:hit\nd/z/small:2:hit\nd/z/wide:1:hit\n";
+    let search = "rkgrep -j2 -rn --exclude=out -e hit -e café d";
+    sandbox.shell(search).is(found, 0, "d/z/latin: the text is not UTF-8");
+    sandbox.shell("rkgrep -j2 -r absent d >> d/z/out").is("", 2, "d/z/out: input file is also");
+    sandbox.shell("rkgrep -j2 -R absent d >> d/z/out").is("", 2, "d/z/to-out: input file is also");
+}

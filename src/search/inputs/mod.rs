@@ -7,31 +7,34 @@ use super::stream::Workspace;
 use super::{Config, Names};
 use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
 use crate::sink::Origin;
-use crate::source::{Contents, Directories, Entry, Found, Siblings, Source, Walker, map_if_plain};
+use crate::source::{
+    Contents, Directories, Entry, Found, Identity, Siblings, Source, Walker, map_if_plain,
+};
 use contents::{ARCHIVES_HINT, Input};
 use rustix::process::{Resource, getrlimit};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 
 /// The most files that a thread takes at a time: enough that small ones share the cost of a turn.
-const LARGEST_GROUP: usize = 32;
+const LARGEST_GROUP: usize = 64;
+
+/// Groups grow to this size only where there are hundreds of files for each thread.
+const LARGE_GROUP: usize = 32;
 
 /// How many directories are read ahead for each group. One that is not read ahead keeps all other
-/// threads from their next group, and source trees have about two for a full one.
-const DIRECTORIES_FOR_A_GROUP: usize = 3;
+/// threads from their next group, and source trees have about four for a full one.
+const DIRECTORIES_FOR_A_GROUP: usize = 6;
 
 struct Inputs<'a> {
     run: &'a Run<'a>,
-    /// The device and inode of standard output, if searching it would feed on its own results.
-    output_file: Option<(u64, u64)>,
+    /// Standard output, if searching it would feed on its own results.
+    output_file: Option<Identity>,
 }
 
 /// What the files that a thread takes at a time have in common.
 struct Group {
     siblings: Siblings,
-    /// Groups grow to their full size only where there are hundreds of files for each thread.
-    is_full: bool,
+    is_large: bool,
 }
 
 pub fn search_all(run: &Run, console: &mut Console) {
@@ -51,7 +54,7 @@ pub fn search_all(run: &Run, console: &mut Console) {
             (0..DIRECTORIES_FOR_A_GROUP).for_each(|_| walker.read_ahead());
         }
         let group =
-            &mut Group { siblings: Siblings::default(), is_full: files.len() == LARGEST_GROUP };
+            &mut Group { siblings: Siblings::default(), is_large: files.len() >= LARGE_GROUP };
         files.into_iter().try_for_each(|found| inputs.search_one(found, group, space, batch, turn))
     };
     // The hint is given once. Choosing here, where output is in order, makes that the first archive.
@@ -80,7 +83,7 @@ fn file_threads(search: &Search) -> usize {
     files.min(threads).min(descriptors.saturating_sub(16) / 3).max(1)
 }
 
-fn output_file(config: &Config) -> Option<(u64, u64)> {
+fn output_file(config: &Config) -> Option<Identity> {
     if !config.prints_records() || config.max_count.is_some_and(|count| count <= 1) {
         return None;
     }
@@ -145,14 +148,19 @@ impl Inputs<'_> {
     }
 
     fn open(&self, entry: &Entry, group: &mut Group) -> io::Result<Source> {
+        let output_inode = self.output_file.map(|(_, inode)| inode);
+        let needs_no_identity = entry.inode.is_some() && entry.inode != output_inode;
         let mut source = match entry.path.as_deref() {
+            Some(path) if needs_no_identity && group.is_large => {
+                Source::of_listed_file(group.siblings.open(path)?)?
+            }
             Some(path) if entry.in_tree => Source::of_file(group.siblings.open(path)?)?,
             path => Source::open(path)?,
         };
-        if self.output_file == Some((source.metadata.dev(), source.metadata.ino())) {
+        if self.output_file.is_some() && self.output_file == source.identity {
             return Err(io::Error::other("input file is also the output"));
         }
-        source.is_one_of_many = group.is_full;
+        source.is_one_of_many = group.is_large;
         map_if_plain(&mut source, &self.run.search.config.reading);
         Ok(source)
     }
@@ -160,8 +168,7 @@ impl Inputs<'_> {
 
 /// Under `-T`, numbers get the width of the largest that the file's size allows.
 fn number_width(config: &Config, source: &Source) -> usize {
-    let largest = source
-        .size()
-        .map_or(i64::MAX as u64, |_| source.metadata.len() + u64::from(config.style.line_numbers));
+    let largest =
+        source.len.map_or(i64::MAX as u64, |len| len + u64::from(config.style.line_numbers));
     if config.style.initial_tab { largest.max(1).ilog10() as usize + 1 } else { 0 }
 }

@@ -33,8 +33,6 @@ pub struct Chunk<'a> {
     pub source_bytes: u64,
     /// A part of it, inside one long line, that is known to have no line end.
     pub endless: Range<usize>,
-    /// It is known to be all of the text.
-    pub is_whole: bool,
     /// Its bytes, unless they are in the buffer that it was read into.
     mapped: Option<&'a [u8]>,
     source: &'a Source,
@@ -166,6 +164,25 @@ impl<'a> Chunks<'a> {
         &text[..text.len().min(HEAD)]
     }
 
+    /// All of the text, if it has been read already and nothing is wrong with it.
+    pub fn whole<'b>(&mut self, buffer: &'b mut Store<u8>) -> Option<&'b [u8]> {
+        self.find_end(buffer);
+        let has_ended = !self.is_mapped() && self.reader.is_none() && self.failure.is_none();
+        (has_ended && buffer.len() <= self.reading.max_line_size).then_some(buffer)
+    }
+
+    /// How many bytes of the source have been read since this was last asked.
+    pub fn take_bytes_read(&self) -> u64 {
+        self.source.signals.bytes_read.swap(0, Relaxed)
+    }
+
+    /// If `buffer` is as long as the file, one more read finds its end, as a rule without the kernel.
+    fn find_end(&mut self, buffer: &mut Store<u8>) {
+        if self.offset == 0 && self.source.size() == Some(buffer.len() as u64) && !self.is_decoded {
+            self.read(buffer);
+        }
+    }
+
     /// Whether enough text is left, or has come, to be worth more threads.
     pub fn is_long(&self) -> bool {
         let enough = 2 * self.reading.chunk_size;
@@ -251,7 +268,6 @@ impl<'a> Chunks<'a> {
             offset,
             source_bytes: (end - start) as u64,
             endless: endless.start.min(end - start)..endless.end.min(end - start),
-            is_whole: false,
             mapped: Some(&mapping[start..end]),
             source: self.source,
             lag: self.lag,
@@ -283,10 +299,7 @@ impl<'a> Chunks<'a> {
                 (None, Some(Vec::new()), Some(error.into()));
             return None;
         }
-        if self.offset == 0 && self.source.size() == Some(buffer.len() as u64) && !self.is_decoded {
-            // This read finds the end, as a rule without asking the kernel.
-            self.read(buffer);
-        }
+        self.find_end(buffer);
         let (limit, mut searched) = (self.reading.max_line_size, 0);
         let mut end = loop {
             let cut = || self.reader.as_ref().and_then(|_| framing.last_end(buffer, searched));
@@ -314,11 +327,9 @@ impl<'a> Chunks<'a> {
         if !is_cut_short {
             leftover.extend(&buffer[end..]);
         }
-        let is_all_taken = leftover.is_empty();
         buffer.set_len(end).ok()?;
-        let source_bytes = self.source.signals.bytes_read.swap(0, Relaxed);
+        let source_bytes = self.take_bytes_read();
         (end > 0).then(|| Chunk {
-            is_whole: self.offset == 0 && self.reader.is_none() && is_all_taken,
             offset: self.advance(end),
             source_bytes,
             endless: 0..0,

@@ -110,12 +110,21 @@ impl Directory {
             (Some(above), Some(name)) => Arc::new(above.enter(Path::new(name))),
             _ => Arc::new(Ignores::at(path)),
         });
-        let mut entries = Dir::new(directory)?;
+        let (mut entries, mut lists_inodes) = (Dir::new(directory)?, false);
         while let Some(entry) = entries.read().transpose()? {
-            if !matches!(entry.file_name().to_bytes(), b"." | b"..") {
-                let kind = kind_of(&entry, entries.fd()?, rules);
-                let name = OsStr::from_bytes(entry.file_name().to_bytes());
-                children.extend(self.child(name, kind, rules, &ancestors, &ignores));
+            match entry.file_name().to_bytes() {
+                b"." => lists_inodes = entry.ino() == identity.1,
+                b".." => {}
+                _ => {
+                    let kind = kind_of(&entry, entries.fd()?, rules);
+                    children.extend(self.child(&entry, kind, rules, &ancestors, &ignores));
+                }
+            }
+        }
+        // Some file systems in user space make up the inodes in their listings.
+        for child in children.iter_mut().filter(|_| !lists_inodes) {
+            if let Child::Found(Found::Input(entry)) = child {
+                entry.inode = None;
             }
         }
         Ok(())
@@ -123,12 +132,13 @@ impl Directory {
 
     fn child(
         &self,
-        name: &OsStr,
+        listed: &DirEntry,
         kind: io::Result<FileType>,
         rules: &WalkRules,
         ancestors: &Arc<Ancestor>,
         ignores: &Option<Arc<Ignores>>,
     ) -> Option<Child> {
+        let name = OsStr::from_bytes(listed.file_name().to_bytes());
         let is_directory = kind.as_ref().is_ok_and(|kind| kind.is_dir());
         let choice = match is_directory {
             true => (!rules.skips_directory(name.as_bytes())).then_some(Choice::Chosen)?,
@@ -137,20 +147,25 @@ impl Directory {
         if ignores.as_ref().is_some_and(|ignores| ignores.skips(Path::new(name), is_directory)) {
             return None;
         }
-        let path = self.path.join(name);
+        let mut path = PathBuf::with_capacity(self.path.as_os_str().len() + 1 + name.len());
+        path.as_mut_os_string().push(&self.path);
+        path.push(name);
+        let inode = listed.file_type().is_file().then(|| listed.ino());
         match kind {
             Ok(FileType::Directory) => {
                 let (ancestors, ignores) = (Some(Arc::clone(ancestors)), ignores.clone());
                 Some(Child::Directory(Arc::new(Self { ancestors, ignores, ..Self::root(path) })))
             }
             Ok(FileType::RegularFile) => {
-                let entry = Entry { path: Some(path), in_tree: true, may_block: false, choice };
+                let entry =
+                    Entry { path: Some(path), in_tree: true, inode, may_block: false, choice };
                 Some(Child::Found(Found::Input(entry)))
             }
             _ if choice != Choice::Chosen => None,
             Ok(kind) if kind.is_symlink() || rules.devices != Devices::Read => None,
             Ok(_) => {
-                let entry = Entry { path: Some(path), in_tree: true, may_block: true, choice };
+                let entry =
+                    Entry { path: Some(path), in_tree: true, inode, may_block: true, choice };
                 Some(Child::Found(Found::Input(entry)))
             }
             Err(error) => Some(Child::Found(Found::Failure(path, error))),
