@@ -39,22 +39,35 @@ pub fn cheaper_than(costs: &[f64], bands: &[Band], workload: Workload) -> Vec<Op
             .zip(costs)
             .map(|(band, &cost)| (cost > trial).then(|| Pricer::new(band, workload))),
     );
+    let mut hit_rates = vec![Vec::new(); bands.len()];
     for width in WIDTHS {
         let mut counts = None;
-        for (pricer, best) in pricers.iter().zip(&mut best) {
+        for ((pricer, best), known) in pricers.iter().zip(&mut best).zip(&mut hit_rates) {
             let Some(pricer) = pricer else { continue };
             for (floor, choice) in pricer.choices(width) {
-                if floor + trial < best.0 {
+                let cost_at = |hit_rate: f64| floor + hit_rate * pricer.if_all_hit(choice);
+                if cost_at(least_hit_rate(choice, known)) + trial < best.0 {
                     let counts = counts.get_or_insert_with(|| GramCounts::new(width, workload));
-                    let cost = floor
-                        + counts.hit_rate(pricer.band, choice, workload)
-                            * pricer.if_all_hit(choice);
-                    *best = if cost < best.0 { (cost, Some(choice)) } else { *best };
+                    let hit_rate = counts.hit_rate(pricer.band, choice, workload);
+                    known.push((choice, hit_rate));
+                    if cost_at(hit_rate) < best.0 {
+                        *best = (cost_at(hit_rate), Some(choice));
+                    }
                 }
             }
         }
     }
     bands.iter().zip(best).map(|(band, (_, choice))| build(band, choice?, workload)).collect()
+}
+
+/// Grams hit at least as often as `known` ones that are as wide, as few and as freely chosen.
+fn least_hit_rate(choice: Choice, known: &[(Choice, f64)]) -> f64 {
+    let is_rarer = |other: &Choice| {
+        other.width >= choice.width
+            && other.stride <= choice.stride
+            && (other.anchors == Anchors::Own || choice.anchors == Anchors::Shared)
+    };
+    known.iter().filter(|(other, _)| is_rarer(other)).fold(0.0, |most, &(_, rate)| rate.max(most))
 }
 
 /// `None` if there is no memory for it.
