@@ -16,7 +16,7 @@ mod x86_64;
 
 pub use bits::{WORD_OF_ITEMS, keep_passing, passing, set_bits};
 pub use generic::*;
-pub use short::{common_prefix, find_either, holds_at};
+pub use short::{STEP, agreeing, common_prefix, find_either, holds_at};
 
 /// Bytes in a vector, and so bits in a word of a bitmap.
 const LANES: usize = 64;

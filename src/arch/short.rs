@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 /// The bytes that are compared at once.
-const STEP: usize = 32;
+pub const STEP: usize = 32;
 
 /// One bit for each place where `a` and `b` differ. Only the lowest that is set can be relied on.
 #[inline(always)]
@@ -19,6 +19,12 @@ fn differences(a: &[u8; STEP], b: &[u8; STEP]) -> u32 {
     }
 }
 
+/// How many bytes `a` and `b` start with alike.
+#[inline(always)]
+pub fn agreeing(a: &[u8; STEP], b: &[u8; STEP]) -> usize {
+    differences(a, b).trailing_zeros() as usize
+}
+
 #[inline(always)]
 fn step_at(bytes: &[u8], at: usize) -> Option<&[u8; STEP]> {
     bytes.get(at..at + STEP)?.first_chunk()
@@ -29,13 +35,13 @@ fn step_at(bytes: &[u8], at: usize) -> Option<&[u8; STEP]> {
 pub fn holds_at(text: &[u8], at: usize, arena: &[u8], span: Range<usize>) -> bool {
     let len = span.end - span.start;
     match (step_at(text, at), step_at(arena, span.start)) {
-        (Some(a), Some(b)) if len <= STEP => differences(a, b).trailing_zeros() as usize >= len,
+        (Some(a), Some(b)) if len <= STEP => agreeing(a, b) >= len,
         (Some(a), Some(b)) if differences(a, b) != 0 => false,
         _ => text[at..].starts_with(&arena[span]),
     }
 }
 
-/// How many bytes `a` and `b` start with alike.
+/// As [`agreeing`], for any lengths.
 #[inline(always)]
 pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     let len = a.len().min(b.len());

@@ -54,6 +54,8 @@ fn counting() {
             let ends = range.clone().filter(|&at| text[at] != b'a').count();
             assert_eq!(count_either(cpu, text, range, [b'\n', 0]), ends);
         }
+        let others = listed(cpu, |cpu, bits| mark_neither(cpu, text, [b'\n', 0], bits));
+        assert_eq!(others, naive(text.len(), |at| text[at] == b'a'));
     });
 }
 
@@ -148,7 +150,7 @@ fn firsts_of_runs_and_clearing_runs() {
             let (mut runs, mut from) = Default::default();
             lines.mark(cpu, text, &mut runs);
             wanted.mark(cpu, text, &mut from);
-            bits.take_firsts(&mut from, &runs);
+            bits.take_firsts(cpu, &mut from, &runs);
         });
         assert_eq!(
             firsts,
@@ -158,7 +160,7 @@ fn firsts_of_runs_and_clearing_runs() {
             lines.mark(cpu, text, bits);
             let mut from = Bitmap::default();
             wanted.mark(cpu, text, &mut from);
-            bits.clear_runs_from(&from);
+            bits.clear_runs_from(cpu, &from);
         });
         assert_eq!(
             left,

@@ -3,6 +3,7 @@
 use super::literal::Literals;
 use super::{Finder, ScanError, Scratch, Want};
 use crate::engine::Match;
+use crate::text::LineEnds;
 use std::ops::{Deref, Range};
 
 /// Literals stand apart so that a sink is compiled into their loop.
@@ -33,6 +34,18 @@ impl Pattern {
             }
             Self::Other(finder) => finder.scan(text, range, want, scratch, &mut take),
         }
+    }
+
+    /// As [`Literals::count_lines`]. Other patterns are scanned.
+    pub fn count_lines(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        line_ends: LineEnds,
+        scratch: &mut Scratch,
+    ) -> Option<u64> {
+        let Self::Literals(literals) = self else { return None };
+        literals.count_lines(text, range, line_ends, scratch.get())
     }
 }
 

@@ -44,7 +44,14 @@ impl<'a> Rule<'a> {
             let mut selection = Selection::default();
             return self.select(range, scratch, &mut selection).map(|()| selection.count);
         }
-        let matching = self.limited_scanner(range.clone(), scratch).drive(Count)?;
+        let Records { text, line_ends, parsed, .. } = self.records;
+        let counts_all_lines = parsed.is_none() && (self.invert || self.enough == u64::MAX);
+        let counted = counts_all_lines
+            .then(|| self.pattern.count_lines(text, range.clone(), line_ends, scratch));
+        let matching = match counted.flatten() {
+            Some(count) => count,
+            None => self.limited_scanner(range.clone(), scratch).drive(Count)?,
+        };
         Ok(self.selected(range, matching))
     }
 

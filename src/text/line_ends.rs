@@ -1,6 +1,6 @@
 //! Where lines end, and what of a line counts for `-x`, `^` and `$`.
 
-use crate::arch::{ByteSet, Cpu, count_either, find_either};
+use crate::arch::{Bitmap, ByteSet, Cpu, count_either, find_either, mark_neither};
 use std::ops::Range;
 
 /// U+FEFF in UTF-8.
@@ -28,6 +28,11 @@ impl LineEnds {
 
     pub fn as_set(self) -> ByteSet {
         ByteSet::of(&self.bytes.map(|byte| (byte, byte)))
+    }
+
+    /// Marks the bytes of `text` that end no line.
+    pub fn mark_others(self, cpu: Cpu, text: &[u8], bits: &mut Bitmap) {
+        mark_neither(cpu, text, self.bytes, bits);
     }
 
     #[inline]

@@ -166,6 +166,7 @@ impl Bitmap {
     }
 
     /// Clears the bits that are clear in `other`.
+    #[inline(always)]
     pub fn intersect(&mut self, other: &Self) {
         self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= other);
     }
@@ -184,24 +185,51 @@ impl Bitmap {
     }
 
     /// Moves out of `from` the first of its bits in each run of set bits in `runs`. It has no others.
-    pub fn take_firsts(&mut self, from: &mut Self, runs: &Self) {
-        let (mut before, mut carry) = (0, 0);
-        self.words.resize(from.words.len().min(runs.words.len()), 0);
-        for ((firsts, word), &run) in self.words.iter_mut().zip(&mut from.words).zip(&runs.words) {
-            // A one added at a run's start is carried up to the first bit that `from` has.
-            let starts = run & !(run << 1 | before);
-            before = run >> (LANES - 1);
-            *firsts = add_words(run & !*word, starts, &mut carry) & *word;
-            *word ^= *firsts;
-        }
+    pub fn take_firsts(&mut self, cpu: Cpu, from: &mut Self, runs: &Self) {
+        let len = from.words.len().min(runs.words.len());
+        self.words.resize(len, 0);
+        self.spare.resize(len, 0);
+        let (sums, starts) = (&mut self.words[..], &mut self.spare[..]);
+        let (from, runs) = (&mut from.words[..len], &runs.words[..len]);
+        let Some(first) = runs.first() else { return };
+        cpu.boost(
+            #[inline(always)]
+            || {
+                starts[0] = first & !(first << 1);
+                for (starts, (run, before)) in
+                    starts[1..].iter_mut().zip(runs[1..].iter().zip(runs))
+                {
+                    *starts = run & !(run << 1 | before >> (LANES - 1));
+                }
+                for (sum, (run, word)) in sums.iter_mut().zip(runs.iter().zip(&*from)) {
+                    *sum = run & !word;
+                }
+                // A one added at a run's start is carried up to the first bit that `from` has.
+                add_long(sums, starts);
+                for (firsts, word) in sums.iter_mut().zip(from) {
+                    *firsts &= *word;
+                    *word ^= *firsts;
+                }
+            },
+        );
     }
 
     /// Clears each run of set bits from the first of `from`'s bits in it to its end.
-    pub fn clear_runs_from(&mut self, from: &Self) {
-        let mut carry = 0;
-        for (word, from) in self.words.iter_mut().zip(&from.words) {
-            *word &= add_words(*word, from & *word, &mut carry) & !from;
-        }
+    pub fn clear_runs_from(&mut self, cpu: Cpu, from: &Self) {
+        let (words, sums) = (&mut self.words, &mut self.spare);
+        cpu.boost(
+            #[inline(always)]
+            || {
+                sums.resize(words.len().min(from.words.len()), 0);
+                for (sum, (word, from)) in sums.iter_mut().zip(words.iter().zip(&from.words)) {
+                    *sum = word & from;
+                }
+                add_long(sums, words);
+                for (word, (sum, from)) in words.iter_mut().zip(sums.iter().zip(&from.words)) {
+                    *word &= sum & !from;
+                }
+            },
+        );
     }
 
     /// Keeps the bits that differ from the one before, so that runs become their two edges.
@@ -259,12 +287,20 @@ fn append<S: Simd, const N: usize>(
     *len += count;
 }
 
-/// One step of a long addition. The next `carry` waits for only two quick operations.
+/// Adds `other` to `sum`, each as one long number. It is a loop of its own, in steps of eight, so that
+/// the carry stays in the CPU's flag and the loops around it can use vectors.
 #[inline(always)]
-fn add_words(a: u64, b: u64, carry: &mut u64) -> u64 {
-    let (sum, overflows) = a.overflowing_add(b);
-    let next = u64::from(overflows) | (u64::from(sum == u64::MAX) & *carry);
-    sum.wrapping_add(std::mem::replace(carry, next))
+fn add_long(sum: &mut [u64], other: &[u64]) {
+    let (other_eights, other_rest) = other[..sum.len()].as_chunks::<8>();
+    let ((eights, rest), mut carry) = (sum.as_chunks_mut::<8>(), false);
+    for (eight, other) in eights.iter_mut().zip(other_eights) {
+        for (word, &other) in eight.iter_mut().zip(other) {
+            (*word, carry) = word.carrying_add(other, carry);
+        }
+    }
+    for (word, &other) in rest.iter_mut().zip(other_rest) {
+        (*word, carry) = word.carrying_add(other, carry);
+    }
 }
 
 /// One bit for each of up to 64 `words` that is not zero.

@@ -19,6 +19,6 @@ pub use bloom::{KeyBatch, bloom_place};
 pub use byte_set::ByteSet;
 pub use case::{CapitalPairs, lower_ascii};
 pub use gram::{GramHash, Spacing};
-pub use pair::{BytePair, count_either};
+pub use pair::{BytePair, count_either, mark_neither};
 pub use rolling::{RollingStep, Term};
 pub use shuffle::ShuffleTables;

@@ -69,3 +69,18 @@ pub fn count_either(cpu: Cpu, text: &[u8], range: Range<usize>, bytes: [u8; 2]) 
         count
     })
 }
+
+/// Marks the bytes of `text` that equal neither of `bytes`.
+pub fn mark_neither(cpu: Cpu, text: &[u8], bytes: [u8; 2], bits: &mut Bitmap) {
+    dispatch!(cpu, |simd| {
+        let (first, second) = (simd.splat(bytes[0]), simd.splat(bytes[1]));
+        bits.fill(
+            simd,
+            text,
+            text.len(),
+            [0],
+            #[inline(always)]
+            |[block]| !(simd.equal(block, first) | simd.equal(block, second)),
+        );
+    });
+}

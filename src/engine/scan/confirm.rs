@@ -2,7 +2,8 @@
 
 use super::counts::Counts;
 use super::lookup::{BandSearch, Candidate, Lookup};
-use crate::arch::{InstructionSet, KeyBatch, NEXT_BLOCK};
+use super::short::{ShortTable, Trials};
+use crate::arch::{InstructionSet, KeyBatch, NEXT_BLOCK, Positions};
 use crate::engine::Match;
 use crate::engine::index::keys::key;
 use crate::hash::{Roller, VectorRoller};
@@ -25,6 +26,7 @@ pub struct Confirmer {
     most_work: usize,
     batch: KeyBatch,
     lookup: Lookup,
+    trials: Trials,
 }
 
 impl Confirmer {
@@ -64,6 +66,17 @@ impl Confirmer {
             }
         }
         self.look_up(search);
+    }
+
+    /// Finds at least one needle at each of `starts` that has any.
+    pub fn any_at_starts(
+        &mut self,
+        search: BandSearch,
+        table: &ShortTable,
+        starts: &mut Positions,
+    ) {
+        self.trials.settle(search, table, starts, &mut self.counts, &mut self.found);
+        self.at_starts(search, starts);
     }
 
     /// Finds the needles at the first `len` positions. The hash is rolled.

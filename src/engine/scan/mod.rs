@@ -9,9 +9,11 @@ mod fallback;
 mod lookup;
 mod order;
 mod queue;
+mod short;
 
 pub use confirm::Confirmer;
 pub use counts::Counts;
 pub use fallback::{LazyAutomaton, Switch};
 pub use lookup::BandSearch;
 pub use order::Sorter;
+pub use short::{LazyShortTable, ShortTable};

@@ -3,6 +3,7 @@
 use super::Literals;
 use super::block::{BlockScratch, Effort};
 use crate::engine::Match;
+use crate::text::LineEnds;
 use std::ops::Range;
 
 /// One vector: a smaller block would cost no less.
@@ -10,6 +11,9 @@ const SHORTEST_REACH: usize = 32;
 
 /// Once lines have proved full of matches, they are taken to be for this many blocks.
 const DENSE_BLOCKS: usize = 256;
+
+/// Finding one match's line end costs about as much as marking all those in this many bytes.
+const BYTES_FOR_A_LINE_END: usize = 384;
 
 /// A position in the matches of one text, and the memory to find more. It can be reused.
 #[derive(Default)]
@@ -22,8 +26,6 @@ pub struct Cursor {
     taken: usize,
     /// The size of the next block.
     reach: usize,
-    /// The caller skips the rest of a line after its first match.
-    pub wants_lines: bool,
     /// For how many more blocks lines are taken to be full of matches.
     dense_blocks: usize,
 }
@@ -33,6 +35,11 @@ impl Cursor {
     pub fn start(&mut self, range: Range<usize>) {
         self.scratch.confirmer.found.clear();
         (self.unsearched, self.next, self.taken) = (range, 0, 0);
+    }
+
+    /// Says whether the caller skips the rest of a line after its first match.
+    pub fn want_lines(&mut self, wants_lines: bool) {
+        self.scratch.wants_lines = wants_lines;
     }
 
     /// The next match that starts at `from` or later: by start, longest first, then by id.
@@ -51,21 +58,51 @@ impl Cursor {
                 return None;
             }
             self.search_next_block(matcher, text);
+            matcher.sort_matches(&mut self.scratch);
         }
+    }
+
+    /// How many lines have any of the matches, none of which may start at a line end. Where they
+    /// are many, they are neither sorted nor looked at one by one.
+    pub fn count_lines(&mut self, matcher: &Literals, text: &[u8], line_ends: LineEnds) -> u64 {
+        let (mut count, mut next_line) = (0, 0);
+        while !self.unsearched.is_empty() {
+            let block = self.search_next_block(matcher, text);
+            let found = &self.scratch.confirmer.found;
+            let starts = || found.iter().map(|found| found.start);
+            // A line's content may start past the block, behind a byte-order mark.
+            if found.len() * BYTES_FOR_A_LINE_END > block.len()
+                && starts().all(|start| block.contains(&start))
+            {
+                next_line = line_ends.next_start(text, starts().fold(0, usize::max));
+                self.taken = matcher.lines_with_matches(text, block, line_ends, &mut self.scratch);
+            } else {
+                matcher.sort_matches(&mut self.scratch);
+                for found in &self.scratch.confirmer.found {
+                    if found.start >= next_line {
+                        next_line = line_ends.next_start(text, found.start);
+                        self.taken += 1;
+                    }
+                }
+            }
+            count += self.taken as u64;
+            self.unsearched.start = self.unsearched.start.max(next_line);
+        }
+        count
     }
 
     /// Big blocks keep each stage's loop tight. Where the caller skips most matches, they are made
     /// smaller, or if it is lines that it wants, searched for one match in each.
-    fn search_next_block(&mut self, matcher: &Literals, text: &[u8]) {
+    fn search_next_block(&mut self, matcher: &Literals, text: &[u8]) -> Range<usize> {
         // Rolling a long window starts afresh in each block, so blocks grow with the needles.
         let longest = matcher.options.sizes.block.max((matcher.index.longest() / 4).min(4 << 20));
         let shortest = SHORTEST_REACH.min(longest);
         let found = self.scratch.confirmer.found.len();
         let (was_wasteful, was_lean) = (found > 6 * self.taken, found <= 3 * self.taken);
         self.dense_blocks = match self.dense_blocks {
-            0 if self.wants_lines && !was_lean => DENSE_BLOCKS,
-            left if self.wants_lines && found > 0 => left.saturating_sub(1),
-            left if self.wants_lines => left.saturating_sub(DENSE_BLOCKS / 8),
+            0 if self.scratch.wants_lines && !was_lean => DENSE_BLOCKS,
+            left if self.scratch.wants_lines && found > 0 => left.saturating_sub(1),
+            left if self.scratch.wants_lines => left.saturating_sub(DENSE_BLOCKS / 8),
             _ => 0,
         };
         self.reach = match self.reach {
@@ -85,7 +122,7 @@ impl Cursor {
             };
             if matcher.search_block(text, block.clone(), effort, &mut self.scratch) {
                 (self.unsearched.start, self.next, self.taken) = (block.end, 0, 0);
-                return;
+                return block;
             }
             self.reach /= 16;
         }

@@ -12,6 +12,12 @@ const PART: usize = 256;
 /// Where a part has more matches, the rest are left to the caller, who may well skip most.
 const MOST_EARLY: usize = 1 << 14;
 
+/// Whether a range of `len` bytes is searched by several threads.
+#[inline]
+pub fn is_shared(matcher: &Literals, len: usize) -> bool {
+    len >= 2 * PART * matcher.options.sizes.block && matcher.options.workers.count() > 1
+}
+
 /// Cuts `range` into consecutive parts. Each comes as its first matches, and the range whose
 /// matches follow them. Parts are searched a few at a time, when they are asked for.
 #[inline]
@@ -22,7 +28,7 @@ pub fn parts<'a>(
     want: Want,
 ) -> impl Iterator<Item = (Vec<Match>, Range<usize>)> + 'a {
     let (size, workers) = (PART * matcher.options.sizes.block, &matcher.options.workers);
-    let is_long = range.len() >= 2 * size && workers.count() > 1;
+    let is_long = is_shared(matcher, range.len());
     let (whole, long) = if is_long { (None, range) } else { (Some((Vec::new(), range)), 0..0) };
     let most = if want == Want::Lines { 1 } else { MOST_EARLY };
     let waves = pieces(long, if is_long { 4 * size * workers.count() } else { 1 });

@@ -3,6 +3,7 @@
 use super::{Cursor, Literals, long_line};
 use crate::engine::Match;
 use crate::pattern::Want;
+use crate::text::LineEnds;
 use std::ops::Range;
 
 impl Literals {
@@ -17,7 +18,7 @@ impl Literals {
         cursor: &mut Cursor,
         mut take: impl FnMut(Match) -> usize,
     ) {
-        cursor.wants_lines = want == Want::Lines;
+        cursor.want_lines(want == Want::Lines);
         let mut from = range.start;
         for (early, rest) in long_line::parts(self, text, range.clone(), want) {
             let mut early = early.into_iter();
@@ -32,6 +33,24 @@ impl Literals {
                 break;
             }
         }
+    }
+
+    /// How many lines of `range` have a match, if that can be told more quickly than by a scan.
+    pub fn count_lines(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        line_ends: LineEnds,
+        cursor: &mut Cursor,
+    ) -> Option<u64> {
+        let contents = self.needles.contents;
+        let may_start_at_line_end = self.index.shortest() == 0 || contents.newline || contents.nul;
+        if may_start_at_line_end || long_line::is_shared(self, range.len()) {
+            return None;
+        }
+        cursor.want_lines(true);
+        cursor.start(range);
+        Some(cursor.count_lines(self, text, line_ends))
     }
 
     /// The leftmost-longest matches, each after the last.

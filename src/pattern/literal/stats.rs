@@ -28,6 +28,9 @@ impl Literals {
             lines.extend(
                 self.automata[index].get().map(|sieve| format!("  among near misses: {sieve}")),
             );
+            lines.extend(self.short_tables[index].get().map(|table| {
+                format!("  among dense hits: a short table of {} bytes", table.bytes())
+            }));
             let tables: usize = band.tables.iter().map(|table| size_of_val(&*table.buckets)).sum();
             let (filter, tables, levels) =
                 (band.filter.bits() / 8, tables + size_of_val(&*band.nodes), band.tables.len());

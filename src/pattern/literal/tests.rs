@@ -13,6 +13,7 @@ use crate::workers::Workers;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
+use std::collections::BTreeSet;
 
 const ENGINES: [Engine; 9] = [
     Engine::Auto,
@@ -144,6 +145,23 @@ pub fn build(needles: &[impl AsRef<[u8]>], options: Options) -> Literals {
     Literals::build(arena, options).unwrap()
 }
 
+/// Each way of asking for lines alone gives those of the `wanted` matches.
+fn finds_the_lines(matcher: &Literals, text: &str, wanted: &[Match], seed: u64) {
+    let line_of = |found: &Match| text[..found.start].matches('\n').count();
+    let (lines, all) = (BTreeSet::from_iter(wanted.iter().map(line_of)), 0..text.len());
+    for effort in [block::Effort::All, block::Effort::OneInEachLine] {
+        let mut scratch = block::BlockScratch::default();
+        scratch.wants_lines = true;
+        if matcher.search_block(text.as_bytes(), all.clone(), effort, &mut scratch) {
+            let found = &scratch.confirmer.found;
+            assert_eq!(BTreeSet::from_iter(found.iter().map(line_of)), lines, "seed {seed}");
+        }
+    }
+    let line_ends = matcher.options.line_ends;
+    let count = matcher.count_lines(text.as_bytes(), all, line_ends, &mut Cursor::default());
+    assert_eq!(count, Some(lines.len() as u64), "seed {seed}");
+}
+
 fn agrees_with_naive(seeds: std::ops::Range<u64>, sizes: Sizes) {
     let mut matches = 0;
     for seed in seeds {
@@ -175,23 +193,12 @@ fn agrees_with_naive(seeds: std::ops::Range<u64>, sizes: Sizes) {
                 );
                 matcher.expect(1 << 30, || text.clone().into());
             }
-            let line_of = |found: &Match| text[..found.start].matches('\n').count();
-            let mut scratch = block::BlockScratch::default();
-            if matcher.search_block(
-                text.as_bytes(),
-                0..text.len(),
-                block::Effort::OneInEachLine,
-                &mut scratch,
-            ) {
-                let lines = |found: &[Match]| {
-                    std::collections::BTreeSet::from_iter(found.iter().map(line_of))
-                };
-                assert_eq!(
-                    lines(&scratch.confirmer.found),
-                    lines(&wanted),
-                    "seed {seed}, {engine:?}"
-                );
+            finds_the_lines(&matcher, &text, &wanted, seed);
+            // As many lookups as any table costs.
+            for (table, band) in matcher.short_tables.iter().zip(&matcher.index.bands) {
+                table.learn(u32::MAX.into(), band, matcher.searched(), seed);
             }
+            finds_the_lines(&matcher, &text, &wanted, seed);
             let mut from = 0;
             let apart = wanted.iter().copied().filter(|found| {
                 found.start >= from && {
@@ -340,4 +347,20 @@ fn needles_that_almost_match_everywhere_are_seldom_compared() {
     assert!(found.into_iter().eq((0..100).rev()));
     cursor.report(&matcher);
     assert!(matcher.counts.lock().unwrap()[0].compared < text.len() as u64 / 10);
+}
+
+#[test]
+fn dense_hits_get_a_short_table_that_misses_none() {
+    // Some fit a slot, some go on past it, and some differ only where its hash does not look.
+    let mut needles = Vec::from_iter((0..3000).map(|n| format!("{}<{n}>", "ab".repeat(n % 16))));
+    needles.extend((0..200).map(|n| format!("a common start {n:03}, an end")));
+    let lines = needles.iter().flat_map(|needle| [&needle[..], &needle[..needle.len() - 1]]);
+    let text = (Vec::from_iter(lines).join("\n") + "\n").repeat(12);
+    for cpu in Cpu::all() {
+        let matcher = build(&needles, Options { cpu, seed: Some(1), ..Options::default() });
+        let (text, cursor) = (text.as_bytes(), &mut Cursor::default());
+        let count = matcher.count_lines(text, 0..text.len(), LineEnds::default(), cursor);
+        assert_eq!(count, Some(12 * needles.len() as u64));
+        assert!(matcher.short_tables.iter().any(|table| table.get().is_some()));
+    }
 }

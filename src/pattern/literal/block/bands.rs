@@ -1,7 +1,7 @@
 //! Searching a block with each band in turn.
 
 use super::{BlockScratch, Effort, LONGEST_COMPARED_AT_ONCE, MARGIN, units};
-use crate::engine::scan::{BandSearch, Counts};
+use crate::engine::scan::{BandSearch, Counts, ShortTable};
 use crate::engine::sieve::{Marks, Sieve};
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Engine};
@@ -24,12 +24,11 @@ impl Literals {
     ) {
         let (cpu, needles, hash) = (self.options.cpu, self.searched(), &self.index.hash);
         if effort == Effort::OneInEachLine {
-            self.options.line_ends.as_set().complement().mark(
-                cpu,
-                &text[block.clone()],
-                &mut scratch.open,
-            );
+            self.options.line_ends.mark_others(cpu, &text[block.clone()], &mut scratch.open);
         }
+        let any_match_will_do = scratch.wants_lines
+            && self.keeps_every_occurrence()
+            && self.options.engine != Engine::Rolling;
         for (index, band) in self.index.bands.iter().enumerate() {
             let search = BandSearch { band, needles, hash, cpu, text, base: block.start };
             scratch.confirmer.counts =
@@ -40,10 +39,15 @@ impl Literals {
                 let automaton = &self.automata[index];
                 let sieve =
                     scratch.bands[index].switch.sieve(&self.tuner.plan()[index], automaton, len);
+                let short = self.short_tables[index].get().filter(|_| any_match_will_do);
                 if effort == Effort::OneInEachLine && band.shortest > 0 {
-                    self.search_open_lines(search, sieve, len, scratch);
+                    self.search_open_lines(search, sieve, short, len, scratch);
                 } else {
-                    self.search_all(search, sieve, len, scratch);
+                    self.search_all(search, sieve, short, len, scratch);
+                }
+                if any_match_will_do && short.is_none() {
+                    let lookups = scratch.confirmer.counts.in_table;
+                    self.short_tables[index].learn(lookups, band, needles, self.seed);
                 }
                 if self.options.engine != Engine::Rolling && band.has_sieve() {
                     scratch.bands[index].switch.update(
@@ -105,6 +109,7 @@ impl Literals {
         &self,
         search: BandSearch,
         sieve: &Sieve,
+        short: Option<&ShortTable>,
         len: usize,
         scratch: &mut BlockScratch,
     ) {
@@ -115,7 +120,7 @@ impl Literals {
         }
         sieve.mark(search.cpu, &search.text[search.base..], len, &mut scratch.marks);
         scratch.marks.bits.list(search.cpu, &mut scratch.marks.starts);
-        self.confirm_listed(search, scratch);
+        self.confirm_listed(search, short, scratch);
     }
 
     /// Where lines are full of matches, tries the first candidate of every line, then the second of
@@ -124,6 +129,7 @@ impl Literals {
         &self,
         search: BandSearch,
         sieve: &Sieve,
+        short: Option<&ShortTable>,
         len: usize,
         scratch: &mut BlockScratch,
     ) {
@@ -134,25 +140,28 @@ impl Literals {
         sieve.mark(cpu, &text[base..], len, &mut scratch.marks);
         for round in 0..=ROUNDS {
             let Marks { bits, other_bits: firsts, starts, .. } = &mut scratch.marks;
-            bits.intersect(&scratch.open);
+            cpu.boost(
+                #[inline(always)]
+                || bits.intersect(&scratch.open),
+            );
             let is_last = round == ROUNDS || bits.count(cpu) < len / BYTES_FOR_A_CANDIDATE;
             if is_last {
                 bits.list(cpu, starts);
             } else {
-                firsts.take_firsts(bits, &scratch.open);
+                firsts.take_firsts(cpu, bits, &scratch.open);
                 firsts.list(cpu, starts);
             }
             if starts.is_empty() {
                 return;
             }
             let known = scratch.confirmer.found.len();
-            self.confirm_listed(search, scratch);
+            self.confirm_listed(search, short, scratch);
             let matched = &mut scratch.marks.other_bits;
             matched.clear(scratch.open.capacity());
             scratch.confirmer.found[known..]
                 .iter()
                 .for_each(|found| matched.insert(found.start - base));
-            scratch.open.clear_runs_from(matched);
+            scratch.open.clear_runs_from(cpu, matched);
             if is_last {
                 return;
             }
@@ -160,7 +169,12 @@ impl Literals {
     }
 
     /// Finds the matches at the listed candidates.
-    fn confirm_listed(&self, search: BandSearch, scratch: &mut BlockScratch) {
+    fn confirm_listed(
+        &self,
+        search: BandSearch,
+        short: Option<&ShortTable>,
+        scratch: &mut BlockScratch,
+    ) {
         let BandSearch { band, text, base, .. } = search;
         let BlockScratch { confirmer, marks: Marks { starts, .. }, .. } = scratch;
         let known = confirmer.found.len();
@@ -172,6 +186,8 @@ impl Literals {
             && self.options.engine != Engine::Rolling
         {
             confirmer.compare_only_needle(search, starts);
+        } else if let Some(table) = short {
+            confirmer.any_at_starts(search, table, starts);
         } else {
             if self.options.boundary.is_about_words() {
                 let follows_word = |at: usize| {

@@ -9,8 +9,9 @@ use crate::engine::Match;
 use crate::engine::index::{Layout, SHORT_LIST};
 use crate::engine::scan::{Confirmer, Counts, Sorter, Switch};
 use crate::engine::sieve::Marks;
-use crate::pattern::Boundary;
 use crate::pattern::literal::Literals;
+use crate::pattern::{Boundary, Options};
+use crate::text::LineEnds;
 use crate::text::case::{Folder, Folding, MOST_SHRINKAGE};
 use crate::text::utf8::splits_character;
 use std::ops::Range;
@@ -39,6 +40,8 @@ pub enum Effort {
 pub struct BlockScratch {
     pub confirmer: Confirmer,
     pub bands: Vec<BandState>,
+    /// The caller skips the rest of a line after its first match, whichever needle that is.
+    pub wants_lines: bool,
     marks: Marks,
     /// The positions in lines that have no match yet.
     open: Bitmap,
@@ -61,8 +64,8 @@ impl Literals {
         self.index.longest() * shrinkage + MARGIN
     }
 
-    /// Leaves the matches that start in `block` in the confirmer: by start, longest first, then by
-    /// id. One in each line is sorted by start alone. Returns false if it gave up.
+    /// Leaves the matches that start in `block` in the confirmer, in any order. Returns false if it
+    /// gave up.
     pub(super) fn search_block(
         &self,
         text: &[u8],
@@ -72,10 +75,7 @@ impl Literals {
     ) -> bool {
         scratch.confirmer.reset(if effort == Effort::All { usize::MAX } else { MOST_WORK });
         scratch.bands.resize(self.index.bands.len(), BandState::default());
-        // Only a needle that is not UTF-8 can cut a character.
-        let keeps_characters =
-            self.options.unicode && (self.options.whole_characters || self.options.ignore_case);
-        let may_cut = keeps_characters && self.needles.contents.invalid_utf8;
+        let may_cut = self.may_cut_characters();
         if may_cut && effort == Effort::OneInEachLine {
             effort = Effort::AllOrGiveUp;
         }
@@ -94,9 +94,15 @@ impl Literals {
                 !splits_character(text, found.start) && !splits_character(text, found.end)
             });
         }
+        true
+    }
+
+    /// Sorts the block's matches by start; unless lines are wanted, then longest first, then by id.
+    pub(super) fn sort_matches(&self, scratch: &mut BlockScratch) {
+        let found = &mut scratch.confirmer.found;
         if !found.is_sorted_by(|a, b| a.start < b.start) {
             scratch.sorter.sort_by_start(self.options.cpu, found);
-            if effort != Effort::OneInEachLine && !found.is_sorted_by(|a, b| a.start < b.start) {
+            if !scratch.wants_lines && !found.is_sorted_by(|a, b| a.start < b.start) {
                 found
                     .chunk_by_mut(|a, b| a.start == b.start)
                     .filter(|ties| ties.len() > 1)
@@ -104,7 +110,35 @@ impl Literals {
                 self.drop_repeats(found);
             }
         }
-        true
+    }
+
+    /// How many lines of `block` the matches start in. None of them may start at a line end.
+    pub(super) fn lines_with_matches(
+        &self,
+        text: &[u8],
+        block: Range<usize>,
+        line_ends: LineEnds,
+        BlockScratch { confirmer, marks, open: lines, .. }: &mut BlockScratch,
+    ) -> usize {
+        let (cpu, Marks { bits: starts, other_bits: firsts, .. }) = (self.options.cpu, marks);
+        line_ends.mark_others(cpu, &text[block.clone()], lines);
+        starts.clear(block.len());
+        confirmer.found.iter().for_each(|found| starts.insert(found.start - block.start));
+        firsts.take_firsts(cpu, starts, lines);
+        firsts.count(cpu)
+    }
+
+    /// Whether matches that cut a character must be dropped. Only a needle that is not UTF-8 can.
+    fn may_cut_characters(&self) -> bool {
+        let Options { unicode, whole_characters, ignore_case, .. } = self.options;
+        unicode && (whole_characters || ignore_case) && self.needles.contents.invalid_utf8
+    }
+
+    /// Whether wherever a needle's bytes stand, it matches.
+    fn keeps_every_occurrence(&self) -> bool {
+        self.options.boundary == Boundary::None
+            && !self.needles.contents.nul
+            && !self.may_cut_characters()
     }
 
     /// Drops those matches from number `from` on that the boundary forbids.
