@@ -1,7 +1,7 @@
 //! The keys that have their wildcards in the same places.
 
 use super::surroundings::ANY;
-use crate::arch::ByteSet;
+use crate::arch::{ByteSet, Cpu, KeyBatch, bloom_place};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
@@ -19,6 +19,12 @@ pub fn known_places(key: &[u8]) -> u16 {
     key.iter().rfold(0, |bits, &byte| bits << 1 | u16::from(byte != ANY))
 }
 
+/// The bytes of `block` from `at` on, of which there must be a key's length.
+#[inline(always)]
+pub fn window_at(block: &[u8], at: usize) -> u128 {
+    u128::from_le_bytes(block[at..at + LONGEST_KEY].try_into().expect("it has a key's length"))
+}
+
 pub struct Shape {
     pub len: usize,
     /// Each known place, with the bytes that keys have there.
@@ -26,8 +32,8 @@ pub struct Shape {
     /// The different keys, with zeros for their wildcards.
     pub keys: Vec<u128>,
     hash: Hash,
-    /// A Bloom filter with two bits for a key, both in one word.
-    filter: Vec<u64>,
+    /// A Bloom filter with all of a key's bits in one word.
+    filter: Vec<u32>,
     /// The index of each key, at or after the slot that its hash names.
     slots: Vec<u32>,
 }
@@ -41,19 +47,13 @@ struct Hash {
 
 impl Hash {
     #[inline(always)]
-    fn of(self, window: u128) -> u64 {
+    fn of(self, window: u128) -> u32 {
         let (key, [low, high]) = (window & self.mask, self.multipliers);
-        (key as u64).wrapping_mul(low).wrapping_add(((key >> 64) as u64).wrapping_mul(high))
+        let sum =
+            (key as u64).wrapping_mul(low).wrapping_add(((key >> 64) as u64).wrapping_mul(high));
+        // Only a product's top bits depend on all of a key.
+        (sum >> 32) as u32
     }
-}
-
-/// The word of a filter of `words` that `hash` names, and two bits in it. Only a product's top bits
-/// depend on all of a key, so they name the word.
-#[inline(always)]
-fn filter_place(hash: u64, words: usize) -> (usize, u64) {
-    let shift = 64 - words.ilog2();
-    let (word, below) = (hash >> shift, hash >> (shift - 12));
-    (word as usize & (words - 1), 1 << (below % 64) | 1 << ((below >> 6) % 64))
 }
 
 impl Shape {
@@ -68,7 +68,7 @@ impl Shape {
             places: places.into_iter().map(|place| (place, ByteSet::default())).collect(),
             keys: Vec::with_capacity(windows.len()),
             hash: Hash { mask, multipliers: [(); 2].map(|()| random.next_u64() | 1) },
-            filter: vec![0; filter_bits.next_power_of_two() / 64],
+            filter: vec![0; filter_bits.next_power_of_two() / 32],
             slots: vec![FREE; (2 * windows.len()).next_power_of_two()],
         };
         let indices = windows.iter().map(|&window| shape.insert(window)).collect();
@@ -80,7 +80,7 @@ impl Shape {
         if self.slots[slot] == FREE {
             self.slots[slot] = self.keys.len() as u32;
             self.keys.push(window & self.hash.mask);
-            let (word, bits) = filter_place(self.hash.of(window), self.filter.len());
+            let (word, bits) = bloom_place(self.hash.of(window), self.filter.len());
             self.filter[word] |= bits;
             for (place, bytes) in &mut self.places {
                 bytes.insert(window.to_le_bytes()[*place as usize]);
@@ -92,7 +92,7 @@ impl Shape {
     /// Where the key in `window` is in the table, or would be put.
     #[inline]
     fn slot_of(&self, window: u128) -> usize {
-        let mut slot = (self.hash.of(window) >> (64 - self.slots.len().ilog2())) as usize;
+        let mut slot = ((u64::from(self.hash.of(window)) * self.slots.len() as u64) >> 32) as usize;
         while self
             .keys
             .get(self.slots[slot] as usize)
@@ -103,14 +103,24 @@ impl Shape {
         slot
     }
 
-    /// A test that passes every window that starts with a key, and few others.
+    /// Adds to `passed` all those `starts` in `block` where a key stands, and few others.
     #[inline(always)]
-    pub fn filter(&self) -> impl Fn(u128) -> bool {
-        let (hash, filter) = (self.hash, &self.filter[..]);
-        #[inline(always)]
-        move |window| {
-            let (word, bits) = filter_place(hash.of(window), filter.len());
-            filter[word] & bits == bits
+    pub fn sieve(
+        &self,
+        cpu: Cpu,
+        block: &[u8],
+        starts: &[u32],
+        batch: &mut KeyBatch,
+        passed: &mut Vec<usize>,
+    ) {
+        let hash = self.hash;
+        for starts in starts.chunks(KeyBatch::SIZE) {
+            for (key, &at) in batch.keys.iter_mut().zip(starts) {
+                *key = hash.of(window_at(block, at as usize));
+            }
+            batch.probe(cpu, &self.filter, starts.len(), |index, _| {
+                passed.push(starts[index] as usize)
+            });
         }
     }
 

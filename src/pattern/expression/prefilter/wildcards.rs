@@ -6,9 +6,9 @@
 
 use super::bit_streams::{BitStreams, Sets};
 use super::narrowed::Narrowed;
-use super::shape::{LONGEST_KEY, Shape, known_places};
+use super::shape::{LONGEST_KEY, Shape, known_places, window_at};
 use super::surroundings::{ANY, GAP};
-use crate::arch::{ByteSet, padded};
+use crate::arch::{Bitmap, ByteSet, KeyBatch, Positions, padded};
 use crate::engine::Match;
 use crate::pattern::Options;
 use std::cmp::Reverse;
@@ -131,7 +131,9 @@ fn has_few_shapes(outlines: &[&[u8]], kept: usize) -> bool {
 pub struct WildcardCursor {
     narrowed: Narrowed,
     streams: BitStreams,
-    marks: Vec<u64>,
+    marks: Bitmap,
+    starts: Positions,
+    batch: KeyBatch,
     /// The positions that pass a shape's filter.
     passed: Vec<usize>,
     unsearched: Range<usize>,
@@ -162,34 +164,22 @@ impl WildcardCursor {
     }
 
     fn search_block(&mut self, keys: &WildcardKeys, options: &Options, text: &[u8]) {
-        let Self { narrowed, streams, marks, passed, unsearched, found } = self;
+        let Self { narrowed, streams, marks, starts, batch, passed, unsearched, found } = self;
         narrowed.fill(&text[unsearched.clone()], BLOCK + LONGEST_KEY, options);
         streams.mark(options.cpu, &keys.sets, &narrowed.bytes);
         let len = narrowed.bytes.len().min(BLOCK);
         narrowed.bytes.extend([0; LONGEST_KEY]);
         let block = &narrowed.bytes[..];
-        let window = |at: usize| {
-            let bytes = &block[at..at + LONGEST_KEY];
-            u128::from_le_bytes(bytes.try_into().expect("it has a key's length"))
-        };
         let original = |at| unsearched.start + narrowed.original(at);
         options.cpu.boost(
             #[inline(always)]
             || {
                 for pass in &keys.passes {
                     pass.mark(streams, len, marks);
-                    let may_be_key = pass.shape.filter();
-                    take_bits(
-                        marks,
-                        #[inline(always)]
-                        |at| {
-                            if may_be_key(window(at)) {
-                                passed.push(at);
-                            }
-                        },
-                    );
+                    marks.list(options.cpu, starts);
+                    pass.shape.sieve(options.cpu, block, starts, batch, passed);
                     found.extend(passed.drain(..).filter_map(|at| {
-                        let needle = pass.first_key + pass.shape.find(window(at))?;
+                        let needle = pass.first_key + pass.shape.find(window_at(block, at))?;
                         Some(Match {
                             start: original(at),
                             end: original(at + pass.shape.len),
@@ -206,35 +196,14 @@ impl WildcardCursor {
 impl Pass {
     /// Marks those of the first `len` positions that have plausible bytes in all known places.
     #[inline(always)]
-    fn mark(&self, streams: &BitStreams, len: usize, marks: &mut Vec<u64>) {
-        marks.clear();
-        marks.resize(len.div_ceil(64), u64::MAX);
+    fn mark(&self, streams: &BitStreams, len: usize, marks: &mut Bitmap) {
+        marks.clear(len);
+        marks.words_mut().fill(u64::MAX);
+        marks.truncate(len);
         for (&(place, _), &set) in self.shape.places.iter().zip(&self.sets) {
             let words = streams.of(set).iter().zip(&streams.of(set)[1..]);
-            for (mark, (word, next)) in marks.iter_mut().zip(words) {
+            for (mark, (word, next)) in marks.words_mut().iter_mut().zip(words) {
                 *mark &= word >> place | next << 1 << (63 - place);
-            }
-        }
-    }
-}
-
-/// Gives `take` the bits of `words`, in no order, and clears them. Each round takes one bit from each
-/// of 64 words that has any left, so that a branch is guessed wrong once a round and not once a word.
-#[inline(always)]
-fn take_bits(words: &mut [u64], mut take: impl FnMut(usize)) {
-    for (group, words) in words.chunks_mut(64).enumerate() {
-        let flags =
-            words.iter().zip(0..).map(|(&word, index): (_, u64)| u64::from(word != 0) << index);
-        let mut occupied = flags.fold(0, |all, flag| all | flag);
-        while occupied != 0 {
-            let mut round = std::mem::take(&mut occupied);
-            while round != 0 {
-                let index = round.trailing_zeros() as usize;
-                let word = words[index];
-                take(64 * (64 * group + index) + word.trailing_zeros() as usize);
-                words[index] = word & (word - 1);
-                occupied |= u64::from(words[index] != 0) << index;
-                round &= round - 1;
             }
         }
     }
