@@ -102,6 +102,11 @@ impl Source {
         }
     }
 
+    /// Lets go of all but the descriptor.
+    pub fn into_file(self) -> File {
+        self.file
+    }
+
     /// How many bytes a regular file says it has.
     pub fn size(&self) -> Option<u64> {
         self.len.map(|len| len.saturating_sub(self.start))

@@ -1,16 +1,16 @@
-//! Handing files to threads, and opening them.
+//! Handing files to threads.
 
 mod contents;
+mod opener;
 
 use super::run::{Run, Search};
 use super::stream::Workspace;
 use super::{Config, Names};
 use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
 use crate::sink::Origin;
-use crate::source::{
-    Contents, Directories, Entry, Found, Identity, Siblings, Source, Walker, map_if_plain,
-};
+use crate::source::{Contents, Directories, Entry, Found, Identity, Source, Walker, map_if_plain};
 use contents::{ARCHIVES_HINT, Input};
+use opener::Opener;
 use rustix::process::{Resource, getrlimit};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
@@ -18,29 +18,18 @@ use std::os::unix::ffi::OsStrExt;
 /// The most files that a thread takes at a time: enough that small ones share the cost of a turn.
 const LARGEST_GROUP: usize = 64;
 
-/// Groups grow to this size only where there are hundreds of files for each thread.
-const LARGE_GROUP: usize = 32;
+/// How many of them are opened in a row, and later closed in a row. More saves nothing.
+const MOST_OPEN: usize = 16;
 
 /// How many directories are read ahead for each group. One that is not read ahead keeps all other
 /// threads from their next group, and source trees have about four for a full one.
 const DIRECTORIES_FOR_A_GROUP: usize = 6;
 
-struct Inputs<'a> {
-    run: &'a Run<'a>,
-    /// Standard output, if searching it would feed on its own results.
-    output_file: Option<Identity>,
-}
-
-/// What the files that a thread takes at a time have in common.
-struct Group {
-    siblings: Siblings,
-    is_large: bool,
-}
-
 pub fn search_all(run: &Run, console: &mut Console) {
     let search = run.search;
-    let inputs = Inputs { run, output_file: output_file(search.config) };
-    let (walker, threads) = (Walker::new(&search.config.walk), file_threads(search));
+    let output_file = output_file(search.config);
+    let (walker, (threads, most_open)) =
+        (Walker::new(&search.config.walk), threads_and_open_files(search));
     let (mut found, mut seen) = (walker.walk(search.operands), 0);
     // The first files go out one by one, in case they are few and large.
     let next_group = |_: &mut _| {
@@ -53,9 +42,11 @@ pub fn search_all(run: &Run, console: &mut Console) {
         if threads > 1 {
             (0..DIRECTORIES_FOR_A_GROUP).for_each(|_| walker.read_ahead());
         }
-        let group =
-            &mut Group { siblings: Siblings::default(), is_large: files.len() >= LARGE_GROUP };
-        files.into_iter().try_for_each(|found| inputs.search_one(found, group, space, batch, turn))
+        let opener = &mut Opener::new(files.len(), output_file);
+        files.chunks(most_open).try_for_each(|files| {
+            opener.prepare(files);
+            files.iter().try_for_each(|found| search_one(run, found, opener, space, batch, turn))
+        })
     };
     // The hint is given once. Choosing here, where output is in order, makes that the first archive.
     let mut has_hinted = false;
@@ -70,17 +61,21 @@ pub fn search_all(run: &Run, console: &mut Console) {
     pipeline.run(&mut Workspace::default(), next_group, work);
 }
 
-fn file_threads(search: &Search) -> usize {
+/// How many threads take files, and how many files each may hold open.
+fn threads_and_open_files(search: &Search) -> (usize, usize) {
     let is_recursive = search.config.walk.directories == Directories::Recurse;
     let files = if is_recursive { usize::MAX } else { search.operands.len() };
     if files <= 1 {
-        return 1;
+        return (1, 1);
     }
     // A thread may have a file, its mapping and a directory open. The rest is for what was inherited.
     let descriptors =
         getrlimit(Resource::Nofile).current.map_or(usize::MAX, |limit| limit as usize);
     let threads = search.pattern.options().workers.count();
-    files.min(threads).min(descriptors.saturating_sub(16) / 3).max(1)
+    let threads = files.min(threads).min(descriptors.saturating_sub(16) / 3).max(1);
+    // Holding more saves little, so that may take only a quarter of what is spare.
+    let spare = descriptors.saturating_sub(16 + 3 * threads);
+    (threads, (spare / 4 / threads).clamp(1, MOST_OPEN))
 }
 
 fn output_file(config: &Config) -> Option<Identity> {
@@ -95,75 +90,56 @@ fn output_file(config: &Config) -> Option<Identity> {
         .then_some((stat.st_dev as u64, stat.st_ino as u64))
 }
 
-impl Inputs<'_> {
-    fn search_one(
-        &self,
-        found: Found,
-        group: &mut Group,
-        space: &mut Workspace,
-        batch: &mut Batch,
-        turn: &Turn,
-    ) -> Flow {
-        batch.mark(match found {
-            Found::Input(entry) => return self.search_file(&entry, group, space, batch, turn),
-            Found::Failure(path, error) => {
-                Mark::FileError(about(path.as_os_str().as_bytes(), &error))
-            }
-            Found::Loop(path) => {
-                Mark::Note(about(path.as_os_str().as_bytes(), &"warning: recursive directory loop"))
-            }
-        });
-        Flow::Continue(())
-    }
-
-    fn search_file(
-        &self,
-        entry: &Entry,
-        group: &mut Group,
-        space: &mut Workspace,
-        batch: &mut Batch,
-        turn: &Turn,
-    ) -> Flow {
-        if !turn.is_wanted() || entry.may_block && !turn.write(batch) {
-            return Flow::Break(());
+fn search_one(
+    run: &Run,
+    found: &Found,
+    opener: &mut Opener,
+    space: &mut Workspace,
+    batch: &mut Batch,
+    turn: &Turn,
+) -> Flow {
+    batch.mark(match found {
+        Found::Input(entry) => return search_file(run, entry, opener, space, batch, turn),
+        Found::Failure(path, error) => Mark::FileError(about(path.as_os_str().as_bytes(), &error)),
+        Found::Loop(path) => {
+            Mark::Note(about(path.as_os_str().as_bytes(), &"warning: recursive directory loop"))
         }
-        let config = self.run.search.config;
-        let name =
-            entry.path.as_ref().map_or(&config.stdin_label[..], |path| path.as_os_str().as_bytes());
-        let source = match self.open(entry, group) {
-            Ok(source) => source,
-            Err(error) => {
-                batch.mark(Mark::FileError(about(name, &error)));
-                return Flow::Continue(());
-            }
-        };
-        let shows_name =
-            config.names == Names::Always || config.names == Names::InTrees && entry.in_tree;
-        let number_width = number_width(config, &source);
-        let in_tree = entry.in_tree;
-        let origin = Origin { name, shows_name, in_tree, number_width, offset: 0, line_number: 1 };
-        let contents = Contents::of_file(&source, &config.reading, &mut space.buffer);
-        Input { run: self.run, source: &source, origin, choice: entry.choice, depth: 0 }
-            .search(contents, space, batch, turn)
-    }
+    });
+    Flow::Continue(())
+}
 
-    fn open(&self, entry: &Entry, group: &mut Group) -> io::Result<Source> {
-        let output_inode = self.output_file.map(|(_, inode)| inode);
-        let needs_no_identity = entry.inode.is_some() && entry.inode != output_inode;
-        let mut source = match entry.path.as_deref() {
-            Some(path) if needs_no_identity && group.is_large => {
-                Source::of_listed_file(group.siblings.open(path)?)?
-            }
-            Some(path) if entry.in_tree => Source::of_file(group.siblings.open(path)?)?,
-            path => Source::open(path)?,
-        };
-        if self.output_file.is_some() && self.output_file == source.identity {
-            return Err(io::Error::other("input file is also the output"));
-        }
-        source.is_one_of_many = group.is_large;
-        map_if_plain(&mut source, &self.run.search.config.reading);
-        Ok(source)
+fn search_file(
+    run: &Run,
+    entry: &Entry,
+    opener: &mut Opener,
+    space: &mut Workspace,
+    batch: &mut Batch,
+    turn: &Turn,
+) -> Flow {
+    if !turn.is_wanted() || entry.may_block && !turn.write(batch) {
+        return Flow::Break(());
     }
+    let config = run.search.config;
+    let name =
+        entry.path.as_ref().map_or(&config.stdin_label[..], |path| path.as_os_str().as_bytes());
+    let mut source = match opener.open(entry) {
+        Ok(source) => source,
+        Err(error) => {
+            batch.mark(Mark::FileError(about(name, &error)));
+            return Flow::Continue(());
+        }
+    };
+    map_if_plain(&mut source, &config.reading);
+    let shows_name =
+        config.names == Names::Always || config.names == Names::InTrees && entry.in_tree;
+    let number_width = number_width(config, &source);
+    let in_tree = entry.in_tree;
+    let origin = Origin { name, shows_name, in_tree, number_width, offset: 0, line_number: 1 };
+    let contents = Contents::of_file(&source, &config.reading, &mut space.buffer);
+    let flow = Input { run, source: &source, origin, choice: entry.choice, depth: 0 }
+        .search(contents, space, batch, turn);
+    opener.close(source);
+    flow
 }
 
 /// Under `-T`, numbers get the width of the largest that the file's size allows.
