@@ -24,7 +24,7 @@ const LANES: usize = 64;
 /// How far ahead text is asked for. The hardware does not look past the end of a page.
 pub const AHEAD: usize = 2048;
 
-/// The same for stages that come after the first, while memory would be idle: one block of text.
+/// The same for stages that come after the first, while memory would be idle.
 pub const NEXT_BLOCK: usize = 16 << 10;
 
 /// Operations on 64 bytes at once. Holding a value proves that the CPU has them.

@@ -21,11 +21,19 @@ pub struct Sizes {
     pub filter_bits_for_a_needle: usize,
     /// The positions that each stage handles before the next stage starts.
     pub block: usize,
+    /// What the blocks of a search for literals grow to. Each of their many stages has loops to
+    /// start and end, which costs more than leaving the first-level cache does.
+    pub longest_block: usize,
 }
 
 impl Default for Sizes {
     fn default() -> Self {
         // A block, its folded copy and their bitmaps fit a 32 KiB first-level cache.
-        Self { hash_values: 1 << 32, filter_bits_for_a_needle: 12, block: 16 << 10 }
+        Self {
+            hash_values: 1 << 32,
+            filter_bits_for_a_needle: 12,
+            block: 16 << 10,
+            longest_block: 64 << 10,
+        }
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 const SHORTEST_REACH: usize = 32;
 
 /// Once lines have proved full of matches, they are taken to be for this many blocks.
-const DENSE_BLOCKS: usize = 256;
+const DENSE_BLOCKS: usize = 128;
 
 /// Finding one match's line end costs about as much as marking all those in this many bytes.
 const BYTES_FOR_A_LINE_END: usize = 384;
@@ -69,12 +69,15 @@ impl Cursor {
         while !self.unsearched.is_empty() {
             let block = self.search_next_block(matcher, text);
             let found = &self.scratch.confirmer.found;
-            let starts = || found.iter().map(|found| found.start);
+            let (first, last) = found.iter().fold((usize::MAX, 0), |(first, last), found| {
+                (first.min(found.start), last.max(found.start))
+            });
             // A line's content may start past the block, behind a byte-order mark.
             if found.len() * BYTES_FOR_A_LINE_END > block.len()
-                && starts().all(|start| block.contains(&start))
+                && block.start <= first
+                && last < block.end
             {
-                next_line = line_ends.next_start(text, starts().fold(0, usize::max));
+                next_line = line_ends.next_start(text, last);
                 self.taken = matcher.lines_with_matches(text, block, line_ends, &mut self.scratch);
             } else {
                 matcher.sort_matches(&mut self.scratch);
@@ -95,7 +98,8 @@ impl Cursor {
     /// smaller, or if it is lines that it wants, searched for one match in each.
     fn search_next_block(&mut self, matcher: &Literals, text: &[u8]) -> Range<usize> {
         // Rolling a long window starts afresh in each block, so blocks grow with the needles.
-        let longest = matcher.options.sizes.block.max((matcher.index.longest() / 4).min(4 << 20));
+        let longest =
+            matcher.options.sizes.longest_block.max((matcher.index.longest() / 4).min(4 << 20));
         let shortest = SHORTEST_REACH.min(longest);
         let found = self.scratch.confirmer.found.len();
         let (was_wasteful, was_lean) = (found > 6 * self.taken, found <= 3 * self.taken);

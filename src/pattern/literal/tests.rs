@@ -127,6 +127,7 @@ fn naive(needles: &[String], text: &str, options: &Options) -> Vec<Match> {
 fn random_options(rng: &mut SmallRng, sizes: Sizes) -> Options {
     let boundaries =
         [Boundary::None, Boundary::None, Boundary::Word, Boundary::Token, Boundary::Line];
+    let block = *[1, 7, 64, 100, 1 << 14].choose(rng).unwrap();
     Options {
         ignore_case: rng.random(),
         unicode: rng.random_ratio(3, 4),
@@ -134,7 +135,7 @@ fn random_options(rng: &mut SmallRng, sizes: Sizes) -> Options {
         line_ends: LineEnds { lenient: rng.random(), ..LineEnds::default() },
         seed: Some(rng.random()),
         workers: Workers::new(1),
-        sizes: Sizes { block: *[1, 7, 64, 100, 1 << 14].choose(rng).unwrap(), ..sizes },
+        sizes: Sizes { block, longest_block: block, ..sizes },
         ..Options::default()
     }
 }

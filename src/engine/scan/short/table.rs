@@ -50,11 +50,11 @@ impl ShortTable {
 
     pub fn build(band: &Band, needles: &Needles, seed: u64) -> Result<Self, Error> {
         let count = band.members.len;
-        // At these sizes one prefix in five shares its group, and nearly every group finds a salt.
+        // At these sizes two prefixes in five share a group, and nearly every group finds a salt.
         let mut table = Self {
             prefix_hash: GramHash::new(band.shortest, 1, Spacing::Apart, seed),
             prefixes: Blocked::new(16 * count)?,
-            groups: Store::zeroed(4 * count + 1)?,
+            groups: Store::zeroed(2 * count + 1)?,
             slots: Store::zeroed(2 * count + 1)?,
         };
         let mut members =

@@ -9,7 +9,7 @@ use crate::text::word::WORD;
 use std::ops::Range;
 
 /// How many candidates of a line are tried one at a time, before all the rest are.
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 3;
 
 /// A round's passes over the bitmaps cost about as much as one candidate in this many bytes.
 const BYTES_FOR_A_CANDIDATE: usize = 64;
