@@ -52,6 +52,17 @@ pub fn bigram_pass(cpu: Cpu, width: usize) -> Option<f64> {
     (cpu.instruction_set() == InstructionSet::Avx512).then_some(0.05 + 0.035 * width as f64)
 }
 
+/// Asking a screen about every `stride`-th gram, where there is no pass of bigrams. Timed against
+/// the other sieves on an AMD Zen 3; without vectors those take twice what is stated here.
+pub fn screen_pass(cpu: Cpu, stride: usize) -> Option<f64> {
+    let pass = 0.08 + 1.7 / stride as f64;
+    match cpu.instruction_set() {
+        InstructionSet::Avx512 => None,
+        InstructionSet::Avx2 | InstructionSet::Neon => Some(pass),
+        InstructionSet::Portable => Some(pass / 2.0),
+    }
+}
+
 /// Finding the runs of an alphabet. Profiled.
 pub fn runs_pass(cpu: Cpu) -> f64 {
     if has_vectors(cpu) { 0.22 } else { 3.0 }
@@ -74,8 +85,13 @@ pub fn likely_pass(cpu: Cpu, members: usize, window: usize) -> f64 {
     match members {
         1 => 0.08,
         2..=FEW_FOR_SHUFFLE => 0.2,
-        ..=FEW_FOR_BIGRAMS if window >= 4 => {
-            bigram_pass(cpu, 6).map_or(grams, |pass| grams.min(pass + members as f64 / 4096.0))
+        _ if window >= 4 => {
+            let by_bigrams = bigram_pass(cpu, 6)
+                .filter(|_| members <= FEW_FOR_BIGRAMS)
+                .map(|pass| pass + members as f64 / 4096.0);
+            // Few needles can do with 4-grams, and so with a longer stride. Each adds its hits.
+            let by_screen = screen_pass(cpu, window - 3).map(|pass| pass + members as f64 / 2048.0);
+            by_bigrams.into_iter().chain(by_screen).fold(grams, f64::min)
         }
         _ => grams,
     }
@@ -104,6 +120,9 @@ pub fn close_gram(width: usize) -> f64 {
 pub fn lone_gram(width: usize) -> f64 {
     0.8 + 1.0 * width.div_ceil(8) as f64
 }
+
+/// Listing a gram that a screen let through. Counted: they are sparse, so each is a wrong guess in part.
+pub const PLACE_PAST_A_SCREEN: f64 = 8.0;
 
 /// Asking a filter of this many `bytes`. Profiled.
 pub fn filter_probe(bytes: usize) -> f64 {

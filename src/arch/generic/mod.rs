@@ -10,6 +10,7 @@ pub mod cells;
 mod gram;
 mod pair;
 mod rolling;
+mod screen;
 mod shuffle;
 pub mod tokens;
 
@@ -21,4 +22,5 @@ pub use case::{CapitalPairs, lower_ascii};
 pub use gram::{GramHash, Spacing};
 pub use pair::{BytePair, count_either, mark_neither};
 pub use rolling::{RollingStep, Term};
+pub use screen::Screen;
 pub use shuffle::ShuffleTables;

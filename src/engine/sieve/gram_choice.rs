@@ -1,12 +1,12 @@
 //! The ways to make a gram sieve.
 
-use crate::arch::{GramHash, Spacing};
+use crate::arch::{GramHash, Screen, Spacing};
 
 /// How far into a needle its rare grams are looked for.
 pub const FARTHEST_ANCHOR: usize = 1024;
 
 /// A word of a bitmap must have a probe.
-pub const LONGEST_STRIDE_IN_RUNS: usize = 64;
+const LONGEST_STRIDE_IN_RUNS: usize = 64;
 
 /// Where in a needle its grams are taken from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +23,8 @@ pub enum Probes {
     Everywhere,
     /// Only in runs of the needles' alphabet.
     InRuns,
+    /// Only where a screen lets them through.
+    Screened,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,8 +36,18 @@ pub struct Choice {
 }
 
 impl Choice {
+    pub fn is_possible(self) -> bool {
+        match self.probes {
+            Probes::Everywhere => true,
+            Probes::InRuns => self.stride <= LONGEST_STRIDE_IN_RUNS,
+            Probes::Screened => {
+                self.width <= Screen::WIDEST && self.stride <= Screen::LONGEST_STRIDE
+            }
+        }
+    }
+
     pub fn spacing(self) -> Spacing {
-        if self.probes == Probes::InRuns { Spacing::Apart } else { Spacing::of(self.stride) }
+        if self.probes == Probes::Everywhere { Spacing::of(self.stride) } else { Spacing::Apart }
     }
 
     pub fn hash(self, seed: u64) -> GramHash {

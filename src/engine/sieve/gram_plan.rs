@@ -3,12 +3,12 @@
 //! Wide grams hit seldom and leave little room for a stride; a long stride saves probes and makes
 //! the filter big. Each choice is priced by looking some needles' grams up in the sample.
 
-use super::gram_choice::{Anchors, Choice, FARTHEST_ANCHOR, LONGEST_STRIDE_IN_RUNS, Probes};
+use super::gram_choice::{Anchors, Choice, FARTHEST_ANCHOR, Probes};
 use super::gram_counts::GramCounts;
 use super::grams::Grams;
 use super::runs::Runs;
 use super::workload::Workload;
-use crate::arch::{Bitmap, GramHash, Spacing};
+use crate::arch::{Bitmap, GramHash, Screen, Spacing};
 use crate::engine::costs;
 use crate::engine::index::Band;
 use crate::filter::Blocked;
@@ -133,16 +133,11 @@ impl<'a> Pricer<'a> {
             for (anchors, most) in
                 [(Anchors::Shared, MOST_GRAMS), (Anchors::Own, MOST_GRAMS_WITH_OFFSETS)]
             {
-                let ways = [Probes::Everywhere, Probes::InRuns].map(|probes| Choice {
-                    width,
-                    stride,
-                    anchors,
-                    probes,
-                });
-                let possible = ways.into_iter().filter(|choice| {
-                    count * stride <= most
-                        && (choice.probes == Probes::Everywhere || stride <= LONGEST_STRIDE_IN_RUNS)
-                });
+                let ways = [Probes::Everywhere, Probes::InRuns, Probes::Screened]
+                    .map(|probes| Choice { width, stride, anchors, probes });
+                let possible = ways
+                    .into_iter()
+                    .filter(|choice| count * stride <= most && choice.is_possible());
                 choices.extend(
                     possible
                         .map(|choice| (self.floor(choice), choice))
@@ -165,12 +160,20 @@ impl<'a> Pricer<'a> {
                 costs::runs_pass(self.workload.cpu) + costs::PLACES_IN_RUNS,
                 self.share_in_runs(choice),
             ),
+            Probes::Screened => (
+                costs::screen_pass(self.workload.cpu, choice.stride).unwrap_or(f64::INFINITY),
+                Screen::share_passed(grams),
+            ),
         };
         let hashing = match choice.spacing() {
             Spacing::Close => costs::close_gram(choice.width),
             Spacing::Apart => costs::lone_gram(choice.width),
         };
-        let listing = if choice.probes == Probes::InRuns { costs::PLACE_IN_A_RUN } else { 0.0 };
+        let listing = match choice.probes {
+            Probes::Everywhere => 0.0,
+            Probes::InRuns => costs::PLACE_IN_A_RUN,
+            Probes::Screened => costs::PLACE_PAST_A_SCREEN,
+        };
         let probing = (listing + hashing + costs::filter_probe(4 * words)) / choice.stride as f64;
         let false_hits = Blocked::error_at(grams / words as f64) * self.if_all_hit(choice);
         let mut build = grams * costs::gram_insert(4 * words);

@@ -15,7 +15,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use std::collections::BTreeSet;
 
-const ENGINES: [Engine; 9] = [
+const ENGINES: [Engine; 10] = [
     Engine::Auto,
     Engine::Rolling,
     Engine::Forced(Kind::Pair),
@@ -24,6 +24,7 @@ const ENGINES: [Engine; 9] = [
     Engine::Forced(Kind::Runs),
     Engine::Forced(Kind::Grams),
     Engine::Forced(Kind::GramsInRuns),
+    Engine::Forced(Kind::ScreenedGrams),
     Engine::Forced(Kind::Automaton),
 ];
 
@@ -248,8 +249,18 @@ fn words_in_any_script_are_looked_up_whole() {
 
 #[test]
 fn each_sieve_can_be_forced() {
-    let names =
-        ["", "no sieve", "pair", "shuffle", "bigram", "runs", "-grams", "in runs", "automaton"];
+    let names = [
+        "",
+        "no sieve",
+        "pair",
+        "shuffle",
+        "bigram",
+        "runs",
+        "-grams",
+        "in runs",
+        "screen",
+        "automaton",
+    ];
     for (engine, name) in ENGINES.into_iter().zip(names).skip(1) {
         assert!(
             build(&["a needle"], Options { engine, seed: Some(1), ..Options::default() })
