@@ -85,12 +85,11 @@ pub fn likely_pass(cpu: Cpu, members: usize, window: usize) -> f64 {
     match members {
         1 => 0.08,
         2..=FEW_FOR_SHUFFLE => 0.2,
-        _ if window >= 4 => {
-            let by_bigrams = bigram_pass(cpu, 6)
-                .filter(|_| members <= FEW_FOR_BIGRAMS)
-                .map(|pass| pass + members as f64 / 4096.0);
-            // Few needles can do with 4-grams, and so with a longer stride. Each adds its hits.
-            let by_screen = screen_pass(cpu, window - 3).map(|pass| pass + members as f64 / 2048.0);
+        ..=FEW_FOR_BIGRAMS if window >= 4 => {
+            let by_bigrams = bigram_pass(cpu, 6).map(|pass| pass + members as f64 / 4096.0);
+            // Under eight bytes, a needle's grams are too common for a screen to be counted on.
+            let by_screen = (window >= 8).then(|| screen_pass(cpu, window - 3)).flatten();
+            let by_screen = by_screen.map(|pass| pass + members as f64 / 2048.0);
             by_bigrams.into_iter().chain(by_screen).fold(grams, f64::min)
         }
         _ => grams,
