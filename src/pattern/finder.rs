@@ -75,4 +75,28 @@ pub trait Finder: Sync {
     fn is_reverse(&self, _id: usize, _matched: &[u8]) -> bool {
         false
     }
+
+    /// How far `matched` is from needle `id`, where matches may be near and not exact.
+    fn distance(&self, _id: usize, _matched: &[u8]) -> Option<usize> {
+        None
+    }
+
+    /// Appends what `matched`, a match of needle `id`, stands for, however it was spelled. Equal
+    /// values get equal pseudonyms, so this is part of a stored format.
+    fn write_canonical(&self, id: usize, _matched: &[u8], out: &mut Vec<u8>) {
+        out.extend_from_slice(self.needles().get(id));
+    }
+
+    /// How many n-grams `line` has, and how many of those are a needle's. `None` unless n-grams are
+    /// searched for.
+    fn share_of_ngrams(&self, _line: &[u8], _scratch: &mut Scratch) -> Option<Share> {
+        None
+    }
+}
+
+/// The places in a text where an n-gram starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Share {
+    pub all: u64,
+    pub listed: u64,
 }

@@ -23,7 +23,7 @@ mod want;
 pub use boundary::Boundary;
 #[cfg(feature = "cli")]
 pub use dispatch::Pattern;
-pub use finder::{Finder, ScanError, Scratch, Take};
+pub use finder::{Finder, ScanError, Scratch, Share, Take};
 #[cfg(test)]
 pub use options::Sizes;
 pub use options::{Engine, Options};

@@ -4,7 +4,9 @@ pub mod case;
 mod escape;
 mod line_ends;
 pub mod utf8;
+mod view;
 pub mod word;
 
 pub use escape::escape_breaks;
 pub use line_ends::{BYTE_ORDER_MARK, LineEnds};
+pub use view::View;

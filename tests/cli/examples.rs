@@ -5,7 +5,9 @@
 //! an exit status other than 0.
 
 use crate::support::{fixture, shell};
+use rayon::prelude::*;
 use regex_automata::meta::Regex;
+use std::fs::read_to_string;
 
 fn unescape(line: &str) -> String {
     let parts = line
@@ -14,28 +16,22 @@ fn unescape(line: &str) -> String {
     parts.collect::<Vec<_>>().join(r"\") + "\n"
 }
 
-fn check(name: &str) {
-    for example in
-        std::fs::read_to_string(fixture("examples").join(name)).unwrap().trim().split("\n\n")
-    {
-        let (mut out, mut status, mut message) = (String::new(), 0, "^$");
-        for line in example.lines().skip(2) {
-            match (
-                line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')?.parse().ok()),
-                line.strip_prefix("! "),
-            ) {
-                (Some(code), _) => status = code,
-                (_, Some(pattern)) => message = pattern,
-                _ => out += &unescape(line),
-            }
+fn fault(example: &str) -> Option<String> {
+    let (mut out, mut status, mut message) = (String::new(), 0, "^$");
+    for line in example.lines().skip(2) {
+        match (
+            line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')?.parse().ok()),
+            line.strip_prefix("! "),
+        ) {
+            (Some(code), _) => status = code,
+            (_, Some(pattern)) => message = pattern,
+            _ => out += &unescape(line),
         }
-        let got = shell(&example.lines().nth(1).unwrap()[2..]);
-        let said_right = Regex::new(&format!("(?s){message}")).unwrap().is_match(&got.err);
-        assert!(
-            got.out() == out && got.status == Some(status) && said_right,
-            "{example}\ngot {got:?}"
-        );
     }
+    let got = shell(&example.lines().nth(1).unwrap()[2..]);
+    let said_right = Regex::new(&format!("(?s){message}")).unwrap().is_match(&got.err);
+    let holds = got.out() == out && got.status == Some(status) && said_right;
+    (!holds).then(|| format!("{example}\ngot {got:?}"))
 }
 
 #[test]
@@ -51,13 +47,13 @@ fn the_transcripts_in_the_manual_are_true() {
     }
 }
 
-macro_rules! example_files {
-    ($($name:ident),*) => {$(
-        #[test]
-        fn $name() {
-            check(concat!(stringify!($name), ".t"));
-        }
-    )*};
+/// Each file is a topic. All failures are reported, not only the first.
+#[test]
+fn the_examples_hold() {
+    let files = std::fs::read_dir(fixture("examples")).unwrap();
+    let topics = Vec::from_iter(files.map(|file| read_to_string(file.unwrap().path()).unwrap()));
+    let examples = Vec::from_iter(topics.iter().flat_map(|topic| topic.trim().split("\n\n")));
+    assert!(examples.len() > 150);
+    let faults: Vec<String> = examples.into_par_iter().filter_map(fault).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
 }
-
-example_files!(archives, core, faults, feeds, files, grep, lists, regex, sequences, sets, tables);

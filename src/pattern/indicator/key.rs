@@ -5,11 +5,11 @@
 //! onto what came before, so that a search can stop at the first step that no key has.
 
 use super::address::count_from;
-use super::rewritten::Rewritten;
 use super::unescape::unescaped;
 use super::value::{Host, Indicator, is_label_byte};
 use crate::hash::RabinKarp;
 use crate::pattern::Options;
+use crate::text::View;
 use std::ops::Range;
 
 pub struct Hasher(RabinKarp);
@@ -58,7 +58,7 @@ pub struct Key {
     padded: Vec<u8>,
     head_len: usize,
     len: usize,
-    path: Rewritten,
+    path: View,
 }
 
 impl Key {

@@ -6,12 +6,12 @@ use super::address::{ipv4_in, ipv6_in, mapped, unmapped};
 use super::index::Index;
 use super::key::address_head;
 use super::punycode::encode_labels;
-use super::rewritten::Rewritten;
 use super::tails::FoundHost;
 use super::value::is_digest_length;
 use crate::arch::tokens::{Shape, Tokens};
 use crate::arch::{Cpu, lower_ascii};
 use crate::engine::Match;
+use crate::text::View;
 use std::ops::Range;
 
 /// One thread's working memory.
@@ -19,7 +19,7 @@ use std::ops::Range;
 pub struct Room {
     tokens: Tokens,
     lowered: Vec<u8>,
-    encoded: Rewritten,
+    encoded: View,
     addresses: Vec<(u32, Range<usize>)>,
     candidates: Vec<Candidate>,
 }
@@ -166,7 +166,7 @@ impl Lookup<'_> {
     }
 
     #[inline(always)]
-    fn find_names(&mut self, candidates: &mut Vec<Candidate>, lowered: &[u8], encoded: &Rewritten) {
+    fn find_names(&mut self, candidates: &mut Vec<Candidate>, lowered: &[u8], encoded: &View) {
         let (index, names) = (self.index, encoded.text_or(lowered));
         for Candidate { token, head, hash } in candidates.drain(..) {
             if !index.table.passes(hash) {

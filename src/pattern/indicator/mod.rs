@@ -9,7 +9,6 @@ mod key;
 mod lookup;
 mod punycode;
 mod ranges;
-mod rewritten;
 mod scan;
 mod table;
 mod tails;

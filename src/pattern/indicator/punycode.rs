@@ -1,8 +1,8 @@
 //! Spelling the labels beyond ASCII in a text as the DNS does.
 
 use super::address::count_from;
-use super::rewritten::Rewritten;
 use super::value::is_label_byte;
+use crate::text::View;
 use crate::text::utf8::{first_char, is_continuation, last_char};
 use crate::text::word::is_word_character;
 use std::collections::HashMap;
@@ -94,7 +94,7 @@ pub fn is_break(text: &[u8], at: usize) -> bool {
 }
 
 /// Rewrites `text`, whose ASCII is in lower case, with Punycode for the labels next to a dot.
-pub fn encode_labels(text: &[u8], known: &KnownLabels, out: &mut Rewritten) {
+pub fn encode_labels(text: &[u8], known: &KnownLabels, out: &mut View) {
     let is_in_part = |&byte: &u8| is_label_byte(byte) || !byte.is_ascii();
     let is_joining_dot = |dot: usize, beyond: usize| {
         text.get(dot) == Some(&b'.') && text.get(beyond).is_some_and(is_in_part)

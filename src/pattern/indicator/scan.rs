@@ -2,11 +2,11 @@
 
 use super::index::Index;
 use super::lookup::{Lookup, Room};
-use super::rewritten::Rewritten;
 use super::unescape::{Reading, STARTS, unescape};
 use crate::arch::{Bitmap, Positions};
 use crate::engine::Match;
 use crate::pattern::{Options, Take, Want};
+use crate::text::View;
 use crate::workers::pieces;
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ pub struct Scanner {
     room: Room,
     marks: (Bitmap, Positions),
     escapes: Vec<usize>,
-    unescaped: Rewritten,
+    unescaped: View,
     found: Vec<Match>,
 }
 

@@ -1,9 +1,9 @@
 //! Undoing what logs do to text: percent escapes, backslash escapes and colour codes.
 
 use super::address::count_from;
-use super::rewritten::Rewritten;
 use super::value::is_label_byte;
 use crate::arch::ByteSet;
+use crate::text::View;
 
 const ESCAPE: u8 = 0x1b;
 
@@ -32,7 +32,7 @@ pub fn unescape(
     text: &[u8],
     starts: impl Iterator<Item = usize>,
     reading: Reading,
-    out: &mut Rewritten,
+    out: &mut View,
 ) -> bool {
     let mut unescaper = Unescaper { text, reading, is_ambiguous: false, passed: 0 };
     out.clear();
@@ -56,7 +56,7 @@ pub fn unescape(
 }
 
 /// The likely reading of a short `text`.
-pub fn unescaped<'a>(text: &'a [u8], room: &'a mut Rewritten) -> &'a [u8] {
+pub fn unescaped<'a>(text: &'a [u8], room: &'a mut View) -> &'a [u8] {
     unescape(text, (0..text.len()).filter(|&at| STARTS.contains(text[at])), Reading::Likely, room);
     room.text_or(text)
 }

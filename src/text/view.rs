@@ -8,12 +8,12 @@ struct Edit {
 }
 
 #[derive(Default)]
-pub struct Rewritten {
+pub struct View {
     text: Vec<u8>,
     edits: Vec<Edit>,
 }
 
-impl Rewritten {
+impl View {
     pub fn clear(&mut self) {
         self.text.clear();
         self.edits.clear();
