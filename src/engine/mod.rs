@@ -5,6 +5,7 @@
 
 mod costs;
 pub mod index;
+mod key_set;
 mod needles;
 mod occurrence;
 mod places;
@@ -12,6 +13,7 @@ pub mod saved;
 pub mod scan;
 pub mod sieve;
 
+pub use key_set::{KeyGroups, KeySet, Writer as KeySetWriter};
 pub use needles::{Contents, Needles};
 pub use occurrence::Match;
 pub use places::{LineNumbers, Places};

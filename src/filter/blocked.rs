@@ -46,6 +46,11 @@ impl Blocked {
         self.words.chunks_mut(total / count).map(move |words| Part { words, total })
     }
 
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, key: u32) {
+        prefetch(&self.words, bloom_place(key, self.words.len()).0);
+    }
+
     /// Lets several threads insert at once.
     pub(crate) fn writer(&mut self) -> Writer<'_> {
         Writer(self.words.atomic_u32s())
@@ -70,6 +75,7 @@ impl Filter for Blocked {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Writer<'a>(&'a [AtomicU32]);
 
 impl Writer<'_> {
@@ -81,7 +87,10 @@ impl Writer<'_> {
     #[inline(always)]
     pub fn insert(&self, key: u32) {
         let (index, bits) = bloom_place(key, self.0.len());
-        self.0[index].fetch_or(bits, Relaxed);
+        // A key that recurs would otherwise take its cache line from the other threads each time.
+        if self.0[index].load(Relaxed) & bits != bits {
+            self.0[index].fetch_or(bits, Relaxed);
+        }
     }
 }
 

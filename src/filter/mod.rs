@@ -16,7 +16,7 @@ mod shared;
 
 pub use banded::Banded;
 pub use blocked::Blocked;
-pub(crate) use blocked::Part as BlockedPart;
+pub(crate) use blocked::{Part as BlockedPart, Writer as BlockedWriter};
 pub use counting::Counting;
 pub use shared::Shared;
 

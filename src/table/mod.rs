@@ -12,12 +12,14 @@
 mod bucketed;
 mod chained;
 mod cuckoo;
+mod multimap;
 mod probing;
 
 pub use bucketed::Bucketed;
 pub(crate) use bucketed::home;
 pub use chained::Chained;
 pub use cuckoo::Cuckoo;
+pub(crate) use multimap::{Multimap, Writer as MultimapWriter};
 pub use probing::LinearProbing;
 
 /// A map from 32-bit keys to values of type `V` that grows as needed.
