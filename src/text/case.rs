@@ -1,6 +1,7 @@
 //! Case folding. Needles and text are folded alike, so the rest of the engine knows no case.
 
 use super::utf8::first_char;
+use super::view::Offsets;
 use crate::arch::{Bitmap, CapitalPairs, Cpu, Positions, lower_ascii};
 use crate::workers::pieces;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
@@ -55,17 +56,12 @@ fn representative(character: char) -> char {
         .unwrap_or(character)
 }
 
-/// The end of a character that folding shortened, before and after.
-#[derive(Clone, Copy, Default)]
-struct Shift {
-    original: usize,
-    folded: usize,
-}
-
-/// Folds text, and translates positions between the two forms.
+/// Makes the view of a text in one case. Nearly every character keeps its length, so it is
+/// rewritten in place, and only the few that shrink are edits.
 #[derive(Default)]
 pub struct Folder {
-    shifts: Vec<Shift>,
+    /// Of the last text.
+    pub offsets: Offsets,
     bits: Bitmap,
     capitals: Positions,
 }
@@ -73,33 +69,32 @@ pub struct Folder {
 impl Folder {
     /// Folds `text` into `out`, which is at least as long, and returns the length used.
     pub fn fold_into(&mut self, folding: Folding, cpu: Cpu, text: &[u8], out: &mut [u8]) -> usize {
-        self.shifts.clear();
+        self.offsets.clear();
         if lower_ascii(cpu, text, out) || folding != Folding::Unicode {
             return text.len();
         }
-        // `out` is final before `last.folded`, and still in step with `text` from `last.original` on.
-        let mut last = Shift::default();
+        // `out` is final before `folded`, and still in step with `text` from `original` on.
+        let (mut original, mut folded) = (0, 0);
         for block in pieces(0..text.len(), 1 << 16) {
             CAPITALS.mark(cpu, &text[block.start..text.len().min(block.end + 1)], &mut self.bits);
             self.bits.list(cpu, &mut self.capitals);
             for at in self.capitals.iter().map(|&at| block.start + at as usize) {
-                let Some(character) = first_char(&text[at..]).filter(|_| at >= last.original)
-                else {
+                let Some(character) = first_char(&text[at..]).filter(|_| at >= original) else {
                     continue;
                 };
                 let len = fold_char(character).encode_utf8(&mut out[at..]).len();
                 if len < character.len_utf8() {
-                    out.copy_within(last.original..at + len, last.folded);
-                    let folded = last.folded + at + len - last.original;
-                    last = Shift { original: at + character.len_utf8(), folded };
-                    self.shifts.push(last);
+                    out.copy_within(original..at + len, folded);
+                    // With only its last byte edited, a match that cuts the character still does.
+                    self.offsets.push(at + len - 1..at + character.len_utf8(), 1);
+                    (original, folded) = self.offsets.passed();
                 }
             }
         }
-        if !self.shifts.is_empty() {
-            out.copy_within(last.original..text.len(), last.folded);
+        if original > 0 {
+            out.copy_within(original..text.len(), folded);
         }
-        last.folded + text.len() - last.original
+        folded + text.len() - original
     }
 
     /// Folds `text` into `buffer`, which grows as needed and never shrinks.
@@ -120,17 +115,13 @@ impl Folder {
 
     /// Where position `at` of the last text went.
     pub fn to_folded(&self, at: usize) -> usize {
-        let (before, after) =
-            self.shifts.split_at(self.shifts.partition_point(|shift| shift.original <= at));
-        let moved = before.last().map_or(at, |shift| at - shift.original + shift.folded);
-        after.first().map_or(moved, |shift| moved.min(shift.folded))
+        self.offsets.position(at)
     }
 
     /// Where position `at` of the last folded text came from.
     #[inline]
     pub fn to_original(&self, at: usize) -> usize {
-        let before = &self.shifts[..self.shifts.partition_point(|shift| shift.folded <= at)];
-        before.last().map_or(at, |shift| at - shift.folded + shift.original)
+        self.offsets.origins().of(at..at).start
     }
 }
 
@@ -150,11 +141,10 @@ mod tests {
             .filter(|&(c, folded)| folded != representative(c))
             .collect();
         assert_eq!(wrong, []);
-        for ((original, _), (folded, _)) in text.char_indices().zip(folded.char_indices()) {
-            assert_eq!(
-                (folder.to_original(folded), folder.to_folded(original)),
-                (original, folded)
-            );
+        let mut origins = folder.offsets.origins();
+        for ((original, c), (at, small)) in text.char_indices().zip(folded.char_indices()) {
+            assert_eq!(origins.of(at..at + small.len_utf8()), original..original + c.len_utf8());
+            assert_eq!(folder.offsets.position(original), at);
         }
     }
 

@@ -29,12 +29,12 @@ impl Literals {
             &text[from..to],
             &mut buffer,
         );
-        let block = scratch.folder.to_folded(block.start - from)
-            ..scratch.folder.to_folded(block.end - from);
-        self.search_bands(folded, block, effort, scratch);
+        let [start, end] = [block.start, block.end].map(|at| scratch.folder.to_folded(at - from));
+        self.search_bands(folded, start..end, effort, scratch);
+        let mut origins = scratch.folder.offsets.origins();
         for found in &mut scratch.confirmer.found {
-            found.start = from + scratch.folder.to_original(found.start);
-            found.end = from + scratch.folder.to_original(found.end);
+            let origin = origins.of(found.range());
+            (found.start, found.end) = (from + origin.start, from + origin.end);
         }
         scratch.folded = buffer;
     }
