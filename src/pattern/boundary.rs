@@ -1,7 +1,7 @@
 //! What must stand around a match.
 
-use crate::text::utf8::splits_character;
-use crate::text::word::{WORD, ends_in_word, starts_with_word};
+use crate::text::utf8::{first_char, last_char, splits_character};
+use crate::text::word::{WORD, ends_in_word, is_unspaced, starts_with_word};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,7 +9,8 @@ pub enum Boundary {
     None,
     /// No word character on either side.
     Word,
-    /// As `Word`, and no dot or hyphen that joins the match to one.
+    /// As `Word`, and no dot or hyphen that joins the match to one. Characters of scripts without
+    /// spaces do not count.
     Token,
     Line,
 }
@@ -46,10 +47,10 @@ impl Boundary {
         let (before, after) = text.split_at(at);
         match (self, before) {
             (Self::Token, [earlier @ .., b'.' | b'-']) => {
-                !(ends_in_word(earlier, unicode) && starts_with_word(after, unicode))
+                !(self.ends_in_word(earlier, unicode) && self.starts_with_word(after, unicode))
             }
             _ if !self.is_about_words() => true,
-            _ => !(ends_in_word(before, unicode) || unicode && splits_character(text, at)),
+            _ => !(self.ends_in_word(before, unicode) || unicode && splits_character(text, at)),
         }
     }
 
@@ -59,9 +60,21 @@ impl Boundary {
         let (before, after) = text.split_at(at);
         match (self, after) {
             (Self::Token, [b'.' | b'-', later @ ..]) => {
-                !(ends_in_word(before, unicode) && starts_with_word(later, unicode))
+                !(self.ends_in_word(before, unicode) && self.starts_with_word(later, unicode))
             }
-            _ => !(self.is_about_words() && starts_with_word(after, unicode)),
+            _ => !(self.is_about_words() && self.starts_with_word(after, unicode)),
         }
+    }
+
+    #[inline(always)]
+    fn starts_with_word(&self, bytes: &[u8], unicode: bool) -> bool {
+        starts_with_word(bytes, unicode)
+            && !(*self == Self::Token && first_char(bytes).is_some_and(is_unspaced))
+    }
+
+    #[inline(always)]
+    fn ends_in_word(&self, bytes: &[u8], unicode: bool) -> bool {
+        ends_in_word(bytes, unicode)
+            && !(*self == Self::Token && last_char(bytes).is_some_and(is_unspaced))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::utf8::{first_char, last_char};
 use crate::arch::ByteSet;
+use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The ASCII word characters.
@@ -20,6 +21,22 @@ pub const WORD_FIRSTS: ByteSet = ByteSet::of(&[
     (0xe5, 0xe9),
     (0xeb, 0xec),
 ]);
+
+/// The scripts that put no space beside a word, in order. Their text may touch a token.
+pub const UNSPACED: [RangeInclusive<char>; 7] = [
+    '\u{e00}'..='\u{109f}',    // Thai, Lao, Tibetan and Myanmar
+    '\u{1100}'..='\u{11ff}',   // Korean, whose particles cling to a word
+    '\u{1780}'..='\u{17ff}',   // Khmer
+    '\u{2e80}'..='\u{a4cf}',   // Chinese, Japanese and Yi
+    '\u{ac00}'..='\u{faff}',   // Korean, and more Chinese
+    '\u{fe00}'..='\u{ffef}',   // Their half-width and full-width forms
+    '\u{20000}'..='\u{3ffff}', // Rare Chinese
+];
+
+#[inline]
+pub fn is_unspaced(character: char) -> bool {
+    character >= *UNSPACED[0].start() && UNSPACED.iter().any(|range| range.contains(&character))
+}
 
 /// Whether Unicode takes `character` for part of a word. Its table needs a binary search, so the
 /// answers for the first plane are kept.
