@@ -1,7 +1,7 @@
 //! Any bytes as a table: a cut must fall between the rows that the whole text has.
 
 use crate::arch::Cpu;
-use crate::record::table::Columns;
+use crate::record::columns::Columns;
 use crate::record::{Head, Parsed, Recognised};
 use crate::text::LineEnds;
 

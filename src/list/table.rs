@@ -4,7 +4,7 @@ use super::ListError;
 pub use super::report::Listed;
 use crate::arch::Cpu;
 use crate::engine::Needles;
-use crate::record::table::{Column, Padding, layout_of_list};
+use crate::record::columns::{Column, Padding, layout_of_list};
 use crate::record::{Parsed, Parser, RecordError, ends_lines_in_cr};
 use crate::text::LineEnds;
 use std::borrow::Cow;

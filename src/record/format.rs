@@ -1,7 +1,7 @@
 //! The formats that a user can ask for.
 
+use super::columns::Columns;
 use super::sequence::Reads;
-use super::table::Columns;
 use super::{Framing, Head, Recognised, RecordError};
 use crate::arch::Cpu;
 use crate::text::LineEnds;

@@ -4,13 +4,14 @@
 //! Any other [`Format`] has a [`Parser`], which lists the records and copies their searched parts
 //! out, one to a line. So every pattern works on every format, and knows of none.
 
+pub mod columns;
 mod format;
 mod framing;
 mod parsed;
 mod records;
 pub mod sequence;
-pub mod table;
 
+pub use columns as table;
 pub use format::Format;
 pub use framing::{Framing, Head, Parser, Recognised, RecordError, ends_lines_in_cr};
 pub use parsed::{Parsed, Parts, Spelling};

@@ -140,7 +140,7 @@ impl Scanner<'_> {
 /// The index of the first of `items` from `from` on that fails `test`. It is likely to be near.
 #[inline(always)]
 fn gallop<T>(items: &[T], mut from: usize, test: impl Fn(&T) -> bool) -> usize {
-    /// So many are counted without a branch, for less than one wrong guess costs.
+    /// So many are counted without a branch, for less than one branch misprediction costs.
     const STEP: usize = 16;
     while items.get(from + STEP).is_some_and(&test) {
         from += STEP;

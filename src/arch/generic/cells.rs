@@ -15,7 +15,7 @@ pub fn prefetch_next_block(text: &[u8], at: usize) {
 
 /// The bytes that give a table its shape.
 #[derive(Clone, Copy)]
-pub struct TableBytes {
+pub struct CsvBytes {
     pub delimiter: u8,
     pub line_ends: [u8; 2],
     /// Whether quotes can hide delimiters and line ends.
@@ -45,15 +45,15 @@ impl CellEnds {
     }
 
     /// Reads the first `len` bytes of `text`, which starts at a row's start.
-    pub fn find(&mut self, cpu: Cpu, bytes: TableBytes, text: &[u8], len: usize) {
-        // Positions are written four at a time, wanted or not, to save on wrong guesses.
+    pub fn find(&mut self, cpu: Cpu, bytes: CsvBytes, text: &[u8], len: usize) {
+        // Positions are written four at a time, wanted or not, to save on branch mispredictions.
         self.cells.resize(self.cells.len().max(len + 8), 0);
         self.rows.resize(self.rows.len().max(len + 1), 0);
         dispatch!(cpu, |simd| self.find_with(simd, bytes, text, len));
     }
 
     #[inline(always)]
-    fn find_with<S: Simd>(&mut self, simd: S, bytes: TableBytes, text: &[u8], len: usize) {
+    fn find_with<S: Simd>(&mut self, simd: S, bytes: CsvBytes, text: &[u8], len: usize) {
         let (cells, rows) = (&mut self.cells[..], &mut self.rows[..]);
         let (mut cell_count, mut row_count, mut inner_lines, mut irregular) = (0, 0, 0, 0);
         let mut quotes = QuoteState { may_open: 1, ..QuoteState::default() };

@@ -2,7 +2,7 @@
 
 use super::cell::{Cell, Dialect, Quoting, closing_quote};
 use crate::arch::Cpu;
-use crate::arch::cells::{BLOCK, CellEnds, TableBytes, prefetch_next_block};
+use crate::arch::cells::{BLOCK, CellEnds, CsvBytes, prefetch_next_block};
 use crate::record::{Parsed, Parser, Parts, Spelling};
 use crate::text::escape_breaks;
 use std::ops::Range;
@@ -91,11 +91,11 @@ impl Csv {
         row_start
     }
 
-    fn table_bytes(&self) -> Option<TableBytes> {
+    fn csv_bytes(&self) -> Option<CsvBytes> {
         let Dialect { delimiter, line_ends } = &self.dialect;
         let &[delimiter] = &delimiter[..] else { return None };
         let (has_quoting, allows_cr) = (self.dialect.has_quoting(), line_ends.lenient);
-        Some(TableBytes { delimiter, line_ends: line_ends.bytes, has_quoting, allows_cr })
+        Some(CsvBytes { delimiter, line_ends: line_ends.bytes, has_quoting, allows_cr })
     }
 
     /// A position near the end of `text`, which ends with a line, where a row surely starts.
@@ -142,7 +142,7 @@ impl Parser for Csv {
         let (mut at, mut found) = (0, CellEnds::default());
         while at < text.len() {
             let (start, known, block_end) = (at, parsed.ends.len(), text.len().min(at + BLOCK));
-            if let Some(bytes) = self.table_bytes() {
+            if let Some(bytes) = self.csv_bytes() {
                 found.find(self.cpu, bytes, &text[at..], block_end - at);
                 at = self.add_found_rows(text, at, &found, parsed);
             }
