@@ -161,6 +161,24 @@ fn runs_and_edges() {
 }
 
 #[test]
+fn subtracting_shifted_bits() {
+    let [own, other] = [b'a', b'b'].map(|byte| ByteSet::of(&[(byte, byte)]));
+    sweep(b"aab", |cpu, text| {
+        let shift = text.len() * 7 % 64;
+        let left = listed(cpu, |cpu, bits| {
+            let others = &mut Bitmap::default();
+            own.mark(cpu, text, bits);
+            other.mark(cpu, text, others);
+            bits.subtract_followers(cpu, others);
+            bits.subtract_shifted(cpu, others, shift);
+        });
+        let is_other = |at: usize| text.get(at) == Some(&b'b');
+        let stays = |at: usize| ![at.wrapping_sub(1), at, at + shift].into_iter().any(is_other);
+        assert_eq!(left, naive(text.len(), stays));
+    });
+}
+
+#[test]
 fn firsts_of_runs_and_clearing_runs() {
     sweep(&[b"\nbb".as_slice(), &[b'a'; 90]].concat(), |cpu, text| {
         let (lines, wanted) =

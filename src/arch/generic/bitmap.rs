@@ -176,6 +176,40 @@ impl Bitmap {
         self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= !other);
     }
 
+    /// Clears each bit whose number is one more than that of a bit of `other`.
+    pub fn subtract_followers(&mut self, cpu: Cpu, other: &Self) {
+        let (Some((first, words)), Some((other_first, others))) =
+            (self.words.split_first_mut(), other.words.split_first())
+        else {
+            return;
+        };
+        *first &= !(other_first << 1);
+        cpu.boost(
+            #[inline(always)]
+            || {
+                for (word, (other, before)) in words.iter_mut().zip(others.iter().zip(&other.words))
+                {
+                    *word &= !(other << 1 | before >> (LANES - 1));
+                }
+            },
+        );
+    }
+
+    /// Clears each bit whose number is `shift` less than that of a bit of `other`. `shift` is 0 to 63.
+    pub fn subtract_shifted(&mut self, cpu: Cpu, other: &mut Self, shift: usize) {
+        other.words.push(0);
+        cpu.boost(
+            #[inline(always)]
+            || {
+                let pairs = other.words.iter().zip(&other.words[1..]);
+                for (word, (other, next)) in self.words.iter_mut().zip(pairs) {
+                    *word &= !(other >> shift | next << 1 << (LANES - 1 - shift));
+                }
+            },
+        );
+        other.words.pop();
+    }
+
     /// Clears the bits that `mark` would not set.
     pub fn keep_marked(&mut self, mark: impl FnOnce(&mut Self)) {
         let mut other = Self { words: std::mem::take(&mut self.spare), spare: Vec::new() };

@@ -319,6 +319,22 @@ fn near_misses_of_a_huge_needle_are_never_compared() {
 }
 
 #[test]
+fn a_boundary_spares_the_comparisons_within_words_and_lines() {
+    let (zeros, long) = ("0".repeat(3000) + "\n", "0".repeat(1000));
+    let text = format!("{zeros}\n0\n{zeros}{long}\n{zeros}");
+    for boundary in [Boundary::Line, Boundary::Word] {
+        for needles in [&[""][..], &["0"], &["0", "1"], &[&long]] {
+            let matcher = build(needles, Options { boundary, ..Options::default() });
+            let mut scratch = block::BlockScratch::default();
+            matcher.search_block(text.as_bytes(), 0..text.len(), block::Effort::All, &mut scratch);
+            assert_eq!(scratch.confirmer.found.len(), 1);
+            let counts = scratch.bands[0].counts;
+            assert!(counts.hashed <= 6 && counts.compared <= 6, "{counts:?}");
+        }
+    }
+}
+
+#[test]
 fn nested_needles_take_few_steps_to_look_up() {
     let leaving = Vec::from_iter((1..2000).map(|len| "a".repeat(len) + "b"));
     let with_decoy = [leaving.clone(), vec!["a".repeat(64) + &"c".repeat(3000)]].concat();

@@ -5,7 +5,6 @@ use crate::engine::scan::{BandSearch, Counts, ShortTable};
 use crate::engine::sieve::{Marks, Sieve};
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Engine};
-use crate::text::word::WORD;
 use std::ops::Range;
 
 /// How many candidates of a line are tried one at a time, before all the rest are.
@@ -113,12 +112,16 @@ impl Literals {
         len: usize,
         scratch: &mut BlockScratch,
     ) {
-        if let Sieve::Off = sieve {
+        // A boundary is a sieve of its own.
+        let is_unbounded =
+            self.options.boundary == Boundary::None || self.options.engine == Engine::Rolling;
+        if matches!(sieve, Sieve::Off) && is_unbounded {
             let known = scratch.confirmer.found.len();
             scratch.confirmer.everywhere(search, len);
             return self.keep_bounded(search.text, &mut scratch.confirmer.found, known);
         }
         sieve.mark(search.cpu, &search.text[search.base..], len, &mut scratch.marks);
+        self.keep_between_edges(search, len, &mut scratch.marks);
         scratch.marks.bits.list(search.cpu, &mut scratch.marks.starts);
         self.confirm_listed(search, short, scratch);
     }
@@ -138,6 +141,7 @@ impl Literals {
             return;
         }
         sieve.mark(cpu, &text[base..], len, &mut scratch.marks);
+        self.keep_between_edges(search, len, &mut scratch.marks);
         for round in 0..=ROUNDS {
             let Marks { bits, other_bits: firsts, starts, .. } = &mut scratch.marks;
             cpu.boost(
@@ -175,9 +179,10 @@ impl Literals {
         short: Option<&ShortTable>,
         scratch: &mut BlockScratch,
     ) {
-        let BandSearch { band, text, base, .. } = search;
+        let BandSearch { band, text, .. } = search;
         let BlockScratch { confirmer, marks: Marks { starts, .. }, .. } = scratch;
         let known = confirmer.found.len();
+        self.keep_at_edges(search, starts);
         if starts.is_empty() {
             return;
         }
@@ -189,12 +194,6 @@ impl Literals {
         } else if let Some(table) = short {
             confirmer.any_at_starts(search, table, starts);
         } else {
-            if self.options.boundary.is_about_words() {
-                let follows_word = |at: usize| {
-                    text.get(at.wrapping_sub(1)).is_some_and(|&byte| WORD.contains(byte))
-                };
-                starts.retain(|start| !follows_word(base + start as usize));
-            }
             confirmer.at_starts(search, starts);
         }
         self.keep_bounded(text, &mut confirmer.found, known);

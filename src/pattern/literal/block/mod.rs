@@ -1,6 +1,7 @@
 //! Finding the matches that start in one block of text.
 
 mod bands;
+mod edges;
 mod folded;
 mod units;
 
