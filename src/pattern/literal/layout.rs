@@ -13,7 +13,7 @@ const MANY_WORDS: usize = 200;
 const SHORT_WORD: usize = 12;
 
 pub fn choose(needles: &Needles, options: &Options) -> Layout {
-    let is_unicode = options.unicode && needles.contents.non_ascii;
+    let is_unicode = needles.contents.non_ascii && suits(Layout::UnicodeWords, needles, options);
     let words = if is_unicode { Layout::UnicodeWords } else { Layout::Words };
     match options.boundary {
         _ if options.engine != Engine::Auto => Layout::Prefixes,
@@ -33,7 +33,8 @@ pub fn suits(layout: Layout, needles: &Needles, options: &Options) -> bool {
         (Layout::Prefixes, _) => true,
         _ if options.engine != Engine::Auto => false,
         (Layout::Words, boundary) => boundary.is_about_words(),
-        (Layout::UnicodeWords, boundary) => boundary.is_about_words() && options.unicode,
+        // A token may end within a run of word characters, where an unspaced script begins.
+        (Layout::UnicodeWords, boundary) => *boundary == Boundary::Word && options.unicode,
         (Layout::Whole, boundary) => {
             *boundary == Boundary::Line && !(options.line_ends.lenient && has_trimmings)
         }
