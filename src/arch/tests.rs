@@ -48,27 +48,6 @@ fn pair() {
 }
 
 #[test]
-fn screen() {
-    let rng = &mut SmallRng::seed_from_u64(1);
-    // Long enough for whole words of probes, and of few grams, so that none share a slot by chance.
-    let text = Vec::from_iter((0..2500).map(|_| [b'a', 0xff][rng.random_range(0..2)]));
-    for width in 1..=Screen::WIDEST {
-        let (mut screen, gram) = (Screen::new(width, 1), &text[100..100 + width]);
-        screen.allow(&text, 100);
-        for stride in 1..=Screen::LONGEST_STRIDE {
-            for len in (width..text.len()).step_by(37) {
-                let (text, start) = (&text[..len], len % 5);
-                let end = (len + 1 - width).max(start);
-                let mark = |_, bits: &mut Bitmap| screen.mark(text, start..end, stride, bits);
-                let has_gram = |probe| text[start + probe * stride..].starts_with(gram);
-                let wanted = naive((end - start).div_ceil(stride), has_gram);
-                assert_eq!(listed(Cpu::default(), mark), wanted, "{width}, {stride}, {len}");
-            }
-        }
-    }
-}
-
-#[test]
 fn counting() {
     sweep(b"a\n\0", |cpu, text| {
         for range in [0..text.len(), text.len() / 5..text.len() / 2] {

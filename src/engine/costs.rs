@@ -52,17 +52,6 @@ pub fn bigram_pass(cpu: Cpu, width: usize) -> Option<f64> {
     (cpu.instruction_set() == InstructionSet::Avx512).then_some(0.05 + 0.035 * width as f64)
 }
 
-/// Asking a screen about every `stride`-th gram, where there is no pass of bigrams. Timed against
-/// the other sieves on an AMD Zen 3; without vectors those take twice what is stated here.
-pub fn screen_pass(cpu: Cpu, stride: usize) -> Option<f64> {
-    let pass = 0.08 + 1.7 / stride as f64;
-    match cpu.instruction_set() {
-        InstructionSet::Avx512 => None,
-        InstructionSet::Avx2 | InstructionSet::Neon => Some(pass),
-        InstructionSet::Portable => Some(pass / 2.0),
-    }
-}
-
 /// Finding the runs of an alphabet. Profiled.
 pub fn runs_pass(cpu: Cpu) -> f64 {
     if has_vectors(cpu) { 0.22 } else { 3.0 }
@@ -86,11 +75,7 @@ pub fn likely_pass(cpu: Cpu, members: usize, window: usize) -> f64 {
         1 => 0.08,
         2..=FEW_FOR_SHUFFLE => 0.2,
         ..=FEW_FOR_BIGRAMS if window >= 4 => {
-            let by_bigrams = bigram_pass(cpu, 6).map(|pass| pass + members as f64 / 4096.0);
-            // Under eight bytes, a needle's grams are too common for a screen to be counted on.
-            let by_screen = (window >= 8).then(|| screen_pass(cpu, window - 3)).flatten();
-            let by_screen = by_screen.map(|pass| pass + members as f64 / 2048.0);
-            by_bigrams.into_iter().chain(by_screen).fold(grams, f64::min)
+            bigram_pass(cpu, 6).map_or(grams, |pass| grams.min(pass + members as f64 / 4096.0))
         }
         _ => grams,
     }
@@ -119,9 +104,6 @@ pub fn close_gram(width: usize) -> f64 {
 pub fn lone_gram(width: usize) -> f64 {
     0.8 + 1.0 * width.div_ceil(8) as f64
 }
-
-/// Listing a gram that a screen let through. Counted: they are sparse, so each is a wrong guess in part.
-pub const PLACE_PAST_A_SCREEN: f64 = 8.0;
 
 /// Asking a filter of this many `bytes`. Profiled.
 pub fn filter_probe(bytes: usize) -> f64 {

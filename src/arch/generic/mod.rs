@@ -10,7 +10,6 @@ pub mod cells;
 mod gram;
 mod pair;
 mod rolling;
-mod screen;
 mod shuffle;
 pub mod tokens;
 
@@ -22,5 +21,4 @@ pub use case::{CapitalPairs, lower_ascii};
 pub use gram::{GramHash, Spacing};
 pub use pair::{BytePair, count_either, mark_neither};
 pub use rolling::{RollingStep, Term};
-pub use screen::Screen;
 pub use shuffle::ShuffleTables;

@@ -6,7 +6,7 @@ use super::kinds::Sieve;
 use super::runs::Runs;
 use super::workload::Workload;
 use super::{gram_plan, vector_plan};
-use crate::arch::{BigramTables, GramHash, Screen, ShuffleTables};
+use crate::arch::{BigramTables, GramHash, ShuffleTables};
 use crate::engine::index::Band;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
@@ -20,7 +20,6 @@ pub enum Kind {
     Runs,
     Grams,
     GramsInRuns,
-    ScreenedGrams,
     Automaton,
 }
 
@@ -43,13 +42,9 @@ pub fn forced(kind: Kind, band: &Band, workload: Workload) -> Option<Sieve> {
             Sieve::Bigrams(vector_plan::bigrams(band, needles, offset, width))
         }
         Kind::Runs => Sieve::Runs(Runs::from_firsts(band, needles)),
-        Kind::Grams | Kind::GramsInRuns | Kind::ScreenedGrams => {
-            let (probes, widest) = match kind {
-                Kind::GramsInRuns => (Probes::InRuns, GramHash::WIDEST),
-                Kind::ScreenedGrams => (Probes::Screened, Screen::WIDEST),
-                _ => (Probes::Everywhere, GramHash::WIDEST),
-            };
-            let width = rng.random_range(1..=band.shortest.min(widest));
+        Kind::Grams | Kind::GramsInRuns => {
+            let probes = if kind == Kind::Grams { Probes::Everywhere } else { Probes::InRuns };
+            let width = rng.random_range(1..=band.shortest.min(GramHash::WIDEST));
             let stride = rng.random_range(1..=(band.shortest - width + 1).min(12));
             let anchors = *[Anchors::Shared, Anchors::Own].choose(rng)?;
             Sieve::Grams(gram_plan::build(

@@ -1,6 +1,6 @@
 //! The ways to make a gram sieve.
 
-use crate::arch::{GramHash, Screen, Spacing};
+use crate::arch::{GramHash, Spacing};
 
 /// How far into a needle its rare grams are looked for.
 pub const FARTHEST_ANCHOR: usize = 1024;
@@ -23,8 +23,6 @@ pub enum Probes {
     Everywhere,
     /// Only in runs of the needles' alphabet.
     InRuns,
-    /// Only where a screen lets them through.
-    Screened,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,13 +35,7 @@ pub struct Choice {
 
 impl Choice {
     pub fn is_possible(self) -> bool {
-        match self.probes {
-            Probes::Everywhere => true,
-            Probes::InRuns => self.stride <= LONGEST_STRIDE_IN_RUNS,
-            Probes::Screened => {
-                self.width <= Screen::WIDEST && self.stride <= Screen::LONGEST_STRIDE
-            }
-        }
+        self.probes == Probes::Everywhere || self.stride <= LONGEST_STRIDE_IN_RUNS
     }
 
     pub fn spacing(self) -> Spacing {

@@ -8,7 +8,7 @@ use super::gram_counts::GramCounts;
 use super::grams::Grams;
 use super::runs::Runs;
 use super::workload::Workload;
-use crate::arch::{Bitmap, GramHash, Screen, Spacing};
+use crate::arch::{Bitmap, GramHash, Spacing};
 use crate::engine::costs;
 use crate::engine::index::Band;
 use crate::filter::Blocked;
@@ -133,8 +133,12 @@ impl<'a> Pricer<'a> {
             for (anchors, most) in
                 [(Anchors::Shared, MOST_GRAMS), (Anchors::Own, MOST_GRAMS_WITH_OFFSETS)]
             {
-                let ways = [Probes::Everywhere, Probes::InRuns, Probes::Screened]
-                    .map(|probes| Choice { width, stride, anchors, probes });
+                let ways = [Probes::Everywhere, Probes::InRuns].map(|probes| Choice {
+                    width,
+                    stride,
+                    anchors,
+                    probes,
+                });
                 let possible = ways
                     .into_iter()
                     .filter(|choice| count * stride <= most && choice.is_possible());
@@ -154,25 +158,17 @@ impl<'a> Pricer<'a> {
         let (band, count) = (self.band, self.band.members.len);
         let (grams, words) =
             ((count * choice.stride) as f64, Blocked::words_for(choice.filter_bits(count)));
-        let (pass, share) = match choice.probes {
-            Probes::Everywhere => (0.0, 1.0),
+        let (pass, listing, share) = match choice.probes {
+            Probes::Everywhere => (0.0, 0.0, 1.0),
             Probes::InRuns => (
                 costs::runs_pass(self.workload.cpu) + costs::PLACES_IN_RUNS,
+                costs::PLACE_IN_A_RUN,
                 self.share_in_runs(choice),
-            ),
-            Probes::Screened => (
-                costs::screen_pass(self.workload.cpu, choice.stride).unwrap_or(f64::INFINITY),
-                Screen::share_passed(grams),
             ),
         };
         let hashing = match choice.spacing() {
             Spacing::Close => costs::close_gram(choice.width),
             Spacing::Apart => costs::lone_gram(choice.width),
-        };
-        let listing = match choice.probes {
-            Probes::Everywhere => 0.0,
-            Probes::InRuns => costs::PLACE_IN_A_RUN,
-            Probes::Screened => costs::PLACE_PAST_A_SCREEN,
         };
         let probing = (listing + hashing + costs::filter_probe(4 * words)) / choice.stride as f64;
         let false_hits = Blocked::error_at(grams / words as f64) * self.if_all_hit(choice);

@@ -8,7 +8,7 @@ use super::marks::Marks;
 use super::runs::Runs;
 use super::workload::Workload;
 use crate::Error;
-use crate::arch::{Bitmap, Cpu, GramHash, Screen};
+use crate::arch::{Bitmap, Cpu, GramHash};
 use crate::engine::index::Band;
 use crate::filter::Blocked;
 use crate::memory::Store;
@@ -24,18 +24,12 @@ pub struct Grams {
     choice: Choice,
     hash: GramHash,
     filter: Blocked,
-    places: Places,
+    /// `None` if grams are probed everywhere.
+    runs: Option<Runs>,
     /// How far into its needle any gram may stand.
     offsets: Range<usize>,
     /// The same for the grams that share each hash slot; empty if all needles have one anchor.
     offsets_by_slot: Store<[u16; 2]>,
-}
-
-/// [`Probes`], with what it takes to find them.
-enum Places {
-    Everywhere,
-    InRuns(Runs),
-    Screened(Screen),
 }
 
 impl Grams {
@@ -68,27 +62,18 @@ impl Grams {
             }
         });
 
-        let span = |index: usize| needles.span(band.members.get(index));
-        let places = match (choice.probes, choice.anchors) {
-            (Probes::Everywhere, _) => Places::Everywhere,
-            (Probes::InRuns, Anchors::Shared) => Places::InRuns(Runs::from_firsts(band, needles)),
-            (Probes::InRuns, Anchors::Own) => {
+        let runs = (choice.probes == Probes::InRuns).then(|| match choice.anchors {
+            Anchors::Shared => Runs::from_firsts(band, needles),
+            Anchors::Own => {
                 let up_to_last_gram = (0..count).map(|index| {
-                    let Range { start, end } = span(index);
+                    let Range { start, end } = needles.span(band.members.get(index));
                     start..end.min(start + anchor(index) + stride - 1 + choice.width)
                 });
                 let mut runs = Runs::of(band);
                 runs.alphabet.add_spans(cpu, &needles.bytes, up_to_last_gram);
-                Places::InRuns(runs)
+                runs
             }
-            (Probes::Screened, _) => {
-                let mut screen = Screen::new(choice.width, seed);
-                for first in (0..count).map(|index| span(index).start + anchor(index)) {
-                    (first..first + stride).for_each(|at| screen.allow(&needles.bytes, at));
-                }
-                Places::Screened(screen)
-            }
-        };
+        });
         let mut offsets_by_slot = Store::<[u16; 2]>::default();
         if choice.anchors == Anchors::Own {
             offsets_by_slot.set_len((count * stride * 3).max(1 << 12))?;
@@ -101,24 +86,17 @@ impl Grams {
         }
         let [first, last] =
             [anchors.iter().min(), anchors.iter().max()].map(|a| a.map_or(0, |&a| usize::from(a)));
-        Ok(Self { choice, hash, filter, places, offsets: first..last + stride, offsets_by_slot })
+        Ok(Self { choice, hash, filter, runs, offsets: first..last + stride, offsets_by_slot })
     }
 
     /// Marks those of the first `len` positions of `text` that a gram in the filter points back to.
     pub fn mark(&self, cpu: Cpu, text: &[u8], len: usize, marks: &mut Marks) {
-        let Marks { bits, starts: places, hits, keys, .. } = marks;
-        let (filter, stride) = (&self.filter.words, self.choice.stride);
-        let probed = self.offsets.start + stride - 1..len + self.offsets.end - 1;
-        match &self.places {
-            Places::InRuns(runs) => return self.mark_in_runs(runs, cpu, text, len, marks),
-            Places::Everywhere => self.hash.probe_range(cpu, filter, text, probed, keys, hits),
-            Places::Screened(screen) => {
-                screen.mark(text, probed.clone(), stride, bits);
-                bits.list(cpu, places);
-                places.iter_mut().for_each(|at| *at = probed.start as u32 + *at * stride as u32);
-                self.hash.probe_places(cpu, filter, text, places, keys, hits);
-            }
+        if let Some(runs) = &self.runs {
+            return self.mark_in_runs(runs, cpu, text, len, marks);
         }
+        let Marks { bits, hits, keys, .. } = marks;
+        let probed = self.offsets.start + self.choice.stride - 1..len + self.offsets.end - 1;
+        self.hash.probe_range(cpu, &self.filter.words, text, probed, keys, hits);
         self.point_back(hits.as_chunks_mut().0, 0, len, bits);
     }
 
@@ -172,10 +150,8 @@ fn slot(key: u32, slots: usize) -> usize {
 
 impl fmt::Display for Grams {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match &self.places {
-            Places::Everywhere => {}
-            Places::InRuns(runs) => write!(f, "in {runs}, ")?,
-            Places::Screened(_) => write!(f, "behind a screen, ")?,
+        if let Some(runs) = &self.runs {
+            write!(f, "in {runs}, ")?;
         }
         let which = if self.choice.anchors == Anchors::Shared { "aligned" } else { "rarest" };
         let (width, stride, bytes) =

@@ -82,15 +82,12 @@ fn typical_lists_get_their_sieves() {
     let mut wrong = Vec::new();
     for cpu in Cpu::all() {
         let set = cpu.instruction_set();
-        let [for_a_few, for_a_hundred] = if set == InstructionSet::Avx512 {
-            ["bigram"; 2]
-        } else {
-            ["byte shuffle", "behind a screen"]
-        };
+        let [for_a_few, for_a_hundred] =
+            if set == InstructionSet::Avx512 { ["bigram"; 2] } else { ["byte shuffle", "aligned"] };
         let cases: &[(usize, Maker, Maker, &str)] = match set {
             // Without vectors, a pass over every byte costs more than a probe of every few.
             InstructionSet::Portable => {
-                &[(8, name, code, "behind a screen"), (1000, digest, log, "aligned")]
+                &[(8, name, code, "aligned"), (1000, digest, log, "aligned")]
             }
             _ => &[
                 (1, name, code, "byte pair"),

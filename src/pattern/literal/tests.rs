@@ -15,7 +15,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use std::collections::BTreeSet;
 
-const ENGINES: [Engine; 10] = [
+const ENGINES: [Engine; 9] = [
     Engine::Auto,
     Engine::Rolling,
     Engine::Forced(Kind::Pair),
@@ -24,7 +24,6 @@ const ENGINES: [Engine; 10] = [
     Engine::Forced(Kind::Runs),
     Engine::Forced(Kind::Grams),
     Engine::Forced(Kind::GramsInRuns),
-    Engine::Forced(Kind::ScreenedGrams),
     Engine::Forced(Kind::Automaton),
 ];
 
@@ -251,18 +250,8 @@ fn words_in_any_script_are_looked_up_whole() {
 
 #[test]
 fn each_sieve_can_be_forced() {
-    let names = [
-        "",
-        "no sieve",
-        "pair",
-        "shuffle",
-        "bigram",
-        "runs",
-        "-grams",
-        "in runs",
-        "screen",
-        "automaton",
-    ];
+    let names =
+        ["", "no sieve", "pair", "shuffle", "bigram", "runs", "-grams", "in runs", "automaton"];
     for (engine, name) in ENGINES.into_iter().zip(names).skip(1) {
         assert!(
             build(&["a needle"], Options { engine, seed: Some(1), ..Options::default() })
