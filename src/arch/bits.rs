@@ -1,6 +1,6 @@
-//! Picking items out of a list with neither a wrong guess nor a stall for each.
+//! Picking items out of a list with neither a branch misprediction nor a stall for each.
 //!
-//! A branch on each item is guessed wrong. Writing every item, and advancing past those that are
+//! A branch on each item is mispredicted. Writing every item, and advancing past those that are
 //! kept, makes each store's address wait for the test before it. Where speculative store bypass is
 //! off, as on many cloud machines, all later loads then wait too. So tests are gathered in a word,
 //! 64 at a time, and only then acted on.

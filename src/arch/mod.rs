@@ -6,17 +6,17 @@
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
 mod bits;
+mod compare;
 mod generic;
 mod portable;
-mod short;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86_64;
 
 pub use bits::{WORD_OF_ITEMS, keep_passing, passing, set_bits};
+pub use compare::{STEP, agreeing, common_prefix, find_either, holds_at};
 pub use generic::*;
-pub use short::{STEP, agreeing, common_prefix, find_either, holds_at};
 
 /// Bytes in a vector, and so bits in a word of a bitmap.
 const LANES: usize = 64;
@@ -74,7 +74,7 @@ trait Simd: Copy {
     /// Writes `base` plus the number of each set bit to the start of `out`, and anything after them.
     #[inline(always)]
     fn list_bits(self, mut bits: u64, base: u32, out: &mut [u32; LANES]) {
-        // Four are written at a time, wanted or not, to save on wrong guesses.
+        // Four are written at a time, wanted or not, to spare branch mispredictions.
         for four in out.as_chunks_mut::<4>().0 {
             for slot in four {
                 *slot = base + bits.trailing_zeros();

@@ -60,9 +60,9 @@ fn counting() {
 }
 
 #[test]
-fn shuffle() {
+fn teddy() {
     let needles = [*b"aba", *b"\xe9ab", *b"bb\xe9"];
-    let mut tables = ShuffleTables::new(&[0, 1, 2]);
+    let mut tables = Teddy::new(&[0, 1, 2]);
     needles.iter().enumerate().for_each(|(group, bytes)| tables.allow(group * 3, bytes));
     sweep(b"ab\xe9", |cpu, text| {
         let len = text.len().saturating_sub(2);
@@ -72,9 +72,9 @@ fn shuffle() {
 }
 
 #[test]
-fn wide_shuffle() {
+fn wide_teddy() {
     let needles = [b"abaab", b"bbbba"];
-    let mut tables = ShuffleTables::new(&[0, 1, 2, 3, 4]);
+    let mut tables = Teddy::new(&[0, 1, 2, 3, 4]);
     needles.iter().enumerate().for_each(|(group, bytes)| tables.allow(group * 7, *bytes));
     sweep(b"aabb\xe1", |cpu, text| {
         let len = text.len().saturating_sub(4);
@@ -294,9 +294,9 @@ fn short_comparisons_and_searches() {
 
 #[test]
 fn bigrams() {
-    for width in BigramTables::WIDTHS {
+    for width in BigramMasks::WIDTHS {
         let needles = [&b"abaab\xe9ab"[..width], &b"aaaaaaab"[..width]];
-        let mut tables = BigramTables::new(2, width);
+        let mut tables = BigramMasks::new(2, width);
         needles.iter().enumerate().for_each(|(group, bytes)| tables.allow(group * 7, bytes));
         let text = [needles[0], b"a", needles[1], b"b\xe9"].concat().repeat(12);
         for (cpu, len) in

@@ -7,10 +7,10 @@
 
 use crate::arch::{Cpu, InstructionSet};
 
-/// Up to this many needles, tables of nibbles pass little. It is two for each of their groups.
-pub const FEW_FOR_SHUFFLE: usize = 16;
+/// Up to this many needles, Teddy passes little. It is two for each of its groups.
+pub const FEW_FOR_TEDDY: usize = 16;
 
-/// Up to this many, a table of bigrams is less than half full, and passes little.
+/// Up to this many, a mask of bigrams is less than half full, and passes little.
 const FEW_FOR_BIGRAMS: usize = 512;
 
 fn has_vectors(cpu: Cpu) -> bool {
@@ -38,12 +38,12 @@ pub fn pair_pass(cpu: Cpu) -> f64 {
 }
 
 /// Testing three bytes by both nibbles. Estimated.
-pub fn narrow_shuffle_pass(cpu: Cpu) -> f64 {
+pub fn narrow_teddy_pass(cpu: Cpu) -> f64 {
     if has_vectors(cpu) { 0.3 } else { 6.0 }
 }
 
 /// Testing five bytes by their low nibbles. Estimated.
-pub fn wide_shuffle_pass(cpu: Cpu) -> f64 {
+pub fn wide_teddy_pass(cpu: Cpu) -> f64 {
     if has_vectors(cpu) { 0.2 } else { 6.0 }
 }
 
@@ -73,7 +73,7 @@ pub fn likely_pass(cpu: Cpu, members: usize, window: usize) -> f64 {
     let grams = 0.2 + 3.0 / (window as f64 - 4.0).max(1.0);
     match members {
         1 => 0.08,
-        2..=FEW_FOR_SHUFFLE => 0.2,
+        2..=FEW_FOR_TEDDY => 0.2,
         ..=FEW_FOR_BIGRAMS if window >= 4 => {
             bigram_pass(cpu, 6).map_or(grams, |pass| grams.min(pass + members as f64 / 4096.0))
         }
@@ -118,9 +118,9 @@ pub fn candidate(window: usize, filter_bytes: usize) -> f64 {
     5.0 + window as f64 / 3.0 + filter_probe(filter_bytes)
 }
 
-/// The wrong guesses of loops over candidates, for each byte, at `rate` candidates a byte. Counted:
-/// 20 cycles each, until every word of the bitmap has some.
-pub fn wrong_guesses(rate: f64) -> f64 {
+/// The branch mispredictions of loops over candidates, for each byte, at `rate` candidates a byte.
+/// Counted: 20 cycles each, until every word of the bitmap has some.
+pub fn mispredictions(rate: f64) -> f64 {
     rate.min(1.0 / 256.0) * 20.0
 }
 
@@ -155,8 +155,8 @@ pub const PREFIX_CHECK: f64 = 10.0;
 /// Adding a needle's byte to an automaton. Counted: a new state misses the cache a few times.
 pub const AUTOMATON_BYTE: u64 = 50;
 
-/// How many lookups a short table of so many `needles` must shorten to repay its building. Profiled:
+/// How many lookups an inline table of so many `needles` must shorten to repay its building. Profiled:
 /// each is 50 cycles quicker, a needle takes 100, and fresh pages take 200,000.
-pub fn short_table_in_lookups(needles: usize) -> u64 {
+pub fn inline_table_in_lookups(needles: usize) -> u64 {
     2 * needles as u64 + 4000
 }

@@ -1,4 +1,5 @@
-//! The engine's Bloom filter: all of a key's bits in one word.
+//! The engine's Bloom filter: all of a key's bits in one word. It is the blocked filter of Putze,
+//! Sanders and Singler, "Cache-, hash- and space-efficient Bloom filters" (2007), with 32-bit blocks.
 
 use super::Filter;
 use crate::Error;

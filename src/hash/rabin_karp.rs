@@ -1,4 +1,6 @@
-//! R∘L over byte strings: the engine's hash.
+//! R∘L over byte strings: the engine's hash. R is the rolling hash of Karp and Rabin, "Efficient
+//! randomized pattern-matching algorithms" (1987), and L the linear family of Carter and Wegman,
+//! "Universal classes of hash functions" (1979).
 
 use super::field::{self, wide};
 use super::{Family, Linear, MERSENNE_61, Rolling, random};
@@ -149,7 +151,7 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
 
     /// Hashes each of the `spans` of `text` into `out`, as [`RabinKarp::hash`] would.
     ///
-    /// A branch on each one's length would be guessed wrong. So all get as many terms as most of
+    /// A branch on each one's length would be mispredicted. So all get as many terms as most of
     /// them need, with zeros past their ends.
     #[inline(always)]
     pub(crate) fn hash_spans(

@@ -1,11 +1,11 @@
 //! A text's matches, from whichever search suits the text.
 
-use super::short::Leftmost;
+use super::snippet::Leftmost;
 use crate::engine::Match;
 use std::vec;
 
 pub enum Matches<'a> {
-    Short(Leftmost<'a>),
+    Snippet(Leftmost<'a>),
     Listed(vec::IntoIter<Match>),
     /// Boxed, or every short call would copy the engine's scratch about.
     Long(Box<dyn Iterator<Item = Match> + Send + Sync + 'a>),
@@ -17,7 +17,7 @@ impl Iterator for Matches<'_> {
     #[inline]
     fn next(&mut self) -> Option<Match> {
         match self {
-            Self::Short(matches) => matches.next(),
+            Self::Snippet(matches) => matches.next(),
             Self::Listed(matches) => matches.next(),
             Self::Long(matches) => matches.next(),
         }

@@ -5,7 +5,7 @@ mod matches;
 mod reader;
 mod sets;
 mod settings;
-mod short;
+mod snippet;
 mod unfinished;
 
 use crate::Error;
@@ -14,7 +14,7 @@ use crate::pattern::literal::Literals;
 use matches::Matches;
 use reader::ReaderMatches;
 use settings::{Choice, Meaning, Settings};
-use short::{LONGEST_TEXT, LazyIndex, ShortIndex};
+use snippet::{LONGEST_TEXT, LazyIndex, SnippetIndex};
 use std::fmt;
 use std::fs::File;
 use std::io::{Read, Write};
@@ -39,7 +39,7 @@ pub struct Matcher(Arc<Indexes>);
 
 struct Indexes {
     literals: Literals,
-    short: LazyIndex,
+    snippets: LazyIndex,
 }
 
 impl fmt::Debug for Matcher {
@@ -193,7 +193,7 @@ impl Matcher {
     /// index. The sieves that tuning makes for long texts are not counted. Asking reads the
     /// whole index.
     pub fn memory_usage(&self) -> usize {
-        sets::size(self.literals()) + self.0.short.memory_usage()
+        sets::size(self.literals()) + self.0.snippets.memory_usage()
     }
 
     /// Whether any needle occurs.
@@ -205,7 +205,7 @@ impl Matcher {
     /// The leftmost match, and of those the longest.
     #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<Match> {
-        match self.short_index(haystack) {
+        match self.snippet_index(haystack) {
             Some(index) => index.first(self.literals(), haystack),
             None => self.find_iter_long(haystack).next(),
         }
@@ -222,11 +222,11 @@ impl Matcher {
     #[inline]
     pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
         let literals = self.literals();
-        match self.short_index(haystack) {
+        match self.snippet_index(haystack) {
             Some(index) if literals.options.ignore_case => {
                 Matches::Listed(index.leftmost_folding(literals, haystack).into_iter())
             }
-            Some(index) => Matches::Short(index.leftmost(literals, haystack)),
+            Some(index) => Matches::Snippet(index.leftmost(literals, haystack)),
             None => self.find_iter_long(haystack),
         }
     }
@@ -244,7 +244,7 @@ impl Matcher {
         haystack: &'a [u8],
     ) -> impl Iterator<Item = Match> + 'a {
         let literals = self.literals();
-        match self.short_index(haystack) {
+        match self.snippet_index(haystack) {
             Some(index) => Matches::Listed(index.overlapping(literals, haystack).into_iter()),
             None => Matches::Long(Box::new(literals.find_overlapping_iter(haystack))),
         }
@@ -315,12 +315,12 @@ impl Matcher {
         search: impl Fn(&T) -> R + Sync,
     ) -> Vec<R> {
         let short = texts.iter().filter(|text| text.as_ref().len() <= LONGEST_TEXT);
-        self.0.short.expect(self.literals(), || short.count());
+        self.0.snippets.expect(self.literals(), || short.count());
         batch::map(&self.literals().options.workers, texts, search)
     }
 
     fn of(literals: Literals) -> Self {
-        Self(Arc::new(Indexes { literals, short: LazyIndex::default() }))
+        Self(Arc::new(Indexes { literals, snippets: LazyIndex::default() }))
     }
 
     #[inline]
@@ -329,8 +329,8 @@ impl Matcher {
     }
 
     #[inline]
-    fn short_index(&self, haystack: &[u8]) -> Option<&ShortIndex> {
-        self.0.short.get(self.literals(), haystack)
+    fn snippet_index(&self, haystack: &[u8]) -> Option<&SnippetIndex> {
+        self.0.snippets.get(self.literals(), haystack)
     }
 
     fn find_iter_long<'a>(&'a self, haystack: &'a [u8]) -> Matches<'a> {

@@ -1,4 +1,4 @@
-//! The engine's table: linear probing over buckets of one cache line.
+//! The literal index's table: linear probing over buckets of one cache line.
 
 use crate::Error;
 use crate::arch::{equal_words, prefetch};

@@ -1,4 +1,4 @@
-//! Cuckoo hashing.
+//! Cuckoo hashing: Pagh and Rodler (2001).
 
 use super::{SMALLEST, Table, vacant};
 use crate::hash::{Family, Tabulation};

@@ -1,4 +1,6 @@
 //! The key set's table: linear probing over tagged values, of which a hash may have several.
+//!
+//! [`Bucketed`](super::Bucketed) cannot serve: it has one value for a key, and 32 bits for each.
 
 use crate::Error;
 use crate::arch::prefetch;

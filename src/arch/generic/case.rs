@@ -1,6 +1,6 @@
 //! The vector half of case folding: ASCII is done here, and other capitals are only spotted.
 
-use super::shuffle::{Nibbles, groups};
+use super::teddy::{Nibbles, groups};
 use crate::arch::{AHEAD, Bitmap, Cpu, LANES, Simd, dispatch, prefetch};
 
 /// Copies `text` to `out` with ASCII capitals lowered, and says whether all of it was ASCII.
@@ -48,7 +48,7 @@ impl CapitalPairs {
     /// Marks where such a pair starts in `text`.
     pub fn mark(&self, cpu: Cpu, text: &[u8], bits: &mut Bitmap) {
         dispatch!(cpu, |simd| {
-            let (firsts, seconds) = (self.0[0].tables(simd), self.0[1].tables(simd));
+            let (firsts, seconds) = (self.0[0].masks(simd), self.0[1].masks(simd));
             bits.fill(
                 simd,
                 text,

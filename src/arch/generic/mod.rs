@@ -10,10 +10,10 @@ pub mod cells;
 mod gram;
 mod pair;
 mod rolling;
-mod shuffle;
+mod teddy;
 pub mod tokens;
 
-pub use bigram::BigramTables;
+pub use bigram::BigramMasks;
 pub use bitmap::{Bitmap, Positions};
 pub use bloom::{KeyBatch, bloom_place};
 pub use byte_set::ByteSet;
@@ -21,4 +21,4 @@ pub use case::{CapitalPairs, lower_ascii};
 pub use gram::{GramHash, Spacing};
 pub use pair::{BytePair, count_either, mark_neither};
 pub use rolling::{RollingStep, Term};
-pub use shuffle::ShuffleTables;
+pub use teddy::Teddy;

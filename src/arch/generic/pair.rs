@@ -1,4 +1,5 @@
-//! Comparing text with two byte values.
+//! Comparing text with two byte values. [`BytePair`] is the *packed pair* of the `memchr` crate,
+//! after <http://0x80.pl/articles/simd-strfind.html>, but marks positions for a later stage.
 
 use crate::arch::{AHEAD, Bitmap, Cpu, LANES, Simd, dispatch, prefetch};
 use std::ops::Range;

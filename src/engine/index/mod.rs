@@ -6,6 +6,10 @@
 //! Needles that nest deeply get a *pivot* node instead: the text is compared with one of them, and
 //! the place where it differs is the next key. So no lookup walks a long chain, and each needle is
 //! reached by exactly one path.
+//!
+//! Say a band has `port`, `portal`, `portly`, `portland` and `ship`, so its window is 4. The key of
+//! `ship` leads straight to its id. That of `port` leads to a node, which lists `port` and names a
+//! window of 6. The next table has the keys of `portal`, `portly` and `portla`, each with one id.
 
 mod band;
 mod build;

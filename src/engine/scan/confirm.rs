@@ -1,8 +1,8 @@
 //! Hashing a band's candidates and asking its filter.
 
 use super::counts::Counts;
+use super::inline::{InlineTable, Trials};
 use super::lookup::{BandSearch, Candidate, Lookup};
-use super::short::{ShortTable, Trials};
 use crate::arch::{InstructionSet, KeyBatch, NEXT_BLOCK, Positions};
 use crate::engine::Match;
 use crate::engine::index::keys::key;
@@ -72,10 +72,10 @@ impl Confirmer {
     pub fn any_at_starts(
         &mut self,
         search: BandSearch,
-        table: &ShortTable,
+        table: &InlineTable,
         starts: &mut Positions,
     ) {
-        self.trials.settle(search, table, starts, &mut self.counts, &mut self.found);
+        self.trials.settle(search, table, starts, &mut self.counts.inline, &mut self.found);
         self.at_starts(search, starts);
     }
 

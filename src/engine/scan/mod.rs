@@ -1,19 +1,19 @@
 //! From a band's candidates to its matches: R∘L, Bloom filter, tables, byte comparison.
 //!
 //! Each stage runs over a batch with hardly a branch that depends on the text, and asks for the
-//! next stage's memory, so that neither wrong guesses nor cache misses are waited for one by one.
+//! next stage's memory, so that neither branch mispredictions nor cache misses come one by one.
 
 mod confirm;
 mod counts;
 mod fallback;
+mod inline;
 mod lookup;
 mod order;
 mod queue;
-mod short;
 
 pub use confirm::Confirmer;
-pub use counts::Counts;
+pub use counts::{Counts, InlineCounts};
 pub use fallback::{LazyAutomaton, Switch};
+pub use inline::{InlineTable, LazyInlineTable};
 pub use lookup::BandSearch;
 pub use order::Sorter;
-pub use short::{LazyShortTable, ShortTable};

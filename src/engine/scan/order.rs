@@ -1,7 +1,7 @@
 //! Putting a block's matches in order.
 //!
-//! Bands and levels of tables each find theirs apart. A comparison sort would guess wrong several
-//! times for each match; counting the starts before its own in a bitmap takes no guess.
+//! Bands and levels of tables each find theirs apart. A comparison sort would mispredict several
+//! branches for each match; counting the starts before its own in a bitmap takes no branch.
 
 use crate::arch::Cpu;
 use crate::engine::Match;

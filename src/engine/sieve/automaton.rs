@@ -2,6 +2,10 @@
 //!
 //! Where needles almost match everywhere, each position passes the filter and is compared for long.
 //! This marks only the positions at which a needle does start, with one step for each byte.
+//! Read backward, `xabc` takes the automaton of `abc` through `c`, `cb` and `cba`, which marks 1.
+//!
+//! Aho and Corasick, "Efficient string matching" (1975). The crates' automata give matches one at a
+//! time; this one walks four stretches side by side, and writes a bitmap without a branch.
 
 use crate::arch::Bitmap;
 use crate::engine::Needles;

@@ -6,7 +6,7 @@ use super::kinds::Sieve;
 use super::runs::Runs;
 use super::workload::Workload;
 use super::{gram_plan, vector_plan};
-use crate::arch::{BigramTables, GramHash, ShuffleTables};
+use crate::arch::{BigramMasks, GramHash, Teddy};
 use crate::engine::index::Band;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
@@ -15,7 +15,7 @@ use rand::{RngExt, SeedableRng};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Pair,
-    Shuffle,
+    Teddy,
     Bigrams,
     Runs,
     Grams,
@@ -32,12 +32,12 @@ pub fn forced(kind: Kind, band: &Band, workload: Workload) -> Option<Sieve> {
     let (needles, frequencies) = (workload.needles, vector_plan::byte_frequencies(workload.sample));
     Some(match kind {
         Kind::Pair => Sieve::Pair(vector_plan::pairs(band, workload, &frequencies).last()?),
-        Kind::Shuffle => {
-            let columns = *[ShuffleTables::NARROW, ShuffleTables::WIDE].choose(rng)?;
-            Sieve::Shuffle(vector_plan::shuffle(band, needles, &frequencies, columns)?)
+        Kind::Teddy => {
+            let columns = *[Teddy::NARROW, Teddy::WIDE].choose(rng)?;
+            Sieve::Teddy(vector_plan::teddy(band, needles, &frequencies, columns)?)
         }
         Kind::Bigrams => {
-            let width = BigramTables::WIDTHS.into_iter().rfind(|&width| width <= band.shortest)?;
+            let width = BigramMasks::WIDTHS.into_iter().rfind(|&width| width <= band.shortest)?;
             let offset = rng.random_range(0..=band.shortest - width);
             Sieve::Bigrams(vector_plan::bigrams(band, needles, offset, width))
         }

@@ -1,7 +1,10 @@
-//! The sampling sieve.
+//! The sampling sieve: q-gram filtering with a stride.
 //!
 //! A filter holds `stride` consecutive grams of each needle. Wherever a needle stands in the text,
 //! one of those grams falls on a position that is a multiple of `stride`, so only those are probed.
+//!
+//! With 4-grams and a stride of 3, `needle` puts `need`, `eedl` and `edle` in the filter. The text
+//! `my a needle` is probed at 0, 3 and 6. There it has `eedl`, so a needle may start at 4, 5 or 6.
 
 use super::gram_choice::{Anchors, Choice, Probes};
 use super::marks::Marks;

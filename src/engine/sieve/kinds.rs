@@ -4,7 +4,7 @@ use super::automaton::Automaton;
 use super::grams::Grams;
 use super::marks::Marks;
 use super::runs::Runs;
-use crate::arch::{BigramTables, BytePair, Cpu, ShuffleTables};
+use crate::arch::{BigramMasks, BytePair, Cpu, Teddy};
 use std::fmt;
 
 /// One sieve for each band.
@@ -15,9 +15,9 @@ pub enum Sieve {
     /// Two rare bytes that all of the band's needles have.
     Pair(BytePair),
     /// A few bytes of each of a few needles.
-    Shuffle(ShuffleTables),
+    Teddy(Teddy),
     /// A few byte pairs of each of a few hundred.
-    Bigrams(BigramTables),
+    Bigrams(BigramMasks),
     Runs(Runs),
     Grams(Grams),
     /// Never planned: a search falls back on it.
@@ -34,8 +34,8 @@ impl Sieve {
                 bits.set(0..len);
             }
             Self::Pair(pair) => pair.mark(cpu, text, len, bits),
-            Self::Shuffle(tables) => tables.mark(cpu, text, len, bits),
-            Self::Bigrams(tables) => tables.mark(cpu, text, len, bits),
+            Self::Teddy(masks) => masks.mark(cpu, text, len, bits),
+            Self::Bigrams(masks) => masks.mark(cpu, text, len, bits),
             Self::Runs(runs) => runs.mark(cpu, text, len, bits),
             Self::Grams(grams) => grams.mark(cpu, text, len, marks),
             Self::Automaton(automaton) => automaton.mark(text, len, bits),
@@ -48,8 +48,8 @@ impl fmt::Display for Sieve {
         match self {
             Self::Off => write!(f, "no sieve"),
             Self::Pair(pair) => write!(f, "byte pair at offsets {:?}", pair.offsets),
-            Self::Shuffle(tables) => write!(f, "byte shuffle at offsets {:?}", tables.offsets()),
-            Self::Bigrams(tables) => write!(f, "bigram tables at offsets {:?}", tables.offsets()),
+            Self::Teddy(masks) => write!(f, "Teddy at offsets {:?}", masks.offsets()),
+            Self::Bigrams(masks) => write!(f, "bigram masks at offsets {:?}", masks.offsets()),
             Self::Runs(runs) => runs.fmt(f),
             Self::Grams(grams) => grams.fmt(f),
             Self::Automaton(_) => write!(f, "an automaton"),

@@ -83,7 +83,7 @@ fn typical_lists_get_their_sieves() {
     for cpu in Cpu::all() {
         let set = cpu.instruction_set();
         let [for_a_few, for_a_hundred] =
-            if set == InstructionSet::Avx512 { ["bigram"; 2] } else { ["byte shuffle", "aligned"] };
+            if set == InstructionSet::Avx512 { ["bigram"; 2] } else { ["Teddy", "aligned"] };
         let cases: &[(usize, Maker, Maker, &str)] = match set {
             // Without vectors, a pass over every byte costs more than a probe of every few.
             InstructionSet::Portable => {

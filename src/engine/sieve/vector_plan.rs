@@ -4,7 +4,7 @@ use super::kinds::Sieve;
 use super::marks::Marks;
 use super::runs::Runs;
 use super::workload::Workload;
-use crate::arch::{BigramTables, BytePair, ShuffleTables, common_prefix};
+use crate::arch::{BigramMasks, BytePair, Teddy, common_prefix};
 use crate::engine::index::Band;
 use crate::engine::{Needles, costs};
 
@@ -16,7 +16,7 @@ const PAIR_CHOICES: usize = 6;
 
 /// How far into a needle its rare bytes are looked for.
 const FARTHEST_PAIR: usize = 4096;
-const FARTHEST_SHUFFLE: usize = 32;
+const FARTHEST_TEDDY: usize = 32;
 
 /// Common bytes of prose, code and logs, the most common first: the guess before there is a sample.
 const COMMON: &[u8] = b" etaoinsr\n\t_l0dcu1mph2f,.g-/b()3=v;y\"54w:6987xkETASRCINOLPDM";
@@ -27,7 +27,7 @@ pub fn cheapest(band: &Band, workload: Workload) -> (Sieve, f64) {
     let (frequencies, mut choices) = (byte_frequencies(sample), Vec::new());
     // Without a sample every choice seems to pass nothing, so only the likely one is made.
     let groups_may_suit = match sample {
-        [] => (2..=costs::FEW_FOR_SHUFFLE).contains(&count),
+        [] => (2..=costs::FEW_FOR_TEDDY).contains(&count),
         _ => count <= MOST_IN_GROUPS,
     };
     // Needles that share a prefix are like their text, where that prefix may be common.
@@ -41,19 +41,19 @@ pub fn cheapest(band: &Band, workload: Workload) -> (Sieve, f64) {
     }
     if groups_may_suit {
         let passes = [
-            (ShuffleTables::NARROW, costs::narrow_shuffle_pass(cpu)),
-            (ShuffleTables::WIDE, costs::wide_shuffle_pass(cpu)),
+            (Teddy::NARROW, costs::narrow_teddy_pass(cpu)),
+            (Teddy::WIDE, costs::wide_teddy_pass(cpu)),
         ];
         for (columns, pass) in passes {
-            let tables = shuffle(band, workload.needles, &frequencies, columns);
-            choices.extend(tables.map(|tables| (Sieve::Shuffle(tables), pass)));
+            let masks = teddy(band, workload.needles, &frequencies, columns);
+            choices.extend(masks.map(|masks| (Sieve::Teddy(masks), pass)));
         }
     }
-    for width in BigramTables::WIDTHS.into_iter().filter(|&width| width <= band.shortest) {
+    for width in BigramMasks::WIDTHS.into_iter().filter(|&width| width <= band.shortest) {
         if let Some(pass) =
             costs::bigram_pass(cpu, width).filter(|_| !sample.is_empty() && groups_may_suit)
         {
-            let last = band.shortest.min(FARTHEST_SHUFFLE) - width;
+            let last = band.shortest.min(FARTHEST_TEDDY) - width;
             let offsets = (0..=last).step_by(last.max(1));
             choices.extend(offsets.map(|offset| {
                 (Sieve::Bigrams(bigrams(band, workload.needles, offset, width)), pass)
@@ -76,7 +76,7 @@ pub fn cheapest(band: &Band, workload: Workload) -> (Sieve, f64) {
         (
             sieve,
             pass + rate * costs::candidate(band.window(), band.filter_bytes())
-                + costs::wrong_guesses(rate),
+                + costs::mispredictions(rate),
         )
     });
     priced.min_by(|a, b| a.1.total_cmp(&b.1)).expect("runs serve any band")
@@ -150,13 +150,13 @@ fn grouped(
 }
 
 /// `None` if the needles do not suit this many `columns`.
-pub fn shuffle(
+pub fn teddy(
     band: &Band,
     needles: &Needles,
     frequencies: &[u32; 256],
     columns: usize,
-) -> Option<ShuffleTables> {
-    let is_wide = columns == ShuffleTables::WIDE;
+) -> Option<Teddy> {
+    let is_wide = columns == Teddy::WIDE;
     if is_wide && band.shortest < columns {
         return None;
     }
@@ -164,23 +164,23 @@ pub fn shuffle(
         needles.get(id).get(at).map_or(0, |&byte: &u8| frequencies[usize::from(byte)].into())
     };
     let column = |at| band.members.iter().map(|id| -> u64 { frequency(id, at) }).sum();
-    let offsets = rarest_offsets(columns, band.shortest.min(FARTHEST_SHUFFLE), column);
-    let mut tables = ShuffleTables::new(&offsets);
-    for (group, bytes) in grouped(band, needles, &offsets, ShuffleTables::GROUPS) {
+    let offsets = rarest_offsets(columns, band.shortest.min(FARTHEST_TEDDY), column);
+    let mut masks = Teddy::new(&offsets);
+    for (group, bytes) in grouped(band, needles, &offsets, Teddy::GROUPS) {
         if is_wide && !bytes.is_ascii() {
             return None;
         }
-        tables.allow(group, &bytes);
+        masks.allow(group, &bytes);
     }
-    Some(tables)
+    Some(masks)
 }
 
-pub fn bigrams(band: &Band, needles: &Needles, offset: usize, width: usize) -> BigramTables {
-    let mut tables = BigramTables::new(offset, width);
+pub fn bigrams(band: &Band, needles: &Needles, offset: usize, width: usize) -> BigramMasks {
+    let mut masks = BigramMasks::new(offset, width);
     for (group, bytes) in
-        grouped(band, needles, &Vec::from_iter(tables.offsets()), BigramTables::GROUPS)
+        grouped(band, needles, &Vec::from_iter(masks.offsets()), BigramMasks::GROUPS)
     {
-        tables.allow(group, &bytes);
+        masks.allow(group, &bytes);
     }
-    tables
+    masks
 }

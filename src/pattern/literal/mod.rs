@@ -20,7 +20,7 @@ pub use cursor::Cursor;
 use crate::Error;
 use crate::engine::Needles;
 use crate::engine::index::{Index, Settings};
-use crate::engine::scan::{Counts, LazyAutomaton, LazyShortTable};
+use crate::engine::scan::{Counts, LazyAutomaton, LazyInlineTable};
 use crate::engine::sieve::{self, Plan, Sieve, Tuner, Workload};
 use crate::pattern::{Engine, Options};
 use crate::text::case::{Folder, Folding};
@@ -36,7 +36,7 @@ pub struct Literals {
     pub(super) tuner: Tuner,
     /// One for each band.
     automata: Vec<LazyAutomaton>,
-    short_tables: Vec<LazyShortTable>,
+    inline_tables: Vec<LazyInlineTable>,
     /// For each band, what all searches so far have counted.
     pub(super) counts: Mutex<Vec<Counts>>,
     seed: u64,
@@ -66,9 +66,9 @@ impl Literals {
             Workload { needles: searched, sample: &[], expected_bytes: 0, seed, cpu, workers };
         let tuner = Tuner::new(plan(&index, options.engine, workload));
         let automata = index.bands.iter().map(|_| LazyAutomaton::default()).collect();
-        let short_tables = index.bands.iter().map(|_| LazyShortTable::default()).collect();
+        let inline_tables = index.bands.iter().map(|_| LazyInlineTable::default()).collect();
         let counts = Mutex::new(vec![Counts::default(); index.bands.len()]);
-        Self { needles, folded, index, options, tuner, automata, short_tables, counts, seed }
+        Self { needles, folded, index, options, tuner, automata, inline_tables, counts, seed }
     }
 
     /// The sorted ids of the needles that repeat an earlier one, and so are never reported.

@@ -19,7 +19,7 @@ const ENGINES: [Engine; 9] = [
     Engine::Auto,
     Engine::Rolling,
     Engine::Forced(Kind::Pair),
-    Engine::Forced(Kind::Shuffle),
+    Engine::Forced(Kind::Teddy),
     Engine::Forced(Kind::Bigrams),
     Engine::Forced(Kind::Runs),
     Engine::Forced(Kind::Grams),
@@ -197,7 +197,7 @@ fn agrees_with_naive(seeds: std::ops::Range<u64>, sizes: Sizes) {
             }
             finds_the_lines(&matcher, &text, &wanted, seed);
             // As many lookups as any table costs.
-            for (table, band) in matcher.short_tables.iter().zip(&matcher.index.bands) {
+            for (table, band) in matcher.inline_tables.iter().zip(&matcher.index.bands) {
                 table.learn(u32::MAX.into(), band, matcher.searched(), seed);
             }
             finds_the_lines(&matcher, &text, &wanted, seed);
@@ -251,7 +251,7 @@ fn words_in_any_script_are_looked_up_whole() {
 #[test]
 fn each_sieve_can_be_forced() {
     let names =
-        ["", "no sieve", "pair", "shuffle", "bigram", "runs", "-grams", "in runs", "automaton"];
+        ["", "no sieve", "pair", "Teddy", "bigram", "runs", "-grams", "in runs", "automaton"];
     for (engine, name) in ENGINES.into_iter().zip(names).skip(1) {
         assert!(
             build(&["a needle"], Options { engine, seed: Some(1), ..Options::default() })
@@ -369,7 +369,7 @@ fn needles_that_almost_match_everywhere_are_seldom_compared() {
 }
 
 #[test]
-fn dense_hits_get_a_short_table_that_misses_none() {
+fn dense_hits_get_an_inline_table_that_misses_none() {
     // Some fit a slot, some go on past it, and some differ only where its hash does not look.
     let mut needles = Vec::from_iter((0..3000).map(|n| format!("{}<{n}>", "ab".repeat(n % 16))));
     needles.extend((0..200).map(|n| format!("a common start {n:03}, an end")));
@@ -380,6 +380,10 @@ fn dense_hits_get_a_short_table_that_misses_none() {
         let (text, cursor) = (text.as_bytes(), &mut Cursor::default());
         let count = matcher.count_lines(text, 0..text.len(), LineEnds::default(), cursor);
         assert_eq!(count, Some(12 * needles.len() as u64));
-        assert!(matcher.short_tables.iter().any(|table| table.get().is_some()));
+        cursor.report(&matcher);
+        let counts = matcher.counts.lock().unwrap();
+        let inline: u64 = counts.iter().map(|band| band.inline.equal).sum();
+        let pipeline: u64 = counts.iter().map(|band| band.equal).sum();
+        assert!(inline > 0 && inline + pipeline == count.unwrap(), "{counts:?}");
     }
 }

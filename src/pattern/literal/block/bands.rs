@@ -1,7 +1,7 @@
 //! Searching a block with each band in turn.
 
 use super::{BlockScratch, Effort, LONGEST_COMPARED_AT_ONCE, MARGIN, units};
-use crate::engine::scan::{BandSearch, Counts, ShortTable};
+use crate::engine::scan::{BandSearch, Counts, InlineTable};
 use crate::engine::sieve::{Marks, Sieve};
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Engine};
@@ -38,15 +38,15 @@ impl Literals {
                 let automaton = &self.automata[index];
                 let sieve =
                     scratch.bands[index].switch.sieve(&self.tuner.plan()[index], automaton, len);
-                let short = self.short_tables[index].get().filter(|_| any_match_will_do);
+                let inline = self.inline_tables[index].get().filter(|_| any_match_will_do);
                 if effort == Effort::OneInEachLine && band.shortest > 0 {
-                    self.search_open_lines(search, sieve, short, len, scratch);
+                    self.search_open_lines(search, sieve, inline, len, scratch);
                 } else {
-                    self.search_all(search, sieve, short, len, scratch);
+                    self.search_all(search, sieve, inline, len, scratch);
                 }
-                if any_match_will_do && short.is_none() {
+                if any_match_will_do && inline.is_none() {
                     let lookups = scratch.confirmer.counts.in_table;
-                    self.short_tables[index].learn(lookups, band, needles, self.seed);
+                    self.inline_tables[index].learn(lookups, band, needles, self.seed);
                 }
                 if self.options.engine != Engine::Rolling && band.has_sieve() {
                     scratch.bands[index].switch.update(
@@ -108,7 +108,7 @@ impl Literals {
         &self,
         search: BandSearch,
         sieve: &Sieve,
-        short: Option<&ShortTable>,
+        inline: Option<&InlineTable>,
         len: usize,
         scratch: &mut BlockScratch,
     ) {
@@ -123,7 +123,7 @@ impl Literals {
         sieve.mark(search.cpu, &search.text[search.base..], len, &mut scratch.marks);
         self.keep_between_edges(search, len, &mut scratch.marks);
         scratch.marks.bits.list(search.cpu, &mut scratch.marks.starts);
-        self.confirm_listed(search, short, scratch);
+        self.confirm_listed(search, inline, scratch);
     }
 
     /// Where lines are full of matches, tries the first candidate of every line, then the second of
@@ -132,7 +132,7 @@ impl Literals {
         &self,
         search: BandSearch,
         sieve: &Sieve,
-        short: Option<&ShortTable>,
+        inline: Option<&InlineTable>,
         len: usize,
         scratch: &mut BlockScratch,
     ) {
@@ -159,7 +159,7 @@ impl Literals {
                 return;
             }
             let known = scratch.confirmer.found.len();
-            self.confirm_listed(search, short, scratch);
+            self.confirm_listed(search, inline, scratch);
             let matched = &mut scratch.marks.other_bits;
             matched.clear(scratch.open.capacity());
             scratch.confirmer.found[known..]
@@ -176,7 +176,7 @@ impl Literals {
     fn confirm_listed(
         &self,
         search: BandSearch,
-        short: Option<&ShortTable>,
+        inline: Option<&InlineTable>,
         scratch: &mut BlockScratch,
     ) {
         let BandSearch { band, text, .. } = search;
@@ -191,7 +191,7 @@ impl Literals {
             && self.options.engine != Engine::Rolling
         {
             confirmer.compare_only_needle(search, starts);
-        } else if let Some(table) = short {
+        } else if let Some(table) = inline {
             confirmer.any_at_starts(search, table, starts);
         } else {
             confirmer.at_starts(search, starts);

@@ -31,7 +31,7 @@ fn every_answer_equals_the_engines() {
         }));
         let builder = Matcher::builder().ignore_case(rng.random()).whole_words(rng.random());
         let matcher = builder.seed(seed).build(&needles).unwrap();
-        let Some(index) = matcher.short_index(b"") else {
+        let Some(index) = matcher.snippet_index(b"") else {
             assert!(may_cut_characters(&matcher.literals().needles, &matcher.literals().options));
             continue;
         };
@@ -73,7 +73,7 @@ fn a_large_list_is_indexed_only_after_many_short_calls() {
     let count = FEW_NEEDLES + 100 * NEEDLES_FOR_A_CALL;
     let matcher = Matcher::new((0..count).map(|id| format!("<{id}>"))).unwrap();
     for id in 0..200 {
-        assert_eq!(matcher.0.short.memory_usage() > 0, id > 100);
+        assert_eq!(matcher.0.snippets.memory_usage() > 0, id > 100);
         assert_eq!(matcher.find(format!("a <{id}>").as_bytes()).unwrap().needle(), id);
     }
 }

@@ -1,5 +1,5 @@
-//! Comparing and searching a few dozen bytes, where a call and its wrong guesses would cost more
-//! than the work. These use only what every CPU of the architecture has, so they inline anywhere.
+//! Comparing and searching a few dozen bytes, where a call and its branch mispredictions would cost
+//! more than the work. These use only what every CPU of the architecture has, so they inline anywhere.
 
 use std::ops::Range;
 

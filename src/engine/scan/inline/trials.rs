@@ -1,10 +1,10 @@
-//! Taking candidates through a short table: the shortest length of each, then the next, and so on.
+//! Taking candidates through an inline table: the shortest length of each, then the next, and so on.
 
-use super::table::{ABSENT, OVERFLOW, ShortTable, UNSETTLED};
+use super::table::{ABSENT, InlineTable, OVERFLOW, UNSETTLED};
 use crate::arch::{KeyBatch, Positions, STEP, WORD_OF_ITEMS, set_bits};
 use crate::engine::Match;
 use crate::engine::scan::queue::Queue;
-use crate::engine::scan::{BandSearch, Counts};
+use crate::engine::scan::{BandSearch, InlineCounts};
 
 /// A position, and the lengths that are still to be tried there.
 #[derive(Clone, Copy, Default)]
@@ -31,9 +31,9 @@ impl Trials {
     pub fn settle(
         &mut self,
         search: BandSearch,
-        table: &ShortTable,
+        table: &InlineTable,
         starts: &mut Positions,
-        counts: &mut Counts,
+        counts: &mut InlineCounts,
         found: &mut Vec<Match>,
     ) {
         let Self { keys, hits, current, next } = self;
@@ -67,17 +67,15 @@ impl Trials {
             std::mem::swap(current, next);
         }
         // The band's tables count the unsettled ones.
-        let passed = (hits.len() - unsettled) as u64;
-        counts.hashed += (starts.len() - unsettled) as u64;
-        counts.filtered += passed;
-        counts.in_table += passed;
+        counts.settled += (starts.len() - unsettled) as u64;
+        counts.with_prefix += (hits.len() - unsettled) as u64;
         counts.equal += (found.len() - known) as u64;
         starts.truncate(unsettled);
     }
 }
 
 #[inline(always)]
-fn find_slots(table: &ShortTable, text: &[u8], trials: &mut [Trial]) {
+fn find_slots(table: &InlineTable, text: &[u8], trials: &mut [Trial]) {
     for trial in trials {
         if let Some(bytes) = trial.bytes(text) {
             let slot = table.slot_for(bytes, trial.salted_prefix, trial.len());
@@ -91,7 +89,7 @@ fn find_slots(table: &ShortTable, text: &[u8], trials: &mut [Trial]) {
 #[inline(always)]
 fn compare(
     BandSearch { text, base, .. }: BandSearch,
-    table: &ShortTable,
+    table: &InlineTable,
     batch: &mut [Trial],
     next: &mut Queue<Trial>,
     found: &mut Vec<Match>,

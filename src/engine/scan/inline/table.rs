@@ -1,4 +1,4 @@
-//! The short table: a filter of prefixes, the lengths that each has, and a slot for each needle.
+//! The inline table: a filter of prefixes, the lengths that each has, and a slot for each needle.
 
 use crate::Error;
 use crate::arch::{GramHash, STEP, Spacing, agreeing, prefetch, word_at};
@@ -29,7 +29,7 @@ const SALTS: u32 = 1 << (u32::BITS as usize - SALT_SHIFT);
 /// With more, the table misses the second-level cache and is no quicker than the band's own.
 const MOST_NEEDLES: usize = 1 << 15;
 
-pub struct ShortTable {
+pub struct InlineTable {
     pub(super) prefix_hash: GramHash,
     pub(super) prefixes: Blocked,
     /// A *group* is the needles whose prefixes have one place here. It has a bit for each length.
@@ -43,7 +43,7 @@ struct Member {
     slot: Slot,
 }
 
-impl ShortTable {
+impl InlineTable {
     pub fn suits(band: &Band) -> bool {
         band.has_sieve() && band.shortest <= GramHash::WIDEST && band.members.len <= MOST_NEEDLES
     }

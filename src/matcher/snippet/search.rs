@@ -1,7 +1,7 @@
-//! The ways to ask a [`ShortIndex`] for a text's matches.
+//! The ways to ask a [`SnippetIndex`] for a text's matches.
 
 use super::prefilter::BLOCK;
-use super::{BANDS_FROM, ShortIndex, keys};
+use super::{BANDS_FROM, SnippetIndex, keys};
 use crate::engine::Match;
 use crate::pattern::Boundary;
 use crate::pattern::literal::Literals;
@@ -10,7 +10,7 @@ use std::cell::RefCell;
 
 /// The leftmost-longest matches, each after the last, in a text that needs no more folding.
 pub struct Leftmost<'a> {
-    index: &'a ShortIndex,
+    index: &'a SnippetIndex,
     literals: &'a Literals,
     text: &'a [u8],
     /// Where the block that is marked ends.
@@ -121,7 +121,7 @@ impl Iterator for Leftmost<'_> {
     }
 }
 
-impl ShortIndex {
+impl SnippetIndex {
     /// The matches in `text`, which is folded already if case is ignored.
     #[inline]
     pub fn leftmost<'a>(&'a self, literals: &'a Literals, text: &'a [u8]) -> Leftmost<'a> {

@@ -1,4 +1,11 @@
-//! Nibble tables that test a few bytes of up to eight groups of needles at once.
+//! Teddy, from Hyperscan: masks of nibbles test a few bytes of eight groups of needles at once.
+//! <https://github.com/BurntSushi/aho-corasick/tree/master/src/packed/teddy> describes it.
+//!
+//! With `foo` in group 0 and `bar` in group 1, the masks of the first offset give bit 0 for the low
+//! nibble of `f` (0x66), bit 1 for that of `b` (0x62), and both for their high nibble. A shuffle
+//! looks a vector of nibbles up at once. A position passes if one bit outlasts all its offsets.
+//!
+//! Unlike in the original, the offsets are the rarest ones, and need not be neighbours.
 
 use crate::arch::{Bitmap, Cpu, Simd, dispatch};
 
@@ -18,7 +25,7 @@ impl Nibbles {
     }
 
     #[inline(always)]
-    pub fn tables<S: Simd>(&self, simd: S) -> [S::Vector; 2] {
+    pub fn masks<S: Simd>(&self, simd: S) -> [S::Vector; 2] {
         [simd.table(&self.low), simd.table(&self.high)]
     }
 }
@@ -32,13 +39,13 @@ pub(super) fn groups<S: Simd>(simd: S, [low, high]: [S::Vector; 2], bytes: S::Ve
 
 /// Which bytes each group of needles has at a few offsets.
 #[derive(Clone, Debug)]
-pub struct ShuffleTables {
+pub struct Teddy {
     offsets: Vec<usize>,
     columns: Vec<Nibbles>,
 }
 
-impl ShuffleTables {
-    /// How many groups the tables tell apart.
+impl Teddy {
+    /// How many groups the masks tell apart.
     pub const GROUPS: usize = 8;
 
     /// This many offsets are tested by both nibbles.
@@ -48,7 +55,7 @@ impl ShuffleTables {
     /// needles' bytes there must be ASCII.
     pub const WIDE: usize = 5;
 
-    /// Makes tables for [`Self::NARROW`] or [`Self::WIDE`] offsets that let nothing through.
+    /// Makes masks for [`Self::NARROW`] or [`Self::WIDE`] offsets that let nothing through.
     pub fn new(offsets: &[usize]) -> Self {
         assert!(matches!(offsets.len(), Self::NARROW | Self::WIDE));
         Self { offsets: offsets.to_vec(), columns: vec![Nibbles::EMPTY; offsets.len()] }
@@ -70,7 +77,7 @@ impl ShuffleTables {
     pub fn mark(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) {
         match (self.offsets[..].try_into(), &self.columns[..]) {
             (Ok(offsets), [a, b, c, d, e]) => dispatch!(cpu, |simd| {
-                let tables = [
+                let masks = [
                     simd.table(&a.low),
                     simd.table(&b.low),
                     simd.table(&c.low),
@@ -84,17 +91,17 @@ impl ShuffleTables {
                     offsets,
                     #[inline(always)]
                     |bytes: [_; Self::WIDE]| {
-                        let mut allowed = simd.look_up(tables[0], bytes[0]);
+                        let mut allowed = simd.look_up(masks[0], bytes[0]);
                         for index in 1..Self::WIDE {
-                            allowed = simd.and(allowed, simd.look_up(tables[index], bytes[index]));
+                            allowed = simd.and(allowed, simd.look_up(masks[index], bytes[index]));
                         }
                         simd.nonzero(allowed)
                     },
                 );
             }),
             (_, columns) => dispatch!(cpu, |simd| {
-                let tables =
-                    [columns[0].tables(simd), columns[1].tables(simd), columns[2].tables(simd)];
+                let masks =
+                    [columns[0].masks(simd), columns[1].masks(simd), columns[2].masks(simd)];
                 let offsets = [self.offsets[0], self.offsets[1], self.offsets[2]];
                 bits.fill(
                     simd,
@@ -103,8 +110,8 @@ impl ShuffleTables {
                     offsets,
                     #[inline(always)]
                     |[a, b, c]| {
-                        let two = simd.and(groups(simd, tables[0], a), groups(simd, tables[1], b));
-                        simd.nonzero(simd.and(two, groups(simd, tables[2], c)))
+                        let two = simd.and(groups(simd, masks[0], a), groups(simd, masks[1], b));
+                        simd.nonzero(simd.and(two, groups(simd, masks[2], c)))
                     },
                 );
             }),

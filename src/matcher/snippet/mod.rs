@@ -1,4 +1,5 @@
-//! Searching a text so short that the engine would take longer to get ready than to search it.
+//! Searching a *snippet*: a text so short that the engine would take longer to get ready than to
+//! search it.
 //!
 //! Needles are cut into a few bands by length. Each band's [`Prefilter`] marks where one of its
 //! needles may start, and the [`Trie`] says which do. Nothing is planned, and there is no scratch.
@@ -39,17 +40,17 @@ const MOST_NEEDLES: usize = 1 << 22;
 /// of its bytes, but each band costs a pass.
 const BANDS_FROM: [usize; 6] = [WORD, 6, 4, 3, 2, 1];
 
-/// A [`ShortIndex`] that is built once short calls have wasted about the time that building takes.
+/// A [`SnippetIndex`] that is built once short calls have wasted about the time that building takes.
 #[derive(Default)]
 pub struct LazyIndex {
     calls: AtomicUsize,
-    index: OnceLock<Option<ShortIndex>>,
+    index: OnceLock<Option<SnippetIndex>>,
 }
 
 impl LazyIndex {
     /// The index, if there is one yet and `text` is short.
     #[inline]
-    pub fn get(&self, literals: &Literals, text: &[u8]) -> Option<&ShortIndex> {
+    pub fn get(&self, literals: &Literals, text: &[u8]) -> Option<&SnippetIndex> {
         if text.len() > LONGEST_TEXT {
             return None;
         }
@@ -66,11 +67,11 @@ impl LazyIndex {
     /// Only the caller that passes the mark builds, and no other waits for it: after a fork it might
     /// be gone.
     #[cold]
-    fn count_calls(&self, literals: &Literals, calls: usize) -> Option<&ShortIndex> {
+    fn count_calls(&self, literals: &Literals, calls: usize) -> Option<&SnippetIndex> {
         let mark = literals.needles.len().saturating_sub(FEW_NEEDLES) / NEEDLES_FOR_A_CALL;
         let before = self.calls.fetch_add(calls, Relaxed);
         if (before..before + calls).contains(&mark) {
-            let _ = self.index.set(ShortIndex::build(literals));
+            let _ = self.index.set(SnippetIndex::build(literals));
         }
         self.index.get()?.as_ref()
     }
@@ -83,7 +84,7 @@ impl LazyIndex {
     }
 }
 
-pub struct ShortIndex {
+pub struct SnippetIndex {
     /// Longest needles first.
     bands: Vec<Band>,
     trie: Trie,
@@ -105,7 +106,7 @@ fn may_cut_characters(needles: &Needles, options: &Options) -> bool {
     options.folding() != Folding::None && needles.contents.invalid_utf8
 }
 
-impl ShortIndex {
+impl SnippetIndex {
     /// `None` leaves all texts to the engine.
     fn build(literals: &Literals) -> Option<Self> {
         let (keys, seed) = (keys(literals), literals.options.draw_seed());

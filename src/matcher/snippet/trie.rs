@@ -2,6 +2,9 @@
 //!
 //! All edges from a node are as long as its shortest needle allows, so a step is one lookup. Edges
 //! hold their bytes, so no match rests on a hash.
+//!
+//! With `port`, `portal` and `portland`, the root has the edge `port`. That ends a needle, and leads
+//! to a node with edges of two bytes: `al` ends another, and `la` has only `portland` to compare.
 
 use super::word::{WORD, bytes_at};
 use crate::engine::Needles;
