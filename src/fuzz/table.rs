@@ -2,14 +2,16 @@
 
 use crate::arch::Cpu;
 use crate::record::columns::Columns;
-use crate::record::{Head, Parsed, Recognised};
+use crate::record::{Head, Locator, Parsed, Part, Recognised};
 use crate::text::LineEnds;
 
 pub fn check(bytes: &[u8]) {
-    let ([by_name, has_delimiter, has_tabs, lenient, is_binary], text) = super::switches(bytes);
+    let ([by_name, has_delimiter, has_tabs, lenient, is_binary, is_joined], text) =
+        super::switches(bytes);
     let mut columns =
-        Columns::parse(if by_name { b"a,b.c" } else { b"1,3" }).expect("they are columns");
+        Columns::parse(if by_name { b"a,b.c,**.d" } else { b"1,3" }).expect("they are columns");
     columns.delimiter = has_delimiter.then(|| vec![if has_tabs { b'\t' } else { b',' }]);
+    columns.is_joined = is_joined;
     let line_ends = LineEnds { bytes: [b'\n', if is_binary { 0 } else { b'\n' }], lenient };
     let framing =
         match columns.recognise(Head { bytes: text, is_all: true }, line_ends, Cpu::default()) {
@@ -20,8 +22,17 @@ pub fn check(bytes: &[u8]) {
     let (parser, text) = (framing.parser.expect("a table is parsed"), &text[framing.header_len..]);
     let mut parsed = Parsed::default();
     parser.parse(text, &mut parsed);
+    if parsed.error.is_some() {
+        return;
+    }
     assert_eq!(parsed.ends.last().map_or(0, |&end| end), text.len());
-    assert!(parsed.parts.list.is_sorted_by(|a, b| a.place.end <= b.place.start));
+    assert!(is_joined || parsed.parts.list.is_sorted_by(|a, b| a.place.end <= b.place.start));
+    assert!(parsed.unread.is_sorted_by(|a, b| a.end <= b.start));
+    let mut locator = Locator::default();
+    for (index, Part { place, spelling, .. }) in parsed.parts.list.iter().enumerate() {
+        let all = 0..parsed.parts.get(index).len();
+        assert!(is_joined || locator.origin(text, place.clone(), *spelling, all) == *place);
+    }
     assert_eq!(
         parsed.parts.bytes.iter().filter(|&&byte| byte == 0).count(),
         parsed.parts.list.len()

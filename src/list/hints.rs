@@ -22,3 +22,15 @@ pub fn has_padded(needles: &Needles) -> bool {
     memchr::memchr2(b' ', b'\t', &needles.bytes).is_some()
         && needles.iter().any(|needle| matches!(needle, [b' ' | b'\t', ..] | [.., b' ' | b'\t']))
 }
+
+/// The id of the first needle from `first` on that is a rule for git-filter-repo or BFG: `old==>new`.
+pub fn first_rule(needles: &Needles, first: usize) -> Option<usize> {
+    /// Such lists are written by hand, and a huge one of ids is spared a pass.
+    const JUDGED_NEEDLES: usize = 10_000;
+    let ids = first..needles.len().min(first + JUDGED_NEEDLES);
+    let has_arrow = |text: &[u8]| memchr::memmem::find(text, b"==>").is_some_and(|at| at > 0);
+    if ids.is_empty() || memchr::memchr(b'>', needles.run(ids.clone())).is_none() {
+        return None;
+    }
+    { ids }.find(|&id| has_arrow(needles.get(id)))
+}

@@ -8,7 +8,7 @@ use crate::record::sequence::{self, Reads, Searched};
 use crate::record::{Head, Parsed, Recognised, RecordError};
 use crate::text::LineEnds;
 
-/// Each record's bases with its name as their value, or its id. `None` if `text` has no records.
+/// Each record's sequence with its name as the value, or its id or header. `None` if `text` has no records.
 pub fn read(text: &[u8], searched: Searched, cpu: Cpu) -> Result<Option<Listed>, ListError> {
     let line_ends = LineEnds { lenient: true, ..LineEnds::default() };
     let head = Head { bytes: text, is_all: true };
@@ -20,9 +20,10 @@ pub fn read(text: &[u8], searched: Searched, cpu: Cpu) -> Result<Option<Listed>,
     let (body, mut parsed) = (&text[framing.header_len..], Parsed::default());
     parsed.reset(b'\n');
     framing.parser.iter().for_each(|parser| parser.parse(body, &mut parsed));
-    // A list of ids may have the mark of FASTA or FASTQ before each.
-    let has_no_bases = parsed.parts.bytes.len() == parsed.parts.list.len();
-    if searched == Searched::Id && (parsed.error.is_some() || has_no_bases) {
+    // A list of names may have the mark of FASTA or FASTQ before each.
+    let has_no_bases =
+        searched == Searched::Id && parsed.parts.bytes.len() == parsed.parts.list.len();
+    if !searched.is_sequence() && (parsed.error.is_some() || has_no_bases) {
         return Ok(None);
     }
     if let Some(error) = parsed.error {
@@ -32,10 +33,10 @@ pub fn read(text: &[u8], searched: Searched, cpu: Cpu) -> Result<Option<Listed>,
     let (mut start, mut line) = (0, 1 + line_ends.count(cpu, text, 0..framing.header_len) as usize);
     for (index, &end) in parsed.ends.iter().enumerate() {
         let name = &body[sequence::name_at(body, start)];
-        let needle = if searched == Searched::Id {
-            name
-        } else {
-            &parsed.parts.bytes[parsed.parts.span(index)]
+        let needle = match searched {
+            Searched::Id => name,
+            Searched::Header => &body[sequence::header_at(body, start)],
+            Searched::Bases | Searched::Letters => parsed.parts.get(index),
         };
         if needle.is_empty() {
             listed
@@ -48,5 +49,5 @@ pub fn read(text: &[u8], searched: Searched, cpu: Cpu) -> Result<Option<Listed>,
         }
         (line, start) = (line + line_ends.count(cpu, body, start..end) as usize, end);
     }
-    Ok(Some(Listed { values: (searched == Searched::Bases).then_some(names), ..listed }))
+    Ok(Some(Listed { values: searched.is_sequence().then_some(names), ..listed }))
 }

@@ -1,10 +1,10 @@
-//! Lists that are tables.
+//! Lists whose needles stand in columns.
 
 use super::ListError;
 pub use super::report::Listed;
 use crate::arch::Cpu;
 use crate::engine::Needles;
-use crate::record::columns::{Column, Padding, layout_of_list};
+use crate::record::columns::{Column, Layout, Padding, layout_of_list};
 use crate::record::{Parsed, Parser, RecordError, ends_lines_in_cr};
 use crate::text::LineEnds;
 use std::borrow::Cow;
@@ -17,6 +17,7 @@ const LINE_ENDS: LineEnds = LineEnds { bytes: [b'\n'; 2], lenient: true };
 /// The columns to take from a list.
 #[derive(Clone, Copy)]
 pub struct Keys<'a> {
+    /// One column, or several with commas between them.
     pub key: &'a [u8],
     pub value: Option<&'a [u8]>,
     /// The delimiter to try first.
@@ -50,7 +51,7 @@ impl Cells {
     }
 }
 
-/// One column of the rows in a piece.
+/// One column of the rows in a piece, or several that are one key.
 struct ColumnReader {
     parser: Box<dyn Parser>,
     parsed: Parsed,
@@ -58,90 +59,124 @@ struct ColumnReader {
 }
 
 impl ColumnReader {
-    fn start(&mut self, piece: &[u8]) {
+    fn new(layout: &Layout, columns: &[Column], cpu: Cpu) -> Self {
+        let parser = layout.key_parser(columns, Padding::Dropped, LINE_ENDS, cpu);
+        Self { parser, parsed: Parsed::default(), next: 0 }
+    }
+
+    fn start(&mut self, piece: &[u8]) -> Result<(), RecordError> {
         // The parts are not searched, and this separator leaves all their bytes as they are.
         self.parsed.reset(0xff);
         self.parser.parse(piece, &mut self.parsed);
         self.next = 0;
+        self.parsed.error.take().map(RecordError).map_or(Ok(()), Err)
     }
 
     /// The cells of the next row, which ends at `end`. A path into an array has several.
     fn cells(&mut self, end: usize) -> impl Iterator<Item = &[u8]> {
-        let (parts, first) = (&self.parsed.parts, self.next);
-        self.next += parts.list[first..].iter().take_while(|part| part.place.start < end).count();
-        (first..self.next).map(|index| &parts.bytes[parts.span(index)])
+        let indices = self.parsed.parts.before(self.next, end);
+        self.next = indices.end;
+        indices.map(|index| self.parsed.parts.get(index))
+    }
+}
+
+/// A list that is being read, a piece at a time.
+struct Reader {
+    keys: Vec<ColumnReader>,
+    value: Option<ColumnReader>,
+    /// The length of a key whose cells are all empty.
+    empty_len: usize,
+    listed: Listed,
+    /// The number of the next row's line.
+    line: usize,
+    keyless_lines: Vec<usize>,
+    has_value: bool,
+    cpu: Cpu,
+}
+
+impl Reader {
+    fn add_piece(&mut self, piece: &[u8]) -> Result<(), ListError> {
+        let Self { keys, value, listed, line, .. } = self;
+        keys.iter_mut().chain(&mut *value).try_for_each(|column| column.start(piece))?;
+        let rows = &mut keys[0].parsed;
+        if let Some((place, note)) = rows.note.take().filter(|_| listed.notes.is_empty()) {
+            listed.notes.push((*line + memchr::memchr_iter(b'\n', &piece[..place]).count(), note));
+        }
+        let (ends, mut start) = (std::mem::take(&mut rows.ends), 0);
+        let has_long_rows = rows.lines > ends.len() as u64;
+        let (mut needles, mut values, first) =
+            (Cells::default(), Cells::default(), listed.needles.len());
+        for end in ends {
+            let value = value.as_mut().and_then(|column| column.cells(end).next());
+            let known = needles.ends.len();
+            for column in keys.iter_mut() {
+                for key in column.cells(end).filter(|key| key.len() > self.empty_len) {
+                    listed.lines.note(first + needles.ends.len(), *line);
+                    needles.push(key);
+                    values.push(value.unwrap_or_default());
+                    self.has_value |= value.is_some();
+                }
+            }
+            let is_empty_row =
+                || piece[start..end].iter().all(|byte| b",;| \t\r\n\"".contains(byte));
+            if needles.ends.len() == known && !is_empty_row() {
+                self.keyless_lines.push(*line);
+            }
+            *line += if has_long_rows {
+                LINE_ENDS.count(self.cpu, piece, start..end) as usize
+            } else {
+                1
+            };
+            start = end;
+        }
+        needles.move_to(&mut listed.needles)?;
+        Ok(listed.values.as_mut().map_or(Ok(()), |all| values.move_to(all))?)
+    }
+
+    fn finish(self, keys: Keys) -> Result<Listed, RecordError> {
+        let Self { mut listed, keyless_lines, has_value, .. } = self;
+        let lacking = match listed.needles.is_empty() {
+            true => keyless_lines.first().map(|_| keys.key),
+            false => keys.value.filter(|_| !has_value),
+        };
+        if let Some(column) = lacking.map(String::from_utf8_lossy) {
+            return Err(RecordError(format!("no row has anything in column {column}")));
+        }
+        let note = format!("rows without a key are skipped: {} in all", keyless_lines.len());
+        listed.notes.extend(keyless_lines.first().map(|&line| (line, note)));
+        Ok(listed)
     }
 }
 
 pub fn read(text: &[u8], keys: Keys, cpu: Cpu) -> Result<Listed, ListError> {
     let text = with_newlines(text);
-    let columns = [keys.key]
-        .into_iter()
-        .chain(keys.value)
-        .map(Column::parse)
-        .collect::<Result<Vec<_>, _>>()?;
-    let (layout, mut at) = layout_of_list(&text, &columns, keys.delimiter, LINE_ENDS)?;
-    let mut readers = columns.chunks(1).map(|column| ColumnReader {
-        parser: layout.parser(column, Padding::Dropped, LINE_ENDS, cpu),
-        parsed: Parsed::default(),
-        next: 0,
-    });
-    let (mut key_column, mut value_column) =
-        (readers.next().expect("there is a key"), readers.next());
-    let mut listed = Listed { values: keys.value.map(|_| Needles::default()), ..Listed::default() };
-    let (mut line, mut count) = (1 + LINE_ENDS.count(cpu, &text, 0..at) as usize, 0);
-    let (mut needles, mut values, mut keyless, mut has_value) =
-        (Cells::default(), Cells::default(), Vec::new(), false);
+    let value = keys.value.map(Column::parse).transpose()?;
+    // A name may hold commas.
+    let choices = [vec![Column::parse(keys.key)?], Column::parse_all(keys.key)?]
+        .map(|key| Vec::from_iter(key.into_iter().chain(value.clone())));
+    let (layout, columns, mut at) =
+        layout_of_list(&text, &[&choices[0], &choices[1]], keys.delimiter, LINE_ENDS)?;
+    let key = &columns[..columns.len() - value.iter().len()];
+    let width = if key.len() == 1 { key.len() } else { 1 };
+    let values = keys.value.map(|_| Needles::default());
+    let mut reader = Reader {
+        keys: key.chunks(width).map(|key| ColumnReader::new(&layout, key, cpu)).collect(),
+        value: value.map(|value| ColumnReader::new(&layout, &[value], cpu)),
+        empty_len: width - 1,
+        listed: Listed { values, ..Listed::default() },
+        line: 1 + LINE_ENDS.count(cpu, &text, 0..at) as usize,
+        keyless_lines: Vec::new(),
+        has_value: false,
+        cpu,
+    };
     while at < text.len() {
         let rest = &text[at..];
-        let cut = (rest.len() > PIECE).then(|| key_column.parser.last_end(&rest[..PIECE], 0));
+        let cut = (rest.len() > PIECE).then(|| reader.keys[0].parser.last_end(&rest[..PIECE], 0));
         let piece = &rest[..cut.flatten().unwrap_or(rest.len())];
-        key_column.start(piece);
-        value_column.iter_mut().for_each(|column| column.start(piece));
-        if let Some((place, note)) =
-            key_column.parsed.note.take().filter(|_| listed.notes.is_empty())
-        {
-            listed.notes.push((line + memchr::memchr_iter(b'\n', &piece[..place]).count(), note));
-        }
-        let (ends, mut start) = (std::mem::take(&mut key_column.parsed.ends), 0);
-        let has_long_rows = key_column.parsed.lines > ends.len() as u64;
-        for end in ends {
-            let (value, known) =
-                (value_column.as_mut().and_then(|column| column.cells(end).next()), count);
-            for key in key_column.cells(end).filter(|key| !key.is_empty()) {
-                listed.lines.note(count, line);
-                needles.push(key);
-                values.push(value.unwrap_or_default());
-                (count, has_value) = (count + 1, has_value || value.is_some());
-            }
-            let is_empty_row =
-                || piece[start..end].iter().all(|byte| b",;| \t\r\n\"".contains(byte));
-            keyless.extend((count == known && !is_empty_row()).then_some(line));
-            line +=
-                if has_long_rows { LINE_ENDS.count(cpu, piece, start..end) as usize } else { 1 };
-            start = end;
-        }
-        needles.move_to(&mut listed.needles)?;
-        listed.values.as_mut().map_or(Ok(()), |all| values.move_to(all))?;
-        (at, values) = (at + piece.len(), Cells::default());
+        reader.add_piece(piece)?;
+        at += piece.len();
     }
-    let lacking = match keys.value {
-        _ if count == 0 && !keyless.is_empty() => Some(keys.key),
-        value => value.filter(|_| count > 0 && !has_value),
-    };
-    if let Some(column) = lacking {
-        return Err(RecordError(format!(
-            "no row has anything in column {}",
-            String::from_utf8_lossy(column)
-        ))
-        .into());
-    }
-    listed.notes.extend(
-        keyless.first().map(|&line| {
-            (line, format!("rows without a key are skipped: {} in all", keyless.len()))
-        }),
-    );
-    Ok(listed)
+    Ok(reader.finish(keys)?)
 }
 
 fn with_newlines(text: &[u8]) -> Cow<'_, [u8]> {

@@ -1,6 +1,7 @@
 //! The formats that a user can ask for.
 
 use super::columns::Columns;
+use super::framing::first_lines_len;
 use super::sequence::Reads;
 use super::{Framing, Head, Recognised, RecordError};
 use crate::arch::Cpu;
@@ -10,7 +11,7 @@ use crate::text::LineEnds;
 pub enum Format {
     #[default]
     Lines,
-    /// The first line is a header.
+    /// The first line is a header, or the first few are.
     LinesBelowHeader,
     Table(Columns),
     Sequences(Reads),
@@ -31,11 +32,8 @@ impl Format {
         let lines = Framing::lines(line_ends);
         match self {
             Self::Lines => Ok(Recognised::As(lines)),
-            Self::LinesBelowHeader => Ok(match line_ends.first_in(head.bytes) {
-                Some(end) => Recognised::As(Framing { header_len: end + 1, ..lines }),
-                None if head.is_all => {
-                    Recognised::As(Framing { header_len: head.bytes.len(), ..lines })
-                }
+            Self::LinesBelowHeader => Ok(match first_lines_len(head, line_ends) {
+                Some(header_len) => Recognised::As(Framing { header_len, ..lines }),
                 None => Recognised::NeedsMore,
             }),
             Self::Sequences(reads) => reads.recognise(head, line_ends, cpu),

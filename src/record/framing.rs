@@ -1,8 +1,7 @@
 //! How one stream is divided into records.
 
-use super::parsed::Parsed;
-use crate::text::LineEnds;
-use std::ops::Range;
+use super::parsed::{Parsed, Part};
+use crate::text::{LineEnds, escape_breaks};
 
 /// Reads one format. All text that it is given starts at a record's start, behind any header.
 pub trait Parser: Sync {
@@ -13,10 +12,19 @@ pub trait Parser: Sync {
     /// Adds the records of `text` to the empty `parsed`. `text` ends where a record or the stream does.
     fn parse(&self, text: &[u8], parsed: &mut Parsed);
 
-    /// Appends what is to stand for `value` in place of `text[place]`, which is a searched part,
-    /// so that the record keeps its form.
-    fn write_value(&self, _text: &[u8], _place: Range<usize>, value: &[u8], out: &mut Vec<u8>) {
-        out.extend_from_slice(value);
+    /// Appends `value` as it must be spelled to stand for some of `cell`, a searched part of `text`.
+    fn write_value(&self, _text: &[u8], _cell: &Part, value: &[u8], out: &mut Vec<u8>) {
+        escape_breaks(value, out);
+    }
+
+    /// Appends `rewritten`, which is `cell` with such values in it, and any quotes that it now needs.
+    fn write_cell(&self, _text: &[u8], _cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
+        out.extend_from_slice(rewritten);
+    }
+
+    /// Whether what surrounds a match is more of its part, as patterns see that, and not its record.
+    fn has_parts_apart(&self) -> bool {
+        false
     }
 
     /// What to say of a stream in which no record had anything to search.
@@ -52,13 +60,15 @@ pub struct Framing {
     pub parser: Option<Box<dyn Parser>>,
     /// How many bytes stand before the first record. They are never searched.
     pub header_len: usize,
+    /// How many of those stand above the row that names the columns.
+    pub titles_len: usize,
     /// Why matches are likely to be missed in this stream.
     pub note: Option<String>,
 }
 
 impl Framing {
     pub fn lines(line_ends: LineEnds) -> Self {
-        Self { line_ends, parser: None, header_len: 0, note: None }
+        Self { line_ends, parser: None, header_len: 0, titles_len: 0, note: None }
     }
 
     /// Where `text` may be cut; see [`Parser::last_end`].
@@ -74,7 +84,33 @@ impl Framing {
 /// Their cells may still hold newlines, and an editor may have added a last one.
 pub fn ends_lines_in_cr(head: &[u8]) -> bool {
     let first_line = &head[..memchr::memchr(b'\n', head).unwrap_or(head.len())];
-    let count = |byte, text| memchr::memchr_iter(byte, text).count();
-    let inner = count(b'\r', first_line.strip_suffix(b"\r").unwrap_or(first_line));
-    inner > 0 && count(b'\r', head) >= 2 * count(b'\n', head) && !head.contains(&0)
+    let count = |byte| -> usize {
+        let unquoted = head.split(|&byte| byte == b'"').step_by(2);
+        unquoted.map(|text| memchr::memchr_iter(byte, text).count()).sum()
+    };
+    first_line.strip_suffix(b"\r").unwrap_or(first_line).contains(&b'\r')
+        && count(b'\r') >= (2 * count(b'\n')).max(1)
+        && !head.contains(&0)
+}
+
+/// The length of a header that is the first line, or all the lines that SAM, VCF or a W3C log starts
+/// with. `None` while more of the text is needed.
+pub fn first_lines_len(head: Head, line_ends: LineEnds) -> Option<usize> {
+    let (text, mut end) = (head.bytes, 0);
+    let is_of_sam = |line: &[u8]| matches!(line, [b'@', b'A'..=b'Z', b'A'..=b'Z', b'\t', ..]);
+    let first = &text[line_ends.content(text, 0..line_ends.end_of(text, 0))];
+    let starts = ["##fileformat=", "#Software:", "#Version:", "#Fields:"];
+    let has_comments = starts.iter().any(|start| first.starts_with(start.as_bytes()));
+    let mark = if is_of_sam(first) { Some(b'@') } else { has_comments.then_some(b'#') };
+    loop {
+        let Some(len) = line_ends.first_in(&text[end..]) else {
+            return head.is_all.then_some(text.len());
+        };
+        end += len + 1;
+        match (mark, text.get(end)) {
+            (Some(_), None) => return head.is_all.then_some(end),
+            (Some(mark), Some(&next)) if next == mark => {}
+            _ => return Some(end),
+        }
+    }
 }

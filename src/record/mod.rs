@@ -10,9 +10,13 @@ mod framing;
 mod parsed;
 mod records;
 pub mod sequence;
+mod spelling;
+mod unread;
 
 pub use columns as table;
 pub use format::Format;
 pub use framing::{Framing, Head, Parser, Recognised, RecordError, ends_lines_in_cr};
-pub use parsed::{Parsed, Parts, Spelling};
+pub use parsed::{Parsed, Part, Parts};
 pub use records::Records;
+pub use spelling::{Escape, Locator, Spelling};
+pub use unread::Breaks;

@@ -1,5 +1,6 @@
 //! What a parser makes of a chunk.
 
+use super::Spelling;
 use crate::arch::{Cpu, count_either};
 use std::ops::Range;
 
@@ -10,32 +11,63 @@ pub struct Parsed {
     pub parts: Parts,
     /// How many lines the text has, an unfinished one included.
     pub lines: u64,
+    /// Runs of whole records whose fields could not be told apart for sure, in order.
+    pub unread: Vec<Range<usize>>,
     /// The first oddity and its position. One is shown for each stream.
     pub note: Option<(usize, String)>,
     /// What is wrong with the record that follows the last of `ends`. The stream ends there.
     pub error: Option<String>,
+    /// Where each part is a key of several columns: each column on its own, and the keys' cells.
+    pub(super) columns: Vec<Parsed>,
+    pub(super) cells: Vec<Part>,
 }
 
 impl Parsed {
+    /// The index of the part for a match in an unread record.
+    pub const NO_PART: usize = usize::MAX;
+
     /// Empties it for parts that end in `separator`.
     pub fn reset(&mut self, separator: u8) {
         self.ends.clear();
         self.parts.bytes.clear();
         self.parts.list.clear();
+        self.unread.clear();
+        self.cells.clear();
         (self.parts.separator, self.lines, self.note, self.error) = (separator, 0, None, None);
+    }
+
+    pub(super) fn add_unread(&mut self, record: Range<usize>) {
+        match self.unread.last_mut() {
+            Some(last) if last.end == record.start => last.end = record.end,
+            _ => self.unread.push(record),
+        }
+    }
+
+    /// The indices of the parts of the whole records in `range`.
+    pub fn parts_in(&self, range: Range<usize>) -> Range<usize> {
+        // An empty part can stand at the very end of an unfinished last record.
+        let first_from = |at: usize| match self.ends.last() == Some(&at) {
+            true => self.parts.list.len(),
+            false => self.parts.list.partition_point(|part| part.place.start < at),
+        };
+        first_from(range.start)..first_from(range.end)
+    }
+
+    /// Whether the parts are keys of several columns. The place of such a part is all of its record.
+    pub fn has_joined_keys(&self) -> bool {
+        !self.cells.is_empty()
+    }
+
+    /// The cells that part `index` was made from.
+    pub fn cells_of(&self, index: usize) -> &[Part] {
+        match self.has_joined_keys() {
+            true => &self.cells[index * self.columns.len()..][..self.columns.len()],
+            false => &self.parts.list[index..=index],
+        }
     }
 }
 
-/// How a part's bytes relate to their place in the text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Spelling {
-    Verbatim,
-    /// Quotes or escapes were undone, so a match stands for all of the place.
-    Decoded,
-    /// Line ends were taken out.
-    Wrapped,
-}
-
+#[derive(Clone)]
 pub struct Part {
     /// Where it starts in [`Parts::bytes`].
     pub start: usize,
@@ -49,25 +81,32 @@ pub struct Parts {
     /// The text that patterns search: each part, followed by the separator.
     pub bytes: Vec<u8>,
     pub list: Vec<Part>,
-    separator: u8,
+    /// Their matches are to be replaced.
+    pub are_rewritten: bool,
+    pub(super) separator: u8,
+}
+
+/// Appends `text[range]`. Up to `SHORT` bytes take a copy of fixed size, which is a few instructions
+/// where a call is dozens.
+#[inline(always)]
+pub(super) fn append<const SHORT: usize>(text: &[u8], range: Range<usize>, out: &mut Vec<u8>) {
+    match text[range.start..].first_chunk::<SHORT>().filter(|_| range.len() <= SHORT) {
+        Some(short) => {
+            let end = out.len() + range.len();
+            out.extend_from_slice(short);
+            out.truncate(end);
+        }
+        None => out.extend_from_slice(&text[range]),
+    }
 }
 
 impl Parts {
     /// Adds `text[place]`, which lies within one record and behind all earlier parts.
     #[inline(always)]
     pub fn push(&mut self, text: &[u8], place: Range<usize>) {
-        /// Most cells are shorter, and a copy of fixed size is one instruction where a call is dozens.
+        /// Most cells are shorter.
         const SHORT: usize = 32;
-        self.push_with(place.clone(), Spelling::Verbatim, |bytes| {
-            match text[place.start..].first_chunk::<SHORT>().filter(|_| place.len() <= SHORT) {
-                Some(short) => {
-                    let end = bytes.len() + place.len();
-                    bytes.extend_from_slice(short);
-                    bytes.truncate(end);
-                }
-                None => bytes.extend_from_slice(&text[place]),
-            }
-        });
+        self.push_with(place.clone(), Spelling::Verbatim, |out| append::<SHORT>(text, place, out));
     }
 
     /// Adds the part at `place`, whose bytes `write` appends.
@@ -87,6 +126,15 @@ impl Parts {
     pub fn truncate(&mut self, count: usize) {
         self.bytes.truncate(self.start_of(count));
         self.list.truncate(count);
+    }
+
+    /// Keeps the parts that pass `test`.
+    pub fn retain(&mut self, mut test: impl FnMut(&Part) -> bool) {
+        let (bytes, list) = (std::mem::take(&mut self.bytes), std::mem::take(&mut self.list));
+        let all = Self { bytes, list, ..*self };
+        for (index, part) in all.list.iter().enumerate().filter(|(_, part)| test(part)) {
+            self.push_with(part.place.clone(), part.spelling, |out| out.extend(all.get(index)));
+        }
     }
 
     /// Turns each separator inside a part into a byte that text does not hold, or the halves of that
@@ -115,5 +163,17 @@ impl Parts {
     #[inline(always)]
     pub fn span(&self, index: usize) -> Range<usize> {
         self.start_of(index)..self.start_of(index + 1) - 1
+    }
+
+    /// Part `index`, as patterns see it.
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> &[u8] {
+        &self.bytes[self.span(index)]
+    }
+
+    /// The indices of the parts from `first` on that start before position `end` of the text.
+    #[inline(always)]
+    pub fn before(&self, first: usize, end: usize) -> Range<usize> {
+        first..first + self.list[first..].iter().take_while(|part| part.place.start < end).count()
     }
 }

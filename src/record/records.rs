@@ -33,6 +33,14 @@ impl<'a> Records<'a> {
         }
     }
 
+    /// The record that holds position `at`, which may be the end of an unfinished last one.
+    pub fn around(self, at: usize) -> Range<usize> {
+        match self.parsed {
+            Some(parsed) => self.nth(parsed, index_of(parsed, at).min(parsed.ends.len() - 1)),
+            None => self.line_ends.line_at(self.text, 0, at..at),
+        }
+    }
+
     /// How many records start in `range`.
     pub fn count(self, range: Range<usize>) -> u64 {
         match self.parsed {

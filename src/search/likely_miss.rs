@@ -2,7 +2,8 @@
 
 use super::Config;
 use crate::engine::{Contents, Needles};
-use crate::record::{ends_lines_in_cr, sequence::looks_wrapped};
+use crate::record::sequence::{Alphabet, Searched, bare_id, ids_in, wrapped_alphabet};
+use crate::record::{Format, ends_lines_in_cr};
 use crate::source::{Reading, guess_utf16};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -34,21 +35,51 @@ pub fn judge_head(head: &[u8], config: &Config, needles: &Needles) -> Option<Str
             "this looks like {name} without a byte-order mark; --encoding {name} searches it as text"
         ));
     }
-    if ends_lines_in_cr(head) {
-        return Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them".into());
-    }
-    (!config.format.is_parsed() && looks_wrapped(head) && are_bases(needles)).then(|| {
-        "this is wrapped FASTA, where a match across two lines is missed; --sequences finds it"
-            .into()
-    })
+    let note = match &config.format {
+        Format::Table(_) => None,
+        _ if ends_lines_in_cr(head) => {
+            Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them")
+        }
+        Format::Sequences(reads) => (reads.searched == Searched::Id && are_parts_of_ids(needles, head))
+            .then_some("the needles seem to be parts of its names, and --field id takes a name whole; --within header -w searches inside"),
+        Format::Lines | Format::LinesBelowHeader => match wrapped_alphabet(head)? {
+            Alphabet::Bases => are_spelled_with(b"ACGTUNacgtun", needles).then_some(
+                "this is wrapped FASTA, where a match across two lines is missed; --sequences finds it",
+            ),
+            Alphabet::AminoAcids => are_spelled_with(b"ACDEFGHIKLMNPQRSTVWYX", needles).then_some(
+                "this is wrapped FASTA, where a match across two lines is missed; --sequences --within sequence finds it",
+            ),
+        },
+    };
+    note.map(String::from)
 }
 
 /// Judges by the first few, which in a FASTA list include names.
-fn are_bases(needles: &Needles) -> bool {
-    let is_bases = |needle: &[u8]| {
-        needle.len() > 1 && needle.iter().take(100).all(|byte| b"ACGTUNacgtun".contains(byte))
+fn are_spelled_with(letters: &[u8], needles: &Needles) -> bool {
+    let is_spelled = |needle: &[u8]| {
+        needle.len() > 1 && needle.iter().take(100).all(|byte| letters.contains(byte))
     };
-    needles.iter().take(10).any(is_bases)
+    needles.iter().take(10).any(is_spelled)
+}
+
+/// Whether none of the first needles is an id in `head`, and they look like pieces of those: an
+/// accession in `sp|P01|ONE`, or one without its version.
+fn are_parts_of_ids(needles: &Needles, head: &[u8]) -> bool {
+    /// Each is compared with each of some hundred ids.
+    const JUDGED: usize = 50;
+    let (ids, needles) = (ids_in(head), Vec::from_iter(needles.iter().take(JUDGED).map(bare_id)));
+    let is_piece = |needle: &[u8], id: &[u8]| {
+        let divides = |at: usize| id.get(at).is_none_or(|byte| !byte.is_ascii_alphanumeric());
+        let mut starts = (0..id.len()).filter(|&at| divides(at.wrapping_sub(1)));
+        starts.any(|at| id[at..].starts_with(needle) && divides(at + needle.len()))
+    };
+    let is_plain = |needle: &&[u8]| {
+        needle.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_-.".contains(byte))
+    };
+    let lack_bars = ids.iter().all(|id| id.contains(&b'|')) && needles.iter().all(is_plain);
+    let mut pairs = needles.iter().flat_map(|needle| ids.iter().map(move |id| (*needle, *id)));
+    !pairs.clone().any(|(needle, id)| needle == id)
+        && pairs.any(|(needle, id)| lack_bars || !needle.is_empty() && is_piece(needle, id))
 }
 
 /// Whether the NUL at `at` starts a run of them in what is otherwise text, as a crash or a truncated

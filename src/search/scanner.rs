@@ -1,10 +1,11 @@
 //! The one loop that groups a pattern's matches by record, and hands both to a sink.
 
 use crate::engine::Match;
-use crate::pattern::ScanError;
-use crate::pattern::{Pattern, Scratch, Want};
-use crate::record::{Parsed, Records, Spelling};
+use crate::pattern::{Finder, Pattern, ScanError, Scratch, Want};
+use crate::record::{Breaks, Locator, Parsed, Records, Spelling};
 use crate::sink::{Driver, Hit, Sink};
+use crate::text::View;
+use std::cmp::Reverse;
 use std::ops::Range;
 
 /// The search of some whole records of a chunk.
@@ -29,9 +30,36 @@ impl Driver for Scanner<'_> {
         let mut feed = Feed { sink, record: 0..0, next: range.start, count: 0 };
         match self.records.parsed {
             None => self.scan_lines(want, &mut feed)?,
-            Some(parsed) => self.scan_parts(parsed, want, &mut feed)?,
+            Some(parsed) => self.scan_parsed(parsed, want, &mut feed)?,
         }
         feed.close(range.end);
+        Ok(feed.count)
+    }
+}
+
+/// The search of a table's header under `--redact`. Its titles are plain text.
+pub struct Titles<'a> {
+    pub as_plain_text: &'a Pattern,
+    /// The lines of the header.
+    pub records: Records<'a>,
+    /// Where the row with the columns' names starts, which is never a match.
+    pub len: usize,
+}
+
+impl Driver for Titles<'_> {
+    type Output = Result<u64, ScanError>;
+
+    fn drive(self, sink: impl Sink) -> Self::Output {
+        let Self { as_plain_text, records, len } = self;
+        let Records { text, line_ends, .. } = records;
+        let mut hits = plain_hits(as_plain_text, records, 0..text.len(), &mut Scratch::default())?;
+        // An expression such as `.+` blanks a column, and says nothing of what a secret looks like.
+        let names = line_ends.content(text, len..line_ends.end_of(text, len));
+        let takes_anything = hits.iter().any(|hit| hit.range() == names);
+        hits.retain(|hit| hit.start < len && !takes_anything);
+        let mut feed = Feed { sink, record: 0..0, next: 0, count: 0 };
+        feed.take_all(records, hits, u64::MAX);
+        feed.close(text.len());
         Ok(feed.count)
     }
 }
@@ -63,12 +91,26 @@ impl<S: Sink> Feed<S> {
         (self.next, self.count, self.record) = (record.end + 1, self.count + 1, record);
         self.sink.begin(&self.record);
     }
+
+    /// Hands over `hits` that were found in any order, until `enough` records have had one.
+    fn take_all(&mut self, records: Records, mut hits: Vec<Hit>, enough: u64) {
+        hits.sort_by_key(|hit| (hit.start, Reverse(hit.end)));
+        for hit in hits {
+            if hit.start >= self.next {
+                if self.count == enough {
+                    return;
+                }
+                self.open(records.around(hit.start));
+            }
+            self.sink.hit(&self.record, hit);
+        }
+    }
 }
 
 impl Scanner<'_> {
     #[inline(always)]
     fn scan_lines<S: Sink>(self, want: Want, feed: &mut Feed<S>) -> Result<(), ScanError> {
-        let Self { pattern, scratch, records, range, endless, enough } = self;
+        let Self { pattern, scratch, records, range, endless, enough, .. } = self;
         let Records { text, line_ends, .. } = records;
         pattern.scan(text, range, want, scratch, |found| {
             if found.start >= feed.next {
@@ -92,23 +134,74 @@ impl Scanner<'_> {
         })
     }
 
-    fn scan_parts<S: Sink>(
-        self,
+    fn scan_parsed<S: Sink>(
+        mut self,
         parsed: &Parsed,
         want: Want,
         feed: &mut Feed<S>,
     ) -> Result<(), ScanError> {
-        let Self { pattern, scratch, records, range, enough, .. } = self;
+        let (records, enough, Range { mut start, end }) =
+            (self.records, self.enough, self.range.clone());
+        let unread =
+            parsed.unread.iter().map(|run| run.start.max(self.range.start)..run.end.min(end));
+        let unread =
+            Vec::from_iter(unread.filter(|run| None::<&Pattern>.is_some() && !run.is_empty()));
+        let mut plain_scratch = Scratch::default();
+        for unread in unread.into_iter().chain(std::iter::once(end..end)) {
+            let parts = parsed.parts_in(start..unread.start);
+            if parsed.has_joined_keys() {
+                feed.take_all(records, self.key_hits(parsed, parts, want)?, enough);
+            } else {
+                self.scan_parts(parsed, parts, want, feed)?;
+            }
+            start = unread.end;
+            if let Some(pattern) = None::<&Pattern>.filter(|_| !unread.is_empty()) {
+                let hits = plain_hits(pattern, records, unread, &mut plain_scratch)?;
+                feed.take_all(records, hits, enough);
+            }
+        }
+        Ok(())
+    }
+
+    /// A hit for each cell of each key that matches, among those with these `indices`.
+    fn key_hits(
+        &mut self,
+        parsed: &Parsed,
+        indices: Range<usize>,
+        want: Want,
+    ) -> Result<Vec<Hit>, ScanError> {
+        let (parts, mut part, mut hits) = (&parsed.parts, indices.start, Vec::new());
+        let searched = parts.start_of(indices.start)..parts.start_of(indices.end);
+        let pattern: &dyn Finder = &**self.pattern;
+        pattern.scan(&parts.bytes, searched, want, self.scratch, &mut |found| {
+            part = gallop(&parts.list, part + 1, |next| next.start <= found.start) - 1;
+            let (needle, in_part) = (found.needle, (0, parts.span(part).len()));
+            let cells = parsed.cells_of(part).iter().map(|cell| cell.place.clone());
+            hits.extend(cells.map(|Range { start, end }| Hit {
+                start,
+                end,
+                needle,
+                part,
+                in_part,
+            }));
+            want.resume_after(found)
+        })?;
+        Ok(hits)
+    }
+
+    fn scan_parts<S: Sink>(
+        &mut self,
+        parsed: &Parsed,
+        indices: Range<usize>,
+        want: Want,
+        feed: &mut Feed<S>,
+    ) -> Result<(), ScanError> {
+        let Self { pattern, records, enough, .. } = *self;
         let parts = &parsed.parts;
-        // An empty part can stand at the very end of an unfinished last record.
-        let first_part_from = |at: usize| match at {
-            _ if at == records.text.len() && at > 0 => parts.list.len(),
-            _ => parts.list.partition_point(|part| part.place.start < at),
-        };
-        let (mut part, mut record) = (first_part_from(range.start), 0);
-        let searched = parts.start_of(part)..parts.start_of(first_part_from(range.end));
-        let mut unwrapper = Unwrapper::default();
-        pattern.scan(&parts.bytes, searched, want, scratch, |found| {
+        let searched = parts.start_of(indices.start)..parts.start_of(indices.end);
+        let (mut part, mut record, mut locator) = (indices.start, 0, Locator::default());
+        let needs_places = S::NEEDS_RECORDS && !matches!(want, Want::Lines | Want::Distinct);
+        pattern.scan(&parts.bytes, searched, want, self.scratch, |found| {
             part = gallop(&parts.list, part + 1, |next| next.start <= found.start) - 1;
             let (place, span) = (&parts.list[part].place, parts.span(part));
             if place.start >= feed.next {
@@ -126,15 +219,38 @@ impl Scanner<'_> {
             let in_part = (found.start - span.start, found.end.min(span.end) - span.start);
             let Range { start, end } = match parts.list[part].spelling {
                 Spelling::Verbatim => place.start + in_part.0..place.start + in_part.1,
-                Spelling::Wrapped if want != Want::Lines => {
-                    unwrapper.place(&records.text[..place.end], place.start, in_part)
+                _ if !needs_places => place.clone(),
+                spelling => {
+                    locator.origin(records.text, place.clone(), spelling, in_part.0..in_part.1)
                 }
-                Spelling::Decoded | Spelling::Wrapped => place.clone(),
             };
             feed.sink.hit(&feed.record, Hit { start, end, needle: found.needle, part, in_part });
             if want == Want::Lines { span.end + 1 } else { want.resume_after(found) }
         })
     }
+}
+
+/// What `--redact` must hide in `records.text[range]`, which is whole lines and has no fields.
+fn plain_hits(
+    pattern: &Pattern,
+    records: Records,
+    range: Range<usize>,
+    scratch: &mut Scratch,
+) -> Result<Vec<Hit>, ScanError> {
+    let (pattern, text): (&dyn Finder, _) = (&**pattern, &records.text[range.clone()]);
+    let (mut view, mut hits) = (View::default(), Vec::new());
+    for breaks in Breaks::ALL {
+        breaks.view(text, records.line_ends, pattern.options().line_ends.bytes[0], &mut view);
+        let (pieces, mut origins) = (view.text_or(text), view.origins());
+        pattern.scan(pieces, 0..pieces.len(), Want::Cover, scratch, &mut |found| {
+            let Range { start, end } = origins.of(found.start..found.end);
+            let (start, end, needle) = (range.start + start, range.start + end, found.needle);
+            let hit = Hit { start, end, needle, part: Parsed::NO_PART, in_part: (0, 0) };
+            hits.extend((start < end).then_some(hit));
+            found.start
+        })?;
+    }
+    Ok(hits)
 }
 
 /// The index of the first of `items` from `from` on that fails `test`. It is likely to be near.
@@ -148,41 +264,5 @@ fn gallop<T>(items: &[T], mut from: usize, test: impl Fn(&T) -> bool) -> usize {
     from + match items[from..].first_chunk::<STEP>() {
         Some(near) => near.iter().map(|item| usize::from(test(item))).sum(),
         None => items[from..].iter().take_while(|&item| test(item)).count(),
-    }
-}
-
-/// Finds offsets of a part in its wrapped text, each from the one before.
-#[derive(Default)]
-struct Unwrapper {
-    /// Where the part starts in the text.
-    part_start: usize,
-    /// An offset in the part, and its position in the text.
-    known: (usize, usize),
-}
-
-impl Unwrapper {
-    fn place(
-        &mut self,
-        text: &[u8],
-        part_start: usize,
-        (from, to): (usize, usize),
-    ) -> Range<usize> {
-        if std::mem::replace(&mut self.part_start, part_start) != part_start || self.known.1 == 0 {
-            self.known = (0, part_start);
-        }
-        let start = skip_letters(text, self.known.1, from - self.known.0);
-        self.known = (from, start);
-        start..if to > from { skip_letters(text, start, to - from - 1) + 1 } else { start }
-    }
-}
-
-/// The position of the byte that follows `count` others from `at` on, line ends aside.
-fn skip_letters(text: &[u8], mut at: usize, mut count: usize) -> usize {
-    loop {
-        let reach = &text[at..text.len().min(at + count + 1)];
-        match memchr::memchr2(b'\n', b'\r', reach) {
-            Some(len) => (at, count) = (at + len + 1, count - len),
-            None => return text.len().min(at + count),
-        }
     }
 }

@@ -1,4 +1,5 @@
-//! Matches in sequences as BED: record, start, end, needle, score and strand.
+//! Matches in sequences as BED: record, start, end, needle, score and strand. The score is how far
+//! a near match is from its needle.
 
 use super::{Hit, Printer, Sink};
 use crate::pattern::Want;
@@ -30,11 +31,10 @@ impl Sink for Bed<'_, '_, '_> {
         }
         out.push(b'\t');
         printer.labels.write_name(hit.needle, out);
-        let bases = &parts.bytes[parts.span(hit.part)][start..end];
-        out.extend(if printer.labels.pattern.is_reverse(hit.needle, bases) {
-            b"\t0\t-\n"
-        } else {
-            b"\t0\t+\n"
-        });
+        let (pattern, matched) = (printer.labels.pattern, &parts.get(hit.part)[start..end]);
+        out.push(b'\t');
+        let score = pattern.distance(hit.needle, matched).unwrap_or(0);
+        out.extend_from_slice(itoa::Buffer::new().format(score).as_bytes());
+        out.extend(if pattern.is_reverse(hit.needle, matched) { b"\t-\n" } else { b"\t+\n" });
     }
 }

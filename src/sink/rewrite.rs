@@ -1,9 +1,10 @@
-//! Passing every record on, with something else in place of its matches.
+//! Passing every record on, with something else in place of its matches. All other bytes stay as they
+//! are, escapes included, unless a cell comes to need quotes.
 
 use super::{Hit, Printer, Sink};
 use crate::engine::Needles;
 use crate::pattern::Want;
-use crate::record::Parts;
+use crate::record::{Parsed, Parser, Part};
 use std::ops::Range;
 
 /// What stands for a match.
@@ -18,56 +19,61 @@ pub enum Substitute<'a> {
 pub struct Rewrite<'p, 'a, 'b> {
     printer: &'p mut Printer<'a, 'b>,
     substitute: Substitute<'a>,
-    /// The text before this has been printed or replaced.
+    /// The text before this has been passed on or replaced.
     passed: usize,
-    /// In a parsed format, the part that is being rewritten, and how far. It is printed whole, so
-    /// that the format can quote it.
-    open_part: Option<(usize, usize)>,
+    /// In a parsed format, the cell that is being rewritten. It is held back in `rewritten`, so that
+    /// the format can quote it.
+    open_cell: Option<&'a Part>,
     rewritten: Vec<u8>,
+    tagged: Vec<u8>,
+}
+
+impl<'a> Substitute<'a> {
+    /// The text for `hit`, which may be put together in `room`.
+    #[inline(always)]
+    fn text<'r>(self, hit: Hit, printer: &Printer, room: &'r mut Vec<u8>) -> &'r [u8]
+    where
+        'a: 'r,
+    {
+        match self {
+            Self::Mask(mask) => mask,
+            Self::Values(values) => values.get(hit.needle),
+        }
+    }
 }
 
 impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
     pub fn new(printer: &'p mut Printer<'a, 'b>, substitute: Substitute<'a>) -> Self {
-        Self { printer, substitute, passed: 0, open_part: None, rewritten: Vec::new() }
+        let (rewritten, tagged) = (Vec::new(), Vec::new());
+        Self { printer, substitute, passed: 0, open_cell: None, rewritten, tagged }
     }
 
-    #[inline(always)]
-    fn text_for(&self, hit: Hit) -> &'a [u8] {
-        match self.substitute {
-            Substitute::Mask(mask) => mask,
-            Substitute::Values(values) => values.get(hit.needle),
+    fn replace_in_cell(&mut self, parser: &dyn Parser, cells: &'a [Part], hit: Hit) {
+        let text = self.printer.text;
+        if self.open_cell.is_none_or(|cell| cell.place.end <= hit.start) {
+            self.close_cell();
+            let holds_hit = |cell: &&Part| cell.place.contains(&hit.start);
+            self.open_cell = cells.iter().find(holds_hit);
+            let start =
+                self.open_cell.map_or(self.passed, |cell| cell.place.start.max(self.passed));
+            self.printer.out.push(&text[self.passed..start]);
+            self.passed = start;
         }
+        let cell = self.open_cell.expect("a hit lies in one of its part's cells");
+        self.rewritten.extend_from_slice(&text[self.passed..hit.start]);
+        let value = self.substitute.text(hit, self.printer, &mut self.tagged);
+        parser.write_value(text, cell, value, &mut self.rewritten);
     }
 
-    fn hit_in_part(&mut self, parts: &Parts, hit: Hit) {
-        if self.open_part.is_some_and(|(part, _)| part != hit.part) {
-            self.close_part(parts);
+    fn close_cell(&mut self) {
+        let Printer { text, records, out, .. } = self.printer;
+        if let (Some(cell), Some(parser)) = (self.open_cell.take(), records.parser) {
+            let end = cell.place.end.max(self.passed);
+            self.rewritten.extend_from_slice(&text[self.passed..end]);
+            parser.write_cell(text, cell, &self.rewritten, out.small());
+            self.rewritten.clear();
+            self.passed = end;
         }
-        let (text, (start, end)) = (self.text_for(hit), hit.in_part);
-        let (_, passed) = self.open_part.get_or_insert((hit.part, 0));
-        if start >= *passed {
-            self.rewritten.extend_from_slice(&parts.bytes[parts.span(hit.part)][*passed..start]);
-            self.rewritten.extend_from_slice(text);
-        }
-        *passed = end.max(*passed);
-    }
-
-    fn close_part(&mut self, parts: &Parts) {
-        let printer = &mut *self.printer;
-        let (Some((part, passed)), Some(parser)) = (self.open_part.take(), printer.records.parser)
-        else {
-            return;
-        };
-        let place = parts.list[part].place.clone();
-        // A cell that matched with its blanks may match again without them.
-        if place.start < self.passed {
-            return self.rewritten.clear();
-        }
-        self.rewritten.extend_from_slice(&parts.bytes[parts.span(part)][passed..]);
-        printer.out.push(&printer.text[self.passed..place.start]);
-        parser.write_value(printer.text, place.clone(), &self.rewritten, printer.out.small());
-        self.rewritten.clear();
-        self.passed = place.end;
     }
 }
 
@@ -90,22 +96,26 @@ impl Sink for Rewrite<'_, '_, '_> {
 
     #[inline]
     fn hit(&mut self, _: &Range<usize>, hit: Hit) {
-        match self.printer.records.parsed {
-            _ if hit.start == hit.end => {}
-            Some(parsed) => self.hit_in_part(&parsed.parts, hit),
-            None => {
-                if hit.start >= self.passed {
-                    self.printer.out.push(&self.printer.text[self.passed..hit.start]);
-                    self.printer.out.push(self.text_for(hit));
-                }
-                self.passed = self.passed.max(hit.end);
+        let records = self.printer.records;
+        match records.parser.zip(records.parsed) {
+            _ if hit.start == hit.end => return,
+            _ if hit.start < self.passed => {}
+            Some((parser, parsed)) if hit.part != Parsed::NO_PART => {
+                self.replace_in_cell(parser, parsed.cells_of(hit.part), hit);
+            }
+            _ => {
+                self.printer.out.push(&self.printer.text[self.passed..hit.start]);
+                let value = self.substitute.text(hit, self.printer, &mut self.tagged);
+                self.printer.out.push(value);
             }
         }
+        self.passed = self.passed.max(hit.end);
     }
 
+    #[inline]
     fn end(&mut self, record: &Range<usize>) {
-        if let Some(parsed) = self.printer.records.parsed {
-            self.close_part(&parsed.parts);
+        if self.open_cell.is_some() {
+            self.close_cell();
         }
         self.printer.pass_on(self.passed..self.printer.text.len().min(record.end + 1));
     }

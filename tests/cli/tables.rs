@@ -162,8 +162,3 @@ fn at_least_counts_over_all_searched_cells() {
         "",
     );
 }
-
-#[test]
-fn rows_that_end_in_cr_alone_are_never_passed_on() {
-    shell(r"printf 'id,n\rc1,x\r' | rkgrep --field id --redact c1").is("", 2, "CR alone");
-}

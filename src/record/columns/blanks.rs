@@ -3,9 +3,8 @@
 use crate::arch::cells::{BLOCK, nth_words};
 use crate::arch::{Bitmap, Cpu, Positions};
 use crate::record::{Parsed, Parser};
-use crate::text::{LineEnds, escape_breaks};
+use crate::text::LineEnds;
 use crate::workers::pieces;
-use std::ops::Range;
 
 pub struct Blanks {
     /// The indices of the searched fields, in order.
@@ -47,9 +46,5 @@ impl Parser for Blanks {
         }
         parsed.lines = parsed.ends.len() as u64;
         parsed.parts.hide_separators(self.cpu);
-    }
-
-    fn write_value(&self, _: &[u8], _: Range<usize>, value: &[u8], out: &mut Vec<u8>) {
-        escape_breaks(value, out);
     }
 }

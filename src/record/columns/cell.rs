@@ -1,8 +1,11 @@
 //! Cells as RFC 4180 has them, one at a time. This is the definition that the vector path must meet.
 //!
 //! A quote opens a cell only if the next one that is not doubled ends that cell. Any other is an
-//! ordinary character, so that it cannot swallow the cells after it.
+//! ordinary character, so that it cannot swallow the cells after it. Only a cell that cannot be read so
+//! is tried with `\"` for a quote, as Spark and MySQL write it: `"C:\",x` is two cells, and
+//! `"a \"b\", c"` is one.
 
+use crate::record::Spelling;
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use std::ops::Range;
 
@@ -20,10 +23,10 @@ pub struct Dialect {
 pub enum Quoting {
     None,
     Quoted,
+    /// Quoted, with backslashes before the quotes inside.
+    Backslashed,
     /// It starts with a quote that its line does not close, and that later lines do not close rightly.
     Stray,
-    /// The same, unless text that has not come yet closes it.
-    Undecided,
 }
 
 #[derive(Clone, Debug)]
@@ -33,26 +36,27 @@ pub struct Cell {
     /// What stands inside them.
     pub content: Range<usize>,
     pub quoting: Quoting,
+    /// Text that has not come yet may close its quote.
+    pub is_undecided: bool,
     /// Where the next cell starts, or the next row. A row without a line end stops with the text.
     pub next: usize,
     pub ends_row: bool,
 }
 
 impl Cell {
-    /// Appends the content, with doubled quotes undone.
-    pub fn write_value(&self, text: &[u8], out: &mut Vec<u8>) {
-        let mut rest = &text[self.content.clone()];
-        while let Some(at) = memchr::memchr(b'"', rest).filter(|_| self.quoting == Quoting::Quoted)
-        {
-            out.extend_from_slice(&rest[..=at]);
-            rest = rest.get(at + 2..).unwrap_or_default();
+    pub fn spelling(&self, text: &[u8]) -> Spelling {
+        match self.quoting {
+            Quoting::Quoted if text[self.content.clone()].contains(&b'"') => {
+                Spelling::DoubledQuotes
+            }
+            Quoting::Backslashed => Spelling::Backslashes,
+            _ => Spelling::Verbatim,
         }
-        out.extend_from_slice(rest);
     }
 
     pub fn value(&self, text: &[u8]) -> Vec<u8> {
         let mut value = Vec::new();
-        self.write_value(text, &mut value);
+        self.spelling(text).decode(&text[self.content.clone()], &mut value);
         value
     }
 }
@@ -61,6 +65,11 @@ impl Dialect {
     /// Between tabs a quote never spans lines or cells.
     pub fn has_quoting(&self) -> bool {
         self.delimiter != b"\t"
+    }
+
+    /// Whether a CR before a line end is no part of the row.
+    pub fn allows_cr(&self) -> bool {
+        self.line_ends.lenient && !self.line_ends.is_end(b'\r')
     }
 
     /// The cells of the row at `start`.
@@ -78,30 +87,68 @@ impl Dialect {
 
     pub fn cell(&self, text: &[u8], start: usize) -> Cell {
         let first = self.skip_blanks(text, start);
-        let mut quoting = Quoting::None;
-        if text.get(first) == Some(&b'"') {
-            let line_end = self.line_ends.end_of(&text[..text.len().min(first + 256)], first);
-            let reach = match self.has_quoting() {
-                true => text.len().min(line_end + LONGEST_QUOTED),
-                false => self.plain_end(text, first),
-            };
-            let closing = closing_quote(&text[..reach], first + 1).or_else(|| {
-                let line_end = self.has_quoting().then(|| self.line_ends.end_of(text, first))?;
-                (line_end >= reach).then(|| closing_quote(&text[..line_end], first + 1))?
-            });
-            if let Some((closing, end)) =
-                closing.and_then(|at| Some((at, self.end_after_quote(text, at)?)))
-            {
-                return self.finish(text, start..end, Some(first + 1..closing), Quoting::Quoted);
-            }
-            quoting = match closing {
-                _ if !self.has_quoting() => Quoting::None,
-                None if reach == text.len() => Quoting::Undecided,
-                Some(at) if self.line_ends.first_in(&text[first..at]).is_none() => Quoting::None,
-                _ => Quoting::Stray,
-            };
+        let plain = |quoting| self.finish(text, start..self.plain_end(text, first), None, quoting);
+        if text.get(first) != Some(&b'"') {
+            return plain(Quoting::None);
         }
-        self.finish(text, start..self.plain_end(text, first), None, quoting)
+        let closed_by = |closing: Option<usize>, quoting| {
+            let end = self.end_after_quote(text, closing?)?;
+            Some(self.finish(text, start..end, Some(first + 1..closing?), quoting))
+        };
+        let (closing, mut is_undecided) = self.find_closing(text, first, closing_quote);
+        let quoted = closed_by(closing, Quoting::Quoted);
+        if let (Some(cell), Some(at)) = (&quoted, closing)
+            && !self.is_likely_escaped(text, first, at)
+        {
+            return cell.clone();
+        }
+        let inner = &text[first + 1..closing.map_or(text.len(), |at| at + 1)];
+        let has_escape = memchr::memchr(b'"', inner).is_some_and(|at| text[first + at] == b'\\');
+        let mut backslashed = None;
+        if has_escape {
+            let (closing, goes_on) = self.find_closing(text, first, unescaped_quote);
+            backslashed = closed_by(closing, Quoting::Backslashed);
+            is_undecided |= goes_on;
+        }
+        let is_closed_in_line =
+            closing.is_some_and(|at| self.line_ends.first_in(&text[first..at]).is_none());
+        let is_text = !self.has_quoting() || is_closed_in_line && !has_escape;
+        let as_text = || plain(if is_text { Quoting::None } else { Quoting::Stray });
+        Cell { is_undecided, ..backslashed.or(quoted).unwrap_or_else(as_text) }
+    }
+
+    /// The quote that `find` pairs with the one at `first`, and whether one could still come.
+    fn find_closing(
+        &self,
+        text: &[u8],
+        first: usize,
+        find: impl Fn(&[u8], usize) -> Option<usize>,
+    ) -> (Option<usize>, bool) {
+        if !self.has_quoting() {
+            return (find(&text[..self.plain_end(text, first)], first + 1), false);
+        }
+        let near_line_end = self.line_ends.end_of(&text[..text.len().min(first + 256)], first);
+        let reach = text.len().min(near_line_end + LONGEST_QUOTED);
+        let closing = find(&text[..reach], first + 1).or_else(|| {
+            let line_end = self.line_ends.end_of(text, first);
+            (line_end >= reach).then(|| find(&text[..line_end], first + 1))?
+        });
+        (closing, closing.is_none() && reach == text.len())
+    }
+
+    /// Whether the quote at `at`, which could close the one at `first`, stands behind a backslash, and
+    /// the next one in their line opens no cell. RFC 4180 allows no such line.
+    fn is_likely_escaped(&self, text: &[u8], first: usize, at: usize) -> bool {
+        if text[at - 1] != b'\\' || self.line_ends.first_in(&text[first..at]).is_some() {
+            return false;
+        }
+        let [a, b] = self.line_ends.bytes;
+        memchr::memchr3(b'"', a, b, &text[at + 1..]).is_some_and(|len| {
+            let before = &text[..at + 1 + len];
+            let blanks = before.iter().rev().take_while(|&&byte| self.is_blank(byte)).count();
+            text[before.len()] == b'"'
+                && !before[..before.len() - blanks].ends_with(&self.delimiter)
+        })
     }
 
     /// Where the cell ends, if the quote at `at` stands at its end.
@@ -110,7 +157,7 @@ impl Dialect {
         if text[end..].starts_with(&self.delimiter) {
             return Some(end);
         }
-        end += usize::from(self.line_ends.lenient && text.get(end) == Some(&b'\r'));
+        end += usize::from(self.allows_cr() && text.get(end) == Some(&b'\r'));
         text.get(end).is_none_or(|&byte| self.line_ends.is_end(byte)).then_some(end)
     }
 
@@ -154,7 +201,7 @@ impl Dialect {
                         .take_while(|&&byte| self.is_blank(byte))
                         .count()
         });
-        Cell { whole, content, quoting, next, ends_row }
+        Cell { whole, content, quoting, is_undecided: false, next, ends_row }
     }
 }
 
@@ -163,6 +210,17 @@ pub fn closing_quote(text: &[u8], mut at: usize) -> Option<usize> {
     loop {
         at += memchr::memchr(b'"', &text[at..])?;
         if text.get(at + 1) != Some(&b'"') {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
+/// The first quote from `at` on that is not doubled, and that no backslash escapes.
+fn unescaped_quote(text: &[u8], mut at: usize) -> Option<usize> {
+    loop {
+        at += memchr::memchr2(b'"', b'\\', text.get(at..)?)?;
+        if text[at] == b'"' && text.get(at + 1) != Some(&b'"') {
             return Some(at);
         }
         at += 2;

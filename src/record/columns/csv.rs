@@ -3,9 +3,8 @@
 use super::cell::{Cell, Dialect, Quoting, closing_quote};
 use crate::arch::Cpu;
 use crate::arch::cells::{BLOCK, CellEnds, CsvBytes, prefetch_next_block};
-use crate::record::{Parsed, Parser, Parts, Spelling};
+use crate::record::{Parsed, Parser, Part, Parts, Spelling};
 use crate::text::escape_breaks;
-use std::ops::Range;
 
 /// How far before a cut the search for a sure start of a row begins: a few dozen rows.
 const FIRST_LOOK_BACK: usize = 2 << 10;
@@ -24,10 +23,10 @@ pub struct Csv {
 
 impl Csv {
     fn add_cell(&self, text: &[u8], cell: &Cell, parts: &mut Parts) {
-        if cell.quoting == Quoting::Quoted && text[cell.content.clone()].contains(&b'"') {
-            return parts.push_with(cell.content.clone(), Spelling::Decoded, |out| {
-                cell.write_value(text, out)
-            });
+        let spelling = cell.spelling(text);
+        if spelling != Spelling::Verbatim {
+            let decode = |out: &mut _| spelling.decode(&text[cell.content.clone()], out);
+            return parts.push_with(cell.content.clone(), spelling, decode);
         }
         if self.keeps_padding && cell.quoting != Quoting::Quoted && cell.whole != cell.content {
             parts.push(text, cell.whole.clone());
@@ -37,17 +36,19 @@ impl Csv {
 
     /// Adds the row at `start` a cell at a time, and returns its end.
     fn add_row(&self, text: &[u8], start: usize, parsed: &mut Parsed) -> usize {
-        let mut end = text.len();
+        let (mut end, mut stray) = (text.len(), None);
         for (index, cell) in self.dialect.row(text, start).enumerate() {
-            if matches!(cell.quoting, Quoting::Stray | Quoting::Undecided) && parsed.note.is_none()
-            {
-                let note = "a quote is never closed, so it is taken as text, and its row ends with its line";
-                parsed.note = Some((cell.whole.start, note.into()));
-            }
+            stray = stray.or((cell.quoting == Quoting::Stray).then_some(cell.whole.start));
             if self.columns.contains(&index) {
                 self.add_cell(text, &cell, &mut parsed.parts);
             }
             end = cell.next;
+        }
+        if let Some(at) = stray {
+            let note =
+                "a quote is never closed, so it is taken as text, and its row ends with its line";
+            parsed.note.get_or_insert_with(|| (at, note.into()));
+            parsed.add_unread(start..end);
         }
         parsed.ends.push(end);
         end
@@ -94,14 +95,14 @@ impl Csv {
     fn csv_bytes(&self) -> Option<CsvBytes> {
         let Dialect { delimiter, line_ends } = &self.dialect;
         let &[delimiter] = &delimiter[..] else { return None };
-        let (has_quoting, allows_cr) = (self.dialect.has_quoting(), line_ends.lenient);
+        let (has_quoting, allows_cr) = (self.dialect.has_quoting(), self.dialect.allows_cr());
         Some(CsvBytes { delimiter, line_ends: line_ends.bytes, has_quoting, allows_cr })
     }
 
     /// A position near the end of `text`, which ends with a line, where a row surely starts.
     ///
     /// A line that starts inside quotes has the closing quote ahead of it. So if the next quote that
-    /// is not doubled could close no cell, the line starts a row.
+    /// is not doubled could close no cell, the line starts a row, unless backslashes are in play.
     fn sure_row_start(&self, text: &[u8]) -> usize {
         let (line_ends, mut look_back, mut searched_from) =
             (self.dialect.line_ends, FIRST_LOOK_BACK, text.len());
@@ -109,7 +110,9 @@ impl Csv {
             let first = line_ends.next_start(text, text.len() - look_back);
             let mut start = first;
             while let Some(quote) = closing_quote(&text[..searched_from], start) {
-                if self.dialect.end_after_quote(text, quote).is_none() {
+                if self.dialect.end_after_quote(text, quote).is_none()
+                    && memchr::memmem::find(&text[start..=quote], br#"\""#).is_none()
+                {
                     return start;
                 }
                 start = line_ends.next_start(text, quote);
@@ -129,7 +132,7 @@ impl Parser for Csv {
         while let Some(quote) = memchr::memchr(b'"', &text[at..]) {
             let start = line_ends.start_from(text, at, at + quote);
             for cell in self.dialect.row(text, start) {
-                if cell.quoting == Quoting::Undecided {
+                if cell.is_undecided {
                     return (start > 0).then_some(start);
                 }
                 at = cell.next;
@@ -158,28 +161,40 @@ impl Parser for Csv {
         parsed.parts.hide_separators(self.cpu);
     }
 
-    fn write_value(&self, text: &[u8], place: Range<usize>, value: &[u8], out: &mut Vec<u8>) {
-        let is_quoted =
-            text[..place.start].ends_with(b"\"") && text[place.end..].starts_with(b"\"");
-        let (has_quoting, mut escaped) = (self.dialect.has_quoting(), Vec::new());
-        let value = if has_quoting {
-            value
-        } else {
-            escape_breaks(value, &mut escaped);
-            &escaped
-        };
+    fn write_value(&self, text: &[u8], cell: &Part, value: &[u8], out: &mut Vec<u8>) {
+        let mut unbroken = Vec::new();
+        if !self.dialect.has_quoting() {
+            escape_breaks(value, &mut unbroken);
+        }
+        for &byte in if self.dialect.has_quoting() { value } else { &unbroken } {
+            match byte {
+                b'"' | b'\\' if cell.spelling == Spelling::Backslashes => out.push(b'\\'),
+                b'"' if is_quoted(text, cell) => out.push(b'"'),
+                _ => {}
+            }
+            out.push(byte);
+        }
+    }
+
+    fn write_cell(&self, text: &[u8], cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
         let delimiter =
             if self.dialect.delimiter == NO_DELIMITER { b"," } else { &self.dialect.delimiter[..] };
         let is_special = |byte: &u8| b"\"\r\n".contains(byte) || *byte == delimiter[0];
-        let is_padded = value.trim_ascii().len() < value.len();
-        let adds_quotes = !is_quoted
-            && (value.starts_with(b"\"")
-                || has_quoting && (is_padded || value.iter().any(is_special)));
-        out.extend(adds_quotes.then_some(b'"'));
-        for &byte in value {
-            out.push(byte);
-            out.extend((byte == b'"' && (is_quoted || adds_quotes)).then_some(byte));
+        let is_padded = rewritten.trim_ascii().len() < rewritten.len();
+        let needs_quotes = rewritten.starts_with(b"\"")
+            || self.dialect.has_quoting() && (is_padded || rewritten.iter().any(is_special));
+        if !needs_quotes || is_quoted(text, cell) {
+            return out.extend_from_slice(rewritten);
         }
-        out.extend(adds_quotes.then_some(b'"'));
+        out.push(b'"');
+        for &byte in rewritten {
+            out.push(byte);
+            out.extend((byte == b'"').then_some(byte));
+        }
+        out.push(b'"');
     }
+}
+
+fn is_quoted(text: &[u8], cell: &Part) -> bool {
+    text[..cell.place.start].ends_with(b"\"") && text[cell.place.end..].starts_with(b"\"")
 }

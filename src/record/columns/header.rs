@@ -1,10 +1,11 @@
 //! Finding the row that names the columns, and with it the delimiter.
 
-use super::cell::{Dialect, Quoting};
+use super::cell::Dialect;
 use super::csv::NO_DELIMITER;
 use super::sniff::COMMON_DELIMITERS;
 use crate::record::{Head, RecordError};
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
+use std::ops::Range;
 
 /// How many rows may stand above the header. Empty ones and a VCF's `##` lines do not count.
 const MOST_TITLE_ROWS: usize = 100;
@@ -17,9 +18,11 @@ const MOST_LISTED: usize = 50;
 
 pub struct Header {
     pub delimiter: Vec<u8>,
-    /// The position behind its row.
-    pub end: usize,
-    cells: Vec<String>,
+    /// Its place, with its line end.
+    pub row: Range<usize>,
+    pub cells: Vec<String>,
+    /// It is the `#Fields:` line of a W3C log.
+    pub is_w3c: bool,
 }
 
 pub enum Search {
@@ -42,7 +45,7 @@ impl Header {
     pub fn at(head: Head, start: usize, dialect: Dialect) -> Option<Self> {
         let (mut cells, mut end) = (Vec::new(), start);
         for cell in dialect.row(head.bytes, start) {
-            if cell.quoting == Quoting::Undecided && !head.is_all {
+            if cell.is_undecided && !head.is_all {
                 return None;
             }
             cells.push(String::from_utf8_lossy(&cell.value(head.bytes)).into_owned());
@@ -54,7 +57,12 @@ impl Header {
         }
         let is_whole =
             head.is_all || end > start && !dialect.line_ends.is_unfinished(&head.bytes[..end]);
-        is_whole.then_some(Self { delimiter: dialect.delimiter, end, cells })
+        is_whole.then_some(Self {
+            delimiter: dialect.delimiter,
+            row: start..end,
+            cells,
+            is_w3c: false,
+        })
     }
 
     /// The indices of the columns called `name`: exactly, or else regardless of case and blanks.
@@ -145,7 +153,8 @@ pub fn find(
             );
             let best = if !is_data && is_header(&row) { &mut fitting } else { &mut widest };
             if best.as_ref().is_none_or(|best| {
-                row.filled() > best.filled() || best.end == row.end && width > best.cells.len()
+                row.filled() > best.filled()
+                    || best.row.end == row.row.end && width > best.cells.len()
             }) {
                 *best = Some(row);
             }

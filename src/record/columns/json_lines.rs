@@ -1,19 +1,21 @@
 //! JSON Lines, of which the values at some paths are searched.
 //!
 //! `serde_json` would check and decode every string of a line. This steps over those that no path
-//! asks for, from one marked byte to the next, and leaves only the wanted escapes to it.
+//! asks for, from one marked byte to the next, and decodes the others on the way.
 
+use super::path::{all_below, below, starts_with_any_keys};
 use crate::arch::Cpu;
 use crate::arch::cells::{BLOCK, StringStops, prefetch_next_block};
-use crate::record::{Parsed, Parser, Parts, Spelling};
+use crate::record::parsed::append;
+use crate::record::{Escape, Parsed, Parser, Part, Parts, Spelling};
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
-use std::ops::Range;
 
 /// Each level is a call. `serde_json` stops at 128, and `jq` at 256.
 const DEEPEST: usize = 512;
 
+const NOT_JSON: &str = "this is not JSON, so it and any others like it have no fields; only --redact searches them, as plain text";
+
 pub struct JsonLines {
-    /// Keys joined by dots. A key may hold dots itself.
     pub paths: Vec<Vec<u8>>,
     pub line_ends: LineEnds,
     pub cpu: Cpu,
@@ -59,21 +61,46 @@ impl Walker<'_> {
         }
     }
 
+    /// Adds the string that starts at `at`, and returns the position of the quote that ends it.
+    #[inline(always)]
+    fn add_string(&mut self, at: usize) -> Option<usize> {
+        let stop = self.base + self.stops.next(at + 1 - self.base);
+        if *self.text.get(stop)? != b'"' {
+            return self.add_escaped(at + 1, stop);
+        }
+        self.parts.push(self.text, at + 1..stop);
+        Some(stop)
+    }
+
+    /// The same for a string whose content is at `start`, and is plain only up to `stop`.
+    #[inline(never)]
+    fn add_escaped(&mut self, start: usize, mut stop: usize) -> Option<usize> {
+        /// Most lines of prose or code are shorter, and each ends in an escape.
+        const SHORT: usize = 96;
+        let Self { text, base, stops, .. } = *self;
+        self.parts.push_with(start..start, Spelling::Json, |out| {
+            out.extend_from_slice(&text[start..stop]);
+            while let Some(escape) = Escape::of_json(&text[stop..]) {
+                append::<4>(&escape.utf8, 0..escape.width, out);
+                stop += escape.len;
+                if text.get(stop) != Some(&b'\\') {
+                    let from = stop;
+                    stop = base + stops.next(from - base);
+                    append::<SHORT>(text, from..stop, out);
+                }
+            }
+        });
+        self.parts.list.last_mut()?.place.end = stop;
+        (text.get(stop) == Some(&b'"')).then_some(stop)
+    }
+
     /// Reads the value that starts with `byte` at `at`. `paths` are what is left of those that lead to it.
     #[inline(always)]
     fn value(&mut self, (at, byte): (usize, u8), paths: &[&[u8]], depth: usize) -> Option<usize> {
         let is_wanted = paths.iter().any(|path| path.is_empty());
         match byte {
-            b'"' => {
-                let (end, has_escapes) = self.string_end(at)?;
-                if is_wanted && has_escapes {
-                    let value = decode(&self.text[at..=end])?;
-                    self.parts.push_with(at + 1..end, Spelling::Decoded, |out| out.extend(value));
-                } else if is_wanted {
-                    self.parts.push(self.text, at + 1..end);
-                }
-                Some(end + 1)
-            }
+            b'"' if is_wanted => Some(self.add_string(at)? + 1),
+            b'"' => Some(self.string_end(at)?.0 + 1),
             b'{' => self.object(at, paths, depth.checked_sub(1)?),
             b'[' => self.array(at, paths, depth.checked_sub(1)?),
             _ => {
@@ -105,21 +132,26 @@ impl Walker<'_> {
         if next.1 == b'}' {
             return Some(next.0 + 1);
         }
+        let is_wanted = paths.iter().any(|path| path.is_empty());
+        let only_path = match *paths {
+            [path] if !is_wanted && !starts_with_any_keys(path) => Some(path),
+            _ => None,
+        };
         loop {
-            if let ([path], (at, b'"')) = (paths, next) {
+            if let (Some(path), (at, b'"')) = (only_path, next) {
                 next = self.skip_plain_members(at, path);
             }
             let (at, b'"') = next else { return None };
             let (key_end, has_escapes) = self.string_end(at)?;
             let (colon, b':') = self.skip_space(key_end + 1) else { return None };
             let (value, key) = (self.skip_space(colon + 1), &self.text[at + 1..key_end]);
-            let end = match paths {
-                [] => self.value(value, &[], depth),
-                [path] if !has_escapes => match below(path, key) {
+            let end = match only_path {
+                _ if is_wanted || paths.is_empty() => self.value(value, paths, depth),
+                Some(path) if !has_escapes => match below(path, key) {
                     Some(rest) => self.value(value, &[rest], depth),
                     None => self.value(value, &[], depth),
                 },
-                _ => self.member(at..key_end + 1, value, paths, depth),
+                _ => self.member((key, has_escapes), value, paths, depth),
             }?;
             match self.skip_space(end) {
                 (at, b',') => next = self.skip_space(at + 1),
@@ -151,18 +183,20 @@ impl Walker<'_> {
         }
     }
 
-    /// Reads the `value` of any `key`, with its quotes, under any number of paths.
+    /// Reads the `value` of any `key` under any number of paths.
     fn member(
         &mut self,
-        key: Range<usize>,
+        (key, has_escapes): (&[u8], bool),
         value: (usize, u8),
         paths: &[&[u8]],
         depth: usize,
     ) -> Option<usize> {
-        let quoted = &self.text[key];
-        let decoded = if quoted.contains(&b'\\') { Some(decode(quoted)?) } else { None };
-        let key = decoded.as_deref().unwrap_or(&quoted[1..quoted.len() - 1]);
-        self.value(value, &Vec::from_iter(paths.iter().filter_map(|path| below(path, key))), depth)
+        let mut decoded = Vec::new();
+        if has_escapes {
+            Spelling::Json.decode(key, &mut decoded);
+        }
+        let key = if has_escapes { &decoded } else { key };
+        self.value(value, all_below(paths, key).as_deref().unwrap_or(paths), depth)
     }
 
     /// Reads the line at `start`, and returns the position of its end.
@@ -181,16 +215,11 @@ impl Walker<'_> {
     }
 }
 
-/// What is left of `path` below `key`.
-#[inline(always)]
-fn below<'a>(path: &'a [u8], key: &[u8]) -> Option<&'a [u8]> {
-    if path.is_empty() || path.first() != key.first() {
-        return None;
-    }
-    match path.strip_prefix(key)? {
-        [b'.', rest @ ..] if !rest.is_empty() => Some(rest),
-        rest => rest.is_empty().then_some(rest),
-    }
+/// Whether `line`, which is JSON, may be the last member of an array that takes many lines. The keys
+/// above it are then unknown.
+fn may_be_a_member(line: &[u8]) -> bool {
+    let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+    !(line.starts_with(b"{") || line.starts_with(b"[{") || line.trim_ascii().is_empty())
 }
 
 /// The length of the number or word that `text` starts with. Python writes the last three words.
@@ -207,29 +236,6 @@ fn scalar_len(text: &[u8]) -> Option<usize> {
     words.into_iter().find(|word| text.starts_with(word.as_bytes())).map(str::len)
 }
 
-/// The bytes of a string with its quotes. Read as bytes, it may hold half a surrogate pair.
-fn decode(quoted: &[u8]) -> Option<Vec<u8>> {
-    struct Bytes;
-
-    impl serde_core::de::Visitor<'_> for Bytes {
-        type Value = Vec<u8>;
-
-        fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-            f.write_str("a string")
-        }
-
-        fn visit_bytes<E>(self, bytes: &[u8]) -> Result<Vec<u8>, E> {
-            Ok(bytes.to_vec())
-        }
-    }
-
-    serde_core::Deserializer::deserialize_bytes(
-        &mut serde_json::Deserializer::from_slice(quoted),
-        Bytes,
-    )
-    .ok()
-}
-
 impl Parser for JsonLines {
     fn last_end(&self, text: &[u8], known: usize) -> Option<usize> {
         Some(known + self.line_ends.last_in(&text[known..])? + 1)
@@ -242,30 +248,42 @@ impl Parser for JsonLines {
         while at < text.len() {
             let text = &text[..line_ends.next_start(text, text.len().min(at + BLOCK))];
             stops.mark(self.cpu, &text[at..], line_ends.bytes);
-            let mut walker =
-                Walker { text, base: at, stops: &stops, line_ends, parts: &mut parsed.parts };
+            let base = at;
             while at < text.len() {
                 prefetch_next_block(text, at);
-                let known = walker.parts.list.len();
-                let end = walker.line(at, &paths).unwrap_or_else(|| {
-                    walker.parts.truncate(known);
-                    let note = "this is not JSON, so it and any others like it are not searched";
-                    parsed.note.get_or_insert_with(|| (at, note.into()));
-                    line_ends.end_of(text, at)
-                });
-                at = text.len().min(end + 1);
+                let (start, known, parts) = (at, parsed.parts.list.len(), &mut parsed.parts);
+                let end = Walker { text, base, stops: &stops, line_ends, parts }.line(at, &paths);
+                at = text.len().min(end.unwrap_or_else(|| line_ends.end_of(text, at)) + 1);
                 parsed.ends.push(at);
+                if end.is_none() {
+                    parsed.parts.truncate(known);
+                    parsed.note.get_or_insert_with(|| (start, NOT_JSON.into()));
+                }
+                if parsed.parts.list.len() == known
+                    && (end.is_none() || may_be_a_member(&text[start..at]))
+                {
+                    parsed.add_unread(start..at);
+                }
             }
         }
         parsed.lines = parsed.ends.len() as u64;
         parsed.parts.hide_separators(self.cpu);
     }
 
-    /// A number that is replaced becomes a string.
-    fn write_value(&self, text: &[u8], place: Range<usize>, value: &[u8], out: &mut Vec<u8>) {
+    fn write_value(&self, _: &[u8], _: &Part, value: &[u8], out: &mut Vec<u8>) {
+        if value.iter().all(|byte| matches!(byte, b' '..=b'~') && !b"\"\\".contains(byte)) {
+            return out.extend_from_slice(value);
+        }
         let quoted = serde_json::Value::from(String::from_utf8_lossy(value)).to_string();
-        let is_string = text[..place.start].ends_with(b"\"");
-        out.extend(if is_string { &quoted[1..quoted.len() - 1] } else { &quoted }.as_bytes());
+        out.extend_from_slice(&quoted.as_bytes()[1..quoted.len() - 1]);
+    }
+
+    /// A number that is rewritten becomes a string.
+    fn write_cell(&self, text: &[u8], cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
+        let quote = (!text[..cell.place.start].ends_with(b"\"")).then_some(b'"');
+        out.extend(quote);
+        out.extend_from_slice(rewritten);
+        out.extend(quote);
     }
 
     fn note_without_parts(&self) -> Option<String> {

@@ -4,10 +4,14 @@ use super::blanks::Blanks;
 use super::cell::Dialect;
 use super::csv::Csv;
 use super::header::{self, Header, Search};
+use super::joined::Joined;
 use super::json_lines::JsonLines;
+use super::path;
+use super::w3c::{self, W3cLog};
 use crate::arch::Cpu;
 use crate::record::{Head, Parser, RecordError};
 use crate::text::LineEnds;
+use std::ops::Range;
 
 /// JSON Lines may start with a few lines of something else.
 const LINES_BEFORE_JSON: usize = 100;
@@ -27,6 +31,30 @@ impl Column {
             _ if text.is_empty() => Err(RecordError("a column needs a name or a number".into())),
             _ => Ok(Self::Name(text.to_vec())),
         }
+    }
+
+    /// The columns that `text` names or numbers, with commas between them.
+    pub fn parse_all(text: &[u8]) -> Result<Vec<Self>, RecordError> {
+        text.split(|&byte| byte == b',').map(Self::parse).collect()
+    }
+
+    fn path(&self) -> Vec<u8> {
+        match self {
+            Self::Index(index) => (index + 1).to_string().into(),
+            Self::Name(name) => path::normalised(name),
+        }
+    }
+
+    /// Whether the first lines of `head` hold JSON with this path's last key, behind whatever else.
+    pub(super) fn is_key_in(&self, head: &[u8], line_ends: LineEnds) -> bool {
+        let path = self.path();
+        let key = [path.rsplit(|&byte| byte == b'.').next().unwrap_or_default(), b"\":"].concat();
+        let mut lines = line_ends.lines(head, 0..head.len()).take(LINES_BEFORE_JSON);
+        lines.any(|line| {
+            let line = &head[line];
+            let ends = memchr::memmem::find_iter(line, &key).map(|at| line[..at].last());
+            { ends }.any(|before| path.is_empty() || matches!(before, Some(b'"' | b'.')))
+        })
     }
 
     pub fn name(&self) -> Option<&[u8]> {
@@ -72,7 +100,15 @@ impl Layout {
         let choice = |header: &Header| {
             choices.iter().copied().find(|columns| missing(header, columns).is_none())
         };
-        match header::find(head, delimiters, line_ends, |header| choice(header).is_some()) {
+        let given = if let [delimiter] = *delimiters { Some(delimiter) } else { None };
+        let search = match w3c::header(head, given, line_ends) {
+            Some(Search::Found(header)) if choice(&header).is_none() => {
+                Search::Failed(Some(header))
+            }
+            Some(search) => search,
+            None => header::find(head, delimiters, line_ends, |header| choice(header).is_some()),
+        };
+        match search {
             Search::Found(header) => {
                 let (delimiter, columns) =
                     (header.delimiter.clone(), choice(&header).unwrap_or(last));
@@ -88,8 +124,12 @@ impl Layout {
         }
     }
 
-    pub fn header_len(&self) -> usize {
-        if let Self::Delimited { header: Some(header), .. } = self { header.end } else { 0 }
+    /// The place of the row that names the columns, or an empty one at the start.
+    pub fn header_row(&self) -> Range<usize> {
+        match self {
+            Self::Delimited { header: Some(header), .. } => header.row.clone(),
+            _ => 0..0,
+        }
     }
 
     /// The indices of `columns`, in order. Of columns with one name, each counts.
@@ -113,23 +153,41 @@ impl Layout {
         line_ends: LineEnds,
         cpu: Cpu,
     ) -> Box<dyn Parser> {
-        match self {
-            Self::Blanks => Box::new(Blanks { columns: self.indices(columns), line_ends, cpu }),
-            Self::Delimited { delimiter, .. } => Box::new(Csv {
+        let indices = self.indices(columns);
+        let rows: Box<dyn Parser> = match self {
+            Self::Delimited { delimiter, .. } if !delimiter.is_empty() => Box::new(Csv {
                 dialect: Dialect { delimiter: delimiter.clone(), line_ends },
-                columns: self.indices(columns),
+                columns: indices.clone(),
                 keeps_padding: padding == Padding::AlsoSearched,
                 cpu,
             }),
             Self::JsonLines => {
-                let path = |column: &Column| match column {
-                    Column::Index(index) => (index + 1).to_string().into(),
-                    Column::Name(name) => {
-                        name.trim_ascii().strip_prefix(b".").unwrap_or(name.trim_ascii()).to_vec()
-                    }
-                };
-                Box::new(JsonLines { paths: columns.iter().map(path).collect(), line_ends, cpu })
+                let paths = columns.iter().map(Column::path).collect();
+                Box::new(JsonLines { paths, line_ends, cpu })
             }
+            _ => Box::new(Blanks { columns: indices.clone(), line_ends, cpu }),
+        };
+        match self {
+            Self::Delimited { header: Some(header), .. } if header.is_w3c => {
+                let named = |index: usize| Some((index, header.cells.get(index)?.clone()));
+                Box::new(W3cLog { rows, columns: indices.into_iter().filter_map(named).collect() })
+            }
+            _ => rows,
+        }
+    }
+
+    /// The same, with the cells of a row joined into one key.
+    pub fn key_parser(
+        &self,
+        columns: &[Column],
+        padding: Padding,
+        line_ends: LineEnds,
+        cpu: Cpu,
+    ) -> Box<dyn Parser> {
+        let parsers = columns.chunks(1).map(|column| self.parser(column, padding, line_ends, cpu));
+        match columns.len() {
+            0 | 1 => self.parser(columns, padding, line_ends, cpu),
+            _ => Box::new(Joined(parsers.collect())),
         }
     }
 }

@@ -4,20 +4,28 @@ mod blanks;
 mod cell;
 mod csv;
 mod header;
+mod joined;
 mod json_lines;
 mod layout;
+mod path;
 mod sniff;
 #[cfg(test)]
 mod tests;
+mod w3c;
 
+pub use joined::JOINT;
 pub use layout::{Column, Layout, Padding};
 
-use super::{Framing, Head, Recognised, RecordError};
+use super::framing::first_lines_len;
+use super::{Framing, Head, Recognised, RecordError, ends_lines_in_cr};
 use crate::arch::Cpu;
 use crate::text::LineEnds;
 use cell::Dialect;
 use header::Header;
 use sniff::{COMMON_DELIMITERS, Sample};
+
+/// So much of a file shows how its lines end.
+const JUDGED_FOR_LINE_ENDS: usize = 32 << 10;
 
 /// What the user said about the tables to search.
 #[derive(Clone, Debug)]
@@ -30,15 +38,29 @@ pub struct Columns {
     /// The first row is a header even if columns are given by number.
     pub has_header: bool,
     pub padding: Padding,
+    /// The cells of a row are one key.
+    pub is_joined: bool,
+    /// What has no fields is redacted as plain text, so JSON behind a prefix is no error.
+    pub is_redacted: bool,
 }
 
 impl Columns {
     /// The columns that `field` names or numbers, with commas between them.
     pub fn parse(field: &[u8]) -> Result<Self, RecordError> {
-        let listed =
-            field.split(|&byte| byte == b',').map(Column::parse).collect::<Result<_, _>>()?;
-        let whole = Column::Name(field.to_vec());
-        Ok(Self { whole, listed, delimiter: None, has_header: false, padding: Padding::Dropped })
+        Ok(Self {
+            whole: Column::Name(field.to_vec()),
+            listed: Column::parse_all(field)?,
+            delimiter: None,
+            has_header: false,
+            padding: Padding::Dropped,
+            is_joined: false,
+            is_redacted: false,
+        })
+    }
+
+    /// How many were named.
+    pub fn count(&self) -> usize {
+        self.listed.len()
     }
 
     pub fn recognise(
@@ -47,21 +69,20 @@ impl Columns {
         line_ends: LineEnds,
         cpu: Cpu,
     ) -> Result<Recognised, RecordError> {
+        let line_ends = line_ends_of(head.bytes, line_ends);
         let (delimiter, mut note) = (self.delimiter.as_deref(), None);
-        let (layout, columns, header_len);
+        let (layout, columns, header);
         if self.listed.iter().any(|column| column.name().is_some()) {
-            let choices = [std::slice::from_ref(&self.whole), &self.listed];
-            let Some(found) = Layout::by_names(head, &choices, delimiter.as_slice(), line_ends)?
-            else {
+            let Some(found) = self.find_names(head, line_ends)? else {
                 return Ok(Recognised::NeedsMore);
             };
             (layout, columns) = found;
-            header_len = layout.header_len();
+            header = layout.header_row();
         } else {
             let Some(len) = self.first_row_len(head, line_ends) else {
                 return Ok(Recognised::NeedsMore);
             };
-            (columns, header_len) = (&self.listed, len);
+            (columns, header) = (&self.listed, 0..len);
             layout = delimiter.map_or(Layout::Blanks, |delimiter| Layout::Delimited {
                 delimiter: delimiter.to_vec(),
                 header: None,
@@ -71,45 +92,78 @@ impl Columns {
                 .then(|| Sample::of(head.bytes, line_ends).doubt(delimiter))
                 .flatten();
         }
-        let parser = Some(layout.parser(columns, self.padding, line_ends, cpu));
-        Ok(Recognised::As(Framing { line_ends, parser, header_len, note }))
+        let parser = Some(match self.is_joined {
+            true => layout.key_parser(columns, self.padding, line_ends, cpu),
+            false => layout.parser(columns, self.padding, line_ends, cpu),
+        });
+        let (titles_len, header_len) = (header.start, header.end);
+        Ok(Recognised::As(Framing { line_ends, parser, header_len, titles_len, note }))
+    }
+
+    /// As [`Layout::by_names`].
+    fn find_names(
+        &self,
+        head: Head,
+        line_ends: LineEnds,
+    ) -> Result<Option<(Layout, &[Column])>, RecordError> {
+        let choices = [std::slice::from_ref(&self.whole), &self.listed];
+        let (choices, delimiter) =
+            (&choices[usize::from(self.is_joined)..], self.delimiter.as_deref());
+        let is_prefixed_json = || {
+            delimiter.is_none()
+                && self.listed.iter().any(|column| column.is_key_in(head.bytes, line_ends))
+        };
+        match Layout::by_names(head, choices, delimiter.as_slice(), line_ends) {
+            Err(_) | Ok(None) if self.is_redacted && is_prefixed_json() => {
+                Ok(Some((Layout::JsonLines, &self.listed)))
+            }
+            found => found,
+        }
     }
 
     /// The length of the header where columns are numbered, once that is known.
     fn first_row_len(&self, head: Head, line_ends: LineEnds) -> Option<usize> {
-        match self.delimiter.clone() {
-            _ if !self.has_header => Some(0),
-            Some(delimiter) => {
-                Header::at(head, 0, Dialect { delimiter, line_ends }).map(|header| header.end)
-            }
-            None => line_ends
-                .first_in(head.bytes)
-                .map(|end| end + 1)
-                .or(head.is_all.then_some(head.bytes.len())),
+        if !self.has_header {
+            return Some(0);
         }
+        let len = first_lines_len(head, line_ends)?;
+        let Some(delimiter) = self.delimiter.clone() else { return Some(len) };
+        // A quoted name may hold a line break.
+        Some(Header::at(head, 0, Dialect { delimiter, line_ends })?.row.end.max(len))
     }
 }
 
-/// The layout of a list that has `columns`, and where its rows start. Its delimiter is found even for
-/// numbered columns, with `likely` as the first guess.
-pub fn layout_of_list(
+/// What ends the rows of a file that starts with `head`, where `usual` ends lines.
+pub fn line_ends_of(head: &[u8], usual: LineEnds) -> LineEnds {
+    let head = &head[..head.len().min(JUDGED_FOR_LINE_ENDS)];
+    match usual.lenient && usual.bytes[0] == b'\n' && ends_lines_in_cr(head) {
+        true => LineEnds { bytes: [b'\r', b'\n'], ..usual },
+        false => usual,
+    }
+}
+
+/// The layout of a list, which of the `choices` of columns it has, and where its rows start. Its
+/// delimiter is found even for numbered columns, with `likely` as the first guess.
+pub fn layout_of_list<'a>(
     text: &[u8],
-    columns: &[Column],
+    choices: &[&'a [Column]],
     likely: Option<&[u8]>,
     line_ends: LineEnds,
-) -> Result<(Layout, usize), RecordError> {
+) -> Result<(Layout, &'a [Column], usize), RecordError> {
     let candidates = || likely.into_iter().chain(COMMON_DELIMITERS);
+    let columns = choices.last().copied().unwrap_or_default();
     if columns.iter().any(|column| column.name().is_some()) {
         let head = Head { bytes: text, is_all: true };
-        let found = Layout::by_names(head, &[columns], &Vec::from_iter(candidates()), line_ends)?;
-        let layout = found.map_or(Layout::Blanks, |(layout, _)| layout);
-        let start = layout.header_len();
-        return Ok((layout, start));
+        let found = Layout::by_names(head, choices, &Vec::from_iter(candidates()), line_ends)?;
+        let (layout, columns) =
+            found.filter(|found| !found.1.is_empty()).unwrap_or((Layout::Blanks, columns));
+        let start = layout.header_row().end;
+        return Ok((layout, columns, start));
     }
     let delimited =
         |delimiter: &[u8]| Layout::Delimited { delimiter: delimiter.to_vec(), header: None };
     if let Some(delimiter) = header::declared_delimiter(&text[..line_ends.end_of(text, 0)]) {
-        return Ok((delimited(delimiter), line_ends.next_start(text, 0)));
+        return Ok((delimited(delimiter), columns, line_ends.next_start(text, 0)));
     }
     let (sample, is_wide) =
         (Sample::of(text, line_ends), columns.iter().any(|column| *column != Column::Index(0)));
@@ -121,5 +175,5 @@ pub fn layout_of_list(
         None if is_wide || sample.is_aligned_by_blanks() => Layout::Blanks,
         None => delimited(csv::NO_DELIMITER),
     };
-    Ok((layout, 0))
+    Ok((layout, columns, 0))
 }

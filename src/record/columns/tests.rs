@@ -1,7 +1,7 @@
 //! The readers against the `csv` crate and `serde_json`, with cuts at every place.
 
 use super::*;
-use crate::record::{Parsed, Parser};
+use crate::record::{Locator, Parsed, Parser};
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -18,7 +18,9 @@ fn parser(field: &str, delimiter: Option<&str>, text: &[u8], cpu: Cpu) -> Box<dy
         delimiter: delimiter.map(Into::into),
         ..Columns::parse(field.as_bytes()).unwrap()
     };
-    match columns.recognise(Head { bytes: text, is_all: true }, LINE_ENDS, cpu).unwrap() {
+    // Random text could pass for rows that end in CR alone.
+    let head = if delimiter.is_some() { b"" } else { text };
+    match columns.recognise(Head { bytes: head, is_all: true }, LINE_ENDS, cpu).unwrap() {
         Recognised::As(framing) => framing.parser.unwrap(),
         Recognised::NeedsMore => panic!("all of the text was given"),
     }
@@ -28,14 +30,27 @@ fn parser(field: &str, delimiter: Option<&str>, text: &[u8], cpu: Cpu) -> Box<dy
 fn rows(parser: &dyn Parser, text: &[u8]) -> (Vec<Vec<String>>, Vec<usize>) {
     let mut parsed = Parsed::default();
     parser.parse(text, &mut parsed);
-    assert_eq!(parsed.lines, LINE_ENDS.count(Cpu::default(), text, 0..text.len()));
+    let lines = LINE_ENDS.count(Cpu::default(), text, 0..text.len());
+    assert_eq!(parsed.lines, lines, "{}", text.escape_ascii());
     let mut rows = vec![Vec::new(); parsed.ends.len()];
     for (index, part) in parsed.parts.list.iter().enumerate() {
         let row = parsed.ends.partition_point(|&end| end <= part.place.start).min(rows.len() - 1);
         rows[row]
             .push(String::from_utf8_lossy(&parsed.parts.bytes[parsed.parts.span(index)]).into());
+        check_origins(text, part, parsed.parts.get(index));
     }
     (rows, parsed.ends)
+}
+
+/// The origin of each character of a part spells that character.
+fn check_origins(text: &[u8], part: &crate::record::Part, decoded: &[u8]) {
+    let mut locator = Locator::default();
+    for (at, character) in str::from_utf8(decoded).unwrap_or_default().char_indices().take(30) {
+        let (found, mut again) = (at..at + character.len_utf8(), Vec::new());
+        let origin = locator.origin(text, part.place.clone(), part.spelling, found.clone());
+        part.spelling.decode(&text[origin], &mut again);
+        assert_eq!(again, decoded[found]);
+    }
 }
 
 /// Wherever the text is broken off, the cut falls between rows, and both sides read as the whole does.
@@ -97,13 +112,25 @@ fn rows_agree_with_the_csv_crate() {
 /// A delimiter of two bytes never takes the vector path.
 #[test]
 fn stray_quotes_read_the_same_with_vectors_and_without() {
-    for seed in 0..300 {
+    for seed in 0..600 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let pieces = [
-            "abc", "abc", ",", ",", "\n", "\r\n", "\"", ",\"", "\",", " ", "\"x\",", "\u{feff}",
+            "abc",
+            "abc",
+            ",",
+            ",",
+            "\n",
+            "\r\n",
+            "\"",
+            ",\"",
+            "\",",
+            " ",
+            "\"x\",",
+            "\u{feff}",
             "\r",
+            ["\\", "\\\"", "abc"][seed as usize % 3],
         ];
-        let text = word(rng, &pieces, if seed % 30 == 0 { 3000 } else { 80 });
+        let text = word(rng, &pieces, if seed % 60 == 0 { 3000 } else { 80 });
         let wide = text.replace(',', "§");
         let wanted =
             rows(&*parser("1,2", Some("§"), wide.as_bytes(), Cpu::default()), wide.as_bytes()).0;
@@ -135,6 +162,23 @@ fn a_stray_quote_swallows_nothing() {
     assert_eq!(cells(r#""5 inch,id"#), ["\"5 inch", "id"]);
     assert_eq!(cells(r#""a" b,c"d,e"#), ["\"a\" b", "c\"d", "e"]);
     assert_eq!(cells("\"open,a\nb,\"c\"\n"), ["\"open", "a", "b", "c"]);
+}
+
+#[test]
+fn quotes_may_have_backslashes_where_rfc_4180_cannot_be_meant() {
+    let cells = |row: &str| {
+        let parser = parser("1,2,3", Some(","), row.as_bytes(), Cpu::default());
+        check_cuts(&*parser, row.as_bytes(), 1);
+        rows(&*parser, row.as_bytes()).0.concat()
+    };
+    assert_eq!(
+        cells(r#"1,"said \"hi, you\" \\ twice",u7"#),
+        ["1", r#"said "hi, you" \ twice"#, "u7"]
+    );
+    assert_eq!(cells(r#""5\"",x"#), ["5\"", "x"]);
+    assert_eq!(cells(r#""5\", wide",x"#), ["5\", wide", "x"]);
+    assert_eq!(cells("\"a \\\"b\nc,d\\\"\",x\n\"e\"\n"), ["a \"b\nc,d\"", "x", "e"]);
+    assert_eq!(cells(r#""C:\dir\","a\\b",x"#), [r"C:\dir\", r"a\\b", "x"]);
 }
 
 #[test]
@@ -191,15 +235,24 @@ fn random_json(rng: &mut SmallRng, depth: usize) -> Value {
     }
 }
 
+/// Whether the value at `path`, which has a slash before each key, lies at `wanted` or beneath it.
+fn leads_to(wanted: &str, path: &str) -> bool {
+    let ends = path.match_indices('/').map(|(at, _)| at).chain([path.len()]);
+    ends.map(|end| path[..end].replace('/', ".")).any(|above| match wanted.strip_prefix("**") {
+        Some(last) => above.ends_with(last),
+        None => above.strip_prefix('.') == Some(wanted),
+    })
+}
+
 fn values_at(value: &Value, path: &str, paths: &[&str], out: &mut Vec<String>) {
     match value {
         Value::Object(members) => members
             .iter()
-            .for_each(|(key, value)| values_at(value, &format!("{path}.{key}"), paths, out)),
+            .for_each(|(key, value)| values_at(value, &format!("{path}/{key}"), paths, out)),
         Value::Array(members) => {
             members.iter().for_each(|value| values_at(value, path, paths, out))
         }
-        _ if !paths.contains(&&path[1..]) => {}
+        _ if !paths.iter().any(|wanted| leads_to(wanted, path)) => {}
         Value::String(text) => out.push(text.clone()),
         scalar => out.push(scalar.to_string()),
     }
@@ -209,7 +262,10 @@ fn values_at(value: &Value, path: &str, paths: &[&str], out: &mut Vec<String>) {
 fn paths_agree_with_serde_json() {
     for seed in 0..200 {
         let rng = &mut SmallRng::seed_from_u64(seed);
-        let paths = *[&["u.id"][..], &["id"], &["é", "u.id"]].choose(rng).unwrap();
+        let paths =
+            *[&["u.id"][..], &["id"], &["é", "u.id"], &["**.id"], &["**"], &["user", "**.é"]]
+                .choose(rng)
+                .unwrap();
         let (mut text, mut wanted) = (String::new(), Vec::new());
         for index in 0..if seed % 20 == 0 { 600 } else { 6 } {
             let value = random_json(rng, 3);

@@ -1,4 +1,4 @@
-//! FASTA: a line that starts with `>`, and any number of lines of bases.
+//! FASTA: a line that starts with `>`, and any number of lines of letters.
 
 use super::step::{Read, Step};
 use memchr::{memchr, memchr_iter, memrchr_iter};
@@ -31,15 +31,4 @@ pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
 pub fn last_start(text: &[u8], known: usize) -> Option<usize> {
     let mut marks = memrchr_iter(b'>', &text[known..]).map(|at| known + at);
     marks.find(|&at| at > 0 && text[at - 1] == b'\n')
-}
-
-/// Whether `head` is the start of FASTA in which some read's bases take several lines.
-pub fn looks_wrapped(head: &[u8]) -> bool {
-    let is_bases = |line: &[u8]| {
-        let line = line.trim_ascii_end();
-        !line.is_empty()
-            && line.iter().all(|byte| b"ACGTUNRYSWKMBDHV".contains(&byte.to_ascii_uppercase()))
-    };
-    let lines = || head.split(|&byte| byte == b'\n');
-    head.starts_with(b">") && lines().zip(lines().skip(1)).any(|(a, b)| is_bases(a) && is_bases(b))
 }

@@ -2,13 +2,16 @@
 
 mod fasta;
 mod fastq;
+mod letters;
+mod looks;
 mod names;
 mod newlines;
 mod parser;
 mod step;
 
-pub use fasta::looks_wrapped;
-pub use names::{are_mates, bare_id, name_at, name_before};
+pub use letters::LetterCursor;
+pub use looks::{Alphabet, ids_in, wrapped_alphabet};
+pub use names::{are_mates, bare_id, header_at, name_at, name_before};
 pub use parser::Dialect;
 pub use step::Step;
 
@@ -23,6 +26,17 @@ pub enum Searched {
     Bases,
     /// Its name up to the first blank, without the number of its mate.
     Id,
+    /// All of its header line, without the mark.
+    Header,
+    /// Its sequence as plain text, of any letters.
+    Letters,
+}
+
+impl Searched {
+    /// Whether matches have positions in the sequence.
+    pub fn is_sequence(self) -> bool {
+        matches!(self, Self::Bases | Self::Letters)
+    }
 }
 
 /// What the user said about the reads.
@@ -68,6 +82,11 @@ impl Reads {
             None => return Ok(Recognised::NeedsMore),
         };
         let parser = Box::new(SequenceParser { dialect, reads: self, cpu });
-        Ok(Recognised::As(Framing { line_ends, parser: Some(parser), header_len, note: None }))
+        let note = (self.searched == Searched::Bases && looks::has_proteins(&head.bytes[header_len..]))
+            .then(|| {
+                "these look like proteins, and the needles are read as bases on both strands; --within sequence takes letters as they are".into()
+            });
+        let lines = Framing::lines(line_ends);
+        Ok(Recognised::As(Framing { parser: Some(parser), header_len, note, ..lines }))
     }
 }

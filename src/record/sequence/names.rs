@@ -13,7 +13,7 @@ pub fn name_at(text: &[u8], start: usize) -> Range<usize> {
 
 /// How many bytes stand before the first blank or control character. It takes eight at a time.
 #[inline(always)]
-fn word_len(text: &[u8]) -> usize {
+pub fn word_len(text: &[u8]) -> usize {
     const ONES: u64 = u64::MAX / 0xff;
     let mut len = 0;
     loop {
@@ -24,6 +24,13 @@ fn word_len(text: &[u8]) -> usize {
             blanks => return len + blanks.trailing_zeros() as usize / 8,
         }
     }
+}
+
+/// All of the header line that starts at `start`, without its mark and the blanks around it.
+pub fn header_at(text: &[u8], start: usize) -> Range<usize> {
+    let start = name_at(text, start).start;
+    let line = &text[start..];
+    start..start + line[..memchr::memchr(b'\n', line).unwrap_or(line.len())].trim_ascii_end().len()
 }
 
 /// The name of the read whose bases start at `bases`.

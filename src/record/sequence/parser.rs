@@ -1,9 +1,9 @@
 //! Reads to records: each on its own, or two mates together.
 
-use super::names::{are_mates, name_at, without_mate_number};
+use super::names::{are_mates, header_at, name_at, without_mate_number};
 use super::newlines::Newlines;
 use super::step::{Read, Step};
-use super::{Reads, Searched, fasta, fastq};
+use super::{Reads, Searched, fasta, fastq, letters};
 use crate::arch::Cpu;
 use crate::record::{Parsed, Parser, Parts, Spelling};
 
@@ -82,22 +82,33 @@ impl SequenceParser {
 
     #[inline(always)]
     fn add_part(&self, text: &[u8], start: usize, Read { bases, .. }: Read, parts: &mut Parts) {
-        if self.reads.searched == Searched::Id {
-            let name = name_at(text, start);
-            return parts
-                .push(text, name.start..name.start + without_mate_number(&text[name]).len());
-        }
-        if self.dialect == Dialect::Fastq {
-            return parts.push(text, bases);
-        }
-        parts.push_with(bases.clone(), Spelling::Wrapped, |out| {
-            out.reserve(bases.len() + 1);
-            let mut from = bases.start;
-            for end in memchr::memchr_iter(b'\n', &text[bases.clone()]).chain([bases.len()]) {
-                out.extend_from_slice(text[from..bases.start + end].trim_ascii_end());
-                from = bases.start + end + 1;
+        match self.dialect {
+            _ if !self.reads.searched.is_sequence() => {
+                self.add_header(text, start, bases.end, parts)
             }
-        });
+            Dialect::Fastq => parts.push(text, bases),
+            Dialect::Fasta => parts.push_with(bases.clone(), Spelling::Wrapped, |out| {
+                letters::unwrap(&text[bases], out)
+            }),
+        }
+    }
+
+    /// Adds what is searched of the header of the read at `start`.
+    #[inline(always)]
+    fn add_header(&self, text: &[u8], start: usize, bases_end: usize, parts: &mut Parts) {
+        let searched = |line: usize| match self.reads.searched {
+            Searched::Id => {
+                let name = name_at(text, line);
+                name.start..name.start + without_mate_number(&text[name]).len()
+            }
+            _ => header_at(text, line),
+        };
+        parts.push(text, searched(start));
+        // A header that is repeated behind the `+` must change with the first.
+        if parts.are_rewritten && self.dialect == Dialect::Fastq {
+            let plus = memchr::memchr(b'+', &text[bases_end..]).map(|len| bases_end + len);
+            plus.into_iter().for_each(|plus| parts.push(text, searched(plus)));
+        }
     }
 
     /// The end of a pair among the last whole reads of `text`, if their names show one: two mates
@@ -175,5 +186,9 @@ impl Parser for SequenceParser {
             parsed.ends.push(at);
         }
         parsed.lines = newlines.count_lines();
+    }
+
+    fn has_parts_apart(&self) -> bool {
+        true
     }
 }
