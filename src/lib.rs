@@ -32,6 +32,7 @@ mod error;
 mod matcher;
 mod memory;
 mod pattern;
+mod replacement;
 mod text;
 mod workers;
 

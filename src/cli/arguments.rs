@@ -36,6 +36,15 @@ impl Arguments {
         values.into_iter().map(|(_, tag, value)| (tag, value)).collect()
     }
 
+    /// Whether there is an operand, or an option whose id is not among `ids`.
+    pub fn has_others_than(&self, ids: &[&str]) -> bool {
+        let is_given = |arg: &clap::Arg| {
+            let id = arg.get_id().as_str();
+            !ids.contains(&id) && self.last_place(id).is_some()
+        };
+        Flags::command().get_arguments().any(is_given)
+    }
+
     /// Where the option `id` was last given.
     pub fn last_place(&self, id: &str) -> Option<usize> {
         let was_given =

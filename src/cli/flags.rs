@@ -1,5 +1,6 @@
 //! The one definition of the flags. Help, the manual page and completions all come from it.
 
+use crate::search::AtLeast;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -36,21 +37,25 @@ Exit status: 0 if a line was selected, 1 if none was, 2 after an error.";
     disable_version_flag = true
 )]
 pub struct Flags {
-    /// The needle, unless -e, -f, --feed or --set gives it; then what to search
+    /// The needle, unless an option gives it; then what to search
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
     pub operands: Vec<OsString>,
-    #[command(flatten, next_help_heading = "Needles")]
-    pub needles: NeedleFlags,
-    #[command(flatten, next_help_heading = "Matching")]
-    pub matching: MatchFlags,
-    #[command(flatten, next_help_heading = "Sequences")]
-    pub sequences: SequenceFlags,
-    #[command(flatten, next_help_heading = "What to print")]
+    #[command(flatten, next_help_heading = "What")]
+    pub what: WhatFlags,
+    #[command(flatten, next_help_heading = "How near")]
+    pub nearness: NearnessFlags,
+    #[command(flatten, next_help_heading = "Where")]
+    pub place: PlaceFlags,
+    #[command(flatten, next_help_heading = "Report")]
     pub report: ReportFlags,
-    #[command(flatten, next_help_heading = "How to print it")]
-    pub style: StyleFlags,
-    #[command(flatten, next_help_heading = "Context")]
+    #[command(flatten, next_help_heading = "Report: on which lines")]
+    pub selection: SelectionFlags,
+    #[command(flatten, next_help_heading = "Report: context")]
     pub context: ContextFlags,
+    #[command(flatten, next_help_heading = "Report: style")]
+    pub style: StyleFlags,
+    #[command(flatten, next_help_heading = "To")]
+    pub destination: DestinationFlags,
     #[command(flatten, next_help_heading = "Files and directories")]
     pub files: FileFlags,
     #[command(flatten, next_help_heading = "Reading")]
@@ -60,44 +65,22 @@ pub struct Flags {
 }
 
 #[derive(clap::Args)]
-pub struct NeedleFlags {
+pub struct WhatFlags {
     /// Search for NEEDLE; a newline in it separates two
     #[arg(short = 'e', long, value_name = "NEEDLE")]
     pub regexp: Vec<OsString>,
     /// Take needles from LIST, one on each line
     #[arg(short = 'f', long, value_name = "LIST", value_hint = ValueHint::FilePath)]
     pub file: Vec<OsString>,
-    /// Take addresses, ranges, domains, URLs and digests from a threat feed
-    #[arg(long, value_name = "FEED", value_hint = ValueHint::FilePath)]
+    /// As -f, and literal whatever -E, -G or -P says
+    #[arg(long, value_name = "LIST", value_hint = ValueHint::FilePath)]
+    pub literals: Vec<OsString>,
+    /// Take indicators from a threat feed, or a directory of feeds
+    #[arg(long, value_name = "FEED", value_hint = ValueHint::AnyPath)]
     pub feed: Vec<OsString>,
-    /// Lists are tables; take the needles from COLUMN, a name or a number
-    #[arg(long, value_name = "COLUMN")]
-    pub key: Option<OsString>,
-    /// Give each needle the value in COLUMN, for reports and --replace
-    #[arg(long, value_name = "COLUMN", requires = "key")]
-    pub value: Option<OsString>,
-    /// Also search for each needle as URLs, JSON and base64 spell it
-    #[arg(long)]
-    pub also_encoded: bool,
     /// Take needles from a saved set
     #[arg(long, value_name = "SET", value_hint = ValueHint::FilePath)]
     pub set: Vec<OsString>,
-    /// Leave out the needles in LIST
-    #[arg(long, value_name = "LIST", value_hint = ValueHint::FilePath)]
-    pub without: Vec<OsString>,
-    /// Drop spaces and tabs around each needle
-    #[arg(long)]
-    pub trim: bool,
-    /// Save the needles with their index, and search nothing
-    #[arg(long, value_name = "SET")]
-    pub save_set: Option<PathBuf>,
-    /// Verify a saved set and describe it
-    #[arg(long, value_name = "SET", conflicts_with = "save_set")]
-    pub check_set: Option<PathBuf>,
-}
-
-#[derive(clap::Args)]
-pub struct MatchFlags {
     /// Needles are literal text (the default)
     #[arg(short = 'F', long, alias = "fixed-regexp")]
     pub fixed_strings: bool,
@@ -110,12 +93,37 @@ pub struct MatchFlags {
     /// Needles are Perl regular expressions
     #[arg(short = 'P', long)]
     pub perl_regexp: bool,
+    /// Lists are tables; take the needles from COLUMNS, as a,b
+    #[arg(long, value_name = "COLUMNS")]
+    pub key: Vec<OsString>,
+    /// Give each needle the value in COLUMN, for reports and --replace
+    #[arg(long, value_name = "COLUMN")]
+    pub value: Option<OsString>,
+    /// Drop spaces and tabs around each needle
+    #[arg(long)]
+    pub trim: bool,
+    /// Leave out the needles in LIST
+    #[arg(long, value_name = "LIST", value_hint = ValueHint::FilePath)]
+    pub without: Vec<OsString>,
+    /// A match within a match of a needle in LIST does not count
+    #[arg(long, value_name = "LIST", value_hint = ValueHint::FilePath)]
+    pub except: Vec<OsString>,
+    /// Read lists, feeds and sets again when they change
+    #[arg(long)]
+    pub reload: bool,
+}
+
+#[derive(clap::Args)]
+pub struct NearnessFlags {
     /// Ignore case
     #[arg(short = 'i', short_alias = 'y', long, overrides_with = "no_ignore_case")]
     pub ignore_case: bool,
     /// Mind case (the default)
     #[arg(long)]
     pub no_ignore_case: bool,
+    /// Ignore case, accents, and kinds of quotes, dashes and blanks
+    #[arg(long)]
+    pub fold: bool,
     /// Match only whole words
     #[arg(short = 'w', long)]
     pub word_regexp: bool,
@@ -125,28 +133,31 @@ pub struct MatchFlags {
     /// Match only whole lines
     #[arg(short = 'x', long)]
     pub line_regexp: bool,
-    /// Match only the whole of a column: numbers, names or JSON paths, as a,b
-    #[arg(long, value_name = "COLUMNS")]
-    pub field: Option<OsString>,
-    /// Read CSV rows divided at C (\t for a tab); names find it themselves
-    #[arg(long, value_name = "C")]
-    pub delimiter: Option<OsString>,
-    /// Every N consecutive bytes of a needle match
+    /// Allow K characters or bases to differ
+    #[arg(long, value_name = "K")]
+    pub mismatches: Option<usize>,
+    /// Allow K insertions, deletions and substitutions
+    #[arg(long, value_name = "K")]
+    pub edits: Option<usize>,
+    /// Any N consecutive bytes, bases or (with -w) words of a needle match
     #[arg(long, visible_alias = "kmer", value_name = "N")]
     pub ngram: Option<NonZeroUsize>,
-    /// Select only lines with N different needles, or with all
-    #[arg(long, value_name = "N|all", value_parser = threshold)]
-    pub at_least: Option<Threshold>,
-    /// Select the lines without a match
-    #[arg(short = 'v', long)]
-    pub invert_match: bool,
-    /// Stop each file after NUM selected lines
-    #[arg(short = 'm', long, value_name = "NUM", value_parser = count)]
-    pub max_count: Option<i64>,
+    /// See through escapes, base64, hexadecimal and UTF-16
+    #[arg(long)]
+    pub also_encoded: bool,
 }
 
 #[derive(clap::Args)]
-pub struct SequenceFlags {
+pub struct PlaceFlags {
+    /// Match only the whole of a column: numbers, names or JSON paths, as a,b
+    #[arg(long, value_name = "COLUMNS")]
+    pub field: Option<OsString>,
+    /// Search inside COLUMNS; for reads, header or sequence
+    #[arg(long, value_name = "COLUMNS")]
+    pub within: Option<OsString>,
+    /// Read CSV rows divided at C (\t for a tab); names find it themselves
+    #[arg(long, value_name = "C")]
+    pub delimiter: Option<OsString>,
     /// Search the bases of FASTA or FASTQ records, on both strands
     #[arg(long)]
     pub sequences: bool,
@@ -156,9 +167,6 @@ pub struct SequenceFlags {
     /// Keep mates together, from two files or one interleaved
     #[arg(long, requires = "sequences")]
     pub paired: bool,
-    /// Write each second mate to FILE
-    #[arg(long, value_name = "FILE", requires = "paired")]
-    pub mate_output: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -184,15 +192,21 @@ pub struct ReportFlags {
     /// The needles that do not occur
     #[arg(long)]
     pub missing: bool,
-    /// Every line, with TEXT (or ***) in place of each match
-    #[arg(long, value_name = "TEXT", num_args = 0..=1, require_equals = true, default_missing_value = "***")]
-    pub redact: Option<OsString>,
-    /// Every line, with each match swapped for its --value
+    /// Name values in place of needles, each once
     #[arg(long)]
-    pub replace: bool,
+    pub by_value: bool,
     /// Behind each needle in a report, the FILE:LINE that lists it
     #[arg(long)]
     pub cite: bool,
+    /// Every line, with TEXT (or ***) in place of each match
+    #[arg(long, value_name = "TEXT", num_args = 0..=1, require_equals = true, default_missing_value = "***")]
+    pub redact: Option<OsString>,
+    /// Tag each redaction with a hash keyed by FILE
+    #[arg(long, value_name = "FILE", requires = "redact", value_hint = ValueHint::FilePath)]
+    pub redact_key: Option<PathBuf>,
+    /// Every line, with each match swapped for its --value
+    #[arg(long)]
+    pub replace: bool,
     /// JSON Lines, as ripgrep writes them
     #[arg(long)]
     pub json: bool,
@@ -211,6 +225,38 @@ pub struct ReportFlags {
     /// Also each file's header or first line, which is not searched
     #[arg(long)]
     pub header: bool,
+}
+
+#[derive(clap::Args)]
+pub struct SelectionFlags {
+    /// Select the lines without a match
+    #[arg(short = 'v', long)]
+    pub invert_match: bool,
+    /// Lines with N different needles, all, or P% of their n-grams listed
+    #[arg(long, value_name = "N|all|P%", value_parser = at_least)]
+    pub at_least: Option<AtLeast>,
+    /// Stop each file after NUM selected lines
+    #[arg(short = 'm', long, value_name = "NUM", value_parser = count)]
+    pub max_count: Option<i64>,
+}
+
+#[derive(clap::Args)]
+pub struct DestinationFlags {
+    /// Write to FILE, compressed as it is named; DIR/ gets a file for each input
+    #[arg(long, value_name = "FILE|DIR/")]
+    pub output: Vec<PathBuf>,
+    /// Write the lines that are not selected there
+    #[arg(long, value_name = "FILE|DIR/")]
+    pub unmatched: Vec<PathBuf>,
+    /// Write each second mate to FILE
+    #[arg(long, value_name = "FILE", requires = "paired")]
+    pub mate_output: Option<PathBuf>,
+    /// Save the needles with their index, and search nothing
+    #[arg(long, value_name = "SET")]
+    pub save_set: Option<PathBuf>,
+    /// Verify a saved set and describe it
+    #[arg(long, value_name = "SET", conflicts_with = "save_set")]
+    pub check_set: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -404,23 +450,16 @@ pub enum Generated {
     Fish,
 }
 
-#[derive(Clone, Copy)]
-pub enum Threshold {
-    Count(NonZeroUsize),
-    All,
-}
-
-impl Threshold {
-    /// The number that it stands for, among `all` needles.
-    pub fn of(self, all: impl FnOnce() -> usize) -> usize {
-        if let Self::Count(count) = self { count.get() } else { all() }
-    }
-}
-
-fn threshold(text: &str) -> Result<Threshold, &'static str> {
-    match text {
-        "all" => Ok(Threshold::All),
-        _ => text.parse().map(Threshold::Count).map_err(|_| "expected a number from 1 up, or all"),
+fn at_least(text: &str) -> Result<AtLeast, &'static str> {
+    let share = |percent: &str| {
+        let millionths = (percent.parse::<f64>().ok()? * 1e4).round();
+        (1.0..=1e6).contains(&millionths).then_some(AtLeast::Share(millionths as u64))
+    };
+    match text.strip_suffix('%') {
+        Some(percent) => share(percent).ok_or("expected a share above 0%, up to 100%"),
+        None if text == "all" => Ok(AtLeast::All),
+        None => (text.parse::<NonZeroUsize>().map(|count| AtLeast::Needles(count.get())))
+            .map_err(|_| "expected a number from 1 up, all, or a share such as 50%"),
     }
 }
 

@@ -1,27 +1,29 @@
 //! What may be said when nothing was found.
 
-use super::flags::Flags;
-use super::needles::{Sources, names};
-use crate::engine::Needles;
-use crate::list::{Kind, looks_like_table};
+use super::query::{Query, Unit};
+use crate::list::{Giver, Kind, looks_like_table};
+use crate::search::{Config, Sought};
 use std::io::{self, IsTerminal};
 
-/// Why literal `needles` may have missed.
-pub fn after_no_match(flags: &Flags, sources: &Sources, needles: &Needles) -> Option<String> {
-    let is_from_lists = sources.iter().all(|source| source.0 != Kind::Text);
-    if is_from_lists
-        && flags.needles.key.is_none()
-        && !flags.reading.raw
-        && looks_like_table(needles)
-    {
+/// Why literal needles may have missed.
+pub fn after_no_match(query: &Query, config: &Config, sought: &Sought) -> Option<String> {
+    if !sought.kinds.are_all(Kind::Literal) || query.nearness.unit != Unit::Whole {
+        return None;
+    }
+    let what = &query.what;
+    let mut texts = what.givers.iter().filter(|(giver, _)| *giver == Giver::Text).peekable();
+    if sought.note_if_nothing_found.is_some() {
+        return sought.note_if_nothing_found.clone();
+    }
+    let is_plain_list = texts.peek().is_none() && what.key.is_none() && config.reading.detect;
+    if is_plain_list && looks_like_table(sought.pattern.needles()) {
         return Some(format!(
             "{}: nothing found, and the list looks like a table; --key takes one column, without its quotes",
-            names(sources)
+            what.name()
         ));
     }
-    let mut texts = sources.iter().filter(|source| source.0 == Kind::Text);
-    let option = texts.find_map(|source| syntax_of(&source.1.to_string_lossy()))?;
-    (!flags.matching.fixed_strings && io::stdout().is_terminal()).then(|| {
+    let option = texts.find_map(|(_, text)| syntax_of(&text.to_string_lossy()))?;
+    (!what.is_syntax_named && io::stdout().is_terminal()).then(|| {
         format!("nothing found; needles are literal text, and {option} reads them as regular expressions")
     })
 }

@@ -1,17 +1,18 @@
 //! Flags to a configuration; messages and the exit status.
 
 mod arguments;
-mod conflicts;
-mod fit;
+mod config;
 mod flags;
 mod generate;
 mod getopt;
 mod hints;
-mod needles;
+mod load;
 mod pattern;
 mod persona;
-mod resolve;
+mod query;
+mod reload;
 mod run;
+mod sets;
 mod streams;
 
 use crate::output::{Console, Mark, Progress, describe};
@@ -44,7 +45,11 @@ pub fn main(mut words: impl Iterator<Item = OsString>) -> u8 {
     let outcome =
         parsed.and_then(|arguments| run::run(&arguments, persona, &progress, &mut console));
     let status = outcome.or_else(|error| explain(error, &mut console)).unwrap_or_else(|error| {
-        console.act(Mark::Error(describe(&format_args!("{error:#}"))));
+        let lines = match error.downcast::<pattern::WrongExpressions>() {
+            Ok(wrong) => wrong.0,
+            Err(error) => vec![describe(&format_args!("{error:#}"))],
+        };
+        lines.into_iter().for_each(|line| console.act(Mark::Error(line)));
         Status::Trouble
     });
     // A closed pipe has ended the process by now, unless the caller had SIGPIPE ignored.
@@ -66,20 +71,14 @@ fn explain(error: anyhow::Error, console: &mut Console) -> Result<Status> {
 
 fn shows_progress(arguments: &Arguments, persona: Persona) -> bool {
     let flags = &arguments.flags;
-    let has_needle_operand = flags.needles.regexp.is_empty()
-        && flags.needles.file.is_empty()
-        && flags.needles.feed.is_empty()
-        && flags.needles.set.is_empty();
+    let what = &flags.what;
+    let lists = || what.file.iter().chain(&what.literals).chain(&what.feed).chain(&what.set);
+    let has_needle_operand = what.regexp.is_empty() && lists().next().is_none();
     let has_files = flags.operands.len() > usize::from(has_needle_operand)
         || flags.files.recursive
         || flags.files.dereference_recursive;
-    let may_read_stdin = !has_files && flags.needles.save_set.is_none()
-        || flags
-            .operands
-            .iter()
-            .chain(&flags.needles.file)
-            .chain(&flags.needles.feed)
-            .any(|name| name == "-");
+    let may_read_stdin = !has_files && flags.destination.save_set.is_none()
+        || flags.operands.iter().chain(lists()).any(|name| name == "-");
     let is_wanted = !persona.is_grep && !flags.running.no_progress && !flags.report.quiet;
     // A bar would write over what the user is typing.
     is_wanted && io::stderr().is_terminal() && !(may_read_stdin && io::stdin().is_terminal())

@@ -1,104 +1,181 @@
-//! Choosing and building the pattern that a list and the flags call for.
+//! Choosing and building the pattern that the needles and the query call for.
 
-use super::flags::Flags;
 use super::persona::Persona;
+use super::query::{Case, Distance, Place, Query, ReadPart, Report, Unit};
+use crate::engine::Needles;
 use crate::engine::saved::Annotations;
-use crate::list::List;
-use crate::output::{Console, Mark};
-use crate::pattern::bases::{self, BasesError, Strands};
+use crate::list::{Kind, Kinds, List};
+use crate::pattern::bases::{self, BasesError};
 use crate::pattern::expression::{self, BuildError, ExpressionError, Expressions, Fault, Syntax};
 use crate::pattern::literal::Literals;
+use crate::pattern::union::{Member, Union};
 use crate::pattern::variants::{Variants, also_encoded};
 use crate::pattern::{Boundary, Options, Pattern, indicator, ngram};
-use crate::record::Format;
-use crate::record::sequence::{Searched, bare_id};
+use crate::record::sequence::bare_id;
 use anyhow::{Result, bail};
 use std::mem;
 
 /// Messages about wrong expressions stop after a screenful.
 const MOST_ERRORS: usize = 20;
 
-/// The needles are moved out of `list`. `None` means that `console` has been told what is wrong.
-pub fn build(
-    flags: &Flags,
-    list: &mut List,
-    syntax: Syntax,
-    format: &Format,
-    options: Options,
-    persona: Persona,
-    console: &mut Console,
-) -> Result<Option<Pattern>> {
-    let searched = if let Format::Sequences(reads) = format { Some(reads.searched) } else { None };
-    let (is_feed, ngram) = (list.annotations.is_feed, flags.matching.ngram);
-    let is_plain = syntax == Syntax::Literal
-        && !is_feed
-        && ngram.is_none()
-        && searched.is_none()
-        && !flags.needles.also_encoded;
-    let index =
-        list.take_index(|index, needles| is_plain && Literals::suits(index, needles, &options))?;
-    let needles = mem::take(&mut list.needles);
-    // An indicator or a passage may stand anywhere in a field.
-    let unbounded = Options { boundary: Boundary::None, ..options.clone() };
-    Ok(Some(match (index, ngram, searched) {
-        (Some(index), ..) => Literals::with_index(needles, index, options).into(),
-        _ if is_feed => indicator::build(needles, unbounded)?,
-        (_, k, Some(Searched::Bases)) => {
-            let strands = if flags.sequences.forward { Strands::Forward } else { Strands::Both };
-            match bases::build(needles, k, strands, options) {
-                Err(BasesError::Needle { needle, cause }) => {
-                    let place = List::line_of(&list.annotations, needle);
-                    bail!("{}: {cause}", place.unwrap_or_else(|| format!("needle {}", needle + 1)))
-                }
-                built => built?,
-            }
-        }
-        (_, Some(n), _) => ngram::build(needles, n, unbounded)?,
-        (_, _, Some(Searched::Id))
-            if syntax == Syntax::Literal && needles.iter().any(|id| bare_id(id) != id) =>
-        {
-            Pattern::of(Variants::build(needles, options, |line, add| add(bare_id(line)))?)
-        }
-        _ if flags.needles.also_encoded => {
-            Pattern::of(Variants::build(needles, options, also_encoded)?)
-        }
-        _ => {
-            // As a literal, the empty needle is found once in a line. JSON lists every place.
-            let lists_every_place =
-                flags.report.json && !needles.is_empty() && needles.iter().all(<[u8]>::is_empty);
-            let built = match lists_every_place {
-                true => Expressions::build(needles, Syntax::Extended, options).map(Pattern::of),
-                false => expression::build(needles, syntax, options),
-            };
-            match built {
-                Err(BuildError::Expressions(errors)) => {
-                    refuse(&errors, &list.annotations, persona, console);
-                    return Ok(None);
-                }
-                built => built?,
-            }
-        }
-    }))
+/// One message for each.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", .0[0])]
+pub struct WrongExpressions(pub Vec<String>);
+
+#[derive(Clone, Copy)]
+pub struct Builder<'a> {
+    pub query: &'a Query<'a>,
+    pub options: &'a Options,
+    /// The query's, but exact for exceptions.
+    pub distance: Distance,
+    pub persona: Persona,
 }
 
-/// Says what is wrong with each expression.
-fn refuse(
-    errors: &[(Vec<u8>, ExpressionError)],
-    annotations: &Annotations,
-    persona: Persona,
-    console: &mut Console,
-) {
-    for (text, error) in errors.iter().take(MOST_ERRORS) {
-        console.act(Mark::Error(match List::line_of(annotations, error.needle) {
-            Some(line) if persona.is_grep && !matches!(error.fault, Fault::TooDeep) => {
-                format!("{line}: {}", error.fault.as_in_grep())
-            }
-            _ if persona.is_grep => error.fault.as_in_grep(),
-            _ => format!("{}: {error}", List::place_of(annotations, error.needle, text)),
-        }));
+/// Says where some needles of one kind were listed.
+#[derive(Clone, Copy)]
+struct Origins<'a> {
+    annotations: &'a Annotations,
+    /// Their ids among all needles, unless they are all.
+    ids: Option<&'a [u32]>,
+}
+
+impl Origins<'_> {
+    fn id(&self, own: usize) -> usize {
+        self.ids.map_or(own, |ids| ids[own] as usize)
     }
-    if errors.len() > MOST_ERRORS {
-        console
-            .act(Mark::Error(format!("{} more expressions are wrong", errors.len() - MOST_ERRORS)));
+
+    fn name(&self, own: usize) -> String {
+        let id = self.id(own);
+        List::line_of(self.annotations, id).unwrap_or_else(|| format!("needle {}", id + 1))
+    }
+}
+
+impl Builder<'_> {
+    /// Moves the needles out of `list`, and uses its saved index if that suits.
+    pub fn of_list(&self, list: &mut List) -> Result<Pattern> {
+        let nearness = &self.query.nearness;
+        let is_plain = list.kinds.are_all(Kind::Literal)
+            && (nearness.unit, self.distance, nearness.also_encoded)
+                == (Unit::Whole, Distance::Exact, false)
+            && nearness.case != Case::Folded
+            && !matches!(self.query.place, Place::Read { .. });
+        let index = list.take_index(|index, needles| {
+            is_plain && Literals::suits(index, needles, self.options)
+        })?;
+        let needles = mem::take(&mut list.needles);
+        match index {
+            Some(index) => Ok(Literals::with_index(needles, index, self.options.clone()).into()),
+            None => self.of_needles(needles, &list.kinds, &list.annotations),
+        }
+    }
+
+    pub fn of_needles(
+        &self,
+        needles: Needles,
+        kinds: &Kinds,
+        annotations: &Annotations,
+    ) -> Result<Pattern> {
+        if let Some(kind) = kinds.only() {
+            return self.of_kind(needles, kind, Origins { annotations, ids: None });
+        }
+        let mut members = Vec::new();
+        for kind in [Kind::Literal, Kind::Indicator, Kind::Expression]
+            .into_iter()
+            .filter(|&it| kinds.has(it))
+        {
+            let ids = Vec::from_iter(kinds.ids(kind, needles.len()).flatten().map(|id| id as u32));
+            let others = Vec::from_iter(
+                (0..needles.len() as u32).filter(|&id| kinds.of(id as usize) != kind),
+            );
+            let origins = Origins { annotations, ids: Some(&ids) };
+            members.push(Member {
+                pattern: self.of_kind(needles.without(&others)?, kind, origins)?,
+                ids,
+            });
+        }
+        Ok(Pattern::of(Union::new(needles, members, self.options.clone())))
+    }
+
+    fn of_kind(&self, needles: Needles, kind: Kind, origins: Origins) -> Result<Pattern> {
+        match kind {
+            Kind::Literal => self.of_literals(needles, origins),
+            _ if self.query.nearness.also_encoded => bail!("not built yet"),
+            Kind::Expression => self.of_expressions(needles, self.query.what.syntax, origins),
+            Kind::Indicator => Ok(indicator::build(needles, self.unbounded())?),
+        }
+    }
+
+    /// An indicator or a passage may stand anywhere in a field.
+    fn unbounded(&self) -> Options {
+        Options { boundary: Boundary::None, ..self.options.clone() }
+    }
+
+    fn of_literals(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
+        let (nearness, options) = (&self.query.nearness, self.options.clone());
+        let part = if let Place::Read { part, .. } = self.query.place { Some(part) } else { None };
+        if self.distance != Distance::Exact || nearness.case == Case::Folded {
+            bail!("not built yet");
+        }
+        Ok(match (part, nearness.unit) {
+            (_, Unit::Words(_)) => bail!("not built yet"),
+            (Some(ReadPart::Bases(strands)), unit) => {
+                let k = if let Unit::Ngram(k) = unit { Some(k) } else { None };
+                match bases::build(needles, k, strands, options) {
+                    Err(BasesError::Needle { needle, cause }) => {
+                        bail!("{}: {cause}", origins.name(needle))
+                    }
+                    built => built?,
+                }
+            }
+            (_, Unit::Ngram(n)) => ngram::build(needles, n, self.unbounded())?,
+            (Some(ReadPart::Id), _) if needles.iter().any(|id| bare_id(id) != id) => {
+                Pattern::of(Variants::build(needles, options, |line, add| add(bare_id(line)))?)
+            }
+            _ if nearness.also_encoded => {
+                Pattern::of(Variants::build(needles, options, also_encoded)?)
+            }
+            _ => self.of_expressions(needles, Syntax::Literal, origins)?,
+        })
+    }
+
+    fn of_expressions(
+        &self,
+        needles: Needles,
+        syntax: Syntax,
+        origins: Origins,
+    ) -> Result<Pattern> {
+        // As a literal, the empty needle is found once in a line. JSON lists every place.
+        let lists_every_place = matches!(self.query.report, Report::Json { .. })
+            && !needles.is_empty()
+            && needles.iter().all(<[u8]>::is_empty);
+        let built = match lists_every_place {
+            true => {
+                Expressions::build(needles, Syntax::Extended, self.options.clone()).map(Pattern::of)
+            }
+            false => expression::build(needles, syntax, self.options.clone()),
+        };
+        match built {
+            Err(BuildError::Expressions(errors)) => Err(self.refuse(&errors, origins).into()),
+            built => Ok(built?),
+        }
+    }
+
+    /// Says what is wrong with each expression.
+    fn refuse(&self, errors: &[(Vec<u8>, ExpressionError)], origins: Origins) -> WrongExpressions {
+        let (annotations, is_grep) = (origins.annotations, self.persona.is_grep);
+        let message = |(text, error): &(Vec<u8>, ExpressionError)| {
+            let id = origins.id(error.needle);
+            match List::line_of(annotations, id) {
+                Some(line) if is_grep && !matches!(error.fault, Fault::TooDeep) => {
+                    format!("{line}: {}", error.fault.as_in_grep())
+                }
+                _ if is_grep => error.fault.as_in_grep(),
+                _ => format!("{}: {error}", List::place_of(annotations, id, text)),
+            }
+        };
+        let more = errors.len().checked_sub(MOST_ERRORS).filter(|&more| more > 0);
+        let last = more.map(|more| format!("{more} more expressions are wrong"));
+        WrongExpressions(errors.iter().take(MOST_ERRORS).map(message).chain(last).collect())
     }
 }

@@ -1,5 +1,6 @@
 //! What the program's name and its environment decide.
 
+use super::flags::EXAMPLES;
 use crate::arch::{Cpu, InstructionSet};
 use crate::pattern::expression::Syntax;
 use anyhow::{Result, bail};
@@ -25,6 +26,15 @@ impl Persona {
             Some("fgrep") => as_grep(Syntax::Literal),
             _ => Self { name: "rkgrep", default_syntax: Syntax::Literal, is_grep: false },
         }
+    }
+
+    /// What is said of a call without a needle.
+    pub fn usage(self) -> String {
+        let Self { name, is_grep, .. } = self;
+        let examples = if is_grep { String::new() } else { format!("\n{EXAMPLES}\n\n") };
+        format!(
+            "no needle was given\nUsage: {name} [OPTION]... NEEDLE [FILE]...\n{examples}Try '{name} --help' for more information."
+        )
     }
 
     /// Whether text is UTF-8, as far as case, words and expressions go.

@@ -1,5 +1,6 @@
 //! The needles of a run with all that is known about them, kept in step through every change.
 
+use super::Kinds;
 use crate::Error;
 use crate::engine::Needles;
 use crate::engine::saved::{Annotations, BlankLines, SavedIndex, SetError, SetFile};
@@ -7,13 +8,12 @@ use crate::engine::saved::{Annotations, BlankLines, SavedIndex, SetError, SetFil
 #[derive(Default)]
 pub struct List {
     pub needles: Needles,
+    pub kinds: Kinds,
     pub annotations: Annotations,
     /// Set while the needles are those of one saved set, unchanged and perhaps unchecked.
     pub(super) index: Option<SavedIndex>,
     /// The saved sets that it came from, with their names.
     pub sets: Vec<(String, SetFile)>,
-    /// The device and inode of each list that is no set.
-    pub files: Vec<(u64, u64)>,
     pub note_if_nothing_found: Option<String>,
 }
 
@@ -40,6 +40,7 @@ impl List {
         if !gone.is_empty() {
             self.drop_index()?;
             remove_annotations(&mut self.annotations, self.needles.len(), gone)?;
+            self.kinds.remove(gone);
             self.needles = self.needles.without(gone)?;
         }
         Ok(())

@@ -4,28 +4,30 @@ use super::feed::{self, FeedError, FeedReport};
 use super::report::{ListReport, ListRules};
 use super::table::{self, Keys, Listed};
 use super::tidy::trim;
-use super::{List, ListError, sequences};
+use super::{Kind, List, ListError, NamedError, files_beneath, sequences};
 use crate::engine::Needles;
 use crate::engine::saved::{self, BlankLines, SavedSet};
 use crate::memory::Store;
-use crate::output::{Console, Mark};
-use crate::pattern::{Options, indicator, literal};
+use crate::pattern::Options;
 use crate::record::sequence::Searched;
 use crate::source::{Reading, Source, read_list};
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 /// The option that gave some needles.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum Giver {
     Text,
     List,
+    Literals,
     Feed,
     Set,
 }
 
-/// What a list is read as.
+/// What a list of literals is read as.
 #[derive(Clone, Copy)]
 pub enum Shape<'a> {
     /// Each line is a literal needle, so one that looks like a feed is noted.
@@ -38,41 +40,96 @@ pub enum Shape<'a> {
     Sequences(Searched),
 }
 
-pub struct Gatherer<'a, 'b> {
+pub struct Gatherer<'a> {
     pub options: &'a Options,
     pub reading: &'a Reading,
     pub shape: Shape<'a>,
+    /// Of needles whose option does not say.
+    pub kind: Kind,
     pub trim: bool,
     /// A blank line is a needle.
     pub keeps_blank: bool,
-    pub console: &'a mut Console<'b>,
+    /// Sets are copied and not mapped, since their files are expected to change.
+    pub copies_sets: bool,
+    pub notes: &'a mut Vec<String>,
+    /// The names of the lists that have given needles.
+    pub filled: Vec<OsString>,
 }
 
 /// What a list is for.
 #[derive(Clone, Copy, PartialEq)]
-enum Purpose {
+pub enum Purpose {
     Searching,
     /// It may be empty, and may be plain where the others are tables.
     LeavingOut,
 }
 
-impl Gatherer<'_, '_> {
-    /// Adds the needles that one option gave.
-    pub fn add(&mut self, list: &mut List, kind: Kind, value: &OsStr) -> Result<(), ListError> {
-        self.add_for(Purpose::Searching, list, kind, value)
+impl Gatherer<'_> {
+    /// The needles that some options give, in order.
+    pub fn gather(
+        &mut self,
+        purpose: Purpose,
+        givers: &[(Giver, &OsStr)],
+    ) -> Result<List, NamedError> {
+        let (mut list, mut barren) = (List::default(), Vec::new());
+        for &(giver, name) in givers {
+            let is_directory = giver == Giver::Feed && name != "-" && Path::new(name).is_dir();
+            let beneath =
+                if is_directory { files_beneath(name.as_ref()) } else { Ok(vec![name.into()]) };
+            let files = beneath.map_err(|cause| NamedError::new(name, cause.into()))?;
+            let known = list.needles.len();
+            if files.is_empty() {
+                list.kinds.push(list.needles.len(), Kind::Indicator);
+                barren.push(NamedError::new(name, FeedError::Empty.into()));
+            }
+            for file in files.iter().map(|file| file.as_os_str()) {
+                let arena_len = list.needles.bytes.len();
+                match self.add(purpose, &mut list, giver, file) {
+                    Ok(()) => {}
+                    Err(cause) if giver == Giver::Feed && is_barren(&cause, is_directory) => {
+                        let dropped = list.needles.bytes.set_len(arena_len);
+                        dropped.map_err(|cause| NamedError::new(file, cause.into()))?;
+                        barren.push(NamedError::new(file, cause));
+                    }
+                    Err(cause) => return Err(NamedError::new(file, cause)),
+                }
+            }
+            self.filled.extend((list.needles.len() > known).then(|| name.to_owned()));
+        }
+        // One feed that is empty today must not stop the others.
+        let has_indicators =
+            list.kinds.ids(Kind::Indicator, list.needles.len()).any(|ids| !ids.is_empty());
+        let error = barren.pop_if(|_| !has_indicators && purpose == Purpose::Searching);
+        self.notes.extend(barren.iter().map(NamedError::to_string));
+        list.annotations.is_feed = list.kinds.are_all(Kind::Indicator);
+        if givers.iter().any(|&(giver, text)| giver == Giver::Text && text.is_empty()) {
+            list.annotations.blank_lines = BlankLines::NoMatter;
+        }
+        error.map_or(Ok(list), Err)
     }
 
-    /// Takes the needles of the list called `name` out of `list`.
-    pub fn subtract(&mut self, list: &mut List, name: &OsStr) -> Result<(), ListError> {
-        let (mut unwanted, is_feed) = (List::default(), list.annotations.is_feed);
-        let kind = if is_feed { Kind::Feed } else { Kind::List };
-        self.add_for(Purpose::LeavingOut, &mut unwanted, kind, name)?;
-        list.drop_index()?;
-        unwanted.drop_index()?;
-        let ids_among = if is_feed { indicator::ids_among } else { literal::ids_among };
-        list.remove(&ids_among(&list.needles, unwanted.needles, self.options)?)?;
-        list.files.extend(unwanted.files);
-        Ok(())
+    fn kind_of(&self, giver: Giver) -> Kind {
+        match giver {
+            Giver::Text | Giver::List | Giver::Set => self.kind,
+            Giver::Literals => Kind::Literal,
+            Giver::Feed => Kind::Indicator,
+        }
+    }
+
+    fn shape_of(&self, kind: Kind) -> Shape<'_> {
+        match self.shape {
+            Shape::Table(_) => self.shape,
+            _ if kind == Kind::Expression => Shape::Lines,
+            shape => shape,
+        }
+    }
+
+    fn open_set(&self, path: &Path) -> Result<SavedSet, ListError> {
+        Ok(if self.copies_sets {
+            SavedSet::read(File::open(path)?)?
+        } else {
+            SavedSet::open(path)?
+        })
     }
 
     fn rules(&self) -> ListRules {
@@ -82,26 +139,27 @@ impl Gatherer<'_, '_> {
 
     fn note(&mut self, name: &OsStr, line: Option<usize>, text: &str) {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
-        self.console.act(Mark::Note(format!("{}{line}: {text}", name.display())));
+        self.notes.push(format!("{}{line}: {text}", name.display()));
     }
 
-    fn add_for(
+    fn add(
         &mut self,
         purpose: Purpose,
         list: &mut List,
-        kind: Kind,
+        giver: Giver,
         name: &OsStr,
     ) -> Result<(), ListError> {
         list.drop_index()?;
-        match kind {
-            Kind::Text => return self.add_text(list, name.as_bytes()),
-            Kind::Set => return self.add_set(list, SavedSet::open(name.as_ref())?, name),
-            Kind::List | Kind::Feed => {}
+        let kind = self.kind_of(giver);
+        match giver {
+            Giver::Text => return self.add_text(list, name.as_bytes()),
+            Giver::Set => return self.add_set(list, self.open_set(name.as_ref())?, kind, name),
+            Giver::List | Giver::Literals | Giver::Feed => {}
         }
         let path = (name != "-").then_some(Path::new(name));
         let source = Source::open(path)?;
         if let Some(path) = path.filter(|_| source.starts_with(&saved::MAGIC)) {
-            return self.add_set_for(list, SavedSet::open(path)?, kind, name);
+            return self.add_set(list, self.open_set(path)?, kind, name);
         }
         // A plain list is its own arena, so it is read straight onto the end of that.
         let (from, first) = (list.needles.bytes.len(), list.needles.len());
@@ -117,13 +175,13 @@ impl Gatherer<'_, '_> {
         if arena[from..].starts_with(&saved::MAGIC) {
             let set = SavedSet::from_bytes(arena[from..].to_vec())?;
             arena.set_len(from)?;
-            return self.add_set_for(list, set, kind, name);
+            return self.add_set(list, set, kind, name);
         }
-        list.files.extend(source.identity);
-        if kind == Kind::Feed {
+        list.kinds.push(first, kind);
+        if kind == Kind::Indicator {
             return self.add_feed(purpose, list, from, name);
         }
-        let Some(listed) = self.parse(purpose, &arena[from..], name)? else {
+        let Some(listed) = self.parse(purpose, kind, &arena[from..], name)? else {
             let report = list.needles.split_list(
                 from,
                 self.rules(),
@@ -137,7 +195,6 @@ impl Gatherer<'_, '_> {
         } else {
             arena.set_len(from)?
         }
-        set_kind(list, first, kind)?;
         list.needles.extend(listed.needles)?;
         list.annotations.places.add_list(first, name.as_bytes(), &listed.lines);
         Ok(list.add_values(first, listed.values)?)
@@ -152,7 +209,6 @@ impl Gatherer<'_, '_> {
         name: &OsStr,
     ) -> Result<(), ListError> {
         let (first, is_lenient) = (list.needles.len(), purpose == Purpose::LeavingOut);
-        set_kind(list, first, Kind::Feed)?;
         let key = if let Shape::Table(keys) = self.shape { Some(keys.key) } else { None };
         let mut read = |key| feed::read(&mut list.needles, from, key, self.options);
         let report = match read(key) {
@@ -174,11 +230,12 @@ impl Gatherer<'_, '_> {
     fn parse(
         &mut self,
         purpose: Purpose,
+        kind: Kind,
         text: &[u8],
         name: &OsStr,
     ) -> Result<Option<Listed>, ListError> {
         let is_lenient = purpose == Purpose::LeavingOut;
-        let mut listed = match self.shape {
+        let mut listed = match self.shape_of(kind) {
             Shape::Table(keys) if is_lenient => {
                 match table::read(text, Keys { value: None, ..keys }, self.options.cpu) {
                     Ok(listed) if !listed.needles.is_empty() => listed,
@@ -208,11 +265,11 @@ impl Gatherer<'_, '_> {
         name: &OsStr,
     ) -> Result<(), ListError> {
         let ListReport { blank, padded, lines } = report;
-        set_kind(list, first, Kind::List)?;
+        let shape = self.shape_of(list.kinds.of(first));
+        let (is_literal, is_passages) =
+            (matches!(shape, Shape::Literals), matches!(shape, Shape::Passages));
         list.annotations.places.add_list(first, name.as_bytes(), &lines);
-        let is_judged = matches!(self.shape, Shape::Literals)
-            && self.reading.detect
-            && purpose == Purpose::Searching;
+        let is_judged = is_literal && self.reading.detect && purpose == Purpose::Searching;
         let sign = is_judged.then(|| feed::first_sign(&list.needles, first..list.needles.len()));
         if let Some(sign) = sign.flatten() {
             let (name, line) = (name.display(), lines.get(sign.id - first));
@@ -221,7 +278,7 @@ impl Gatherer<'_, '_> {
             );
             match sign.is_weak {
                 true => list.note_if_nothing_found = Some(note),
-                false => self.console.act(Mark::Note(note)),
+                false => self.notes.push(note),
             }
         }
         let more = |count: usize| {
@@ -233,7 +290,7 @@ impl Gatherer<'_, '_> {
         } else if !self.rules().skip_blank {
             list.add_blank_lines(first, BlankLines::Kept);
         }
-        if padded.count > 0 && self.reading.detect && !matches!(self.shape, Shape::Passages) {
+        if padded.count > 0 && self.reading.detect && !is_passages {
             let text = format!(
                 "spaces around this needle{} are kept; --trim drops them",
                 more(padded.count)
@@ -245,7 +302,7 @@ impl Gatherer<'_, '_> {
 
     fn add_text(&self, list: &mut List, text: &[u8]) -> Result<(), ListError> {
         let first = list.needles.len();
-        set_kind(list, first, Kind::Text)?;
+        list.kinds.push(first, self.kind);
         for needle in text.split(|&byte| byte == b'\n') {
             // Trimmed to nothing, a needle would match every line.
             let trimmed =
@@ -257,14 +314,14 @@ impl Gatherer<'_, '_> {
     }
 
     /// Given as a feed, a set of literal needles is read as its list would be.
-    fn add_set_for(
+    fn add_set(
         &mut self,
         list: &mut List,
         mut set: SavedSet,
         kind: Kind,
         name: &OsStr,
     ) -> Result<(), ListError> {
-        if kind == Kind::Feed && !set.annotations.is_feed {
+        if kind == Kind::Indicator && !set.annotations.is_feed {
             set.verify()?;
             let mut needles =
                 Needles { bytes: Store::copy_of(&set.needles.bytes)?, ..Needles::default() };
@@ -273,23 +330,20 @@ impl Gatherer<'_, '_> {
             set.annotations.is_feed = true;
             set.annotations.places.add_list(0, name.as_bytes(), &feed.lines);
         }
-        self.add_set(list, set, name)
-    }
-
-    fn add_set(&mut self, list: &mut List, set: SavedSet, name: &OsStr) -> Result<(), ListError> {
+        let kind = if set.annotations.is_feed { Kind::Indicator } else { kind };
         let (mut new, has_skipped) = List::of_set(set, name.as_bytes(), self.rules())?;
         if has_skipped {
             self.note(name, None, "blank line skipped");
         }
         let first = list.needles.len();
+        list.kinds.push(first, kind);
         if first == 0 && list.sets.is_empty() {
-            new.files = std::mem::take(&mut list.files);
+            new.kinds = std::mem::take(&mut list.kinds);
             *list = new;
             return Ok(());
         }
         new.drop_index()?;
         let List { needles, annotations, sets, .. } = new;
-        set_kind(list, first, if annotations.is_feed { Kind::Feed } else { Kind::List })?;
         list.needles.extend(needles)?;
         list.annotations.places.append(first, &annotations.places);
         list.annotations.saved_with.extend(annotations.saved_with);
@@ -300,8 +354,13 @@ impl Gatherer<'_, '_> {
     }
 }
 
-/// Settles whether `list`, which has `known` needles, is a feed.
-fn set_kind(list: &mut List, known: usize, kind: Kind) -> Result<(), ListError> {
-    let was_feed = std::mem::replace(&mut list.annotations.is_feed, kind == Kind::Feed);
-    if known > 0 && was_feed != list.annotations.is_feed { Err(ListError::Mixed) } else { Ok(()) }
+/// Whether `cause` says only that a feed gives nothing. In a directory, so does a file that is no
+/// feed at all, or that lacks the column.
+fn is_barren(cause: &ListError, is_in_directory: bool) -> bool {
+    match cause {
+        ListError::Feed(FeedError::Empty) => true,
+        ListError::Feed(FeedError::EmptyColumn(_)) => is_in_directory,
+        ListError::Io(error) => is_in_directory && error.kind() == io::ErrorKind::Unsupported,
+        _ => false,
+    }
 }

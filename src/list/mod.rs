@@ -1,32 +1,48 @@
 //! List files to needles, with their values and places.
 
+mod directory;
 mod edit;
 pub mod feed;
 mod gather;
 mod hints;
+mod kinds;
 mod lines;
 mod report;
 mod sequences;
 mod sets;
+mod subtract;
 mod table;
 mod tidy;
 
+pub use directory::files_beneath;
 pub use edit::List;
-pub use gather::{Gatherer, Kind, Shape};
+pub use gather::{Gatherer, Giver, Purpose, Shape};
 pub use hints::{has_padded, looks_like_table};
+pub use kinds::{Kind, Kinds};
 #[cfg(any(test, fuzzing))]
 pub use report::ListRules;
 pub use table::Keys;
 
 use crate::engine::saved::SetError;
+use std::ffi::OsStr;
+
+/// What is wrong, and with which list.
+#[derive(Debug, thiserror::Error)]
+#[error("{name}: {cause}")]
+pub struct NamedError {
+    name: String,
+    cause: ListError,
+}
+
+impl NamedError {
+    fn new(name: &OsStr, cause: ListError) -> Self {
+        Self { name: name.display().to_string(), cause }
+    }
+}
 
 /// Why a list could not be read.
 #[derive(Debug, thiserror::Error)]
 pub enum ListError {
-    #[error(
-        "indicators from a feed cannot be mixed with literal needles; give them all with --feed"
-    )]
-    Mixed,
     #[error(transparent)]
     Feed(#[from] feed::FeedError),
     #[error(transparent)]

@@ -9,7 +9,7 @@ mod snippet;
 mod unfinished;
 
 use crate::Error;
-use crate::engine::{Match, Needles, saved};
+use crate::engine::{Match, Needles};
 use crate::pattern::literal::Literals;
 use matches::Matches;
 use reader::ReaderMatches;
@@ -147,7 +147,7 @@ impl Matcher {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        Ok(saved::replace(path.as_ref(), |file| sets::write(self.literals(), file))?)
+        Ok(crate::replacement::replace(path.as_ref(), |file| sets::write(self.literals(), file))?)
     }
 
     /// Writes what [`Matcher::save`] would put in a file.

@@ -1,10 +1,11 @@
 //! Output on its way from a worker to the console.
 
+use super::files::{Channel, Input};
+
 /// When a batch passes this size, its worker waits for its turn and writes it.
 const FULL: usize = 4 << 20;
 
 /// Something that happens at a place in the output.
-#[derive(Debug)]
 pub enum Mark {
     /// Makes the exit status 2. `-s` hides the message.
     FileError(String),
@@ -18,8 +19,13 @@ pub enum Mark {
     FirstGroup,
     /// The last line had no end. It gets this one if more output follows.
     Unfinished(u8),
-    /// Reads for `--mate-output`.
-    SecondMates(Vec<u8>),
+    /// Bytes for another channel than the results'.
+    Aside(Channel, Vec<u8>),
+    /// What follows is of this input, or of these two files of mates.
+    BeginInput(Vec<Input>),
+    EndInput,
+    /// Work that must be done in the order of the output.
+    InOrder(Box<dyn FnOnce() + Send>),
 }
 
 #[derive(Default)]
@@ -35,6 +41,14 @@ impl Batch {
 
     pub fn is_empty(&self) -> bool {
         self.bytes.is_empty() && self.marks.is_empty()
+    }
+
+    /// The memory that it holds.
+    pub fn size(&self) -> usize {
+        let aside = |(_, mark): &(usize, Mark)| {
+            if let Mark::Aside(_, bytes) = mark { bytes.capacity() } else { 0 }
+        };
+        self.bytes.capacity() + self.marks.iter().map(aside).sum::<usize>()
     }
 
     pub fn clear(&mut self) {

@@ -1,13 +1,13 @@
-//! Standard output and standard error: the one place that writes to them during a search.
+//! Standard output, standard error and the files for results: the one place that writes to them during a search.
 
+use super::files::{Channel, Files, Input};
 use super::{Batch, Mark, Progress};
 use rustix::event::{PollFd, PollFlags, poll};
-use rustix::fd::{AsFd, BorrowedFd};
+use rustix::fd::BorrowedFd;
 use rustix::io::Errno;
 use rustix::stdio::{stderr, stdout};
 use std::fmt::Display;
-use std::fs::File;
-use std::io;
+use std::{io, mem};
 
 /// An error's text without the number that the standard library adds.
 pub fn describe(error: &dyn Display) -> String {
@@ -44,10 +44,11 @@ pub struct Console<'a> {
     missing_line_end: Option<u8>,
     /// Results are thrown away.
     pub is_muted: bool,
-    /// The name of the file for second mates, and the file.
-    pub mate_output: Option<(String, File)>,
+    pub files: Files,
+    /// There has been an error since the input began.
+    has_input_failed: bool,
     /// Is asked before every write, and may answer with a reason not to trust the results.
-    pub guard: Option<Box<dyn Fn() -> Option<String> + Send>>,
+    pub doubt: Option<Box<dyn Fn() -> Option<String> + Send>>,
     /// Nothing more is written, and the user has been told why.
     has_stopped: bool,
     pub had_error: bool,
@@ -65,12 +66,18 @@ impl<'a> Console<'a> {
             has_group: false,
             missing_line_end: None,
             is_muted: false,
-            mate_output: None,
-            guard: None,
+            files: Files::default(),
+            has_input_failed: false,
+            doubt: None,
             has_stopped: false,
             had_error: false,
             failure: None,
         }
+    }
+
+    /// Another console on the same standard streams.
+    pub fn twin(&self) -> Self {
+        Self::new(self.program, self.silent, self.progress)
     }
 
     /// Writes `batch` and empties it. Returns false once standard output has failed.
@@ -86,10 +93,10 @@ impl<'a> Console<'a> {
         self.failure.is_none() && !self.has_stopped
     }
 
-    /// Asks the guard, and says whether results may still be written.
-    pub fn is_guard_content(&mut self) -> bool {
+    /// Whether results may still be written.
+    pub fn is_trusted(&mut self) -> bool {
         if let Some(reason) =
-            self.guard.as_ref().filter(|_| !self.has_stopped).and_then(|guard| guard())
+            self.doubt.as_ref().filter(|_| !self.has_stopped).and_then(|doubt| doubt())
         {
             self.stop(reason);
         }
@@ -101,17 +108,35 @@ impl<'a> Console<'a> {
         self.act(Mark::Error(reason));
     }
 
-    fn write_mates(&mut self, reads: &[u8]) {
-        if self.is_guard_content()
-            && let Some((name, file)) = &self.mate_output
-            && let Err(error) = write_all(file.as_fd(), reads)
-        {
-            self.stop(about(name.as_bytes(), &error));
+    /// Gives the files their names, unless there has been an error.
+    pub fn finish_files(&mut self) {
+        let is_whole = self.is_trusted() && !self.had_error && self.failure.is_none();
+        if let Err(error) = mem::take(&mut self.files).finish(is_whole) {
+            self.stop(error.to_string());
+        }
+    }
+
+    fn begin_input(&mut self, inputs: &[Input]) {
+        self.has_input_failed = false;
+        if let Err(error) = self.files.begin_input(inputs) {
+            self.act(Mark::Error(error.to_string()));
+        }
+    }
+
+    fn end_input(&mut self) {
+        if self.files.is_by_input(Channel::Results) {
+            (self.missing_line_end, self.has_group) = (None, false);
+        }
+        let is_whole = self.is_trusted() && !self.has_input_failed;
+        if let Err(error) = self.files.end_input(is_whole) {
+            self.stop(error.to_string());
         }
     }
 
     pub fn act(&mut self, mark: Mark) {
-        self.had_error |= matches!(mark, Mark::FileError(_) | Mark::Error(_));
+        if matches!(mark, Mark::FileError(_) | Mark::Error(_)) {
+            (self.had_error, self.has_input_failed) = (true, true);
+        }
         match mark {
             Mark::FileError(_) | Mark::Note(_) if self.silent => {}
             Mark::FileError(text)
@@ -124,25 +149,39 @@ impl<'a> Console<'a> {
             }
             Mark::FirstGroup if self.has_group => self.print(&self.separator.clone()),
             Mark::FirstGroup => self.has_group = true,
-            Mark::SecondMates(reads) => self.write_mates(&reads),
+            Mark::Aside(channel, bytes) => self.send(channel, &bytes),
+            Mark::BeginInput(inputs) => self.begin_input(&inputs),
+            Mark::EndInput => self.end_input(),
+            Mark::InOrder(work) => work(),
             Mark::Unfinished(line_end) => self.missing_line_end = Some(line_end),
         }
     }
 
     pub fn print(&mut self, bytes: &[u8]) {
-        if !bytes.is_empty() && self.failure.is_none() && !self.is_muted && self.is_guard_content()
-        {
+        if !bytes.is_empty() && !self.is_muted {
             let line_end = self.missing_line_end.take();
-            let write = || {
-                write_all(stdout(), line_end.as_slice()).and_then(|()| write_all(stdout(), bytes))
-            };
-            self.failure = self.progress.around_results(bytes.ends_with(b"\n"), write).err();
+            self.send(Channel::Results, line_end.as_slice());
+            self.send(Channel::Results, bytes);
+        }
+    }
+
+    fn send(&mut self, channel: Channel, bytes: &[u8]) {
+        if bytes.is_empty() || self.failure.is_some() || !self.is_trusted() {
+            return;
+        }
+        match self.files.write(channel, bytes) {
+            Some(Ok(())) => {}
+            Some(Err(error)) => self.stop(error.to_string()),
+            None => {
+                let write = || write_all(stdout(), bytes);
+                self.failure = self.progress.around_results(bytes.ends_with(b"\n"), write).err();
+            }
         }
     }
 }
 
 /// Goes on after short and interrupted writes, and waits if someone made `fd` non-blocking.
-fn write_all(fd: BorrowedFd, mut bytes: &[u8]) -> io::Result<()> {
+pub(super) fn write_all(fd: BorrowedFd, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
         match rustix::io::write(fd, bytes) {
             Ok(0) => return Err(io::ErrorKind::WriteZero.into()),

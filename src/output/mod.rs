@@ -2,10 +2,13 @@
 
 mod batch;
 mod console;
+pub mod files;
 mod ordered;
 mod progress;
+pub mod signals;
 
 pub use batch::{Batch, Mark, Out};
 pub use console::{Console, about, describe};
+pub use files::{Channel, Target};
 pub use ordered::{Flow, Pipeline, Turn, lock};
 pub use progress::Progress;

@@ -138,7 +138,7 @@ impl Reorderer<'_> {
             } else {
                 mem::replace(batch, parking.spare.pop().unwrap_or_default())
             };
-            parking.bytes += output.bytes.capacity();
+            parking.bytes += output.size();
             parking.finished.insert(index, output);
             return;
         }
@@ -150,7 +150,7 @@ impl Reorderer<'_> {
             self.due.store(index, Release);
             self.moved_on.notify_all();
             let Some(mut parked) = parking.finished.remove(&index) else { return };
-            parking.bytes -= parked.bytes.capacity();
+            parking.bytes -= parked.size();
             if !parked.is_empty() {
                 mem::swap(batch, &mut parked);
                 parking.spare.push(parked);

@@ -29,14 +29,32 @@ impl Scratch {
 }
 
 /// Finds needles in lines. The lines end as [`Options::line_ends`] says, and no match spans two.
-pub trait Finder: Sync {
-    /// The needles as reports spell them. A match names one by its place here.
-    fn needles(&self) -> &Needles;
+///
+/// A finder that changes only how another one scans names that as [`Finder::wrapped`], and inherits
+/// all that needs no scratch. Any other must give its needles, options, repeats and description.
+pub trait Finder: Send + Sync {
+    fn wrapped(&self) -> Option<&dyn Finder> {
+        None
+    }
 
-    fn options(&self) -> &Options;
+    /// The needles as reports spell them. A match names one by its place here.
+    fn needles(&self) -> &Needles {
+        self.wrapped().expect("a finder has needles, or wraps one that has").needles()
+    }
+
+    /// Their number, which a set knows without unpacking them.
+    fn needle_count(&self) -> usize {
+        self.wrapped().map_or_else(|| self.needles().len(), Finder::needle_count)
+    }
+
+    fn options(&self) -> &Options {
+        self.wrapped().expect("a finder has options, or wraps one that has").options()
+    }
 
     /// The sorted ids of the needles that repeat an earlier one, and so are never reported.
-    fn repeats(&self) -> Vec<u32>;
+    fn repeats(&self) -> Vec<u32> {
+        self.wrapped().map_or_else(Vec::new, Finder::repeats)
+    }
 
     /// Gives `take` the matches in the whole lines of `range`, by start, then longest first, then by
     /// id. None starts before the position that `take` last answered with.
@@ -49,47 +67,83 @@ pub trait Finder: Sync {
         take: &mut Take,
     ) -> Result<(), ScanError>;
 
+    /// The same without what lies within one of the `excepted` stretches of `text`. They ascend, and
+    /// none lies within another.
+    #[cfg(feature = "cli")]
+    fn scan_outside(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        excepted: &[Range<usize>],
+        want: Want,
+        scratch: &mut Scratch,
+        take: &mut Take,
+    ) -> Result<(), ScanError> {
+        let scan = |want, take: &mut Take| self.scan(text, range, want, scratch, take);
+        super::except::scan_and_drop(scan, excepted, want, take)
+    }
+
     /// One line for each fact about the plan and the searches so far.
-    fn describe(&self) -> Vec<String>;
+    fn describe(&self) -> Vec<String> {
+        self.wrapped().map_or_else(Vec::new, Finder::describe)
+    }
+
+    /// What the user should know about the list, and the needle that shows it.
+    fn note(&self) -> Option<(usize, String)> {
+        self.wrapped()?.note()
+    }
 
     /// How many different numbers [`Want::Distinct`] can give.
     fn distinct_count(&self) -> usize {
-        self.needles().len() - self.repeats().len()
+        let own = || self.needle_count() - self.repeats().len();
+        self.wrapped().map_or_else(own, Finder::distinct_count)
     }
 
     /// Lets the plan learn from `text`, which is about to be searched.
-    fn observe(&self, _text: &[u8]) {}
+    fn observe(&self, text: &[u8]) {
+        self.wrapped().inspect(|inner| inner.observe(text));
+    }
 
     /// Announces a text of `len` bytes. `sample` is called if the plan is to learn from it.
-    fn expect(&self, _len: u64, _sample: &dyn Fn() -> Vec<u8>) {}
+    fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
+        self.wrapped().inspect(|inner| inner.expect(len, sample));
+    }
 
     /// Adds what `scratch` has counted to the statistics.
     fn report(&self, _scratch: &mut Scratch) {}
 
     /// What JSON calls the kind of needle `id`, where needles have kinds.
-    fn kind(&self, _id: usize) -> Option<&'static str> {
-        None
+    fn kind(&self, id: usize) -> Option<&'static str> {
+        self.wrapped()?.kind(id)
     }
 
     /// Whether `matched`, a match of needle `id`, is on the other strand than the needle.
-    fn is_reverse(&self, _id: usize, _matched: &[u8]) -> bool {
-        false
+    fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
+        self.wrapped().is_some_and(|inner| inner.is_reverse(id, matched))
     }
 
     /// How far `matched` is from needle `id`, where matches may be near and not exact.
-    fn distance(&self, _id: usize, _matched: &[u8]) -> Option<usize> {
-        None
+    fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {
+        self.wrapped()?.distance(id, matched)
     }
 
     /// Appends what `matched`, a match of needle `id`, stands for, however it was spelled. Equal
     /// values get equal pseudonyms, so this is part of a stored format.
-    fn write_canonical(&self, id: usize, _matched: &[u8], out: &mut Vec<u8>) {
-        out.extend_from_slice(self.needles().get(id));
+    fn write_canonical(&self, id: usize, matched: &[u8], out: &mut Vec<u8>) {
+        match self.wrapped() {
+            Some(inner) => inner.write_canonical(id, matched, out),
+            None => out.extend_from_slice(self.needles().get(id)),
+        }
     }
 
-    /// How many n-grams `line` has, and how many of those are a needle's. `None` unless n-grams are
-    /// searched for.
-    fn share_of_ngrams(&self, _line: &[u8], _scratch: &mut Scratch) -> Option<Share> {
+    /// How many n-grams `line` has, and how many of those are a needle's and not `excepted`. `None`
+    /// unless n-grams are searched for.
+    fn share_of_ngrams(
+        &self,
+        _line: &[u8],
+        _excepted: &[Range<usize>],
+        _scratch: &mut Scratch,
+    ) -> Option<Share> {
         None
     }
 }

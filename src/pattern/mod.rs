@@ -6,16 +6,24 @@ mod boundary;
 #[cfg(feature = "cli")]
 mod dispatch;
 #[cfg(feature = "cli")]
+pub mod except;
+#[cfg(feature = "cli")]
 pub mod expression;
 mod finder;
 #[cfg(feature = "cli")]
 pub mod indicator;
 pub mod literal;
 #[cfg(feature = "cli")]
+mod merge;
+#[cfg(feature = "cli")]
 pub mod ngram;
+#[cfg(feature = "cli")]
+pub mod nul_parted;
 mod options;
 #[cfg(feature = "cli")]
 mod twins;
+#[cfg(feature = "cli")]
+pub mod union;
 #[cfg(feature = "cli")]
 pub mod variants;
 mod want;

@@ -138,7 +138,9 @@ impl<'a> Carry<'a> {
             selection.truncate(self.allowed, |start| records.next_start(start));
             self.allowed -= selection.count;
             is_settled = self.config.stops_at_first() && selection.count > 0;
-            if let (0, Some(last)) = (self.allowed, selection.runs.last()) {
+            if let (0, Some(last), None) =
+                (self.allowed, selection.runs.last(), &self.config.unmatched)
+            {
                 self.stopped_at = Some(chunk.offset + last.end as u64);
             }
             if self.config.prints_records() {
@@ -146,7 +148,9 @@ impl<'a> Carry<'a> {
             }
         }
         self.is_over = is_settled
-            || self.allowed == 0 && (self.owed_context == 0 || self.is_binary)
+            || self.allowed == 0
+                && self.config.unmatched.is_none()
+                && (self.owed_context == 0 || self.is_binary)
             || self.is_binary && self.binary == Binary::Skip;
         self.take_parser_messages(records, &mut placement);
         self.line_number += chunk.lines;

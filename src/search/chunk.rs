@@ -1,20 +1,21 @@
 //! Searching one chunk: what can be done alone, a turn with the state carried from earlier chunks,
 //! and then the rest.
 
-use super::Binary;
 use super::carry::{ChunkFacts, Placement};
 use super::likely_miss::is_hole;
 use super::run::ThreadState;
 use super::select::Selection;
 use super::stream_search::{StreamSearch, Totals};
 use super::work::Work;
+use super::{Binary, Sought};
 use crate::arch::count_either;
 use crate::output::{Batch, Flow, Mark, Out, Turn, about, lock};
-use crate::pattern::ScanError;
+use crate::pattern::{ScanError, Scratch};
 use crate::record::Records;
+use crate::sink::Origin;
 use crate::source::Chunk;
 use crate::workers::pieces;
-use std::io;
+use std::{io, mem};
 
 impl StreamSearch<'_> {
     pub fn search_chunk(
@@ -34,6 +35,12 @@ impl StreamSearch<'_> {
             }
         };
         chunk.fault_in();
+        // The lists are looked at after the records have arrived, so no change before that is missed.
+        let reloaded = search.reload.and_then(|lists| lists.current(batch));
+        let sought = reloaded.as_deref().unwrap_or(search.sought);
+        if mem::replace(&mut state.generation, sought.generation) != sought.generation {
+            state.scratch = Scratch::default();
+        }
         // A file that has shrunk reads as zeros, so output is checked before it may leave.
         let mut trusted = (batch.bytes.len(), batch.marks.len());
         let mut vet = |batch: &mut Batch| {
@@ -50,14 +57,15 @@ impl StreamSearch<'_> {
             turn.write(batch);
         };
         let mut out = Out { batch, drain: &mut drain };
-        let result = self.search_text(chunk.text(buffer), &chunk, state, &mut out);
+        let result = self.search_text(sought, chunk.text(buffer), &chunk, state, &mut out);
         search.progress.advance(chunk.source_bytes);
         if search.config.counts_candidates {
-            search.pattern.report(&mut state.scratch);
+            sought.pattern.report(&mut state.scratch);
         }
+        sought.take_note().into_iter().for_each(|note| batch.mark(Mark::Note(note)));
         let cause = match (vet(batch), result) {
             (true, Ok(part)) => return self.add(part),
-            (true, Err(error)) => format!("{}: {error}", (search.place_of)(error.needle)),
+            (true, Err(error)) => format!("{}: {error}", sought.place_of(error.needle)),
             (false, _) => "the file changed while it was searched".into(),
         };
         batch.mark(Mark::Error(about(name, &cause)));
@@ -76,17 +84,18 @@ impl StreamSearch<'_> {
 
     fn search_text(
         &self,
+        sought: &Sought,
         text: &[u8],
         chunk: &Chunk,
-        ThreadState { scratch, selection, tally, parsed }: &mut ThreadState,
+        ThreadState { scratch, selection, tally, parsed, .. }: &mut ThreadState,
         out: &mut Out,
     ) -> Result<Totals, ScanError> {
-        let (config, pattern) = (self.config(), self.run.search.pattern);
+        let (config, pattern) = (self.config(), &sought.pattern);
         let is_header = chunk.offset == 0 && self.framing.header_len > 0;
         let records = if is_header { self.lines(text) } else { self.records(text, parsed) };
         pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
         self.encoding.look_at(text);
-        let rule = self.rule(records, &chunk.endless);
+        let rule = self.rule(sought, records, &chunk.endless);
         let facts = self.facts(records, chunk, is_header);
         let searched = match facts.binary_from {
             _ if is_header => 0..0,
@@ -101,9 +110,14 @@ impl StreamSearch<'_> {
         };
         let (note, error, is_last) =
             (placement.note.take(), placement.error.take(), placement.is_last);
-        let work = Work { rule, searched, selection: selection.as_deref() };
+        let origin =
+            Origin { offset: chunk.offset, line_number: placement.line_number, ..self.origin };
+        let work = Work { rule, searched, origin, selection: selection.as_deref() };
+        if let Some(style) = &config.unmatched {
+            work.set_aside(style, is_header && config.header, out.batch);
+        }
         let totals = match &self.run.tally {
-            Some(counts) => work.tally(counts, tally, scratch)?,
+            Some(counts) => work.tally(counts, tally, scratch, out.batch)?,
             None if !config.prints_records() => work.count(scratch)?,
             None => work.print(self, &facts, placement, scratch, out)?,
         };

@@ -2,7 +2,7 @@
 
 use crate::pattern::{Boundary, Pattern};
 use crate::record;
-use crate::sink::{Format, Report, Style};
+use crate::sink::{Format, Report, StreamReport, Style};
 use crate::source::{Reading, WalkRules};
 use crate::text::LineEnds;
 
@@ -34,6 +34,24 @@ pub struct Context {
     pub after: u64,
 }
 
+/// How much a record must hold to be selected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AtLeast {
+    /// So many different needles.
+    Needles(usize),
+    All,
+    /// So many millionths of its own n-grams are listed.
+    Share(u64),
+}
+
+impl AtLeast {
+    pub const ONE: Self = Self::Needles(1);
+
+    pub(super) fn is_any_match(self) -> bool {
+        matches!(self, Self::Needles(0 | 1))
+    }
+}
+
 pub struct Config {
     pub report: Report,
     /// A report about needles is given by the exit status alone, and JSON by its summary.
@@ -48,8 +66,9 @@ pub struct Config {
     pub binary_in_trees: Binary,
     pub format: record::Format,
     pub line_ends: LineEnds,
-    /// How many different needles a selected record holds.
-    pub at_least: usize,
+    pub at_least: AtLeast,
+    /// How the records that are not selected are printed, if they are.
+    pub unmatched: Option<Style>,
     /// What stands before each input's first record is printed.
     pub header: bool,
     pub counts_candidates: bool,
@@ -64,23 +83,25 @@ impl Config {
             && !(self.style.invert
                 || self.prints_header()
                 || self.prints_json()
+                || self.unmatched.is_some()
                 || self.format.is_parsed())
     }
 
     /// Whether no input can have a selected record. Like GNU grep, the search then opens none, unless
     /// it has something to say about that.
     pub fn can_select_nothing(&self, pattern: &Pattern) -> bool {
-        let needles = pattern.needles();
         let is_futile = match self.style.invert {
             true => {
-                !needles.is_empty()
-                    && needles.iter().all(<[u8]>::is_empty)
+                pattern.needle_count() > 0
+                    && matches!(pattern, Pattern::Literals(_))
+                    && pattern.needles().iter().all(<[u8]>::is_empty)
                     && pattern.options().boundary == Boundary::None
             }
-            false => needles.is_empty(),
+            false => pattern.needle_count() == 0,
         };
-        let speaks_anyway =
-            self.report == Report::FilesWithoutMatch || self.prints_header() || self.prints_json();
+        let speaks_anyway = self.report == Report::Streams(StreamReport::WithoutMatch)
+            || self.prints_header()
+            || self.prints_json();
         (is_futile || self.max_count == Some(0)) && !speaks_anyway
     }
 
@@ -98,11 +119,19 @@ impl Config {
 
     /// Whether one selected record settles a file.
     pub(super) fn stops_at_first(&self) -> bool {
-        matches!(self.report, Report::FilesWithMatch | Report::FilesWithoutMatch | Report::Status)
+        matches!(self.report, Report::Streams(report) if report != StreamReport::Count)
+            && self.unmatched.is_none()
+    }
+
+    /// Whether one selected record settles the run.
+    pub(super) fn ends_at_first(&self) -> bool {
+        self.report == Report::Streams(StreamReport::Status) && self.unmatched.is_none()
     }
 
     pub(super) fn numbers_lines(&self) -> bool {
-        self.prints_records() && self.style.line_numbers || self.prints_json()
+        let prints = self.prints_records() || self.unmatched.is_some();
+        let has_sightings = matches!(self.report, Report::Needles(report) if report.is_json);
+        prints && self.style.line_numbers || self.prints_json() || has_sightings
     }
 
     /// Whether a NUL byte changes the results.
@@ -114,7 +143,8 @@ impl Config {
     /// they matter to later chunks.
     pub(super) fn selects_first(&self) -> bool {
         self.max_count.is_some()
-            || self.at_least > 1
+            || !self.at_least.is_any_match()
+            || self.unmatched.is_some()
             || self.format.is_parsed() && self.stops_at_first()
             || self.prints_records() && self.context.is_some()
             || self.prints_json()

@@ -25,22 +25,35 @@ fn open_and_search<'a>(
 ) -> Result<(), (&'a OsString, io::Error)> {
     let config = run.search.config;
     let open = |path: &'a OsString| {
-        Source::open((path != "-").then_some(Path::new(path))).map_err(|error| (path, error))
+        let source = Source::open((path != "-").then_some(Path::new(path)))?;
+        if source.identity == run.search.printed_file() {
+            return Err(io::Error::other("input file is also the output"));
+        }
+        run.search.admits(path.as_ref(), false).map(|_| source)
     };
+    let open = |path| open(path).map_err(|error| (path, error));
     let sources = [open(&paths[0])?, open(&paths[1])?];
     let name = [paths[0].as_bytes(), paths[1].as_bytes()].join(&b'+');
     std::thread::scope(|scope| {
-        let start = |index: usize| {
+        let mut inputs = Vec::new();
+        let mut start = |index: usize| {
             let mut buffer = Store::default();
-            let reader =
-                Stream::open(&sources[index], &config.reading, &mut buffer)?.into_reader(&buffer);
+            let stream = Stream::open(&sources[index], &config.reading, &mut buffer)?;
+            inputs.extend(
+                run.search
+                    .writes_by_input()
+                    .then(|| stream::as_input(&stream, paths[index].as_bytes())),
+            );
+            let reader = stream.into_reader(&buffer);
             MateFile::start(scope, paths[index].as_bytes(), reader, config.reading.max_line_size)
         };
         let [first, second] =
             [0, 1].map(|index| start(index).map_err(|error| (&paths[index], error)));
         let outcome = first.and_then(|first| Ok([first, second?])).map(|files| {
-            let mut stream =
-                Some(Stream::of_reader(&sources[0], Box::new(Interleaver::new(files))));
+            let mut stream = Some((
+                Ok(Stream::of_reader(&sources[0], Box::new(Interleaver::new(files)))),
+                inputs,
+            ));
             let shows_name = config.names == Names::Always;
             let origin = Origin {
                 name: &name,
@@ -51,9 +64,9 @@ fn open_and_search<'a>(
                 line_number: 1,
             };
             let work = |space: &mut Workspace, stream, batch: &mut Batch, turn: &Turn| {
-                stream::search(
+                stream::search_inputs(
                     run,
-                    Ok(stream),
+                    stream,
                     origin,
                     (&mut space.state, &mut space.buffer),
                     batch,

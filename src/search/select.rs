@@ -1,8 +1,10 @@
 //! Which records of a chunk are selected.
 
 use super::scanner::Scanner;
+use super::share::has_share;
+use super::{AtLeast, Sought};
 use crate::pattern::ScanError;
-use crate::pattern::{Pattern, Scratch, Want};
+use crate::pattern::{Scratch, Want};
 use crate::record::Records;
 use crate::sink::{Distinct, Driver, Hit, Sink};
 use std::ops::Range;
@@ -17,13 +19,12 @@ pub struct Selection {
 /// What selects a record of one chunk.
 #[derive(Clone, Copy)]
 pub struct Rule<'a> {
-    pub pattern: &'a Pattern,
+    pub sought: &'a Sought<'a>,
     pub records: Records<'a>,
     /// A part of the text that is known to have no line end.
     pub endless: &'a Range<usize>,
     pub invert: bool,
-    /// How many different needles a record must hold.
-    pub at_least: usize,
+    pub at_least: AtLeast,
     /// The search may stop once it has selected this many.
     pub enough: u64,
 }
@@ -34,20 +35,20 @@ impl<'a> Rule<'a> {
     where
         'a: 'b,
     {
-        let Self { pattern, records, endless, .. } = self;
-        Scanner { pattern, scratch, records, range, endless, enough: u64::MAX }
+        let Self { sought, records, endless, .. } = self;
+        Scanner { pattern: &sought.pattern, scratch, records, range, endless, enough: u64::MAX }
     }
 
     /// How many records of `range` are selected.
     pub fn count(self, range: Range<usize>, scratch: &mut Scratch) -> Result<u64, ScanError> {
-        if self.at_least > 1 {
+        if !self.at_least.is_any_match() {
             let mut selection = Selection::default();
             return self.select(range, scratch, &mut selection).map(|()| selection.count);
         }
         let Records { text, line_ends, parsed, .. } = self.records;
         let counts_all_lines = parsed.is_none() && (self.invert || self.enough == u64::MAX);
         let counted = counts_all_lines
-            .then(|| self.pattern.count_lines(text, range.clone(), line_ends, scratch));
+            .then(|| self.sought.pattern.count_lines(text, range.clone(), line_ends, scratch));
         let matching = match counted.flatten() {
             Some(count) => count,
             None => self.limited_scanner(range.clone(), scratch).drive(Count)?,
@@ -64,13 +65,38 @@ impl<'a> Rule<'a> {
     ) -> Result<(), ScanError> {
         selection.clear();
         let runs = Runs { selection, invert: self.invert, end: range.end };
-        if self.at_least > 1 {
-            let (needed, seen) = (self.at_least, Distinct::default());
-            self.scanner(range.clone(), scratch).drive(AtLeast { runs, needed, seen })?;
-        } else {
-            self.limited_scanner(range.clone(), scratch).drive(runs)?;
+        match self.at_least {
+            AtLeast::Needles(needed @ 2..) => {
+                let sink = Enough { runs, needed, seen: Distinct::default() };
+                self.scanner(range.clone(), scratch).drive(sink)?;
+            }
+            AtLeast::Share(millionths) => {
+                self.select_by_share(range.clone(), millionths, scratch, runs)?
+            }
+            _ => _ = self.limited_scanner(range.clone(), scratch).drive(runs)?,
         }
         selection.count = self.selected(range, selection.count);
+        Ok(())
+    }
+
+    fn select_by_share(
+        self,
+        range: Range<usize>,
+        millionths: u64,
+        scratch: &mut Scratch,
+        mut runs: Runs,
+    ) -> Result<(), ScanError> {
+        let (mut matching, mut next) = (Selection::default(), range.start);
+        let any_match = Self { invert: false, at_least: AtLeast::ONE, enough: u64::MAX, ..self };
+        any_match.select(range.clone(), scratch, &mut matching)?;
+        for record in matching.runs.into_iter().flat_map(|run| self.records.iter(run)) {
+            if has_share(&self.sought.pattern, self.records, record.clone(), millionths, scratch) {
+                runs.unmatched(next..record.start);
+                runs.begin(&record);
+                next = range.end.min(record.end + 1);
+            }
+        }
+        runs.unmatched(next..range.end);
         Ok(())
     }
 
@@ -132,13 +158,13 @@ impl Sink for Runs<'_> {
 }
 
 /// Takes a record with too few different needles for one without a match.
-struct AtLeast<'a> {
+struct Enough<'a> {
     runs: Runs<'a>,
     needed: usize,
     seen: Distinct,
 }
 
-impl Sink for AtLeast<'_> {
+impl Sink for Enough<'_> {
     fn want(&self) -> Want {
         Want::Distinct
     }
@@ -176,6 +202,13 @@ impl Selection {
             _ if records.is_empty() => {}
             _ => self.runs.push(records),
         }
+    }
+
+    /// The stretches of `range` between the runs.
+    pub fn gaps(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let starts = [range.start].into_iter().chain(self.runs.iter().map(|run| run.end));
+        let ends = self.runs.iter().map(|run| run.start).chain([range.end]);
+        starts.zip(ends).map(|(start, end)| start..end).filter(|gap| !gap.is_empty())
     }
 
     /// Keeps the first `count` records. `next_start` goes from a record's start to the next one's.

@@ -7,12 +7,15 @@ use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
 use super::stream_search::{StreamSearch, Totals};
 use crate::memory::Store;
+use crate::output::files::Input;
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
 use crate::pattern::{Scratch, Want};
 use crate::record::ends_lines_in_cr;
-use crate::sink::{Origin, Report, json};
+use crate::sink::{Origin, json};
 use crate::source::{Chunks, Notes, Stream};
+use std::ffi::OsString;
 use std::fmt::Display;
+use std::os::unix::ffi::OsStringExt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 use std::{io, mem};
@@ -32,13 +35,30 @@ pub fn search(
     run: &Run,
     stream: io::Result<Stream>,
     origin: Origin,
-    (state, buffer): (&mut ThreadState, &mut Store<u8>),
+    space: (&mut ThreadState, &mut Store<u8>),
     batch: &mut Batch,
     turn: &Turn,
 ) -> Flow {
-    let config = run.search.config;
-    let searched = stream
-        .and_then(|stream| read_and_search(run, stream, origin, (state, buffer), batch, turn));
+    let described = stream.as_ref().ok().filter(|_| run.search.writes_by_input());
+    let inputs = Vec::from_iter(described.map(|stream| as_input(stream, origin.name)));
+    search_inputs(run, (stream, inputs), origin, space, batch, turn)
+}
+
+/// The same for a stream that is made of `inputs`, which matter only to a directory of results.
+pub fn search_inputs(
+    run: &Run,
+    (stream, inputs): (io::Result<Stream>, Vec<Input>),
+    origin: Origin,
+    space: (&mut ThreadState, &mut Store<u8>),
+    batch: &mut Batch,
+    turn: &Turn,
+) -> Flow {
+    let (config, has_files) = (run.search.config, !inputs.is_empty());
+    if has_files {
+        batch.mark(Mark::BeginInput(inputs));
+    }
+    let searched =
+        stream.and_then(|stream| read_and_search(run, stream, origin, space, batch, turn));
     let selected = searched.unwrap_or_else(|error| {
         batch.mark(Mark::FileError(about(origin.name, &error)));
         0
@@ -47,10 +67,26 @@ pub fn search(
         run.has_selected.store(true, Relaxed);
     }
     config.report.end_stream(&config.style, origin, selected, &mut batch.bytes);
-    if config.report == Report::Status && selected > 0 {
-        Flow::Break(())
-    } else {
-        Flow::Continue(())
+    if has_files {
+        batch.mark(Mark::EndInput);
+    }
+    if config.ends_at_first() && selected > 0 { Flow::Break(()) } else { Flow::Continue(()) }
+}
+
+/// The member `b` of `a.zip`, which is called `a.zip{b}`, is written to `a.zip/b`.
+pub fn as_input(stream: &Stream, name: &[u8]) -> Input {
+    let mut path = name.to_vec();
+    while stream.is_member
+        && path.ends_with(b"}")
+        && let Some(open) = path.iter().rposition(|&byte| byte == b'{')
+    {
+        path[open] = b'/';
+        path.pop();
+    }
+    Input {
+        path: OsString::from_vec(path).into(),
+        metadata: stream.source.metadata().ok(),
+        codec: None,
     }
 }
 
@@ -84,6 +120,7 @@ fn read_and_search(
     let encoding = EncodingCheck::new(pattern.needles().contents, &config.reading);
     // Most files of a tree are small and have no match, and then little else need be known of them.
     if config.is_silent_without_match()
+        && run.search.reload.is_none()
         && let Some(text) = chunks.whole(buffer)
         && has_no_match(run, text, &mut state.scratch)
     {
@@ -225,7 +262,7 @@ fn search_chunks(
     let mut own = Workspace { state: mem::take(state), buffer: mem::take(buffer) };
     let mut write = |batch: &mut Batch| turn.write(batch);
     // An archive goes on behind its member, unless this is the end of the run.
-    let closes = !chunks.is_member || search.run.search.config.report == Report::Status;
+    let closes = !chunks.is_member || search.run.search.config.ends_at_first();
     let on_stop = || {
         if closes {
             search.source.close();

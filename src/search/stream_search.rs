@@ -5,7 +5,7 @@ use super::handoff::Handoff;
 use super::likely_miss::EncodingCheck;
 use super::run::Run;
 use super::select::Rule;
-use super::{Binary, Config};
+use super::{Binary, Config, Sought};
 use crate::record::{Framing, Parsed, Records};
 use crate::sink::{Origin, json};
 use crate::source::Source;
@@ -53,10 +53,21 @@ impl StreamSearch<'_> {
         Records { text, line_ends: self.framing.line_ends, parsed: None, parser: None, cpu }
     }
 
-    pub fn rule<'t>(&'t self, records: Records<'t>, endless: &'t Range<usize>) -> Rule<'t> {
-        let (config, pattern) = (self.config(), self.run.search.pattern);
+    pub fn rule<'t>(
+        &self,
+        sought: &'t Sought<'t>,
+        records: Records<'t>,
+        endless: &'t Range<usize>,
+    ) -> Rule<'t> {
+        let config = self.config();
         let enough = if config.stops_at_first() { 1 } else { config.max_count.unwrap_or(u64::MAX) };
-        let (invert, at_least) = (config.style.invert, config.at_least);
-        Rule { pattern, records, endless, invert, at_least, enough }
+        Rule {
+            sought,
+            records,
+            endless,
+            invert: config.style.invert,
+            at_least: sought.at_least,
+            enough,
+        }
     }
 }

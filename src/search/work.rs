@@ -3,15 +3,17 @@
 use super::carry::{ChunkFacts, Placement, Step};
 use super::select::{Rule, Selection};
 use super::stream_search::{StreamSearch, Totals};
-use crate::output::Out;
+use crate::output::{Batch, Channel, Mark, Out};
 use crate::pattern::{ScanError, Scratch};
 use crate::record::Parsed;
-use crate::sink::{self, Driver, LocalTally, Origin, Printer, Role, Tally};
+use crate::sink::{self, Driver, LocalTally, Origin, Printer, Role, Style, Tally};
 use std::ops::Range;
 
 pub struct Work<'a> {
     pub rule: Rule<'a>,
     pub searched: Range<usize>,
+    /// Of the chunk.
+    pub origin: Origin<'a>,
     /// The selected records, if they had to be known beforehand.
     pub selection: Option<&'a Selection>,
 }
@@ -22,11 +24,18 @@ impl Work<'_> {
         tally: &Tally,
         local: &mut LocalTally,
         scratch: &mut Scratch,
+        batch: &mut Batch,
     ) -> Result<Totals, ScanError> {
         let all = [self.searched];
         for run in self.selection.map_or(&all[..], |selection| &selection.runs) {
-            self.rule.scanner(run.clone(), scratch).drive(tally.sink(local))?;
+            self.rule
+                .scanner(run.clone(), scratch)
+                .drive(tally.sink(self.rule.sought.labels(), local))?;
         }
+        tally
+            .end_chunk(local, self.rule.records, self.origin)
+            .into_iter()
+            .for_each(|mark| batch.mark(mark));
         Ok(Totals::default())
     }
 
@@ -38,18 +47,38 @@ impl Work<'_> {
         Ok(Totals { selected, ..Totals::default() })
     }
 
+    /// Prints the records that are not selected to their own channel, as `-v` would print them.
+    pub fn set_aside(&self, style: &Style, is_header: bool, batch: &mut Batch) {
+        let mut aside = Batch::default();
+        let out = &mut Out { batch: &mut aside, drain: &mut |_| {} };
+        let mut printer =
+            Printer::new(style, self.rule.sought.labels(), self.rule.records, self.origin, out);
+        if is_header {
+            printer.print_header();
+        }
+        let gaps =
+            self.selection.into_iter().flat_map(|selection| selection.gaps(self.searched.clone()));
+        gaps.for_each(|gap| printer.print_unmatched(gap, Role::Selected));
+        printer.finish();
+        batch.mark(Mark::Aside(Channel::Unmatched, aside.bytes));
+        for (_, mark) in aside.marks {
+            if let Mark::Aside(Channel::Mates, mates) = mark {
+                batch.mark(Mark::Aside(Channel::UnmatchedMates, mates));
+            }
+        }
+    }
+
     pub fn print(
         self,
         search: &StreamSearch,
         chunk: &ChunkFacts,
-        Placement { line_number, text_end, steps, .. }: Placement,
+        Placement { text_end, steps, .. }: Placement,
         scratch: &mut Scratch,
         out: &mut Out,
     ) -> Result<Totals, ScanError> {
-        let (Self { rule, searched, selection }, config) = (self, search.config());
-        let origin = Origin { offset: chunk.offset, line_number, ..search.origin };
+        let (Self { rule, searched, origin, selection }, config) = (self, search.config());
         let mut printer =
-            Printer::new(&config.style, search.run.search.labels, rule.records, origin, out);
+            Printer::new(&config.style, rule.sought.labels(), rule.records, origin, out);
         let mut totals = Totals::default();
         if chunk.is_header {
             if config.prints_header() && text_end == rule.records.text.len() {
@@ -85,7 +114,7 @@ fn print_steps(
             Step::Earlier(text) => {
                 let mut parsed = Parsed::default();
                 let records = search.records(&text, &mut parsed);
-                let rule = search.rule(records, &(0..0));
+                let rule = search.rule(rule.sought, records, &(0..0));
                 printer.with_earlier(records, |earlier| {
                     print(rule, 0..text.len(), Role::Context, earlier, scratch)
                 })?;

@@ -30,7 +30,7 @@ pub fn drive<D: Driver>(printer: &mut Printer, role: Role, driver: D) -> D::Outp
         Format::Json => driver.drive(JsonRecords::new(printer)),
         Format::Redact(mask) => driver.drive(Rewrite::new(printer, Substitute::Mask(mask))),
         Format::Replace => {
-            let values = printer.labels.values.unwrap_or(printer.labels.needles);
+            let values = printer.labels.values.unwrap_or_else(|| printer.labels.pattern.needles());
             driver.drive(Rewrite::new(printer, Substitute::Values(values)))
         }
         Format::Bed => driver.drive(Bed(printer)),
@@ -51,8 +51,20 @@ impl Printer<'_, '_> {
 
     /// Prints what stands before a stream's first record.
     pub fn print_header(&mut self) {
-        if self.style.format != Format::Json {
-            self.print_plain(0..self.text.len());
+        let end = self.text.len();
+        match self.style.format {
+            Format::Json => {}
+            // The names of the columns are in its last line, and must fit the rows.
+            Format::Which => {
+                let last = self.records.start_of(end.saturating_sub(1));
+                self.print_plain(0..last);
+                for row in self.records.iter(last..end) {
+                    self.prefix(last, row.clone());
+                    self.labels.write_header(self.out.small());
+                    self.rest_of_record(row);
+                }
+            }
+            _ => self.print_plain(0..end),
         }
     }
 

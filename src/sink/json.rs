@@ -2,6 +2,7 @@
 
 pub use super::json_stats::Stats;
 use super::json_stats::duration;
+use super::sightings::Sighting;
 use super::{Hit, Labels, Printer, Role, Sink};
 use crate::pattern::Want;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -49,7 +50,7 @@ pub fn summary(elapsed: Duration, stats: &Stats) -> Vec<u8> {
 
 /// Appends needle `id`, and the members that say more about it.
 fn describe_needle(labels: Labels, id: usize, out: &mut Vec<u8>) {
-    data(labels.needles.get(id), out);
+    data(&labels.name(id), out);
     if let Some(values) = labels.values {
         out.extend(br#","value":"#);
         data(values.get(id), out);
@@ -62,6 +63,27 @@ fn describe_needle(labels: Labels, id: usize, out: &mut Vec<u8>) {
         out.extend(br#","place":"#);
         data(&labels.place(id), out);
     }
+}
+
+/// The message on needle `id`, which `count` records hold.
+pub(super) fn tally(
+    labels: Labels,
+    id: usize,
+    count: u64,
+    seen: Option<[Sighting; 2]>,
+    out: &mut Vec<u8>,
+) {
+    out.extend(br#"{"type":"tally","data":{"needle":"#);
+    describe_needle(labels, id, out);
+    let _ = write!(out, r#","count":{count}"#);
+    for (which, Sighting { path, line_number, offset }) in
+        ["first", "last"].iter().zip(seen.into_iter().flatten())
+    {
+        let _ = write!(out, r#","{which}":{{"path":"#);
+        data(&path, out);
+        let _ = write!(out, r#","line_number":{line_number},"absolute_offset":{offset}}}"#);
+    }
+    out.extend(b"}}\n");
 }
 
 /// One `match` or `context` message for each record.
@@ -129,6 +151,9 @@ impl Sink for JsonRecords<'_, '_, '_> {
         let (start, end) = (hit.start - record.start, hit.end - record.start);
         let _ = write!(message, r#","start":{start},"end":{end},"needle":"#);
         describe_needle(printer.labels, hit.needle, message);
+        if let Some(distance) = printer.labels.pattern.distance(hit.needle, printer.matched(hit)) {
+            let _ = write!(message, r#","distance":{distance}"#);
+        }
         message.push(b'}');
         printer.stats.matches += u64::from(printer.role == Role::Selected);
         self.flush();

@@ -2,8 +2,8 @@
 
 use super::colors::Paint;
 use super::json_stats::Stats;
-use super::{Format, Labels, Style};
-use crate::output::{Mark, Out};
+use super::{Format, Hit, Labels, Style};
+use crate::output::{Channel, Mark, Out};
 use crate::record::Records;
 use std::ops::Range;
 
@@ -86,7 +86,7 @@ impl<'a, 'b> Printer<'a, 'b> {
     /// What JSON says of this text at the end of its stream: statistics, and the first NUL's offset.
     pub fn finish(self) -> (Stats, Option<u64>) {
         if !self.second_mates.is_empty() {
-            self.out.batch.mark(Mark::SecondMates(self.second_mates));
+            self.out.batch.mark(Mark::Aside(Channel::Mates, self.second_mates));
         }
         let minds_nul = self.style.format == Format::Json && self.records.line_ends.bytes[0] != 0;
         let first_nul = minds_nul.then(|| memchr::memchr(0, self.text)).flatten();
@@ -133,6 +133,14 @@ impl<'a, 'b> Printer<'a, 'b> {
         if self.records.line_ends.is_unfinished(&self.text[..rest.end]) {
             // Joined to the next file's first line, this one could spell a needle.
             self.out.batch.mark(Mark::Unfinished(self.records.line_ends.bytes[0]));
+        }
+    }
+
+    /// The bytes that the pattern was shown of `hit`.
+    pub(super) fn matched(&self, hit: Hit) -> &'a [u8] {
+        match self.records.parsed.map(|parsed| &parsed.parts) {
+            Some(parts) => &parts.bytes[parts.span(hit.part)][hit.in_part.0..hit.in_part.1],
+            None => &self.text[hit.range()],
         }
     }
 

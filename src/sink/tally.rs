@@ -1,10 +1,13 @@
 //! Counting, for each needle, the records that hold it.
 
-use super::{Distinct, Hit, Labels, NeedleReport, Sink};
-use crate::output::{Batch, Console, Flow, Pipeline, Turn};
+use super::sightings::{FirstAndLast, Sightings};
+use super::{Distinct, Hit, Labels, NeedleReport, Origin, Sink, json};
+use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn};
 use crate::pattern::Want;
+use crate::record::Records;
 use crate::workers::{Workers, pieces};
 use std::ops::Range;
+use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The needles whose lines one thread writes at a time.
@@ -14,7 +17,12 @@ const PIECE: usize = 1 << 13;
 const LOCAL_SLOTS: usize = 1 << 10;
 
 pub struct Tally<'a> {
+    report: NeedleReport,
     counts: &'a [AtomicU64],
+    /// For JSON.
+    sightings: Sightings,
+    /// By the end of the search, or by a signal.
+    written: Once,
 }
 
 /// Counts that one thread holds back, so that threads do not fight over those of common needles.
@@ -23,16 +31,29 @@ pub struct LocalTally {
     slots: Vec<(usize, u64)>,
     used: Vec<usize>,
     in_record: Distinct,
+    /// For JSON, where needles were seen in the chunk.
+    positions: FirstAndLast<usize>,
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(counts: &'a [AtomicU64]) -> Self {
-        Self { counts }
+    pub fn new(report: NeedleReport, counts: &'a [AtomicU64]) -> Self {
+        Self { report, counts, sightings: Sightings::default(), written: Once::new() }
     }
 
-    pub fn sink<'b>(&'b self, local: &'b mut LocalTally) -> impl Sink + 'b {
+    pub fn sink<'b>(&'b self, labels: Labels<'b>, local: &'b mut LocalTally) -> impl Sink + 'b {
         local.slots.resize(LOCAL_SLOTS, (0, 0));
-        Counter { tally: self, local }
+        Counter { tally: self, labels, local }
+    }
+
+    /// What is left to do for a chunk whose `records` have been counted.
+    pub fn end_chunk(
+        &self,
+        local: &mut LocalTally,
+        records: Records,
+        origin: Origin,
+    ) -> Option<Mark> {
+        let positions = (!local.positions.is_empty()).then(|| std::mem::take(&mut local.positions));
+        positions.map(|positions| self.sightings.mark(positions, records, origin))
     }
 
     fn hand_in(&self, (id, records): (usize, u64)) {
@@ -41,16 +62,19 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// The ids in `range` that are not among the sorted `repeats`, each with its count.
+    /// The ids in `range` that are not among the sorted `unlisted`, each with its count.
     fn counts_in(
         &self,
         range: Range<usize>,
-        repeats: &[u32],
+        unlisted: &[u32],
     ) -> impl Iterator<Item = (usize, u64)> {
-        let first = repeats.partition_point(|&id| (id as usize) < range.start);
-        let mut repeats = repeats[first..].iter().peekable();
+        let is_listed = |id: usize, rest: &mut &[u32]| {
+            *rest = &rest[rest.iter().take_while(|&&other| (other as usize) < id).count()..];
+            rest.first().is_none_or(|&other| other as usize != id)
+        };
+        let mut rest = &unlisted[unlisted.partition_point(|&id| (id as usize) < range.start)..];
         range
-            .filter(move |&id| repeats.next_if(|&&repeat| repeat as usize == id).is_none())
+            .filter(move |&id| is_listed(id, &mut rest))
             .map(|id| (id, self.counts[id].load(Relaxed)))
     }
 
@@ -58,22 +82,35 @@ impl<'a> Tally<'a> {
         self.counts.iter().any(|count| count.load(Relaxed) > 0)
     }
 
-    /// Whether `report` makes the exit status 0.
-    pub fn is_success(&self, report: NeedleReport, repeats: &[u32]) -> bool {
-        self.counts_in(0..self.counts.len(), repeats).any(|(_, count)| report.is_success(count))
+    /// Whether the report makes the exit status 0.
+    pub fn is_success(&self, unlisted: &[u32]) -> bool {
+        self.counts_in(0..self.counts.len(), unlisted)
+            .any(|(_, count)| self.report.is_success(count))
     }
 
-    pub fn write(
+    /// Writes the report, or waits for the thread that does.
+    pub fn write_once(
         &self,
-        report: NeedleReport,
         labels: Labels,
-        repeats: &[u32],
+        unlisted: &[u32],
         workers: &Workers,
         console: &mut Console,
     ) {
+        self.written.call_once(|| self.write(labels, unlisted, workers, console));
+    }
+
+    fn write(&self, labels: Labels, unlisted: &[u32], workers: &Workers, console: &mut Console) {
+        let report = self.report;
         let work = |(): &mut (), piece: Range<usize>, batch: &mut Batch, _: &Turn| {
-            for (id, count) in self.counts_in(piece, repeats) {
-                report.write(labels, id, count, &mut batch.bytes);
+            for (id, count) in
+                self.counts_in(piece, unlisted).filter(|&(_, count)| report.lists(count))
+            {
+                match report.is_json {
+                    true => {
+                        json::tally(labels, id, count, self.sightings.get(id), &mut batch.bytes)
+                    }
+                    false => report.write_line(labels, id, count, &mut batch.bytes),
+                }
             }
             Flow::Continue(())
         };
@@ -87,6 +124,7 @@ impl<'a> Tally<'a> {
 
 struct Counter<'a> {
     tally: &'a Tally<'a>,
+    labels: Labels<'a>,
     local: &'a mut LocalTally,
 }
 
@@ -102,9 +140,13 @@ impl Sink for Counter<'_> {
     }
 
     #[inline]
-    fn hit(&mut self, _: &Range<usize>, Hit { needle, .. }: Hit) {
-        let LocalTally { slots, used, in_record } = self.local;
+    fn hit(&mut self, _: &Range<usize>, hit: Hit) {
+        let LocalTally { slots, used, in_record, positions } = self.local;
+        let needle = self.labels.subject(hit.needle);
         if in_record.insert(needle) {
+            if self.tally.report.is_json {
+                positions.entry(needle).or_insert([hit.start; 2])[1] = hit.start;
+            }
             let slot = &mut slots[needle % LOCAL_SLOTS];
             used.extend((slot.1 == 0).then_some(needle % LOCAL_SLOTS));
             if slot.0 != needle {

@@ -29,7 +29,7 @@ impl Sink for Which<'_, '_, '_> {
     }
 
     fn hit(&mut self, record: &Range<usize>, hit: Hit) {
-        if self.seen.insert(hit.needle) {
+        if self.seen.insert(self.printer.labels.subject(hit.needle)) {
             let printer = &mut *self.printer;
             printer.prefix(record.start, record.clone());
             printer.labels.write(hit.needle, printer.out.small());

@@ -102,6 +102,10 @@ impl Source {
         }
     }
 
+    pub fn metadata(&self) -> io::Result<std::fs::Metadata> {
+        self.file.metadata()
+    }
+
     /// Lets go of all but the descriptor.
     pub fn into_file(self) -> File {
         self.file

@@ -6,7 +6,6 @@ mod annotations;
 mod header;
 mod index;
 mod load;
-mod replace;
 mod save;
 mod sections;
 
@@ -16,7 +15,6 @@ pub use header::MAGIC;
 pub use header::reseal;
 pub use index::{IndexRef, SavedIndex};
 pub use load::{SavedSet, SetFile};
-pub use replace::replace;
 pub use save::{SetParts, write};
 
 use std::io;

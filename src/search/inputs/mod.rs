@@ -8,11 +8,10 @@ use super::stream::Workspace;
 use super::{Config, Names};
 use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
 use crate::sink::Origin;
-use crate::source::{Contents, Directories, Entry, Found, Identity, Source, Walker, map_if_plain};
+use crate::source::{Contents, Directories, Entry, Found, Source, Walker, map_if_plain};
 use contents::{ARCHIVES_HINT, Input};
 use opener::Opener;
 use rustix::process::{Resource, getrlimit};
-use std::io;
 use std::os::unix::ffi::OsStrExt;
 
 /// The most files that a thread takes at a time: enough that small ones share the cost of a turn.
@@ -27,7 +26,7 @@ const DIRECTORIES_FOR_A_GROUP: usize = 6;
 
 pub fn search_all(run: &Run, console: &mut Console) {
     let search = run.search;
-    let output_file = output_file(search.config);
+    let output_file = search.printed_file();
     let (walker, (threads, most_open)) =
         (Walker::new(&search.config.walk), threads_and_open_files(search));
     let (mut found, mut seen) = (walker.walk(search.operands), 0);
@@ -78,18 +77,6 @@ fn threads_and_open_files(search: &Search) -> (usize, usize) {
     (threads, (spare / 4 / threads).clamp(1, MOST_OPEN))
 }
 
-fn output_file(config: &Config) -> Option<Identity> {
-    if !config.prints_records() || config.max_count.is_some_and(|count| count <= 1) {
-        return None;
-    }
-    let stat = rustix::fs::fstat(io::stdout()).ok()?;
-    // The two fields have other types on other systems.
-    #[allow(clippy::unnecessary_cast)]
-    rustix::fs::FileType::from_raw_mode(stat.st_mode)
-        .is_file()
-        .then_some((stat.st_dev as u64, stat.st_ino as u64))
-}
-
 fn search_one(
     run: &Run,
     found: &Found,
@@ -122,8 +109,11 @@ fn search_file(
     let config = run.search.config;
     let name =
         entry.path.as_ref().map_or(&config.stdin_label[..], |path| path.as_os_str().as_bytes());
-    let mut source = match opener.open(entry) {
-        Ok(source) => source,
+    let admitted =
+        entry.path.as_ref().map_or(Ok(true), |path| run.search.admits(path, entry.in_tree));
+    let mut source = match opener.open(entry).and_then(|source| Ok(admitted?.then_some(source))) {
+        Ok(Some(source)) => source,
+        Ok(None) => return Flow::Continue(()),
         Err(error) => {
             batch.mark(Mark::FileError(about(name, &error)));
             return Flow::Continue(());

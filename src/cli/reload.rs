@@ -1,0 +1,121 @@
+//! Reading the lists again whenever one has changed.
+//!
+//! Each chunk asks the file system about every list. That costs a microsecond a list, and unlike a
+//! watcher's message, the answer cannot come after the records that it should have governed.
+
+use super::load::{Demands, Loader};
+use super::query::What;
+use crate::output::{Batch, Mark, describe, lock};
+use crate::search::{Reload, Sought};
+use anyhow::{Result, bail};
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, Metadata};
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
+
+/// File times move in ticks of up to 10 ms, so a file that is younger could change again unseen.
+const TICKS: Duration = Duration::from_millis(20);
+
+/// What tells one version of a file from the next.
+#[derive(PartialEq)]
+struct Stamp {
+    identity: (u64, u64),
+    len: u64,
+    changed: Duration,
+}
+
+/// Of all lists at one moment. A missing file has no stamp.
+pub struct Stamps {
+    files: Vec<(PathBuf, Option<Stamp>)>,
+    is_settled: bool,
+}
+
+impl Stamps {
+    pub fn of(what: &What) -> Self {
+        let now = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        let stamp = |file: Metadata| Stamp {
+            identity: (file.dev(), file.ino()),
+            len: file.len(),
+            changed: Duration::new(file.ctime() as u64, file.ctime_nsec() as u32),
+        };
+        let stamped = |path: PathBuf| (path.clone(), fs::metadata(path).ok().map(stamp));
+        let files = Vec::from_iter(what.files().map(stamped));
+        let mut stamps = files.iter().filter_map(|(_, stamp)| stamp.as_ref());
+        Self { is_settled: stamps.all(|stamp| stamp.changed.abs_diff(now) > TICKS), files }
+    }
+}
+
+/// A pipe cannot be read twice.
+pub fn refuse_pipes(what: &What) -> Result<()> {
+    let is_pipe = |name: &&OsStr| {
+        *name == "-" || fs::metadata(name).is_ok_and(|it| !it.is_file() && !it.is_dir())
+    };
+    match what.lists().find(is_pipe) {
+        Some(name) => bail!("{}: --reload needs lists that are files", name.display()),
+        None => Ok(()),
+    }
+}
+
+pub struct Reloader<'a> {
+    loader: &'a Loader<'a>,
+    demands: Demands,
+    state: Mutex<State<'a>>,
+}
+
+struct State<'a> {
+    stamps: Stamps,
+    /// `None` until the first change.
+    current: Option<Arc<Sought<'a>>>,
+    /// The lists that gave needles last time, and so must not come back empty.
+    filled: Vec<OsString>,
+    /// What the last reading had to say, which is not said again.
+    notes: Vec<String>,
+}
+
+impl<'a> Reloader<'a> {
+    /// `stamps` were taken before the lists were first read, which gave the `notes`.
+    pub fn new(
+        loader: &'a Loader<'a>,
+        demands: Demands,
+        stamps: Stamps,
+        filled: Vec<OsString>,
+        notes: Vec<String>,
+    ) -> Self {
+        Self { loader, demands, state: Mutex::new(State { stamps, current: None, filled, notes }) }
+    }
+
+    fn read(&self, state: &mut State<'a>, notes: &mut Vec<String>) -> Result<()> {
+        let (what, lists) = (&self.loader.query.what, self.loader.read_lists(notes)?);
+        let filled = lists.filled.clone();
+        if let Some(name) = state.filled.iter().find(|name| !filled.contains(name)) {
+            bail!("{}: the list has become empty", name.display());
+        }
+        if self.loader.demands(&lists.needles) != self.demands {
+            bail!("{}: needles with NUL, or of another kind, need a new search", what.name());
+        }
+        let mut sought = self.loader.build(lists, notes)?;
+        sought.generation = state.current.as_ref().map_or(0, |old| old.generation) + 1;
+        (state.current, state.filled) = (Some(Arc::new(sought)), filled);
+        Ok(())
+    }
+}
+
+impl Reload for Reloader<'_> {
+    fn current(&self, batch: &mut Batch) -> Option<Arc<Sought<'_>>> {
+        let state = &mut *lock(&self.state);
+        let stamps = Stamps::of(&self.loader.query.what);
+        if stamps.files != state.stamps.files || !state.stamps.is_settled {
+            let mut notes = Vec::new();
+            if let Err(error) = self.read(state, &mut notes) {
+                let cause = describe(&format_args!("{error:#}"));
+                notes = vec![format!("{cause}; the old needles stay in force")];
+            }
+            let new = notes.iter().filter(|note| !state.notes.contains(note));
+            new.for_each(|note| batch.mark(Mark::Note(note.clone())));
+            (state.stamps, state.notes) = (stamps, notes);
+        }
+        state.current.clone()
+    }
+}

@@ -1,0 +1,30 @@
+//! Whether enough of a record's own n-grams are listed.
+
+use crate::pattern::{Pattern, Scratch, Share};
+use crate::record::Records;
+use std::ops::Range;
+
+/// Whether `millionths` of the n-grams in all searched parts of `record` are a needle's.
+pub fn has_share(
+    pattern: &Pattern,
+    records: Records,
+    record: Range<usize>,
+    millionths: u64,
+    scratch: &mut Scratch,
+) -> bool {
+    let mut sum = Share::default();
+    let mut add = |line: &[u8]| {
+        let Share { all, listed } = pattern.share_of_ngrams(line, &[], scratch).unwrap_or_default();
+        sum = Share { all: sum.all + all, listed: sum.listed + listed };
+    };
+    match records.parsed.map(|parsed| &parsed.parts) {
+        None => add(&records.text[records.line_ends.content(records.text, record)]),
+        Some(parts) => {
+            let first_from = |at: usize| parts.list.partition_point(|part| part.place.start < at);
+            let own = first_from(record.start)..first_from(record.end + 1);
+            own.for_each(|part| add(&parts.bytes[parts.span(part)]));
+        }
+    }
+    sum.listed > 0
+        && u128::from(sum.listed) * 1_000_000 >= u128::from(sum.all) * u128::from(millionths)
+}
