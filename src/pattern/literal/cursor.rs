@@ -9,6 +9,12 @@ use std::ops::Range;
 /// One vector: a smaller block would cost no less.
 const SHORTEST_REACH: usize = 32;
 
+/// Blocks grow while they hold no more than this many matches for each one that is taken, and
+/// shrink past twice as many. A skipped line spares whole blocks, but a skipped match seldom does:
+/// a text's commonest words nest about ten deep, and small blocks would only add their own cost.
+const LEAN_FOR_LINES: usize = 3;
+const LEAN_FOR_MATCHES: usize = 32;
+
 /// Once lines have proved full of matches, they are taken to be for this many blocks.
 const DENSE_BLOCKS: usize = 128;
 
@@ -102,7 +108,9 @@ impl Cursor {
             matcher.options.sizes.longest_block.max((matcher.index.longest() / 4).min(4 << 20));
         let shortest = SHORTEST_REACH.min(longest);
         let found = self.scratch.confirmer.found.len();
-        let (was_wasteful, was_lean) = (found > 6 * self.taken, found <= 3 * self.taken);
+        let lean =
+            self.taken * if self.scratch.wants_lines { LEAN_FOR_LINES } else { LEAN_FOR_MATCHES };
+        let (was_wasteful, was_lean) = (found > 2 * lean, found <= lean);
         self.dense_blocks = match self.dense_blocks {
             0 if self.scratch.wants_lines && !was_lean => DENSE_BLOCKS,
             left if self.scratch.wants_lines && found > 0 => left.saturating_sub(1),
