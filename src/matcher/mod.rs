@@ -1,6 +1,7 @@
 //! The public API: [`Matcher`] and its builder.
 
 mod batch;
+mod dense;
 mod matches;
 mod reader;
 mod sets;
@@ -11,6 +12,7 @@ mod unfinished;
 use crate::Error;
 use crate::engine::{Match, Needles};
 use crate::pattern::literal::Literals;
+use dense::LazyAutomaton;
 use matches::Matches;
 use reader::ReaderMatches;
 use settings::{Choice, Meaning, Settings};
@@ -40,6 +42,7 @@ pub struct Matcher(Arc<Indexes>);
 struct Indexes {
     literals: Literals,
     snippets: LazyIndex,
+    dense: LazyAutomaton,
 }
 
 impl fmt::Debug for Matcher {
@@ -189,11 +192,11 @@ impl Matcher {
         Meaning::of(&self.literals().options).whole_words
     }
 
-    /// The bytes that the needles and their indexes take. It grows once, when short texts get their
-    /// index. The sieves that tuning makes for long texts are not counted. Asking reads the
-    /// whole index.
+    /// The bytes that the needles and their indexes take. It grows when short texts get their
+    /// index, and when dense matches get an automaton. The sieves that tuning makes for long texts
+    /// are not counted. Asking reads the whole index.
     pub fn memory_usage(&self) -> usize {
-        sets::size(self.literals()) + self.0.snippets.memory_usage()
+        sets::size(self.literals()) + self.0.snippets.memory_usage() + self.0.dense.memory_usage()
     }
 
     /// Whether any needle occurs.
@@ -205,6 +208,9 @@ impl Matcher {
     /// The leftmost match, and of those the longest.
     #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<Match> {
+        if let Some(automaton) = self.0.dense.get(self.literals(), haystack) {
+            return Matches::Dense(automaton.leftmost_find_iter(haystack)).next();
+        }
         match self.snippet_index(haystack) {
             Some(index) => index.first(self.literals(), haystack),
             None => self.find_iter_long(haystack).next(),
@@ -222,6 +228,9 @@ impl Matcher {
     #[inline]
     pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
         let literals = self.literals();
+        if let Some(automaton) = self.0.dense.get(literals, haystack) {
+            return Matches::Dense(automaton.leftmost_find_iter(haystack));
+        }
         match self.snippet_index(haystack) {
             Some(index) if literals.options.ignore_case => {
                 Matches::Listed(index.leftmost_folding(literals, haystack).into_iter())
@@ -320,7 +329,11 @@ impl Matcher {
     }
 
     fn of(literals: Literals) -> Self {
-        Self(Arc::new(Indexes { literals, snippets: LazyIndex::default() }))
+        Self(Arc::new(Indexes {
+            literals,
+            snippets: LazyIndex::default(),
+            dense: LazyAutomaton::default(),
+        }))
     }
 
     #[inline]
