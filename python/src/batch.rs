@@ -1,6 +1,7 @@
 //! Searching many texts on all threads: a list for an iterable, and a column for a column.
 
-use crate::arrow::Array;
+use crate::arrow::{self, Built};
+use crate::capsule::malformed;
 use crate::column::Column;
 use crate::found::Wanted;
 use crate::replacement::{check_all, one_each, replace_each};
@@ -17,7 +18,7 @@ pub fn is_match<'py>(matcher: &rkgrep::Matcher, texts: &Bound<'py, PyAny>) -> Re
         let answers = search(py, matcher, rows, |text, _| matcher.is_match(text))?;
         match origin {
             Origin::Iterable => answers.into_bound_py_any(py),
-            Origin::Arrow(_) => column(py, move || Array::of_booleans(&answers)),
+            Origin::Arrow(_) => column(py, move || arrow::booleans(answers)),
         }
     })
 }
@@ -32,7 +33,7 @@ pub fn find_all<'py>(
         let matches = search(py, matcher, rows, |text, kind| wanted.find(matcher, text, kind))?;
         match origin {
             Origin::Iterable => matches.into_bound_py_any(py),
-            Origin::Arrow(_) => column(py, move || Array::of_matches(&matches)),
+            Origin::Arrow(_) => column(py, move || arrow::matches(&matches)),
         }
     })
 }
@@ -64,7 +65,7 @@ pub fn replace<'py>(
                 objects.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
             }
             Origin::Arrow(kind) => {
-                column(py, move || Array::of_texts(&replaced, kind.unwrap_or(Kind::Str)))
+                column(py, move || arrow::texts(&replaced, kind.unwrap_or(Kind::Str)))
             }
         }
     })
@@ -89,6 +90,6 @@ fn kinds_in(rows: &[Row]) -> impl Iterator<Item = Kind> {
     [Kind::Str, Kind::Bytes].into_iter().filter(occurs)
 }
 
-fn column<'py>(py: Python<'py>, build: impl FnOnce() -> Array + Send) -> Results<'py> {
-    Column::new(py.detach(build)).into_bound_py_any(py)
+fn column<'py>(py: Python<'py>, build: impl FnOnce() -> Built + Send) -> Results<'py> {
+    Column::new(py.detach(build).map_err(malformed)?).into_bound_py_any(py)
 }

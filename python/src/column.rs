@@ -1,21 +1,23 @@
 //! The result of a batch call on an Arrow column.
 
-use crate::arrow::{Array, Values, bit};
-use crate::foreign;
+use crate::capsule::{self, Capsules};
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int64Type;
+use arrow_array::{Array, ArrayRef};
+use arrow_schema::DataType;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyCapsule, PyDict, PyIterator, PyList};
-use std::sync::Arc;
+use pyo3::types::{PyDict, PyIterator, PyList};
 
 /// One result for each row of an Arrow column, null where the row was.
 ///
 /// `pyarrow.array`, `polars.Series` and `pandas.Series.from_arrow` take it as it is.
 #[pyclass(module = "rkgrep", frozen)]
-pub struct Column(Arc<Array>);
+pub struct Column(ArrayRef);
 
 impl Column {
-    pub fn new(array: Array) -> Self {
-        Self(Arc::new(array))
+    pub fn new(array: ArrayRef) -> Self {
+        Self(array)
     }
 }
 
@@ -27,14 +29,14 @@ impl Column {
         &self,
         py: Python<'py>,
         requested_schema: Option<&Bound<'py, PyAny>>,
-    ) -> PyResult<(Bound<'py, PyCapsule>, Bound<'py, PyCapsule>)> {
+    ) -> PyResult<Capsules<'py>> {
         let _ = requested_schema;
-        foreign::export(py, &self.0)
+        capsule::export(py, &self.0)
     }
 
     /// The rows as Python objects: None for a null, and a dict for a match.
     fn to_list<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        list(py, &self.0, 0..self.0.len)
+        list(py, &self.0)
     }
 
     fn __iter__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyIterator>> {
@@ -42,36 +44,32 @@ impl Column {
     }
 
     fn __len__(&self) -> usize {
-        self.0.len
+        self.0.len()
     }
 
     fn __repr__(&self) -> String {
-        format!("<rkgrep.Column of {} rows>", self.0.len)
+        format!("<rkgrep.Column of {} rows>", self.0.len())
     }
 }
 
-fn list<'py>(
-    py: Python<'py>,
-    array: &Array,
-    rows: std::ops::Range<usize>,
-) -> PyResult<Bound<'py, PyList>> {
-    PyList::new(py, rows.map(|row| value(py, array, row)).collect::<PyResult<Vec<_>>>()?)
+fn list<'py>(py: Python<'py>, array: &dyn Array) -> PyResult<Bound<'py, PyList>> {
+    let values = (0..array.len()).map(|row| value(py, array, row));
+    PyList::new(py, values.collect::<PyResult<Vec<_>>>()?)
 }
 
-fn value<'py>(py: Python<'py>, array: &Array, row: usize) -> PyResult<Bound<'py, PyAny>> {
-    if array.validity.as_ref().is_some_and(|bits| !bit(bits, row)) {
-        return Ok(py.None().into_bound(py));
-    }
-    let span = |offsets: &[i64]| offsets[row] as usize..offsets[row + 1] as usize;
-    match &array.values {
-        Values::Booleans(bits) => bit(bits, row).into_bound_py_any(py),
-        Values::Integers(integers) => integers[row].into_bound_py_any(py),
-        Values::Texts { kind, offsets, bytes } => kind.object(py, &bytes[span(offsets)]),
-        Values::Lists { offsets, items } => Ok(list(py, items, span(offsets))?.into_any()),
-        Values::Structs(fields) => {
-            let dict = PyDict::new(py);
-            for field in fields {
-                dict.set_item(field.name.to_string_lossy(), value(py, field, row)?)?;
+/// `array` is of a type that results have.
+fn value<'py>(py: Python<'py>, array: &dyn Array, row: usize) -> PyResult<Bound<'py, PyAny>> {
+    match array.data_type() {
+        _ if array.is_null(row) => Ok(py.None().into_bound(py)),
+        DataType::Boolean => array.as_boolean().value(row).into_bound_py_any(py),
+        DataType::Int64 => array.as_primitive::<Int64Type>().value(row).into_bound_py_any(py),
+        DataType::LargeUtf8 => array.as_string::<i64>().value(row).into_bound_py_any(py),
+        DataType::LargeBinary => array.as_binary::<i64>().value(row).into_bound_py_any(py),
+        DataType::LargeList(_) => Ok(list(py, &array.as_list::<i64>().value(row))?.into_any()),
+        _ => {
+            let (dict, array) = (PyDict::new(py), array.as_struct());
+            for (field, column) in array.fields().iter().zip(array.columns()) {
+                dict.set_item(field.name(), value(py, column, row)?)?;
             }
             Ok(dict.into_any())
         }

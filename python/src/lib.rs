@@ -2,14 +2,16 @@
 
 mod arrow;
 mod batch;
+mod buffer;
+mod capsule;
 mod column;
 mod errors;
-mod foreign;
 mod found;
 mod matcher;
 mod replacement;
 mod rows;
 mod text;
+mod text_column;
 
 #[pyo3::pymodule]
 mod _rkgrep {

@@ -1,8 +1,8 @@
 //! Many texts, from an iterable or an Arrow column, as bytes that any thread can read.
 
 use crate::errors::wrong_type;
-use crate::foreign::TextColumn;
 use crate::text::{Kind, Text};
+use crate::text_column::TextColumn;
 use pyo3::exceptions::PyImportError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
@@ -32,8 +32,8 @@ pub fn with_rows<T>(
 ) -> PyResult<T> {
     match TextColumn::import(texts) {
         Ok(Some(column)) => {
-            let (mut rows, kind) = (Vec::with_capacity(column.len()), column.kind());
-            texts.py().detach(|| column.for_each(|bytes| rows.push(Row(bytes.zip(kind)))))?;
+            let (mut rows, kind) = (Vec::with_capacity(column.len()), column.kind);
+            texts.py().detach(|| column.for_each(|bytes| rows.push(Row(bytes.zip(kind)))));
             return work(&rows, Origin::Arrow(kind));
         }
         Ok(None) => {}

@@ -1,7 +1,7 @@
 //! A `str` or a bytes-like object, as bytes to search.
 
+use crate::buffer::ReadOnlyBuffer;
 use crate::errors::wrong_type;
-use crate::foreign::ReadOnlyBuffer;
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
