@@ -52,7 +52,7 @@ pub enum Text<'a> {
 impl<'a> Text<'a> {
     #[inline]
     pub fn of(object: &'a Bound<PyAny>) -> PyResult<Self> {
-        Self::if_text(object)?.ok_or_else(|| wrong_type("a str or a bytes-like object", object))
+        Self::if_text(object)?.ok_or_else(|| not_text(object))
     }
 
     /// `None` for an object of another type.
@@ -89,6 +89,10 @@ impl<'a> Text<'a> {
             long => py.detach(|| work(long)),
         }
     }
+}
+
+pub fn not_text(object: &Bound<PyAny>) -> PyErr {
+    wrong_type("a str or a bytes-like object", object)
 }
 
 /// A buffer that can be written to is copied, since another thread could do so during the search.

@@ -1,7 +1,10 @@
 """Many texts at a time: lists and Arrow columns."""
 
 import gc
+import mmap
 import random
+import subprocess
+import sys
 
 import pandas as pd
 import polars as pl
@@ -121,3 +124,32 @@ def test_a_faulty_producer_raises():
     for column in [once, Producer((1, 2)), Producer(pa.array(["a"]).__arrow_c_array__()[::-1]), backwards]:
         with pytest.raises((TypeError, ValueError)):
             MATCHER.is_match_batch(column)
+
+
+def test_a_mapped_file_is_one_text():
+    with mmap.mmap(-1, 2) as mapped:
+        mapped.write(b"ab")
+        for call in [MATCHER.is_match_batch, MATCHER.find_all_batch, Matcher]:
+            with pytest.raises(TypeError, match="iterable of texts, not mmap"):
+                call(mapped)
+        assert MATCHER.is_match_batch([mapped]) == [True]
+
+
+PANDAS_CHECKS = """
+import pandas as pd, pytest
+from rkgrep import Matcher
+matcher = Matcher(["ab"])
+for call in [matcher.is_match_batch, Matcher]:
+    with pytest.raises(TypeError, match="a table"):
+        call(pd.DataFrame({"ab": ["x", 1]}))
+for dtype in ["str", "string", object]:
+    column = pd.Series(["ab", None, float("nan"), pd.NA, "x"], dtype=dtype)
+    for texts in [column, column.to_numpy(), iter(column)]:
+        assert list(matcher.is_match_batch(texts)) == [True, None, None, None, False]
+assert matcher.replace_batch([pd.NaT, "ab"], "!") == [None, "!"]
+"""
+
+
+@pytest.mark.parametrize("setup", ["", "import sys; sys.modules['pyarrow'] = None"], ids=["pyarrow", "none"])
+def test_pandas_tables_are_refused_and_missing_values_are_nulls(setup):
+    subprocess.run([sys.executable, "-c", setup + PANDAS_CHECKS], check=True)

@@ -2,6 +2,8 @@
 
 import multiprocessing
 import pickle
+import sys
+import time
 
 import pytest
 
@@ -45,11 +47,23 @@ def test_travels_to_other_processes(method):
         assert pool.map_async(matcher.is_match_batch, [rows, rows]).get(120) == [wanted, wanted]
 
 
+def other_threads_work(matcher, calls=200):
+    """Whether any thread but this one uses CPU time during some batch calls."""
+    rows, before = ["-" * 2000 + TEXT] * 2000, time.process_time() - time.thread_time()
+    for _ in range(calls):
+        assert all(matcher.find_all_batch(rows))
+        if time.process_time() - time.thread_time() - before > 0.01:
+            return True
+    return False
+
+
 @pytest.mark.filterwarnings("ignore:.*fork")
-def test_a_forked_copy_still_has_threads():
-    matcher, rows = Matcher(NEEDLES, threads=2), [TEXT] * 40_000
-    assert all(matcher.is_match_batch(rows))
-    child = multiprocessing.get_context("fork").Process(target=matcher.is_match_batch, args=[rows], daemon=True)
+def test_a_forked_copy_has_its_threads():
+    matcher = Matcher(["żuki"], threads=2)
+    assert other_threads_work(matcher) and not other_threads_work(Matcher(["żuki"], threads=1), calls=10)
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: sys.exit(not other_threads_work(matcher)), daemon=True
+    )
     child.start()
     child.join(120)
     assert child.exitcode == 0
