@@ -14,6 +14,9 @@ use crate::pattern::{Boundary, Options};
 /// An automaton of this size takes 50 MiB.
 pub const MOST_STATES: usize = 2 << 20;
 
+/// A larger guard fills its table too slowly to spare PCRE2 any time.
+pub const LARGEST_GUARD: usize = 1 << 14;
+
 pub struct Compiler {
     pub sources: Needles,
     pub syntax: Syntax,
@@ -41,7 +44,7 @@ impl Compiler {
         let mut check = || {
             if syntax == Syntax::Perl {
                 check_as_written(source, options)?;
-                return Ok(self.perl(source, classes)?.0.approximate());
+                return Ok(self.perl(source, classes)?.0.approximate(options.line_ends));
             }
             let tree = posix::parse(source, syntax, options, classes)?;
             if tree.states() > MOST_STATES {
@@ -60,12 +63,15 @@ impl Compiler {
         let source = self.sources.get(id as usize);
         let mut compile = || {
             if syntax == Syntax::Perl {
-                let backtracker = self.perl(source, classes)?.1.into();
-                return Ok(Program::Backtracker { backtracker, guard: None });
+                let (perl, backtracker) = self.perl(source, classes)?;
+                let tree = perl.approximate(options.line_ends);
+                let guard = (!matches!(tree, Node::Unknown) && tree.states() <= LARGEST_GUARD)
+                    .then(|| self.automaton(vec![(id, tree)], classes).into());
+                return Ok(Program::Backtracker { backtracker: backtracker.into(), guard });
             }
             let tree = posix::parse(source, syntax, options, classes)?;
             let backtracker = tree.has_back_reference().then(|| self.posix_backtracker(&tree));
-            let nfa = Nfa::new(&[(id, tree.within(options.boundary))], options, classes);
+            let nfa = self.automaton(vec![(id, tree)], classes);
             Ok(match backtracker.transpose()? {
                 Some(it) => {
                     Program::Backtracker { backtracker: it.into(), guard: Some(nfa.into()) }
@@ -76,6 +82,18 @@ impl Compiler {
         compile().map_err(|fault| ExpressionError { needle: id as usize, fault })
     }
 
+    /// The automaton for any of `trees`, with the boundary that the options ask for.
+    pub fn automaton(&self, trees: Vec<(u32, Node)>, classes: &mut Classes) -> Nfa {
+        let options = if self.syntax == Syntax::Perl { &self.filtering } else { &self.options };
+        // What PCRE2 takes for a word depends on its version of Unicode.
+        let boundary = match self.options.boundary {
+            words if words.is_about_words() => options.boundary,
+            other => other,
+        };
+        let trees = Vec::from_iter(trees.into_iter().map(|(id, tree)| (id, tree.within(boundary))));
+        Nfa::new(&trees, options, classes)
+    }
+
     fn perl(&self, source: &[u8], classes: &mut Classes) -> Result<(Perl, Backtracker), Fault> {
         let tree_case = Case::ignored_if(self.filtering.ignore_case);
         let mut attempt = |ascii| {
@@ -83,8 +101,8 @@ impl Compiler {
             let backtracker = Backtracker::new(&perl, Syntax::Perl, &self.options);
             backtracker.check().map(|()| (perl, backtracker))
         };
-        attempt(AsciiClasses::SpelledOut)
-            .or_else(|fault| attempt(AsciiClasses::ByFlag).or(Err(fault)))
+        let (&best, others) = AsciiClasses::ways().split_first().expect("there is a way");
+        attempt(best).or_else(|fault| others.iter().find_map(|&it| attempt(it).ok()).ok_or(fault))
     }
 
     fn posix_backtracker(&self, tree: &Node) -> Result<Backtracker, Fault> {

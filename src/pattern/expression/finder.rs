@@ -47,6 +47,10 @@ impl Finder for Expressions {
             .map_err(|error| ScanError { needle: error.needle, cause: error.to_string() })
     }
 
+    fn write_canonical(&self, _: usize, matched: &[u8], out: &mut Vec<u8>) {
+        out.extend_from_slice(matched);
+    }
+
     fn describe(&self) -> Vec<String> {
         let literals = self.keys.literals.iter().flat_map(Literals::describe);
         [self.summary()].into_iter().chain(literals).collect()

@@ -1,6 +1,9 @@
 //! Lists of expressions against one expression at a time, tried at every start and end.
 //! Prefilters are tested against lists that none applies to. The syntax itself is tested against GNU grep, in `tests/cli/differential.rs`.
 
+use super::class::{Case, Classes};
+use super::parse::perl::View;
+use super::parse::perl_lexer::{AsciiClasses, tokenize};
 use super::parse::posix::DEEPEST;
 use super::*;
 use crate::engine::{Match, Needles};
@@ -318,6 +321,82 @@ fn a_prefilter_never_changes_what_pcre2_finds() {
         }
         let [filtered, plain] = [filtered, plain].map(|it| covered(spans(&it, &text, Want::Cover)));
         assert_eq!(filtered, plain, "{seed}: {source}");
+    }
+}
+
+/// The matches of `regex` in each line of `text`, each after the last, but for empty ones.
+fn leftmost_by(text: &[u8], regex: &pcre2::bytes::Regex, unicode: bool) -> Vec<Range<usize>> {
+    let mut found = Vec::new();
+    for line in LineEnds::default().lines(text, 0..text.len()) {
+        let (bytes, mut from) = (&text[line.clone()], 0);
+        while from < bytes.len() {
+            let is_inside = unicode && crate::text::utf8::splits_character(bytes, from);
+            match (!is_inside).then(|| regex.find_at(bytes, from).unwrap()) {
+                Some(None) => break,
+                Some(Some(it)) if it.start() < it.end() => {
+                    found.push(line.start + it.start()..line.start + it.end());
+                    from = it.end();
+                }
+                empty => from = empty.flatten().map_or(from, |it| it.end()) + 1,
+            }
+        }
+    }
+    found
+}
+
+/// The interpreter is given the expression as written, and no prefilter or guard stands before it.
+#[test]
+fn the_jit_finds_what_the_interpreter_does() {
+    let atoms = [
+        "(ababab|a)",
+        "(?:b1ab|k|ab)",
+        "(aba|b)=",
+        "(k|)",
+        "(b+|a)",
+        ".",
+        ".",
+        "[^a]",
+        r"\W",
+        r"\w",
+        r"\S",
+        "a",
+        "b",
+        "=",
+        r"[\w=]",
+        "[^[:ascii:]]",
+        r"[^\Wb]",
+        r"\pL",
+        "(?>a+|b)",
+        "é",
+    ];
+    let counts = ["", "", "", "{2}", "{4}", "{2,}", "{1,3}", "+", "*", "+?", "++"];
+    let anchors = ["", "", r"\b", r"\B", "(?=a)", "(?<!b)", "|", "^", "$"];
+    let parts = ["a", "b", "ab", "k", "K", "=", "1", "-", "é", "\u{212a}", "\n"].map(str::as_bytes);
+    for seed in 0..1500 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let mut source = random_sequence(rng, &atoms, &counts, &anchors);
+        if rng.random_ratio(1, 4) {
+            source = format!("({source}){}[ab=]", counts.choose(rng).unwrap());
+        }
+        let (ignore_case, unicode) = (rng.random_ratio(1, 4), rng.random_ratio(3, 4));
+        let mut builder = pcre2::bytes::RegexBuilder::new();
+        builder.caseless(ignore_case).utf(unicode);
+        // Without UCP, classes are ASCII in every version.
+        let interpreter = builder.build(&source).unwrap();
+        let text = random_text(rng, &parts, 300);
+        let options = Options { ignore_case, unicode, ..Options::default() };
+        let pattern = build(&[&source], Syntax::Perl, options.clone()).unwrap();
+        let wanted = leftmost_by(&text, &interpreter, unicode);
+        let mut found = spans(&pattern, &text, Want::Leftmost);
+        found.retain(|span| !span.is_empty());
+        assert_eq!(found, wanted, "{seed}: {source}");
+
+        // The spelling for old versions of PCRE2.
+        let (case, classes) = (Case::ignored_if(ignore_case), &mut Classes::default());
+        let perl = tokenize(source.as_bytes(), &options, case, AsciiClasses::SpelledOut, classes);
+        let spelled = perl.unwrap().spell(View::Content, Boundary::None);
+        let found = leftmost_by(&text, &builder.ucp(unicode).build(&spelled).unwrap(), unicode);
+        assert_eq!(found, wanted, "{seed}: {source} as {spelled}");
     }
 }
 

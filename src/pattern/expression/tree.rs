@@ -14,6 +14,9 @@ pub enum Look {
     WordEnd,
     WordEdge,
     NotWordEdge,
+    /// Perl's `\b`, which knows only ASCII words.
+    AsciiWordEdge,
+    NotAsciiWordEdge,
     /// What `-w` or `--token` asks of a match's start.
     BoundaryStart,
     BoundaryEnd,
@@ -27,6 +30,8 @@ pub enum Node {
     Class(Arc<Class>),
     /// `.`
     Dot,
+    /// One unit of a class whose members only PCRE2 knows.
+    AnyUnit,
     Look(Look),
     Sequence(Vec<Node>),
     Branches(Vec<Node>),

@@ -5,6 +5,7 @@ use crate::pattern::Boundary;
 use crate::pattern::expression::class::word_members;
 use crate::pattern::expression::tree::{Count, Look, Node};
 use crate::pattern::expression::unit::Unit;
+use crate::text::LineEnds;
 use std::mem;
 
 pub struct Perl {
@@ -16,7 +17,7 @@ pub struct Perl {
 
 pub struct Token {
     /// What PCRE2 is given.
-    text: String,
+    pub text: String,
     pub role: Role,
 }
 
@@ -42,6 +43,7 @@ pub enum Role {
 #[derive(Clone, Copy)]
 pub enum GroupKind {
     Plain,
+    Atomic,
     LookAround,
     NegativeLookAround,
 }
@@ -66,6 +68,11 @@ impl Token {
         Self { text: text.into(), role }
     }
 
+    /// A token whose text is to be taken from the source.
+    pub fn as_written(role: Role) -> Self {
+        Self::new("", role)
+    }
+
     pub fn of_unit(unit: Unit) -> Self {
         let mut text = String::new();
         unit.escape(&mut text);
@@ -75,18 +82,6 @@ impl Token {
     pub fn of_count(count: Count) -> Self {
         let most = count.most.map_or(String::new(), |most| most.to_string());
         Self::new(format!("{{{},{most}}}", count.least), Role::Repeat(count))
-    }
-
-    /// PCRE2's own `\b` means different things in different versions.
-    pub fn of_word_look(look: Look, word_members: &str) -> Self {
-        let spelled = match look {
-            Look::WordStart => "(?<!W)(?=W)",
-            Look::WordEnd => "(?<=W)(?!W)",
-            Look::WordEdge => "(?<!W)(?=W)|(?<=W)(?!W)",
-            _ => "(?<!W)(?!W)|(?<=W)(?=W)",
-        };
-        let spelled = spelled.replace('W', &format!("[{word_members}]"));
-        Self::new(format!("(?-i:{spelled})"), Role::Atom(Node::Look(look)))
     }
 
     fn spell(&self, view: View, unicode: bool) -> String {
@@ -103,6 +98,17 @@ impl Token {
             _ => text.clone(),
         }
     }
+}
+
+/// PCRE2's own `\b` means different things in different versions.
+pub fn spelled_word_look(look: Look, word_members: &str) -> String {
+    let spelled = match look {
+        Look::WordStart => "(?<!W)(?=W)",
+        Look::WordEnd => "(?<=W)(?!W)",
+        Look::WordEdge => "(?<!W)(?=W)|(?<=W)(?!W)",
+        _ => "(?<!W)(?!W)|(?<=W)(?=W)",
+    };
+    format!("(?-i:{})", spelled.replace('W', &format!("[{word_members}]")))
 }
 
 fn spelled_mark(unicode: bool) -> &'static str {
@@ -130,8 +136,52 @@ impl Perl {
             // An empty match before the mark does not count, and must not hide one that takes it.
             after += &format!(r"(?!\A{})", spelled_mark(self.unicode));
         }
-        let body = String::from_iter(self.tokens.iter().map(spell));
-        format!("{}{before}(?:{body}){after}", self.verbs)
+        let mut body = Vec::from_iter(self.tokens.iter().map(spell));
+        if let Some(index) = self.leading_run().filter(|_| boundary == Boundary::None) {
+            body[index] = format!(r"(?:\G|(?<!{0})){0}", body[index]);
+        }
+        format!("{}{before}(?:{}){after}", self.verbs, body.concat())
+    }
+
+    /// The index of `\w` in an expression that starts like `(\w+)@`. Where that fails at the start
+    /// of a run, it fails all through it, and trying each place would take quadratic time.
+    fn leading_run(&self) -> Option<usize> {
+        let is_unknown = |it: &Token| matches!(it.role, Role::Unknown | Role::Atom(Node::Unknown));
+        if self.tokens.iter().any(is_unknown) {
+            return None;
+        }
+        let roles = self.tokens.iter().map(|token| &token.role).enumerate();
+        let roles = Vec::from_iter(roles.filter(|(_, role)| !matches!(role, Role::Silent)));
+        let is_opening = |(_, role): &&(_, &Role)| matches!(role, Role::Open(GroupKind::Plain));
+        let (opening, rest) = roles.split_at(roles.iter().take_while(is_opening).count());
+        let [(index, atom), (_, Role::Repeat(Count { most: None, .. })), ..] = *rest else {
+            return None;
+        };
+        // A group around the run must not come back to it.
+        let (mut around, mut depth) = (opening.len(), opening.len());
+        for pair in rest.windows(2) {
+            match (pair[0].1, pair[1].1) {
+                (Role::Open(_), _) => depth += 1,
+                (Role::Close, Role::Repeat(_)) if depth == around => return None,
+                (Role::Close, _) => {
+                    depth = depth.checked_sub(1)?;
+                    around = around.min(depth);
+                }
+                _ => {}
+            }
+        }
+        matches!(
+            atom,
+            Role::Dot { .. } | Role::Atom(Node::Unit(_) | Node::Class(_) | Node::AnyUnit)
+        )
+        .then_some(index)
+    }
+
+    /// Whether its matches depend on the places that PCRE2 tries, as those of `(*COMMIT)` do.
+    pub fn commits(&self) -> bool {
+        self.tokens
+            .iter()
+            .any(|it| matches!(it.role, Role::Unknown) && it.text.contains("(*COMMIT"))
     }
 
     /// Whether any part of it might match a line's CR or byte-order mark.
@@ -140,20 +190,28 @@ impl Perl {
         self.tokens.iter().any(|token| match &token.role {
             Role::Atom(Node::Unit(unit)) => codes.contains(&unit.code()),
             Role::Atom(Node::Class(class)) => codes.iter().any(|&code| class.contains(code)),
-            role => matches!(role, Role::Atom(Node::Unknown | Node::Dot)),
+            role => matches!(role, Role::Atom(Node::Unknown | Node::AnyUnit)),
         })
     }
 
     /// A tree that matches wherever the expression does, and maybe elsewhere.
-    pub fn approximate(&self) -> Node {
+    pub fn approximate(&self, line_ends: LineEnds) -> Node {
         if !self.verbs.is_empty() {
             return Node::Unknown;
         }
         let (mut outer, mut branches, mut parts) = (Vec::new(), Vec::new(), Vec::new());
         for token in &self.tokens {
             match token.role {
+                // Under `--redact` it stands for invalid bytes too.
+                Role::Atom(Node::Unit(Unit::Char(char::REPLACEMENT_CHARACTER))) => {
+                    parts.push(Node::AnyUnit)
+                }
                 Role::Atom(ref node) => parts.push(node.clone()),
                 Role::Dot { .. } => parts.push(Node::Dot),
+                // Perl's anchors can also stand at a newline within the record.
+                Role::LineStart | Role::LineEnd if !line_ends.is_end(b'\n') => {
+                    parts.push(Node::EMPTY)
+                }
                 Role::LineStart => parts.push(Node::Look(Look::LineStart)),
                 Role::LineEnd => parts.push(Node::Look(Look::LineEnd)),
                 Role::Open(kind) => {
@@ -166,7 +224,7 @@ impl Perl {
                     let inner = Node::choice(branches, parts);
                     (branches, parts) = (outer_branches, outer_parts);
                     parts.push(match kind {
-                        GroupKind::Plain => inner,
+                        GroupKind::Plain | GroupKind::Atomic => inner,
                         GroupKind::LookAround => Node::Nearby(inner.into()),
                         GroupKind::NegativeLookAround => Node::EMPTY,
                     });

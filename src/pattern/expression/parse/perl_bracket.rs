@@ -1,12 +1,31 @@
 //! Perl's bracket expressions.
 
 use super::perl_escape::{Escape, Flags, Set, named_class, skip, take, take_escape, take_quoted};
-use crate::pattern::expression::class::Classes;
+use crate::pattern::expression::class::{Case, Classes};
 use crate::pattern::expression::unit::Unit;
 
 pub struct Bracket {
     pub is_negated: bool,
     pub sets: Vec<Set>,
+}
+
+impl Bracket {
+    /// The text for a PCRE2 that has no ASCII classes of its own.
+    pub fn spell(&self, flags: Flags) -> String {
+        let has_other_cases = flags.unicode && flags.case == Case::Ignored;
+        let [exact, rest] = [true, false].map(|wanted| {
+            let sets =
+                self.sets.iter().filter(|it| (has_other_cases && it.is_ascii_class) == wanted);
+            String::from_iter(sets.map(|set| &*set.text))
+        });
+        let negation = if self.is_negated { "^" } else { "" };
+        match (&*exact, &*rest) {
+            ("", _) => format!("[{negation}{rest}]"),
+            (_, "") => format!("(?-i:[{negation}{exact}])"),
+            _ if self.is_negated => format!("(?:(?!(?-i:[{exact}]))[^{rest}])"),
+            _ => format!("(?>(?-i:[{exact}])|[{rest}])"),
+        }
+    }
 }
 
 enum Item {
@@ -80,7 +99,7 @@ fn join_ranges(mut items: Vec<Item>) -> Vec<Set> {
             high.escape(&mut text);
             items.truncate(items.len() - 2);
         }
-        sets.push(Set { members: Some(text.clone()), text });
+        sets.push(Set { members: Some(text.clone()), text, is_ascii_class: false });
     }
     sets
 }

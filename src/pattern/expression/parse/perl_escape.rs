@@ -1,7 +1,8 @@
 //! Perl's escapes and named classes, as far as they mean the same inside brackets and out.
 //!
 //! PCRE2 accepts text with invalid UTF-8 only with its classes set to Unicode, and has no switch
-//! back to ASCII before 10.43. So `\d`, `\s`, `\w` and the POSIX classes are spelled out for it.
+//! back to ASCII before 10.43. So `\d`, `\s`, `\w` and the POSIX classes are spelled out for an
+//! old one. The prefilters need their members in any case.
 
 use super::bracket;
 use crate::pattern::expression::class::{Case, Classes, word_members};
@@ -17,15 +18,24 @@ pub struct Flags {
     /// `x`, and `xx`.
     pub skips_spaces: bool,
     pub skips_spaces_in_brackets: bool,
-    pub spells_ascii_classes: bool,
+    /// `\d`, `\w`, `\b` and the like are known to be ASCII.
+    pub has_ascii_classes: bool,
 }
 
 /// A class that can stand between brackets.
 pub struct Set {
-    /// What PCRE2 is given.
+    /// What PCRE2 is given, if the class is spelled out.
     pub text: String,
     /// Its members as a `Class` spells them, if they are known.
     pub members: Option<String>,
+    /// Such a class ignores no case: `k` in it does not take the Kelvin sign.
+    pub is_ascii_class: bool,
+}
+
+impl Set {
+    fn unknown(text: String) -> Self {
+        Self { text, members: None, is_ascii_class: false }
+    }
 }
 
 pub enum Escape {
@@ -78,7 +88,10 @@ pub fn take_escape(rest: &mut &[u8], flags: Flags, classes: &mut Classes) -> Opt
         'o' if skip(rest, "{") => take_braced_number(rest, 8)?,
         'x' if skip(rest, "{") => take_braced_number(rest, 16)?,
         'x' => take_digits(rest, 16, 2),
-        'N' if skip(rest, "{U+") => take_braced_number(rest, 16)?,
+        'N' => {
+            take_through(rest, "U+");
+            take_braced_number(rest, 16)?
+        }
         'd' | 'D' | 's' | 'S' | 'w' | 'W' => {
             let name = match letter.to_ascii_lowercase() {
                 'd' => "digit",
@@ -89,7 +102,7 @@ pub fn take_escape(rest: &mut &[u8], flags: Flags, classes: &mut Classes) -> Opt
             return named_class(&[negation, name].concat(), flags, classes).map(Escape::Set);
         }
         'h' | 'H' | 'v' | 'V' => {
-            return Some(Escape::Set(Set { text: format!(r"\{letter}"), members: None }));
+            return Some(Escape::Set(Set::unknown(format!(r"\{letter}"))));
         }
         'p' | 'P' => {
             let mut name =
@@ -98,7 +111,7 @@ pub fn take_escape(rest: &mut &[u8], flags: Flags, classes: &mut Classes) -> Opt
             if flags.case == Case::Ignored && matches!(&*name, "{Lu}" | "{Ll}" | "{Lt}") {
                 name = "{L&}".into();
             }
-            return Some(Escape::Set(Set { text: format!(r"\{letter}{name}"), members: None }));
+            return Some(Escape::Set(Set::unknown(format!(r"\{letter}{name}"))));
         }
         _ => unit.code(),
     };
@@ -116,8 +129,8 @@ fn take_braced_number(rest: &mut &[u8], radix: u32) -> Option<u32> {
 
 /// The class `[:name:]`, where `name` may start with `^`.
 pub fn named_class(name: &str, flags: Flags, classes: &mut Classes) -> Option<Set> {
-    if !flags.spells_ascii_classes {
-        return Some(Set { text: format!("[:{name}:]"), members: None });
+    if !flags.has_ascii_classes {
+        return Some(Set::unknown(format!("[:{name}:]")));
     }
     let ascii = match name.trim_start_matches('^') {
         "word" => word_members(false),
@@ -125,19 +138,13 @@ pub fn named_class(name: &str, flags: Flags, classes: &mut Classes) -> Option<Se
         "upper" | "lower" if flags.case == Case::Ignored => "A-Za-z",
         name => bracket::class(name.as_bytes(), false).ok()?,
     };
-    if !name.starts_with('^') {
-        return Some(Set { text: ascii.into(), members: Some(ascii.into()) });
+    let mut members = String::from(ascii);
+    if name.starts_with('^') {
+        members = String::from(if flags.unicode { r"\x80-\x{10ffff}" } else { r"\x80-\xff" });
+        let class = classes.get(&format!("^{ascii}"), Case::Exact, flags.unicode).ok()?;
+        for range in class.ranges.iter().filter(|range| *range.start() < 0x80) {
+            let _ = write!(members, r"\x{:02x}-\x{:02x}", range.start(), range.end().min(&0x7f));
+        }
     }
-    let mut others = String::new();
-    let class = classes.get(&format!("^{ascii}"), Case::Exact, flags.unicode).ok()?;
-    for range in class.ranges.iter().filter(|range| *range.start() < 0x80) {
-        let _ = write!(others, r"\x{:02x}-\x{:02x}", range.start(), range.end().min(&0x7f));
-    }
-    let members = others.clone() + if flags.unicode { r"\x80-\x{10ffff}" } else { r"\x80-\xff" };
-    // Ignoring case would lead from the Kelvin sign in a range to `k`, but not from a property.
-    let text = match flags.unicode && flags.case == Case::Ignored {
-        true => others + r"\P{ASCII}",
-        false => members.clone(),
-    };
-    Some(Set { text, members: Some(members) })
+    Some(Set { text: members.clone(), members: Some(members), is_ascii_class: true })
 }

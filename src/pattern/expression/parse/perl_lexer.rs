@@ -1,10 +1,11 @@
 //! Cutting an expression in Perl's syntax into tokens. PCRE2 has accepted it already.
+//!
+//! A token keeps the text that it was written with, unless there is a reason to respell it. So a
+//! construct that the lexer does not understand costs a prefilter, and changes no match.
 
-use super::perl::{GroupKind, Perl, Role, Token};
+use super::perl::{GroupKind, Perl, Role, Token, spelled_word_look};
 use super::perl_bracket::{Bracket, take_bracket};
-use super::perl_escape::{
-    Escape, Flags, named_class, skip, take, take_escape, take_quoted, take_through,
-};
+use super::perl_escape::{Escape, Flags, skip, take, take_escape, take_quoted, take_through};
 use crate::pattern::Options;
 use crate::pattern::expression::class::{Case, Classes, word_members};
 use crate::pattern::expression::fault::Fault;
@@ -13,6 +14,8 @@ use crate::pattern::expression::unit::Unit;
 
 /// The verbs that act while matching. All others are settings.
 const CONTROL_VERBS: [&str; 7] = ["ACCEPT", "COMMIT", "F", "FAIL", "PRUNE", "SKIP", "THEN"];
+
+const DIGITS: &[u8] = b"0123456789";
 
 /// How PCRE2 is made to take `\d`, `\w`, `\b` and the like for ASCII.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,8 +26,20 @@ pub enum AsciiClasses {
     ByFlag,
 }
 
+impl AsciiClasses {
+    /// The ways to try with the PCRE2 in use, best first.
+    pub fn ways() -> &'static [Self] {
+        // Before 10.45, `\p{Lu}` has to be respelled too where case is ignored.
+        match pcre2::version() >= (10, 45) {
+            true => &[Self::ByFlag],
+            false => &[Self::SpelledOut, Self::ByFlag],
+        }
+    }
+}
+
 struct Lexer<'a> {
     rest: &'a [u8],
+    ascii: AsciiClasses,
     flags: Flags,
     /// The flags to go back to at the end of each open group.
     outer_flags: Vec<Flags>,
@@ -59,7 +74,7 @@ pub fn tokenize(
         dot_takes_newline: false,
         skips_spaces: false,
         skips_spaces_in_brackets: false,
-        spells_ascii_classes: wants_ascii && ascii == AsciiClasses::SpelledOut,
+        has_ascii_classes: wants_ascii,
     };
     if unicode && str::from_utf8(source).is_err() {
         return Err(Fault::NotUtf8);
@@ -68,6 +83,7 @@ pub fn tokenize(
     let classes = if unicode == options.unicode { classes } else { &mut Classes::default() };
     let mut lexer = Lexer {
         rest: source,
+        ascii,
         flags,
         outer_flags: Vec::new(),
         tree_case,
@@ -78,9 +94,7 @@ pub fn tokenize(
         lexer.tokens.push(Token::new("(?a)", Role::Silent));
     }
     while !lexer.rest.is_empty() {
-        let unreadable = || Fault::Engine("the expression has a malformed escape or class".into());
-        let token = lexer.next_token().ok_or_else(unreadable)?;
-        lexer.tokens.push(token);
+        lexer.add_token();
     }
     Ok(Perl { verbs, tokens: lexer.tokens, unicode })
 }
@@ -94,46 +108,65 @@ fn take_setting(rest: &mut &[u8]) -> Option<String> {
 }
 
 impl Lexer<'_> {
+    fn add_token(&mut self) {
+        let start = self.rest;
+        let mut token = self.next_token().unwrap_or_else(|| {
+            self.rest = &[];
+            // The end closes an open `\Q` or comment, which would swallow what is put after it.
+            Token::new(format!("{}\\E(?x)\r\n", String::from_utf8_lossy(start)), Role::Unknown)
+        });
+        if token.text.is_empty() {
+            token.text = String::from_utf8_lossy(self.taken_since(start)).into();
+        }
+        self.tokens.push(token);
+    }
+
+    fn taken_since<'a>(&self, start: &'a [u8]) -> &'a [u8] {
+        &start[..start.len() - self.rest.len()]
+    }
+
+    /// `None` if it cannot be read.
     fn next_token(&mut self) -> Option<Token> {
-        let flags = self.flags;
+        let (flags, start) = (self.flags, self.rest);
         let unit = Unit::take(&mut self.rest, flags.unicode)?;
         let is_space =
             matches!(unit.code(), 9..=13 | 32 | 0x85 | 0x200e | 0x200f | 0x2028 | 0x2029);
         if flags.skips_spaces && is_space {
             return Some(Token::new(" ", Role::Silent));
         }
+        // The binding takes only text, so a lone byte needs an escape.
         let Unit::Char(character) = unit else { return Some(Token::of_unit(unit)) };
-        Some(match character {
+        Some(Token::as_written(match character {
             // A comment would swallow whatever is put after the expression.
             '#' if flags.skips_spaces => {
                 take_through(&mut self.rest, "\n");
-                Token::new(" ", Role::Silent)
+                return Some(Token::new(" ", Role::Silent));
             }
-            '\\' => self.escape()?,
-            '[' if skip(&mut self.rest, "[:<:]]") => self.word_look(Look::WordStart, "[[:<:]]"),
-            '[' if skip(&mut self.rest, "[:>:]]") => self.word_look(Look::WordEnd, "[[:>:]]"),
+            '\\' => return self.escape(),
+            '[' if skip(&mut self.rest, "[:<:]]") => return Some(self.word_look(Look::WordStart)),
+            '[' if skip(&mut self.rest, "[:>:]]") => return Some(self.word_look(Look::WordEnd)),
             '[' => {
                 let bracket = take_bracket(&mut self.rest, flags, self.classes)?;
-                self.class(bracket)
+                return Some(self.class(&bracket, start));
             }
-            '.' if flags.dot_takes_newline => Token::new(".", Role::Dot { excluded: "" }),
-            '.' => Token::new(".", Role::Dot { excluded: r"\n" }),
-            '^' => Token::new("^", Role::LineStart),
-            '$' => Token::new("$", Role::LineEnd),
-            '|' => Token::new("|", Role::Or),
-            '(' => self.open(),
+            '{' if let Some(count) = self.take_count() => return Some(Token::of_count(count)),
+            '.' if flags.dot_takes_newline => Role::Dot { excluded: "" },
+            '.' => Role::Dot { excluded: r"\n" },
+            '^' => Role::LineStart,
+            '$' => Role::LineEnd,
+            '|' => Role::Or,
+            '(' => self.open()?,
             ')' => {
                 self.flags = self.outer_flags.pop().unwrap_or(flags);
-                Token::new(")", Role::Close)
+                Role::Close
             }
             // Lazy or possessive: it matches no more than it did.
-            '?' | '+' if self.follows_count() => Token::new(character, Role::Silent),
-            '?' => Token::of_count(Count::OPTIONAL),
-            '+' => Token::of_count(Count::SOME),
-            '*' => Token::of_count(Count::ANY),
-            '{' => self.take_count().map_or_else(|| Token::of_unit(unit), Token::of_count),
-            _ => Token::of_unit(unit),
-        })
+            '?' | '+' if self.follows_count() => Role::Silent,
+            '?' => Role::Repeat(Count::OPTIONAL),
+            '+' => Role::Repeat(Count::SOME),
+            '*' => Role::Repeat(Count::ANY),
+            _ => Role::Atom(Node::Unit(unit)),
+        }))
     }
 
     fn follows_count(&self) -> bool {
@@ -156,118 +189,126 @@ impl Lexer<'_> {
         Some(count)
     }
 
+    /// Takes what follows a backslash.
     fn escape(&mut self) -> Option<Token> {
-        let rest = &mut self.rest;
-        let escaped = |text: String, role| Token::new(format!(r"\{text}"), role);
-        let any_text = Role::Atom(Node::Unknown);
-        Some(match **rest {
+        let (start, any_text) = (self.rest, Role::Atom(Node::Unknown));
+        let through = |end, from| Some(from + start[from..].iter().position(|&it| it == end)? + 1);
+        let run = |from, bytes: &[u8]| {
+            from + start.iter().skip(from).take_while(|byte| bytes.contains(byte)).count()
+        };
+        let (len, role) = match *start {
             [b'Q', ..] => {
-                skip(rest, "Q");
-                let quoted = take_quoted(rest, self.flags.unicode);
+                self.rest = &start[1..];
+                let quoted = take_quoted(&mut self.rest, self.flags.unicode);
                 self.tokens.extend(quoted.into_iter().map(Token::of_unit));
-                escaped("E".into(), Role::Silent)
-            }
-            [b'E', ..] => escaped(take(rest, 1), Role::Silent),
-            [b'A', ..] => escaped(take(rest, 1), Role::LineStart),
-            [b'z' | b'Z', ..] => escaped(take(rest, 1), Role::LineEnd),
-            [b'K', ..] => escaped(take(rest, 1), Role::Atom(Node::EMPTY)),
-            [b'G', ..] => escaped(take(rest, 1), Role::Unknown),
-            [b'R' | b'X' | b'C', ..] => escaped(take(rest, 1), any_text),
-            [b'N', ..] if !rest.starts_with(b"N{U+") => {
-                escaped(take(rest, 1), Role::Dot { excluded: r"\n" })
+                return Some(Token::new(r"\E", Role::Silent));
             }
             [letter @ (b'b' | b'B'), ..] => {
-                let text = format!(r"\{}", take(rest, 1));
-                self.word_look(
-                    if letter == b'b' { Look::WordEdge } else { Look::NotWordEdge },
-                    &text,
-                )
+                self.rest = &start[1..];
+                let look = if letter == b'b' { Look::WordEdge } else { Look::NotWordEdge };
+                return Some(self.word_look(look));
             }
-            [b'g' | b'k', b'{', ..] => escaped(take_through(rest, "}"), any_text),
-            [b'g' | b'k', b'<', ..] => escaped(take_through(rest, ">"), any_text),
-            [b'g' | b'k', b'\'', ..] => escaped(take(rest, 2) + &take_through(rest, "'"), any_text),
+            [b'E', ..] => (1, Role::Silent),
+            [b'A', ..] => (1, Role::LineStart),
+            [b'z' | b'Z', ..] => (1, Role::LineEnd),
+            [b'K', ..] => (1, Role::Atom(Node::EMPTY)),
+            [b'G', ..] => (1, Role::Unknown),
+            [b'R' | b'X' | b'C', ..] => (1, any_text),
+            [b'N', b'{', ..] if start[run(2, b" \t")..].starts_with(b"U+") => {
+                return self.unit_or_class();
+            }
+            [b'N', ..] => (1, Role::Dot { excluded: r"\n" }),
+            [b'g' | b'k', b'{', ..] => (through(b'}', 2)?, any_text),
+            [b'g' | b'k', b'<', ..] => (through(b'>', 2)?, any_text),
+            [b'g' | b'k', b'\'', ..] => (through(b'\'', 2)?, any_text),
+            [b'g', _, ..] => (run(2, DIGITS), any_text),
             // A back-reference, or an octal code if there are not that many groups.
-            [first @ (b'g' | b'1'..=b'9'), ..] => {
-                let head = take(rest, if first == b'g' { 2 } else { 1 });
-                let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
-                escaped(head + &take(rest, digits), any_text)
-            }
-            [b'd' | b'D' | b's' | b'S' | b'w' | b'W', ..] if !self.flags.spells_ascii_classes => {
-                escaped(take(rest, 1), Role::Atom(Node::Dot))
-            }
-            // As the negation of `\W`, it takes no letter beyond ASCII when case is ignored.
-            [b'w', ..] if self.flags.case == Case::Ignored => {
-                skip(rest, "w");
-                let sets = vec![named_class("^word", self.flags, self.classes)?];
-                self.class(Bracket { is_negated: true, sets })
-            }
-            _ => match take_escape(rest, self.flags, self.classes)? {
-                Escape::Unit(unit) => Token::of_unit(unit),
-                Escape::Set(set) => self.class(Bracket { is_negated: false, sets: vec![set] }),
-            },
+            [b'1'..=b'9', ..] => (run(1, DIGITS), any_text),
+            _ => return self.unit_or_class(),
+        };
+        self.rest = &start[len..];
+        Some(Token::as_written(role))
+    }
+
+    fn unit_or_class(&mut self) -> Option<Token> {
+        let start = self.rest;
+        Some(match take_escape(&mut self.rest, self.flags, self.classes)? {
+            Escape::Unit(byte @ Unit::Byte(_)) => Token::of_unit(byte),
+            Escape::Unit(unit) => Token::as_written(Role::Atom(Node::Unit(unit))),
+            Escape::Set(set) => self.class(&Bracket { is_negated: false, sets: vec![set] }, start),
         })
     }
 
-    fn word_look(&self, look: Look, as_written: &str) -> Token {
-        match self.flags.unicode && self.flags.spells_ascii_classes {
-            true => Token::of_word_look(look, word_members(false)),
-            false => Token::new(as_written, Role::Atom(Node::Look(look))),
+    fn word_look(&self, look: Look) -> Token {
+        let role = Role::Atom(match look {
+            _ if !self.flags.has_ascii_classes => Node::EMPTY,
+            Look::NotWordEdge => Node::Look(Look::NotAsciiWordEdge),
+            _ => Node::Look(Look::AsciiWordEdge),
+        });
+        let is_needed = self.flags.unicode && self.flags.has_ascii_classes;
+        match is_needed && self.ascii == AsciiClasses::SpelledOut {
+            true => Token::new(spelled_word_look(look, word_members(false)), role),
+            false => Token::as_written(role),
         }
     }
 
-    fn class(&mut self, Bracket { is_negated, sets }: Bracket) -> Token {
-        let negation = if is_negated { "^" } else { "" };
-        let text = format!("[{negation}{}]", String::from_iter(sets.iter().map(|set| &*set.text)));
+    /// The token for `bracket`, which has been taken from `start`.
+    fn class(&mut self, bracket: &Bracket, start: &[u8]) -> Token {
+        let (sets, unicode) = (&bracket.sets, self.flags.unicode);
         let known = String::from_iter(sets.iter().filter_map(|set| set.members.as_deref()));
-        let unicode = self.flags.unicode;
         // Leaving out cases or members makes a negated class larger, and any other smaller.
-        let class = match is_negated {
+        let class = match bracket.is_negated {
             _ if known.is_empty() => None,
             true => self.classes.get(&format!("^{known}"), Case::Exact, unicode).ok(),
             false if sets.iter().any(|set| set.members.is_none()) => None,
             false => self.classes.get(&known, self.tree_case, unicode).ok(),
         };
-        Token::new(text, Role::Atom(class.map_or(Node::Dot, Node::Class)))
+        let role = Role::Atom(class.map_or(Node::AnyUnit, Node::Class));
+        let is_text = str::from_utf8(self.taken_since(start)).is_ok();
+        match is_text && self.ascii == AsciiClasses::ByFlag {
+            true => Token::as_written(role),
+            false => Token::new(bracket.spell(self.flags), role),
+        }
     }
 
     /// Takes what follows a `(`.
-    fn open(&mut self) -> Token {
-        let rest = &mut self.rest;
-        let (text, role) = match **rest {
-            [b'?', b'#', ..] => {
-                take_through(rest, ")");
-                return Token::new("(?#)", Role::Silent);
-            }
-            // These end at their own closing bracket.
+    fn open(&mut self) -> Option<Role> {
+        let start = self.rest;
+        let through = |end, from| Some(from + start[from..].iter().position(|&it| it == end)? + 1);
+        let whole = match *start {
+            [b'?', b'#', ..] => Some((through(b')', 0)?, Role::Silent)),
+            [b'?', b'[', ..] => Some((len_by_pcre2(start)?, Role::Atom(Node::AnyUnit))),
+            [b'?', b'C', ..] => Some((len_by_pcre2(start)?, Role::Unknown)),
             [b'*', b':' | b'A'..=b'Z', ..]
-            | [b'?', b'R' | b'C' | b'&' | b'+' | b'0'..=b'9', ..]
+            | [b'?', b'R' | b'&' | b'+' | b'0'..=b'9', ..]
             | [b'?', b'-', b'0'..=b'9', ..]
-            | [b'?', b'P', b'=' | b'>', ..] => {
-                return Token::new(format!("({}", take_through(rest, ")")), Role::Unknown);
-            }
-            [b'?', b'[', ..] => {
-                let text = format!("({}", take_through(rest, "])"));
-                return Token::new(text, Role::Atom(Node::Dot));
-            }
-            [b'*', ..] => (take_through(rest, ":"), Role::Unknown),
-            [b'?', b'(', b'?' | b'*', ..] => (take(rest, 1), Role::Unknown),
-            [b'?', b'(', ..] => (take_through(rest, ")"), Role::Unknown),
-            [b'?', b'=' | b'*', ..] => (take(rest, 2), Role::Open(GroupKind::LookAround)),
-            [b'?', b'<', b'=' | b'*', ..] => (take(rest, 3), Role::Open(GroupKind::LookAround)),
-            [b'?', b'!', ..] => (take(rest, 2), Role::Open(GroupKind::NegativeLookAround)),
-            [b'?', b'<', b'!', ..] => (take(rest, 3), Role::Open(GroupKind::NegativeLookAround)),
-            [b'?', b'>' | b'|', ..] => (take(rest, 2), Role::OPEN),
-            [b'?', b'<' | b'P', ..] => (take_through(rest, ">"), Role::OPEN),
-            [b'?', b'\'', ..] => (take(rest, 2) + &take_through(rest, "'"), Role::OPEN),
-            [b'?', ..] => return self.change_flags(),
-            _ => (String::new(), Role::OPEN),
+            | [b'?', b'P', b'=' | b'>', ..] => Some((through(b')', 0)?, Role::Unknown)),
+            _ => None,
         };
-        self.outer_flags.push(self.flags);
-        Token::new(format!("({text}"), role)
+        let opens_group = whole.is_none();
+        let (len, role) = match *start {
+            _ if let Some(whole) = whole => whole,
+            [b'*', ..] => (through(b':', 0)?, Role::Unknown),
+            [b'?', b'(', b'?' | b'*', ..] => (1, Role::Unknown),
+            [b'?', b'(', ..] => (through(b')', 0)?, Role::Unknown),
+            [b'?', b'=' | b'*', ..] => (2, Role::Open(GroupKind::LookAround)),
+            [b'?', b'<', b'=' | b'*', ..] => (3, Role::Open(GroupKind::LookAround)),
+            [b'?', b'!', ..] => (2, Role::Open(GroupKind::NegativeLookAround)),
+            [b'?', b'<', b'!', ..] => (3, Role::Open(GroupKind::NegativeLookAround)),
+            [b'?', b'>', ..] => (2, Role::Open(GroupKind::Atomic)),
+            [b'?', b'|', ..] => (2, Role::OPEN),
+            [b'?', b'<' | b'P', ..] => (through(b'>', 0)?, Role::OPEN),
+            [b'?', b'\'', ..] => (through(b'\'', 2)?, Role::OPEN),
+            [b'?', ..] => return self.change_flags(),
+            _ => (0, Role::OPEN),
+        };
+        self.outer_flags.extend(opens_group.then_some(self.flags));
+        self.rest = &start[len..];
+        Some(role)
     }
 
     /// Takes `?flags)` or `?flags:`.
-    fn change_flags(&mut self) -> Token {
+    fn change_flags(&mut self) -> Option<Role> {
         let len = self.rest.iter().take_while(|byte| !b":)".contains(byte)).count();
         let text = take(&mut self.rest, len + 1);
         let opens_group = text.ends_with(':');
@@ -278,14 +319,26 @@ impl Lexer<'_> {
                 '-' | '+' => is_on = letter == '+',
                 'i' => flags.case = Case::ignored_if(is_on),
                 's' => flags.dot_takes_newline = is_on,
-                'a' => flags.spells_ascii_classes = is_on,
+                // It may concern some of the classes only.
+                'a' => flags.has_ascii_classes = false,
                 'x' => {
                     flags.skips_spaces = is_on;
                     flags.skips_spaces_in_brackets = is_on && text.contains("xx");
                 }
-                _ => {}
+                _ if "?:)mnrJUDPSTW".contains(letter) => {}
+                _ => return None,
             }
         }
-        Token::new(format!("({text}"), if opens_group { Role::OPEN } else { Role::Silent })
+        Some(if opens_group { Role::OPEN } else { Role::Silent })
     }
+}
+
+/// The length of what follows a `(` and has a syntax of its own inside: it ends at the first `)`
+/// with which PCRE2 accepts it.
+fn len_by_pcre2(rest: &[u8]) -> Option<usize> {
+    let is_accepted = |&len: &usize| {
+        let text = format!("({}", String::from_utf8_lossy(&rest[..len]));
+        pcre2::bytes::RegexBuilder::new().utf(true).build(&text).is_ok()
+    };
+    memchr::memchr_iter(b')', rest).map(|at| at + 1).find(is_accepted)
 }

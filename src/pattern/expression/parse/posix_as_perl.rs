@@ -1,6 +1,6 @@
 //! A POSIX expression in Perl's syntax, so that PCRE2 can run its back-references.
 
-use super::perl::{Perl, Role, Token};
+use super::perl::{Perl, Role, Token, spelled_word_look};
 use crate::pattern::expression::class::word_members;
 use crate::pattern::expression::fault::Fault;
 use crate::pattern::expression::tree::{Look, Node};
@@ -22,7 +22,7 @@ fn add(node: &Node, perl: &mut Perl) -> Result<(), Fault> {
         Node::Dot => Token::new(".", Role::Dot { excluded: "" }),
         Node::Look(Look::LineStart) => Token::new(r"\A", Role::LineStart),
         Node::Look(Look::LineEnd) => Token::new(r"\z", Role::LineEnd),
-        Node::Look(look) => Token::of_word_look(*look, word_members(perl.unicode)),
+        Node::Look(look) => atom(spelled_word_look(*look, word_members(perl.unicode))),
         Node::BackReference(number) => atom(format!(r"\g{{{number}}}")),
         Node::Sequence(parts) => return parts.iter().try_for_each(|part| add(part, perl)),
         Node::Branches(branches) => {
@@ -41,7 +41,9 @@ fn add(node: &Node, perl: &mut Perl) -> Result<(), Fault> {
             }
             Token::of_count(*count)
         }
-        Node::Nearby(_) | Node::Unknown => unreachable!("POSIX has no syntax for these"),
+        Node::AnyUnit | Node::Nearby(_) | Node::Unknown => {
+            unreachable!("POSIX has no syntax for these")
+        }
     };
     perl.tokens.push(token);
     Ok(())

@@ -140,7 +140,9 @@ fn language(node: &Node, options: &Options) -> Language {
             }
             holds => holds,
         },
-        Node::Repeat(..) | Node::Dot | Node::BackReference(_) | Node::Unknown => Language::ANYTHING,
+        Node::Repeat(..) | Node::Dot | Node::AnyUnit | Node::BackReference(_) | Node::Unknown => {
+            Language::ANYTHING
+        }
     }
 }
 

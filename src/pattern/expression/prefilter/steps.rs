@@ -130,12 +130,11 @@ impl Loosener<'_> {
     /// An ASCII word character is one under every definition, so it rules an edge out.
     fn add_look(&mut self, look: Look, out: &mut Vec<Step>) {
         let line_ends = self.options.line_ends.as_set();
-        // Under `-z`, Perl's anchors can also stand at a newline.
-        let all_but = |byte| ByteSet::of(&[(byte, byte), (b'\n', b'\n')]).union(line_ends);
+        let all_but = |byte| ByteSet::of(&[(byte, byte)]).union(line_ends);
         let set = match look {
             Look::LineStart => all_but(BYTE_ORDER_MARK[2]).complement(),
             Look::LineEnd => all_but(b'\r').complement(),
-            Look::NotWordEdge | Look::KeyStart => return,
+            Look::NotWordEdge | Look::NotAsciiWordEdge | Look::KeyStart => return,
             _ => WORD,
         };
         out.extend(self.sets.number(set, MOST_SETS).map(|set| match look {
@@ -150,7 +149,7 @@ impl Loosener<'_> {
         let Options { ignore_case, unicode, .. } = *self.options;
         let others = if unicode { CONTINUATIONS } else { ByteSet::default() };
         Some(match node {
-            Node::Dot | Node::Unit(Unit::Char(char::REPLACEMENT_CHARACTER)) => {
+            Node::Dot | Node::AnyUnit | Node::Unit(Unit::Char(char::REPLACEMENT_CHARACTER)) => {
                 Spelling { firsts: ALL, others }
             }
             Node::Class(class) => Spelling::of_class(class, unicode),

@@ -49,7 +49,7 @@ impl Outline {
             Node::Look(_) | Node::Nearby(_) => {}
             Node::Unit(Unit::Byte(ANY..)) => self.0.push(GAP),
             Node::Unit(unit) => unit.encode(&mut self.0),
-            Node::Class(_) | Node::Dot => self.0.push(ANY),
+            Node::Class(_) | Node::Dot | Node::AnyUnit => self.0.push(ANY),
             Node::Group(inner) => self.add(inner),
             Node::Sequence(parts) => parts.iter().for_each(|part| self.add(part)),
             _ => self.0.push(GAP),

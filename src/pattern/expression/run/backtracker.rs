@@ -1,4 +1,8 @@
 //! Expressions that need PCRE2: Perl's, and POSIX ones with back-references.
+//!
+//! The JIT's ways of skipping to a likely start miss matches: the scan of a prefix from 10.45 on
+//! (`(secret|key)=.{8}`, like <https://github.com/PCRE2Project/pcre2/issues/874>), and others in
+//! older versions. All are turned off. The prefilters and the guard do the skipping instead.
 
 use super::subject::{Goal, Subject};
 use crate::pattern::Options;
@@ -19,12 +23,22 @@ const STACK_IS_FULL: i32 = -46;
 /// Below PCRE2's largest count.
 const LONGEST_REPEAT: usize = 50_000;
 
+const NO_SKIPPING: &str = "(*NO_START_OPT)";
+
+/// Within a shorter match, trying each start costs less than asking the guard how far any can reach.
+const LONG_MATCH: usize = 256;
+
+/// Gives the stretches of a line that overlapping matches cannot leave, in order.
+pub type FindStretches<'a> = dyn FnMut(&Subject) -> Vec<Range<usize>> + 'a;
+
 pub struct Backtracker {
     /// For each [`View`] that can be needed.
     spellings: Vec<Spelling>,
     builder: RegexBuilder,
     /// POSIX wants the longest match where PCRE2 gives the first.
     wants_longest: bool,
+    /// Without skipping it would match other text, so it is left to the interpreter.
+    needs_skipping: bool,
 }
 
 struct Spelling {
@@ -75,6 +89,7 @@ impl Backtracker {
             spellings: views.iter().map(spell).collect(),
             builder: builder(options, perl.unicode),
             wants_longest: syntax != Syntax::Perl,
+            needs_skipping: perl.commits(),
         }
     }
 
@@ -134,14 +149,18 @@ impl Backtracker {
         DeepStack(deep): &mut DeepStack,
     ) -> Result<Option<Range<usize>>, Error> {
         let compile = |stack_size| {
-            let mut builder = self.builder.clone();
-            builder.jit_if_available(true).max_jit_stack_size(stack_size).build(&spelling.text)
+            if self.needs_skipping {
+                return self.builder.build(&spelling.text);
+            }
+            let (mut builder, text) =
+                (self.builder.clone(), [NO_SKIPPING, &spelling.text].concat());
+            builder.jit_if_available(true).max_jit_stack_size(stack_size).build(&text)
         };
         let regex =
             spelling.compiled.get_or_init(|| compile(None)).as_ref().map_err(Error::clone)?;
         let found = match regex.find_at(bytes, from) {
             Err(error) if error.code() == STACK_IS_FULL => {
-                let kept = deep.take().filter(|regex| regex.as_str() == spelling.text);
+                let kept = deep.take().filter(|kept| kept.as_str() == regex.as_str());
                 let regex = kept.map_or_else(|| compile(Some(DEEP_STACK_SIZE)), Ok)?;
                 deep.insert(regex).find_at(bytes, from)
             }
@@ -186,10 +205,11 @@ impl Backtracker {
         &self,
         subject: &Subject,
         from: usize,
+        stretches: &mut FindStretches,
         deep: &mut DeepStack,
     ) -> Result<Vec<Range<usize>>, Error> {
         const REPLACEMENT: &str = "\u{fffd}";
-        let mut spans = self.match_at_each_start(subject, from, deep)?;
+        let mut spans = self.match_at_each_start(subject, from, stretches, deep)?;
         if !subject.options.unicode || simdutf8::basic::from_utf8(subject.bytes).is_ok() {
             return Ok(spans);
         }
@@ -203,24 +223,34 @@ impl Backtracker {
         }
         let original = |at| at - (REPLACEMENT.len() - 1) * replaced.partition_point(|&it| it < at);
         let mended = Subject::new(mended.as_bytes(), subject.options);
-        let more = self.match_at_each_start(&mended, 0, deep)?;
+        let more = self.match_at_each_start(&mended, 0, stretches, deep)?;
         spans.extend(more.into_iter().map(|span| original(span.start)..original(span.end)));
         Ok(spans)
     }
 
+    /// Leaves out the matches that lie within an earlier one.
     fn match_at_each_start(
         &self,
         subject: &Subject,
         mut from: usize,
+        find_stretches: &mut FindStretches,
         deep: &mut DeepStack,
     ) -> Result<Vec<Range<usize>>, Error> {
-        let mut spans = Vec::new();
+        let (mut spans, mut stretches) = (Vec::<Range<usize>>::new(), None);
         while let Some(span) = self.find(subject, from, Goal::LeftmostLongest, deep)? {
             from = subject.step_past(span.start.max(from));
-            if span.end >= subject.content.end {
+            let mut reach = subject.content.end;
+            if span.len() >= LONG_MATCH {
+                let stretches = stretches.get_or_insert_with(|| find_stretches(subject));
+                let around = stretches.get(stretches.partition_point(|it| it.end <= span.start));
+                reach = around.map_or(reach, |stretch| stretch.end.min(reach));
+            }
+            if span.end >= reach {
                 from = from.max(span.end);
             }
-            spans.push(span);
+            if spans.last().is_none_or(|last| last.end < span.end) {
+                spans.push(span);
+            }
         }
         Ok(spans)
     }

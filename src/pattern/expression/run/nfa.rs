@@ -131,6 +131,7 @@ impl Builder<'_> {
             }
             Node::Class(class) => self.add(State::Take(Test::Class(class.clone()), next)),
             Node::Dot => self.add(State::Take(Test::Dot, next)),
+            Node::AnyUnit => self.add(State::Take(Test::Always, next)),
             Node::Look(look) => self.add(State::Look(*look, next)),
             Node::Sequence(parts) => parts.iter().rfold(next, |next, part| self.build(part, next)),
             Node::Branches(branches) => {

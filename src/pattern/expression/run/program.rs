@@ -67,7 +67,15 @@ impl<'a> Run<'a> {
             Program::Automaton(nfa) => Ok(memory.automata.cover(&self.search(nfa), from)),
             Program::Backtracker { backtracker, guard } => {
                 let Some(from) = self.first_start(from, guard, memory) else { return Ok(vec![]) };
-                let spans = backtracker.cover(self.subject, from, &mut memory.deep_stack);
+                let Memory { automata, deep_stack } = memory;
+                let stretches = &mut |subject: &Subject| match guard {
+                    Some(nfa) => {
+                        let (slot, starts) = (self.slot, Starts::ANYWHERE);
+                        automata.cover(&Search { nfa, slot, subject, starts }, 0)
+                    }
+                    None => Vec::new(),
+                };
+                let spans = backtracker.cover(self.subject, from, stretches, deep_stack);
                 spans.map_err(|error| self.failed(error))
             }
         }
@@ -86,10 +94,8 @@ impl<'a> Run<'a> {
         memory: &mut Memory,
     ) -> Option<usize> {
         let start = self.starts.first_in(from..self.subject.bytes.len() + 1)?;
-        if let Some(guard) = guard {
-            memory.automata.find(&self.search(guard), from, Goal::AnyMatch)?;
-        }
-        Some(start)
+        let Some(guard) = guard else { return Some(start) };
+        Some(memory.automata.find(&self.search(guard), from, Goal::AnyMatch)?.start)
     }
 
     fn failed(&self, error: pcre2::Error) -> ExpressionError {

@@ -26,7 +26,7 @@ pub struct Subject<'a> {
 /// How much is to be found out about a line.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
-    /// Whether it has a match. The place that is given means nothing.
+    /// Whether it has a match. Of the place that is given, only this is known: none starts earlier.
     AnyMatch,
     LeftmostLongest,
 }
@@ -104,6 +104,8 @@ impl<'a> Subject<'a> {
         let Options { boundary, unicode, .. } = *self.options;
         let word_before = || ends_in_word(&self.bytes[..at], unicode);
         let word_after = || starts_with_word(&self.bytes[at..], unicode);
+        let is_ascii_edge =
+            || ends_in_word(&self.bytes[..at], false) != starts_with_word(&self.bytes[at..], false);
         match look {
             Look::LineStart => at == 0 || at == self.content.start,
             Look::LineEnd => at == self.bytes.len() || at == self.content.end,
@@ -111,6 +113,8 @@ impl<'a> Subject<'a> {
             Look::WordEnd => word_before() && !word_after(),
             Look::WordEdge => word_before() != word_after(),
             Look::NotWordEdge => word_before() == word_after() && !self.splits_character(at),
+            Look::AsciiWordEdge => is_ascii_edge(),
+            Look::NotAsciiWordEdge => !is_ascii_edge(),
             Look::BoundaryStart => boundary.allows_start(self.bytes, at, unicode),
             Look::BoundaryEnd => boundary.allows_end(self.bytes, at, unicode),
             Look::KeyStart => at == self.key_start.get(),
