@@ -4,6 +4,7 @@ use super::fault::Fault;
 use super::unit::Unit;
 use regex_syntax::hir::{self, HirKind};
 use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -32,6 +33,20 @@ pub struct Class {
     pub ranges: Vec<RangeInclusive<u32>>,
     /// A bit for each ASCII member.
     ascii: u128,
+}
+
+impl PartialEq for Class {
+    fn eq(&self, other: &Self) -> bool {
+        self.ranges == other.ranges
+    }
+}
+
+impl Eq for Class {}
+
+impl Hash for Class {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.ascii.hash(state);
+    }
 }
 
 impl Class {

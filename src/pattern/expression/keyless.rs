@@ -1,50 +1,40 @@
 //! The expressions that are searched for without a key.
 
 use super::class::Classes;
-use super::compile::{Compiler, MOST_STATES};
-use super::fault::ExpressionError;
+use super::compile::Compiler;
+use super::group::{Groups, Profile};
 use super::prefilter::StartFilter;
-use super::run::{Nfa, Program};
-use super::syntax::Syntax;
+use std::sync::OnceLock;
 
-#[derive(Default)]
 pub struct Keyless {
-    /// Where any of them can start. Without it, they are run on every line.
-    pub filter: Option<StartFilter>,
-    /// Those that share one automaton.
-    pub joined_ids: Vec<u32>,
-    pub joined: Option<Program>,
-    /// Stands for that automaton among the ids of expressions.
-    pub joined_id: u32,
-    /// Those that need PCRE2, or would make that automaton too large.
-    pub separate_ids: Vec<u32>,
+    pub members: Vec<u32>,
+    /// The groups that they make, and those that are in none.
+    pub ids_to_run: Vec<u32>,
+    backtracks: bool,
+    filter: OnceLock<Option<StartFilter>>,
 }
 
 impl Keyless {
-    /// `joined_id` is a number that no expression or other automaton has.
-    pub fn new(ids: &[u32], joined_id: u32, compiler: &Compiler) -> Result<Self, ExpressionError> {
-        let (mut keyless, classes) =
-            (Self { joined_id, ..Self::default() }, &mut Classes::default());
-        let (mut filtered, mut joined, mut states) = (Vec::new(), Vec::new(), 0);
-        for &id in ids {
-            let tree = compiler.check(id, classes)?.within(compiler.options.boundary);
-            filtered.extend((ids.len() <= StartFilter::MOST_EXPRESSIONS).then(|| tree.clone()));
-            let backtracks = compiler.syntax == Syntax::Perl || tree.has_back_reference();
-            if backtracks || states + tree.states() > MOST_STATES {
-                keyless.separate_ids.push(id);
-            } else {
-                states += tree.states();
-                keyless.joined_ids.push(id);
-                joined.push((id, tree));
-            }
-        }
-        keyless.filter = StartFilter::new(&filtered, &compiler.filtering, classes);
-        keyless.joined = (!joined.is_empty())
-            .then(|| Program::Automaton(Nfa::new(&joined, &compiler.options, classes)));
-        Ok(keyless)
+    pub fn new(members: Vec<u32>, groups: &mut Groups, profiles: &[Profile]) -> Self {
+        let backtracks = members.iter().any(|&id| profiles[id as usize].backtracks());
+        let ids_to_run = groups.join(members.clone(), profiles);
+        Self { members, ids_to_run, backtracks, filter: OnceLock::new() }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.joined_ids.is_empty() && self.separate_ids.is_empty()
+    /// Where any of them can start. Without it, they are run on every line.
+    pub fn filter(&self, compiler: &Compiler) -> Option<&StartFilter> {
+        let build = || {
+            if self.members.len() > StartFilter::MOST_EXPRESSIONS {
+                return None;
+            }
+            let (classes, mut trees) = (&mut Classes::default(), Vec::new());
+            for &id in &self.members {
+                trees.push(compiler.check(id, classes).ok()?.within(compiler.options.boundary));
+            }
+            let mut filter = StartFilter::new(&trees, &compiler.filtering, classes)?;
+            filter.is_exact &= !self.backtracks;
+            Some(filter)
+        };
+        self.filter.get_or_init(build).as_ref()
     }
 }

@@ -1,126 +1,205 @@
 //! Running some expressions on one line.
 
-use super::candidates::Candidate;
+use super::candidates::{Candidate, Candidates, WHOLE_LINE};
 use super::class::Classes;
 use super::fault::ExpressionError;
-use super::keyless::Keyless;
+use super::group::{Group, Groups, Naming};
 use super::list::Expressions;
 use super::prefilter::Starts;
-use super::run::{self, Goal, Run, Subject};
+use super::run::{self, Goal, Overlaps, Run, Subject};
 use crate::engine::Match;
 use crate::pattern::Want;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+/// Joining an expression to others, and filling its part of their table, costs about as much as
+/// reading this many bytes.
+const COST_OF_JOINING: usize = 8 << 10;
+
+/// Candidates may read a line this many times before joining them is considered.
+const FREE_PASSES: usize = 4;
+
+/// A candidate's next match as [`Match::order`] has it, and the candidate's place.
+type Next = Reverse<((usize, Reverse<usize>, usize), usize)>;
 
 /// One thread's working memory.
 #[derive(Default)]
 pub struct Memory {
+    pub candidates: Candidates,
     runs: run::Memory,
     classes: Classes,
-    /// Each candidate that has more matches, with the next one.
-    nexts: Vec<(Match, Candidate)>,
-    /// The wanted matches in order, as positions in the line.
-    pub found: Vec<Match>,
+    nexts: BinaryHeap<Next>,
+    found: Vec<Match>,
 }
 
+/// All positions are those in the line.
 pub struct Line<'a> {
-    pub expressions: &'a Expressions,
-    pub keyless: &'a Keyless,
-    pub subject: &'a Subject<'a>,
-    pub starts: Starts<'a>,
+    expressions: &'a Expressions,
+    subject: &'a Subject<'a>,
+    /// Where the candidates without windows can start.
+    marked: Starts<'a>,
+    want: Want,
+    /// The groups that were made for this line alone.
+    crowd: Option<Groups>,
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    #[inline]
+    pub fn new(
+        expressions: &'a Expressions,
+        subject: &'a Subject<'a>,
+        marked: Starts<'a>,
+        want: Want,
+    ) -> Self {
+        Self { expressions, subject, marked, want, crowd: None }
+    }
+
+    /// Gives `take` the matches of the memory's candidates from `from` on, as
+    /// [`Finder::scan`](crate::pattern::Finder::scan) does. Returns whether there are any.
     #[inline]
     pub fn run(
-        &self,
-        candidates: &[Candidate],
-        want: Want,
+        mut self,
+        from: usize,
         memory: &mut Memory,
-    ) -> Result<(), ExpressionError> {
+        mut take: impl FnMut(Match) -> usize,
+    ) -> Result<bool, ExpressionError> {
         memory.found.clear();
-        match want {
-            Want::Lines => self.find_any(candidates, memory)?,
-            Want::Leftmost | Want::Submatches => self.find_leftmost(candidates, want, memory)?,
-            Want::Needles | Want::Distinct => self.find_each(candidates, memory)?,
-            Want::Cover | Want::Overlapping => self.cover(candidates, memory)?,
+        memory.nexts.clear();
+        self.try_all(from, memory)?;
+        if !memory.nexts.is_empty() {
+            return self.give_leftmost(memory, take).map(|()| true);
         }
-        Ok(())
+        if memory.found.len() > 1 {
+            memory.found.sort_by_key(Match::order);
+            memory.found.dedup();
+        }
+        let mut resume = from;
+        for &found in &memory.found {
+            if found.start >= resume {
+                resume = take(found);
+            }
+        }
+        Ok(!memory.found.is_empty())
     }
 
+    /// Runs one candidate after another, until joining the rest is cheaper.
     #[inline]
-    fn find_any(&self, all: &[Candidate], memory: &mut Memory) -> Result<(), ExpressionError> {
-        for &candidate in all {
-            if let Some(found) = self.find(candidate, 0, Goal::AnyMatch, memory)? {
+    fn try_all(&mut self, from: usize, memory: &mut Memory) -> Result<(), ExpressionError> {
+        let (len, wasted_before) = (self.subject.bytes.len(), memory.runs.wasted());
+        let (mut place, mut passes, mut cost_of_joining) = (0, 0, None);
+        while place < memory.candidates.list.len() {
+            let read = passes * len + (memory.runs.wasted() - wasted_before);
+            if read > FREE_PASSES * len && self.crowd.is_none() {
+                let cost = || COST_OF_JOINING * self.count_members(&memory.candidates.list);
+                if read > *cost_of_joining.get_or_insert_with(cost) {
+                    self.join_from(place, memory);
+                }
+            }
+            let candidate = &mut memory.candidates.list[place];
+            candidate.from = candidate.from.max(from);
+            self.try_one(place, memory)?;
+            if self.want == Want::Lines
+                && let Some(found) = memory.found.first_mut()
+            {
                 // The whole line, so that its ends need not be looked for again.
-                memory.found.push(Match { start: 0, end: self.subject.bytes.len(), ..found });
+                (found.start, found.end) = (from, len);
                 break;
             }
+            passes += usize::from(memory.candidates.windows(place) == [WHOLE_LINE]);
+            place += 1;
         }
         Ok(())
     }
 
-    fn find_each(&self, all: &[Candidate], memory: &mut Memory) -> Result<(), ExpressionError> {
-        let joined_ids = &self.keyless.joined_ids;
-        for &candidate in all {
-            let Some(first) = self.find(candidate, 0, Goal::LeftmostLongest, memory)? else {
-                continue;
-            };
-            memory.found.push(first);
-            // The joined automaton names only one of its expressions.
-            let others = if candidate.id == self.keyless.joined_id { joined_ids } else { &[][..] };
-            for &id in others.iter().filter(|&&id| id as usize != first.needle) {
-                let other = Candidate { id, ..candidate };
-                let found = self.find(other, first.start, Goal::LeftmostLongest, memory)?;
-                memory.found.extend(found);
+    fn count_members(&self, candidates: &[Candidate]) -> usize {
+        candidates.iter().map(|it| self.group(it.id).map_or(1, |group| group.members.len())).sum()
+    }
+
+    /// Puts groups in place of the candidates from `place` on.
+    #[cold]
+    fn join_from(&mut self, place: usize, Memory { candidates, runs, .. }: &mut Memory) {
+        let mut ids = Vec::new();
+        for Candidate { id, .. } in candidates.list.drain(place..) {
+            ids.extend(self.group(id).map_or(&[id][..], |group| &group.members));
+        }
+        let first_id = self.expressions.groups.end();
+        runs.forget_from(self.expressions.slot_of_group(first_id, Naming::Anonymous));
+        let crowd = self.crowd.insert(Groups::starting_at(first_id));
+        for id in crowd.join(ids, &self.expressions.profiles) {
+            candidates.push(id, Some(WHOLE_LINE));
+        }
+    }
+
+    /// Adds what is wanted of a candidate to the memory's matches, or its first to the next ones.
+    #[inline]
+    fn try_one(&self, place: usize, memory: &mut Memory) -> Result<(), ExpressionError> {
+        let Memory { candidates, runs, classes, nexts, found } = memory;
+        let Candidate { id, mut from, .. } = candidates.list[place];
+        let mut run = self.prepare(place, Naming::Anonymous, candidates, classes)?;
+        if let Some(group) = self.group(id)
+            && (group.is_guard || !matches!(self.want, Want::Lines | Want::Cover))
+        {
+            let Some(any) = run.find(from, Goal::AnyMatch, runs)? else { return Ok(()) };
+            (run, from) = (self.prepare(place, Naming::Named, candidates, classes)?, any.start);
+            if group.is_guard || self.want == Want::Overlapping {
+                for (first, last_end) in run.each_member(from, runs) {
+                    candidates.push(first.needle as u32, Some(first.start..last_end + 1));
+                }
+                return Ok(());
+            }
+            if matches!(self.want, Want::Needles | Want::Distinct) {
+                found.extend(run.each_member(from, runs).map(|(first, _)| first));
+                return Ok(());
             }
         }
-        memory.found.sort_by_key(Match::order);
-        Ok(())
-    }
-
-    fn cover(&self, all: &[Candidate], memory: &mut Memory) -> Result<(), ExpressionError> {
-        for &candidate in all {
-            let run = self.prepare(candidate, memory)?;
-            let needle = match candidate.id == self.keyless.joined_id {
-                true => self.keyless.joined_ids[0] as usize,
-                false => run.id,
-            };
-            let spans = run.cover(candidate.from, &mut memory.runs)?.into_iter();
-            memory.found.extend(spans.map(|it| Match { start: it.start, end: it.end, needle }));
+        match self.want {
+            Want::Lines => found.extend(run.find(from, Goal::AnyMatch, runs)?),
+            Want::Needles | Want::Distinct => {
+                found.extend(run.find(from, Goal::LeftmostLongest, runs)?)
+            }
+            Want::Leftmost | Want::Submatches => {
+                let first = run.find(from, Goal::LeftmostLongest, runs)?;
+                first.inspect(|first| nexts.push(Reverse((first.order(), place))));
+            }
+            Want::Cover => run.cover(from, Overlaps::Merged, runs, found)?,
+            Want::Overlapping => run.cover(from, Overlaps::Apart, runs, found)?,
         }
-        memory.found.sort_by_key(Match::order);
         Ok(())
     }
 
     /// Takes the best of each candidate's next match, again and again.
-    fn find_leftmost(
+    fn give_leftmost(
         &self,
-        all: &[Candidate],
-        want: Want,
-        memory: &mut Memory,
+        Memory { candidates, runs, classes, nexts, .. }: &mut Memory,
+        mut take: impl FnMut(Match) -> usize,
     ) -> Result<(), ExpressionError> {
-        memory.nexts.clear();
-        for &candidate in all {
-            let first = self.find(candidate, 0, Goal::LeftmostLongest, memory)?;
-            memory.nexts.extend(first.map(|first| (first, candidate)));
-        }
-        while let Some(best) = memory.nexts.iter().map(|next| next.0).min_by_key(Match::order) {
-            let (is_wanted, from) = match memory.found.last() {
-                _ if best.start < best.end => (true, best.end),
-                // As in ripgrep, empty matches are a byte apart, even inside a character.
-                last if want == Want::Submatches => {
-                    (last.is_none_or(|last| last.end < best.start), best.start + 1)
+        let (mut from, mut last_end) = (0, None);
+        while from <= self.subject.bytes.len()
+            && let Some(mut next) = nexts.peek_mut()
+        {
+            let Reverse(((start, Reverse(end), needle), place)) = *next;
+            if start < from {
+                let run = self.prepare(place, Naming::Named, candidates, classes)?;
+                match run.find(from, Goal::LeftmostLongest, runs)? {
+                    Some(later) if later.start >= from => *next = Reverse((later.order(), place)),
+                    _ => drop(PeekMut::pop(next)),
                 }
+                continue;
+            }
+            let is_wanted;
+            (is_wanted, from) = match self.want {
+                _ if start < end => (true, end),
+                // As in ripgrep, empty matches are a byte apart, even inside a character.
+                Want::Submatches => (last_end.is_none_or(|last| last < start), start + 1),
                 // An empty match prints nothing, but the first still selects the line.
-                last => (last.is_none(), self.subject.step_past(best.start)),
+                _ => (last_end.is_none(), self.subject.step_past(start)),
             };
-            memory.found.extend(is_wanted.then_some(best));
-            for index in (0..memory.nexts.len()).rev() {
-                let (next, candidate) = memory.nexts[index];
-                if next.start < from {
-                    match self.find(candidate, from, Goal::LeftmostLongest, memory)? {
-                        Some(next) if next.start >= from => memory.nexts[index].0 = next,
-                        _ => drop(memory.nexts.swap_remove(index)),
-                    }
+            if is_wanted {
+                last_end = Some(end);
+                let answer = take(Match { start, end, needle });
+                if answer > start && answer != from {
+                    from = self.subject.step_past(answer.min(self.subject.bytes.len() + 1) - 1);
                 }
             }
         }
@@ -128,37 +207,45 @@ impl Line<'_> {
     }
 
     #[inline]
-    fn prepare(
-        &self,
-        candidate: Candidate,
-        memory: &mut Memory,
-    ) -> Result<Run<'_>, ExpressionError> {
-        let id = candidate.id as usize;
-        let (program, slot) = match (candidate.filling, &self.keyless.joined) {
-            (Some((template, key_start)), _) => {
-                self.subject.key_start.set(key_start);
-                self.expressions.template(template)
-            }
-            (_, Some(joined)) if candidate.id == self.keyless.joined_id => (joined, id),
-            _ => (self.expressions.program(candidate.id, &mut memory.classes)?, id),
-        };
-        let starts = candidate.last_start.map_or(self.starts, Starts::UpTo);
-        Ok(Run { program, id, slot, subject: self.subject, starts })
+    fn group(&self, id: u32) -> Option<&Group> {
+        self.expressions.groups.get(id).or_else(|| self.crowd.as_ref()?.get(id))
     }
 
+    /// `naming` matters only for a group.
     #[inline]
-    fn find(
-        &self,
-        candidate: Candidate,
-        from: usize,
-        goal: Goal,
-        memory: &mut Memory,
-    ) -> Result<Option<Match>, ExpressionError> {
-        let run = self.prepare(candidate, memory)?;
-        let found = run.find(from.max(candidate.from), goal, &mut memory.runs)?;
-        Ok(match candidate.filling {
-            Some(_) => found.map(|found| Match { needle: run.id, ..found }),
-            None => found,
+    fn prepare<'b>(
+        &'b self,
+        place: usize,
+        naming: Naming,
+        candidates: &'b Candidates,
+        classes: &mut Classes,
+    ) -> Result<Run<'b>, ExpressionError> {
+        let (Self { expressions, subject, .. }, Candidate { id, filling, .. }) =
+            (self, candidates.list[place]);
+        let group = self.group(id);
+        let (program, slot, needle) = match (filling, group) {
+            (Some((template, key_start)), _) => {
+                subject.key_start.set(key_start);
+                let (program, slot) = expressions.template(template);
+                (program, slot, id)
+            }
+            (_, Some(group)) => {
+                let program = group.program(naming, &expressions.compiler)?;
+                (program, expressions.slot_of_group(id, naming), group.members[0])
+            }
+            _ => (expressions.program(id, classes)?, id as usize, id),
+        };
+        let starts = match candidates.windows(place) {
+            [] => self.marked,
+            windows => Starts::Within(windows),
+        };
+        Ok(Run {
+            program,
+            needle: needle as usize,
+            is_group: group.is_some(),
+            slot,
+            subject,
+            starts,
         })
     }
 }

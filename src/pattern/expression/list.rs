@@ -3,6 +3,7 @@
 use super::class::Classes;
 use super::compile::Compiler;
 use super::fault::{BuildError, ExpressionError};
+use super::group::{Groups, Naming, Profile};
 use super::keyless::Keyless;
 use super::prefilter::{Keys, Traits};
 use super::run::Program;
@@ -27,7 +28,10 @@ pub struct Expressions {
     pub(super) repeats: Vec<u32>,
     pub(super) keys: Keys,
     pub(super) keyless: Keyless,
-    all_as_keyless: OnceLock<Option<Keyless>>,
+    /// A way to search for a short list without its keys.
+    pub(super) all_as_keyless: Option<Keyless>,
+    pub(super) groups: Groups,
+    pub(super) profiles: Vec<Profile>,
     programs: Vec<OnceLock<Program>>,
     templates: Vec<Program>,
 }
@@ -36,53 +40,29 @@ impl Expressions {
     pub fn build(sources: Needles, syntax: Syntax, options: Options) -> Result<Self, BuildError> {
         let compiler = Compiler::new(sources, syntax, options);
         let Compiler { sources, options, filtering, .. } = &compiler;
-        let refuse = |errors: Vec<ExpressionError>| {
-            let with_source = |error: ExpressionError| (sources.get(error.needle).to_vec(), error);
-            BuildError::Expressions(errors.into_iter().map(with_source).collect())
-        };
         let repeats = repeats(sources, options);
-        let mut ids = ids_besides(&repeats, sources.len());
-        let count = ids.len();
-        let (templates, filled) = take_fillings(&mut ids, &compiler)?;
-        let check = |piece: Range<usize>| {
-            let mut classes = Classes::default();
-            Vec::from_iter(ids[piece].iter().map(|&id| {
-                Ok(Traits::of(id, &compiler.check(id, &mut classes)?, count, filtering))
-            }))
-        };
-        let (mut traits, mut errors) = (Vec::with_capacity(ids.len()), Vec::new());
-        for result in options.workers.map(pieces(0..ids.len(), PIECE), check).into_iter().flatten()
-        {
-            result.map_or_else(|error| errors.push(error), |checked| traits.push(checked));
-        }
-        if !errors.is_empty() {
-            return Err(refuse(errors));
-        }
+        let is_first = |id: &u32| repeats.binary_search(id).is_err();
+        let mut ids = Vec::from_iter((0..sources.len() as u32).filter(is_first));
+        let few_ids = (ids.len() <= MOST_WITHOUT_THEIR_KEYS).then(|| ids.clone());
+        let (count, mut profiles) = (ids.len(), vec![Profile::default(); sources.len()]);
+        let (templates, filled) = take_fillings(&mut ids, &mut profiles, &compiler)?;
+        let traits = check_all(&ids, count, &mut profiles, &compiler)?;
 
-        let (keys, keyless_ids) = Keys::new(traits, filled, filtering.clone())?;
-        let keyless = Keyless::new(&keyless_ids, sources.len() as u32, &compiler)
-            .map_err(|it| refuse(vec![it]))?;
-        let programs = (0..sources.len()).map(|_| OnceLock::new()).collect();
+        let mut groups = Groups::starting_at(sources.len() as u32);
+        let join = &mut |ids| groups.join(ids, &profiles);
+        let (keys, keyless_ids) = Keys::new(traits, filled, filtering.clone(), join)?;
+        let mut without_keys = |ids| Keyless::new(ids, &mut groups, &profiles);
         Ok(Self {
+            programs: (0..sources.len()).map(|_| OnceLock::new()).collect(),
+            keyless: without_keys(keyless_ids),
+            all_as_keyless: few_ids.map(without_keys),
             compiler,
             repeats,
             keys,
-            keyless,
-            all_as_keyless: OnceLock::new(),
-            programs,
+            groups,
+            profiles,
             templates,
         })
-    }
-
-    /// A way to search for all expressions without their keys, if there is a fast one.
-    pub(super) fn all_as_keyless(&self) -> Option<&Keyless> {
-        let build = || {
-            let ids = ids_besides(&self.repeats, self.programs.len());
-            let ids = Some(ids).filter(|ids| ids.len() <= MOST_WITHOUT_THEIR_KEYS)?;
-            let keyless = Keyless::new(&ids, self.keyless.joined_id + 1, &self.compiler).ok();
-            keyless.filter(|keyless| keyless.filter.is_some())
-        };
-        self.all_as_keyless.get_or_init(build).as_ref()
     }
 
     /// The program of expression `id`, which is compiled when it is first asked for.
@@ -100,10 +80,17 @@ impl Expressions {
         Ok(slot.get_or_init(|| program))
     }
 
-    /// The program of a template, and its slot, which lies beyond those of the joined expressions.
+    /// The program of a template, and its slot. Those of the expressions come first.
     #[inline]
     pub(super) fn template(&self, number: u16) -> (&Program, usize) {
-        (&self.templates[usize::from(number)], self.programs.len() + 2 + usize::from(number))
+        (&self.templates[usize::from(number)], self.programs.len() + usize::from(number))
+    }
+
+    /// The slots of groups come last.
+    #[inline]
+    pub(super) fn slot_of_group(&self, id: u32, naming: Naming) -> usize {
+        let number = id as usize - self.programs.len();
+        self.programs.len() + self.templates.len() + 2 * number + naming as usize
     }
 
     /// Asks for the program of expression `id`, and its source, to be brought into the cache.
@@ -124,9 +111,12 @@ impl Expressions {
     }
 
     pub(super) fn summary(&self) -> String {
-        let (joined, separate) = (self.keyless.joined_ids.len(), self.keyless.separate_ids.len());
-        let by_key = self.programs.len() - self.repeats.len() - joined - separate;
-        let lines = if self.keyless.filter.is_some() { "filtered lines" } else { "every line" };
+        let Keyless { members, ids_to_run, .. } = &self.keyless;
+        let separate = ids_to_run.iter().filter(|&&id| self.groups.get(id).is_none()).count();
+        let joined = members.len() - separate;
+        let by_key = self.programs.len() - self.repeats.len() - members.len();
+        let is_filtered = self.keyless.filter(&self.compiler).is_some();
+        let lines = if is_filtered { "filtered lines" } else { "every line" };
         let compiled = self.programs.iter().filter(|program| program.get().is_some()).count();
         format!(
             "expressions: {by_key} found by a key, {joined} joined and {separate} separate on {lines}; {} templates; {compiled} compiled",
@@ -135,6 +125,31 @@ impl Expressions {
     }
 }
 
-fn ids_besides(repeats: &[u32], count: usize) -> Vec<u32> {
-    (0..count as u32).filter(|id| repeats.binary_search(id).is_err()).collect()
+/// The traits of `ids`, which are some of `count` expressions. Fills in their `profiles`.
+fn check_all(
+    ids: &[u32],
+    count: usize,
+    profiles: &mut [Profile],
+    compiler: &Compiler,
+) -> Result<Vec<Traits>, BuildError> {
+    let check = |piece: Range<usize>| {
+        let mut classes = Classes::default();
+        Vec::from_iter(ids[piece].iter().map(|&id| {
+            let tree = compiler.check(id, &mut classes)?;
+            let traits = Traits::of(id, &tree, count, &compiler.filtering);
+            Ok::<_, ExpressionError>((traits, Profile::of(&tree, compiler.syntax)))
+        }))
+    };
+    let (mut all, mut errors) = (Vec::with_capacity(ids.len()), Vec::new());
+    let checked = compiler.options.workers.map(pieces(0..ids.len(), PIECE), check);
+    for result in checked.into_iter().flatten() {
+        match result {
+            Ok((traits, profile)) => {
+                profiles[traits.id as usize] = profile;
+                all.push(traits);
+            }
+            Err(error) => errors.push((compiler.sources.get(error.needle).to_vec(), error)),
+        }
+    }
+    if errors.is_empty() { Ok(all) } else { Err(BuildError::Expressions(errors)) }
 }

@@ -8,6 +8,7 @@ mod class;
 mod compile;
 mod fault;
 mod finder;
+mod group;
 mod keyless;
 mod line;
 mod list;

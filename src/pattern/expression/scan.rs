@@ -25,7 +25,6 @@ const PAUSE: usize = 32 << 20;
 pub struct Memory {
     pub keys: KeyCursor,
     starts: StartCursor,
-    candidates: Candidates,
     line: line::Memory,
     record: KeyRecord,
 }
@@ -59,7 +58,8 @@ impl Expressions {
             };
         }
         if record.paused_for > 0
-            && let Some(keyless) = self.all_as_keyless()
+            && let Some(keyless) = &self.all_as_keyless
+            && keyless.filter(&self.compiler).is_some()
         {
             record.paused_for = record.paused_for.saturating_sub(range.len());
             memory.keys.start(&self.keys, text, range.end..range.end);
@@ -77,7 +77,7 @@ impl Expressions {
     fn prefetch_ahead(&self, keys: &KeyCursor) {
         let owner = |count| {
             let first = &self.keys.owners(keys.upcoming(count)?)[0];
-            first.template.is_none().then_some(first.id)
+            (first.template.is_none() && self.groups.get(first.id).is_none()).then_some(first.id)
         };
         owner(1).inspect(|&id| self.prefetch_program(id));
         owner(0).inspect(|&id| self.prefetch_states(id));
@@ -93,19 +93,23 @@ impl Expressions {
         memory: &mut Memory,
         take: &mut Take,
     ) -> Result<usize, ExpressionError> {
-        let Memory { keys, starts, candidates, line: line_memory, .. } = memory;
-        let (options, filter) = (&self.compiler.options, keyless.filter.as_ref());
+        let Memory { keys, starts, line: line_memory, .. } = memory;
+        let (options, filter) = (&self.compiler.options, keyless.filter(&self.compiler));
         let next_start = |starts: &mut StartCursor, from| match filter {
             Some(filter) => starts.next(filter, options, text, from).unwrap_or(usize::MAX),
-            None if keyless.is_empty() => usize::MAX,
+            None if keyless.members.is_empty() => usize::MAX,
             None => from,
         };
         filter.inspect(|filter| starts.start(filter, options, text, range.clone()));
-        candidates.make_room(self.compiler.sources.len(), self.keys.count());
+        line_memory.candidates.make_room(self.groups.end() as usize);
 
         let (mut from, mut resume, mut misses) = (range.start, range.start, 0);
         let mut start = next_start(starts, from);
         while from.max(resume) < range.end {
+            from = options.line_ends.start_from(text, from, from.max(resume));
+            while keys.peek() < from {
+                keys.take_up_to(&self.keys, text, from - 1);
+            }
             if start < from {
                 start = next_start(starts, from);
             }
@@ -114,34 +118,56 @@ impl Expressions {
                 break;
             }
             let line = options.line_ends.line_at(text, from, at..at);
-            let mut subject = Subject::new(&text[line.clone()], options);
+            let (bytes, has_start) = (&text[line.clone()], start <= line.end);
+            let is_sure = || filter.is_some_and(|filter| starts.is_sure(filter, bytes));
+            from = line.end + 1;
+            if want == Want::Lines && has_start && resume <= line.start && is_sure() {
+                let needle = keyless.members[0] as usize;
+                resume = take(Match { start: line.start, end: line.end, needle });
+                continue;
+            }
+
+            let mut subject = Subject::new(bytes, options);
             if want == Want::Cover {
                 subject.replace_invalid_bytes();
             }
-            let mut running =
-                Line { expressions: self, keyless, subject: &subject, starts: Starts::ANYWHERE };
-            candidates.start_line();
-            if start <= line.end {
-                running.starts =
-                    filter.map_or(Starts::ANYWHERE, |_| starts.starts_from(line.start));
-                candidates.add_keyless(keyless);
-            }
-            while let Some(key) = keys.take_up_to(&self.keys, text, line.end) {
-                self.prefetch_ahead(keys);
-                let in_line = key.start - line.start..key.end - line.start;
-                candidates.add_owners(&self.keys, key.needle, in_line, &subject);
-            }
-
-            running.run(&candidates.list, want, line_memory)?;
-            misses += usize::from(line_memory.found.is_empty());
-            for found in &line_memory.found {
-                let (start, end) = (line.start + found.start, line.start + found.end);
-                if start >= resume {
-                    resume = take(Match { start, end, needle: found.needle });
-                }
-            }
-            from = line.end + 1;
+            let keyless_ids = if has_start { &keyless.ids_to_run[..] } else { &[] };
+            self.gather(keyless_ids, keys, text, line.start, &subject, &mut line_memory.candidates);
+            let marked = match filter {
+                Some(_) if has_start => starts.starts_from(line.start),
+                _ => Starts::ANYWHERE,
+            };
+            let first = resume.checked_sub(line.start + 1).map_or(0, |it| subject.step_past(it));
+            let give = |Match { start, end, needle }| {
+                resume = take(Match { start: line.start + start, end: line.start + end, needle });
+                resume.saturating_sub(line.start)
+            };
+            let has_match =
+                Line::new(self, &subject, marked, want).run(first, line_memory, give)?;
+            misses += usize::from(!has_match);
         }
         Ok(misses)
+    }
+
+    /// Lists the candidates for `subject`, the line at `line_start`, and takes its keys.
+    #[inline]
+    fn gather(
+        &self,
+        keyless_ids: &[u32],
+        keys: &mut KeyCursor,
+        text: &[u8],
+        line_start: usize,
+        subject: &Subject,
+        candidates: &mut Candidates,
+    ) {
+        candidates.list.clear();
+        for &id in keyless_ids {
+            candidates.push(id, None);
+        }
+        while let Some(key) = keys.take_up_to(&self.keys, text, line_start + subject.bytes.len()) {
+            self.prefetch_ahead(keys);
+            let in_line = key.start - line_start..key.end - line_start;
+            candidates.add_owners(&self.keys, key.needle, in_line, subject);
+        }
     }
 }

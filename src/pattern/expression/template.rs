@@ -5,9 +5,10 @@
 
 use super::class::{Case, Classes};
 use super::compile::{Compiler, MOST_STATES};
+use super::group::Profile;
 use super::parse::posix;
 use super::prefilter::{Demand, FilledKeys, Outline, Owner};
-use super::run::{Nfa, Program};
+use super::run::Program;
 use super::syntax::Syntax;
 use super::tree::{Look, Node};
 use super::unit::Unit;
@@ -36,9 +37,10 @@ struct Template<'a> {
 }
 
 /// The programs of the templates that enough of `ids` fill, and the keys of those expressions. They
-/// are taken out of `ids`.
+/// are taken out of `ids`, and their `profiles` are filled in.
 pub fn take_fillings(
     ids: &mut Vec<u32>,
+    profiles: &mut [Profile],
     compiler: &Compiler,
 ) -> Result<(Vec<Program>, FilledKeys), crate::Error> {
     let (mut programs, mut filled) = (Vec::new(), FilledKeys::default());
@@ -65,7 +67,9 @@ pub fn take_fillings(
     let (mut classes, mut key) = (Classes::default(), Vec::new());
     for (template, fillings) in groups {
         let Ok(number) = u16::try_from(programs.len()) else { break };
-        let Some((program, demand)) = template.compile(compiler, &mut classes) else { continue };
+        let Some((program, demand, profile)) = template.compile(compiler, &mut classes) else {
+            continue;
+        };
         programs.push(program);
         for id in fillings {
             let literal =
@@ -74,7 +78,7 @@ pub fn take_fillings(
             key.extend(literal.iter().filter(|&&byte| byte != b'\\'));
             filled.keys.push(&key)?;
             filled.owners.push(Owner { id, demand, template: Some(number) });
-            is_taken[id as usize] = true;
+            (is_taken[id as usize], profiles[id as usize]) = (true, profile);
         }
     }
     ids.retain(|&id| !is_taken[id as usize]);
@@ -106,7 +110,11 @@ impl<'a> Template<'a> {
 
     /// `None` unless every match must have the literal, once. An error is left for the expressions
     /// themselves to report.
-    fn compile(self, compiler: &Compiler, classes: &mut Classes) -> Option<(Program, Demand)> {
+    fn compile(
+        self,
+        compiler: &Compiler,
+        classes: &mut Classes,
+    ) -> Option<(Program, Demand, Profile)> {
         let (Self { before, len, after }, options) = (self, &compiler.options);
         if before.contains(&MARKER) || after.contains(&MARKER) {
             return None;
@@ -119,6 +127,7 @@ impl<'a> Template<'a> {
         }
         let demand =
             Outline::of(&tree).around_literal(&markers, Case::ignored_if(options.ignore_case));
+        let profile = Profile::of(&tree, compiler.syntax);
         let Node::Sequence(mut parts) = tree else { return None };
         let is_marker =
             |part: &Node| matches!(part, Node::Unit(unit) if *unit == Unit::Char(MARKER.into()));
@@ -126,7 +135,7 @@ impl<'a> Template<'a> {
         parts.get(first..first + len)?.iter().all(is_marker).then_some(())?;
         parts[first..first + len].fill(Node::Dot);
         parts.insert(first, Node::Look(Look::KeyStart));
-        let tree = Node::Sequence(parts).within(options.boundary);
-        Some((Program::Automaton(Nfa::new(&[(0, tree)], options, classes)), demand))
+        let nfa = compiler.automaton(vec![(0, Node::Sequence(parts))], classes);
+        Some((Program::Automaton(nfa), demand, profile))
     }
 }

@@ -26,10 +26,14 @@ fn build(
 }
 
 fn scan(pattern: &Pattern, text: &str, want: Want) -> Vec<Match> {
+    scan_with(pattern, text, want, |found| found.start)
+}
+
+fn scan_with(pattern: &Pattern, text: &str, want: Want, answer: fn(Match) -> usize) -> Vec<Match> {
     let mut found = Vec::new();
     let take = |next: Match| {
         found.push(next);
-        next.start
+        answer(next)
     };
     pattern.scan(text.as_bytes(), 0..text.len(), want, &mut Scratch::default(), take).unwrap();
     found
@@ -114,6 +118,16 @@ fn every_kind_of_answer_agrees_with_a_naive_search() {
                     .eq(apart.map(Match::range)),
                 "seed {seed}"
             );
+            let is_maximal = |it: &&Match| {
+                let holds = |other: &Match| other.start <= it.start && it.end <= other.end;
+                !all.iter().any(|other| other.needle == it.needle && other != *it && holds(other))
+            };
+            let maximal = Vec::from_iter(all.iter().filter(is_maximal).copied());
+            assert_eq!(scan(&pattern, &text, Want::Overlapping), maximal, "seed {seed}");
+            let mut at_each_start = all.clone();
+            at_each_start.dedup_by_key(|found| found.start);
+            let found = scan_with(&pattern, &text, Want::Leftmost, |found| found.start + 1);
+            assert_eq!(found, at_each_start, "seed {seed}");
             scan(&pattern, &text.repeat(200), Want::Needles);
         }
     }
@@ -407,15 +421,21 @@ fn automata_and_pcre2_select_the_same_lines() {
         "a", "b", "aba", "k", "é", ".", "[^a]", "[a-c]", "[^ -~]", "\r", "\u{feff}", "(a|b1)",
         "(a.|)",
     ];
-    let counts = ["", "", "", "*", "+", "?", "{2}", "{1,3}"];
+    let counts = ["", "", "", "", "*", "+", "?", "{2}", "{1,3}", "{0,70}", "{9,}", "{24,26}"];
     let valid = Vec::from_iter(ODD_TEXT.into_iter().filter(|part| str::from_utf8(part).is_ok()));
     for seed in 0..600 {
         let rng = &mut SmallRng::seed_from_u64(seed);
+        // PCRE2 would run into its limit on many copies of a group.
+        let (atoms, counts) =
+            if seed % 2 == 0 { (&atoms[..], &counts[..9]) } else { (&atoms[..11], &counts[..]) };
         let (source, options) =
-            (random_sequence(rng, &atoms, &counts, &["^", "$", "|"]), random_options(rng));
+            (random_sequence(rng, atoms, counts, &["^", "$", "|"]), random_options(rng));
         // Long enough that the simulation gives way to a table.
         let text = random_text(rng, &valid, 1000);
         let [extended, perl] = [Syntax::Extended, Syntax::Perl].map(|syntax| {
+            // The verb turns the prefilters and the guard off.
+            let verb = if syntax == Syntax::Perl { "(*NO_DOTSTAR_ANCHOR)" } else { "" };
+            let source = format!("{verb}{source}");
             let built =
                 Expressions::build(Needles::of([&source]).unwrap(), syntax, options.clone());
             spans(&Pattern::of(built.unwrap()), &text, Want::Lines)
@@ -521,6 +541,67 @@ fn expressions_that_fill_a_template_find_what_they_do_without_it() {
         }
     }
     assert!(shared > 100, "{shared}");
+}
+
+/// Lists that share a key, have none, or crowd a long line are each run as one automaton.
+#[test]
+fn joined_expressions_find_what_each_does_alone() {
+    let atoms = ["a", "b", ".", "[ak]", "[^a]", "(a|b-)", "é", r"\w"];
+    let (counts, anchors) = (["", "", "", "*", "+", "?", "{2}"], ["^", "$", r"\b", "-"]);
+    for seed in 0..90 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let syntax = *[Syntax::Extended, Syntax::Perl].choose(rng).unwrap();
+        let (options, is_crowded) = (random_options(rng), seed % 6 == 0);
+        let keys = match seed % 3 {
+            0 => Vec::from_iter((10..30).map(|number| format!("key{number}"))),
+            1 => vec!["key".into(), "(key|yek)".into()],
+            _ => vec!["[k-y]".into()],
+        };
+        let sources = Vec::from_iter(BTreeSet::from_iter((0..20).map(|_| {
+            let [before, after] = [(); 2].map(|()| random_sequence(rng, &atoms, &counts, &anchors));
+            [&*before, keys.choose(rng).unwrap(), &*after].concat()
+        })));
+        let spelled = keys.iter().map(String::as_bytes).chain([&b"key"[..], b"yek"]);
+        let parts = Vec::from_iter(ODD_TEXT.into_iter().chain(spelled));
+        let mut text = random_text(rng, &parts, 1000);
+        if is_crowded {
+            text.retain(|&byte| byte != b'\n');
+            text.extend(b"\xe4                                 a".repeat(1000));
+        }
+        let build = |some: &[String]| build(some, syntax, options.clone()).unwrap();
+        let (together, apart) = (build(&sources), Vec::from_iter(sources.chunks(1).map(build)));
+        let all_apart = |want| Vec::from_iter(apart.iter().flat_map(|it| spans(it, &text, want)));
+        for want in [Want::Needles, Want::Overlapping] {
+            let [found, wanted] =
+                [spans(&together, &text, want), all_apart(want)].map(|mut spans| {
+                    spans.sort_by_key(|span| (span.start, span.end));
+                    spans
+                });
+            assert!(found == wanted, "seed {seed}: {want:?}");
+        }
+        let found = covered(spans(&together, &text, Want::Cover));
+        assert!(found == covered(all_apart(Want::Cover)), "seed {seed}");
+        for want in [Want::Lines, Want::Leftmost] {
+            let [found, wanted] = [spans(&together, &text, want), all_apart(want)].map(|spans| {
+                BTreeSet::from_iter(
+                    spans.iter().map(|it| options.line_ends.start_of(&text, it.start)),
+                )
+            });
+            assert!(found == wanted, "seed {seed}: {want:?}");
+        }
+    }
+}
+
+#[test]
+fn the_search_goes_on_where_the_caller_says() {
+    let text = "ab12 ab34\nab56\nab78 ab90\n";
+    for source in ["ab[0-9]+", r"\w+", "[a-z]b[0-9]{2}"] {
+        let pattern = build(&[source], Syntax::Extended, Options::default()).unwrap();
+        for want in [Want::Leftmost, Want::Needles, Want::Cover, Want::Overlapping] {
+            let found = scan_with(&pattern, text, want, |found| found.start + 19);
+            assert_eq!(Vec::from_iter(found.iter().map(Match::range)), [0..4, 20..24], "{want:?}");
+        }
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::pattern::Boundary;
 use std::sync::Arc;
 
 /// A condition on a position between two units.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Look {
     LineStart,
     LineEnd,
@@ -24,7 +24,7 @@ pub enum Look {
     KeyStart,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Unit(Unit),
     Class(Arc<Class>),
@@ -45,7 +45,7 @@ pub enum Node {
     Unknown,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Count {
     pub least: u32,
     pub most: Option<u32>,
@@ -79,6 +79,16 @@ impl Node {
         Self::Sequence(vec![Self::Look(start), self, Self::Look(end)])
     }
 
+    /// Appends the nodes that match one after the other where this one does.
+    pub fn flatten<'a>(&'a self, parts: &mut Vec<&'a Self>) {
+        match self {
+            Self::Sequence(_) | Self::Group(_) => {
+                self.children().iter().for_each(|it| it.flatten(parts))
+            }
+            _ => parts.push(self),
+        }
+    }
+
     fn children(&self) -> &[Self] {
         match self {
             Self::Sequence(nodes) | Self::Branches(nodes) => nodes,
@@ -102,6 +112,57 @@ impl Node {
                 once.saturating_mul(count.most.unwrap_or(count.least).max(1) as usize)
             }
             _ => once,
+        }
+    }
+}
+
+/// How long an expression's matches are, in units, and where in a line.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    pub shortest: u32,
+    /// `u32::MAX` stands for any length.
+    pub longest: u32,
+    pub starts_line: bool,
+    pub ends_line: bool,
+}
+
+impl Extent {
+    pub fn of(node: &Node) -> Self {
+        let of_lengths = |shortest, longest| Self { shortest, longest, ..Self::default() };
+        let inner = node.children().iter().map(Self::of);
+        match node {
+            Node::Unit(_) | Node::Class(_) | Node::Dot | Node::AnyUnit => of_lengths(1, 1),
+            Node::BackReference(_) | Node::Unknown => of_lengths(0, u32::MAX),
+            Node::Look(look) => Self {
+                starts_line: *look == Look::LineStart,
+                ends_line: *look == Look::LineEnd,
+                ..Self::default()
+            },
+            Node::Nearby(_) => Self::default(),
+            Node::Sequence(_) | Node::Group(_) => inner.reduce(Self::then).unwrap_or_default(),
+            Node::Branches(_) => inner.reduce(Self::or).unwrap_or_default(),
+            Node::Repeat(once, Count { least, most }) => {
+                let (once, most) = (Self::of(once), most.unwrap_or(u32::MAX));
+                of_lengths(once.shortest.saturating_mul(*least), once.longest.saturating_mul(most))
+            }
+        }
+    }
+
+    fn then(self, next: Self) -> Self {
+        Self {
+            shortest: self.shortest.saturating_add(next.shortest),
+            longest: self.longest.saturating_add(next.longest),
+            starts_line: self.starts_line,
+            ends_line: next.ends_line,
+        }
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            shortest: self.shortest.min(other.shortest),
+            longest: self.longest.max(other.longest),
+            starts_line: self.starts_line && other.starts_line,
+            ends_line: self.ends_line && other.ends_line,
         }
     }
 }

@@ -6,6 +6,7 @@ use crate::pattern::expression::class::word_members;
 use crate::pattern::expression::tree::{Count, Look, Node};
 use crate::pattern::expression::unit::Unit;
 use crate::text::LineEnds;
+use crate::text::word::UNSPACED;
 use std::mem;
 
 pub struct Perl {
@@ -111,6 +112,20 @@ pub fn spelled_word_look(look: Look, word_members: &str) -> String {
     format!("(?-i:{})", spelled.replace('W', &format!("[{word_members}]")))
 }
 
+/// A character that `boundary` takes for part of a word.
+fn spelled_word(boundary: Boundary, unicode: bool) -> String {
+    let mut unspaced = String::new();
+    for range in UNSPACED.iter().filter(|_| boundary == Boundary::Token && unicode) {
+        Unit::Char(*range.start()).escape(&mut unspaced);
+        unspaced.push('-');
+        Unit::Char(*range.end()).escape(&mut unspaced);
+    }
+    match word_members(unicode) {
+        members if unspaced.is_empty() => format!("[{members}]"),
+        members => format!("(?![{unspaced}])[{members}]"),
+    }
+}
+
 fn spelled_mark(unicode: bool) -> &'static str {
     if unicode { r"\x{feff}" } else { r"\xef\xbb\xbf" }
 }
@@ -119,7 +134,7 @@ impl Perl {
     /// The text for PCRE2.
     pub fn spell(&self, view: View, boundary: Boundary) -> String {
         let spell = |token: &Token| token.spell(view, self.unicode);
-        let words = |text: &str| text.replace('W', &format!("[{}]", word_members(self.unicode)));
+        let words = |text: &str| text.replace('W', &spelled_word(boundary, self.unicode));
         // PCRE2 has to know the boundary itself, so that it tries other matches where one fails.
         let (before, mut after) = match boundary {
             Boundary::None => (String::new(), String::new()),

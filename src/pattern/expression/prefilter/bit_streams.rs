@@ -40,6 +40,12 @@ impl BitStreams {
         }
     }
 
+    /// Whether the block has no member of `set`.
+    #[inline(always)]
+    pub fn is_empty(&self, set: usize) -> bool {
+        self.streams[set].iter().fold(0, |all, word| all | word) == 0
+    }
+
     #[inline(always)]
     pub fn of(&self, set: usize) -> &[u64] {
         &self.streams[set]

@@ -81,7 +81,7 @@ impl Factors {
 }
 
 /// For each expression, the factor that should set off the fewest runs, if any is long enough.
-/// A literal that many expressions share would have all of them run.
+/// A literal that many expressions share is likely to be what the lines that they are about share.
 pub fn choose<'a>(
     expressions: &[&'a Factors],
     long_enough: usize,
@@ -91,6 +91,8 @@ pub fn choose<'a>(
     const COUNTERS: usize = 16;
     /// Enough expressions to repay a thread.
     const PIECE: usize = 8192;
+    /// Sharing a long literal soon makes it as dear as four bytes that no other expression has.
+    const STEEP_UP_TO: u64 = 1 << 12;
     let mut shares = vec![0u16; (COUNTERS * expressions.len()).max(PIECE)];
     let counters = shares.len();
     let counter = |factor: Packed| crc32fast::hash(factor.0) as usize % counters;
@@ -99,7 +101,10 @@ pub fn choose<'a>(
     for counter in workers.map(expressions.chunks(PIECE), counters_of).into_iter().flatten() {
         shares[counter] = shares[counter].saturating_add(1);
     }
-    let cost = |factor: &Packed| frequency(factor.strings()) * u64::from(shares[counter(*factor)]);
+    let cost = |factor: &Packed| {
+        let shares = u64::from(shares[counter(*factor)]);
+        frequency(factor.strings()) * shares.max(STEEP_UP_TO.min(shares * shares))
+    };
     let is_usable = |factor: &Packed| factor.strings().all(|string| string.len() >= long_enough);
     let best = |factors: &&'a Factors| factors.iter().filter(is_usable).min_by_key(cost);
     workers.map(expressions.chunks(PIECE), |piece| Vec::from_iter(piece.iter().map(best))).concat()

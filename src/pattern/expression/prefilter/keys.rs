@@ -19,6 +19,12 @@ const SHORTEST_LITERAL: usize = 3;
 /// Beyond this many expressions any key is welcome, because one automaton for all would be huge.
 const FEW: usize = 32;
 
+/// Up to this many owners of a key are each asked about its surroundings. More are run together.
+const MOST_ASKED: usize = 16;
+
+/// Is given the ids of expressions that are best run together, and answers with those to run.
+type Join<'a> = dyn FnMut(Vec<u32>) -> Vec<u32> + 'a;
+
 /// What an expression's key can be chosen from.
 pub struct Traits {
     pub id: u32,
@@ -36,7 +42,7 @@ impl Traits {
     }
 }
 
-/// An expression that has some key.
+/// An expression that has some key, or a group of them.
 #[derive(Clone, Copy)]
 pub struct Owner {
     pub id: u32,
@@ -68,6 +74,7 @@ impl Keys {
         mut all: Vec<Traits>,
         filled: FilledKeys,
         options: Options,
+        join: &mut Join,
     ) -> Result<(Self, Vec<u32>), crate::Error> {
         let count = all.len() + filled.owners.len();
         let shortest = if count > FEW { 1 } else { SHORTEST_LITERAL };
@@ -91,7 +98,7 @@ impl Keys {
         let numbers = merge_twins(&mut literals, &options)?;
         owners.extend(numbers.into_iter().map(|number| first_literal + number).zip(literal_owners));
 
-        let (owners, first_owners) = group(owners, first_literal + literals.len());
+        let (owners, first_owners) = by_key(owners, first_literal + literals.len(), join);
         let literals = (!literals.is_empty()).then(|| Literals::build(literals, options.clone()));
         Ok((
             Self { wildcards, literals: literals.transpose()?, options, owners, first_owners },
@@ -102,11 +109,8 @@ impl Keys {
     /// Many keys occur by chance, and are cheaper to drop in a batch than line by line.
     #[inline]
     fn may_have_owner(&self, text: &[u8], key: &Match) -> bool {
-        /// Beyond this many owners, asking each twice costs more than looking for the line.
-        const MOST_ASKED: usize = 16;
-        let (seen, owners) = (Surroundings::in_text(text, key.range()), self.owners(key.needle));
-        owners.len() > MOST_ASKED
-            || owners.iter().any(|it| it.demand.surroundings.agrees_with(&seen))
+        let seen = Surroundings::in_text(text, key.range());
+        self.owners(key.needle).iter().any(|it| it.demand.surroundings.agrees_with(&seen))
     }
 
     pub fn count(&self) -> usize {
@@ -161,16 +165,43 @@ fn merge_twins(literals: &mut Needles, options: &Options) -> Result<Vec<usize>, 
 }
 
 /// The owners in the order of their keys, and where those of each key start.
-fn group(owners: Vec<(usize, Owner)>, key_count: usize) -> (Vec<Owner>, Vec<u32>) {
+fn by_key(
+    owners: Vec<(usize, Owner)>,
+    key_count: usize,
+    join: &mut Join,
+) -> (Vec<Owner>, Vec<u32>) {
     let mut firsts = vec![0; key_count + 1];
     owners.iter().for_each(|(key, _)| firsts[*key] += 1);
     (0..key_count).for_each(|key| firsts[key + 1] += firsts[key]);
-    let mut grouped = Vec::from_iter(owners.iter().map(|(_, owner)| *owner));
+    let mut sorted = Vec::from_iter(owners.iter().map(|(_, owner)| *owner));
     for (key, owner) in owners.into_iter().rev() {
         firsts[key] -= 1;
-        grouped[firsts[key] as usize] = owner;
+        sorted[firsts[key] as usize] = owner;
     }
-    (grouped, firsts)
+    let mut joined = Vec::with_capacity(sorted.len());
+    for key in 0..key_count {
+        let sharing = &mut sorted[firsts[key] as usize..firsts[key + 1] as usize];
+        firsts[key] = joined.len() as u32;
+        join_owners(sharing, join, &mut joined);
+    }
+    firsts[key_count] = joined.len() as u32;
+    (joined, firsts)
+}
+
+/// Appends the owners of one key, with groups for those that its surroundings do not tell apart.
+fn join_owners(owners: &mut [Owner], join: &mut Join, out: &mut Vec<Owner>) {
+    let are_many = owners.len() > MOST_ASKED;
+    owners.sort_by_key(|owner| owner.demand.surroundings);
+    for alike in owners.chunk_by(|a, b| are_many || a.demand.surroundings == b.demand.surroundings)
+    {
+        if let [alone] = alike {
+            out.push(*alone);
+            continue;
+        }
+        let demand = alike.iter().fold(alike[0].demand, |all, owner| all.common(owner.demand));
+        let ids = join(alike.iter().map(|owner| owner.id).collect());
+        out.extend(ids.into_iter().map(|id| Owner { id, demand, template: None }));
+    }
 }
 
 /// A position in the keys of one text. A key is given as a match of the needle with its number.

@@ -2,6 +2,15 @@
 //!
 //! A bit for each position of a block says "the rest of the expression can match from here". All
 //! are set at first, and the steps are applied from the last to the first, to 64 positions at once.
+//! These are the marker streams of Cameron et al., "Bitwise Data Parallelism in Regular Expression
+//! Matching", PACT 2014, run backwards. For `[a-z]+@`:
+//!
+//! ```text
+//! text            to ann@x 1@
+//! `@`             ......1...1
+//! `[a-z]*@`       ...1111...1
+//! `[a-z][a-z]*@`  ...111.....
+//! ```
 
 use super::bit_streams::{BitStreams, Sets};
 use super::steps::{Loosener, Step};
@@ -34,13 +43,16 @@ pub struct StartFilter {
     sets: Sets,
     /// Bytes that every match holds.
     required: Vec<u8>,
+    /// In a line of ASCII without a CR, a match does start at each mark. That spares
+    /// `-c '^.{0,80}$'` its automaton.
+    pub is_exact: bool,
 }
 
 /// Where in a line matches can start.
 #[derive(Clone, Copy)]
 pub enum Starts<'a> {
-    /// Not after this position.
-    UpTo(usize),
+    /// In these windows, which are in order.
+    Within(&'a [Range<usize>]),
     Marked {
         marks: &'a [u64],
         /// The bit for the line's start.
@@ -49,19 +61,27 @@ pub enum Starts<'a> {
 }
 
 impl Starts<'_> {
-    pub const ANYWHERE: Self = Self::UpTo(usize::MAX);
+    pub const ANYWHERE: Self = Self::Within(std::slice::from_ref(&(0..usize::MAX)));
 
+    /// The first start in the range, with some of those that follow right on it.
     #[inline(always)]
-    pub fn first_in(self, Range { start, end }: Range<usize>) -> Option<usize> {
+    pub fn first_in(self, Range { start, end }: Range<usize>) -> Option<Range<usize>> {
         let (marks, offset) = match self {
-            Self::UpTo(last) => return (start < end && start <= last).then_some(start),
+            Self::Within(windows) => {
+                let window = windows.get(windows.partition_point(|window| window.end <= start))?;
+                return Some(start.max(window.start)..end.min(window.end))
+                    .filter(|it| !it.is_empty());
+            }
             Self::Marked { marks, offset } => (marks, offset),
         };
         let mut at = start;
         while at < end {
             match marks.get((offset + at) / 64)? >> ((offset + at) % 64) {
                 0 => at += 64 - (offset + at) % 64,
-                word => return Some(at + word.trailing_zeros() as usize).filter(|&at| at < end),
+                word => {
+                    at += word.trailing_zeros() as usize;
+                    return (at < end).then(|| at..at + 1);
+                }
             }
         }
         None
@@ -73,7 +93,8 @@ impl StartFilter {
 
     /// A filter for any of `trees`, unless it would rule nothing out.
     pub fn new(trees: &[Node], options: &Options, classes: &mut Classes) -> Option<Self> {
-        let mut loosener = Loosener { options, classes, sets: Sets::default(), budget: 0 };
+        let mut loosener =
+            Loosener { options, classes, sets: Sets::default(), budget: 0, is_exact: true };
         let mut branches = Vec::new();
         for tree in trees {
             loosener.budget = MOST_STEPS / trees.len();
@@ -81,14 +102,14 @@ impl StartFilter {
         }
         let steps =
             if branches.len() > 1 { vec![Step::Branches(branches)] } else { branches.pop()? };
-        let sets = loosener.sets;
+        let Loosener { sets, is_exact, .. } = loosener;
         let mut required = Vec::from_iter(steps.iter().filter_map(|step| match step {
-            Step::One(set) => sets.only_member(*set),
+            Step::One(set) | Step::Exactly(set, _) => sets.only_member(*set),
             _ => None,
         }));
         required.sort_unstable();
         required.dedup();
-        Some(Self { steps, sets, required })
+        Some(Self { steps, sets, required, is_exact })
     }
 }
 
@@ -135,8 +156,8 @@ impl StartCursor {
                 self.filter_block(filter, options, &text[..self.end]);
                 from = self.block.start;
             }
-            if let Some(at) = self.starts_from(from).first_in(0..self.block.end - from) {
-                return Some(from + at);
+            if let Some(found) = self.starts_from(from).first_in(0..self.block.end - from) {
+                return Some(from + found.start);
             }
             from = self.block.end;
         }
@@ -149,6 +170,13 @@ impl StartCursor {
             true => Starts::Marked { marks: &self.marks, offset: line_start - self.block.start },
             false => Starts::ANYWHERE,
         }
+    }
+
+    /// Whether `line`, which holds the last answer of `next`, has a match for sure.
+    #[inline]
+    pub fn is_sure(&self, filter: &StartFilter, line: &[u8]) -> bool {
+        let is_plain = || line.iter().fold(true, |all, &it| all & it.is_ascii() & (it != b'\r'));
+        filter.is_exact && self.is_filtered && is_plain()
     }
 
     fn next_block(&self, options: &Options, text: &[u8], from: usize) -> Option<Range<usize>> {
@@ -183,7 +211,7 @@ fn apply(
         let Step::Branches(branches) = step else {
             options.cpu.boost(
                 #[inline(always)]
-                || apply_simple(step, marks, streams),
+                || apply_simple(step, marks, streams, spare),
             );
             continue;
         };
@@ -201,10 +229,13 @@ fn apply(
 }
 
 #[inline(always)]
-fn apply_simple(step: &Step, marks: &mut [u64], streams: &BitStreams) {
+fn apply_simple(step: &Step, marks: &mut [u64], streams: &BitStreams, spare: &mut Vec<Vec<u64>>) {
     match *step {
-        Step::One(set) => step_back(marks, streams.of(set), 0),
-        Step::Optional(set) => step_back(marks, streams.of(set), u64::MAX),
+        Step::One(set) => step_back(marks, streams.of(set), 1, 0),
+        Step::Exactly(set, count) => repeat_back(marks, streams.of(set), count, 0, spare),
+        Step::UpTo(set, count) => repeat_back(marks, streams.of(set), count, u64::MAX, spare),
+        // Most blocks have none of the bytes that go on a character.
+        Step::AnyNumber(set) if streams.is_empty(set) => {}
         Step::AnyNumber(set) => spread_back(marks, streams.of(set)),
         Step::NotBefore(set) => {
             marks.iter_mut().zip(streams.of(set)).for_each(|(mark, members)| *mark &= !members)
@@ -219,15 +250,46 @@ fn apply_simple(step: &Step, marks: &mut [u64], streams: &BitStreams) {
     }
 }
 
-/// Marks the members that stand before a mark. Of the old marks, those in `kept` stay.
+/// Marks the members that stand `distance` before a mark. Of the old marks, those in `kept` stay.
 #[inline(always)]
-fn step_back(marks: &mut [u64], members: &[u64], kept: u64) {
-    let (last, members) = (marks.len() - 1, &members[..marks.len()]);
-    for index in 0..last {
-        let (word, next) = (marks[index], marks[index + 1]);
-        marks[index] = word & kept | members[index] & (word >> 1 | next << 63);
+fn step_back(marks: &mut [u64], members: &[u64], distance: usize, kept: u64) {
+    let (words, bits, members) = (distance / 64, distance % 64, &members[..marks.len()]);
+    let shifted = |low: u64, high: u64| low >> bits | high << 1 << (63 - bits);
+    let inner = marks.len().saturating_sub(words + 1);
+    for index in 0..inner {
+        let ahead = shifted(marks[index + words], marks[index + words + 1]);
+        marks[index] = marks[index] & kept | members[index] & ahead;
     }
-    marks[last] = marks[last] & kept | members[last] & marks[last] >> 1;
+    for index in inner..marks.len() {
+        let ahead = marks.get(index + words).map_or(0, |&low| shifted(low, 0));
+        marks[index] = marks[index] & kept | members[index] & ahead;
+    }
+}
+
+/// As `count` steps back by one, but in one or two for each power of two: 6 is 1 + 1 + 2 + 2.
+#[inline(always)]
+fn repeat_back(
+    marks: &mut [u64],
+    members: &[u64],
+    count: u32,
+    kept: u64,
+    spare: &mut Vec<Vec<u64>>,
+) {
+    // `runs` marks where `distance` members stand in a row.
+    let [mut runs, mut halves] = [(); 2].map(|()| spare.pop().unwrap_or_default());
+    members.clone_into(&mut runs);
+    let (mut left, mut distance) = (count, 1);
+    while left > 0 {
+        let copies = 2 - left % 2;
+        (0..copies).for_each(|_| step_back(marks, &runs, distance, kept));
+        left = (left - copies) / 2;
+        if left > 0 {
+            halves.clone_from(&runs);
+            step_back(&mut runs, &halves, distance, 0);
+            distance *= 2;
+        }
+    }
+    spare.extend([runs, halves]);
 }
 
 /// Also marks each member from which a run of members leads up to a mark.

@@ -12,8 +12,8 @@ use crate::text::word::WORD;
 /// Each set costs a pass over the text. Beyond this many, a step takes any byte.
 const MOST_SETS: usize = 16;
 
-/// Beyond this many optional copies, a repeat takes any number.
-const MOST_OPTIONAL_COPIES: u32 = 8;
+/// Beyond this many copies, steps for each would cost more than they rule out.
+const MOST_COPIES: u32 = 8;
 
 /// The bytes of a class of up to this size are listed exactly: enough for an alphabet.
 const SMALL_CLASS: usize = 256;
@@ -25,7 +25,8 @@ const ALL: ByteSet = ByteSet::of(&[(0, 0xff)]);
 /// The numbers are those of sets.
 pub enum Step {
     One(usize),
-    Optional(usize),
+    Exactly(usize, u32),
+    UpTo(usize, u32),
     AnyNumber(usize),
     /// Takes nothing, and fails if the next byte is in the set.
     NotBefore(usize),
@@ -39,9 +40,12 @@ pub struct Loosener<'a> {
     pub sets: Sets,
     /// How many more nodes may be looked at. After that, any text matches.
     pub budget: usize,
+    /// So far the steps match no more than the trees do, in a line of ASCII without a CR.
+    pub is_exact: bool,
 }
 
 /// The bytes that the members of a class start with, and those that follow in them.
+#[derive(Clone, Copy)]
 struct Spelling {
     firsts: ByteSet,
     others: ByteSet,
@@ -52,7 +56,7 @@ impl Loosener<'_> {
     pub fn steps(&mut self, tree: &Node) -> Vec<Step> {
         let mut steps = Vec::new();
         self.add(tree, &mut steps);
-        while let Some(Step::Optional(_) | Step::AnyNumber(_)) = steps.last() {
+        while let Some(Step::UpTo(..) | Step::AnyNumber(_)) = steps.last() {
             steps.pop();
         }
         steps
@@ -63,6 +67,7 @@ impl Loosener<'_> {
         let line_ends = self.options.line_ends.as_set();
         let in_line = |set: ByteSet| set.complement().union(line_ends).complement();
         let number = self.sets.number(in_line(set), MOST_SETS);
+        self.is_exact &= number.is_some();
         number.or_else(|| self.sets.number(in_line(ALL), usize::MAX)).expect("there is no limit")
     }
 
@@ -75,7 +80,7 @@ impl Loosener<'_> {
         }
         match node {
             Node::Look(look) => self.add_look(*look, out),
-            Node::Nearby(_) => {}
+            Node::Nearby(_) => self.is_exact = false,
             Node::Group(inner) => self.add(inner, out),
             Node::Sequence(parts) => parts.iter().for_each(|part| self.add(part, out)),
             Node::Branches(branches) if branches.len() <= self.budget => {
@@ -93,25 +98,50 @@ impl Loosener<'_> {
         steps
     }
 
-    fn add_repeat(&mut self, node: &Node, Count { least, most }: Count, out: &mut Vec<Step>) {
-        (0..least.min(self.budget as u32 + 1)).for_each(|_| self.add(node, out));
-        let optional = most.map(|most| most - least).filter(|&more| more <= MOST_OPTIONAL_COPIES);
-        match (self.spelling(node), optional) {
+    fn add_repeat(&mut self, node: &Node, count: Count, out: &mut Vec<Step>) {
+        let (Count { least, most }, spelling) = (count, self.spelling(node));
+        let optional = most.map(|most| most - least);
+        match spelling {
+            Some(Spelling { firsts, others }) if others == ByteSet::default() => {
+                return out.extend(self.run(firsts, count));
+            }
+            Some(Spelling { firsts, others }) if least.max(optional.unwrap_or(0)) > MOST_COPIES => {
+                // Bytes are counted for characters, unless one of them is not ASCII.
+                let bytes = firsts.union(others);
+                let (any, wide) = (self.at_least(bytes), self.at_least(BEYOND_ASCII));
+                let mixed = vec![Step::AnyNumber(any), Step::One(wide), Step::AnyNumber(any)];
+                return out.push(Step::Branches(vec![self.run(bytes, count), mixed]));
+            }
+            _ => (0..least.min(self.budget as u32 + 1)).for_each(|_| self.add(node, out)),
+        }
+        match (spelling, optional) {
             _ if self.budget == 0 => self.add_anything(out),
             (Some(Spelling { firsts, others }), Some(copies)) => {
                 for _ in 0..copies {
-                    out.push(Step::Optional(self.at_least(firsts)));
+                    out.push(Step::UpTo(self.at_least(firsts), 1));
                     self.add_any_number(others, out);
                 }
             }
             (Some(Spelling { firsts, others }), None) => {
                 self.add_any_number(firsts.union(others), out)
             }
-            (None, Some(copies)) => {
+            (None, Some(copies @ ..=MOST_COPIES)) => {
                 out.extend((0..copies).map(|_| Step::Branches(vec![self.apart(node), Vec::new()])))
             }
-            (None, None) => self.add_anything(out),
+            (None, _) => self.add_anything(out),
         }
+    }
+
+    /// The steps for `count` of `bytes`.
+    fn run(&mut self, bytes: ByteSet, Count { least, most }: Count) -> Vec<Step> {
+        let set = self.at_least(bytes);
+        let required = match least {
+            0 => None,
+            1 => Some(Step::One(set)),
+            _ => Some(Step::Exactly(set, least)),
+        };
+        let more = most.map_or(Step::AnyNumber(set), |most| Step::UpTo(set, most - least));
+        required.into_iter().chain((most != Some(least)).then_some(more)).collect()
     }
 
     fn add_any_number(&mut self, set: ByteSet, out: &mut Vec<Step>) {
@@ -124,11 +154,13 @@ impl Loosener<'_> {
     }
 
     fn add_anything(&mut self, out: &mut Vec<Step>) {
+        self.is_exact = false;
         self.add_any_number(ALL, out);
     }
 
     /// An ASCII word character is one under every definition, so it rules an edge out.
     fn add_look(&mut self, look: Look, out: &mut Vec<Step>) {
+        self.is_exact &= matches!(look, Look::LineStart | Look::LineEnd);
         let line_ends = self.options.line_ends.as_set();
         let all_but = |byte| ByteSet::of(&[(byte, byte)]).union(line_ends);
         let set = match look {
@@ -137,7 +169,9 @@ impl Loosener<'_> {
             Look::NotWordEdge | Look::NotAsciiWordEdge | Look::KeyStart => return,
             _ => WORD,
         };
-        out.extend(self.sets.number(set, MOST_SETS).map(|set| match look {
+        let number = self.sets.number(set, MOST_SETS);
+        self.is_exact &= number.is_some();
+        out.extend(number.map(|set| match look {
             Look::LineStart | Look::WordStart | Look::BoundaryStart => Step::NotAfter(set),
             Look::LineEnd | Look::WordEnd | Look::BoundaryEnd => Step::NotBefore(set),
             _ => Step::Branches(vec![vec![Step::NotAfter(set)], vec![Step::NotBefore(set)]]),
@@ -150,6 +184,7 @@ impl Loosener<'_> {
         let others = if unicode { CONTINUATIONS } else { ByteSet::default() };
         Some(match node {
             Node::Dot | Node::AnyUnit | Node::Unit(Unit::Char(char::REPLACEMENT_CHARACTER)) => {
+                self.is_exact &= *node == Node::Dot;
                 Spelling { firsts: ALL, others }
             }
             Node::Class(class) => Spelling::of_class(class, unicode),

@@ -21,7 +21,7 @@ pub const GAP: u8 = 0xff;
 pub struct Outline(Vec<u8>);
 
 /// The default asks for nothing.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Surroundings {
     /// Those before, and those after.
     bytes: [u64; 2],
@@ -35,6 +35,18 @@ pub struct Demand {
     pub surroundings: Surroundings,
     /// If it is known that every match has the key, at most how many bytes after its start.
     pub lead: Option<u32>,
+}
+
+impl Demand {
+    /// What both ask for.
+    pub fn common(self, other: Self) -> Self {
+        let (ours, theirs) = (self.surroundings, other.surroundings);
+        let mask = [0, 1].map(|side| {
+            ours.mask[side] & theirs.mask[side] & !(ours.bytes[side] ^ theirs.bytes[side])
+        });
+        let lead = self.lead.zip(other.lead).map(|(ours, theirs)| ours.max(theirs));
+        Self { surroundings: Surroundings { mask, ..ours }, lead }
+    }
 }
 
 impl Outline {

@@ -9,6 +9,7 @@ use super::simulation::Simulation;
 use super::subject::{Goal, Subject};
 use crate::engine::Match;
 use crate::pattern::expression::prefilter::Starts;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// Simulating this many symbols takes about as long as filling a small table.
@@ -26,12 +27,25 @@ const COST_OF_SIMULATING: usize = 16;
 /// Tries may waste this much before their cost is weighed at all.
 const ALLOWANCE: usize = 32;
 
+/// A table that keeps starting afresh reads a byte about this many times as slowly.
+const COST_OF_OVERFLOWING: usize = 32;
+
+/// What becomes of matches that overlap.
+#[derive(Clone, Copy)]
+pub enum Overlaps {
+    Merged,
+    /// But one that lies within another is left out.
+    Apart,
+}
+
 /// One thread's tables for all automata.
 #[derive(Default)]
 pub struct Automata {
     simulation: Simulation,
     slots: Vec<Slot>,
     bytes_in_tables: usize,
+    /// How many bytes have been read in tries that failed.
+    pub wasted: usize,
 }
 
 #[derive(Default)]
@@ -42,28 +56,35 @@ struct Slot {
 
 /// An automaton and the line to run it on.
 pub struct Search<'a> {
-    pub nfa: &'a Nfa,
-    /// A number that no other automaton has.
-    pub slot: usize,
-    pub subject: &'a Subject<'a>,
-    pub starts: Starts<'a>,
+    nfa: &'a Nfa,
+    slot: usize,
+    subject: &'a Subject<'a>,
+    starts: Starts<'a>,
+    /// Where the line has room for a match to start.
+    room: Range<usize>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    /// `slot` is a number that no other automaton has.
+    #[inline]
+    pub fn new(nfa: &'a Nfa, slot: usize, subject: &'a Subject<'a>, starts: Starts<'a>) -> Self {
+        Self { nfa, slot, subject, starts, room: subject.room_for(nfa.extent) }
+    }
+
     /// The first position from `from` on where a match may start. Only `from` can split a character.
     #[inline(always)]
     fn next_start(&self, from: usize) -> Option<usize> {
-        let (bytes, mut at) = (self.subject.bytes, from);
+        let (bytes, mut at) = (self.subject.bytes, from.max(self.room.start));
         loop {
-            at = match self.starts {
-                Starts::UpTo(last) => {
-                    let is_passed = |&&byte: &&u8| !self.nfa.first_bytes.contains(byte);
-                    let reach = bytes.get(at..bytes.len().min(last.saturating_add(1)))?;
-                    Some(at + reach.iter().take_while(is_passed).count())
-                        .filter(|&at| at <= last)?
+            let stretch = self.starts.first_in(at..self.room.end)?;
+            at = stretch.start;
+            if matches!(self.starts, Starts::Within(_)) {
+                let is_passed = |&&byte: &&u8| !self.nfa.first_bytes.contains(byte);
+                at += bytes[at..stretch.end.min(bytes.len())].iter().take_while(is_passed).count();
+                if at == stretch.end {
+                    continue;
                 }
-                marked => marked.first_in(at..bytes.len() + 1)?,
-            };
+            }
             if at == from || !self.subject.splits_character(at) {
                 return Some(at);
             }
@@ -71,6 +92,7 @@ impl Search<'_> {
         }
     }
 
+    /// Tries one start after another, and adds to `wasted` what it reads in vain.
     #[inline(always)]
     fn find_with(
         &self,
@@ -78,21 +100,26 @@ impl Search<'_> {
         simulation: &mut Simulation,
         from: usize,
         goal: Goal,
+        wasted: &mut usize,
     ) -> Option<Match> {
         let Self { nfa, subject, .. } = *self;
-        let (mut start, mut wasted, mut is_sure) = (self.next_start(from)?, 0, false);
+        let first = self.next_start(from)?;
+        let (mut start, mut is_sure) = (first, false);
         loop {
             match dfa.run(nfa, subject, start, Anchor::AtStart, goal) {
                 Outcome::Matched { end, expression } => {
                     return Some(Match { start, end, needle: expression as usize });
                 }
-                Outcome::Failed { at } => wasted += at - start + COST_OF_A_TRY,
+                Outcome::Failed { at } => *wasted += at - start + COST_OF_A_TRY,
             }
             start = self.next_start(subject.step_past(start))?;
             // Failing tries read the same text again and again. One pass says if any will succeed.
-            if !is_sure && wasted > ALLOWANCE + (start - from) {
+            if !is_sure && *wasted > self.patience(dfa, first..start) {
                 match dfa.run(nfa, subject, start, Anchor::Floating, Goal::AnyMatch) {
-                    Outcome::Failed { .. } => return None,
+                    Outcome::Failed { at } => {
+                        *wasted += at - start;
+                        return None;
+                    }
                     Outcome::Matched { end, expression }
                         if goal == Goal::AnyMatch && subject.touches_content(end) =>
                     {
@@ -101,10 +128,22 @@ impl Search<'_> {
                     Outcome::Matched { .. } => is_sure = true,
                 }
             }
-            if wasted > COST_OF_SIMULATING * (ALLOWANCE + (start - from)) {
+            if is_sure && *wasted > COST_OF_SIMULATING * (ALLOWANCE + (start - first)) {
                 return self.simulate(simulation, start).0;
             }
         }
+    }
+
+    /// How much the tries in `tried` may waste before one pass over the rest is the better bet.
+    #[inline(always)]
+    fn patience(&self, dfa: &Dfa, tried: Range<usize>) -> usize {
+        // The pass would go on to the line's end, however little of it the windows hold.
+        let beyond = match self.starts {
+            Starts::Within([.., last]) if last.end < usize::MAX => self.room.end - tried.end,
+            _ => 0,
+        };
+        (ALLOWANCE + tried.len() + beyond)
+            * if dfa.has_overflowed { COST_OF_OVERFLOWING } else { 1 }
     }
 
     /// The leftmost-longest match, and the steps that it took.
@@ -140,18 +179,41 @@ impl Automata {
         }
         let dfa = slot.dfa.get_or_insert_with(|| Dfa::new(search.nfa).into());
         let size_before = dfa.size();
-        let found = search.find_with(dfa, &mut self.simulation, from, goal);
+        let mut wasted = 0;
+        let found = search.find_with(dfa, &mut self.simulation, from, goal, &mut wasted);
+        self.wasted += wasted;
         self.bytes_in_tables = self.bytes_in_tables + dfa.size() - size_before;
         found
     }
 
+    /// Drops the tables from `slot` on, so that other automata can have their numbers.
+    pub fn forget_from(&mut self, slot: usize) {
+        let dropped = self.slots.drain(slot.min(self.slots.len())..);
+        self.bytes_in_tables -= dropped.filter_map(|it| Some(it.dfa?.size())).sum::<usize>();
+    }
+
+    /// The leftmost-longest match of each expression from `from` on, with the end of its last match.
+    pub fn each_expression(&mut self, search: &Search, from: usize) -> Vec<(Match, usize)> {
+        let mut by_id = BTreeMap::new();
+        let take = |found: Match| {
+            let (first, last_end) = by_id.entry(found.needle).or_insert((found, 0));
+            (*first, *last_end) = (std::cmp::min_by_key(*first, found, Match::order), found.end);
+            usize::MAX
+        };
+        self.simulation.run(search.nfa, search.subject, from, |at| search.next_start(at), take);
+        by_id.into_values().collect()
+    }
+
     /// Spans that cover all matches from `from` on, overlapping ones included.
-    pub fn cover(&mut self, search: &Search, from: usize) -> Vec<Range<usize>> {
+    pub fn cover(&mut self, search: &Search, from: usize, overlaps: Overlaps) -> Vec<Range<usize>> {
         let Some(first) = self.find(search, from, Goal::LeftmostLongest) else { return Vec::new() };
         let mut spans = Vec::<Range<usize>>::new();
         let take = |found: Match| {
             let mut span = found.range();
-            while let Some(overlapped) = spans.pop_if(|last| last.end > span.start) {
+            while let Some(overlapped) = spans.pop_if(|last| match overlaps {
+                Overlaps::Merged => last.end > span.start,
+                Overlaps::Apart => last.start >= span.start,
+            }) {
                 span.start = span.start.min(overlapped.start);
             }
             spans.extend((!span.is_empty() || spans.is_empty()).then_some(span));

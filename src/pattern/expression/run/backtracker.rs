@@ -199,8 +199,8 @@ impl Backtracker {
         Ok(end)
     }
 
-    /// Spans that cover all matches from `from` on, overlapping ones included. Invalid bytes are
-    /// tried both as they are and as U+FFFD, because PCRE2 matches nothing across one.
+    /// Spans that cover all matches from `from` on, overlapping ones included. Invalid bytes that
+    /// count as U+FFFD are tried both ways, because PCRE2 matches nothing across one.
     pub fn cover(
         &self,
         subject: &Subject,
@@ -210,7 +210,7 @@ impl Backtracker {
     ) -> Result<Vec<Range<usize>>, Error> {
         const REPLACEMENT: &str = "\u{fffd}";
         let mut spans = self.match_at_each_start(subject, from, stretches, deep)?;
-        if !subject.options.unicode || simdutf8::basic::from_utf8(subject.bytes).is_ok() {
+        if !subject.replaces_invalid_bytes() || simdutf8::basic::from_utf8(subject.bytes).is_ok() {
             return Ok(spans);
         }
         let (mut mended, mut replaced) = (String::new(), Vec::new());

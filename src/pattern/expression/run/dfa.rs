@@ -1,4 +1,4 @@
-//! An NFA's sets of states as a table, filled in as the text asks for them.
+//! An NFA's sets of states as a table, filled in as the text asks for them: a lazy DFA.
 //!
 //! A set that waits at a look has two successors, for whether the look holds at the position. So
 //! `Subject` alone defines looks, however much text they need.
@@ -63,24 +63,33 @@ pub struct Dfa {
     column_of_byte: [u8; 256],
     column_of_symbol: Vec<u8>,
     closure: Closure,
+    /// It has been full, and has started afresh.
+    pub has_overflowed: bool,
 }
 
 impl Dfa {
     pub fn new(nfa: &Nfa) -> Self {
+        /// A class of no more members than a letter has cases is counted as that many units.
+        const FEW_MEMBERS: usize = 4;
         let (mut units, mut classes, mut tests) = (HashSet::new(), HashSet::new(), vec![Test::Dot]);
+        let (mut members, mut large_classes) = (0, 0);
         for state in &nfa.states {
             match state {
                 State::Take(test @ Test::Unit(unit), _) if units.insert(unit) => {
                     tests.push(test.clone())
                 }
                 State::Take(test @ Test::Class(class), _) if classes.insert(Arc::as_ptr(class)) => {
+                    match class.units(FEW_MEMBERS, true) {
+                        Some(few) => members += few.count(),
+                        None => large_classes += 1,
+                    }
                     tests.push(test.clone())
                 }
                 _ => {}
             }
         }
         // Each unit and each choice of classes can have a column; trimmings and invalid bytes add some.
-        let columns = units.len() + (1 << classes.len().min(8)) + 8;
+        let columns = units.len() + members + (1 << large_classes.min(8)) + 8;
         Self {
             table: Vec::new(),
             row_len: (FIRST_COLUMN + columns).min(256),
@@ -93,6 +102,7 @@ impl Dfa {
             column_of_byte: [0; 256],
             column_of_symbol: Vec::new(),
             closure: Closure::default(),
+            has_overflowed: false,
         }
     }
 
@@ -221,6 +231,7 @@ impl Dfa {
     #[cold]
     fn add(&mut self, nfa: &Nfa, seed: Set, mut slot: Option<usize>) -> SetId {
         if self.size() > MOST_BYTES {
+            self.has_overflowed = true;
             self.table.clear();
             self.sets.clear();
             self.ids.clear();

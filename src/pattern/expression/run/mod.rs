@@ -8,6 +8,7 @@ mod program;
 mod simulation;
 mod subject;
 
+pub use automaton::Overlaps;
 pub use backtracker::{Backtracker, check_as_written};
 pub use nfa::Nfa;
 pub use program::{Memory, Program, Run};

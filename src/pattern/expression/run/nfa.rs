@@ -1,11 +1,14 @@
 //! Thompson's automaton over units. It takes a microsecond to build, which a long list needs.
+//!
+//! Thompson, "Regular Expression Search Algorithm", CACM 11(6), 1968.
 
 use super::subject::{Kind, Symbol};
 use crate::arch::{ByteSet, prefetch};
 use crate::pattern::Options;
 use crate::pattern::expression::class::{Class, Classes};
-use crate::pattern::expression::tree::{Count, Look, Node};
+use crate::pattern::expression::tree::{Count, Extent, Look, Node};
 use crate::pattern::expression::unit::Unit;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 pub type StateId = u32;
@@ -50,6 +53,7 @@ pub struct Nfa {
     pub floating_start: StateId,
     /// The bytes that a match can start with: all, if it can be empty.
     pub first_bytes: ByteSet,
+    pub extent: Extent,
 }
 
 struct Builder<'a> {
@@ -63,11 +67,14 @@ impl Nfa {
     /// stands for any text.
     pub fn new(trees: &[(u32, Node)], options: &Options, classes: &mut Classes) -> Self {
         let mut builder = Builder { states: Vec::with_capacity(32), options, classes };
-        let starts = Vec::from_iter(trees.iter().map(|(id, tree)| {
-            let end = builder.add(State::Match(*id));
-            builder.build(tree, end)
-        }));
-        let start = builder.choice(starts);
+        let start = match trees {
+            [(id, tree)] => {
+                let end = builder.add(State::Match(*id));
+                builder.build(tree, end)
+            }
+            _ => builder.trie(trees),
+        };
+        let extent = trees.iter().map(|(_, tree)| Extent::of(tree)).reduce(Extent::or);
         let floating_start = builder.build(&Node::Unknown, start);
         let mut first_bytes = ByteSet::default();
         Closure::default().start_anew(&builder.states).follow(
@@ -76,7 +83,13 @@ impl Nfa {
             |_| true,
             |id| first_bytes = first_bytes.union(first_bytes_of(&builder.states[id as usize])),
         );
-        Self { states: builder.states.into(), start, floating_start, first_bytes }
+        Self {
+            states: builder.states.into(),
+            start,
+            floating_start,
+            first_bytes,
+            extent: extent.unwrap_or_default(),
+        }
     }
 
     /// Asks for the states that a match begins with, which are the last, to be brought into the cache.
@@ -119,6 +132,33 @@ impl Builder<'_> {
     fn choice(&mut self, starts: Vec<StateId>) -> StateId {
         let either = |first, second| self.add(State::Either(first, second));
         starts.into_iter().reduce(either).expect("a choice has a branch")
+    }
+
+    /// Adds the states for any of `trees`, and returns the first. Trees that start alike share those
+    /// states, so that few are live at once. Trees with one id share their ends too.
+    fn trie(&mut self, trees: &[(u32, Node)]) -> StateId {
+        // For each vertex but the root, its parent and the part that leads to it; and for each, the
+        // states that can follow it.
+        let (mut edges, mut follows) = (Vec::new(), vec![Vec::new()]);
+        let (mut children, mut ends, mut parts) = (HashMap::new(), HashMap::new(), Vec::new());
+        for (id, tree) in trees {
+            tree.flatten(&mut parts);
+            let vertex = parts.drain(..).fold(0, |parent, part| {
+                *children.entry((parent, part)).or_insert_with(|| {
+                    edges.push((parent, part));
+                    follows.push(Vec::new());
+                    edges.len()
+                })
+            });
+            follows[vertex].push(*ends.entry(id).or_insert_with(|| self.add(State::Match(*id))));
+        }
+        let mut built = HashMap::new();
+        while let Some((parent, part)) = edges.pop() {
+            let next = self.choice(follows.pop().expect("each edge has a vertex"));
+            follows[parent]
+                .push(*built.entry((part, next)).or_insert_with(|| self.build(part, next)));
+        }
+        self.choice(follows.pop().expect("the root is left"))
     }
 
     /// Adds the states that match `node` and go on to `next`. Returns the first.

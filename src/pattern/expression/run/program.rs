@@ -1,6 +1,6 @@
 //! One compiled expression, or several joined.
 
-use super::automaton::{Automata, Search};
+use super::automaton::{Automata, Overlaps, Search};
 use super::backtracker::{Backtracker, DeepStack};
 use super::nfa::Nfa;
 use super::subject::{Goal, Subject};
@@ -25,13 +25,27 @@ pub struct Memory {
     deep_stack: DeepStack,
 }
 
+impl Memory {
+    /// How many bytes automata have read in vain so far.
+    #[inline]
+    pub fn wasted(&self) -> usize {
+        self.automata.wasted
+    }
+
+    /// Lets other programs have the slots from `slot` on.
+    pub fn forget_from(&mut self, slot: usize) {
+        self.automata.forget_from(slot);
+    }
+}
+
 /// A program and the line to run it on.
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
     pub program: &'a Program,
-    /// The expression's id, or for several joined a number beyond all ids.
-    pub id: usize,
-    /// A number that no other program has. It is the id, except for a template.
+    /// The expression that it runs for, or the first of a group.
+    pub needle: usize,
+    pub is_group: bool,
+    /// A number that no other program has.
     pub slot: usize,
     pub subject: &'a Subject<'a>,
     pub starts: Starts<'a>,
@@ -47,43 +61,64 @@ impl<'a> Run<'a> {
         memory: &mut Memory,
     ) -> Result<Option<Match>, ExpressionError> {
         match self.program {
-            Program::Automaton(nfa) => Ok(memory.automata.find(&self.search(nfa), from, goal)),
+            Program::Automaton(nfa) => {
+                let found = memory.automata.find(&self.search(nfa), from, goal);
+                Ok(found.map(|it| if self.is_group { it } else { self.match_at(it.range()) }))
+            }
             Program::Backtracker { backtracker, guard } => {
                 let Some(from) = self.first_start(from, guard, memory) else { return Ok(None) };
                 let found = backtracker.find(self.subject, from, goal, &mut memory.deep_stack);
-                let found = found.map_err(|error| self.failed(error))?;
-                Ok(found.map(|Range { start, end }| Match { start, end, needle: self.id }))
+                Ok(found.map_err(|error| self.failed(error))?.map(|span| self.match_at(span)))
             }
         }
     }
 
-    /// Spans that cover all matches from `from` on, overlapping ones included.
-    pub fn cover(
+    /// For each member of a group that matches from `from` on, its first match and its last end.
+    pub fn each_member(
         &self,
         from: usize,
         memory: &mut Memory,
-    ) -> Result<Vec<Range<usize>>, ExpressionError> {
-        match self.program {
-            Program::Automaton(nfa) => Ok(memory.automata.cover(&self.search(nfa), from)),
+    ) -> std::vec::IntoIter<(Match, usize)> {
+        let Program::Automaton(nfa) = self.program else {
+            unreachable!("a group has an automaton")
+        };
+        memory.automata.each_expression(&self.search(nfa), from).into_iter()
+    }
+
+    /// Appends spans that cover all matches from `from` on, overlapping ones included.
+    pub fn cover(
+        &self,
+        from: usize,
+        overlaps: Overlaps,
+        memory: &mut Memory,
+        found: &mut Vec<Match>,
+    ) -> Result<(), ExpressionError> {
+        let spans = match self.program {
+            Program::Automaton(nfa) => memory.automata.cover(&self.search(nfa), from, overlaps),
             Program::Backtracker { backtracker, guard } => {
-                let Some(from) = self.first_start(from, guard, memory) else { return Ok(vec![]) };
+                let Some(from) = self.first_start(from, guard, memory) else { return Ok(()) };
                 let Memory { automata, deep_stack } = memory;
-                let stretches = &mut |subject: &Subject| match guard {
-                    Some(nfa) => {
-                        let (slot, starts) = (self.slot, Starts::ANYWHERE);
-                        automata.cover(&Search { nfa, slot, subject, starts }, 0)
-                    }
-                    None => Vec::new(),
+                let stretches = &mut |subject: &Subject| {
+                    let Some(guard) = guard else { return Vec::new() };
+                    let search = Search::new(guard, self.slot, subject, Starts::ANYWHERE);
+                    automata.cover(&search, 0, Overlaps::Merged)
                 };
                 let spans = backtracker.cover(self.subject, from, stretches, deep_stack);
-                spans.map_err(|error| self.failed(error))
+                spans.map_err(|error| self.failed(error))?
             }
-        }
+        };
+        found.extend(spans.into_iter().map(|span| self.match_at(span)));
+        Ok(())
+    }
+
+    #[inline]
+    fn match_at(&self, Range { start, end }: Range<usize>) -> Match {
+        Match { start, end, needle: self.needle }
     }
 
     #[inline]
     fn search(&self, nfa: &'a Nfa) -> Search<'a> {
-        Search { nfa, slot: self.slot, subject: self.subject, starts: self.starts }
+        Search::new(nfa, self.slot, self.subject, self.starts)
     }
 
     /// Where a backtracker is to start, unless it can be spared the rest of the line.
@@ -93,12 +128,12 @@ impl<'a> Run<'a> {
         guard: &'a Option<Box<Nfa>>,
         memory: &mut Memory,
     ) -> Option<usize> {
-        let start = self.starts.first_in(from..self.subject.bytes.len() + 1)?;
+        let start = self.starts.first_in(from..self.subject.bytes.len() + 1)?.start;
         let Some(guard) = guard else { return Some(start) };
         Some(memory.automata.find(&self.search(guard), from, Goal::AnyMatch)?.start)
     }
 
     fn failed(&self, error: pcre2::Error) -> ExpressionError {
-        ExpressionError { needle: self.id, fault: Fault::Limit(error.to_string()) }
+        ExpressionError { needle: self.needle, fault: Fault::Limit(error.to_string()) }
     }
 }

@@ -4,7 +4,7 @@
 //! hold on either side of them, `.` does not match them, and anything else may.
 
 use crate::pattern::Options;
-use crate::pattern::expression::tree::Look;
+use crate::pattern::expression::tree::{Extent, Look};
 use crate::pattern::expression::unit::Unit;
 use crate::text::utf8::splits_character;
 use crate::text::word::{ends_in_word, starts_with_word};
@@ -61,6 +61,10 @@ impl<'a> Subject<'a> {
         self.invalid = Kind::Replaced;
     }
 
+    pub fn replaces_invalid_bytes(&self) -> bool {
+        self.options.unicode && self.invalid == Kind::Replaced
+    }
+
     #[inline]
     pub fn symbol_at(&self, at: usize) -> Option<Symbol> {
         let unit = Unit::first_in(&self.bytes[at..], self.options.unicode)?;
@@ -75,6 +79,28 @@ impl<'a> Subject<'a> {
     #[inline]
     pub fn splits_character(&self, at: usize) -> bool {
         self.options.unicode && splits_character(self.bytes, at)
+    }
+
+    /// The last position up to `at` that is not inside a character.
+    #[inline]
+    pub fn start_of_character(&self, at: usize) -> usize {
+        (1..=at).rfind(|&start| !self.splits_character(start)).unwrap_or(0)
+    }
+
+    /// The positions at which a match with `extent` has room to start.
+    #[inline]
+    pub fn room_for(&self, extent: Extent) -> Range<usize> {
+        let mut room = 0..(self.bytes.len() + 1).saturating_sub(extent.shortest as usize);
+        if extent.starts_line {
+            room.end = room.end.min(self.content.start + 1);
+        }
+        let (longest, end) = (extent.longest as usize, self.content.end);
+        if extent.ends_line && extent.longest < u32::MAX && longest < end {
+            let is_narrow = !self.options.unicode || self.bytes[end - longest..end].is_ascii();
+            let width = if is_narrow { 1 } else { char::MAX_LEN_UTF8 };
+            room.start = self.start_of_character(end.saturating_sub(width * longest));
+        }
+        room
     }
 
     /// The first position after `at` that is not inside a character.
