@@ -79,7 +79,7 @@ impl Keys {
         let count = all.len() + filled.owners.len();
         let shortest = if count > FEW { 1 } else { SHORTEST_LITERAL };
         let (case, mut owners) = (Case::ignored_if(options.ignore_case), Vec::with_capacity(count));
-        let wildcards = give_wildcard_keys(&mut all, &options, &mut owners);
+        let wildcards = give_wildcard_keys(&mut all, &options, &mut owners)?;
         let first_literal = wildcards.as_ref().map_or(0, |keys| keys.count);
 
         all.retain(|traits| traits.factors.is_some());
@@ -128,11 +128,11 @@ fn give_wildcard_keys(
     all: &mut [Traits],
     options: &Options,
     owners: &mut Vec<(usize, Owner)>,
-) -> Option<WildcardKeys> {
+) -> Result<Option<WildcardKeys>, crate::Error> {
     let waiting = Vec::from_iter(all.iter_mut().filter(|traits| traits.factors.is_none()));
     let outlines = Vec::from_iter(waiting.iter().map(|traits| traits.outline.bytes()));
     let (keys, choices) =
-        (waiting.len() > FEW).then(|| WildcardKeys::new(&outlines, options)).unzip();
+        (waiting.len() > FEW).then(|| WildcardKeys::new(&outlines, options)).transpose()?.unzip();
     let mut choices = choices.into_iter().flatten();
     for traits in waiting {
         if let Some(choice) = choices.next().flatten() {
@@ -144,7 +144,7 @@ fn give_wildcard_keys(
             traits.factors = Some(Factors::pack(&Vec::from_iter(factors)));
         }
     }
-    keys
+    Ok(keys)
 }
 
 /// Drops the literals that repeat an earlier one, and returns the number that each has now.

@@ -8,6 +8,7 @@ use super::bit_streams::{BitStreams, Sets};
 use super::narrowed::Narrowed;
 use super::shape::{LONGEST_KEY, Shape, known_places, window_at};
 use super::surroundings::{ANY, GAP};
+use crate::Error;
 use crate::arch::{Bitmap, ByteSet, KeyBatch, Positions, padded};
 use crate::engine::Match;
 use crate::pattern::Options;
@@ -74,7 +75,10 @@ pub struct Choice {
 
 impl WildcardKeys {
     /// Chooses a key for each of `outlines`, which all suit, unless its shape is too rare.
-    pub fn new(outlines: &[&[u8]], options: &Options) -> (Self, Vec<Option<Choice>>) {
+    pub fn new(
+        outlines: &[&[u8]],
+        options: &Options,
+    ) -> Result<(Self, Vec<Option<Choice>>), Error> {
         let kept = (2..=LONGEST_LITERAL).rfind(|&kept| has_few_shapes(outlines, kept)).unwrap_or(1);
         let spans = Vec::from_iter(outlines.iter().map(|outline| key_span(outline, kept)));
         let key_of = |index: usize| &outlines[index][spans[index].clone()];
@@ -97,6 +101,7 @@ impl WildcardKeys {
             };
             Shape::new(*known, &Vec::from_iter(members.iter().map(window)), seed)
         });
+        let shapes = shapes.into_iter().collect::<Result<Vec<_>, _>>()?;
 
         let places = shapes.iter().flat_map(|(shape, _)| &shape.places);
         let alphabet = places.fold(ByteSet::default(), |all, (_, bytes)| all.union(*bytes));
@@ -114,7 +119,7 @@ impl WildcardKeys {
             keys.count += shape.keys.len();
             keys.passes.push(Pass { shape, sets, first_key });
         }
-        (keys, choices)
+        Ok((keys, choices))
     }
 }
 
