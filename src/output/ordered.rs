@@ -1,13 +1,15 @@
 //! Jobs on several threads, with their output in order and a bounded amount of it waiting.
+//!
+//! Say that jobs 0, 1 and 2 are running. Job 2 ends first: its output is parked, and its thread takes
+//! job 3. Job 0 ends and is written. When job 1 ends, its thread writes the output of both 1 and 2.
 
 use crate::output::Batch;
-use crate::workers::start;
+use crate::workers;
 use std::collections::BTreeMap;
 use std::mem;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::*};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread;
 
 /// `Break` ends the run: what later jobs have made is dropped.
 pub type Flow = ControlFlow<()>;
@@ -96,10 +98,7 @@ impl Pipeline<'_> {
                 order.finish(index, &mut batch, flow);
             }
         };
-        thread::scope(|scope| {
-            let _ = (1..threads).try_for_each(|_| start(scope, || serve(&mut S::default())));
-            serve(state);
-        });
+        workers::share(threads.saturating_sub(1), &|| serve(&mut S::default()), || serve(state));
     }
 }
 
@@ -192,7 +191,7 @@ mod tests {
             true
         };
         let work = |(): &mut (), job: u8, batch: &mut Batch, turn: &Turn| {
-            thread::sleep(std::time::Duration::from_micros(u64::from(job) * 37 % 200));
+            std::thread::sleep(std::time::Duration::from_micros(u64::from(job) * 37 % 200));
             batch.bytes.push(job);
             if job.is_multiple_of(7) {
                 turn.write(batch);

@@ -37,7 +37,7 @@ impl<'a> MateFile<'a> {
     ) -> io::Result<Self> {
         let (sender, pieces) = sync_channel(PIECES_AHEAD);
         let (spent, spare) = channel();
-        workers::start(scope, move || {
+        workers::new_thread().spawn_scoped(scope, move || {
             loop {
                 let mut piece: Vec<u8> = spare.try_recv().unwrap_or_default();
                 piece.resize(PIECE, 0);

@@ -1,19 +1,27 @@
-//! Work shared among threads that last for one call.
+//! Work shared among threads.
 //!
-//! There is no pool: nothing is left running in a program that uses the library, and a process that
-//! has forked waits for no thread that it lost.
+//! The program has one pool, whose threads start when they are first needed. The library has a pool
+//! for each call: nothing is left running, and a process that has forked waits for no lost thread.
 
-mod start;
+mod pool;
 
 #[cfg(test)]
-pub use start::STACK_SIZE;
-pub use start::start;
+pub use pool::STACK_SIZE;
+pub use pool::new_thread;
 
+use pool::{Pool, Task};
 use std::num::NonZero;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::thread::{self, Scope};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::thread;
+
+/// The program's pool has room for so many sets of threads, since those that share a tree wait while
+/// others share an archive in it, one of its members, and the work on a chunk of that.
+const NESTED_LEVELS: usize = 4;
+
+static PROGRAM: OnceLock<Workers> = OnceLock::new();
+static PROGRAM_POOL: OnceLock<Option<Pool>> = OnceLock::new();
 
 /// Sorting fewer values takes about as long as starting a thread.
 const SHORTEST_SHARED_SORT: usize = 1 << 15;
@@ -44,6 +52,11 @@ impl Workers {
     /// Uses `count` threads; 0 means one for each CPU.
     pub fn new(count: usize) -> Self {
         Self(Arc::new(Allowance { limit: count.into(), started: 0.into() }))
+    }
+
+    /// The same for the program. From now on, all work of the process goes to one lasting pool.
+    pub fn for_program(count: usize) -> Self {
+        PROGRAM.get_or_init(|| Self::new(count)).clone()
     }
 
     /// How many threads may run. Asking the system takes several calls, so it is put off.
@@ -87,37 +100,37 @@ impl Workers {
     }
 
     /// Runs `task` on this thread, and on others up to `most_threads` in all.
-    fn run(&self, most_threads: usize, task: &(dyn Fn() + Sync)) {
-        if most_threads <= 1 || self.count() == 1 {
-            return task();
-        }
-        thread::scope(|scope| self.fan_out(scope, most_threads.min(self.count()), task));
-    }
-
-    /// Hands half of `threads` to a new one until only this one is left, so that starting many takes
-    /// logarithmic time. A thread that cannot start leaves its share to the others.
-    fn fan_out<'scope>(
-        &'scope self,
-        scope: &'scope Scope<'scope, '_>,
-        mut threads: usize,
-        task: &'scope (dyn Fn() + Sync),
-    ) {
-        while threads > 1
-            && let Some(permit) = self.permit()
-        {
-            let handed = threads / 2;
-            threads -= handed;
-            let _ = start(scope, move || {
-                self.fan_out(scope, handed, task);
-                drop(permit);
-            });
-        }
-        task();
+    fn run(&self, most_threads: usize, task: Task) {
+        let permits = Vec::from_iter((1..most_threads).map_while(|_| self.permit()));
+        let (helpers, permits) = (permits.len(), Mutex::new(permits));
+        // A thread that is done frees a place for the calls that others make.
+        let task = || {
+            task();
+            drop(permits.lock().map(|mut permits| permits.pop()));
+        };
+        share(helpers, &task, task);
     }
 
     fn permit(&self) -> Option<Permit<'_>> {
         let (others, permit) = (self.0.started.fetch_add(1, Relaxed), Permit(&self.0));
         (others + 1 < self.count()).then_some(permit)
+    }
+}
+
+/// Runs `own_task` here, and `task` on up to `helpers` other threads. Both may block, but `own_task`
+/// must get all the work done if no helper comes.
+pub fn share(helpers: usize, task: Task, own_task: impl FnOnce()) {
+    if helpers == 0 {
+        return own_task();
+    }
+    let pool = PROGRAM.get().and_then(|program| {
+        PROGRAM_POOL.get_or_init(|| Pool::new(NESTED_LEVELS * program.count())).as_ref()
+    });
+    match pool {
+        Some(pool) => {
+            pool.run(helpers, |thread| new_thread().spawn(|| thread.run()), task, own_task)
+        }
+        None => pool::run_scoped(helpers, task, own_task),
     }
 }
 
