@@ -1,7 +1,5 @@
 //! The lowest reader: a file descriptor whose waiting can be cut short.
 
-#[cfg(target_os = "linux")]
-use super::pipe::PrivatePipe;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fd::BorrowedFd;
 use rustix::io::Errno;
@@ -10,10 +8,6 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// A stream that is silent for this long has paused, and its reader checks the [`Signals`].
 const PAUSE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
-
-/// A stream that has sent this much is worth the six calls that set up a private pipe.
-#[cfg(target_os = "linux")]
-const LONG_STREAM: u64 = 4 << 20;
 
 /// What other threads may tell a [`Descriptor`], and learn from it.
 #[derive(Default)]
@@ -34,8 +28,6 @@ pub struct Descriptor<'a> {
     left: Option<u64>,
     ended: bool,
     total: u64,
-    #[cfg(target_os = "linux")]
-    private_pipe: Option<PrivatePipe>,
 }
 
 impl<'a> Descriptor<'a> {
@@ -45,33 +37,14 @@ impl<'a> Descriptor<'a> {
         offset: Option<u64>,
         left: Option<u64>,
     ) -> Self {
-        Self {
-            fd,
-            signals,
-            offset,
-            left,
-            ended: false,
-            total: 0,
-            #[cfg(target_os = "linux")]
-            private_pipe: None,
-        }
+        Self { fd, signals, offset, left, ended: false, total: 0 }
     }
 
     fn read_once(&mut self, buffer: &mut [u8]) -> Result<usize, Errno> {
-        #[cfg(target_os = "linux")]
-        match self.private_pipe.as_mut().and_then(|private| private.read(self.fd, buffer)) {
-            Some(len) => return Ok(len),
-            None => self.private_pipe = None,
-        }
         let len = match self.offset {
             Some(offset) => rustix::io::pread(self.fd, buffer, offset + self.total)?,
             None => rustix::io::read(self.fd, buffer)?,
         };
-        #[cfg(target_os = "linux")]
-        if self.left.is_none() && self.total < LONG_STREAM && self.total + len as u64 >= LONG_STREAM
-        {
-            self.private_pipe = PrivatePipe::new();
-        }
         self.total += len as u64;
         Ok(len)
     }

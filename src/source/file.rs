@@ -25,6 +25,10 @@ const LARGE_AMONG_MANY: u64 = 32 << 20;
 /// One read takes all of a smaller file, before any of its results can have been written to it.
 const READ_AT_ONCE: u64 = 128 << 10;
 
+/// A bigger pipe means fewer switches between the writer and this reader. Linux allows this much.
+#[cfg(target_os = "linux")]
+const PIPE_SIZE: usize = 1 << 20;
+
 /// A file's device and inode.
 pub type Identity = (u64, u64);
 
@@ -66,7 +70,7 @@ impl Source {
         let metadata = file.metadata()?;
         #[cfg(target_os = "linux")]
         if metadata.file_type().is_fifo() {
-            let _ = rustix::pipe::fcntl_setpipe_size(&file, super::pipe::PIPE_SIZE);
+            let _ = rustix::pipe::fcntl_setpipe_size(&file, PIPE_SIZE);
         }
         let len = metadata.is_file().then_some(metadata.len());
         Ok(Self::new(file, len, Some((metadata.dev(), metadata.ino()))))

@@ -18,8 +18,6 @@ mod list;
 mod mates;
 mod notes;
 mod open;
-#[cfg(target_os = "linux")]
-mod pipe;
 mod reader;
 mod reading;
 mod signature;
