@@ -1,6 +1,6 @@
 //! What a file or a member holds, once every layer of compression is off.
 
-use super::compression::decompress;
+use super::compression::{Compression, decompress};
 use super::file::Source;
 use super::notes::Notes;
 use super::reader::{Reader, prepend, read_more};
@@ -21,6 +21,8 @@ pub struct Contents<'a> {
     pub(super) is_decoded: bool,
     pub(super) is_member: bool,
     pub notes: &'a Notes,
+    /// The outermost layer that was taken off.
+    pub(super) compression: Option<Compression>,
     /// What they are still wrapped in.
     pub(super) wrapper: Option<Wrapper>,
 }
@@ -33,8 +35,15 @@ impl<'a> Contents<'a> {
     ) -> io::Result<Self> {
         buffer.set_len(0)?;
         let (notes, wrapper) = (&source.notes, source.mapped().and_then(Wrapper::of));
-        let file =
-            Self { source, reader: None, is_decoded: false, is_member: false, notes, wrapper };
+        let file = Self {
+            source,
+            reader: None,
+            is_decoded: false,
+            is_member: false,
+            notes,
+            compression: None,
+            wrapper,
+        };
         if source.mapped().is_some() {
             return Ok(file);
         }
@@ -51,8 +60,16 @@ impl<'a> Contents<'a> {
         buffer: &mut Store<u8>,
     ) -> io::Result<Self> {
         buffer.set_len(0)?;
-        Self { source, reader: None, is_decoded: true, is_member: true, notes, wrapper: None }
-            .decompressed(reader, reading, buffer)
+        Self {
+            source,
+            reader: None,
+            is_decoded: true,
+            is_member: true,
+            notes,
+            compression: None,
+            wrapper: None,
+        }
+        .decompressed(reader, reading, buffer)
     }
 
     /// The kind of archive that this is, if it is one.
@@ -84,6 +101,7 @@ impl<'a> Contents<'a> {
             reader = decompress(format, prepend(head, reader), self.source, self.notes);
             head.set_len(0)?;
             self.is_decoded = true;
+            self.compression.get_or_insert(format);
         }
         Err(io::Error::other(format!(
             "compressed more than {MOST_LAYERS} times over; --raw searches it as it is"

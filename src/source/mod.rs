@@ -25,6 +25,7 @@ mod text;
 mod walk;
 
 pub use archive::{Item, Items, MOST_NESTED};
+pub use compression::Compression;
 pub use contents::Contents;
 pub use file::{Identity, Source};
 pub use list::read_list;
@@ -33,7 +34,7 @@ pub use notes::Notes;
 pub use open::Siblings;
 pub use reading::Reading;
 pub use signature::Container;
-pub use text::{Chunk, Chunks, Stream, guess_utf16, map_if_plain};
+pub use text::{Chunk, Chunks, Storage, Stream, guess_utf16, map_if_plain};
 pub use walk::{
     Choice, Devices, Directories, Entry, Found, GlobRule, GlobUnit, Globs, WalkRules, Walker,
 };

@@ -3,6 +3,7 @@
 use super::guess::{JUDGED, suspect_wide};
 use super::transcode::{Transcoder, encoding_of};
 use crate::memory::Store;
+use crate::source::compression::Compression;
 use crate::source::contents::Contents;
 use crate::source::file::Source;
 use crate::source::notes::Notes;
@@ -26,6 +27,18 @@ pub struct Stream<'a> {
     /// It is one of the texts in an archive.
     pub is_member: bool,
     pub notes: &'a Notes,
+    pub storage: Storage,
+}
+
+/// How a text was stored, so that a copy can be stored in the same way.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Storage {
+    /// The outermost layer. That of a member is the member's own, not its archive's.
+    pub compression: Option<Compression>,
+    /// What it was transcoded from.
+    pub encoding: Option<&'static Encoding>,
+    /// Transcoding took a byte-order mark off. The mark of UTF-8 stays in the text.
+    pub has_mark: bool,
 }
 
 /// Maps `source` if it is searched as it is, and that is quicker than reading it.
@@ -52,7 +65,8 @@ impl<'a> Stream<'a> {
         reading: &Reading,
         buffer: &mut Store<u8>,
     ) -> io::Result<Self> {
-        let Contents { source, mut reader, mut is_decoded, is_member, notes, wrapper } = contents;
+        let Contents { source, mut reader, mut is_decoded, is_member, notes, compression, wrapper } =
+            contents;
         let encoding = encoding_of(source.mapped().unwrap_or(buffer), reading)?;
         if reading.fails_closed {
             if let Some(reader) = &mut reader {
@@ -61,6 +75,9 @@ impl<'a> Stream<'a> {
             let head = source.mapped().unwrap_or(buffer);
             refuse_unreadable(wrapper.or_else(|| Wrapper::of(head)), head, encoding)?;
         }
+        let marked = Encoding::for_bom(buffer).map(|(marked, _)| marked);
+        let has_mark = encoding.is_some() && encoding == marked;
+        let storage = Storage { compression, encoding, has_mark };
         if let Some(encoding) = encoding
             && let Some(rest) = reader.take()
         {
@@ -68,13 +85,13 @@ impl<'a> Stream<'a> {
             buffer.set_len(0)?;
             is_decoded = true;
         }
-        Ok(Self { source, reader, is_decoded, is_member, notes })
+        Ok(Self { source, reader, is_decoded, is_member, notes, storage })
     }
 
     /// The text that `reader` makes from `source` and perhaps others.
     pub fn of_reader(source: &'a Source, reader: Reader<'a>) -> Self {
-        let notes = &source.notes;
-        Self { source, reader: Some(reader), is_decoded: true, is_member: false, notes }
+        let (notes, storage) = (&source.notes, Storage::default());
+        Self { source, reader: Some(reader), is_decoded: true, is_member: false, notes, storage }
     }
 
     /// All of a stream that is not mapped, and whose first bytes are `head`.
