@@ -1,5 +1,6 @@
 //! Each `check` takes any bytes, and panics if the code that it feeds them to is wrong.
 
+pub mod archive;
 pub mod expression;
 pub mod feed;
 pub mod list;
