@@ -3,11 +3,12 @@
 use super::compression::{Compression, decompress};
 use super::file::Source;
 use super::notes::Notes;
-use super::reader::{Reader, prepend, read_more};
+use super::opaque::Opaque;
+use super::reader::{Lookahead, Reader, little_endian, prepend, read_more};
 use super::reading::Reading;
-use super::signature::{self, Container, Wrapper};
+use super::signature::{self, Container, SKIPPABLE_FRAME, Wrapper};
 use crate::memory::Store;
-use std::io;
+use std::io::{self, Read};
 
 /// Compressed data may hold compressed data, and some holds itself.
 const MOST_LAYERS: usize = 4;
@@ -80,6 +81,11 @@ impl<'a> Contents<'a> {
         }
     }
 
+    /// The format that hides its text from the search, if they are in one. They start with `head`.
+    pub fn opaque(&self, head: &[u8], reading: &Reading) -> Option<&'static Opaque> {
+        Opaque::of(self.source.mapped().unwrap_or(head), reading).filter(|_| self.wrapper.is_none())
+    }
+
     fn decompressed(
         mut self,
         mut reader: Reader<'a>,
@@ -95,10 +101,15 @@ impl<'a> Contents<'a> {
         for _ in 0..=MOST_LAYERS {
             while is_undecided(head) && read_more(&mut reader, head, reading.read_size())? > 0 {}
             self.wrapper = Wrapper::of(head);
-            let Some(Wrapper::Compression(format)) = self.wrapper.filter(|_| reading.detect) else {
+            let Some(Wrapper::Compression(mut format)) = self.wrapper.filter(|_| reading.detect)
+            else {
                 return Ok(Self { reader: Some(reader), ..self });
             };
-            reader = decompress(format, prepend(head, reader), self.source, self.notes);
+            reader = prepend(head, reader);
+            if signature::starts_with(head, SKIPPABLE_FRAME) {
+                (format, reader) = behind_skippable_frames(reader)?;
+            }
+            reader = decompress(format, reader, self.source, self.notes);
             head.set_len(0)?;
             self.is_decoded = true;
             self.compression.get_or_insert(format);
@@ -107,4 +118,19 @@ impl<'a> Contents<'a> {
             "compressed more than {MOST_LAYERS} times over; --raw searches it as it is"
         )))
     }
+}
+
+/// Reads past frames that hold no data, which may take gigabytes, to see which format follows.
+fn behind_skippable_frames(reader: Reader) -> io::Result<(Compression, Reader)> {
+    let mut input = Lookahead::new(reader);
+    while signature::starts_with(input.peek(SKIPPABLE_FRAME.len())?, SKIPPABLE_FRAME) {
+        let len = 8 + little_endian(&input.buffered()[4..8]);
+        if io::copy(&mut input.by_ref().take(len), &mut io::sink())? < len {
+            return Err(io::Error::other("the zstd or lz4 data is cut off"));
+        }
+    }
+    let is_lz4 = Wrapper::of(input.peek(4)?) == Some(Wrapper::Compression(Compression::Lz4));
+    // An empty frame stands for those that are gone, in case there is nothing else.
+    let rest = prepend(b"\x50\x2a\x4d\x18\0\0\0\0", Box::new(input));
+    Ok((if is_lz4 { Compression::Lz4 } else { Compression::Zstd }, rest))
 }

@@ -4,6 +4,7 @@
 use super::archive::{Item, Items};
 use super::contents::Contents;
 use super::file::Source;
+use super::opaque::Opaque;
 use super::reader::read_more;
 use super::reading::{Reading, first_overlong, too_long};
 use super::signature::Container;
@@ -31,6 +32,8 @@ enum Refusal {
     Nested(&'static str),
     #[error("the {0} format cannot be opened; unpack the list first")]
     Foreign(&'static str),
+    #[error("this is {0}, not a list; convert it with {1}")]
+    Opaque(&'static str, &'static str),
 }
 
 impl From<Refusal> for io::Error {
@@ -49,8 +52,13 @@ pub fn read_list(
 ) -> io::Result<Option<&'static Encoding>> {
     let (from, mut head) = (arena.len(), Store::default());
     // The user's encoding is the text's, and may not be the list's.
-    let by_content =
-        Reading { encoding: None, fails_closed: false, archives: reading.detect, ..*reading };
+    let by_content = Reading {
+        encoding: None,
+        fails_closed: false,
+        finds_utf16: false,
+        archives: reading.detect,
+        ..*reading
+    };
     let contents = Contents::of_file(source, &by_content, &mut head)?;
     match contents.container().filter(|_| reading.detect) {
         Some(Container::Foreign(name)) => return Err(Refusal::Foreign(name).into()),
@@ -77,6 +85,9 @@ pub fn read_list(
     }
     if reading.detect && list.starts_with(OLD_WORKBOOK) {
         return Err(Refusal::Workbook.into());
+    }
+    if let Some(format) = Opaque::of(list, &by_content) {
+        return Err(Refusal::Opaque(format.name, format.converter).into());
     }
     let guessed = guess_utf16(list).filter(|_| reading.detect && list.len().is_multiple_of(2));
     if let Some(encoding) = guessed.or(reading.encoding.filter(|named| is_list_in(named, list))) {

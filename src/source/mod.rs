@@ -17,11 +17,13 @@ mod file;
 mod list;
 mod mates;
 mod notes;
+mod opaque;
 mod open;
 mod reader;
 mod reading;
 mod signature;
 mod text;
+mod trailing_zip;
 mod walk;
 
 pub use archive::{Item, Items, MOST_NESTED};

@@ -12,6 +12,8 @@ pub struct Reading {
     pub archives: bool,
     /// The text is passed on, so what cannot be read as text is refused.
     pub fails_closed: bool,
+    /// The needles are searched for in UTF-16 too, at any offset.
+    pub finds_utf16: bool,
     pub encoding: Option<&'static Encoding>,
     /// The longest line that is taken from a stream.
     pub max_line_size: usize,
@@ -25,6 +27,7 @@ impl Default for Reading {
             detect: true,
             archives: false,
             fails_closed: false,
+            finds_utf16: false,
             encoding: None,
             max_line_size: 1 << 30,
             chunk_size: 1 << 20,

@@ -25,16 +25,10 @@ const fn foreign(name: &'static str) -> Wrapper {
     Wrapper::Container(Container::Foreign(name))
 }
 
-/// zstd and lz4 both have frames that hold no data. One under 16 MiB has a NUL, which text has not.
-const SKIPPABLE_FRAME: &[u8] = b"%\x2a\x4d\x18???\0";
-const LZ4_FRAME: &[u8] = b"\x04\x22\x4d\x18";
-const LZ4_LEGACY: &[u8] = b"\x02\x21\x4c\x18";
+/// zstd and lz4 both have frames that hold no data. Only what follows them tells which it is.
+pub const SKIPPABLE_FRAME: &[u8] = b"~\x2a\x4d\x18????";
 
-/// How far skippable frames are read past, to see which format follows. pzstd's have 12 bytes.
-const MOST_SKIPPED: usize = 1 << 20;
-
-/// How each format starts. `?` is any byte, `#` a hexadecimal digit and `%` one of 0x50 to 0x5f.
-/// Those that start like text are long enough to tell them from it.
+/// How each format starts. Those that start like text are long enough to tell them from it.
 const SIGNATURES: &[(&[u8], Wrapper)] = &[
     (b"\x1f\x8b\x08", Wrapper::Compression(Gzip)),
     (b"\x28\xb5\x2f\xfd", Wrapper::Compression(Zstd)),
@@ -42,8 +36,8 @@ const SIGNATURES: &[(&[u8], Wrapper)] = &[
     (b"\xfd7zXZ\0", Wrapper::Compression(Xz)),
     (b"BZh#1AY&SY", Wrapper::Compression(Bzip2)),
     (b"BZh#\x17\x72\x45\x38\x50\x90", Wrapper::Compression(Bzip2)),
-    (LZ4_FRAME, Wrapper::Compression(Lz4)),
-    (LZ4_LEGACY, Wrapper::Compression(Lz4)),
+    (b"\x04\x22\x4d\x18", Wrapper::Compression(Lz4)),
+    (b"\x02\x21\x4c\x18", Wrapper::Compression(Lz4)),
     (b"PK\x03\x04", Wrapper::Container(Container::Zip)),
     (b"PK\x05\x06", Wrapper::Container(Container::Zip)),
     (b"PK\x07\x08PK", Wrapper::Container(Container::Zip)),
@@ -96,7 +90,7 @@ const fn fits(byte: u8, wanted: u8) -> bool {
     match wanted {
         b'?' => true,
         b'#' => byte.is_ascii_hexdigit(),
-        b'%' => byte >> 4 == 5,
+        b'~' => byte >> 4 == 5,
         _ => byte == wanted,
     }
 }
@@ -105,7 +99,8 @@ fn agrees(head: &[u8], signature: &[u8]) -> bool {
     head.iter().zip(signature).all(|(&byte, &wanted)| fits(byte, wanted))
 }
 
-fn starts_with(head: &[u8], signature: &[u8]) -> bool {
+/// In `signature`, `?` is any byte, `#` a hexadecimal digit and `~` one of 0x50 to 0x5f.
+pub fn starts_with(head: &[u8], signature: &[u8]) -> bool {
     head.len() >= signature.len() && agrees(head, signature)
 }
 
@@ -115,13 +110,10 @@ impl Wrapper {
         let mut candidates = SIGNATURES.iter().take_while(|_| may_be_signed);
         match candidates.find(|(signature, _)| starts_with(head, signature)) {
             _ if is_tar_header(head) => Some(Self::Container(Container::Tar)),
+            // A size that reads as text would be over 144 MiB, and seldom just so.
             Some(&(SKIPPABLE_FRAME, found)) => {
-                let next = after_skippable_frames(head);
-                Some(if next.starts_with(LZ4_FRAME) || next.starts_with(LZ4_LEGACY) {
-                    Self::Compression(Lz4)
-                } else {
-                    found
-                })
+                let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+                (!head[4..8].iter().all(is_text)).then_some(found)
             }
             // A long digest may start as cpio does, but no NUL follows it, as one does the first name.
             Some(&(_, found)) if found == foreign("cpio") => {
@@ -150,10 +142,6 @@ impl Container {
 
 /// Whether more bytes could make a signature of `head`.
 pub fn is_incomplete(head: &[u8]) -> bool {
-    if starts_with(head, SKIPPABLE_FRAME) {
-        return head.len() < MOST_SKIPPED
-            && after_skippable_frames(head).len() < SKIPPABLE_FRAME.len();
-    }
     if head.len() >= TAR_BLOCK {
         return false;
     }
@@ -180,13 +168,6 @@ pub fn is_tar_header(head: &[u8]) -> bool {
     // Some writers have taken the bytes for signed.
     counted().map(|&byte| i64::from(byte)).sum::<i64>() == i64::from(stored)
         || counted().map(|&byte| i64::from(byte as i8)).sum::<i64>() == i64::from(stored)
-}
-
-fn after_skippable_frames(mut head: &[u8]) -> &[u8] {
-    while starts_with(head, SKIPPABLE_FRAME) {
-        head = head.get(8 + little_endian(&head[4..8]) as usize..).unwrap_or_default();
-    }
-    head
 }
 
 /// lzma has no signature. This asks for a header as its writers make them.

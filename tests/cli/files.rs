@@ -287,3 +287,38 @@ fn redaction_passes_nothing_on_that_it_could_not_read() {
 fn bytes_behind_a_compressed_list_are_noted() {
     shell("(echo a | gzip; echo b) > l; echo a | rkgrep -f l").is("a\n", 0, "l: ");
 }
+
+#[test]
+fn formats_that_hide_their_text_are_named_and_not_passed_on() {
+    for (start, converter) in [
+        (r"PAR1\x15\x04", "duckdb"),
+        (r"ORC\x0a\x06\x12\x04\x08\x03\x50\0", "orc-tools"),
+        (r"Obj\x01\x04", "avro-tools"),
+        (r"BAM\x01\0", "samtools"),
+        (r"CRAM\x03\0", "samtools"),
+        (r"BCF\x02\x02", "bcftools"),
+        (r"%%PDF-1.7\n", "pdftotext"),
+        (r"LPKSHHRH\0", "journalctl"),
+        (r"ElfFile\0", "--also-encoded"),
+    ] {
+        let file = format!("mkdir d; printf '{start}' > d/f;");
+        shell(&format!("{file} rkgrep hit d/f")).is("", 1, converter);
+        shell(&format!("{file} (cat d/f; seq 300000) > big; rkgrep hit big")).is("", 1, converter);
+        shell(&format!("{file} gzip < d/f | rkgrep --redact hit")).is("", 2, converter);
+        shell(&format!("{file} rkgrep -r --redact hit d")).is("", 2, converter);
+        shell(&format!("{file} rkgrep -f d/f d/f")).is("", 2, "not a list");
+        shell(&format!("{file} rkgrep -r hit d; rkgrep -s hit d/f; rkgrep --raw hit d/f"))
+            .is("", 1, "");
+    }
+    shell(r"printf 'ElfFile\0' | rkgrep --also-encoded hit").is("", 1, "");
+    shell(r"printf 'SQLite format 3\0 hit' | rkgrep --redact hit | tail -c 3")
+        .is("***", 0, ".dump");
+    shell(r"for gene in PAR1 ORC1 BAM CRAM; do printf '%s\n' $gene | rkgrep hit; done")
+        .is("", 1, "");
+}
+
+#[test]
+fn skippable_frames_may_be_all_there_is_but_not_cut_off() {
+    shell(r"printf 'P*M\x18\x02\0\0\0ab' | rkgrep -c ''").is("0\n", 1, "");
+    shell(r"printf 'P*M\x18\x03\0\0\0ab' | rkgrep a").is("", 2, "cut off");
+}

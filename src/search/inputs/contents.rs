@@ -1,5 +1,6 @@
 //! Searching what an opened file holds: a text, or the members of an archive, on all threads.
 
+use crate::memory::Store;
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about};
 use crate::search::config::Names;
 use crate::search::run::Run;
@@ -57,8 +58,7 @@ impl Input<'_> {
                     }
                     return Flow::Continue(());
                 }
-                contents
-                    .and_then(|contents| Stream::of_contents(contents, reading, &mut space.buffer))
+                contents.and_then(|contents| self.open_text(contents, &mut space.buffer, batch))
             }
         };
         match stream {
@@ -78,6 +78,29 @@ impl Input<'_> {
         batch.mark(Mark::FileError(about(self.origin.name, error)));
     }
 
+    /// A tree has all kinds of files, so there it is said only on request what cannot be searched.
+    fn says_what_is_missed(&self) -> bool {
+        self.run.search.config.reading.archives || !self.origin.in_tree
+    }
+
+    fn open_text<'b>(
+        &self,
+        mut contents: Contents<'b>,
+        head: &mut Store<u8>,
+        batch: &mut Batch,
+    ) -> io::Result<Stream<'b>> {
+        let reading = &self.run.search.config.reading;
+        if reading.detect && (reading.fails_closed || self.says_what_is_missed()) {
+            match contents.opaque(head, reading) {
+                Some(format) if reading.fails_closed && format.would_leak() => {}
+                Some(format) => batch.mark(Mark::Note(about(self.origin.name, &format.note()))),
+                None if contents.container().is_some() => {}
+                None => contents = contents.mind_trailing_zip(head, reading)?,
+            }
+        }
+        Stream::of_contents(contents, reading, head)
+    }
+
     /// What is said of an archive that is not opened.
     fn note_on(&self, container: Container) -> Option<String> {
         let (reading, name) = (&self.run.search.config.reading, container.name());
@@ -87,7 +110,7 @@ impl Input<'_> {
         if container.can_be_opened() {
             return Some(format!("this {name} archive is searched as bytes; {ARCHIVES_HINT}"));
         }
-        (reading.archives || !self.origin.in_tree)
+        self.says_what_is_missed()
             .then(|| format!("the {name} format cannot be opened, so what it holds may be missed"))
     }
 

@@ -18,6 +18,8 @@ pub enum Fault {
     Damaged(String),
     #[error("needs a window larger than the limit of 1 GiB")]
     WindowTooLarge,
+    #[error("needs a dictionary; decompress it with the format's own tool and its -D DICTIONARY")]
+    NeedsDictionary,
 }
 
 pub fn damaged(cause: impl ToString) -> Fault {

@@ -49,12 +49,13 @@ impl Lz4 {
             _ if input.starts_with(LEGACY_MAGIC) => (4, Next::LegacyBlock),
             _ => {
                 let flags = *input.get(4)?;
+                let names_dictionary = flags & 1 == 1;
+                if names_dictionary {
+                    return Some(Err(Fault::NeedsDictionary));
+                }
                 let len_if = |bit: u8, len: usize| if flags >> bit & 1 == 1 { len } else { 0 };
                 let (block_checksum_len, frame_checksum_len) = (len_if(4, 4), len_if(2, 4));
-                (
-                    7 + len_if(3, 8) + len_if(0, 4),
-                    Next::Block { block_checksum_len, frame_checksum_len },
-                )
+                (7 + len_if(3, 8), Next::Block { block_checksum_len, frame_checksum_len })
             }
         }))
     }

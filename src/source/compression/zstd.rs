@@ -20,10 +20,10 @@ pub fn is_skippable(head: &[u8]) -> bool {
 
 fn fault(error: std::io::Error) -> Fault {
     // The library gives its errors only as text.
-    if error.to_string().contains("too much memory") {
-        Fault::WindowTooLarge
-    } else {
-        damaged(error)
+    match error.to_string() {
+        text if text.contains("too much memory") => Fault::WindowTooLarge,
+        text if text.contains("Dictionary mismatch") => Fault::NeedsDictionary,
+        text => damaged(text),
     }
 }
 

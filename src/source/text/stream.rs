@@ -7,6 +7,7 @@ use crate::source::compression::Compression;
 use crate::source::contents::Contents;
 use crate::source::file::Source;
 use crate::source::notes::Notes;
+use crate::source::opaque::Opaque;
 use crate::source::reader::{Reader, prepend, read_more};
 use crate::source::reading::Reading;
 use crate::source::signature::{Container, Wrapper};
@@ -73,7 +74,7 @@ impl<'a> Stream<'a> {
                 read_enough_to_judge(reader, (!is_member).then_some(source), buffer)?;
             }
             let head = source.mapped().unwrap_or(buffer);
-            refuse_unreadable(wrapper.or_else(|| Wrapper::of(head)), head, encoding)?;
+            refuse_unreadable(wrapper.or_else(|| Wrapper::of(head)), head, encoding, reading)?;
         }
         let marked = Encoding::for_bom(buffer).map(|(marked, _)| marked);
         let has_mark = encoding.is_some() && encoding == marked;
@@ -128,6 +129,7 @@ fn refuse_unreadable(
     wrapper: Option<Wrapper>,
     head: &[u8],
     encoding: Option<&'static Encoding>,
+    reading: &Reading,
 ) -> io::Result<()> {
     let is_read_wide = encoding.is_some_and(|named| named == UTF_16LE || named == UTF_16BE);
     let (what, advice) = match wrapper {
@@ -138,6 +140,10 @@ fn refuse_unreadable(
             (format!("is a {} archive", archive.name()), "--archives reads its members".into())
         }
         Some(Wrapper::Compression(_)) => ("is compressed".into(), "decompress it first".into()),
+        None if let Some(format) = Opaque::of(head, reading) => match format.would_leak() {
+            true => (format!("is {}", format.name), format.advice()),
+            false => return Ok(()),
+        },
         None => match suspect_wide(head).filter(|_| !is_read_wide) {
             None => return Ok(()),
             Some("UTF-32") => ("looks like UTF-32".into(), "convert it with iconv".into()),

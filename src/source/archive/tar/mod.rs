@@ -64,6 +64,19 @@ fn stated(size: u64) -> Stated {
     Stated { left: size, padding: size.wrapping_neg() as usize % TAR_BLOCK }
 }
 
+/// GNU tar leaves the field blank in the label of a volume.
+fn size_in(header: &tar::Header) -> Option<u64> {
+    let is_blank = header.as_old().size.iter().all(|&byte| byte == 0 || byte == b' ');
+    if is_blank { Some(0) } else { header.entry_size().ok() }
+}
+
+/// Whether data follows the header of a link or a device that states a size. In ustar none does, but
+/// pax lets a hard link bring its file's data once more.
+fn has_data(input: &mut Lookahead) -> io::Result<bool> {
+    let next = input.peek(TAR_BLOCK)?;
+    Ok(!is_tar_header(next) && next.iter().any(|&byte| byte != 0))
+}
+
 fn read_extension(input: &mut Lookahead, size: u64) -> io::Result<Vec<u8>> {
     if size > LONGEST_EXTENSION {
         return Err(io::Error::other("a header of the archive is longer than the limit of 16 MiB"));
@@ -119,7 +132,7 @@ impl Layout for Tar {
             }
             let header = tar::Header::from_byte_slice(block).clone();
             input.consume(TAR_BLOCK);
-            let Ok(size) = header.entry_size() else {
+            let Some(size) = size_in(&header) else {
                 self.last = Block::Other;
                 return Ok(Some(Header::Damaged(damaged("a member's size is not a number"))));
             };
@@ -145,9 +158,14 @@ impl Layout for Tar {
                     if kind.is_gnu_sparse() {
                         holes = Holes::of_gnu(&header, input)?;
                     }
-                    // Links, devices, FIFOs, and GNU's lists of a directory and labels of a volume.
-                    let is_special = matches!(kind.as_byte(), b'1'..=b'6' | b'D' | b'V');
-                    if !(is_special || size == 0 && name.ends_with(b"/")) {
+                    let is_file = match kind.as_byte() {
+                        // Links, devices and FIFOs.
+                        b'1'..=b'6' if size == 0 || !has_data(input)? => continue,
+                        // GNU's list of a directory, and its label of a volume.
+                        b'D' | b'V' => false,
+                        _ => size > 0 || !name.ends_with(b"/"),
+                    };
+                    if is_file {
                         let end = Box::new(stated(size));
                         return Ok(Some(Header::Member { name, end, packing: holes }));
                     }

@@ -134,8 +134,9 @@ impl Layout for LocalHeaders {
     }
 }
 
-/// An end that shows only when it comes: a descriptor that gives the right stored size, and then the
-/// next record. Finding that needs no decoding, so it also gets past an encrypted member.
+/// An end that shows only when it comes: a descriptor that gives the right stored size, and has its
+/// signature or is followed by the next record. Finding that needs no decoding, so it also gets past
+/// an encrypted member.
 struct Described {
     passed: u64,
     expected: Arc<OnceLock<Expected>>,
@@ -154,6 +155,25 @@ impl Described {
             (sizes[..width] == stored_size[..width]).then_some((start, expected))
         })
     }
+
+    /// Where the first descriptor in `bytes` ends, where it starts, and what it says.
+    fn first_descriptor(&self, bytes: &[u8]) -> Option<(usize, (usize, Expected))> {
+        let ending_at = |end| Some((end, self.descriptor_ending(&bytes[..end])?));
+        let is_record = |at: usize| {
+            [LOCAL_HEADER, DIRECTORY_ENTRY].iter().any(|record| bytes[at..].starts_with(record))
+        };
+        memmem::find_iter(bytes, b"PK").find_map(|at| {
+            if is_record(at) {
+                return ending_at(at);
+            }
+            // In an APK, padding and a signing block follow the last one. It has no zip64.
+            let is_followed_by_other = bytes[at..].starts_with(DESCRIPTOR)
+                && at + LONGEST_ENDING <= bytes.len()
+                && !is_record(at + 16)
+                && !is_record(at + 24);
+            is_followed_by_other.then(|| ending_at(at + 16))?
+        })
+    }
 }
 
 impl End for Described {
@@ -163,15 +183,10 @@ impl End for Described {
         }
         let is_at_end = input.peek(LONGEST_ENDING + 1)?.len() <= LONGEST_ENDING;
         let bytes = &input.buffered()[..input.buffered().len().min(output.len() + LONGEST_ENDING)];
-        let ending = memmem::find_iter(bytes, b"PK")
-            .filter(|&at| {
-                bytes[at..].starts_with(LOCAL_HEADER) || bytes[at..].starts_with(DIRECTORY_ENTRY)
-            })
-            .find_map(|at| Some((at, self.descriptor_ending(&bytes[..at])?)));
-        let len = match ending {
-            Some((next_record, (0, expected))) => {
+        let len = match self.first_descriptor(bytes) {
+            Some((end, (0, expected))) => {
                 self.expected.get_or_init(|| expected);
-                input.consume(next_record);
+                input.consume(end);
                 return Ok(0);
             }
             Some((_, (start, _))) => start,

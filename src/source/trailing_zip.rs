@@ -1,0 +1,76 @@
+//! A zip behind other bytes: a self-extracting program, a Python zipapp, a jar with a launcher.
+//!
+//! It shows only at the end of the data, so the last bytes of a stream are kept while it is read.
+
+use super::contents::Contents;
+use super::notes::Notes;
+use super::reader::Reader;
+use super::reading::Reading;
+use memchr::memmem;
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+
+/// Room for the zip's comment, or for the certificates that follow it in a signed program.
+const TAIL: usize = 16 << 10;
+
+const WHAT: &str = "this holds a zip archive behind other bytes";
+
+/// Whether `text` ends with an entry of a zip's directory, and the end record of its only disk.
+fn ends_in_zip(text: &[u8]) -> bool {
+    let tail = &text[text.len().saturating_sub(TAIL)..];
+    memmem::find_iter(tail, b"PK\x05\x06\0\0\0\0")
+        .last()
+        .is_some_and(|end| memmem::find(&tail[..end], b"PK\x01\x02").is_some())
+}
+
+fn judge(text: &[u8], notes: &Notes, fails_closed: bool) -> io::Result<()> {
+    if ends_in_zip(text) {
+        if fails_closed {
+            return Err(io::Error::other(format!("{WHAT}, where needles could hide; unzip it")));
+        }
+        notes.add(format!("{WHAT}, whose members are not searched; unzip it"));
+    }
+    Ok(())
+}
+
+impl Contents<'_> {
+    /// Sees to a note, or where text is passed on to an error, if these contents end in a zip. That
+    /// of a plain file comes before any of it is passed on. Their first bytes are `head`.
+    pub fn mind_trailing_zip(mut self, head: &[u8], reading: &Reading) -> io::Result<Self> {
+        let (source, notes, fails_closed) = (self.source, self.notes, reading.fails_closed);
+        if let Some(text) = source.mapped() {
+            judge(text, notes, fails_closed)?;
+        } else if let Some(size) = source.size().filter(|_| fails_closed && !self.is_decoded) {
+            let mut tail = vec![0; size.min(TAIL as u64) as usize];
+            let len =
+                source.file.read_at(&mut tail, source.start + size.saturating_sub(TAIL as u64))?;
+            judge(&tail[..len], notes, fails_closed)?;
+        } else if let Some(reader) = self.reader.take() {
+            let tail = head[head.len().saturating_sub(TAIL)..].to_vec();
+            self.reader = Some(Box::new(Watched { reader, tail, notes, fails_closed }));
+        }
+        Ok(self)
+    }
+}
+
+struct Watched<'a> {
+    reader: Reader<'a>,
+    tail: Vec<u8>,
+    notes: &'a Notes,
+    fails_closed: bool,
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        let len = self.reader.read(output)?;
+        if len == 0 && !output.is_empty() {
+            judge(&std::mem::take(&mut self.tail), self.notes, self.fails_closed)?;
+        }
+        // Old bytes are dropped in large steps, so that short reads stay cheap.
+        if self.tail.len() + len >= 2 * TAIL {
+            self.tail.drain(..self.tail.len().saturating_sub(TAIL.saturating_sub(len)));
+        }
+        self.tail.extend_from_slice(&output[len.saturating_sub(TAIL)..len]);
+        Ok(len)
+    }
+}
