@@ -193,6 +193,11 @@ impl Source {
         Descriptor::new(self.file.as_fd(), &self.signals, offset, left)
     }
 
+    /// Reads a regular file from `offset` on, and leaves it standing where it is.
+    pub(super) fn reader_at(&self, offset: u64) -> Descriptor<'_> {
+        Descriptor::new(self.file.as_fd(), &self.signals, Some(self.start + offset), Some(0))
+    }
+
     /// Makes a thread that waits for more input give up.
     pub fn close(&self) {
         self.signals.closed.store(true, Relaxed);

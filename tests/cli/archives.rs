@@ -316,13 +316,14 @@ fn one_thread_starts_no_other() {
 }
 
 #[test]
-fn a_zip_behind_other_bytes_is_noted_and_not_passed_on() {
+fn a_zip_behind_other_bytes_is_opened_or_noted_and_not_passed_on() {
     for lines in [1, 300_000] {
         let pack =
             format!("seq 999 > a; mkdir d; (seq {lines}; zip -q - a) | cat > d/f; tar cf t d;");
-        for way in ["d/f", "< <(cat d/f)", "< <(gzip < d/f)", "--archives t", "--archives -r d"] {
+        for way in ["d/f", "< <(cat d/f)", "< <(gzip < d/f)", "--archives t"] {
             shell(&format!("{pack} rkgrep hit {way}")).is("", 1, "a zip archive behind other");
         }
+        shell(&format!("{pack} rkgrep --archives -rxc 1 d")).is("d/f:1\nd/f{a}:1\n", 0, "");
         shell(&format!("{pack} rkgrep -r hit d; rkgrep --raw hit d/f")).is("", 1, "");
         shell(&format!("{pack} rkgrep --redact hit d/f")).is("", 2, "needles could hide");
         shell(&format!("{pack} cat d/f | rkgrep --redact hit > o")).is("", 2, "needles could hide");

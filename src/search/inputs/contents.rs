@@ -41,6 +41,14 @@ impl Input<'_> {
         turn: &Turn,
     ) -> Flow {
         let reading = &self.run.search.config.reading;
+        if reading.archives
+            && let Ok(Some(parts)) = contents.as_ref().map(|all| all.split_at_zip(&space.buffer))
+        {
+            return parts.into_iter().try_for_each(|part| {
+                let emptied = space.buffer.set_len(0).map_err(io::Error::from);
+                self.search(emptied.map(|()| part), space, batch, turn)
+            });
+        }
         let container = contents.as_ref().ok().and_then(Contents::container);
         let stream = match contents {
             Ok(contents) if reading.archives && container.is_some_and(Container::can_be_opened) => {

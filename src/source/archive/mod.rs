@@ -10,6 +10,7 @@ mod zip;
 pub use member::Item;
 
 use super::contents::Contents;
+use super::file::Source;
 use super::reader::prepend;
 use super::signature::Container;
 use sequential::Sequential;
@@ -19,6 +20,11 @@ use sequential::Sequential;
 pub const MOST_NESTED: usize = 8;
 
 pub type Items<'a> = dyn Iterator<Item = Item<'a>> + Send + 'a;
+
+/// Where the first member starts of the zip that a regular file ends in.
+pub fn start_of_zip(source: &Source) -> Option<u64> {
+    zip::Directory::locate(source).map(|(_, first)| first)
+}
 
 impl Contents<'_> {
     /// Calls `visit` with the items of this archive, whose first bytes are `head`.

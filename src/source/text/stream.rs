@@ -11,6 +11,7 @@ use crate::source::opaque::Opaque;
 use crate::source::reader::{Reader, prepend, read_more};
 use crate::source::reading::Reading;
 use crate::source::signature::{Container, Wrapper};
+use crate::source::trailing_zip::ends_in_zip;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::io::{self, Read};
 use std::time::{Duration, Instant};
@@ -48,7 +49,7 @@ pub fn map_if_plain(source: &mut Source, reading: &Reading) {
         let is_opened = match Wrapper::of(bytes) {
             Some(Wrapper::Compression(_)) => reading.detect,
             Some(Wrapper::Container(_)) => reading.archives,
-            None => false,
+            None => reading.archives && ends_in_zip(bytes),
         };
         !is_opened && matches!(encoding_of(bytes, reading), Ok(None))
     });

@@ -43,6 +43,12 @@ impl<'a> Directory<'a> {
     /// The directory of a regular file, if it is whole and spans the file. That of a file which
     /// is cut off, or of two that were joined, would leave members out.
     pub fn find(source: &'a Source) -> Option<Self> {
+        let (directory, first) = Self::locate(source)?;
+        (first <= MARKER_LEN && directory.0.end_offset() >= source.size()?).then_some(directory)
+    }
+
+    /// The last whole directory in a regular file, and where its first member starts.
+    pub fn locate(source: &'a Source) -> Option<(Self, u64)> {
         let mut buffer = Self::buffer();
         let located =
             ZipLocator::new().locate_in_reader(Positioned(source), &mut buffer, source.size()?);
@@ -56,10 +62,8 @@ impl<'a> Directory<'a> {
         }
         // Writers without zip64 keep only 16 bits of the count.
         let is_whole = count as u16 == archive.entries_hint() as u16
-            && first <= MARKER_LEN
-            && archive.eocd_offset().saturating_sub(end) <= ZIP64_END_LEN
-            && archive.end_offset() >= source.size()?;
-        is_whole.then_some(Self(archive))
+            && archive.eocd_offset().saturating_sub(end) <= ZIP64_END_LEN;
+        is_whole.then_some((Self(archive), first))
     }
 
     pub fn items<'b>(&'b self, buffer: &'b mut [u8]) -> impl Iterator<Item = Item<'b>> + Send + 'b {
