@@ -38,7 +38,7 @@ enum Refusal {
 
 impl From<Refusal> for io::Error {
     fn from(refusal: Refusal) -> Self {
-        Self::other(refusal)
+        Self::new(io::ErrorKind::Unsupported, refusal)
     }
 }
 
