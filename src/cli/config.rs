@@ -35,7 +35,7 @@ pub fn options(query: &Query, flags: &Flags, persona: Persona, config: &Config) 
         },
         seed: running.seed,
         cpu: persona::cpu()?,
-        workers: Workers::new(running.threads.unwrap_or(0).into()),
+        workers: Workers::for_program(running.threads.unwrap_or(0).into()),
         sizes: Default::default(),
     })
 }
@@ -241,6 +241,7 @@ fn reading(query: &Query, flags: &Flags, persona: Persona) -> Result<Reading> {
         detect: given.archives || !given.raw && !persona.is_grep,
         archives: given.archives,
         fails_closed: query.report.passes_all() && !given.raw,
+        finds_utf16: query.nearness.also_encoded,
         encoding: given.encoding.as_ref().map(encoding).transpose()?,
         max_line_size: given.max_line_size.unwrap_or(if persona.is_grep {
             usize::MAX

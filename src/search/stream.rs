@@ -7,12 +7,12 @@ use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
 use super::stream_search::{StreamSearch, Totals};
 use crate::memory::Store;
-use crate::output::files::Input;
+use crate::output::files::{Codec, Input};
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
 use crate::pattern::{Scratch, Want};
 use crate::record::ends_lines_in_cr;
 use crate::sink::{Origin, json};
-use crate::source::{Chunks, Notes, Stream};
+use crate::source::{Chunks, Compression, Notes, Stream};
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::os::unix::ffi::OsStringExt;
@@ -86,7 +86,13 @@ pub fn as_input(stream: &Stream, name: &[u8]) -> Input {
     Input {
         path: OsString::from_vec(path).into(),
         metadata: stream.source.metadata().ok(),
-        codec: None,
+        codec: stream.storage.compression.map(|format| match format {
+            Compression::Gzip | Compression::Deflate => Codec::Gzip,
+            Compression::Zstd => Codec::Zstd,
+            Compression::Xz | Compression::Lzma => Codec::Xz,
+            Compression::Bzip2 => Codec::Bzip2,
+            Compression::Lz4 => Codec::Lz4,
+        }),
     }
 }
 
