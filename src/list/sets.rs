@@ -4,17 +4,21 @@ use super::List;
 use super::report::ListRules;
 use super::tidy::trim;
 use crate::engine::Needles;
-use crate::engine::saved::{BlankLines, SavedSet, SetError};
+use crate::engine::saved::{BlankLines, IndexKind, SavedSet, SetError, SetFile};
 
 impl List {
     /// The needles of the set called `name`, under the `rules` of this run. Also returns whether
     /// blank lines were skipped.
     pub(super) fn of_set(
-        set: SavedSet,
+        mut set: SavedSet,
         name: &[u8],
         rules: ListRules,
     ) -> Result<(Self, bool), SetError> {
-        if set.index.is_none() {
+        let is_stored =
+            matches!(set.file.index_kind(), Some(IndexKind::Ngrams | IndexKind::Indicators));
+        // Blanks cannot be looked for in packed needles.
+        let has_stored_index = is_stored && !(rules.trim && set.file.packed().is_some());
+        if set.index.is_none() && !has_stored_index {
             set.verify()?;
         }
         let SavedSet { needles, mut annotations, index, file } = set;
@@ -22,7 +26,8 @@ impl List {
             annotations.places.add_list(0, name, &Default::default());
         }
         let sets = vec![(String::from_utf8_lossy(name).into_owned(), file)];
-        let mut list = Self { needles, annotations, index, sets, ..Self::default() };
+        let mut list =
+            Self { needles, annotations, index, has_stored_index, sets, ..Self::default() };
         if rules.trim {
             list.trim()?;
         }
@@ -41,6 +46,20 @@ impl List {
             _ => {}
         }
         Ok((list, has_skipped))
+    }
+
+    /// What `open` makes of the index in the set's file, if the needles are still those of that set.
+    /// If it makes nothing, the needles are checked, to be indexed anew.
+    pub fn take_stored_index<T>(
+        &mut self,
+        open: impl FnOnce(&SetFile, &Needles) -> Result<Option<T>, SetError>,
+    ) -> Result<Option<T>, SetError> {
+        let opened = match self.sets.last() {
+            Some((_, file)) if self.has_stored_index => open(file, &self.needles)?,
+            _ => None,
+        };
+        self.has_stored_index &= opened.is_none();
+        self.drop_index().map(|()| opened)
     }
 
     /// The index knows without a look at every needle, which a search of a huge set has no time for.

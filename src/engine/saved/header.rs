@@ -4,7 +4,7 @@ use super::SetError;
 use crate::engine::Contents;
 
 pub const MAGIC: [u8; 8] = *b"\x89RKSET\r\n";
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 pub const SIZE: usize = 64;
 
 /// Where the header's own checksum stands.
@@ -20,6 +20,8 @@ pub struct Header {
     /// The size in bytes of the directory, which ends the file.
     pub directory_len: u64,
     pub contents: Contents,
+    /// The arena is stored at two bits a base.
+    pub is_packed: bool,
     /// Of everything between the header and the directory.
     pub body_checksum: u32,
 }
@@ -50,7 +52,11 @@ impl Header {
                 .map(u64::to_le_bytes)
                 .as_flattened(),
         );
-        bytes.extend([contents, self.body_checksum, 0].map(u32::to_le_bytes).as_flattened());
+        bytes.extend(
+            [contents, self.body_checksum, self.is_packed.into()]
+                .map(u32::to_le_bytes)
+                .as_flattened(),
+        );
         bytes.extend(checksum(&bytes, directory));
         bytes
     }
@@ -85,6 +91,7 @@ impl Header {
             arena_len: long(32),
             directory_len: long(40),
             contents,
+            is_packed: short(56) == 1,
             body_checksum: short(52),
         };
         if header.file_len > file.len() as u64 {

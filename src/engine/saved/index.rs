@@ -1,20 +1,14 @@
-//! The index as numbers and arrays. `read` mirrors `write`.
+//! The index of literals as numbers and arrays. `read` mirrors `write`.
 
 use super::SetError;
 use super::sections::{Reader, Writer, require};
+use super::stored::{IndexKind, StoredIndex, unicode_version};
 use crate::arch::ByteSet;
 use crate::engine::Needles;
 use crate::engine::index::{Band, Index, Layout, MOST_BANDS, Members};
 use crate::filter::Blocked;
-use crate::hash::{Linear, RabinKarp};
 use crate::table::Bucketed;
 use crate::text::case::Folding;
-
-/// Any change to this layout, or to how keys are hashed and placed, takes a new number.
-pub const KIND: u32 = 1;
-
-/// The kind of a set that has no index.
-pub const NONE: u32 = 0;
 
 const FOLDINGS: [Folding; 3] = [Folding::None, Folding::Ascii, Folding::Unicode];
 const LAYOUTS: [Layout; 4] = [Layout::Prefixes, Layout::Words, Layout::Whole, Layout::UnicodeWords];
@@ -37,22 +31,21 @@ fn code<T: PartialEq>(all: &[T], one: T) -> u64 {
     all.iter().take_while(|&other| *other != one).count() as u64
 }
 
-/// Which characters are equal comes from the Unicode tables that this build has.
-fn unicode_version() -> u64 {
-    let (major, minor, _) = char::UNICODE_VERSION;
-    u64::from(major) << 8 | u64::from(minor)
+impl StoredIndex for IndexRef<'_> {
+    fn kind(&self) -> IndexKind {
+        IndexKind::Literals
+    }
+
+    fn write<'a>(&'a self, to: &mut Writer<'a>) {
+        write(*self, to);
+    }
 }
 
-pub fn write<'a>(saved: IndexRef<'a>, to: &mut Writer<'a>) {
+fn write<'a>(saved: IndexRef<'a>, to: &mut Writer<'a>) {
     let Index { hash, layout, bands, dropped } = saved.index;
     to.numbers([code(&FOLDINGS, saved.folding), unicode_version(), code(&LAYOUTS, *layout)]);
-    to.numbers([
-        hash.r,
-        hash.linear.a,
-        hash.linear.b,
-        hash.linear.buckets,
-        saved.folded.is_some().into(),
-    ]);
+    to.hash(hash);
+    to.numbers([saved.folded.is_some().into()]);
     if let Some(folded) = saved.folded {
         to.array(&folded.bytes);
         to.array(&folded.starts);
@@ -77,24 +70,16 @@ pub fn write<'a>(saved: IndexRef<'a>, to: &mut Writer<'a>) {
     }
 }
 
-/// `None` for an unknown `kind`, or if the needles were folded by other tables than this build's.
+/// `None` if the needles were folded by other tables than this build's.
 ///
 /// Only what the search takes for granted is checked here; it distrusts the arrays' contents.
-pub fn read(
-    kind: u32,
-    needles: &Needles,
-    from: &mut Reader,
-) -> Result<Option<SavedIndex>, SetError> {
-    if kind != KIND {
-        return Ok(None);
-    }
+pub fn read(needles: &Needles, from: &mut Reader) -> Result<Option<SavedIndex>, SetError> {
     let folding = FOLDINGS[from.size(2)?];
     if from.number(u64::MAX)? != unicode_version() && folding == Folding::Unicode {
         return Ok(None);
     }
     let layout = LAYOUTS[from.size(3)?];
-    let (r, a, b) = (from.number(u64::MAX)?, from.number(u64::MAX)?, from.number(u64::MAX)?);
-    let hash = RabinKarp::new(r, Linear::new(a, b, from.number(1 << 32)?.max(1)));
+    let hash = from.hash(1 << 32)?;
     let mut folded = None;
     if from.number(1)? == 1 {
         let folded = folded.insert(Needles {

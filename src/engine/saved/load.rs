@@ -1,12 +1,12 @@
 //! Opening a set.
 
-use super::SetError;
 use super::annotations::{Annotations, BlankLines};
 use super::header::{self, Header};
 use super::index::{self, SavedIndex};
 use super::sections::{Bytes, Reader, require};
+use super::{IndexKind, Packed, SetError};
 use crate::engine::Needles;
-use crate::memory::Mapping;
+use crate::memory::{Mapping, Store};
 use crate::text::case::Folding;
 use std::fs::File;
 use std::io::Read;
@@ -19,9 +19,10 @@ use std::time::SystemTime;
 const LARGEST_READ: u64 = if cfg!(any(test, fuzzing)) { 0 } else { 4 << 20 };
 
 pub struct SavedSet {
+    /// Packed bases are zeros here until the set is verified.
     pub needles: Needles,
     pub annotations: Annotations,
-    /// `None` if it has none that this build can use.
+    /// `None` if it has no index of literals that this build can use.
     pub index: Option<SavedIndex>,
     pub file: SetFile,
 }
@@ -30,6 +31,10 @@ pub struct SavedSet {
 pub struct SetFile {
     bytes: Bytes,
     header: Header,
+    /// The arena, while it is not unpacked.
+    packed: Option<Arc<Packed>>,
+    /// Where the index's arrays start, and its numbers.
+    index_starts: (usize, usize),
     /// When it was last written, and its first bytes, which hold its checksums.
     as_opened: (Option<SystemTime>, [u8; header::SIZE]),
 }
@@ -58,7 +63,7 @@ impl SavedSet {
     }
 
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, SetError> {
-        let set = Self::parse(Bytes::Read(bytes), None)?;
+        let mut set = Self::parse(Bytes::Read(bytes), None)?;
         if !cfg!(any(test, fuzzing)) {
             set.verify()?;
         }
@@ -69,34 +74,48 @@ impl SavedSet {
         let as_opened = (modified, *Header::recognise(&bytes)?);
         let (header, directory) = Header::decode(&bytes)?;
         let mut reader = Reader { file: &bytes, at: header::SIZE, directory };
-        let (arena, starts) =
-            (reader.items(header.arena_len)?, reader.items(header.needles.saturating_add(1))?);
+        let packed = header.is_packed.then(|| Packed::read(header.arena_len, &mut reader));
+        let packed = packed.transpose()?.map(Arc::new);
+        let arena = match &packed {
+            // Pages that are never touched take no memory.
+            Some(packed) => Store::zeroed(packed.size)?,
+            None => reader.items(header.arena_len)?,
+        };
+        let starts = reader.items(header.needles.saturating_add(1))?;
         let needles = Needles { bytes: arena, starts, contents: header.contents };
         let mut annotations = match header.version {
             // It does not say where an empty needle came from, and that is nearly always a blank line.
             1 => Annotations { blank_lines: BlankLines::Kept, ..Annotations::default() },
             _ => Annotations::read(needles.len(), &mut reader)?,
         };
-        let index = index::read(header.index_kind, &needles, &mut reader)?;
+        let index_starts = (reader.at, bytes.len() - reader.directory.len());
+        let index = match IndexKind::of(header.index_kind) {
+            Some(IndexKind::Literals) if !header.is_packed => index::read(&needles, &mut reader)?,
+            _ => None,
+        };
         let ignores_case = index.as_ref().is_some_and(|index| index.folding != Folding::None);
         if header.version == 1 && ignores_case {
             annotations.add_option("-i");
         }
-        Ok(Self { needles, annotations, index, file: SetFile { bytes, header, as_opened } })
+        let file = SetFile { bytes, header, packed, index_starts, as_opened };
+        Ok(Self { needles, annotations, index, file })
     }
 
-    /// Reads every byte, and checks it.
-    pub fn verify(&self) -> Result<(), SetError> {
-        self.file.verify(&self.needles, &self.annotations)
+    /// Reads every byte, and checks it. That must come before any use of the needles without
+    /// their index.
+    pub fn verify(&mut self) -> Result<(), SetError> {
+        self.file.verify(&mut self.needles, &self.annotations)
     }
 
     /// One line for each fact.
     pub fn describe(&self) -> Vec<String> {
         let index = match self.index.as_ref().map(|saved| saved.folding) {
-            None if self.file.header.index_kind == index::NONE => {
-                "none; each search builds its own"
-            }
-            None => "from another release; each search builds its own",
+            None => match IndexKind::of(self.file.header.index_kind) {
+                Some(IndexKind::None) => "none; each search builds its own",
+                Some(IndexKind::Ngrams) => "n-grams",
+                Some(IndexKind::Indicators) => "indicators",
+                _ => "from another release; each search builds its own",
+            },
             Some(Folding::None) => "case-sensitive",
             Some(Folding::Ascii) => "ignores ASCII case",
             Some(Folding::Unicode) => "ignores case",
@@ -107,6 +126,7 @@ impl SavedSet {
             format!("size: {} bytes", self.file.bytes.len()),
             format!("index: {index}"),
         ];
+        lines.extend(self.file.header.is_packed.then(|| "bases: two bits each".into()));
         lines.extend(self.annotations.is_feed.then(|| "kind: feed".into()));
         lines.extend(self.annotations.values.as_ref().map(|_| "values: yes".into()));
         lines
@@ -114,11 +134,34 @@ impl SavedSet {
 }
 
 impl SetFile {
-    /// Checks the file, and the parts that were taken from it.
-    pub fn verify(&self, needles: &Needles, annotations: &Annotations) -> Result<(), SetError> {
+    /// Which kind of index it has, if this build knows that.
+    pub fn index_kind(&self) -> Option<IndexKind> {
+        IndexKind::of(self.header.index_kind)
+    }
+
+    /// What a [`StoredIndex`](super::StoredIndex) of `kind` wrote, if that is the set's.
+    pub fn stored_index(&self, kind: IndexKind) -> Option<Reader<'_>> {
+        let (at, directory) = (self.index_starts.0, &self.bytes[self.index_starts.1..]);
+        (self.index_kind() == Some(kind)).then_some(Reader { file: &self.bytes, at, directory })
+    }
+
+    /// The arena, if the set's needles are still zeros.
+    pub fn packed(&self) -> Option<&Arc<Packed>> {
+        self.packed.as_ref()
+    }
+
+    /// Checks the file and the parts that were taken from it, and unpacks the needles.
+    pub fn verify(
+        &mut self,
+        needles: &mut Needles,
+        annotations: &Annotations,
+    ) -> Result<(), SetError> {
         let body = &self.bytes[header::SIZE..self.bytes.len() - self.header.directory_len as usize];
         if crc32fast::hash(body) != self.header.body_checksum {
             return Err(SetError::Damaged("its checksum is wrong"));
+        }
+        if let Some(packed) = self.packed.take() {
+            packed.unpack(&mut needles.bytes);
         }
         let is_in_order = |Needles { bytes, starts, .. }: &Needles| {
             starts.first().is_none_or(|&first| first == 0)

@@ -1,13 +1,17 @@
 //! Saved sets: needles with their index, in a file that is mapped and searched as it is.
 //!
 //! `docs/saved-sets.md` defines the format.
+// The library searches only literals, so it opens other patterns' sets but not their indexes.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod annotations;
 mod header;
 mod index;
 mod load;
+mod packed;
 mod save;
 mod sections;
+mod stored;
 
 pub use annotations::{Annotations, BlankLines};
 pub use header::MAGIC;
@@ -15,7 +19,10 @@ pub use header::MAGIC;
 pub use header::reseal;
 pub use index::{IndexRef, SavedIndex};
 pub use load::{SavedSet, SetFile};
-pub use save::{SetParts, write};
+pub use packed::Packed;
+pub use save::{SetParts, write, write_with};
+pub use sections::{Reader, Writer, require};
+pub use stored::{IndexKind, StoredIndex, unicode_version};
 
 use std::io;
 

@@ -21,8 +21,8 @@ fn swap_bytes<T>(bytes: &mut [u8]) {
 
 #[derive(Default)]
 pub struct Writer<'a> {
-    pub body: Vec<Cow<'a, [u8]>>,
-    pub directory: Vec<u8>,
+    pub(super) body: Vec<Cow<'a, [u8]>>,
+    pub(super) directory: Vec<u8>,
 }
 
 impl<'a> Writer<'a> {
@@ -65,10 +65,10 @@ impl Deref for Bytes {
 }
 
 pub struct Reader<'a> {
-    pub file: &'a Bytes,
+    pub(super) file: &'a Bytes,
     /// Where the next array starts.
-    pub at: usize,
-    pub directory: &'a [u8],
+    pub(super) at: usize,
+    pub(super) directory: &'a [u8],
 }
 
 impl Reader<'_> {
