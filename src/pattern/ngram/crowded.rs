@@ -2,9 +2,9 @@
 //! by rolling, and each is stored once, so that repetition costs constant time for each byte.
 
 use super::keys::Keys;
-use super::table::Table;
 use crate::Error;
 use crate::hash::{RabinKarp, Roller};
+use crate::table::Multimap;
 use crate::workers::{Workers, pieces};
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
@@ -27,7 +27,7 @@ pub struct Crowded {
     hash: RabinKarp,
     /// Where the n-grams start, in order, in one list for each piece of work.
     ranges: Vec<Vec<Range<usize>>>,
-    pub table: Table,
+    pub table: Multimap,
     /// Sorted. Only reports need them.
     echoes: OnceLock<Vec<Echo>>,
 }
@@ -49,7 +49,7 @@ impl Crowded {
         workers: &Workers,
     ) -> Result<Self, Error> {
         let all: usize = ranges.iter().flatten().map(Range::len).sum();
-        let (table, echoes) = (Table::with_room_for(0)?, OnceLock::new());
+        let (table, echoes) = (Multimap::default(), OnceLock::new());
         let mut crowded = Self { n, hash, ranges, table, echoes };
         let mut room = all.min(FIRST_ROOM);
         while room > 0 {
@@ -63,9 +63,14 @@ impl Crowded {
     }
 
     /// `None` if more than `room` n-grams differ.
-    fn fill(&self, bytes: &[u8], room: usize, workers: &Workers) -> Result<Option<Table>, Error> {
-        let mut table = Table::with_room_for(room + UNREPORTED * workers.count())?;
-        let (filler, reported) = (table.filler(), AtomicUsize::new(0));
+    fn fill(
+        &self,
+        bytes: &[u8],
+        room: usize,
+        workers: &Workers,
+    ) -> Result<Option<Multimap>, Error> {
+        let mut table = Multimap::with_room_for(room + UNREPORTED * workers.count())?;
+        let (writer, reported) = (table.writer(), AtomicUsize::new(0));
         let outcomes = workers.map(&self.ranges, |ranges| {
             let (mut reader, mut added) = (self.reader(bytes), 0);
             let mut add = |comparer: &mut Comparer, at, hash| {
@@ -73,14 +78,14 @@ impl Crowded {
                     return ControlFlow::Break(());
                 }
                 let is_equal = |place| comparer.is_equal(bytes, at, bytes, place);
-                added += usize::from(filler.add_first(hash, at, is_equal));
+                added += usize::from(writer.add_least(hash, at, is_equal).is_none());
                 if added == UNREPORTED {
                     reported.fetch_add(std::mem::take(&mut added), Relaxed);
                 }
                 ControlFlow::Continue(())
             };
             let outcome = ranges.iter().try_for_each(|range| {
-                reader.hash_each(range.clone(), |hash| filler.prefetch(hash), &mut add)
+                reader.hash_each(range.clone(), |hash| writer.prefetch(hash), &mut add)
             });
             reported.fetch_add(added, Relaxed);
             outcome
@@ -159,7 +164,7 @@ impl Reader<'_> {
     ) -> ControlFlow<()> {
         let (table, text, bytes) = (&self.crowded.table, self.text, keys.bytes());
         let look_up = |comparer: &mut Comparer, at, hash| {
-            let place = table.places(hash).find(|&place| comparer.is_equal(text, at, bytes, place));
+            let place = table.values(hash).find(|&place| comparer.is_equal(text, at, bytes, place));
             place.map_or(ControlFlow::Continue(()), |place| found(at, place))
         };
         self.hash_each(starts, |hash| table.prefetch(hash), look_up)

@@ -1,18 +1,15 @@
-//! The needles' seeds, in a Bloom filter and a table.
+//! The needles' seeds, in a key set.
 
 use super::crowded::Crowded;
 use super::keys::Keys;
 use super::sampling::Sampling;
 use super::seed::SeedHash;
-use super::table::{Filler, HASH_BITS, Table};
 use crate::Error;
-use crate::arch::{bloom_place, prefetch};
+use crate::engine::{KeySet, KeySetWriter};
 use crate::hash::RabinKarp;
-use crate::memory::Store;
 use crate::pattern::Options;
 use crate::workers::pieces;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The table takes this many places of one seed. The n-grams around any more are [`Crowded`].
 pub const CROWD: usize = 4;
@@ -23,16 +20,12 @@ const PIECE: usize = 16;
 /// How many seeds are hashed while their slots are fetched.
 const BATCH: usize = 32;
 
-/// A filter of this many words stays in the first-level cache, so a small list gets them all.
-const SMALLEST_FILTER: usize = 1 << 12;
-
 pub struct Index {
     pub keys: Keys,
     pub sampling: Sampling,
 
     pub hash: SeedHash,
-    pub filter: Store<u32>,
-    pub seeds: Table,
+    pub seeds: KeySet,
     /// Whether any needle is long enough to have an n-gram.
     pub has_ngrams: bool,
     pub crowded: Crowded,
@@ -42,25 +35,17 @@ impl Index {
     pub fn build(keys: Keys, sampling: Sampling, options: &Options) -> Result<Self, Error> {
         let Options { sizes, workers, .. } = options;
         // The table spends part of a hash on tags, so it needs more bits than the literals' does.
-        let values = sizes.hash_values.saturating_pow(2).min(1 << HASH_BITS);
+        let values = sizes.hash_values.saturating_pow(2).min(1 << 61);
         let rabin_karp = RabinKarp::draw(options.draw_seed(), values);
         let hash = SeedHash::new(rabin_karp.clone(), sampling.seed_len, keys.alphabet);
         let count = sampling.most_seeds(keys.folded());
-        let words = (count * sizes.filter_bits_for_a_needle / 32).next_power_of_two();
-        let mut filter = Store::zeroed(words.clamp(SMALLEST_FILTER, 1 << 31))?;
-        let mut seeds = Table::with_room_for(count)?;
-        let sower = Sower {
-            keys: &keys,
-            sampling,
-            hash: &hash,
-            filter: filter.atomic_u32s(),
-            seeds: seeds.filler(),
-        };
+        let mut seeds = KeySet::with_filter_bits(count, count * sizes.filter_bits_for_a_needle)?;
+        let sower = Sower { keys: &keys, sampling, hash: &hash, seeds: seeds.writer() };
         let all = 0..if count == 0 { 0 } else { keys.bytes().len() };
         let size = sampling.n.max(PIECE * sizes.block);
         let ranges = workers.map(pieces(all, size), |piece| sower.add_piece(piece));
         let crowded = Crowded::build(&keys, sampling.n, rabin_karp, ranges, workers)?;
-        Ok(Self { keys, sampling, hash, filter, seeds, has_ngrams: count > 0, crowded })
+        Ok(Self { keys, sampling, hash, seeds, has_ngrams: count > 0, crowded })
     }
 
     pub fn describe(&self) -> Vec<String> {
@@ -74,8 +59,8 @@ impl Index {
             ),
             format!(
                 "bytes: {} of filter, {} of seeds, {} of n-grams around common seeds",
-                size_of_val(&*self.filter),
-                self.seeds.size_in_bytes(),
+                size_of_val(self.seeds.arrays().0),
+                size_of_val(self.seeds.arrays().1),
                 self.crowded.table.size_in_bytes()
             ),
         ]
@@ -87,13 +72,11 @@ struct Sower<'a> {
     keys: &'a Keys,
     sampling: Sampling,
     hash: &'a SeedHash,
-    filter: &'a [AtomicU32],
-    seeds: Filler<'a>,
+    seeds: KeySetWriter<'a>,
 }
 
 struct Seed {
     place: usize,
-    key: u32,
     hash: u64,
     /// Where the n-grams that hold it start.
     ngrams: Range<usize>,
@@ -107,16 +90,10 @@ impl Sower<'_> {
         for stretch in self.keys.stretches(piece.start.saturating_sub(n)..piece.end + n, n) {
             let first = stretch.start.max(piece.start).next_multiple_of(needle_step);
             for place in (first..piece.end.min(stretch.end - seed_len + 1)).step_by(needle_step) {
-                let (key, hash) = self.hash.of(bytes, place);
+                let hash = self.hash.of(bytes, place);
                 self.seeds.prefetch(hash);
-                prefetch(self.filter, bloom_place(key, self.filter.len()).0);
                 let earliest = stretch.start.max(place.saturating_sub(self.sampling.reach()));
-                batch.push(Seed {
-                    place,
-                    key,
-                    hash,
-                    ngrams: earliest..place.min(stretch.end - n) + 1,
-                });
+                batch.push(Seed { place, hash, ngrams: earliest..place.min(stretch.end - n) + 1 });
                 if batch.len() == BATCH {
                     self.add_batch(&mut batch, &mut crowded);
                 }
@@ -127,11 +104,7 @@ impl Sower<'_> {
     }
 
     fn add_batch(&self, batch: &mut Vec<Seed>, crowded: &mut Vec<Range<usize>>) {
-        for Seed { place, key, hash, ngrams } in batch.drain(..) {
-            let (word, bits) = bloom_place(key, self.filter.len());
-            if self.filter[word].load(Relaxed) & bits != bits {
-                self.filter[word].fetch_or(bits, Relaxed);
-            }
+        for Seed { place, hash, ngrams } in batch.drain(..) {
             if !self.seeds.add_up_to(CROWD, hash, place) {
                 match crowded.last_mut() {
                     Some(last) if last.end >= ngrams.start => last.end = ngrams.end,

@@ -14,7 +14,6 @@ mod matches;
 mod probe;
 mod sampling;
 mod seed;
-mod table;
 #[cfg(test)]
 mod tests;
 pub(super) mod whole;

@@ -63,7 +63,7 @@ impl Prober {
                 next += count * text_step;
             }
             self.candidates.retain(|&(_, hash)| {
-                let places = index.seeds.places(hash);
+                let places = index.seeds.values(hash);
                 places.inspect(|&place| prefetch_around(index, place)).count() > 0
             });
             for &(at, hash) in &self.candidates {
@@ -89,10 +89,10 @@ impl Prober {
     /// Takes `count` seeds from `first` on through the filter.
     fn sift(&mut self, index: &Index, cpu: Cpu, text: &[u8], first: usize, count: usize) {
         index.hash.keys(cpu, &text[first..], &self.offsets[..count], &mut self.batch.keys);
-        self.batch.probe(cpu, &index.filter, count, |nth, _| {
+        index.seeds.sift(cpu, &mut self.batch, count, |nth, _| {
             let at = first + self.offsets[nth] as usize;
-            let (_, hash) = index.hash.of(text, at);
-            index.seeds.prefetch(hash);
+            let hash = index.hash.of(text, at);
+            index.seeds.prefetch_values(hash);
             self.candidates.push((at, hash));
         });
     }
@@ -122,7 +122,7 @@ impl<'a> Confirmer<'a> {
             return;
         }
         let mut places = 0;
-        for place in index.seeds.places(hash) {
+        for place in index.seeds.values(hash) {
             places += 1;
             self.runs.extend(self.extend(at, place));
             if self.extent == Extent::OneInEachLine && self.runs.len() > known {

@@ -22,18 +22,15 @@ impl SeedHash {
         Self { rabin_karp, len, packer }
     }
 
-    /// The key and the hash of the seed at `at`.
+    /// The hash of the seed at `at`. Its low half is the key.
     #[inline(always)]
-    pub fn of(&self, text: &[u8], at: usize) -> (u32, u64) {
+    pub fn of(&self, text: &[u8], at: usize) -> u64 {
         match self.packer {
             Some(packer) => {
                 let packed = packer.pack(text, at);
-                (key_of(packed), self.hash_of(packed))
+                self.hash_of(packed) << 32 | u64::from(key_of(packed))
             }
-            None => {
-                let hash = self.rabin_karp.hash_at(text, at, self.len, self.len as u64);
-                (hash as u32, hash)
-            }
+            None => self.rabin_karp.hash_at(text, at, self.len, self.len as u64),
         }
     }
 
