@@ -87,7 +87,7 @@ pub fn is_set(path: &Path) -> bool {
 }
 
 pub fn check_set(path: &Path, console: &mut Console) -> Result<()> {
-    let set = SavedSet::open(path)?;
+    let mut set = SavedSet::open(path)?;
     set.verify()?;
     console.print(format!("{}: whole\n{}\n", path.display(), set.describe().join("\n")).as_bytes());
     Ok(())

@@ -12,6 +12,8 @@ pub struct List {
     pub annotations: Annotations,
     /// Set while the needles are those of one saved set, unchanged and perhaps unchecked.
     pub(super) index: Option<SavedIndex>,
+    /// The same, for a set with the index of another pattern than literals.
+    pub(super) has_stored_index: bool,
     /// The saved sets that it came from, with their names.
     pub sets: Vec<(String, SetFile)>,
     pub note_if_nothing_found: Option<String>,
@@ -29,8 +31,9 @@ impl List {
 
     /// Must come before any change.
     pub fn drop_index(&mut self) -> Result<(), SetError> {
-        match (self.index.take(), self.sets.last()) {
-            (Some(_), Some((_, file))) => file.verify(&self.needles, &self.annotations),
+        let is_unchecked = self.index.take().is_some() | std::mem::take(&mut self.has_stored_index);
+        match self.sets.last_mut() {
+            Some((_, file)) if is_unchecked => file.verify(&mut self.needles, &self.annotations),
             _ => Ok(()),
         }
     }

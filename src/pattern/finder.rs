@@ -1,6 +1,7 @@
 //! What every kind of pattern provides.
 
 use super::{Options, Want};
+use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
 use std::any::Any;
 use std::ops::Range;
@@ -111,6 +112,11 @@ pub trait Finder: Send + Sync {
 
     /// Adds what `scratch` has counted to the statistics.
     fn report(&self, _scratch: &mut Scratch) {}
+
+    /// What a saved set can keep of it, besides the needles.
+    fn stored_index(&self) -> Option<&dyn StoredIndex> {
+        None
+    }
 
     /// What JSON calls the kind of needle `id`, where needles have kinds.
     fn kind(&self, id: usize) -> Option<&'static str> {

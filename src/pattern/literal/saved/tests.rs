@@ -54,7 +54,10 @@ fn every_cut_and_every_changed_byte_is_noticed() {
         assert!(SavedSet::from_bytes(whole[..at].to_vec()).is_err());
         let mut changed = whole.clone();
         changed[at] ^= 1 << (at % 8);
-        assert!(SavedSet::from_bytes(changed).and_then(|set| set.verify()).is_err(), "byte {at}");
+        assert!(
+            SavedSet::from_bytes(changed).and_then(|mut set| set.verify()).is_err(),
+            "byte {at}"
+        );
     }
 }
 
@@ -62,8 +65,8 @@ fn every_cut_and_every_changed_byte_is_noticed() {
 fn a_newer_version_is_refused_and_an_unknown_index_is_rebuilt() {
     let mut newer = saved(Options::default());
     let mut other_index = newer.clone();
-    newer[8] = 3;
-    assert!(matches!(SavedSet::from_bytes(newer), Err(SetError::Newer(3))));
+    newer[8] = 4;
+    assert!(matches!(SavedSet::from_bytes(newer), Err(SetError::Newer(4))));
     other_index[12] = 99;
     reseal(&mut other_index);
     let matcher =
