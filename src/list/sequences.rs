@@ -1,7 +1,7 @@
 //! Lists that are FASTA or FASTQ.
 
 use super::ListError;
-use super::table::Listed;
+use super::columns::Listed;
 use crate::arch::Cpu;
 use crate::engine::Needles;
 use crate::record::sequence::{self, Reads, Searched};

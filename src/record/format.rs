@@ -13,7 +13,7 @@ pub enum Format {
     Lines,
     /// The first line is a header, or the first few are.
     LinesBelowHeader,
-    Table(Columns),
+    Columns(Columns),
     Sequences(Reads),
 }
 
@@ -37,7 +37,7 @@ impl Format {
                 None => Recognised::NeedsMore,
             }),
             Self::Sequences(reads) => reads.recognise(head, line_ends, cpu),
-            Self::Table(columns) => columns.recognise(head, line_ends, cpu),
+            Self::Columns(columns) => columns.recognise(head, line_ends, cpu),
         }
     }
 }

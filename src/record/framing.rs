@@ -2,6 +2,7 @@
 
 use super::parsed::{Parsed, Part};
 use crate::text::{LineEnds, escape_breaks};
+use std::ops::Range;
 
 /// Reads one format. All text that it is given starts at a record's start, behind any header.
 pub trait Parser: Sync {
@@ -17,7 +18,12 @@ pub trait Parser: Sync {
         escape_breaks(value, out);
     }
 
-    /// Appends `rewritten`, which is `cell` with such values in it, and any quotes that it now needs.
+    /// The place of `cell`, with any blanks around it that quotes would have to take in.
+    fn padded(&self, _text: &[u8], cell: &Part) -> Range<usize> {
+        cell.place.clone()
+    }
+
+    /// Appends `rewritten`, which is that place with such values in it, and any quotes that it needs.
     fn write_cell(&self, _text: &[u8], _cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
         out.extend_from_slice(rewritten);
     }

@@ -13,7 +13,6 @@ pub mod sequence;
 mod spelling;
 mod unread;
 
-pub use columns as table;
 pub use format::Format;
 pub use framing::{Framing, Head, Parser, Recognised, RecordError, ends_lines_in_cr};
 pub use parsed::{Parsed, Part, Parts};

@@ -3,7 +3,7 @@
 use super::Config;
 use crate::engine::{Contents, Needles};
 use crate::record::sequence::{Alphabet, Searched, bare_id, ids_in, wrapped_alphabet};
-use crate::record::{Format, ends_lines_in_cr};
+use crate::record::{Escape, Format, ends_lines_in_cr};
 use crate::source::{Reading, guess_utf16};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -15,6 +15,9 @@ pub struct EncodingCheck {
     has_utf8: AtomicBool,
     has_other: AtomicBool,
     is_binary: AtomicBool,
+    /// Whether escapes are searched as they stand, and whether JSON has hidden a character in one.
+    minds_escapes: bool,
+    has_escape: AtomicBool,
 }
 
 /// Whether the user has left the encoding open.
@@ -36,7 +39,7 @@ pub fn judge_head(head: &[u8], config: &Config, needles: &Needles) -> Option<Str
         ));
     }
     let note = match &config.format {
-        Format::Table(_) => None,
+        Format::Columns(_) => None,
         _ if ends_lines_in_cr(head) => {
             Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them")
         }
@@ -94,10 +97,26 @@ pub fn is_hole(text: &[u8], at: usize) -> bool {
     len > 1 && { around }.all(is_text)
 }
 
+/// Whether `text` escapes a character beyond ASCII, behind what looks like a key of JSON.
+fn has_json_escape(text: &[u8]) -> bool {
+    /// Source code has such escapes too, so a few are tried, each with the start of a long string.
+    const JUDGED_ESCAPES: usize = 16;
+    const JUDGED_BYTES: usize = 64 << 10;
+    let is_beyond_ascii = |&at: &usize| Escape::of_json(&text[at..]).is_some_and(|it| it.width > 1);
+    let escapes = memchr::memmem::find_iter(text, br"\u").filter(is_beyond_ascii);
+    escapes.take(JUDGED_ESCAPES).any(|at| {
+        let before = &text[at.saturating_sub(JUDGED_BYTES)..at];
+        let line = memchr::memrchr(b'\n', before).map_or(before, |end| &before[end + 1..]);
+        matches!(line.trim_ascii_start(), [b'"' | b'[' | b'{', ..])
+            || memchr::memmem::find(line, b"\":").is_some()
+    })
+}
+
 impl EncodingCheck {
-    pub fn new(needles: Contents, reading: &Reading) -> Self {
+    pub fn new(needles: Contents, config: &Config) -> Self {
         Self {
-            needles: (needles.non_ascii && is_open(reading)).then_some(needles),
+            needles: (needles.non_ascii && is_open(&config.reading)).then_some(needles),
+            minds_escapes: !(config.sees_escapes || config.format.is_parsed()),
             ..Self::default()
         }
     }
@@ -105,6 +124,9 @@ impl EncodingCheck {
     pub fn look_at(&self, text: &[u8]) {
         if self.needles.is_none() {
             return;
+        }
+        if self.minds_escapes && !self.has_escape.load(Relaxed) && has_json_escape(text) {
+            self.has_escape.store(true, Relaxed);
         }
         if simdutf8::basic::from_utf8(text).is_err() {
             self.has_other.store(true, Relaxed);
@@ -124,7 +146,9 @@ impl EncodingCheck {
             (false, true, false) => Some(
                 "the text is UTF-8 and some needles are not, so they may be missed; convert them to UTF-8 (--encoding would apply to the text too)",
             ),
-            _ => None,
+            _ => self.has_escape.into_inner().then_some(
+                r"its JSON writes characters beyond ASCII as \uXXXX, so needles that hold them may be missed; --within '**' searches the decoded strings",
+            ),
         }
     }
 }

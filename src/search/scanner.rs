@@ -11,6 +11,8 @@ use std::ops::Range;
 /// The search of some whole records of a chunk.
 pub struct Scanner<'a> {
     pub pattern: &'a Pattern,
+    /// Under `--redact`, what searches the records whose fields could not be read.
+    pub as_plain_text: Option<&'a Pattern>,
     pub scratch: &'a mut Scratch,
     pub records: Records<'a>,
     pub range: Range<usize>,
@@ -145,7 +147,7 @@ impl Scanner<'_> {
         let unread =
             parsed.unread.iter().map(|run| run.start.max(self.range.start)..run.end.min(end));
         let unread =
-            Vec::from_iter(unread.filter(|run| None::<&Pattern>.is_some() && !run.is_empty()));
+            Vec::from_iter(unread.filter(|run| self.as_plain_text.is_some() && !run.is_empty()));
         let mut plain_scratch = Scratch::default();
         for unread in unread.into_iter().chain(std::iter::once(end..end)) {
             let parts = parsed.parts_in(start..unread.start);
@@ -155,7 +157,7 @@ impl Scanner<'_> {
                 self.scan_parts(parsed, parts, want, feed)?;
             }
             start = unread.end;
-            if let Some(pattern) = None::<&Pattern>.filter(|_| !unread.is_empty()) {
+            if let Some(pattern) = self.as_plain_text.filter(|_| !unread.is_empty()) {
                 let hits = plain_hits(pattern, records, unread, &mut plain_scratch)?;
                 feed.take_all(records, hits, enough);
             }

@@ -45,7 +45,8 @@ mod tests {
     #[test]
     fn tags_are_those_of_test_case_2_in_rfc_4231() {
         for file in ["Jefe", "Jefe\n", "Jefe\r\n"] {
-            let tag = Pseudonyms::keyed_by(file.as_bytes()).unwrap().tag(b"what do ya want for nothing?");
+            let tag =
+                Pseudonyms::keyed_by(file.as_bytes()).unwrap().tag(b"what do ya want for nothing?");
             assert_eq!(&tag, b"5bdcc146bf60");
         }
         assert!(Pseudonyms::keyed_by(b"\n").is_err());

@@ -1,6 +1,7 @@
 //! Passing every record on, with something else in place of its matches. All other bytes stay as they
 //! are, escapes included, unless a cell comes to need quotes.
 
+use super::pseudonym::Pseudonyms;
 use super::{Hit, Printer, Sink};
 use crate::engine::Needles;
 use crate::pattern::Want;
@@ -10,8 +11,8 @@ use std::ops::Range;
 /// What stands for a match.
 #[derive(Clone, Copy)]
 pub enum Substitute<'a> {
-    /// One for each stretch of overlapping matches.
-    Mask(&'a [u8]),
+    /// One for each stretch of overlapping matches, and perhaps the tag of the first of them.
+    Mask(&'a [u8], Option<&'a Pseudonyms>),
     /// Its needle's value, for each leftmost-longest match.
     Values(&'a Needles),
 }
@@ -36,8 +37,16 @@ impl<'a> Substitute<'a> {
         'a: 'r,
     {
         match self {
-            Self::Mask(mask) => mask,
+            Self::Mask(mask, None) => mask,
             Self::Values(values) => values.get(hit.needle),
+            Self::Mask(mask, Some(pseudonyms)) => {
+                room.clear();
+                printer.labels.pattern.write_canonical(hit.needle, printer.matched(hit), room);
+                let tag = pseudonyms.tag(room);
+                room.clear();
+                room.extend(mask.iter().chain(&tag));
+                room
+            }
         }
     }
 }
@@ -52,10 +61,9 @@ impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
         let text = self.printer.text;
         if self.open_cell.is_none_or(|cell| cell.place.end <= hit.start) {
             self.close_cell();
-            let holds_hit = |cell: &&Part| cell.place.contains(&hit.start);
-            self.open_cell = cells.iter().find(holds_hit);
-            let start =
-                self.open_cell.map_or(self.passed, |cell| cell.place.start.max(self.passed));
+            let cell = cells.iter().find(|cell| cell.place.contains(&hit.start));
+            let start = cell.map_or(0, |cell| parser.padded(text, cell).start).max(self.passed);
+            self.open_cell = cell;
             self.printer.out.push(&text[self.passed..start]);
             self.passed = start;
         }
@@ -68,7 +76,7 @@ impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
     fn close_cell(&mut self) {
         let Printer { text, records, out, .. } = self.printer;
         if let (Some(cell), Some(parser)) = (self.open_cell.take(), records.parser) {
-            let end = cell.place.end.max(self.passed);
+            let end = parser.padded(text, cell).end.max(self.passed);
             self.rewritten.extend_from_slice(&text[self.passed..end]);
             parser.write_cell(text, cell, &self.rewritten, out.small());
             self.rewritten.clear();
@@ -80,7 +88,7 @@ impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
 impl Sink for Rewrite<'_, '_, '_> {
     fn want(&self) -> Want {
         match self.substitute {
-            Substitute::Mask(_) => Want::Cover,
+            Substitute::Mask(..) => Want::Cover,
             Substitute::Values(_) => Want::Leftmost,
         }
     }

@@ -162,3 +162,76 @@ fn at_least_counts_over_all_searched_cells() {
         "",
     );
 }
+
+#[test]
+fn a_key_of_several_columns_is_one_needle_in_every_format() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("k", "region,sku,who\nnorth,17,Oak\nsouth,18,Elm\nwest,,Ash\n")
+        .write("csv", "item,area\n17,north\n18,north\nnorth,17\n,west")
+        .write("blanks", "17 north\n18 north\nnorth 17\nwest\n")
+        .write(
+            "json",
+            concat!(
+                r#"{"item":17,"area":"n\u006frth"}"#,
+                "\n",
+                r#"{"area":["east","south"],"item":[17,18]}"#,
+                "\n",
+                r#"{"area":"west"}"#,
+                "\n",
+            ),
+        );
+    let cases = [
+        ("area,item csv -n", "2:17,north\n5:,west\n"),
+        ("area,item csv -vc", "2\n"),
+        ("area,item csv -m1 -o", "17\nnorth\n"),
+        ("area,item csv --tally", "1\tnorth\t17\n0\tsouth\t18\n1\twest\t\n"),
+        ("area,item csv --value who --which -m1", "north\t17\tOak\t17,north\n"),
+        ("area,item csv --redact", "item,area\n***,***\n18,north\nnorth,17\n,***"),
+        ("area,item csv --without <(printf 'sku,region\n17,north\n')", ",west\n"),
+        ("2,1 blanks", "17 north\n"),
+        ("area,item json -on", "1:17\n1:n\\u006frth\n2:south\n2:18\n"),
+        ("area,item json --missing", "west\t\n"),
+        ("area csv -c", "4\n"),
+    ];
+    for (flags, wanted) in cases {
+        sandbox.shell(&format!("rkgrep -f k --key region,sku --field {flags}")).is(wanted, 0, "");
+    }
+    for (flags, cause) in
+        [("-E csv", "expressions"), ("--save-set s", "set"), ("-e x csv", "one column")]
+    {
+        let got = sandbox.shell(&format!("rkgrep -f k --key region,sku --field area,item {flags}"));
+        assert!(got.status == Some(2) && got.err.contains(cause), "{got:?}");
+    }
+    shell(
+        r#"printf '"a, b"\nx\n' > k; printf 'c,d\nx,y\n' | rkgrep -f k --key 'a, b' --field c,d"#,
+    )
+    .is("x,y\n", 0, "");
+    shell(r#"printf '"a\tb",c\n' > k; printf 'a,"b\tc"\n' | rkgrep -f k --key 1,2 --field 1,2 --delimiter ,"#)
+        .is("", 1, "");
+}
+
+#[test]
+fn a_w3c_log_repeats_its_directives_but_may_not_move_a_column() {
+    let log =
+        r"printf '#Version: 1.0\n#Fields: a b\n1\tx y\n#Fields: a b c\n2\tb\n#Fields: b a\nb\t3\n'";
+    shell(&format!("{log} | rkgrep --field b -oE '.+'")).is("x y\nb\n", 2, "moves the column 'b'");
+    shell(&format!("{log} | rkgrep --field c x")).is("", 2, "the columns are 'a', 'b'");
+    shell(r"printf '#Fields: a,b\n1,x y\n' | rkgrep --field b --header 'x y'").is(
+        "#Fields: a,b\n1,x y\n",
+        0,
+        "",
+    );
+    shell(r"printf '@HD\tVN:1\n@CO\tr1\nr1\t0\n' | rkgrep --header -c r1").is("1\n", 0, "");
+}
+
+#[test]
+fn matches_in_wrapped_letters_are_placed_past_comments_and_blanks() {
+    let fasta = r"printf '>p x\n;note\nMK LE\r\n;LE\nEP\n' | rkgrep --sequences --within sequence";
+    shell(&format!("{fasta} -ob -e LEE -e P; {fasta} -b --around 1 LEE")).is(
+        "14:p\t2\t5\tLEE\t0\t+\n23:p\t5\t6\tP\t0\t+\n12:KLEEP\n",
+        0,
+        "",
+    );
+    shell(&format!("{fasta} -f <(printf '>q\\nKL\\nEE\\n') -o")).is("p\t1\t5\tq\t0\t+\n", 0, "");
+}

@@ -161,7 +161,7 @@ impl Dialect {
         text.get(end).is_none_or(|&byte| self.line_ends.is_end(byte)).then_some(end)
     }
 
-    fn is_blank(&self, byte: u8) -> bool {
+    pub fn is_blank(&self, byte: u8) -> bool {
         matches!(byte, b' ' | b'\t') && byte != self.delimiter[0]
     }
 

@@ -5,6 +5,7 @@ use crate::arch::Cpu;
 use crate::arch::cells::{BLOCK, CellEnds, CsvBytes, prefetch_next_block};
 use crate::record::{Parsed, Parser, Part, Parts, Spelling};
 use crate::text::escape_breaks;
+use std::ops::Range;
 
 /// How far before a cut the search for a sure start of a row begins: a few dozen rows.
 const FIRST_LOOK_BACK: usize = 2 << 10;
@@ -176,13 +177,24 @@ impl Parser for Csv {
         }
     }
 
+    /// Other readers take a quote behind a blank for text.
+    fn padded(&self, text: &[u8], Part { place, .. }: &Part) -> Range<usize> {
+        let is_blank = |byte: &&u8| self.dialect.is_blank(**byte);
+        let before = text[..place.start].iter().rev().take_while(is_blank).count();
+        place.start - before..place.end + text[place.end..].iter().take_while(is_blank).count()
+    }
+
     fn write_cell(&self, text: &[u8], cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
         let delimiter =
             if self.dialect.delimiter == NO_DELIMITER { b"," } else { &self.dialect.delimiter[..] };
         let is_special = |byte: &u8| b"\"\r\n".contains(byte) || *byte == delimiter[0];
-        let is_padded = rewritten.trim_ascii().len() < rewritten.len();
-        let needs_quotes = rewritten.starts_with(b"\"")
-            || self.dialect.has_quoting() && (is_padded || rewritten.iter().any(is_special));
+        let padded = self.padded(text, cell);
+        let (before, after) = (cell.place.start - padded.start, padded.end - cell.place.end);
+        let value =
+            rewritten.get(before..rewritten.len().saturating_sub(after)).unwrap_or(rewritten);
+        let is_padded = value.trim_ascii().len() < value.len();
+        let needs_quotes = value.starts_with(b"\"")
+            || self.dialect.has_quoting() && (is_padded || value.iter().any(is_special));
         if !needs_quotes || is_quoted(text, cell) {
             return out.extend_from_slice(rewritten);
         }

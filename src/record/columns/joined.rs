@@ -18,6 +18,13 @@ const MOST_KEYS: usize = 1 << 20;
 /// Nor may one record's keys take more bytes, when long members are repeated in them.
 const MOST_REPEATED_BYTES: usize = 256 << 20;
 
+/// Gives `take` each cell of `key` that is not empty.
+pub fn cells_of_key(key: &[u8], take: &mut dyn FnMut(&[u8])) {
+    key.split(|&byte| byte == JOINT || byte == INNER_TAB)
+        .filter(|cell| !cell.is_empty())
+        .for_each(take);
+}
+
 /// A parser for each column, in the order of the key.
 pub struct Joined(pub Vec<Box<dyn Parser>>);
 
@@ -58,6 +65,10 @@ impl Parser for Joined {
 
     fn write_value(&self, text: &[u8], cell: &Part, value: &[u8], out: &mut Vec<u8>) {
         self.0[0].write_value(text, cell, value, out);
+    }
+
+    fn padded(&self, text: &[u8], cell: &Part) -> Range<usize> {
+        self.0[0].padded(text, cell)
     }
 
     fn write_cell(&self, text: &[u8], cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {

@@ -13,7 +13,7 @@ mod sniff;
 mod tests;
 mod w3c;
 
-pub use joined::JOINT;
+pub use joined::{JOINT, cells_of_key};
 pub use layout::{Column, Layout, Padding};
 
 use super::framing::first_lines_len;
@@ -56,11 +56,6 @@ impl Columns {
             is_joined: false,
             is_redacted: false,
         })
-    }
-
-    /// How many were named.
-    pub fn count(&self) -> usize {
-        self.listed.len()
     }
 
     pub fn recognise(

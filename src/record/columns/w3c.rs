@@ -6,6 +6,7 @@
 use super::header::{Header, Search};
 use crate::record::{Head, Parsed, Parser, Part};
 use crate::text::LineEnds;
+use std::ops::Range;
 
 /// The names in `line`, if it is the directive that gives them.
 fn fields(line: &[u8]) -> Option<Vec<String>> {
@@ -110,6 +111,10 @@ impl Parser for W3cLog {
 
     fn write_value(&self, text: &[u8], cell: &Part, value: &[u8], out: &mut Vec<u8>) {
         self.rows.write_value(text, cell, value, out);
+    }
+
+    fn padded(&self, text: &[u8], cell: &Part) -> Range<usize> {
+        self.rows.padded(text, cell)
     }
 
     fn write_cell(&self, text: &[u8], cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {

@@ -22,6 +22,8 @@ pub struct Keys<'a> {
     pub value: Option<&'a [u8]>,
     /// The delimiter to try first.
     pub delimiter: Option<&'a [u8]>,
+    /// How many columns the search compares whole. If the key has as many, they make one needle.
+    pub fields: usize,
 }
 
 /// Cells on their way into an arena, which is slow to add to one at a time.
@@ -157,13 +159,13 @@ pub fn read(text: &[u8], keys: Keys, cpu: Cpu) -> Result<Listed, ListError> {
     let (layout, columns, mut at) =
         layout_of_list(&text, &[&choices[0], &choices[1]], keys.delimiter, LINE_ENDS)?;
     let key = &columns[..columns.len() - value.iter().len()];
-    let width = if key.len() == 1 { key.len() } else { 1 };
+    let width = if key.len() == keys.fields { key.len() } else { 1 };
     let values = keys.value.map(|_| Needles::default());
     let mut reader = Reader {
         keys: key.chunks(width).map(|key| ColumnReader::new(&layout, key, cpu)).collect(),
         value: value.map(|value| ColumnReader::new(&layout, &[value], cpu)),
         empty_len: width - 1,
-        listed: Listed { values, ..Listed::default() },
+        listed: Listed { values, is_joined: width > 1, ..Listed::default() },
         line: 1 + LINE_ENDS.count(cpu, &text, 0..at) as usize,
         keyless_lines: Vec::new(),
         has_value: false,
