@@ -8,9 +8,9 @@ use crate::list::Giver;
 use crate::output::Channel;
 use crate::pattern::{Boundary, Engine, Options};
 use crate::record::sequence::{Reads, Searched};
-use crate::record::{self, table::Columns};
+use crate::record::{self, columns::Columns};
 use crate::search::{AtLeast, Binary, Config, Names};
-use crate::sink::{self, Colors, Format, Style};
+use crate::sink::{self, Colors, Format, Pseudonyms, Style};
 use crate::source::{Devices, Directories, GlobRule, GlobUnit, Globs, Reading, WalkRules};
 use crate::text::LineEnds;
 use crate::workers::Workers;
@@ -65,7 +65,7 @@ pub fn config(query: &Query, arguments: &Arguments, persona: Persona) -> Result<
         _ => (sink::Report::Records, false, false),
     };
     let default_label = if is_json { "<stdin>" } else { "(standard input)" };
-    let (reading, style) = (reading(query, flags, persona)?, style(query, flags, persona));
+    let (reading, style) = (reading(query, flags, persona)?, style(query, flags, persona)?);
     Ok(Config {
         report,
         quiet,
@@ -80,7 +80,7 @@ pub fn config(query: &Query, arguments: &Arguments, persona: Persona) -> Result<
         }),
         style,
         names: names(query, flags),
-        format: record_format(query.place, flags)?,
+        format: record_format(query, flags)?,
         line_ends: LineEnds {
             bytes: [if flags.reading.null_data { 0 } else { b'\n' }; 2],
             lenient: reading.detect,
@@ -92,6 +92,7 @@ pub fn config(query: &Query, arguments: &Arguments, persona: Persona) -> Result<
         binary: binary(query, flags),
         binary_in_trees: binary_in_trees(query, flags),
         header: flags.report.header,
+        sees_escapes: query.nearness.also_encoded,
         counts_candidates: flags.running.stats,
         reading,
         walk: walk(arguments, persona)?,
@@ -114,8 +115,8 @@ fn names(query: &Query, flags: &Flags) -> Names {
     }
 }
 
-fn record_format(place: Place, flags: &Flags) -> Result<record::Format> {
-    let has_header = flags.report.header;
+fn record_format(query: &Query, flags: &Flags) -> Result<record::Format> {
+    let (place, has_header) = (query.place, flags.report.header);
     Ok(match place {
         Place::Line if has_header => record::Format::LinesBelowHeader,
         Place::Line => record::Format::Lines,
@@ -126,20 +127,22 @@ fn record_format(place: Place, flags: &Flags) -> Result<record::Format> {
                 "--within"
             })?;
             (columns.delimiter, columns.has_header) = (delimiter(flags)?, has_header);
-            record::Format::Table(columns)
+            columns.is_redacted = matches!(query.report, Report::Redact { .. });
+            record::Format::Columns(columns)
         }
         Place::Read { part, is_paired } => {
             let searched = match part {
                 ReadPart::Bases(_) => Searched::Bases,
                 ReadPart::Id => Searched::Id,
-                ReadPart::Header | ReadPart::Letters => bail!("not built yet"),
+                ReadPart::Header => Searched::Header,
+                ReadPart::Letters => Searched::Letters,
             };
             record::Format::Sequences(Reads { searched, is_paired })
         }
     })
 }
 
-fn style(query: &Query, flags: &Flags, persona: Persona) -> Style {
+fn style(query: &Query, flags: &Flags, persona: Persona) -> Result<Style> {
     let Flags { style, context, .. } = flags;
     let format = match query.report {
         Report::Records if query.destination.has(Channel::Mates) => Format::Mates,
@@ -155,7 +158,15 @@ fn style(query: &Query, flags: &Flags, persona: Persona) -> Style {
     };
     let has_groups = query.selection.context.is_some() && !context.no_group_separator;
     let separator = context.group_separator.as_deref().map_or(&b"--"[..], OsStr::as_bytes);
-    Style {
+    let pseudonyms = match query.report {
+        Report::Redact { key: Some(path), .. } => {
+            let read = || anyhow::Ok(Pseudonyms::keyed_by(&std::fs::read(path)?)?);
+            Some(read().with_context(|| path.display().to_string())?)
+        }
+        _ => None,
+    };
+    Ok(Style {
+        pseudonyms,
         group_separator: (has_groups && format != Format::Json).then(|| separator.to_vec()),
         format,
         unicode: persona.is_unicode(),
@@ -166,7 +177,7 @@ fn style(query: &Query, flags: &Flags, persona: Persona) -> Style {
         initial_tab: style.initial_tab,
         nul_after_name: style.null,
         colors: colors(query, style.color, persona),
-    }
+    })
 }
 
 fn colors(query: &Query, when: Option<When>, persona: Persona) -> Colors {

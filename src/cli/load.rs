@@ -9,9 +9,11 @@ use crate::list::{Gatherer, Giver, Keys, Kind, List, Purpose, Shape, has_padded}
 use crate::pattern::except::Except;
 use crate::pattern::expression::Syntax;
 use crate::pattern::nul_parted::NulParted;
+use crate::pattern::variants::Variants;
 use crate::pattern::{Boundary, Options, Pattern, Want};
+use crate::record::Format;
+use crate::record::columns::{JOINT, Padding, cells_of_key};
 use crate::record::sequence::Searched;
-use crate::record::{Format, table::Padding};
 use crate::search::{AtLeast, Binary, Config, Sought};
 use crate::source::Reading;
 use crate::text::LineEnds;
@@ -46,6 +48,8 @@ pub struct Demands {
     has_indicators: bool,
     /// Some needle has blanks around it, and must find a cell that has them too.
     has_padding: bool,
+    /// The needles are keys of several columns.
+    is_joined: bool,
 }
 
 impl<'a> Loader<'a> {
@@ -64,14 +68,38 @@ impl<'a> Loader<'a> {
             .filter(|it| !it.needles.is_empty());
         let filled = gatherer.filled;
         notes.extend(self.query.judge_kinds(&needles.kinds)?);
+        if needles.is_joined {
+            self.judge_joined(&needles)?;
+        }
         Ok(Lists { needles, exceptions, filled })
+    }
+
+    /// The cells of a row will be searched as one key, so any other needle would be missed.
+    fn judge_joined(&self, list: &List) -> Result<()> {
+        let other = match () {
+            _ if matches!(self.query.report, Report::Set(_)) => "--save-set",
+            _ if list.kinds.has(Kind::Expression) => "regular expressions",
+            _ if list.kinds.has(Kind::Indicator) => "--feed",
+            _ if list.needles.iter().any(|key| !key.contains(&JOINT)) => "needles of one column",
+            _ => return Ok(()),
+        };
+        bail!(
+            "a --key of as many columns as --field is one key, and cannot be combined with {other}"
+        )
     }
 
     fn gatherer<'b>(&'b self, notes: &'b mut Vec<String>) -> Gatherer<'b> {
         let Query { what, nearness, place, .. } = self.query;
         let shape = match (&what.key, self.searched) {
             (Some(key), _) => {
-                Shape::Table(Keys { key, value: what.value, delimiter: self.delimiter.as_deref() })
+                let fields = match place {
+                    Place::Field(names) if nearness.unit == Unit::Whole => {
+                        names.split(|&byte| byte == b',').count()
+                    }
+                    _ => 1,
+                };
+                let delimiter = self.delimiter.as_deref();
+                Shape::Columns(Keys { key, value: what.value, delimiter, fields })
             }
             (None, Some(searched)) => Shape::Sequences(searched),
             _ if nearness.unit != Unit::Whole => Shape::Passages,
@@ -95,6 +123,7 @@ impl<'a> Loader<'a> {
             matches!(self.query.place, Place::Field(_)) && self.query.nearness.unit == Unit::Whole;
         Demands {
             has_nul: list.needles.has_nul(),
+            is_joined: list.is_joined,
             has_indicators: list.kinds.has(Kind::Indicator),
             // Later lists may have any needles.
             has_padding: fills_cells && (self.query.what.reloads || has_padded(&list.needles)),
@@ -115,7 +144,8 @@ impl<'a> Loader<'a> {
         self.options.line_ends = match &mut config.format {
             Format::Lines | Format::LinesBelowHeader => config.line_ends,
             Format::Sequences(_) => parted_by(b'\n'),
-            Format::Table(columns) => {
+            Format::Columns(columns) => {
+                columns.is_joined = demands.is_joined;
                 columns.padding =
                     if demands.has_padding { Padding::AlsoSearched } else { Padding::Dropped };
                 // A cell may hold a newline, so NUL parts the copies of cells.
@@ -140,11 +170,19 @@ impl<'a> Loader<'a> {
         }
         let pattern =
             self.less(self.parted_at_nul(pattern, &list), exceptions.as_ref(), builder)?;
+        let is_joined = list.is_joined;
         let as_plain_text = move |sought: &Sought| {
             let options = Options { boundary: query.nearness.boundary, ..self.options.clone() };
             let builder = self.builder(&options);
             let rebuild = || {
                 let needles = sought.pattern.needles().without(&[])?;
+                if is_joined {
+                    return Ok(Pattern::of(Variants::build(
+                        needles,
+                        options.clone(),
+                        cells_of_key,
+                    )?));
+                }
                 self.less(
                     builder.of_needles(needles, &sought.kinds, &sought.annotations)?,
                     exceptions.as_ref(),

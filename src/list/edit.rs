@@ -9,6 +9,8 @@ use crate::engine::saved::{Annotations, BlankLines, SavedIndex, SetError, SetFil
 pub struct List {
     pub needles: Needles,
     pub kinds: Kinds,
+    /// Some needles are keys of several columns.
+    pub is_joined: bool,
     pub annotations: Annotations,
     /// Set while the needles are those of one saved set, unchanged and perhaps unchecked.
     pub(super) index: Option<SavedIndex>,

@@ -1,8 +1,9 @@
 //! Collecting the needles from the command line, from lists, feeds and saved sets.
 
+use super::columns::{self, Keys, Listed};
 use super::feed::{self, FeedError, FeedReport};
+use super::hints::first_rule;
 use super::report::{ListReport, ListRules};
-use super::table::{self, Keys, Listed};
 use super::tidy::trim;
 use super::{Kind, List, ListError, NamedError, files_beneath, sequences};
 use crate::engine::Needles;
@@ -35,7 +36,7 @@ pub enum Shape<'a> {
     Lines,
     /// Lines of which any piece matches, so that blanks around one hide nothing.
     Passages,
-    Table(Keys<'a>),
+    Columns(Keys<'a>),
     /// FASTA or FASTQ if it starts like that, and otherwise lines.
     Sequences(Searched),
 }
@@ -118,7 +119,7 @@ impl Gatherer<'_> {
 
     fn shape_of(&self, kind: Kind) -> Shape<'_> {
         match self.shape {
-            Shape::Table(_) => self.shape,
+            Shape::Columns(_) => self.shape,
             _ if kind == Kind::Expression => Shape::Lines,
             shape => shape,
         }
@@ -195,6 +196,7 @@ impl Gatherer<'_> {
         } else {
             arena.set_len(from)?
         }
+        list.is_joined |= listed.is_joined;
         list.needles.extend(listed.needles)?;
         list.annotations.places.add_list(first, name.as_bytes(), &listed.lines);
         Ok(list.add_values(first, listed.values)?)
@@ -209,7 +211,7 @@ impl Gatherer<'_> {
         name: &OsStr,
     ) -> Result<(), ListError> {
         let (first, is_lenient) = (list.needles.len(), purpose == Purpose::LeavingOut);
-        let key = if let Shape::Table(keys) = self.shape { Some(keys.key) } else { None };
+        let key = if let Shape::Columns(keys) = self.shape { Some(keys.key) } else { None };
         let mut read = |key| feed::read(&mut list.needles, from, key, self.options);
         let report = match read(key) {
             Err(_) if is_lenient && key.is_some() => read(None),
@@ -236,13 +238,13 @@ impl Gatherer<'_> {
     ) -> Result<Option<Listed>, ListError> {
         let is_lenient = purpose == Purpose::LeavingOut;
         let mut listed = match self.shape_of(kind) {
-            Shape::Table(keys) if is_lenient => {
-                match table::read(text, Keys { value: None, ..keys }, self.options.cpu) {
+            Shape::Columns(keys) if is_lenient => {
+                match columns::read(text, Keys { value: None, ..keys }, self.options.cpu) {
                     Ok(listed) if !listed.needles.is_empty() => listed,
                     _ => return Ok(None),
                 }
             }
-            Shape::Table(keys) => table::read(text, keys, self.options.cpu)?,
+            Shape::Columns(keys) => columns::read(text, keys, self.options.cpu)?,
             Shape::Sequences(searched) => {
                 match sequences::read(text, searched, self.options.cpu)? {
                     Some(listed) => listed,
@@ -280,6 +282,10 @@ impl Gatherer<'_> {
                 true => list.note_if_nothing_found = Some(note),
                 false => self.notes.push(note),
             }
+        }
+        if let Some(id) = is_judged.then(|| first_rule(&list.needles, first)).flatten() {
+            let text = "this looks like a rule for git-filter-repo, but all of the line is the needle; --replace takes --key and --value from a table";
+            self.note(name, Some(lines.get(id - first)), text);
         }
         let more = |count: usize| {
             if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() }

@@ -1,5 +1,6 @@
 //! List files to needles, with their values and places.
 
+mod columns;
 mod directory;
 mod edit;
 pub mod feed;
@@ -11,9 +12,9 @@ mod report;
 mod sequences;
 mod sets;
 mod subtract;
-mod table;
 mod tidy;
 
+pub use columns::Keys;
 pub use directory::files_beneath;
 pub use edit::List;
 pub use gather::{Gatherer, Giver, Purpose, Shape};
@@ -21,7 +22,6 @@ pub use hints::{has_padded, looks_like_table};
 pub use kinds::{Kind, Kinds};
 #[cfg(any(test, fuzzing))]
 pub use report::ListRules;
-pub use table::Keys;
 
 use crate::engine::saved::SetError;
 use std::ffi::OsStr;

@@ -44,6 +44,8 @@ pub struct Listed {
     pub needles: Needles,
     pub values: Option<Needles>,
     pub lines: LineNumbers,
+    /// Each is a key of several columns.
+    pub is_joined: bool,
     /// The number of a line, and what is to be said about it.
     pub notes: Vec<(usize, String)>,
 }

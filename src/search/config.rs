@@ -71,6 +71,8 @@ pub struct Config {
     pub unmatched: Option<Style>,
     /// What stands before each input's first record is printed.
     pub header: bool,
+    /// The pattern itself finds needles that JSON has escaped.
+    pub sees_escapes: bool,
     pub counts_candidates: bool,
     pub reading: Reading,
     pub walk: WalkRules,

@@ -36,7 +36,8 @@ impl<'a> Rule<'a> {
         'a: 'b,
     {
         let Self { sought, records, endless, .. } = self;
-        Scanner { pattern: &sought.pattern, scratch, records, range, endless, enough: u64::MAX }
+        let (pattern, as_plain_text) = (&sought.pattern, None);
+        Scanner { pattern, as_plain_text, scratch, records, range, endless, enough: u64::MAX }
     }
 
     /// How many records of `range` are selected.

@@ -10,7 +10,6 @@ use crate::memory::Store;
 use crate::output::files::{Codec, Input};
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
 use crate::pattern::{Scratch, Want};
-use crate::record::ends_lines_in_cr;
 use crate::sink::{Origin, json};
 use crate::source::{Chunks, Compression, Notes, Stream};
 use std::ffi::OsString;
@@ -112,18 +111,10 @@ fn read_and_search(
     let binary = if origin.in_tree { config.binary_in_trees } else { config.binary };
     let head = chunks.head(buffer, config.minds_nul(binary));
     add_notes(judge_head(head, config, pattern.needles()), origin, batch);
-    // All of such a table would pass for its header, and be passed on as it is.
-    if config.reading.fails_closed
-        && config.format.is_parsed()
-        && config.reading.detect
-        && ends_lines_in_cr(head)
-    {
-        return Err(io::Error::other("its rows cannot be told apart, so nothing is passed on"));
-    }
     if binary == Binary::Skip && memchr::memchr(0, head).is_some() {
         return Ok(0);
     }
-    let encoding = EncodingCheck::new(pattern.needles().contents, &config.reading);
+    let encoding = EncodingCheck::new(pattern.needles().contents, config);
     // Most files of a tree are small and have no match, and then little else need be known of them.
     if config.is_silent_without_match()
         && run.search.reload.is_none()

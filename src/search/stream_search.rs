@@ -43,6 +43,7 @@ impl StreamSearch<'_> {
         let lines = self.lines(text);
         let Some(parser) = &self.framing.parser else { return lines };
         parsed.reset(self.run.search.pattern.options().line_ends.bytes[0]);
+        parsed.parts.are_rewritten = self.config().style.format.passes_all();
         parser.parse(text, parsed);
         let text = &text[..parsed.ends.last().map_or(0, |&end| end)];
         Records { text, parsed: Some(parsed), parser: Some(&**parser), ..lines }

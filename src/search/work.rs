@@ -1,12 +1,13 @@
 //! What is done with a chunk once its place is known: tally, count or print.
 
 use super::carry::{ChunkFacts, Placement, Step};
+use super::scanner::{Scanner, Titles};
 use super::select::{Rule, Selection};
 use super::stream_search::{StreamSearch, Totals};
 use crate::output::{Batch, Channel, Mark, Out};
 use crate::pattern::{ScanError, Scratch};
 use crate::record::Parsed;
-use crate::sink::{self, Driver, LocalTally, Origin, Printer, Role, Style, Tally};
+use crate::sink::{self, Driver, Format, LocalTally, Origin, Printer, Role, Style, Tally};
 use std::ops::Range;
 
 pub struct Work<'a> {
@@ -80,7 +81,22 @@ impl Work<'_> {
         let mut printer =
             Printer::new(&config.style, rule.sought.labels(), rule.records, origin, out);
         let mut totals = Totals::default();
-        if chunk.is_header {
+        let (len, records) = (search.framing.titles_len, rule.records);
+        let has_unread = match records.parsed {
+            Some(parsed) => !parsed.unread.is_empty(),
+            None => chunk.is_header && len > 0,
+        };
+        if has_unread && matches!(config.style.format, Format::Redact(_)) {
+            let failed = |cause: &str| ScanError { needle: 0, cause: cause.into() };
+            let as_plain_text = rule.sought.as_plain_text().map_err(failed)?;
+            totals.selected = if chunk.is_header {
+                sink::drive(&mut printer, Role::Selected, Titles { as_plain_text, records, len })?
+            } else {
+                let scanner = rule.scanner(searched, scratch);
+                let scanner = Scanner { as_plain_text: Some(as_plain_text), ..scanner };
+                sink::drive(&mut printer, Role::Selected, scanner)?
+            };
+        } else if chunk.is_header {
             if config.prints_header() && text_end == rule.records.text.len() {
                 printer.print_header();
             }

@@ -28,7 +28,10 @@ pub fn drive<D: Driver>(printer: &mut Printer, role: Role, driver: D) -> D::Outp
         &Format::Matches { around } => driver.drive(OnlyMatching::new(printer, around)),
         Format::Which => driver.drive(Which::new(printer)),
         Format::Json => driver.drive(JsonRecords::new(printer)),
-        Format::Redact(mask) => driver.drive(Rewrite::new(printer, Substitute::Mask(mask))),
+        Format::Redact(mask) => {
+            let pseudonyms = printer.style.pseudonyms.as_ref();
+            driver.drive(Rewrite::new(printer, Substitute::Mask(mask, pseudonyms)))
+        }
         Format::Replace => {
             let values = printer.labels.values.unwrap_or_else(|| printer.labels.pattern.needles());
             driver.drive(Rewrite::new(printer, Substitute::Values(values)))

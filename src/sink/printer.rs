@@ -4,7 +4,7 @@ use super::colors::Paint;
 use super::json_stats::Stats;
 use super::{Format, Hit, Labels, Style};
 use crate::output::{Channel, Mark, Out};
-use crate::record::Records;
+use crate::record::{Parsed, Records};
 use std::ops::Range;
 
 /// Where a text came from.
@@ -138,8 +138,8 @@ impl<'a, 'b> Printer<'a, 'b> {
 
     /// The bytes that the pattern was shown of `hit`.
     pub(super) fn matched(&self, hit: Hit) -> &'a [u8] {
-        match self.records.parsed.map(|parsed| &parsed.parts) {
-            Some(parts) => &parts.bytes[parts.span(hit.part)][hit.in_part.0..hit.in_part.1],
+        match self.records.parsed.filter(|_| hit.part != Parsed::NO_PART) {
+            Some(parsed) => &parsed.parts.get(hit.part)[hit.in_part.0..hit.in_part.1],
             None => &self.text[hit.range()],
         }
     }

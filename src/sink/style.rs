@@ -1,6 +1,6 @@
 //! How records are printed.
 
-use super::Colors;
+use super::{Colors, Pseudonyms};
 use crate::pattern::Want;
 
 /// What is printed of a selected record.
@@ -28,6 +28,8 @@ pub enum Format {
 #[derive(Clone, Debug, Default)]
 pub struct Style {
     pub format: Format,
+    /// What makes the tags behind a redaction's text.
+    pub pseudonyms: Option<Pseudonyms>,
     pub overlapping: bool,
     /// Selected records are those without a match.
     pub invert: bool,

@@ -10,6 +10,7 @@ mod feeds;
 mod files;
 mod interface;
 mod process;
+mod redaction;
 mod reports;
 mod sequences;
 mod sets;
