@@ -1,0 +1,136 @@
+//! What `--fold` makes of each character.
+
+use crate::arch::Cpu;
+use crate::text::case::{Folder, Folding};
+use crate::text::word::is_word_character;
+use std::iter::once;
+use std::sync::OnceLock;
+use unicode_normalization::char::canonical_combining_class;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
+
+/// How a character is treated, where no mark follows it.
+pub enum Class {
+    /// It stays, or simple case folding does all that is needed.
+    Same,
+    Blank,
+    Becomes(Box<str>),
+    /// The same for a sign such as `™` or `²`, which ends a word until it is folded.
+    BecomesWord(Box<str>),
+    /// A mark that is dropped from a Latin, Greek or Cyrillic letter.
+    Accent,
+    /// It stays, unless it composes with the character before it.
+    Mark,
+    /// It changes, to something that may compose with the character before it.
+    BecomesMark,
+}
+
+/// Letters whose stroke, hook or partner Unicode does not decompose, and two common ligatures.
+#[rustfmt::skip]
+const PLAIN_LETTERS: [(&str, &str); 28] = [
+    ("a", "ⱥ"), ("b", "ƀƃɓꞗ"), ("c", "ƈȼꞓꞔ"), ("d", "đƌɖɗꟈ"), ("e", "ɇ"), ("f", "ƒꞙ"),
+    ("g", "ǥɠꞡ"), ("h", "ħɦⱨ"), ("i", "ɨ"), ("j", "ɉʝȷ"), ("k", "ƙⱪꝁꝃꝅꞣ"), ("l", "łƚɫɬⱡꝉ"),
+    ("m", "ɱ"), ("n", "ƞɲꞑꞥ"), ("o", "øꝋꝍ"), ("p", "ƥᵽꝑꝓꝕ"), ("q", "ɋꝗꝙ"), ("r", "ɍɽꞧ"),
+    ("s", "ȿʂꞩꟊ"), ("t", "ŧƭʈⱦ"), ("u", "ʉꞹ"), ("v", "ʋꝟ"), ("w", "ⱳ"), ("y", "ƴɏỿ"),
+    ("z", "ƶȥɀᶎⱬ"), ("г", "ґ"), ("ae", "æ"), ("oe", "œ"),
+];
+
+/// Nothing from U+30000 on is folded. Each page of 128 is worked out when first met.
+static PAGES: [OnceLock<Box<[Class; 128]>>; 0x30000 / 128] = [const { OnceLock::new() }; _];
+
+impl Class {
+    #[inline]
+    pub fn of(character: char) -> &'static Self {
+        let (page, index) = (character as usize / 128, character as usize % 128);
+        let at = |index| char::from_u32((page * 128 + index) as u32).map_or(Self::Same, classify);
+        let fill = || Box::new(std::array::from_fn(at));
+        PAGES.get(page).map_or(&Self::Same, |page| &page.get_or_init(fill)[index])
+    }
+
+    /// Whether it is folded together with the character before it.
+    pub fn attaches(&self) -> bool {
+        matches!(self, Self::Accent | Self::Mark | Self::BecomesMark)
+    }
+}
+
+fn classify(character: char) -> Class {
+    if character.is_ascii() {
+        return if character.is_whitespace() { Class::Blank } else { Class::Same };
+    }
+    let (own, mut folded) = (character.to_string(), String::new());
+    fold_cluster(&own, &mut folded);
+    let first = once(character).nfkd().next().unwrap_or(character);
+    let attaches =
+        canonical_combining_class(first) != 0 || is_nfc_quick(once(first)) == IsNormalized::Maybe;
+    match () {
+        _ if character.is_whitespace() => Class::Blank,
+        _ if is_accent(character) => Class::Accent,
+        _ if attaches && folded == own => Class::Mark,
+        _ if attaches => Class::BecomesMark,
+        // An accent that stands alone, such as `¨`, decomposes to a blank with a mark.
+        _ if folded == own || folded.starts_with(' ') => Class::Same,
+        _ if in_simple_case(&folded) == in_simple_case(&own) => Class::Same,
+        _ if !is_word_character(character) && folded.contains(is_word_character) => {
+            Class::BecomesWord(folded.into())
+        }
+        _ => Class::Becomes(folded.into()),
+    }
+}
+
+fn in_simple_case(text: &str) -> Vec<u8> {
+    let mut buffer = Vec::new();
+    Folder::default().fold(Folding::Unicode, Cpu::default(), text.as_bytes(), &mut buffer).to_vec()
+}
+
+/// Replaces `out` with the folded form of `cluster`, a character with its marks. That form is
+/// composed, so that `か` is no part of `が`.
+pub fn fold_cluster(cluster: &str, out: &mut String) {
+    // By way of capitals, `ß` becomes `ss` and `ς` becomes `σ`.
+    let in_one_case = |c: char| c.to_lowercase().flat_map(char::to_uppercase);
+    let decomposed = cluster.chars().map(plain_sign).nfkd().flat_map(in_one_case);
+    let (mut bare, mut drops_accents) = (String::new(), false);
+    for character in decomposed.flat_map(char::to_lowercase).nfkd().map(plain_sign) {
+        if !is_accent(character) {
+            drops_accents = loses_accents(character);
+        } else if drops_accents {
+            continue;
+        }
+        let plain = || PLAIN_LETTERS.iter().find(|(_, others)| others.contains(character));
+        match (drops_accents && !character.is_ascii()).then(plain).flatten() {
+            Some((letters, _)) => bare.push_str(letters),
+            None => bare.push(character),
+        }
+    }
+    out.clear();
+    out.extend(bare.nfc());
+}
+
+/// One of each kind: single quotes, double quotes and dashes.
+fn plain_sign(character: char) -> char {
+    match character {
+        '‘' | '’' | '‚' | '‛' | '‹' | '›' | '′' | '‵' | '´' | 'ʹ' | 'ʻ' | 'ʼ' | 'ʽ' => {
+            '\''
+        }
+        '“' | '”' | '„' | '‟' | '«' | '»' | '″' | '‶' | 'ʺ' | '〝'..='〟' => '"',
+        '\u{2010}'..='\u{2015}' | '−' | '⁃' | '֊' | '־' | '⸺' | '⸻' => '-',
+        _ => character,
+    }
+}
+
+/// The combining marks that scripts share, and those of Cyrillic. The iota below a Greek vowel is
+/// none: it is a letter in capitals.
+fn is_accent(character: char) -> bool {
+    matches!(
+        u32::from(character),
+        0x300..=0x344 | 0x346..=0x36f | 0x483..=0x489 | 0x1ab0..=0x1aff | 0x1dc0..=0x1dff
+            | 0xfe20..=0xfe2f
+    )
+}
+
+/// Whether it is a Latin, Greek or Cyrillic letter, once decomposed.
+fn loses_accents(character: char) -> bool {
+    let is_in_their_blocks = matches!(
+        u32::from(character),
+        0..=0x52f | 0x1d00..=0x1fff | 0x2c60..=0x2c7f | 0xa640..=0xa69f | 0xa720..=0xa7ff
+    );
+    is_in_their_blocks && character.is_alphabetic()
+}

@@ -1,0 +1,62 @@
+use super::*;
+use crate::text::case::{Folder, Folding};
+use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
+use unicode_normalization::UnicodeNormalization;
+
+/// `text` as the search sees it in the end.
+fn folded(text: impl AsRef<[u8]>) -> Vec<u8> {
+    let (text, cpu, mut view) = (text.as_ref(), Cpu::default(), View::default());
+    let line_ends = LineEnds { lenient: true, ..LineEnds::default() };
+    let fold = Fold { cpu, line_ends, squeezes_blanks: true, spells_signs: true };
+    fold.edit(text, &mut view, &mut FoldMemory::default());
+    view.finish(text);
+    Folder::default().fold(Folding::Unicode, cpu, view.text_or(text), &mut Vec::new()).to_vec()
+}
+
+#[test]
+fn each_difference_that_is_ignored_goes() {
+    for (text, expected) in [
+        ("STRAẞE Straße İı", "strasse strasse ii"),
+        ("Łódź Ørsted Nguyễn Œuvre", "lodz orsted nguyen oeuvre"),
+        ("ΟΔΌΣ οδός Ёж", "οδοσ οδοσ еж"),
+        ("oﬃce ＡＢＣ H₂O ｶﾞ", "office abc h2o ガ"),
+        ("„a“ «b» O’Neil–Oak", "\"a\" \"b\" o'neil-oak"),
+        ("a \t\u{a0} b\u{3000}c \r\n\td\re", "a b c \r\n d e"),
+        ("か\u{3099} काम ≠ ¨ \u{1112}\u{1161}\u{11ab}", "が काम ≠ ¨ 한"),
+    ] {
+        assert_eq!(String::from_utf8(folded(text)).unwrap(), expected);
+    }
+    assert_eq!(folded(b"\xc3\xc3\xa9\xff\xcc\x81\n\xcc\x81"), b"\xc3e\xff\xcc\x81\n\xcc\x81");
+}
+
+#[test]
+fn every_character_folds_like_its_other_forms() {
+    let has_forms = |&c: &char| !std::iter::once(c).nfkd().eq([c]) || !c.to_uppercase().eq([c]);
+    for character in ('\0'..'\u{ac80}').chain('\u{f900}'..'\u{1f300}').filter(has_forms) {
+        let text = character.to_string();
+        let (expected, decomposed) = (folded(&text), String::from_iter(text.nfkd()));
+        // Lone accents and double primes are not taken apart.
+        if !decomposed.starts_with([' ', '′', '‵']) {
+            for form in [decomposed, text.nfd().collect(), text.to_uppercase()] {
+                assert_eq!(folded(&form), expected, "{character:?} as {form:?}");
+            }
+            assert_eq!(folded(&expected), expected, "{character:?} twice");
+        }
+    }
+}
+
+#[test]
+fn marks_fold_alike_however_they_are_composed() {
+    let rng = &mut SmallRng::seed_from_u64(1);
+    let characters = Vec::from_iter(
+        "aEøя= \n中かｶकনে하\u{301}\u{323}\u{338}\u{3099}\u{ff9e}\u{93c}\u{94d}\u{9be}\u{11ab}"
+            .chars(),
+    );
+    for _ in 0..3000 {
+        let len = rng.random_range(1..8);
+        let text = String::from_iter((0..len).map(|_| characters.choose(rng).unwrap()));
+        for form in [String::from_iter(text.nfc()), text.nfkd().collect()] {
+            assert_eq!(folded(&form), folded(&text), "{text:?} as {form:?}");
+        }
+    }
+}
