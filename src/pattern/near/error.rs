@@ -3,6 +3,7 @@
 use super::Alphabet;
 use super::alphabet::bases_of_code;
 use crate::Error;
+use crate::arch::near::MOST_DIFFERENCES;
 
 /// A message shows this much of a needle.
 const SHOWN: usize = 60;
@@ -12,6 +13,8 @@ pub enum NeedleError {
     /// The message is shown behind the needle's place.
     #[error("{cause}")]
     Needle { needle: usize, cause: String },
+    #[error("the limit for --mismatches and --edits is {MOST_DIFFERENCES}")]
+    TooManyDifferences,
     #[error(transparent)]
     Other(#[from] Error),
 }

@@ -18,13 +18,12 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 
-pub use crate::arch::near::MOST_DIFFERENCES;
 pub use error::NeedleError;
 
 use super::ngram::alphabet::Strands;
 use super::twins::repeats;
 use super::{Engine, Finder, Options, Pattern, ScanError, Scratch, Take, Want};
-use crate::arch::near::Nearness;
+use crate::arch::near::{MOST_DIFFERENCES, Nearness};
 use crate::engine::Needles;
 use align::{Alignment, Distances};
 use alphabet::Alphabet;
@@ -101,7 +100,9 @@ impl Near {
             Tolerance::Mismatches(most) => (most, false),
             Tolerance::Edits(most) => (most, true),
         };
-        assert!(most <= MOST_DIFFERENCES, "the flags have this limit");
+        if most > MOST_DIFFERENCES {
+            return Err(NeedleError::TooManyDifferences);
+        }
         let nearness =
             Nearness { most, has_gaps, has_masks: matches!(alphabet, Alphabet::Bases(_)) };
         let reading = Reading { alphabet, folding: options.folding(), cpu: options.cpu };
