@@ -1,5 +1,9 @@
 //! `--fold`: folded needles are searched for in a folded view of the text.
 
+mod other_forms;
+
+pub use other_forms::OtherForms;
+
 use super::viewed::{Rewrite, Viewed};
 use super::{Options, Pattern};
 use crate::Error;
