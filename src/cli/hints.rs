@@ -1,7 +1,9 @@
 //! What may be said when nothing was found.
 
-use super::query::{Query, Unit};
+use super::persona::Persona;
+use super::query::{Case, Distance, Query, Unit};
 use crate::list::{Giver, Kind, looks_like_table};
+use crate::pattern::fold::OtherForms;
 use crate::search::{Config, Sought};
 use std::io::{self, IsTerminal};
 
@@ -51,4 +53,21 @@ fn syntax_of(text: &str) -> Option<&'static str> {
         _ if escaped > bare => "-G",
         _ => "-E",
     })
+}
+
+/// What notices a miss that `--fold` would have found, where that flag can be added.
+pub fn other_forms<'a>(
+    query: &Query,
+    config: &Config,
+    sought: &'a Sought,
+    persona: Persona,
+) -> Option<OtherForms<'a>> {
+    let (nearness, pattern) = (&query.nearness, &sought.pattern);
+    let is_due = sought.kinds.are_all(Kind::Literal)
+        && (nearness.unit, nearness.distance) == (Unit::Whole, Distance::Exact)
+        && nearness.case != Case::Folded
+        && !nearness.also_encoded
+        && config.reading.detect
+        && !persona.is_grep;
+    is_due.then(|| OtherForms::new(pattern.needles(), pattern.options())).flatten()
 }

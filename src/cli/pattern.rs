@@ -5,14 +5,16 @@ use super::query::{Case, Distance, Place, Query, ReadPart, Report, Unit};
 use crate::engine::Needles;
 use crate::engine::saved::Annotations;
 use crate::list::{Kind, Kinds, List};
-use crate::pattern::bases::{self, BasesError};
 use crate::pattern::expression::{self, BuildError, ExpressionError, Expressions, Fault, Syntax};
+use crate::pattern::fold::{self, Compared};
 use crate::pattern::literal::Literals;
+use crate::pattern::near::{self, NeedleError, Tolerance};
 use crate::pattern::union::{Member, Union};
 use crate::pattern::variants::{Variants, also_encoded};
-use crate::pattern::{Boundary, Options, Pattern, indicator, ngram};
+use crate::pattern::viewed::Viewed;
+use crate::pattern::{Boundary, Options, Pattern, bases, indicator, ngram};
 use crate::record::sequence::bare_id;
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use std::mem;
 
 /// Messages about wrong expressions stop after a screenful.
@@ -112,21 +114,53 @@ impl Builder<'_> {
     }
 
     fn of_literals(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
+        let nearness = &self.query.nearness;
+        let compared = match (nearness.unit, self.distance) {
+            (Unit::Words(_), _) => Compared::ByWords,
+            (_, Distance::Exact) => Compared::Exactly,
+            _ => Compared::Nearly,
+        };
+        let built = match nearness.case {
+            Case::Folded => {
+                fold::build(needles, self.options.clone(), compared, |needles, options| {
+                    Builder { options: &options, ..*self }.of_spelt_literals(needles, origins)
+                })
+            }
+            _ => self.of_spelt_literals(needles, origins),
+        };
+        built.map_err(|error| match error.downcast_ref() {
+            Some(NeedleError::Needle { needle, cause }) => {
+                anyhow!("{}: {cause}", origins.name(*needle))
+            }
+            _ => error,
+        })
+    }
+
+    /// The needles are folded already, if they are to be.
+    fn of_spelt_literals(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
         let (nearness, options) = (&self.query.nearness, self.options.clone());
         let part = if let Place::Read { part, .. } = self.query.place { Some(part) } else { None };
-        if self.distance != Distance::Exact || nearness.case == Case::Folded {
-            bail!("not built yet");
-        }
+        let tolerance = match self.distance {
+            Distance::Exact => Tolerance::Exact,
+            Distance::Mismatches(most) => Tolerance::Mismatches(most),
+            Distance::Edits(most) => Tolerance::Edits(most),
+        };
+        let is_near = tolerance != Tolerance::Exact;
         Ok(match (part, nearness.unit) {
+            (Some(ReadPart::Bases(strands)), Unit::Whole) if is_near => {
+                near::of_bases(needles, tolerance, strands, options)?
+            }
+            (Some(ReadPart::Id), Unit::Whole) if is_near => {
+                let ids =
+                    near::of_text(Needles::of(needles.iter().map(bare_id))?, tolerance, options)?;
+                Pattern::of(Viewed::new(ids, ()).reporting(needles))
+            }
+            (_, Unit::Whole) if is_near => near::of_text(needles, tolerance, options)?,
+            _ if is_near => bail!("not built yet"),
             (_, Unit::Words(_)) => bail!("not built yet"),
             (Some(ReadPart::Bases(strands)), unit) => {
                 let k = if let Unit::Ngram(k) = unit { Some(k) } else { None };
-                match bases::build(needles, k, strands, options) {
-                    Err(BasesError::Needle { needle, cause }) => {
-                        bail!("{}: {cause}", origins.name(needle))
-                    }
-                    built => built?,
-                }
+                bases::build(needles, k, strands, options)?
             }
             (_, Unit::Ngram(n)) => ngram::build(needles, n, self.unbounded())?,
             (Some(ReadPart::Id), _) if needles.iter().any(|id| bare_id(id) != id) => {

@@ -99,6 +99,7 @@ fn answer(
         return Ok(Status::NothingSelected);
     }
     let (built, pattern, operands) = (began.elapsed(), &sought.pattern, query.inputs);
+    let other_forms = hints::other_forms(query, &config, &sought, persona);
     let search = Search {
         config: &config,
         sought: &sought,
@@ -108,8 +109,10 @@ fn answer(
         targets,
         guard: &guard,
         progress,
+        other_forms: other_forms.as_ref(),
     };
     let outcome = search.run(console)?;
+    say(other_forms.and_then(|forms| forms.note()).as_slice(), console);
     if flags.running.stats {
         print_stats(&sought, [built, began.elapsed() - built], console);
     }

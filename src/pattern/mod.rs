@@ -11,10 +11,14 @@ pub mod except;
 pub mod expression;
 mod finder;
 #[cfg(feature = "cli")]
+pub mod fold;
+#[cfg(feature = "cli")]
 pub mod indicator;
 pub mod literal;
 #[cfg(feature = "cli")]
 mod merge;
+#[cfg(feature = "cli")]
+pub mod near;
 #[cfg(feature = "cli")]
 pub mod ngram;
 #[cfg(feature = "cli")]
@@ -26,6 +30,8 @@ mod twins;
 pub mod union;
 #[cfg(feature = "cli")]
 pub mod variants;
+#[cfg(feature = "cli")]
+pub mod viewed;
 mod want;
 
 pub use boundary::Boundary;

@@ -95,6 +95,7 @@ impl StreamSearch<'_> {
         let records = if is_header { self.lines(text) } else { self.records(text, parsed) };
         pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
         self.encoding.look_at(text);
+        self.run.search.other_forms.inspect(|forms| forms.look_at(text));
         let rule = self.rule(sought, records, &chunk.endless);
         let facts = self.facts(records, chunk, is_header);
         let searched = match facts.binary_from {

@@ -4,6 +4,7 @@ use super::select::Selection;
 use super::{Config, Sought};
 use crate::output::files::{Admission, Guard};
 use crate::output::{Batch, Channel, Progress, Target};
+use crate::pattern::fold::OtherForms;
 use crate::pattern::{Pattern, Scratch};
 use crate::record::Parsed;
 use crate::sink::{LocalTally, Tally, json};
@@ -31,6 +32,7 @@ pub struct Search<'a> {
     pub targets: &'a [(Channel, Target<'a>)],
     pub guard: &'a Guard,
     pub progress: &'a Progress,
+    pub other_forms: Option<&'a OtherForms<'a>>,
 }
 
 impl Search<'_> {

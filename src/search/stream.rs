@@ -122,6 +122,7 @@ fn read_and_search(
         && has_no_match(run, text, &mut state.scratch)
     {
         encoding.look_at(text);
+        run.search.other_forms.inspect(|forms| forms.look_at(text));
         add_closing_notes(encoding, notes, origin, batch);
         run.search.progress.advance(chunks.take_bytes_read());
         if !is_member {

@@ -2,6 +2,8 @@
 
 pub mod case;
 mod escape;
+#[cfg(feature = "cli")]
+pub mod fold;
 mod line_ends;
 pub mod utf8;
 mod view;

@@ -9,6 +9,7 @@ mod faults;
 mod feeds;
 mod files;
 mod interface;
+mod near;
 mod process;
 mod redaction;
 mod reports;

@@ -196,7 +196,7 @@ fn codes_have_limits() {
         shell(&format!(r"printf '>a\n>b\nACGTACGTAC\n' | rkgrep --sequences {needle}"))
     };
     search("-c NNNNNNNN").is("1\n", 0, "");
-    search("NNNNNNNNN").is("", 2, "NNNNNNNNN has more than 65536 variants");
+    search("-c NNNNNNNNNI").is("1\n", 0, "");
     search("-e ACGT -e AC-T").is("", 2, "needle 2: AC-T has '-'");
     search("--kmer 4 MKVLEQ").is("", 2, "MKVLEQ has 'L'");
     search("-c --kmer 4 MKVLEQACGT").is("1\n", 0, "");

@@ -8,6 +8,8 @@ mod byte_set;
 mod case;
 pub mod cells;
 mod gram;
+#[cfg(feature = "cli")]
+pub mod near;
 mod pair;
 mod rolling;
 mod teddy;

@@ -5,6 +5,7 @@ mod codes;
 pub use super::ngram::alphabet::Strands;
 pub use codes::BasesError;
 
+use super::near::{self, Tolerance};
 use super::ngram::{self, Ngrams, Unit};
 use super::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
 use crate::arch::ByteSet;
@@ -37,6 +38,9 @@ pub fn build(
 ) -> Result<Pattern, BasesError> {
     // Without k-mers, every needle is too short for one.
     let k = k.unwrap_or(NonZeroUsize::MAX);
+    if k == NonZeroUsize::MAX && !codes::can_be_spelt(&needles, k.get()) {
+        return near::of_bases(needles, Tolerance::Exact, strands, options);
+    }
     let is_long = needles.len() >= TOO_MANY_TO_SPELL && k == NonZeroUsize::MAX;
     let bases = match is_long.then(|| common_length(&needles)).flatten() {
         Some(len) => Bases::of_one_length(needles, len, strands, options)?,
