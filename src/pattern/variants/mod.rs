@@ -1,9 +1,5 @@
 //! Needles that are searched for in other spellings, and reported in their own.
 
-mod encoded;
-
-pub use encoded::also_encoded;
-
 use super::literal::{Cursor, Literals};
 use super::{Boundary, Finder, Options, ScanError, Scratch, Take, Want};
 use crate::Error;
@@ -54,6 +50,10 @@ impl Variants {
         let spellings = Literals::build(spellings, Options { boundary, ..options.clone() })?;
         let other_owners = other_owners(&spellings, &owners);
         Ok(Self { needles, options, repeats, spellings, owners, other_owners })
+    }
+
+    pub fn spellings(&self) -> &Needles {
+        &self.spellings.needles
     }
 
     fn is_bounded(&self, text: &[u8], found: Match, needle: usize) -> bool {

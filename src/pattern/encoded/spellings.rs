@@ -1,12 +1,23 @@
-//! How URLs, JSON and base64 spell a needle. Encoders differ in what they leave alone, so each
-//! common choice is one spelling.
+//! How encoders spell a needle, where a text does not show what is to be decoded.
+//!
+//! Base64 and hexadecimal have no mark. Percent and JSON escapes have, but one layer of them is
+//! spelled as well, since a stray `%` or `\` before the needle misleads a decoder: `100%` + `de%40x`.
+//! Those encoders differ in what they leave alone, so each common choice is one spelling.
 
+use super::utf16;
+use crate::text::LineEnds;
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE};
 use std::io::Write;
 
 /// At any alignment this leaves seven characters, or 42 bits, which random base64 does not hit.
 const SHORTEST_FOR_BASE64: usize = 6;
+
+/// Ten digits are 40 bits, which a log full of digests does not hit.
+const SHORTEST_FOR_HEXADECIMAL: usize = 5;
+
+/// In UTF-16, one character is two bytes that any text may hold.
+const FEWEST_UTF16_UNITS: usize = 2;
 
 /// The punctuation that percent-encoders keep.
 const KEPT_IN_URLS: [&[u8]; 10] = [
@@ -41,7 +52,7 @@ impl HexCase {
 }
 
 /// Gives `add` the needle and its encoded spellings, some of them more than once.
-pub fn also_encoded(needle: &[u8], add: &mut dyn FnMut(&[u8])) {
+pub fn spell(needle: &[u8], line_ends: LineEnds, add: &mut dyn FnMut(&[u8])) {
     add(needle);
     if !needle.iter().all(u8::is_ascii_alphanumeric) {
         for case in [HexCase::Upper, HexCase::Lower] {
@@ -51,6 +62,28 @@ pub fn also_encoded(needle: &[u8], add: &mut dyn FnMut(&[u8])) {
     }
     if needle.len() >= SHORTEST_FOR_BASE64 {
         base64_encoded(needle, add);
+    }
+    if needle.len() >= SHORTEST_FOR_HEXADECIMAL {
+        for digits in [b"0123456789abcdef", b"0123456789ABCDEF"] {
+            let pair = |&byte: &u8| [byte >> 4, byte & 15].map(|half| digits[usize::from(half)]);
+            add(&Vec::from_iter(needle.iter().flat_map(pair)));
+        }
+    }
+    str::from_utf8(needle).into_iter().for_each(|text| in_utf16(text, line_ends, add));
+}
+
+fn in_utf16(needle: &str, line_ends: LineEnds, add: &mut dyn FnMut(&[u8])) {
+    // ASCII is found by narrowing the text, which spares the search two spellings.
+    let is_narrowed = needle.len() >= utf16::SHORTEST_RUN && needle.bytes().all(utf16::is_text);
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        let wide = Vec::from_iter(needle.encode_utf16().flat_map(order));
+        let fits_in_line = !wide.iter().any(|&byte| line_ends.is_end(byte));
+        if !is_narrowed && fits_in_line && wide.len() >= 2 * FEWEST_UTF16_UNITS {
+            add(&wide);
+        }
+        if needle.len() >= SHORTEST_FOR_BASE64 {
+            base64_encoded(&wide, add);
+        }
     }
 }
 
@@ -101,9 +134,6 @@ fn base64_encoded(needle: &[u8], add: &mut dyn FnMut(&[u8])) {
         let inner = &encoded[first..8 * (before + needle.len()) / 6];
         for spelling in [inner, &encoded[first..], encoded[first..].trim_end_matches('=')] {
             add(spelling.as_bytes());
-            // As it stands in a query, and in PHP's JSON.
-            add(spelling.replace('+', "%2B").replace('/', "%2F").replace('=', "%3D").as_bytes());
-            add(spelling.replace('/', r"\/").as_bytes());
         }
     }
 }

@@ -1,0 +1,133 @@
+//! Finding needles that stand encoded in a text.
+//!
+//! Escapes nest, so no list of a needle's spellings could be complete. The lines that hold escapes
+//! are decoded instead, as a view, and searched again at each depth. For the needle `a"%41`:
+//!
+//! ```text
+//! {\"q\":\"a%5C%22%2541\"}    as it stands: no match
+//! {\"q\":\"a\"%41\"}          percent escapes undone: no match
+//! {"q":"a"%41"}               then backslashes: a match, which came from a%5C%22%2541
+//! {"q":"a"A"}                 then percent escapes again: one step too far
+//! ```
+//!
+//! What has no escapes to go by, such as base64, is searched for as [`spellings`] of the needle.
+
+mod decoder;
+mod entities;
+mod escapes;
+mod search;
+mod spellings;
+mod utf16;
+
+use super::merge::merge;
+use super::variants::Variants;
+use super::{Boundary, Finder, Options, Pattern, ScanError, Scratch, Take, Want};
+use crate::Error;
+use crate::arch::ByteSet;
+use crate::engine::Needles;
+use decoder::{Decoder, Layer};
+use search::{Room, Search};
+use std::ops::Range;
+
+/// A URL in JSON in JSON has three layers. Each further one multiplies the views of the worst line.
+const DEPTH: usize = 4;
+
+/// The pattern for literal `needles`, in all their spellings and behind escapes.
+pub fn literals(needles: Needles, options: Options) -> Result<Pattern, Error> {
+    let (line_ends, boundary) = (options.line_ends, options.boundary);
+    let spelled =
+        Variants::build(needles, options, |needle, add| spellings::spell(needle, line_ends, add))?;
+    // Whatever stands beside a word matters too.
+    let decoder = match boundary {
+        Boundary::None => Decoder::for_literals(spelled.needles(), spelled.spellings(), line_ends),
+        _ => Decoder::of_everything(line_ends),
+    };
+    Ok(Decoded::pattern(Pattern::of(spelled), decoder.layers(), decoder, DEPTH))
+}
+
+/// Makes any `pattern` match behind escapes and in UTF-16 too.
+pub fn behind_escapes(pattern: Pattern) -> Pattern {
+    let decoder = Decoder::of_everything(pattern.options().line_ends);
+    Decoded::pattern(pattern, decoder.layers(), decoder, DEPTH)
+}
+
+/// Makes `pattern` also match a word behind a colour code, whose last letter would join it.
+pub fn behind_colours(pattern: Pattern) -> Pattern {
+    let decoder = Decoder::of_everything(pattern.options().line_ends);
+    Decoded::pattern(pattern, vec![Layer::ColourAsGap], decoder, 1)
+}
+
+/// A pattern with the matches in a text, and those in its views.
+struct Decoded {
+    search: Search,
+    /// A block without any of these has no views.
+    starts: ByteSet,
+}
+
+impl Decoded {
+    fn pattern(pattern: Pattern, layers: Vec<Layer>, decoder: Decoder, depth: usize) -> Pattern {
+        let mut starts = ByteSet::default();
+        layers.iter().flat_map(|layer| layer.starts()).for_each(|byte| starts.insert(byte));
+        Pattern::of(Self { search: Search { pattern, decoder, layers, depth }, starts })
+    }
+
+    /// Gives `take` the matches of both kinds in `block`, and returns its last answer.
+    fn scan_block(
+        &self,
+        text: &[u8],
+        block: Range<usize>,
+        want: Want,
+        room: &mut Room,
+        take: &mut Take,
+    ) -> Result<usize, ScanError> {
+        room.found.clear();
+        if self.starts.occurs_in(self.options().cpu, &text[block.clone()]) {
+            self.search.in_views(&text[block.clone()], want, room)?;
+        }
+        for found in &mut room.found {
+            (found.start, found.end) = (block.start + found.start, block.start + found.end);
+        }
+        let (mut from, mut last) = (block.start, None);
+        let scan =
+            |take: &mut Take| self.search.pattern.scan(text, block, want, &mut room.scratch, take);
+        // A view repeats the matches that no escape touches.
+        merge(&mut room.found, scan, &mut |found| {
+            if last.replace(found) != Some(found) {
+                from = take(found);
+            }
+            from
+        })?;
+        Ok(from)
+    }
+}
+
+impl Finder for Decoded {
+    fn wrapped(&self) -> Option<&dyn Finder> {
+        Some(&*self.search.pattern)
+    }
+
+    fn scan(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        want: Want,
+        scratch: &mut Scratch,
+        take: &mut Take,
+    ) -> Result<(), ScanError> {
+        let (options, room, mut start) = (self.options(), scratch.get(), range.start);
+        while start < range.end {
+            let least = range.end.min(start + options.sizes.longest_block);
+            let end = options.line_ends.next_start(&text[..range.end], least);
+            start = end.max(self.scan_block(text, start..end, want, room, take)?);
+        }
+        Ok(())
+    }
+
+    fn report(&self, scratch: &mut Scratch) {
+        self.search.pattern.report(&mut scratch.get::<Room>().scratch);
+    }
+
+    fn write_canonical(&self, id: usize, matched: &[u8], out: &mut Vec<u8>) {
+        self.search.pattern.write_canonical(id, &self.search.decoded(matched), out);
+    }
+}
