@@ -132,8 +132,9 @@ impl<'a> Loader<'a> {
 
     /// Settles how the input is read, and what ends a line of the text that the pattern is shown.
     pub fn settle(&mut self, demands: Demands, config: &mut Config) {
-        // In binary data NUL ends a line too, as in GNU grep, unless a needle holds one.
-        if config.binary != Binary::Text && !demands.has_nul {
+        // In binary data NUL ends a line too, as in GNU grep, unless a needle holds one, or
+        // may stand in UTF-16.
+        if config.binary != Binary::Text && !demands.has_nul && !self.query.nearness.also_encoded {
             config.line_ends.bytes[1] = 0;
         }
         // A hole in a log must hide no indicator.
@@ -228,7 +229,8 @@ impl<'a> Loader<'a> {
     fn parted_at_nul(&self, pattern: Pattern, list: &List) -> Pattern {
         let may_anchor =
             list.kinds.has(Kind::Expression) || self.options.boundary == Boundary::Line;
-        let is_of_lines = self.query.report.passes_all() && matches!(self.query.place, Place::Line);
+        let keeps_nul = self.query.report.passes_all() || self.query.nearness.also_encoded;
+        let is_of_lines = keeps_nul && matches!(self.query.place, Place::Line);
         match is_of_lines && may_anchor && self.is_nul_special && !pattern.needles().has_nul() {
             true => Pattern::of(NulParted(pattern)),
             false => pattern,

@@ -10,9 +10,9 @@ use crate::pattern::fold::{self, Compared};
 use crate::pattern::literal::Literals;
 use crate::pattern::near::{self, NeedleError, Tolerance};
 use crate::pattern::union::{Member, Union};
-use crate::pattern::variants::{Variants, also_encoded};
+use crate::pattern::variants::Variants;
 use crate::pattern::viewed::Viewed;
-use crate::pattern::{Boundary, Options, Pattern, bases, indicator, ngram};
+use crate::pattern::{Boundary, Options, Pattern, bases, encoded, indicator, ngram};
 use crate::record::sequence::bare_id;
 use anyhow::{Result, anyhow, bail};
 use std::mem;
@@ -67,7 +67,10 @@ impl Builder<'_> {
         })?;
         let needles = mem::take(&mut list.needles);
         match index {
-            Some(index) => Ok(Literals::with_index(needles, index, self.options.clone()).into()),
+            Some(index) => {
+                let literals = Literals::with_index(needles, index, self.options.clone());
+                Ok(self.past_colours(literals.into(), Kind::Literal))
+            }
             None => self.of_needles(needles, &list.kinds, &list.annotations),
         }
     }
@@ -100,11 +103,23 @@ impl Builder<'_> {
     }
 
     fn of_kind(&self, needles: Needles, kind: Kind, origins: Origins) -> Result<Pattern> {
-        match kind {
-            Kind::Literal => self.of_literals(needles, origins),
-            _ if self.query.nearness.also_encoded => bail!("not built yet"),
-            Kind::Expression => self.of_expressions(needles, self.query.what.syntax, origins),
-            Kind::Indicator => Ok(indicator::build(needles, self.unbounded())?),
+        let mut pattern = match kind {
+            Kind::Literal => self.of_literals(needles, origins)?,
+            Kind::Expression => self.of_expressions(needles, self.query.what.syntax, origins)?,
+            Kind::Indicator => indicator::build(needles, self.unbounded())?,
+        };
+        if self.query.nearness.also_encoded && kind != Kind::Literal {
+            pattern = encoded::behind_escapes(pattern);
+        }
+        Ok(self.past_colours(pattern, kind))
+    }
+
+    /// Under `--redact`, a colour code joins nothing to a word. To an indicator it never does.
+    fn past_colours(&self, pattern: Pattern, kind: Kind) -> Pattern {
+        let minds_words = kind == Kind::Expression || pattern.options().boundary.is_about_words();
+        match self.query.report {
+            Report::Redact { .. } if minds_words => encoded::behind_colours(pattern),
+            _ => pattern,
         }
     }
 
@@ -166,9 +181,7 @@ impl Builder<'_> {
             (Some(ReadPart::Id), _) if needles.iter().any(|id| bare_id(id) != id) => {
                 Pattern::of(Variants::build(needles, options, |line, add| add(bare_id(line)))?)
             }
-            _ if nearness.also_encoded => {
-                Pattern::of(Variants::build(needles, options, also_encoded)?)
-            }
+            _ if nearness.also_encoded => encoded::literals(needles, options)?,
             _ => self.of_expressions(needles, Syntax::Literal, origins)?,
         })
     }

@@ -6,6 +6,8 @@ mod boundary;
 #[cfg(feature = "cli")]
 mod dispatch;
 #[cfg(feature = "cli")]
+pub mod encoded;
+#[cfg(feature = "cli")]
 pub mod except;
 #[cfg(feature = "cli")]
 pub mod expression;
