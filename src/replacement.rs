@@ -42,7 +42,7 @@ impl Replacement {
     /// Makes sure that a file which is about to be replaced is not lost to a crash, or to a full disk
     /// that a network file system reports late.
     pub fn sync(&self) -> io::Result<()> {
-        if self.path.exists() { self.file.sync_data() } else { Ok(()) }
+        if self.path.exists() { self.file.sync_all() } else { Ok(()) }
     }
 
     pub fn commit(&mut self) -> io::Result<()> {

@@ -173,7 +173,7 @@ mod tests {
         assert!(normal("--fil").is_err());
     }
 
-    /// The file has each start of an option that the first release accepted, and its meaning there.
+    /// The file has each start of an option that a release accepted, and its meaning there.
     #[test]
     fn released_abbreviations_keep_their_meaning() {
         let command = Flags::command();

@@ -285,7 +285,7 @@ fn a_combination_without_meaning_is_an_error() {
     let combinations = [
         "--which -v",
         "--tally -c",
-        "--tally --found",
+        "--found --missing",
         "--missing -m1",
         "--redact -o",
         "--redact -q",
