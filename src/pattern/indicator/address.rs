@@ -38,7 +38,7 @@ fn four_at(text: &[u8], at: usize) -> u32 {
 #[inline(always)]
 pub fn ipv4_at(text: &[u8], mut at: usize) -> Option<(u32, usize)> {
     let (mut address, mut is_valid) = (0, true);
-    // The lengths of the numbers cannot be guessed, so nothing branches on them.
+    // A branch on the length of a number would often be mispredicted, so there is none.
     for index in 0..4 {
         let digits = four_at(text, at) ^ 0x3030_3030;
         let others = (((digits & 0x7f7f_7f7f) + 0x7676_7676) | digits) & 0x8080_8080;

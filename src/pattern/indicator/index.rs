@@ -3,16 +3,18 @@
 use super::key::{Hasher, Key};
 use super::punycode::KnownLabels;
 use super::ranges::{Entry, Ranges};
-use super::table::{Hashes, Table};
 use super::value::{Host, Indicator};
 use crate::Error;
-use crate::engine::Needles;
+use crate::engine::{KeySet, Needles};
 use crate::pattern::Options;
-use crate::workers::pieces;
+use crate::workers::{Workers, pieces};
 use std::ops::Range;
 
 /// The needles that one thread takes at a time. Their keys fit 32-bit offsets.
 pub const PIECE: usize = 1 << 14;
+
+/// About one hash in a hundred then passes in vain.
+const FILTER_BITS_FOR_A_HASH: usize = 16;
 
 /// Which kinds are there at all, so that the text is not searched for the others.
 #[derive(Clone, Copy, Default)]
@@ -61,6 +63,36 @@ impl StoredKeys {
     }
 }
 
+/// What one thread has to put in the key set.
+#[derive(Default)]
+struct Hashes {
+    /// Each with its id.
+    keys: Vec<(u32, u32)>,
+    /// Hashes that must pass the filter, since longer keys go on from them.
+    passing: Vec<u32>,
+}
+
+/// Of ids that have the `same` key, the least is kept. The others are returned.
+fn key_set_of(
+    parts: Vec<Hashes>,
+    same: impl Fn(usize, usize) -> bool + Sync,
+    workers: &Workers,
+) -> Result<(KeySet, Vec<u32>), Error> {
+    let keys = parts.iter().map(|part| part.keys.len()).sum();
+    let hashes = keys + parts.iter().map(|part| part.passing.len()).sum::<usize>();
+    let mut set = KeySet::with_filter_bits(keys, hashes * FILTER_BITS_FOR_A_HASH)?;
+    let writer = set.writer();
+    let repeats = workers.map(parts, |Hashes { keys, passing }| {
+        passing.into_iter().for_each(|hash| writer.let_pass(hash.into()));
+        let add = |&(hash, id): &(u32, u32)| {
+            writer.add_least(hash.into(), id as usize, |other| same(other, id as usize))
+        };
+        let keys = writer.prefetching(&keys, |key| key.0.into());
+        Vec::from_iter(keys.filter_map(add).map(|id| id as u32))
+    });
+    Ok((set, repeats.concat()))
+}
+
 /// What one thread has made of its needles.
 #[derive(Default)]
 struct Piece {
@@ -83,7 +115,7 @@ impl Piece {
                 indicator => {
                     key.set(&indicator);
                     let hash = key.hash(hasher, |passing| piece.hashes.passing.push(passing));
-                    piece.hashes.add(hash, id);
+                    piece.hashes.keys.push((hash, id as u32));
                     piece.note(&indicator, key.head());
                     if key.bytes().len() > key.head().len() || !spelling.is_ascii() {
                         piece.keys.add(id, key.bytes());
@@ -122,7 +154,7 @@ pub struct Index {
     pub ipv4: Ranges<u32>,
     pub ipv6: Ranges<u128>,
     pub hasher: Hasher,
-    pub table: Table,
+    pub key_set: KeySet,
     keys: Vec<StoredKeys>,
     pub labels: KnownLabels,
     pub census: Census,
@@ -153,18 +185,17 @@ impl Index {
                 .unwrap_or(needles.get(a))
                 .eq_ignore_ascii_case(b_key.unwrap_or(needles.get(b))),
         };
-        let mut repeats = Vec::new();
-        let table = Table::build(hashes, same, &mut repeats, workers)?;
+        let (key_set, mut repeats) = key_set_of(hashes, same, workers)?;
         let ipv4 = Ranges::build(ipv4, &mut repeats, workers)?;
         let ipv6 = Ranges::build(ipv6, &mut repeats, workers)?;
         repeats.sort_unstable();
-        Ok(Self { needles, ipv4, ipv6, hasher, table, keys, labels, census, repeats })
+        Ok(Self { needles, ipv4, ipv6, hasher, key_set, keys, labels, census, repeats })
     }
 
     /// The id of the key that has `hash`, and is made of `parts`.
     #[inline]
     pub fn find(&self, hash: u32, parts: &[&[u8]]) -> Option<usize> {
-        self.table.find(hash, |id| match StoredKeys::get(&self.keys, id) {
+        self.key_set.values(hash.into()).find(|&id| match StoredKeys::get(&self.keys, id) {
             Some(key) => {
                 parts.iter().try_fold(key, |rest, &part| rest.strip_prefix(part)) == Some(b"")
             }

@@ -124,7 +124,7 @@ impl Lookup<'_> {
     #[inline(always)]
     fn candidate(&self, text: &[u8], token: Range<usize>, head: usize) -> Candidate {
         let hash = self.index.hasher.head(text, head..token.end);
-        self.index.table.prefetch(hash);
+        self.index.key_set.prefetch_filter(hash.into());
         Candidate { token, head, hash }
     }
 
@@ -140,7 +140,7 @@ impl Lookup<'_> {
             }
         }
         for Candidate { token, hash, .. } in candidates.drain(..) {
-            if self.index.table.passes(hash) {
+            if self.index.key_set.passes(hash.into()) {
                 self.add(token.clone(), self.index.find(hash, &[&lowered[token]]));
             }
         }
@@ -169,7 +169,7 @@ impl Lookup<'_> {
     fn find_names(&mut self, candidates: &mut Vec<Candidate>, lowered: &[u8], encoded: &View) {
         let (index, names) = (self.index, encoded.text_or(lowered));
         for Candidate { token, head, hash } in candidates.drain(..) {
-            if !index.table.passes(hash) {
+            if !index.key_set.passes(hash.into()) {
                 continue;
             }
             let is_whole_host = head == token.start;

@@ -1,7 +1,11 @@
 //! Threat indicators, matched by kind.
 //!
 //! One pass finds the tokens of a text that could be an address, a name or a digest. Addresses are
-//! looked up by value among sorted [`ranges`], and all else by its [`key`] in a hash table.
+//! looked up by value among sorted [`ranges`], and all else by its [`key`] in a key set.
+//!
+//! `GET CDN.bad.example%2Fa from 192.0.2.7` is first [unescaped](unescape). Its name is then looked up
+//! as `cdn.bad.example` and `bad.example`, and a hit on the whole host goes on to its [`tails`], here
+//! `/a`. Its address is one binary search.
 
 mod address;
 mod index;
@@ -10,7 +14,6 @@ mod lookup;
 mod punycode;
 mod ranges;
 mod scan;
-mod table;
 mod tails;
 mod unescape;
 mod value;

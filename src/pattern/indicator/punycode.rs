@@ -4,7 +4,7 @@ use super::address::count_from;
 use super::value::is_label_byte;
 use crate::text::View;
 use crate::text::utf8::{first_char, is_continuation, last_char};
-use crate::text::word::is_word_character;
+use crate::text::word::{is_unspaced, is_word_character};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -19,11 +19,8 @@ const INVALID: &str = "xn--_";
 pub fn joins(character: char) -> bool {
     match character {
         '\0'..='\x7f' => is_label_byte(character as u8),
-        // Thai to Myanmar, Khmer and the joiners; then Chinese, Japanese and Korean.
-        '\u{e00}'..='\u{109f}' | '\u{1780}'..='\u{17ff}' | '\u{200c}' | '\u{200d}' => false,
-        '\u{1100}'..='\u{11ff}' | '\u{2e80}'..='\u{a4cf}' | '\u{ac00}'..='\u{faff}' => false,
-        '\u{fe00}'..='\u{ffef}' | '\u{20000}'.. => false,
-        _ => is_word_character(character),
+        '\u{200c}' | '\u{200d}' => false,
+        _ => !is_unspaced(character) && is_word_character(character),
     }
 }
 

@@ -31,7 +31,7 @@ impl FoundHost<'_> {
             _ => None,
         };
         let mut hash = Hasher::root(self.hash);
-        if !index.table.passes(hash) {
+        if !index.key_set.passes(hash.into()) {
             return;
         }
         if let Some(needle) = index.find(hash, &[self.head, b"/"]) {
@@ -42,7 +42,7 @@ impl FoundHost<'_> {
         while end < text.len() {
             let step = end..step_end(text, end);
             (end, hash) = (step.end, index.hasher.step(hash, text, step));
-            if !index.table.passes(hash) {
+            if !index.key_set.passes(hash.into()) {
                 break;
             }
             if ends_path(text, end) {
