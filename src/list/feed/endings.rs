@@ -13,8 +13,12 @@ pub enum Ending {
     Unknown,
 }
 
-/// Those of the root zone, and those that private and hidden networks use.
+/// Those that the root zone has or has had. `scripts/renew-domains.py` writes the file.
 const TOP_LEVEL: &str = include_str!("top-level-domains.txt");
+
+/// Those that examples, private networks and hidden ones use.
+const UNOFFICIAL: &str =
+    "bazar bit coin corp example home i2p internal invalid lan local onion test";
 
 const EITHER: &str = "cab md mov one pl ps py rs sh so zip";
 
@@ -27,29 +31,26 @@ const FILE_TYPES: &str = "\
     scr sct service sql sqlite svg swf sys tar temp tgz tmp toml ts tsv txt url vba vbe vbs vhd \
     vhdx war wasm wav webp wsf wsh xla xlam xll xls xlsb xlsm xlsx xml xsl xz yaml yar yml";
 
-/// The ending of a valid `name`.
+/// The ending of a `name` in ASCII.
 pub fn ending(name: &[u8]) -> Ending {
     static ENDINGS: LazyLock<HashMap<&[u8], Ending>> = LazyLock::new(|| {
         let lists = [
             (TOP_LEVEL, Ending::TopLevel),
+            (UNOFFICIAL, Ending::TopLevel),
             (FILE_TYPES, Ending::FileType),
             (EITHER, Ending::Either),
         ];
         let labels = |(list, ending): (&'static str, _)| {
-            list.split_ascii_whitespace().map(move |label| (label.as_bytes(), ending))
+            let lines = list.lines().filter(|line| !line.starts_with('#'));
+            lines.flat_map(str::split_ascii_whitespace).map(move |label| (label.as_bytes(), ending))
         };
         lists.into_iter().flat_map(labels).collect()
     });
     let label = name.rsplit(|&byte| byte == b'.').next().unwrap_or(name);
-    let look_up = |label: &[u8]| ENDINGS.get(label).copied().unwrap_or(Ending::Unknown);
-    if !label.is_ascii() {
-        look_up(String::from_utf8_lossy(label).to_lowercase().as_bytes())
-    } else if label.contains(&b'-') {
-        // Only Punycode has one, and nothing but a domain ends in that.
-        Ending::TopLevel
-    } else if label.iter().any(u8::is_ascii_uppercase) {
-        look_up(&label.to_ascii_lowercase())
-    } else {
-        look_up(label)
-    }
+    let look_up = |label: &[u8]| ENDINGS.get(label).copied();
+    let known = match label.iter().any(u8::is_ascii_uppercase) {
+        true => look_up(&label.to_ascii_lowercase()),
+        false => look_up(label),
+    };
+    known.unwrap_or(Ending::Unknown)
 }

@@ -6,11 +6,15 @@ pub enum FeedError {
     Empty,
     #[error("the feed holds no indicator in column {0}")]
     EmptyColumn(usize),
-    #[error(
-        "this is JSON, but a feed has an indicator on each line; take them out first, as in --feed <(jq -r '.[].url' FILE)"
-    )]
-    Json,
-    #[error("this is HTML or XML, perhaps an error page, but a feed has an indicator on each line")]
+    #[error("the feed holds no indicator at '{0}'")]
+    EmptyPath(String),
+    #[error("no indicator has anything at '{0}'")]
+    NoValues(String),
+    #[error("this starts as JSON, but is not: {0}")]
+    Json(serde_json::Error),
+    #[error("line {0} is nested more than 127 levels deep")]
+    TooDeep(usize),
+    #[error("this is HTML or XML, perhaps an error page, but a feed is text, a table or JSON")]
     Markup,
     #[error("no column is called '{key}'; the columns are: {columns}")]
     UnknownColumn { key: String, columns: String },

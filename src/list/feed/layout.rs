@@ -1,11 +1,17 @@
 //! What the first lines of a feed say about all of them.
 
 use super::cells::cells;
-use super::dialects::{is_comment, starts_filter_list};
+use super::columns::Columns;
+use super::dialects::zone::Zone;
+use super::dialects::{adblock, is_comment};
+use super::endings::Ending;
 use super::error::FeedError;
 use super::lines::lines;
-use super::refang::refang;
-use super::words::{Names, Words};
+use super::refang::Refanged;
+use super::roles::Role;
+use super::row::Setting;
+use super::style::{defangs, is_markdown};
+use super::words::Words;
 use crate::pattern::indicator::Indicator;
 
 /// The lines in which a header and the first rows are looked for. Preambles have a few dozen.
@@ -17,6 +23,9 @@ const JUDGED_ROWS: usize = 50;
 /// A tie goes to the earlier one, which is less likely to be part of a cell.
 const DELIMITERS: [u8; 4] = *b"\t,;|";
 
+/// A wider header gives no roles, which would take quadratic time to check.
+const MOST_NAMES: usize = 256;
+
 /// A message lists this many columns, and this many bytes of each.
 const SHOWN: usize = 50;
 
@@ -26,28 +35,29 @@ pub struct Layout {
     pub delimiter: Option<u8>,
     /// How many cells the first row has.
     pub width: Option<usize>,
-    /// The index of the one column that is read.
-    pub column: Option<usize>,
+    /// The indices of the columns that are read, if not all are.
+    pub keys: Vec<usize>,
+    /// The index of the column that gives the values.
+    pub value: Option<usize>,
     /// The lines up to the header, if a column was asked for.
     pub skipped_lines: usize,
+    /// What the header says of each column, if anything.
+    pub roles: Vec<Role>,
     /// The header calls two addresses the start and the end.
     pub has_ranges: bool,
     /// It has declared itself an ad-block list, whose other rules are parts of URLs.
     pub is_filter_list: bool,
+    pub is_markdown: bool,
+    /// It is a report that defangs its indicators.
+    pub defangs: bool,
+    pub zone: Zone,
 }
 
 impl Layout {
-    pub fn of(text: &[u8], key: Option<&[u8]>) -> Result<Self, FeedError> {
+    pub fn of(text: &[u8], columns: Columns) -> Result<Self, FeedError> {
         let head = Vec::from_iter(lines(text).take(JUDGED_LINES));
-        refuse_documents(
-            head.iter().map(|line| line.trim_ascii()).filter(|line| !line.is_empty()),
-        )?;
-        let mut refanged = Vec::new();
-        let mut is_row = |line: &[u8]| {
-            refang(line, &mut refanged);
-            !is_comment(line.trim_ascii())
-                && Words::of(&refanged, None).first(Names::Unmarked).is_some()
-        };
+        refuse_markup(&head)?;
+        let is_row = |line: &[u8]| !is_comment(line.trim_ascii()) && may_have_indicator(line);
         let (preamble, rest) =
             head.split_at(head.iter().position(|line| is_row(line)).unwrap_or(head.len()));
         let rows =
@@ -58,18 +68,45 @@ impl Layout {
         let mut layout = Self {
             delimiter,
             width,
-            has_ranges: headers
-                .first()
-                .zip(rows.first())
-                .is_some_and(|((_, names), row)| names_ranges(names, cells(row, delimiter))),
-            is_filter_list: head.first().is_some_and(|line| starts_filter_list(line.trim_ascii())),
+            is_filter_list: head.first().is_some_and(|line| adblock::is_title(line.trim_ascii())),
+            is_markdown: is_markdown(&head),
+            defangs: defangs(text, &head),
+            zone: Zone::of(&head),
             ..Self::default()
         };
-        if let Some(key) = key {
-            let (column, skipped_lines) = find_column(key, &headers)?;
-            (layout.column, layout.skipped_lines) = (Some(column), skipped_lines);
+        if let Some(((_, names), row)) = headers.first().zip(rows.first()) {
+            layout.has_ranges = names_ranges(names, cells(row, delimiter));
+            if delimiter.is_some() && Some(names.len()) == width && names.len() <= MOST_NAMES {
+                let is_filled = |column| {
+                    rows.iter()
+                        .filter_map(|row| cells(row, delimiter).nth(column))
+                        .any(may_have_indicator)
+                };
+                layout.roles = Role::of_header(names, is_filled);
+            }
         }
+        layout.find_columns(columns, &headers)?;
         Ok(layout)
+    }
+
+    fn find_columns(&mut self, columns: Columns, headers: &[Header]) -> Result<(), FeedError> {
+        let mut find = |name: &[u8]| {
+            let (column, header_line) = find_column(name, headers)?;
+            self.skipped_lines = self.skipped_lines.max(header_line);
+            Ok::<_, FeedError>(column)
+        };
+        let value = columns.value.map(&mut find).transpose()?;
+        let keys = match columns.key.map(&mut find) {
+            Some(Ok(whole)) => vec![whole],
+            _ => columns.keys().map(find).collect::<Result<_, _>>()?,
+        };
+        (self.keys, self.value) = (keys, value);
+        Ok(())
+    }
+
+    pub fn setting(&self) -> Setting<'_> {
+        let &Self { delimiter, has_ranges, defangs, .. } = self;
+        Setting { delimiter, roles: &self.roles, has_ranges, defangs, ..Setting::default() }
     }
 
     /// Whether `line`, which looks like a comment, is a row whose first cell is empty.
@@ -81,22 +118,38 @@ impl Layout {
     }
 }
 
-/// Their first indicators would be those of their makers and schemas.
-fn refuse_documents<'a>(mut lines: impl Iterator<Item = &'a [u8]>) -> Result<(), FeedError> {
-    let first = lines.next().unwrap_or_default();
-    let starts = |tag: &str| {
-        first.get(..tag.len()).is_some_and(|start| start.eq_ignore_ascii_case(tag.as_bytes()))
+fn may_have_indicator(text: &[u8]) -> bool {
+    let mut refanged = Refanged::default();
+    let text = refanged.of(text);
+    Words::of(text.bytes, None).take_while(|word| !word.is_in_remark).any(|word| {
+        match word.ending {
+            Ending::TopLevel | Ending::Either => true,
+            Ending::Unknown => word.span.start <= 1 || text.is_defanged(word.span),
+            Ending::FileType => false,
+        }
+    })
+}
+
+/// Whether `line` is the rule under the header of a Markdown table, as `|---|:-:|` is.
+#[inline]
+pub fn is_table_rule(line: &[u8]) -> bool {
+    line.starts_with(b"|") && line.contains(&b'-') && line.iter().all(|byte| b"|-: ".contains(byte))
+}
+
+/// Its first indicators would be those of its makers and schemas.
+fn refuse_markup(head: &[&[u8]]) -> Result<(), FeedError> {
+    let starts = |line: &[u8], tag: &str| {
+        line.get(..tag.len()).is_some_and(|start| start.eq_ignore_ascii_case(tag.as_bytes()))
     };
-    match first {
-        [b'[' | b'{', rest @ ..]
-            if matches!(rest.trim_ascii(), [] | [b'"' | b'{' | b'[' | b']' | b'}', ..]) =>
-        {
-            Err(FeedError::Json)
-        }
-        _ if ["<!doctype", "<html", "<head", "<?xml", "<!--"].into_iter().any(starts) => {
-            Err(FeedError::Markup)
-        }
-        _ => Ok(()),
+    let is_markup =
+        |line| ["<!doctype", "<html", "<head", "<?xml"].iter().any(|tag| starts(line, tag));
+    let mut lines = head.iter().map(|line| line.trim_ascii()).filter(|line| !line.is_empty());
+    let first = lines.next().unwrap_or_default();
+    // Markdown may start with such a comment too.
+    match is_markup(first) || starts(first, "<!--") && (!is_markdown(head) || lines.any(is_markup))
+    {
+        true => Err(FeedError::Markup),
+        false => Ok(()),
     }
 }
 
@@ -135,9 +188,9 @@ fn headers<'a>(
         Vec::from_iter(cells(line.strip_prefix(b"fields\t").unwrap_or(line), delimiter))
     };
     let numbered = preamble.iter().enumerate().map(|(index, line)| (index + 1, names(line)));
-    let mut headers = Vec::from_iter(
-        numbered.rev().filter(|(_, names)| names.iter().any(|name| !name.is_empty())),
-    );
+    let mut headers = Vec::from_iter(numbered.rev().filter(|(_, names)| {
+        names.iter().any(|name| name.iter().any(|byte| !b"-:".contains(byte)))
+    }));
     headers.sort_by_key(|(_, names)| (Some(names.len()) != width, names.len() == 1));
     headers
 }

@@ -1,75 +1,158 @@
 //! From one line of a feed to its indicators.
 
 use super::cells::cells;
-use super::dialects::{self, Give, Verdict, is_comment, is_site_rule};
-use super::layout::Layout;
-use super::refang::{may_change, refang};
-use super::words::{Names, Word, Words};
-use crate::pattern::indicator::{Indicator, count_from};
+use super::choice::choose;
+use super::dialects::zone::Zone;
+use super::dialects::{self, Give, Verdict, adblock, is_comment};
+use super::endings::Ending;
+use super::layout::{Layout, is_table_rule};
+use super::refang::{Refanged, Text};
+use super::roles::Role;
+use super::row::{Row, Setting};
+use super::words::{Kind, Word};
+use crate::pattern::indicator::{count_from, is_label_byte};
 
 pub struct LineReader<'a> {
     layout: &'a Layout,
-    refanged: Vec<u8>,
+    refanged: Refanged,
+    row: Row,
+    zone: Zone,
+    /// The line before, which is the header if the rule of a Markdown table follows.
+    previous: &'a [u8],
+    /// Of the columns of the Markdown table that is being read.
+    table_roles: Vec<Role>,
+    /// How many values in the last line look like indicators, and were left out.
+    pub left_out: usize,
 }
 
 impl<'a> LineReader<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        Self { layout, refanged: Vec::new() }
+        let (refanged, row, table_roles) = Default::default();
+        let zone = layout.zone.clone();
+        Self { layout, refanged, row, zone, previous: b"", table_roles, left_out: 0 }
     }
 
     /// Gives the spellings of the line's indicators. Their schemes may still be defanged.
     #[inline]
-    pub fn read(&mut self, line: &[u8], give: &mut Give) -> Verdict {
-        let (layout, mut text) = (self.layout, line.trim_ascii());
-        if text.is_empty() || is_comment(text) && !layout.is_row(text) {
+    pub fn read(&mut self, line: &'a [u8], give: &mut Give) -> Verdict {
+        let (layout, trimmed) = (self.layout, line.trim_ascii());
+        let previous = std::mem::replace(&mut self.previous, trimmed);
+        self.left_out = 0;
+        if !trimmed.starts_with(b"|") {
+            self.table_roles.clear();
+        }
+        if trimmed.is_empty() || is_comment(trimmed) && !layout.is_row(trimmed) {
+            return self.read_comment(trimmed, give);
+        }
+        if !layout.keys.is_empty() {
+            return self.read_keys(line, give);
+        }
+        if is_table_rule(trimmed) {
+            let names = Vec::from_iter(cells(previous, Some(b'|')));
+            self.table_roles =
+                Role::of_header(&names, |it| Role::of_column(names[it]) != Role::Indicator);
             return Verdict::Boilerplate;
         }
-        let (mut delimiter, mut names) = (layout.delimiter, Names::Unmarked);
-        if let Some(column) = layout.column {
-            text = cells(line, delimiter.take()).nth(column).unwrap_or_default();
+        let text = self.refanged.of(trimmed);
+        if let Some(spelling) = lone_indicator(text, layout) {
+            give(spelling);
+            return Verdict::Indicators;
         }
-        if may_change(text) {
-            if refang(text, &mut self.refanged) {
-                names = Names::Marked;
-            }
-            text = self.refanged.trim_ascii();
-        }
-        if let Some(verdict) = dialects::read(text, give) {
+        // No program reads a defanged list, but a hosts file is still one if it is shown that way.
+        let verdict = match text.fangs {
+            [] => dialects::read(text.bytes, give).or_else(|| self.zone.read(line, give)),
+            _ => dialects::hosts::read(text.bytes, give),
+        };
+        if let Some(verdict) = verdict {
             return verdict;
         }
-        if matches!(text, [b'*', b'.', ..]) {
-            names = Names::Marked;
+        let is_whole =
+            || Word::at(text.bytes, 0..text.bytes.len()).is_some() && !line.contains(&b'$');
+        if layout.is_filter_list && !is_whole() || adblock::is_site_rule(text.bytes) {
+            return Verdict::Nothing;
         }
-        let is_whole = |word: &Word| word.spelling.len() == text.len();
-        match Words::of(text, delimiter).first(names) {
-            Some(word) if is_whole(&word) && !word.spelling.contains(&b'$') => give(word.spelling),
-            Some(_) if layout.is_filter_list || is_site_rule(text) => return Verdict::Nothing,
-            Some(word) => give(range_from(word, text, layout).as_deref().unwrap_or(word.spelling)),
-            None => return Verdict::Nothing,
+        let mut setting = layout.setting();
+        if trimmed.starts_with(b"|") {
+            (setting.delimiter, setting.roles) = (Some(b'|'), &self.table_roles);
         }
-        Verdict::Indicators
+        // A variable of a script or of a YARA rule.
+        setting.is_remark = trimmed.starts_with(b"$");
+        read_row(text, &setting, &mut self.row, &mut self.left_out, give)
+    }
+
+    /// Markdown's headings start like comments, and UNC paths too.
+    fn read_comment(&mut self, line: &[u8], give: &mut Give) -> Verdict {
+        let is_text = match line {
+            [b'#' | b'!', ..] => self.layout.is_markdown,
+            [b'/', b'/', next, ..] => next.is_ascii_alphanumeric(),
+            _ => false,
+        };
+        let setting =
+            Setting { is_remark: true, defangs: self.layout.defangs, ..Setting::default() };
+        let is_read = is_text && self.layout.keys.is_empty();
+        if is_read
+            && read_row(self.refanged.of(line), &setting, &mut self.row, &mut 0, give)
+                == Verdict::Indicators
+        {
+            return Verdict::Indicators;
+        }
+        Verdict::Boilerplate
+    }
+
+    fn read_keys(&mut self, line: &[u8], give: &mut Give) -> Verdict {
+        let (layout, mut verdict) = (self.layout, Verdict::Nothing);
+        let setting =
+            Setting { role: Role::Indicator, has_ranges: layout.has_ranges, ..Setting::default() };
+        for &column in &layout.keys {
+            let text =
+                self.refanged.of(cells(line, layout.delimiter).nth(column).unwrap_or_default());
+            let found = dialects::read(text.bytes, give).unwrap_or_else(|| {
+                read_row(text, &setting, &mut self.row, &mut self.left_out, give)
+            });
+            if verdict != Verdict::Indicators {
+                verdict = found;
+            }
+        }
+        verdict
     }
 }
 
-/// The range from the address `first` to the word after it, if the two are meant as one.
+fn read_row(
+    text: Text,
+    setting: &Setting,
+    row: &mut Row,
+    left_out: &mut usize,
+    give: &mut Give,
+) -> Verdict {
+    row.read(text, setting);
+    let outcome = choose(text.bytes, row, setting, give);
+    *left_out += outcome.left_out;
+    if outcome.taken > 0 { Verdict::Indicators } else { Verdict::Nothing }
+}
+
+/// The indicator that starts a line which has at most a score or a short remark besides. Nearly all
+/// lines of large feeds are such, and need not be taken apart.
 #[inline]
-fn range_from(first: Word, line: &[u8], layout: &Layout) -> Option<Vec<u8>> {
-    let is_in_address = |byte: &u8| byte.is_ascii_hexdigit() || b".:".contains(byte);
-    let rest = &line[first.end..];
-    let (gap, rest) = rest.split_at(count_from(rest, 0, |byte| b" \t,;|\"-".contains(byte)));
-    let last = &rest[..count_from(rest, 0, is_in_address)];
-    if last.len() < "::1".len() || first.is_digest {
+fn lone_indicator<'a>(text: Text<'a>, layout: &Layout) -> Option<&'a [u8]> {
+    /// A longer rest could hold a digest.
+    const LONGEST_REST: usize = 31;
+    let line = text.bytes;
+    let len = count_from(line, 0, |&byte| is_label_byte(byte) | matches!(byte, b'.' | b'/' | b':'));
+    let (spelling, rest) = line.split_at(len);
+    let is_alone = match rest {
+        [] => true,
+        [b' ', b'#' | b';', b' ', ..] => {
+            text.fangs.last().is_none_or(|&fang| fang < len) && !rest.contains(&b'/')
+        }
+        [b' ' | b'\t', score @ ..] => score.iter().all(u8::is_ascii_digit),
+        _ => false,
+    };
+    if !is_alone || rest.len() > LONGEST_REST || !layout.roles.is_empty() || layout.zone.is_declared
+    {
         return None;
     }
-    let (low, high) = match (Indicator::parse(first.spelling)?, Indicator::parse(last)?) {
-        (Indicator::Ipv4(low, _), Indicator::Ipv4(high, _)) => (low.into(), high.into()),
-        (Indicator::Ipv6(low, _), Indicator::Ipv6(high, _)) => (low, high),
-        _ => return None,
-    };
-    // Two addresses that merely share a row are hardly the two ends of a network of 16 or more.
-    let free: u128 = low ^ high;
-    let is_network = free >= 15 && free & free.wrapping_add(1) == 0 && low & free == 0;
-    let range = [first.spelling, b"-", last].concat();
-    let is_meant = gap.trim_ascii() == b"-" || layout.has_ranges || is_network;
-    (is_meant && Indicator::parse(&range).is_some()).then_some(range)
+    let word = Word::at(line, 0..len).filter(|word| word.ending == Ending::TopLevel)?;
+    let is_bare = spelling[0] != b'_' && spelling[len - 1].is_ascii_alphanumeric();
+    let has_no_parts = !layout.defangs || matches!(word.kind, Kind::Address | Kind::Digest);
+    (is_bare && has_no_parts).then_some(spelling)
 }

@@ -3,7 +3,7 @@
 use super::dialects::{self, Verdict, is_comment};
 use super::layout::Layout;
 use super::reader::LineReader;
-use super::refang::{may_change, refang, true_scheme};
+use super::refang::{Refanged, true_scheme};
 use crate::engine::Needles;
 use crate::pattern::indicator::{Indicator, count_from};
 use std::ops::Range;
@@ -57,8 +57,8 @@ fn is_sign(line: &[u8]) -> bool {
     is_comment(line)
         || is_rule
         || true_scheme(line).is_some()
-        || may_change(line) && refang(line, &mut Vec::new())
-        || dialects::hosts(line, &mut |_| {}).is_some()
+        || !Refanged::default().of(line).fangs.is_empty()
+        || dialects::hosts::read(line, &mut |_| {}).is_some()
         || word.contains(&b'.') | word.contains(&b':') | has_more
             && Indicator::parse(word).is_some_and(|first| has_more || first.is_range())
 }

@@ -2,15 +2,16 @@
 
 use super::key::{Hasher, Key};
 use super::punycode::KnownLabels;
-use super::ranges::{Entry, Ranges};
+use super::ranges::{Entry, Ranges, entry};
 use super::value::{Host, Indicator};
 use crate::Error;
 use crate::engine::{KeySet, Needles};
+use crate::memory::Store;
 use crate::pattern::Options;
 use crate::workers::{Workers, pieces};
 use std::ops::Range;
 
-/// The needles that one thread takes at a time. Their keys fit 32-bit offsets.
+/// The needles that one thread takes at a time.
 pub const PIECE: usize = 1 << 14;
 
 /// About one hash in a hundred then passes in vain.
@@ -23,6 +24,8 @@ pub struct Census {
     pub domains: usize,
     pub mails: usize,
     pub urls_by_name: usize,
+    /// Those that hold for subdomains too.
+    pub urls_by_domain: usize,
     pub urls_by_address: usize,
     /// No longer ending of a name needs to be looked up.
     pub longest_name: usize,
@@ -34,32 +37,41 @@ impl Census {
         self.domains += other.domains;
         self.mails += other.mails;
         self.urls_by_name += other.urls_by_name;
+        self.urls_by_domain += other.urls_by_domain;
         self.urls_by_address += other.urls_by_address;
         self.longest_name = self.longest_name.max(other.longest_name);
     }
 }
 
-/// The keys of a piece's needles. Most digests and domains are their own, apart from case, and
-/// have an empty one here.
+/// The keys of the needles. Most digests and domains are their own, apart from case, and have an
+/// empty one here.
 #[derive(Default)]
-struct StoredKeys {
-    bytes: Vec<u8>,
+pub struct StoredKeys {
+    pub bytes: Store<u8>,
     /// It stops at the last needle that has a key.
-    ends: Vec<u32>,
+    pub ends: Store<u64>,
 }
 
 impl StoredKeys {
-    fn add(&mut self, id: usize, key: &[u8]) {
-        self.ends.resize(id % PIECE, self.bytes.len() as u32);
-        self.bytes.extend_from_slice(key);
-        self.ends.push(self.bytes.len() as u32);
+    /// Adds the keys in `bytes`, each of which has an id and an end there.
+    fn extend(&mut self, bytes: &[u8], keys: &[(usize, usize)]) -> Result<(), Error> {
+        let Some(&(last, _)) = keys.last() else { return Ok(()) };
+        let (base, mut next) = (self.bytes.len() as u64, self.ends.len());
+        self.bytes.extend(bytes)?;
+        self.ends.set_len(last + 1)?;
+        let mut before = base;
+        for &(id, end) in keys {
+            self.ends[next..id].fill(before);
+            (before, next) = (base + end as u64, id + 1);
+            self.ends[id] = before;
+        }
+        Ok(())
     }
 
-    fn get(pieces: &[Self], id: usize) -> Option<&[u8]> {
-        let (Self { bytes, ends }, index) = (&pieces[id / PIECE], id % PIECE);
-        let end = *ends.get(index)? as usize;
-        let start = index.checked_sub(1).map_or(0, |before| ends[before] as usize);
-        (start < end).then(|| &bytes[start..end])
+    fn get(&self, id: usize) -> Option<&[u8]> {
+        let end = *self.ends.get(id)? as usize;
+        let start = id.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
+        self.bytes.get(start..end).filter(|key| !key.is_empty())
     }
 }
 
@@ -99,7 +111,9 @@ struct Piece {
     ipv4: Vec<Entry<u32>>,
     ipv6: Vec<Entry<u128>>,
     hashes: Hashes,
-    keys: StoredKeys,
+    key_bytes: Vec<u8>,
+    /// The id and the end of each key in those.
+    keys: Vec<(usize, usize)>,
     labels: KnownLabels,
     census: Census,
 }
@@ -110,15 +124,16 @@ impl Piece {
         for id in ids {
             let spelling = needles.get(id);
             match Indicator::parse(spelling).ok_or_else(|| no_indicator(spelling))? {
-                Indicator::Ipv4(first, last) => piece.ipv4.push(Entry::new(first, last, id)),
-                Indicator::Ipv6(first, last) => piece.ipv6.push(Entry::new(first, last, id)),
+                Indicator::Ipv4(first, last) => piece.ipv4.push(entry(first, last, id)),
+                Indicator::Ipv6(first, last) => piece.ipv6.push(entry(first, last, id)),
                 indicator => {
                     key.set(&indicator);
                     let hash = key.hash(hasher, |passing| piece.hashes.passing.push(passing));
                     piece.hashes.keys.push((hash, id as u32));
                     piece.note(&indicator, key.head());
                     if key.bytes().len() > key.head().len() || !spelling.is_ascii() {
-                        piece.keys.add(id, key.bytes());
+                        piece.key_bytes.extend_from_slice(key.bytes());
+                        piece.keys.push((id, piece.key_bytes.len()));
                     }
                 }
             }
@@ -131,6 +146,7 @@ impl Piece {
         match indicator {
             Indicator::Digest(_) => return census.digests += 1,
             Indicator::Url { host: Host::Address(_), .. } => return census.urls_by_address += 1,
+            Indicator::Url { host: Host::Domain(_), .. } => census.urls_by_domain += 1,
             Indicator::Url { .. } => census.urls_by_name += 1,
             Indicator::Mail { .. } => census.mails += 1,
             _ => census.domains += 1,
@@ -155,11 +171,11 @@ pub struct Index {
     pub ipv6: Ranges<u128>,
     pub hasher: Hasher,
     pub key_set: KeySet,
-    keys: Vec<StoredKeys>,
+    pub keys: StoredKeys,
     pub labels: KnownLabels,
     pub census: Census,
     /// Sorted.
-    pub repeats: Vec<u32>,
+    pub repeats: Store<u32>,
 }
 
 impl Index {
@@ -167,19 +183,22 @@ impl Index {
         let (hasher, workers) = (Hasher::draw(options), &options.workers);
         let made =
             workers.map(pieces(0..needles.len(), PIECE), |ids| Piece::of(&needles, ids, &hasher));
-        let (mut ipv4, mut ipv6, mut hashes, mut keys) = (vec![], vec![], vec![], vec![]);
+        let (mut ipv4, mut ipv6) = (Store::default(), Store::default());
+        let (mut hashes, mut keys) = (Vec::new(), StoredKeys::default());
         let (mut labels, mut census) = (KnownLabels::default(), Census::default());
-        ipv4.reserve_exact(made.iter().flatten().map(|piece| piece.ipv4.len()).sum());
+        // This makes room for all at once.
+        ipv4.set_len(made.iter().flatten().map(|piece| piece.ipv4.len()).sum())?;
+        ipv4.set_len(0)?;
         for piece in made {
             let piece = piece?;
-            ipv4.extend(piece.ipv4);
-            ipv6.extend(piece.ipv6);
+            ipv4.extend(&piece.ipv4)?;
+            ipv6.extend(&piece.ipv6)?;
             hashes.push(piece.hashes);
-            keys.push(piece.keys);
+            keys.extend(&piece.key_bytes, &piece.keys)?;
             labels.extend(piece.labels);
             census.add(piece.census);
         }
-        let same = |a: usize, b: usize| match [a, b].map(|id| StoredKeys::get(&keys, id)) {
+        let same = |a: usize, b: usize| match [a, b].map(|id| keys.get(id)) {
             [Some(a), Some(b)] => a == b,
             [a_key, b_key] => a_key
                 .unwrap_or(needles.get(a))
@@ -189,13 +208,14 @@ impl Index {
         let ipv4 = Ranges::build(ipv4, &mut repeats, workers)?;
         let ipv6 = Ranges::build(ipv6, &mut repeats, workers)?;
         repeats.sort_unstable();
+        let repeats = Store::copy_of(&repeats)?;
         Ok(Self { needles, ipv4, ipv6, hasher, key_set, keys, labels, census, repeats })
     }
 
     /// The id of the key that has `hash`, and is made of `parts`.
     #[inline]
     pub fn find(&self, hash: u32, parts: &[&[u8]]) -> Option<usize> {
-        self.key_set.values(hash.into()).find(|&id| match StoredKeys::get(&self.keys, id) {
+        self.key_set.values(hash.into()).find(|&id| match self.keys.get(id) {
             Some(key) => {
                 parts.iter().try_fold(key, |rest, &part| rest.strip_prefix(part)) == Some(b"")
             }
@@ -203,14 +223,24 @@ impl Index {
         })
     }
 
-    /// Whether one of the indicators has the same value as `indicator`. `key` is room to work in.
-    pub fn lists(&self, indicator: &Indicator, key: &mut Key) -> bool {
-        match *indicator {
-            Indicator::Ipv4(first, last) => self.ipv4.lists(first, last),
-            Indicator::Ipv6(first, last) => self.ipv6.lists(first, last),
-            _ => {
-                key.set(indicator);
-                self.find(key.hash(&self.hasher, |_| {}), &[key.bytes()]).is_some()
+    /// For each repeat, the first id with its value and then its own, sorted.
+    pub fn originals(&self) -> Vec<(u32, u32)> {
+        let mut key = Key::default();
+        let pair =
+            |&id: &u32| Some((self.id_of(self.needles.get(id as usize), &mut key)? as u32, id));
+        let mut pairs = Vec::from_iter(self.repeats.iter().filter_map(pair));
+        pairs.sort_unstable();
+        pairs
+    }
+
+    /// The first id that has the same value as `spelling`. `key` is room to work in.
+    pub fn id_of(&self, spelling: &[u8], key: &mut Key) -> Option<usize> {
+        match Indicator::parse(spelling)? {
+            Indicator::Ipv4(first, last) => self.ipv4.id_of(first, last),
+            Indicator::Ipv6(first, last) => self.ipv6.id_of(first, last),
+            indicator => {
+                key.set(&indicator);
+                self.find(key.hash(&self.hasher, |_| {}), &[key.bytes()])
             }
         }
     }

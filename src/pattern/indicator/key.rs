@@ -1,8 +1,12 @@
 //! The one form that a digest, a domain, an e-mail address or a URL is looked up in.
 //!
 //! A key is a head and a tail. The head is a digest or a host, in lower case. The tail is empty, or
-//! `@` and a mailbox in lower case, or `/` and an unescaped path. Each step of the tail is hashed
-//! onto what came before, so that a search can stop at the first step that no key has.
+//! `@` and a mailbox in lower case, or `/` and an unescaped path, or `*` and a path that holds for
+//! subdomains too. Each step of the tail is hashed onto what came before, so that a search can stop
+//! at the first step that no key has.
+//!
+//! `HTTP://Bad.example:80/a%2Fb` has the key `bad.example/a/b`, in the steps `bad.example`, `/`, `a`,
+//! `/` and `b`.
 
 use super::address::count_from;
 use super::unescape::unescaped;
@@ -10,9 +14,10 @@ use super::value::{Host, Indicator, is_label_byte};
 use crate::hash::RabinKarp;
 use crate::pattern::Options;
 use crate::text::View;
+use std::borrow::Cow;
 use std::ops::Range;
 
-pub struct Hasher(RabinKarp);
+pub struct Hasher(pub RabinKarp);
 
 impl Hasher {
     pub fn draw(options: &Options) -> Self {
@@ -42,6 +47,19 @@ impl Hasher {
 /// Where the step of a path that starts at `at` ends: it is a word, or any other byte.
 pub fn step_end(text: &[u8], at: usize) -> usize {
     at + count_from(text, at, |&byte| is_label_byte(byte) || byte == b'~').max(1)
+}
+
+/// How HTML spells the rest of a `&`, which it may do more than once.
+pub fn entity_len(text: &[u8]) -> usize {
+    4 * text.as_chunks::<4>().0.iter().take_while(|&chunk| chunk == b"amp;").count()
+}
+
+/// `path` with `&` for each `&amp;`.
+pub fn without_entities(path: &[u8]) -> Cow<'_, [u8]> {
+    let mut parts = path.split_inclusive(|&byte| byte == b'&');
+    let mut plain = Cow::from(parts.next().unwrap_or_default());
+    parts.for_each(|part| plain.to_mut().extend_from_slice(&part[entity_len(part)..]));
+    plain
 }
 
 /// The head for a host that is an address. No name starts with a NUL.
@@ -74,7 +92,7 @@ impl Key {
             Indicator::Digest(digits) => bytes.extend(digits.iter().map(u8::to_ascii_lowercase)),
             Indicator::Domain(name)
             | Indicator::Mail { domain: name, .. }
-            | Indicator::Url { host: Host::Name(name), .. } => {
+            | Indicator::Url { host: Host::Name(name) | Host::Domain(name), .. } => {
                 bytes.extend(name.iter().map(u8::to_ascii_lowercase));
             }
         }
@@ -84,9 +102,9 @@ impl Key {
                 bytes.push(b'@');
                 bytes.extend(mailbox.iter().map(u8::to_ascii_lowercase));
             }
-            Indicator::Url { path, .. } => {
-                bytes.push(b'/');
-                bytes.extend_from_slice(unescaped(path, &mut self.path));
+            Indicator::Url { host, path } => {
+                bytes.push(if matches!(host, Host::Domain(_)) { b'*' } else { b'/' });
+                bytes.extend_from_slice(&without_entities(unescaped(path, &mut self.path)));
             }
             _ => {}
         }

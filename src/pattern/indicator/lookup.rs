@@ -6,6 +6,7 @@ use super::address::{ipv4_in, ipv6_in, mapped, unmapped};
 use super::index::Index;
 use super::key::address_head;
 use super::punycode::encode_labels;
+use super::ranges::{Address, Ranges};
 use super::tails::FoundHost;
 use super::value::is_digest_length;
 use crate::arch::tokens::{Shape, Tokens};
@@ -34,16 +35,17 @@ struct Candidate {
 pub struct Lookup<'a> {
     pub index: &'a Index,
     pub cpu: Cpu,
-    /// How many of the ranges that hold an address are wanted: one, or all.
-    pub most_ranges: usize,
+    /// All ranges that hold an address are wanted, and not only the one that is listed first.
+    pub wants_all_ranges: bool,
     pub text: &'a [u8],
     /// The matches are added in no order.
     pub found: &'a mut Vec<Match>,
 }
 
 impl Lookup<'_> {
+    /// Returns whether names were looked for in a text that is not all ASCII.
     #[inline(always)]
-    pub fn run(mut self, room: &mut Room) {
+    pub fn run(mut self, room: &mut Room) -> bool {
         let Room { tokens, lowered, encoded, addresses, candidates } = room;
         let (Index { ipv4, ipv6, census, .. }, text) = (self.index, self.text);
         tokens.find(self.cpu, text);
@@ -54,7 +56,7 @@ impl Lookup<'_> {
             self.find_ipv6(tokens);
         }
         if census.digests == 0 && census.longest_name == 0 {
-            return;
+            return census.urls_by_address > 0 && !text.is_ascii();
         }
         lowered.resize(text.len(), 0);
         let is_ascii = lower_ascii(self.cpu, text, lowered);
@@ -72,12 +74,21 @@ impl Lookup<'_> {
             self.list_names(tokens, encoded.text_or(lowered), candidates);
             self.find_names(candidates, lowered, encoded);
         }
+        !is_ascii && census.longest_name + census.urls_by_address > 0
     }
 
     #[inline(always)]
     fn add(&mut self, Range { start, end }: Range<usize>, ids: impl IntoIterator<Item = usize>) {
-        for needle in ids.into_iter().take(self.most_ranges) {
+        for needle in ids {
             self.found.push(Match { start, end, needle });
+        }
+    }
+
+    #[inline(always)]
+    fn add_ranges<A: Address>(&mut self, span: Range<usize>, ranges: &Ranges<A>, address: A) {
+        match self.wants_all_ranges {
+            true => self.add(span, ranges.holding(address)),
+            false => self.add(span, ranges.least_holding(address)),
         }
     }
 
@@ -91,7 +102,7 @@ impl Lookup<'_> {
             }
         }
         for (address, span) in addresses.drain(..) {
-            self.add(span.clone(), index.ipv4.holding(address));
+            self.add_ranges(span.clone(), &index.ipv4, address);
             if index.census.urls_by_address > 0 {
                 self.find_urls_at(mapped(address), span);
             }
@@ -102,11 +113,11 @@ impl Lookup<'_> {
     fn find_ipv6(&mut self, tokens: &Tokens) {
         let (index, text) = (self.index, self.text);
         for (address, span) in tokens.runs(Shape::Colons).filter_map(|run| ipv6_in(text, run)) {
-            self.add(span.clone(), index.ipv6.holding(address));
+            self.add_ranges(span.clone(), &index.ipv6, address);
             match unmapped(address) {
                 // It has been found as IPv4.
                 Some(_) if text[span.clone()].contains(&b'.') => continue,
-                Some(address) => self.add(span.clone(), index.ipv4.holding(address)),
+                Some(address) => self.add_ranges(span.clone(), &index.ipv4, address),
                 None => {}
             }
             if index.census.urls_by_address > 0 {
@@ -118,7 +129,7 @@ impl Lookup<'_> {
     fn find_urls_at(&mut self, address: u128, span: Range<usize>) {
         let head = &address_head(address);
         let hash = self.index.hasher.head(head, 0..head.len());
-        FoundHost { span, head, hash }.find_urls(self.index, self.text, self.found);
+        FoundHost { span, head, hash }.find_urls(self.index, b"/", self.text, self.found);
     }
 
     #[inline(always)]
@@ -133,7 +144,7 @@ impl Lookup<'_> {
         let is_letter = |at: usize| lowered.get(at).is_some_and(u8::is_ascii_lowercase);
         for run in tokens.runs(Shape::Hex) {
             if is_digest_length(run.len())
-                && !is_letter(run.start.wrapping_sub(1))
+                && (!is_letter(run.start.wrapping_sub(1)) || follows_0x(&lowered[..run.start]))
                 && !is_letter(run.end)
             {
                 candidates.push(self.candidate(lowered, run.clone(), run.start));
@@ -155,7 +166,7 @@ impl Lookup<'_> {
             if name.len() <= census.longest_name {
                 candidates.push(self.candidate(text, name.clone(), name.start));
             }
-            if census.domains > 0 {
+            if census.domains + census.urls_by_domain > 0 {
                 let from = name.start.max(name.end.saturating_sub(census.longest_name + 1));
                 // A top-level domain alone is no indicator.
                 for dot in memchr::memrchr_iter(b'.', &text[from..name.end]).skip(1) {
@@ -176,14 +187,24 @@ impl Lookup<'_> {
             let host =
                 FoundHost { head: &names[head..token.end], span: encoded.origin(token), hash };
             self.add(host.span.clone(), index.find(hash, &[host.head]));
-            if is_whole_host && index.census.urls_by_name > 0 {
-                host.find_urls(index, self.text, self.found);
+            let by_name = is_whole_host && index.census.urls_by_name > 0;
+            match (by_name, index.census.urls_by_domain > 0) {
+                (true, true) => host.find_urls(index, b"/*", self.text, self.found),
+                (true, false) => host.find_urls(index, b"/", self.text, self.found),
+                (false, true) => host.find_urls(index, b"*", self.text, self.found),
+                (false, false) => {}
             }
             if is_whole_host && index.census.mails > 0 {
                 host.find_mails(index, lowered, self.found);
             }
         }
     }
+}
+
+fn follows_0x(before: &[u8]) -> bool {
+    before
+        .strip_suffix(b"0x")
+        .is_some_and(|rest| !rest.last().is_some_and(u8::is_ascii_alphanumeric))
 }
 
 /// The name in a `run` of labels, without dashes around it or a port as in `name.443`.

@@ -8,9 +8,11 @@
 //! `/a`. Its address is one binary search.
 
 mod address;
+mod canonical;
 mod index;
 mod key;
 mod lookup;
+mod narrow;
 mod punycode;
 mod ranges;
 mod scan;
@@ -19,7 +21,12 @@ mod unescape;
 mod value;
 
 pub use address::count_from;
-pub use value::{Indicator, port_len, scheme_len};
+pub use narrow::plain_form;
+pub use punycode::joins;
+pub use value::{
+    Host, Indicator, LONGEST_MAILBOX, SUBDOMAINS_TOO, is_digest_length, is_label_byte,
+    is_mailbox_byte, port_len, scheme_len,
+};
 
 use crate::Error;
 use crate::engine::Needles;
@@ -27,10 +34,15 @@ use crate::pattern::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
 use crate::workers::pieces;
 use index::{Census, Index, PIECE};
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// The pattern for `needles`, which the feed reader has spelled.
 pub fn build(needles: Needles, options: Options) -> Result<Pattern, Error> {
-    Ok(Pattern::of(Indicators { index: Index::build(needles, &options)?, options }))
+    Ok(pattern_of(Index::build(needles, &options)?, options))
+}
+
+fn pattern_of(index: Index, options: Options) -> Pattern {
+    Pattern::of(Indicators { index, options, listings: OnceLock::new() })
 }
 
 /// The sorted ids of the `needles` that have the same value as one of `others`.
@@ -38,9 +50,7 @@ pub fn ids_among(needles: &Needles, others: Needles, like: &Options) -> Result<V
     let others = Index::build(others, like)?;
     let found = like.workers.map(pieces(0..needles.len(), PIECE), |ids| {
         let mut key = key::Key::default();
-        let is_listed = |&id: &usize| {
-            Indicator::parse(needles.get(id)).is_some_and(|value| others.lists(&value, &mut key))
-        };
+        let is_listed = |&id: &usize| others.id_of(needles.get(id), &mut key).is_some();
         Vec::from_iter(ids.filter(is_listed).map(|id| id as u32))
     });
     Ok(found.concat())
@@ -49,6 +59,8 @@ pub fn ids_among(needles: &Needles, others: Needles, like: &Options) -> Result<V
 struct Indicators {
     index: Index,
     options: Options,
+    /// As [`Index::originals`], which only `places` needs.
+    listings: OnceLock<Vec<(u32, u32)>>,
 }
 
 impl Finder for Indicators {
@@ -61,7 +73,13 @@ impl Finder for Indicators {
     }
 
     fn repeats(&self) -> Vec<u32> {
-        self.index.repeats.clone()
+        self.index.repeats.to_vec()
+    }
+
+    fn repeats_of(&self, id: usize) -> Vec<u32> {
+        let listings = self.listings.get_or_init(|| self.index.originals());
+        let own = &listings[listings.partition_point(|pair| (pair.0 as usize) < id)..];
+        own.iter().take_while(|pair| pair.0 as usize == id).map(|pair| pair.1).collect()
     }
 
     fn scan(
@@ -78,18 +96,26 @@ impl Finder for Indicators {
 
     fn describe(&self) -> Vec<String> {
         let Index { ipv4, ipv6, census, repeats, .. } = &self.index;
-        let Census { digests, domains, mails, urls_by_name, urls_by_address, .. } = census;
+        let Census {
+            digests, domains, mails, urls_by_name, urls_by_domain, urls_by_address, ..
+        } = census;
         vec![
             format!("indicators: {}, of which {} are repeats", self.needles().len(), repeats.len()),
             format!("different addresses and ranges: {} IPv4, {} IPv6", ipv4.len(), ipv6.len()),
             format!(
                 "others: {domains} domains, {} URLs, {mails} e-mail addresses, {digests} digests",
-                urls_by_name + urls_by_address
+                urls_by_name + urls_by_domain + urls_by_address
             ),
         ]
     }
 
     fn kind(&self, id: usize) -> Option<&'static str> {
         Indicator::parse(self.needles().get(id)).map(|indicator| indicator.kind())
+    }
+
+    fn write_canonical(&self, id: usize, matched: &[u8], out: &mut Vec<u8>) {
+        if let Some(indicator) = Indicator::parse(self.index.needles.get(id)) {
+            canonical::write(&indicator, matched, out);
+        }
     }
 }

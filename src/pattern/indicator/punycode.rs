@@ -20,8 +20,16 @@ pub fn joins(character: char) -> bool {
     match character {
         '\0'..='\x7f' => is_label_byte(character as u8),
         '\u{200c}' | '\u{200d}' => false,
+        // A soft hyphen is not seen.
+        '\u{ad}' => true,
         _ => !is_unspaced(character) && is_word_character(character),
     }
+}
+
+/// As [`joins`], for the `character` at `at`. A middle dot between two l is a part of Catalan
+/// words (RFC 5892, appendix A.3).
+fn joins_at(text: &[u8], at: usize, character: char) -> bool {
+    joins(character) || text[..at].ends_with(b"l") && text[at..].starts_with("·l".as_bytes())
 }
 
 /// The labels of a feed whose ends a text does not show, because not all their characters join.
@@ -48,13 +56,26 @@ impl KnownLabels {
         self.punycode.extend(other.punycode);
     }
 
+    /// All of them as one name, which [`KnownLabels::add`] takes back.
+    pub fn joined(&self) -> Vec<u8> {
+        let mut labels = Vec::from_iter(self.punycode.values().map(|label| &**label));
+        labels.sort_unstable();
+        labels.join(".").into()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.punycode.is_empty()
+    }
+
     /// The length of the label that `part` starts with.
     fn first_len(&self, part: &[u8]) -> usize {
         let is_known =
             |&len: &usize| is_break(part, len) && self.punycode.contains_key(&part[..len]);
         (1..=self.longest.min(part.len())).rev().find(is_known).unwrap_or_else(|| {
             let mut len = 0;
-            while let Some(character) = first_char(&part[len..]).filter(|&next| joins(next)) {
+            while let Some(character) =
+                first_char(&part[len..]).filter(|&next| joins_at(part, len, next))
+            {
                 len += character.len_utf8();
             }
             len
@@ -66,7 +87,9 @@ impl KnownLabels {
         let is_known = |&at: &usize| is_break(part, at) && self.punycode.contains_key(&part[at..]);
         (part.len().saturating_sub(self.longest)..part.len()).find(is_known).unwrap_or_else(|| {
             let mut at = part.len();
-            while let Some(character) = last_char(&part[..at]).filter(|&next| joins(next)) {
+            while let Some(character) =
+                last_char(&part[..at]).filter(|&next| joins_at(part, at - next.len_utf8(), next))
+            {
                 at -= character.len_utf8();
             }
             at
@@ -85,7 +108,7 @@ impl KnownLabels {
 }
 
 /// Whether a word may start or end at `at`.
-pub fn is_break(text: &[u8], at: usize) -> bool {
+fn is_break(text: &[u8], at: usize) -> bool {
     !(text.get(at).is_some_and(|&byte| is_continuation(byte))
         || last_char(&text[..at]).is_some_and(joins) && first_char(&text[at..]).is_some_and(joins))
 }
@@ -121,7 +144,7 @@ pub fn encode_labels(text: &[u8], known: &KnownLabels, out: &mut View) {
     out.finish(text);
 }
 
-fn first_beyond_ascii(text: &[u8], from: usize) -> Option<usize> {
+pub fn first_beyond_ascii(text: &[u8], from: usize) -> Option<usize> {
     let blocks = text[from..].as_chunks::<32>().0.iter();
     let at = from + 32 * blocks.take_while(|block| block.is_ascii()).count();
     text[at..].iter().position(|byte| !byte.is_ascii()).map(|len| at + len)

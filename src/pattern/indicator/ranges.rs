@@ -1,10 +1,16 @@
 //! Ranges of addresses, which may nest and overlap: a sorted array behind a bitmap.
+//!
+//! Take A = 0–99, B = 10–19 and C = 30–39, in that order. For 50, a binary search finds C, the last
+//! that starts before it. C ends too early, so the search goes on to its outer range, A, and skips B.
 
 use crate::Error;
 use crate::arch::prefetch;
 use crate::memory::Store;
 use crate::workers::Workers;
+use bytemuck::Pod;
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
 /// With this many bits for each range, about one address in 16 passes the bitmap in vain.
 const BITS_FOR_A_RANGE: usize = 16;
@@ -12,7 +18,10 @@ const BITS_FOR_A_RANGE: usize = 16;
 /// A bitmap of /24 networks has 2 MiB. A finer one would not stay in the cache.
 const MOST_BITS: u32 = 24;
 
-pub trait Address: Copy + Ord + Send {
+/// Real lists nest a few ranges deep. A search that takes more steps uses [`Segments`] instead.
+const MOST_STEPS: usize = 32;
+
+pub trait Address: Pod + Ord + Send + Sync + From<u32> + Into<u128> {
     /// The first 32 bits.
     fn top(self) -> u32;
 }
@@ -29,59 +38,57 @@ impl Address for u128 {
     }
 }
 
-#[derive(Clone, Copy)]
-pub struct Entry<A> {
-    first: A,
-    last: A,
-    id: u32,
-    /// How many entries there are up to the nearest earlier one that reaches further.
-    outer: u32,
+/// The first and the last address, the id, and how many entries there are up to the nearest earlier
+/// one that reaches further. An array, so that a saved set can hold it.
+pub type Entry<A> = [A; 4];
+
+pub fn entry<A: Address>(first: A, last: A, id: usize) -> Entry<A> {
+    [first, last, A::from(id as u32), A::from(0)]
 }
 
-impl<A: Address> Entry<A> {
-    pub fn new(first: A, last: A, id: usize) -> Self {
-        Self { first, last, id: id as u32, outer: 0 }
-    }
-
-    fn order(&self) -> (A, Reverse<A>, u32) {
-        (self.first, Reverse(self.last), self.id)
-    }
+#[inline(always)]
+fn number<A: Address>(field: A) -> usize {
+    field.into() as u32 as usize
 }
+
+fn order<A: Address>(&[first, last, id, _]: &Entry<A>) -> (A, Reverse<A>, A) {
+    (first, Reverse(last), id)
+}
+
+/// The addresses where the least id among the ranges that hold them changes, and that id.
+type Segments = Vec<(u128, Option<u32>)>;
 
 pub struct Ranges<A> {
-    entries: Vec<Entry<A>>,
+    entries: Store<Entry<A>>,
     /// A bit for each network that a range touches.
     touched: Store<u64>,
     /// For the 64 networks of each word of `touched`, how many entries start before them.
     directory: Store<u32>,
     /// The bits of [`Address::top`] that lie inside a network.
     shift: u32,
+    segments: OnceLock<Segments>,
 }
 
 impl<A: Address> Ranges<A> {
     /// Adds to `repeats` the ids of the entries that equal an earlier one.
     pub fn build(
-        mut entries: Vec<Entry<A>>,
+        mut entries: Store<Entry<A>>,
         repeats: &mut Vec<u32>,
         workers: &Workers,
     ) -> Result<Self, Error> {
         sort(&mut entries, workers);
-        entries.dedup_by(|entry, kept| {
-            let is_repeat = (entry.first, entry.last) == (kept.first, kept.last);
-            repeats.extend(is_repeat.then_some(entry.id));
-            is_repeat
-        });
+        drop_repeats(&mut entries, repeats)?;
         let bits = ((entries.len() * BITS_FOR_A_RANGE).max(1 << 12).ilog2() + 1).min(MOST_BITS);
         let (shift, words) = (32 - bits, 1 << (bits - 6));
         let (mut touched, mut directory) = (Store::zeroed(words)?, Store::zeroed(words + 1)?);
         let mut marked = 0;
         for index in 0..entries.len() {
-            let Entry { first, last, .. } = entries[index];
+            let [first, last, ..] = entries[index];
             let mut outer = index;
-            while outer > 0 && entries[outer - 1].last <= last {
-                outer = entries[outer - 1].outer as usize;
+            while outer > 0 && entries[outer - 1][1] <= last {
+                outer = number(entries[outer - 1][3]);
             }
-            entries[index].outer = outer as u32;
+            entries[index][3] = A::from(outer as u32);
             let [first, last] = [first, last].map(|address| (address.top() >> shift) as usize);
             directory[first / 64 + 1] += 1;
             marked = marked.max(first);
@@ -92,7 +99,7 @@ impl<A: Address> Ranges<A> {
             }
         }
         (0..words).for_each(|word| directory[word + 1] += directory[word]);
-        Ok(Self { entries, touched, directory, shift })
+        Ok(Self { entries, touched, directory, shift, segments: OnceLock::new() })
     }
 
     pub fn len(&self) -> usize {
@@ -103,9 +110,11 @@ impl<A: Address> Ranges<A> {
         self.entries.is_empty()
     }
 
-    pub fn lists(&self, first: A, last: A) -> bool {
-        let key = |entry: &Entry<A>| (entry.first, Reverse(entry.last));
-        self.entries.binary_search_by_key(&(first, Reverse(last)), key).is_ok()
+    /// The id of exactly this range.
+    pub fn id_of(&self, first: A, last: A) -> Option<usize> {
+        let key = |&[first, last, ..]: &Entry<A>| (first, Reverse(last));
+        let index = self.entries.binary_search_by_key(&(first, Reverse(last)), key).ok()?;
+        Some(number(self.entries[index][2]))
     }
 
     #[inline(always)]
@@ -118,26 +127,83 @@ impl<A: Address> Ranges<A> {
         prefetch(&self.touched, self.network(address) / 64);
     }
 
-    /// The ids of the ranges that hold `address`. Between two of them, the search takes at most as
-    /// many steps as ranges nest.
+    /// Each entry on the way to the ranges that hold `address`, with its id if it is one of them.
+    /// The arrays of a damaged saved set give any answer, but in finite time.
     #[inline(always)]
-    pub fn holding(&self, address: A) -> impl Iterator<Item = usize> {
+    fn steps(&self, address: A) -> impl Iterator<Item = Option<usize>> {
         let (network, mut left) = (self.network(address), 0);
         if self.touched[network / 64] >> (network % 64) & 1 == 1 {
             let [from, to] = [0, 1].map(|next| self.directory[network / 64 + next] as usize);
-            left = from + self.entries[from..to].partition_point(|entry| entry.first <= address);
+            let near = self.entries.get(from..to).unwrap_or_default();
+            left = from + near.partition_point(|entry| entry[0] <= address);
         }
         std::iter::from_fn(move || {
-            loop {
-                let entry = &self.entries[left.checked_sub(1)?];
-                if entry.last >= address {
-                    left -= 1;
-                    return Some(entry.id as usize);
-                }
-                left = entry.outer as usize;
+            left = left.checked_sub(1)?;
+            let &[_, last, id, outer] = self.entries.get(left)?;
+            if last < address {
+                left = left.min(number(outer));
             }
+            Some((last >= address).then_some(number(id)))
         })
     }
+
+    /// The ids of the ranges that hold `address`.
+    #[inline(always)]
+    pub fn holding(&self, address: A) -> impl Iterator<Item = usize> {
+        let is_deep = self.steps(address).nth(MOST_STEPS).is_some();
+        let is_held = !is_deep || self.least_in_segments(address).is_some();
+        self.steps(address).take_while(move |_| is_held).flatten()
+    }
+
+    /// The least of those, in a time that does not grow with their number.
+    #[inline(always)]
+    pub fn least_holding(&self, address: A) -> Option<usize> {
+        let mut steps = self.steps(address);
+        let least = steps.by_ref().take(MOST_STEPS).flatten().min();
+        if steps.next().is_none() { least } else { self.least_in_segments(address) }
+    }
+
+    #[cold]
+    fn least_in_segments(&self, address: A) -> Option<usize> {
+        let segments = self.segments.get_or_init(|| segments_of(&self.entries));
+        let before = segments.partition_point(|segment| segment.0 <= address.into());
+        segments[..before].last()?.1.map(|id| id as usize)
+    }
+}
+
+/// A sweep over the sorted `entries`, with a heap of those that have started.
+fn segments_of<A: Address>(entries: &[Entry<A>]) -> Segments {
+    let ends = |&[first, last, ..]: &Entry<A>| [first.into(), last.into().wrapping_add(1)];
+    let mut points = Vec::from_iter(entries.iter().flat_map(ends));
+    points.sort_unstable();
+    let (mut waiting, mut started) = (entries.iter().peekable(), BinaryHeap::new());
+    let mut segments = Vec::from_iter(points.into_iter().map(|point| {
+        while let Some(&[_, last, id, _]) = waiting.next_if(|entry| entry[0].into() <= point) {
+            started.push(Reverse((number(id) as u32, last.into())));
+        }
+        while started.peek().is_some_and(|&Reverse((_, last))| last < point) {
+            started.pop();
+        }
+        (point, started.peek().map(|&Reverse((id, _))| id))
+    }));
+    segments.dedup_by_key(|segment| segment.1);
+    segments
+}
+
+fn drop_repeats<A: Address>(
+    sorted: &mut Store<Entry<A>>,
+    repeats: &mut Vec<u32>,
+) -> Result<(), Error> {
+    let (entries, mut kept) = (&mut **sorted, 0usize);
+    for index in 0..entries.len() {
+        if kept > 0 && entries[kept - 1][..2] == entries[index][..2] {
+            repeats.push(number(entries[index][2]) as u32);
+        } else {
+            entries[kept] = entries[index];
+            kept += 1;
+        }
+    }
+    sorted.set_len(kept)
 }
 
 fn sort<A: Address>(entries: &mut [Entry<A>], workers: &Workers) {
@@ -147,10 +213,10 @@ fn sort<A: Address>(entries: &mut [Entry<A>], workers: &Workers) {
     let mut parts = vec![entries];
     while parts[0].len() >= SHARED_FROM && parts.len() < workers.count() {
         let halves = workers.map(parts, |part| {
-            part.select_nth_unstable_by_key(part.len() / 2, Entry::order);
+            part.select_nth_unstable_by_key(part.len() / 2, order);
             <[_; 2]>::from(part.split_at_mut(part.len() / 2))
         });
         parts = halves.into_iter().flatten().collect();
     }
-    workers.map(parts, |part| part.sort_unstable_by_key(Entry::order));
+    workers.map(parts, |part| part.sort_unstable_by_key(order));
 }

@@ -2,8 +2,9 @@
 
 use super::index::Index;
 use super::lookup::{Lookup, Room};
+use super::narrow::narrow;
 use super::unescape::{Reading, STARTS, unescape};
-use crate::arch::{Bitmap, Positions};
+use crate::arch::{Bitmap, Cpu, Positions};
 use crate::engine::Match;
 use crate::pattern::{Options, Take, Want};
 use crate::text::View;
@@ -20,6 +21,7 @@ pub struct Scanner {
     marks: (Bitmap, Positions),
     escapes: Vec<usize>,
     unescaped: View,
+    narrowed: View,
     found: Vec<Match>,
 }
 
@@ -57,21 +59,10 @@ impl Scanner {
         if self.read(Reading::Likely, index, options, block, want) {
             let likely = self.found.len();
             self.read(Reading::Other, index, options, block, want);
-            // Where both readings find an indicator, the likely one says where it starts.
-            let identity = |found: &Match| (found.end, found.needle);
-            let other = self.found.split_off(likely);
-            self.found.sort_unstable_by_key(identity);
-            for found in other {
-                // A colour code may stand inside a subdomain, all of which is to be hidden.
-                let covers_more = want == Want::Cover && !block[..found.start].ends_with(b"\\");
-                if covers_more
-                    || self.found[..likely]
-                        .binary_search_by_key(&identity(&found), identity)
-                        .is_err()
-                {
-                    self.found.push(found);
-                }
-            }
+            // A colour code may stand inside a subdomain, all of which is to be hidden.
+            let covers_more =
+                |found: &Match| want == Want::Cover && !block[..found.start].ends_with(b"\\");
+            drop_found_again(&mut self.found, 0..likely, covers_more);
         }
         self.found.sort_unstable_by_key(Match::order);
     }
@@ -97,19 +88,58 @@ impl Scanner {
     ) -> bool {
         let is_ambiguous =
             unescape(block, self.escapes.iter().copied(), reading, &mut self.unescaped);
-        let (known, cpu) = (self.found.len(), options.cpu);
-        let most_ranges = if matches!(want, Want::Lines | Want::Cover) { 1 } else { usize::MAX };
-        let text = self.unescaped.text_or(block);
-        let lookup = Lookup { index, cpu, most_ranges, text, found: &mut self.found };
-        cpu.boost(
-            #[inline(always)]
-            || lookup.run(&mut self.room),
-        );
-        for found in &mut self.found[known..] {
-            Range { start: found.start, end: found.end } = self.unescaped.origin(found.range());
+        let Self { room, unescaped, narrowed, found, .. } = self;
+        let (known, text) = (found.len(), unescaped.text_or(block));
+        if look_up(index, options.cpu, want, text, room, found) {
+            narrow(text, !index.labels.is_empty(), narrowed);
+            if narrowed.has_edits() {
+                let as_it_is = known..found.len();
+                look_up(index, options.cpu, want, narrowed.text_or(text), room, found);
+                map_back(narrowed, &mut found[as_it_is.end..]);
+                drop_found_again(found, as_it_is, |_| want == Want::Cover);
+            }
         }
+        map_back(unescaped, &mut found[known..]);
         is_ambiguous
     }
+}
+
+/// As [`Lookup::run`].
+#[inline(never)]
+fn look_up(
+    index: &Index,
+    cpu: Cpu,
+    want: Want,
+    text: &[u8],
+    room: &mut Room,
+    found: &mut Vec<Match>,
+) -> bool {
+    let wants_all_ranges = matches!(want, Want::Overlapping | Want::Needles | Want::Distinct);
+    let lookup = Lookup { index, cpu, wants_all_ranges, text, found };
+    cpu.boost(
+        #[inline(always)]
+        || lookup.run(room),
+    )
+}
+
+fn map_back(view: &View, matches: &mut [Match]) {
+    let mut origins = view.origins();
+    for found in matches {
+        Range { start: found.start, end: found.end } = origins.of(found.range());
+    }
+}
+
+/// Of the matches behind those of the `first` reading, drops the ones that it has too, unless they
+/// are `kept`. So the first reading says where an indicator starts.
+fn drop_found_again(all: &mut Vec<Match>, first: Range<usize>, kept: impl Fn(&Match) -> bool) {
+    let identity = |found: &Match| (found.end, found.needle);
+    let mut other = all.split_off(first.end);
+    let first = &mut all[first];
+    first.sort_unstable_by_key(identity);
+    other.retain(|found| {
+        kept(found) || first.binary_search_by_key(&identity(found), identity).is_err()
+    });
+    all.extend(other);
 }
 
 /// The length of the first block of `text`. No indicator spans two.

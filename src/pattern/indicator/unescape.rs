@@ -57,7 +57,11 @@ pub fn unescape(
 
 /// The likely reading of a short `text`.
 pub fn unescaped<'a>(text: &'a [u8], room: &'a mut View) -> &'a [u8] {
-    unescape(text, (0..text.len()).filter(|&at| STARTS.contains(text[at])), Reading::Likely, room);
+    read_as(Reading::Likely, text, room)
+}
+
+pub fn read_as<'a>(reading: Reading, text: &'a [u8], room: &'a mut View) -> &'a [u8] {
+    unescape(text, (0..text.len()).filter(|&at| STARTS.contains(text[at])), reading, room);
     room.text_or(text)
 }
 
@@ -130,12 +134,24 @@ impl Unescaper<'_> {
         while let Some(inner) = self.number(end, 2, 16).filter(|_| byte == u32::from(b'%')) {
             (byte, end) = (inner, end + 2);
         }
+        if self.starts_zone(at, byte) {
+            return None;
+        }
         // A lone byte beyond ASCII is no UTF-8, so this may be SQL's `LIKE '%bad.example'`.
         let is_doubtful =
             byte >= 0x80 && (at > self.passed || at == 0) && self.text.get(end) != Some(&b'%');
         self.is_ambiguous |= is_doubtful;
         (!is_doubtful || self.reading == Reading::Likely)
             .then_some((Meaning::Byte(byte as u8), end))
+    }
+
+    /// Whether the `%` at `at`, which would stand for `byte`, parts an IPv6 address from its zone as
+    /// in `fe80::1%33` (RFC 4007, section 11). Nobody escapes what could go on in an address.
+    fn starts_zone(&self, at: usize, byte: u32) -> bool {
+        const LONGEST_ADDRESS: usize = 39;
+        let before = self.text[..at].iter().rev().take(LONGEST_ADDRESS);
+        let address = before.take_while(|&&byte| byte.is_ascii_hexdigit() || byte == b':');
+        (byte as u8).is_ascii_alphanumeric() && address.filter(|&&byte| byte == b':').count() >= 2
     }
 
     /// The DNS server of Windows logs a name as `(3)www(7)example(0)`.

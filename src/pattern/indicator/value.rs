@@ -12,6 +12,9 @@ pub const LONGEST_MAILBOX: usize = 64;
 /// Web servers refuse requests of an eighth of this.
 pub const LONGEST_URL: usize = 64 << 10;
 
+/// Stands before a URL that holds for its host's subdomains too, as in an ad-block rule.
+pub const SUBDOMAINS_TOO: &[u8] = b"||";
+
 /// The digits of MD5, SHA-1 and the SHA-2 and SHA-3 families.
 pub fn is_digest_length(len: usize) -> bool {
     matches!(len, 32 | 40 | 56 | 64 | 96 | 128)
@@ -41,6 +44,8 @@ pub enum Indicator<'a> {
 #[derive(Debug, PartialEq)]
 pub enum Host<'a> {
     Name(Name<'a>),
+    /// The name and all its subdomains.
+    Domain(Name<'a>),
     Address(u128),
 }
 
@@ -56,6 +61,12 @@ impl<'a> Indicator<'a> {
             .or_else(|| ipv6_range(spelling))
             .or_else(|| mail(spelling))
             .or_else(|| url(spelling))
+            .or_else(|| match url(spelling.strip_prefix(SUBDOMAINS_TOO)?)? {
+                Self::Url { host: Host::Name(name), path } => {
+                    Some(Self::Url { host: Host::Domain(name), path })
+                }
+                _ => None,
+            })
     }
 
     pub fn is_range(&self) -> bool {
@@ -89,23 +100,35 @@ pub fn joins_mailbox(byte: u8) -> bool {
     is_label_byte(byte) || b".+".contains(&byte)
 }
 
+/// The `atext` of RFC 5322, section 3.2.3, and the dot. A bar and a backtick frame an address far
+/// more often than they are part of one.
 pub fn is_mailbox_byte(byte: u8) -> bool {
-    joins_mailbox(byte) || b"='&!*~".contains(&byte) || !byte.is_ascii()
+    joins_mailbox(byte) || b"='&!*~#$%^{}?/".contains(&byte) || !byte.is_ascii()
 }
 
-/// The length of the scheme and its `://` at the start of `text`, or 0.
+/// The length of the scheme and its `://` at the start of `text`, or 0 (RFC 3986, section 3.1).
 pub fn scheme_len(text: &[u8]) -> usize {
     /// Registered schemes are shorter.
     const LONGEST: usize = 40;
     let head = &text[..text.len().min(LONGEST)];
-    let len = count_from(head, 0, |byte| byte.is_ascii_alphanumeric() || b"+-".contains(byte));
-    if text[len..].starts_with(b"://") { len + "://".len() } else { 0 }
+    let len = count_from(head, 0, |byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte));
+    if text[len..].starts_with(b"://") && head[0].is_ascii_alphabetic() {
+        len + "://".len()
+    } else {
+        0
+    }
 }
 
-/// The length of the `:80` at the start of `text`, or 0.
+/// The length of the `:80` at the start of `text`, or 0. Before a path, the digits may be missing
+/// (RFC 3986, section 3.2.3).
 pub fn port_len(text: &[u8]) -> usize {
     let digits = || count_from(text, 1, u8::is_ascii_digit);
-    if text.starts_with(b":") && (1..=5).contains(&digits()) { 1 + digits() } else { 0 }
+    match text {
+        [b':', b'/', b'/', ..] => 0,
+        [b':', b'/' | b'?', ..] => 1,
+        [b':', ..] if (1..=5).contains(&digits()) => 1 + digits(),
+        _ => 0,
+    }
 }
 
 fn number(digits: &[u8]) -> Option<u32> {
@@ -164,7 +187,7 @@ fn ipv6_range(spelling: &[u8]) -> Option<Indicator<'static>> {
     })
 }
 
-fn name(spelling: &[u8]) -> Option<Name<'_>> {
+pub fn name(spelling: &[u8]) -> Option<Name<'_>> {
     if is_ascii_name(spelling) {
         return Some(spelling.into());
     }
@@ -195,7 +218,11 @@ fn is_ascii_name(name: &[u8]) -> bool {
 fn mail(spelling: &[u8]) -> Option<Indicator<'_>> {
     let (mailbox, rest) = spelling.split_at(count_from(spelling, 0, |&byte| is_mailbox_byte(byte)));
     let domain = name(rest.strip_prefix(b"@")?)?;
-    (1..=LONGEST_MAILBOX).contains(&mailbox.len()).then_some(Indicator::Mail { mailbox, domain })
+    // As in `bad.example/u@mail.example`.
+    let is_url = memchr::memchr2(b'/', b'?', mailbox)
+        .is_some_and(|at| at == 0 || mailbox[..at].contains(&b'.'));
+    ((1..=LONGEST_MAILBOX).contains(&mailbox.len()) && !is_url)
+        .then_some(Indicator::Mail { mailbox, domain })
 }
 
 fn url(spelling: &[u8]) -> Option<Indicator<'_>> {
@@ -229,8 +256,11 @@ fn host(authority: &[u8]) -> Option<Host<'_>> {
         _ => count_from(authority, 0, |&byte| byte != b':'),
     });
     match host {
-        _ if port_len(port) < port.len() => None,
-        [b'[', address @ .., b']'] if address != b"::" => ipv6(address).map(Host::Address),
+        _ if port_len(port) < port.len() && port != b":" => None,
+        [b'[', address @ .., b']'] => {
+            let without_zone = address.split(|&byte| byte == b'%').next()?;
+            ipv6(without_zone).filter(|_| without_zone != b"::").map(Host::Address)
+        }
         _ => ipv4(host)
             .map(|address| Host::Address(mapped(address)))
             .or_else(|| name(host.strip_suffix(b".").unwrap_or(host)).map(Host::Name)),

@@ -1,0 +1,73 @@
+//! The one spelling of a match, however a text has spelled it. Pseudonyms are made from it, so it is
+//! a fixed format: see `docs/feeds.md`.
+
+use super::address::{ipv4_at, ipv6_at, mapped, unmapped};
+use super::key::Key;
+use super::narrow::narrow;
+use super::unescape::{Reading, read_as};
+use super::value::{Host, Indicator, is_label_byte, name};
+use crate::text::View;
+use std::net::{Ipv4Addr, Ipv6Addr};
+
+/// Appends the canonical spelling of `matched`, which is a match of `indicator`.
+pub fn write(indicator: &Indicator, matched: &[u8], out: &mut Vec<u8>) {
+    let mut key = Key::default();
+    key.set(indicator);
+    let (head, tail) = key.bytes().split_at(key.head().len());
+    let host = || in_some_reading(matched, |text| host_under(text, head)).unwrap_or(head.into());
+    let address = |first: u128, last: u128| {
+        let found = in_some_reading(matched, |text| address_between(text, first, last));
+        spelled(found.unwrap_or(first)).into_bytes()
+    };
+    out.extend(match *indicator {
+        Indicator::Ipv4(first, last) => address(mapped(first), mapped(last)),
+        Indicator::Ipv6(first, last) => address(first, last),
+        Indicator::Digest(_) => head.into(),
+        Indicator::Domain(_) => host(),
+        Indicator::Mail { .. } => [&tail[1..], b"@", head].concat(),
+        Indicator::Url { host: Host::Name(_), .. } => key.bytes().into(),
+        Indicator::Url { host: Host::Domain(_), .. } => [&host(), &b"/"[..], &tail[1..]].concat(),
+        Indicator::Url { host: Host::Address(address), .. } => match unmapped(address) {
+            Some(_) => [spelled(address).as_bytes(), tail].concat(),
+            None => [b"[", spelled(address).as_bytes(), b"]", tail].concat(),
+        },
+    });
+}
+
+fn in_some_reading<T>(matched: &[u8], parse: impl Fn(&[u8]) -> Option<T>) -> Option<T> {
+    // A name of the DNS server of Windows is decoded only up to a parenthesis.
+    let (text, [mut unescaped, mut narrowed]) = ([matched, b"("].concat(), <[View; 2]>::default());
+    [Reading::Likely, Reading::Other].into_iter().find_map(|reading| {
+        let text = read_as(reading, &text, &mut unescaped);
+        narrow(text, true, &mut narrowed);
+        parse(narrowed.text_or(text))
+    })
+}
+
+/// As in RFC 5952, but an address that is mapped from IPv4 is spelled as that.
+fn spelled(address: u128) -> String {
+    match unmapped(address) {
+        Some(address) => Ipv4Addr::from(address).to_string(),
+        None => Ipv6Addr::from(address).to_string(),
+    }
+}
+
+fn address_between(text: &[u8], first: u128, last: u128) -> Option<u128> {
+    let is_whole = |end: usize| end + "(".len() == text.len();
+    let candidates = match ipv4_at(text, 0).filter(|found| is_whole(found.1)) {
+        // The numbers before `.in-addr.arpa` are in reverse.
+        Some((address, _)) => [address, address.swap_bytes()].map(mapped),
+        None => [ipv6_at(text, 0).filter(|found| is_whole(found.1))?.0; 2],
+    };
+    candidates.into_iter().find(|address| (first..=last).contains(address))
+}
+
+/// The host that `text` starts with, in lower case and Punycode, if that ends in `domain`.
+fn host_under(text: &[u8], domain: &[u8]) -> Option<Vec<u8>> {
+    let is_in_name = |&byte: &u8| is_label_byte(byte) || byte == b'.' || !byte.is_ascii();
+    let host = text.split(|byte| !is_in_name(byte)).next()?;
+    let host = host.strip_suffix(b".").unwrap_or(host);
+    // One that the DNS would refuse, for its length or its characters, stays as it is.
+    let host = name(host).as_deref().unwrap_or(host).to_ascii_lowercase();
+    host.ends_with(domain).then_some(host)
+}
