@@ -5,6 +5,7 @@ use super::persona::Persona;
 use super::query::{Distance, Place, Query, Report, Unit};
 use super::sets;
 use crate::engine::Needles;
+use crate::list::feed::Columns;
 use crate::list::{Gatherer, Giver, Keys, Kind, List, Purpose, Shape, has_padded};
 use crate::pattern::except::Except;
 use crate::pattern::expression::Syntax;
@@ -109,6 +110,7 @@ impl<'a> Loader<'a> {
             options: &self.options,
             reading: &self.reading,
             shape,
+            columns: Columns { key: what.key.as_deref(), value: what.value },
             kind: if what.syntax == Syntax::Literal { Kind::Literal } else { Kind::Expression },
             trim: what.trim,
             keeps_blank: nearness.boundary == Boundary::Line && matches!(place, Place::Line),
@@ -251,7 +253,9 @@ impl<'a> Loader<'a> {
         let (has_values, has_needles) =
             (list.annotations.values.is_some(), !list.needles.is_empty());
         if matches!(report, Report::Replace)
-            && (!has_values || list.annotations.lacks_values)
+            && (!has_values
+                || list.annotations.lacks_values
+                || list.annotations.are_values_defaults)
             && has_needles
         {
             bail!(

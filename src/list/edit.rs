@@ -76,7 +76,21 @@ impl List {
         first: usize,
         values: Option<Needles>,
     ) -> Result<(), Error> {
-        let Annotations { values: all, lacks_values, .. } = &mut self.annotations;
+        self.add_any_values(first, values, false)
+    }
+
+    /// The same for values that may be defaults. They stay that while no others are among them.
+    pub(super) fn add_any_values(
+        &mut self,
+        first: usize,
+        values: Option<Needles>,
+        are_defaults: bool,
+    ) -> Result<(), Error> {
+        let Annotations { values: all, lacks_values, are_values_defaults, .. } =
+            &mut self.annotations;
+        if values.is_some() {
+            *are_values_defaults = are_defaults && (*are_values_defaults || all.is_none());
+        }
         let (unvalued, new) = match values {
             Some(values) if all.is_none() => (first, values),
             Some(values) => (0, values),

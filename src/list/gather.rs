@@ -1,7 +1,7 @@
 //! Collecting the needles from the command line, from lists, feeds and saved sets.
 
 use super::columns::{self, Keys, Listed};
-use super::feed::{self, FeedError, FeedReport};
+use super::feed::{self, Columns, FeedError, FeedReport};
 use super::hints::first_rule;
 use super::report::{ListReport, ListRules};
 use super::tidy::trim;
@@ -45,6 +45,8 @@ pub struct Gatherer<'a> {
     pub options: &'a Options,
     pub reading: &'a Reading,
     pub shape: Shape<'a>,
+    /// Of feeds.
+    pub columns: Columns<'a>,
     /// Of needles whose option does not say.
     pub kind: Kind,
     pub trim: bool,
@@ -211,21 +213,19 @@ impl Gatherer<'_> {
         name: &OsStr,
     ) -> Result<(), ListError> {
         let (first, is_lenient) = (list.needles.len(), purpose == Purpose::LeavingOut);
-        let key = if let Shape::Columns(keys) = self.shape { Some(keys.key) } else { None };
-        let mut read = |key| feed::read(&mut list.needles, from, key, self.options);
-        let report = match read(key) {
-            Err(_) if is_lenient && key.is_some() => read(None),
+        let columns = Columns { value: self.columns.value.filter(|_| !is_lenient), ..self.columns };
+        let mut read = |columns| feed::read(&mut list.needles, from, columns, self.options);
+        let report = match read(columns) {
+            Err(_) if is_lenient && columns.key.is_some() => read(Columns::default()),
             report => report,
         };
-        let FeedReport { lines, note } = match report {
+        let FeedReport { lines, values, are_values_defaults, notes } = match report {
             Err(FeedError::Empty) if is_lenient => return Ok(list.needles.bytes.set_len(from)?),
             report => report?,
         };
-        if let Some((line, text)) = note {
-            self.note(name, Some(line), &text);
-        }
+        notes.iter().for_each(|(line, text)| self.note(name, Some(*line), text));
         list.annotations.places.add_list(first, name.as_bytes(), &lines);
-        Ok(list.add_values(first, None)?)
+        Ok(list.add_any_values(first, values, are_values_defaults)?)
     }
 
     /// The needles of `text`, unless it is a plain list.
@@ -331,7 +331,7 @@ impl Gatherer<'_> {
             set.verify()?;
             let mut needles =
                 Needles { bytes: Store::copy_of(&set.needles.bytes)?, ..Needles::default() };
-            let feed = feed::read(&mut needles, 0, None, self.options)?;
+            let feed = feed::read(&mut needles, 0, Columns::default(), self.options)?;
             (set.needles, set.index, set.annotations) = (needles, None, Default::default());
             set.annotations.is_feed = true;
             set.annotations.places.add_list(0, name.as_bytes(), &feed.lines);
@@ -356,7 +356,7 @@ impl Gatherer<'_> {
         list.annotations.lacks_values |= annotations.lacks_values;
         list.add_blank_lines(first, annotations.blank_lines);
         list.sets.extend(sets);
-        Ok(list.add_values(first, annotations.values)?)
+        Ok(list.add_any_values(first, annotations.values, annotations.are_values_defaults)?)
     }
 }
 
@@ -365,7 +365,9 @@ impl Gatherer<'_> {
 fn is_barren(cause: &ListError, is_in_directory: bool) -> bool {
     match cause {
         ListError::Feed(FeedError::Empty) => true,
-        ListError::Feed(FeedError::EmptyColumn(_)) => is_in_directory,
+        ListError::Feed(
+            FeedError::EmptyColumn(_) | FeedError::EmptyPath(_) | FeedError::Markup,
+        ) => is_in_directory,
         ListError::Io(error) => is_in_directory && error.kind() == io::ErrorKind::Unsupported,
         _ => false,
     }

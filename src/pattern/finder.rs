@@ -57,6 +57,11 @@ pub trait Finder: Send + Sync {
         self.wrapped().map_or_else(Vec::new, Finder::repeats)
     }
 
+    /// Those among them that repeat needle `id`, where every listing of a needle is reported.
+    fn repeats_of(&self, id: usize) -> Vec<u32> {
+        self.wrapped().map_or_else(Vec::new, |inner| inner.repeats_of(id))
+    }
+
     /// Gives `take` the matches in the whole lines of `range`, by start, then longest first, then by
     /// id. None starts before the position that `take` last answered with.
     fn scan(

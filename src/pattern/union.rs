@@ -69,6 +69,14 @@ impl Finder for Union {
         repeats
     }
 
+    fn repeats_of(&self, id: usize) -> Vec<u32> {
+        let own = |it: &Member| {
+            let repeats = it.pattern.repeats_of(it.ids.binary_search(&(id as u32)).ok()?);
+            Some(repeats.iter().map(|&id| it.ids[id as usize]).collect())
+        };
+        self.members.iter().find_map(own).unwrap_or_default()
+    }
+
     fn scan(
         &self,
         text: &[u8],

@@ -63,7 +63,7 @@ impl<'a> Sought<'a> {
         Labels {
             pattern: &*self.pattern,
             values: self.annotations.values.as_ref(),
-            are_values_defaults: false,
+            are_values_defaults: self.annotations.are_values_defaults,
             places: &self.annotations.places,
             cites: self.naming.cites,
             first_of_value: self.first_of_value.as_deref(),

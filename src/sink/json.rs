@@ -63,6 +63,15 @@ fn describe_needle(labels: Labels, id: usize, out: &mut Vec<u8>) {
         out.extend(br#","place":"#);
         data(&labels.place(id), out);
     }
+    if kind.is_some() {
+        out.extend(br#","places":["#);
+        data(&labels.place(id), out);
+        for repeat in labels.pattern.repeats_of(id) {
+            out.push(b',');
+            data(&labels.place(repeat as usize), out);
+        }
+        out.push(b']');
+    }
 }
 
 /// The message on needle `id`, which `count` records hold.

@@ -1,7 +1,7 @@
 //! What reports say of a needle: itself, its value, and where it was listed.
 
 use crate::engine::{Needles, Places};
-use crate::pattern::Finder;
+use crate::pattern::{Finder, indicator};
 use crate::text::escape_breaks;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -47,7 +47,9 @@ impl<'a> Labels<'a> {
         if needle.len() > LONGEST_READABLE {
             self.has_long.store(true, Relaxed);
         }
-        needle
+        // Reports spell an indicator without its decoration.
+        let unmarked = needle.strip_prefix(indicator::SUBDOMAINS_TOO);
+        unmarked.filter(|_| self.pattern.kind(id).is_some()).unwrap_or(needle)
     }
 
     /// What stands for needle `id`. By value, one from a list that has none may be a secret, and its

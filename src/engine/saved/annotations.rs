@@ -24,6 +24,8 @@ pub struct Annotations {
     pub values: Option<Needles>,
     /// Some needles came without a value, and have an empty one.
     pub lacks_values: bool,
+    /// Nobody asked for the values: they are the names that STIX or MISP gives.
+    pub are_values_defaults: bool,
     pub places: Places,
     pub blank_lines: BlankLines,
     /// Options of the saving run that change what is found, as they are written, each before a newline.
@@ -45,7 +47,8 @@ impl Annotations {
             BlankLines::Kept => 1,
             BlankLines::Skipped(id) => 2 + id as u64,
         };
-        let values = self.values.as_ref().map_or(0, |_| 1 + u64::from(self.lacks_values));
+        let flags = u64::from(self.lacks_values) + 2 * u64::from(self.are_values_defaults);
+        let values = self.values.as_ref().map_or(0, |_| 1 + flags);
         to.numbers([self.is_feed.into(), blank_lines, values]);
         if let Some(values) = &self.values {
             to.array(&values.bytes);
@@ -64,7 +67,7 @@ impl Annotations {
             1 => BlankLines::Kept,
             code => BlankLines::Skipped(code - 2),
         };
-        let (values_code, mut values) = (from.number(2)?, None);
+        let (values_code, mut values) = (from.number(4)?, None);
         if values_code > 0 {
             let (bytes, starts) = (from.array()?, from.array()?);
             let values = values.insert(Needles { bytes, starts, contents: Contents::default() });
@@ -76,7 +79,8 @@ impl Annotations {
         Ok(Self {
             is_feed,
             values,
-            lacks_values: values_code == 2,
+            lacks_values: matches!(values_code, 2 | 4),
+            are_values_defaults: values_code > 2,
             places,
             blank_lines,
             saved_with,
