@@ -12,7 +12,6 @@ mod interface;
 mod near;
 mod outputs;
 mod process;
-mod process;
 mod redaction;
 mod reload;
 mod reports;
