@@ -16,7 +16,7 @@ pub enum Matches<'a> {
 impl Iterator for Matches<'_> {
     type Item = Match;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Match> {
         match self {
             Self::Snippet(matches) => matches.next(),

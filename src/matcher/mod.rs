@@ -1,7 +1,6 @@
 //! The public API: [`Matcher`] and its builder.
 
 mod batch;
-mod dense;
 mod matches;
 mod reader;
 mod sets;
@@ -11,12 +10,11 @@ mod unfinished;
 
 use crate::Error;
 use crate::engine::{Match, Needles};
-use crate::pattern::literal::Literals;
-use dense::LazyAutomaton;
+use crate::pattern::literal::{LONGEST_SNIPPET, Literals, PATIENCE_OF_A_LIBRARY};
 use matches::Matches;
 use reader::ReaderMatches;
 use settings::{Choice, Meaning, Settings};
-use snippet::{LONGEST_TEXT, LazyIndex, SnippetIndex};
+use snippet::{LazyIndex, SnippetIndex};
 use std::fmt;
 use std::fs::File;
 use std::io::{Read, Write};
@@ -42,7 +40,6 @@ pub struct Matcher(Arc<Indexes>);
 struct Indexes {
     literals: Literals,
     snippets: LazyIndex,
-    dense: LazyAutomaton,
 }
 
 impl fmt::Debug for Matcher {
@@ -196,7 +193,9 @@ impl Matcher {
     /// index, and when dense matches get an automaton. The sieves that tuning makes for long texts
     /// are not counted. Asking reads the whole index.
     pub fn memory_usage(&self) -> usize {
-        sets::size(self.literals()) + self.0.snippets.memory_usage() + self.0.dense.memory_usage()
+        sets::size(self.literals())
+            + self.0.snippets.memory_usage()
+            + self.literals().dense.bytes().unwrap_or(0)
     }
 
     /// Whether any needle occurs.
@@ -208,7 +207,7 @@ impl Matcher {
     /// The leftmost match, and of those the longest.
     #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<Match> {
-        if let Some(automaton) = self.0.dense.get(self.literals(), haystack) {
+        if let Some(automaton) = self.literals().dense_automaton(haystack, PATIENCE_OF_A_LIBRARY) {
             return Matches::Dense(automaton.leftmost_find_iter(haystack)).next();
         }
         match self.snippet_index(haystack) {
@@ -228,7 +227,7 @@ impl Matcher {
     #[inline]
     pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
         let literals = self.literals();
-        if let Some(automaton) = self.0.dense.get(literals, haystack) {
+        if let Some(automaton) = literals.dense_automaton(haystack, PATIENCE_OF_A_LIBRARY) {
             return Matches::Dense(automaton.leftmost_find_iter(haystack));
         }
         match self.snippet_index(haystack) {
@@ -323,17 +322,13 @@ impl Matcher {
         texts: &[T],
         search: impl Fn(&T) -> R + Sync,
     ) -> Vec<R> {
-        let short = texts.iter().filter(|text| text.as_ref().len() <= LONGEST_TEXT);
+        let short = texts.iter().filter(|text| text.as_ref().len() <= LONGEST_SNIPPET);
         self.0.snippets.expect(self.literals(), || short.count());
         batch::map(&self.literals().options.workers, texts, search)
     }
 
     fn of(literals: Literals) -> Self {
-        Self(Arc::new(Indexes {
-            literals,
-            snippets: LazyIndex::default(),
-            dense: LazyAutomaton::default(),
-        }))
+        Self(Arc::new(Indexes { literals, snippets: LazyIndex::default() }))
     }
 
     #[inline]

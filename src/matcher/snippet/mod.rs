@@ -3,6 +3,7 @@
 //!
 //! Needles are cut into a few bands by length. Each band's [`Prefilter`] marks where one of its
 //! needles may start, and the [`Trie`] says which do. Nothing is planned, and there is no scratch.
+//! A snippet's length bounds the trie's work at one position, which nested needles could make quadratic.
 
 mod prefilter;
 mod search;
@@ -15,17 +16,13 @@ pub use search::Leftmost;
 
 use crate::engine::Needles;
 use crate::pattern::Options;
-use crate::pattern::literal::Literals;
+use crate::pattern::literal::{LONGEST_SNIPPET, Literals};
 use crate::text::case::Folding;
 use prefilter::{Prefilter, rare_grams};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use trie::{Node, Trie};
 use word::WORD;
-
-/// Setting the engine up takes about as long as searching a few times this much here. The length
-/// also bounds the trie's work at one position, which nested needles could make quadratic.
-pub const LONGEST_TEXT: usize = 1024;
 
 /// Indexing this many needles takes about as long as one short call into the engine wastes.
 const NEEDLES_FOR_A_CALL: usize = 8;
@@ -51,7 +48,7 @@ impl LazyIndex {
     /// The index, if there is one yet and `text` is short.
     #[inline]
     pub fn get(&self, literals: &Literals, text: &[u8]) -> Option<&SnippetIndex> {
-        if text.len() > LONGEST_TEXT {
+        if text.len() > LONGEST_SNIPPET {
             return None;
         }
         self.index.get().map_or_else(|| self.count_calls(literals, 1), Option::as_ref)
@@ -126,7 +123,7 @@ impl SnippetIndex {
 /// The ids in each band that has any, longest needles first.
 fn cut_into_bands(keys: &Needles) -> Vec<Vec<u32>> {
     let mut by_length = BANDS_FROM.map(|_| Vec::new());
-    for (key, id) in keys.iter().zip(0..).filter(|(key, _)| key.len() <= LONGEST_TEXT) {
+    for (key, id) in keys.iter().zip(0..).filter(|(key, _)| key.len() <= LONGEST_SNIPPET) {
         if let Some(band) = BANDS_FROM.iter().position(|&from| key.len() >= from) {
             by_length[band].push(id);
         }

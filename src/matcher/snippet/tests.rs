@@ -44,7 +44,7 @@ fn every_answer_equals_the_engines() {
                 let needle = needles.choose(rng).map_or(&[][..], Vec::as_slice);
                 text.extend(&needle[..needle.len().min(rng.random_range(0..=2 * needle.len()))]);
             }
-            text.truncate(LONGEST_TEXT);
+            text.truncate(LONGEST_SNIPPET);
             let wanted = Vec::from_iter(matcher.literals().find_iter(&text));
             assert_eq!(Vec::from_iter(matcher.find_iter(&text)), wanted, "seed {seed}");
             assert_eq!(matcher.find(&text), wanted.first().copied(), "seed {seed}");
@@ -61,7 +61,8 @@ fn every_answer_equals_the_engines() {
 
 #[test]
 fn a_needle_may_fill_the_longest_text_or_pass_it() {
-    let needles = [LONGEST_TEXT + 1, LONGEST_TEXT, LONGEST_TEXT - 1].map(|len| "a".repeat(len));
+    let needles =
+        [LONGEST_SNIPPET + 1, LONGEST_SNIPPET, LONGEST_SNIPPET - 1].map(|len| "a".repeat(len));
     let matcher = Matcher::new(&needles).unwrap();
     for (id, needle) in needles.iter().enumerate() {
         assert_eq!(matcher.find(needle.as_bytes()).map(|found| found.needle()), Some(id));

@@ -140,6 +140,11 @@ impl Cursor {
         }
     }
 
+    /// How often it has asked a table since its last report.
+    pub(super) fn lookups(&self) -> usize {
+        self.scratch.bands.iter().map(|band| band.counts.steps as usize).sum()
+    }
+
     /// Hands what this cursor has counted to `matcher`.
     pub fn report(&mut self, matcher: &Literals) {
         if let Ok(mut totals) = matcher.counts.lock() {

@@ -3,6 +3,7 @@
 mod among;
 mod block;
 mod cursor;
+mod dense;
 mod finder;
 mod fold_needles;
 mod layout;
@@ -16,6 +17,7 @@ pub mod tests;
 pub use among::ids_among;
 pub use block::MARGIN;
 pub use cursor::Cursor;
+pub use dense::{LONGEST_SNIPPET, PATIENCE_OF_A_LIBRARY};
 
 use crate::Error;
 use crate::engine::Needles;
@@ -37,6 +39,7 @@ pub struct Literals {
     /// One for each band.
     automata: Vec<LazyAutomaton>,
     inline_tables: Vec<LazyInlineTable>,
+    pub(crate) dense: dense::Dense,
     /// For each band, what all searches so far have counted.
     pub(super) counts: Mutex<Vec<Counts>>,
     seed: u64,
@@ -68,7 +71,19 @@ impl Literals {
         let automata = index.bands.iter().map(|_| LazyAutomaton::default()).collect();
         let inline_tables = index.bands.iter().map(|_| LazyInlineTable::default()).collect();
         let counts = Mutex::new(vec![Counts::default(); index.bands.len()]);
-        Self { needles, folded, index, options, tuner, automata, inline_tables, counts, seed }
+        let dense = dense::Dense::default();
+        Self {
+            needles,
+            folded,
+            index,
+            options,
+            tuner,
+            automata,
+            inline_tables,
+            dense,
+            counts,
+            seed,
+        }
     }
 
     /// The sorted ids of the needles that repeat an earlier one, and so are never reported.

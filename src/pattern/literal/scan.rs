@@ -1,5 +1,6 @@
 //! The ways to ask for a text's matches.
 
+use super::dense::{DenseCursor, PATIENCE};
 use super::{Cursor, Literals, long_line};
 use crate::engine::Match;
 use crate::pattern::Want;
@@ -18,6 +19,10 @@ impl Literals {
         cursor: &mut Cursor,
         mut take: impl FnMut(Match) -> usize,
     ) {
+        let skips_most = matches!(want, Want::Leftmost | Want::Submatches)
+            && !long_line::is_shared(self, range.len());
+        let automaton = skips_most.then(|| self.dense_automaton(&text[range.clone()], PATIENCE));
+        let mut dense = automaton.flatten().map(|automaton| DenseCursor::new(automaton, range.end));
         cursor.want_lines(want == Want::Lines);
         let mut from = range.start;
         for (early, rest) in long_line::parts(self, text, range.clone(), want) {
@@ -25,7 +30,10 @@ impl Literals {
             cursor.start(rest);
             // With one call, `take` is compiled into this loop.
             while let Some(found) =
-                early.find(|found| found.start >= from).or_else(|| cursor.next(self, text, from))
+                early.find(|found| found.start >= from).or_else(|| match &mut dense {
+                    Some(dense) => dense.next(text, from),
+                    None => cursor.next(self, text, from),
+                })
             {
                 from = take(found);
             }

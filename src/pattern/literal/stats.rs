@@ -13,6 +13,9 @@ impl Literals {
             "needles: {} in {arena} bytes; instruction set: {simd}",
             self.needles.len()
         )];
+        lines.extend(self.dense.bytes().map(|bytes| {
+            format!("among dense matches: an automaton of {bytes} bytes, whose work is not counted")
+        }));
         let counts = self.counts.lock().map(|counts| counts.clone()).unwrap_or_default();
         for (index, (band, counts)) in self.index.bands.iter().zip(counts).enumerate() {
             let sieve = &self.tuner.plan()[index];

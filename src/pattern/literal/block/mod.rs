@@ -136,7 +136,7 @@ impl Literals {
     }
 
     /// Whether wherever a needle's bytes stand, it matches.
-    fn keeps_every_occurrence(&self) -> bool {
+    pub(super) fn keeps_every_occurrence(&self) -> bool {
         self.options.boundary == Boundary::None
             && !self.needles.contents.nul
             && !self.may_cut_characters()
