@@ -150,3 +150,10 @@ fn indicators_and_expressions_are_found_behind_escapes() {
     );
     shell(&format!(r#"{line} -E '"k=[a-z]+"'"#)).is("\"u=bad&#46;example ***\"\n", 0, "");
 }
+
+/// Escapes of bytes that no needle has are skipped, and must take no others with them.
+#[test]
+fn a_needle_without_punctuation_is_found_among_other_escapes() {
+    let lines = r#"'\\\"k9\\u005ax\\\"' '\\n\\\\x6b9Zx' '\"k9\\u001b[0mZx' '\\%6b9Zx'"#;
+    shell(&format!(r"printf '%s\n' {lines} | rkgrep -c --also-encoded k9Zx")).is("4\n", 0, "");
+}

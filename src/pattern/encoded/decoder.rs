@@ -1,6 +1,7 @@
 //! Undoing one layer of encoding in a line.
 
-use super::escapes::{ESCAPE, Kind, Meaning};
+use super::escapes::{ESCAPE, Kind, MOST_BACKSLASHES, Meaning};
+use super::starts::Starts;
 use super::utf16::Order;
 use crate::arch::ByteSet;
 use crate::engine::Needles;
@@ -22,12 +23,22 @@ pub enum Layer {
 
 impl Layer {
     /// The bytes at which there may be something to rewrite.
-    pub fn starts(self) -> [u8; 3] {
-        match self {
-            Self::Escapes(kind) => kind.starts(),
-            Self::Utf16(_) => [0; 3],
-            Self::ColourAsGap => Kind::Colour.starts(),
-        }
+    pub fn starts(self) -> ByteSet {
+        let bytes: &[u8] = match self {
+            Self::Escapes(Kind::Backslash) => b"\\",
+            Self::Escapes(Kind::Percent) => b"%",
+            Self::Escapes(Kind::Form) => b"%+",
+            Self::Escapes(Kind::Entity) => b"&",
+            Self::Escapes(Kind::Shell) => b"'",
+            Self::Escapes(Kind::Doubled(quote)) => &[quote],
+            // One that starts with a backslash shows when backslashes have been undone.
+            Self::Escapes(Kind::Colour) => &[ESCAPE, b'#'],
+            Self::ColourAsGap => &[ESCAPE, b'#', b'\\'],
+            Self::Utf16(_) => b"\0",
+        };
+        let mut set = ByteSet::default();
+        bytes.iter().for_each(|&byte| set.insert(byte));
+        set
     }
 }
 
@@ -72,13 +83,20 @@ pub struct Decoder {
     line_ends: LineEnds,
     /// An escape of any other byte is left as it is, so that many lines need no second search.
     wanted: ByteSet,
+    /// Whether a backslash can be part of a match. If not, `\\\"` matters only if `"` does.
+    wants_backslash: bool,
     /// An escaped byte that is no part of UTF-8 is Latin-1, unless the needles are binary.
     reads_latin1: bool,
 }
 
 impl Decoder {
     pub fn of_everything(line_ends: LineEnds) -> Self {
-        Self { line_ends, wanted: ByteSet::default().complement(), reads_latin1: true }
+        Self {
+            line_ends,
+            wanted: ByteSet::default().complement(),
+            wants_backslash: true,
+            reads_latin1: true,
+        }
     }
 
     /// Decodes only what can be part of these literal needles, or of an escape in them.
@@ -100,7 +118,8 @@ impl Decoder {
                 wanted.insert(byte);
             }
         }
-        Self { line_ends, wanted, reads_latin1: !needles.contents.invalid_utf8 }
+        let wants_backslash = needles.iter().any(|needle| needle.contains(&b'\\'));
+        Self { line_ends, wanted, wants_backslash, reads_latin1: !needles.contents.invalid_utf8 }
     }
 
     /// The layers that can show something wanted.
@@ -122,16 +141,20 @@ impl Decoder {
     }
 
     /// Leaves in `edits` what `layer` changes in `line`, a line of `text` or the rest of one.
-    pub fn decode(&self, layer: Layer, text: &[u8], line: Range<usize>, edits: &mut Edits) {
+    pub fn decode(
+        &self,
+        layer: Layer,
+        text: &[u8],
+        line: Range<usize>,
+        starts: &mut Starts,
+        edits: &mut Edits,
+    ) {
         edits.list.clear();
         edits.bytes.clear();
-        let ([a, b, c], mut passed, mut has_plus) = (layer.starts(), line.start, false);
-        for at in memchr::memchr3_iter(a, b, c, &text[line.clone()]).map(|at| line.start + at) {
-            if at < passed {
-                continue;
-            }
+        let (mut next, mut has_plus) = (line.start, false);
+        while let Some(at) = starts.first_in(next..line.end) {
             has_plus |= text[at] == b'+';
-            passed = match layer {
+            let end = match layer {
                 Layer::Escapes(kind) => self.unescape(kind, &text[..line.end], at, edits),
                 Layer::Utf16(order) => self.narrow(order, text, at, edits),
                 Layer::ColourAsGap => {
@@ -142,6 +165,7 @@ impl Decoder {
                     at + len
                 }
             };
+            next = end.max(at + 1);
         }
         // Without one, a form reads as percent escapes do.
         if layer == Layer::Escapes(Kind::Form) && !has_plus {
@@ -152,6 +176,15 @@ impl Decoder {
     /// Returns the end of the escape at `at`, if there is one.
     #[inline]
     fn unescape(&self, kind: Kind, text: &[u8], at: usize, edits: &mut Edits) -> usize {
+        if kind == Kind::Backslash && !self.wants_backslash {
+            let further = text[at + 1..].iter().take(MOST_BACKSLASHES).take_while(|&&b| b == b'\\');
+            let last = at + further.count();
+            if let Some((Meaning::Byte(byte), len)) = kind.read(&text[last..])
+                && !self.wanted.contains(byte)
+            {
+                return last + len;
+            }
+        }
         // Some encoders escape only the later bytes of a character.
         let follows_raw_byte = at > 0 && text[at - 1] >= 0x80;
         let (meaning, len) = match kind.read(&text[at..]) {

@@ -5,6 +5,9 @@ use crate::text::utf8::first_char;
 
 pub const ESCAPE: u8 = 0x1b;
 
+/// Before a quote in JSON four deep.
+pub const MOST_BACKSLASHES: usize = 15;
+
 /// What one encoder writes. Kinds are undone one at a time, because what an encoder leaves alone
 /// may look like another's escape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,19 +39,6 @@ pub enum Meaning {
 pub type Escape = (Meaning, usize);
 
 impl Kind {
-    /// The bytes that its escapes start with, repeated to make three.
-    pub fn starts(self) -> [u8; 3] {
-        match self {
-            Self::Backslash => [b'\\'; 3],
-            Self::Percent => [b'%'; 3],
-            Self::Form => *b"%++",
-            Self::Entity => [b'&'; 3],
-            Self::Shell => [b'\''; 3],
-            Self::Doubled(quote) => [quote; 3],
-            Self::Colour => [ESCAPE, b'\\', b'#'],
-        }
-    }
-
     /// The escape that `text` starts with.
     #[inline]
     pub fn read(self, text: &[u8]) -> Option<Escape> {
@@ -158,14 +148,12 @@ fn entity(text: &[u8]) -> Option<Escape> {
 fn colour_code_len(text: &[u8]) -> Option<usize> {
     /// Enough for two colours given as red, green and blue, and all attributes.
     const MOST_PARAMETER_BYTES: usize = 64;
-    /// JSON four deep has this many.
-    const MOST_BACKSLASHES: usize = 8;
 
     let first_len = match text {
         [ESCAPE, ..] => 1,
         [b'#', b'0', b'3', b'3', ..] => 4,
         _ => {
-            let further = text.iter().skip(1).take(MOST_BACKSLASHES - 1);
+            let further = text.iter().skip(1).take(MOST_BACKSLASHES);
             let extra = further.take_while(|&&byte| byte == b'\\').count();
             let escape = backslash(text.get(extra..).filter(|_| text[0] == b'\\')?);
             extra + escape.filter(|escape| escape.0 == Meaning::Byte(ESCAPE))?.1

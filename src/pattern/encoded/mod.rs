@@ -17,6 +17,7 @@ mod entities;
 mod escapes;
 mod search;
 mod spellings;
+mod starts;
 mod utf16;
 
 use super::merge::merge;
@@ -66,8 +67,8 @@ struct Decoded {
 
 impl Decoded {
     fn pattern(pattern: Pattern, layers: Vec<Layer>, decoder: Decoder, depth: usize) -> Pattern {
-        let mut starts = ByteSet::default();
-        layers.iter().flat_map(|layer| layer.starts()).for_each(|byte| starts.insert(byte));
+        let layers = Vec::from_iter(layers.into_iter().map(|layer| (layer, layer.starts())));
+        let starts = layers.iter().fold(ByteSet::default(), |all, layer| all.union(layer.1));
         Pattern::of(Self { search: Search { pattern, decoder, layers, depth }, starts })
     }
 

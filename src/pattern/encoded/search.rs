@@ -2,6 +2,8 @@
 
 use super::decoder::{Decoder, Edits, Layer};
 use super::escapes::{ESCAPE, Kind};
+use super::starts::Starts;
+use crate::arch::ByteSet;
 use crate::engine::Match;
 use crate::pattern::merge::keeper;
 use crate::pattern::{Pattern, ScanError, Scratch, Want};
@@ -14,7 +16,8 @@ use std::ops::Range;
 pub struct Search {
     pub pattern: Pattern,
     pub decoder: Decoder,
-    pub layers: Vec<Layer>,
+    /// Each with its [`Layer::starts`].
+    pub layers: Vec<(Layer, ByteSet)>,
     pub depth: usize,
 }
 
@@ -26,6 +29,7 @@ pub struct Room {
     pub found: Vec<Match>,
     /// One for each depth, while it is not in use.
     spare_views: Vec<View>,
+    starts: Starts,
     edits: Edits,
     line: Vec<u8>,
     /// Most layers can be undone in either order. For the hash of each line's place and decoded
@@ -58,17 +62,19 @@ impl Search {
 
     /// The value that `matched` stands for: what is left when all its escapes are undone.
     pub fn decoded(&self, matched: &[u8]) -> Vec<u8> {
-        let (mut text, mut edits) = (matched.to_vec(), Edits::default());
+        let (mut text, cpu) = (matched.to_vec(), self.pattern.options().cpu);
+        let (mut starts, mut edits) = (Starts::default(), Edits::default());
         for _ in 0..self.depth {
-            let changes = |&layer: &Layer| match layer {
+            let changes = |&(layer, bytes): &(Layer, ByteSet)| match layer {
                 // Whether a plus or two quotes stand for themselves cannot be told from a match.
                 Layer::Escapes(Kind::Form | Kind::Doubled(_)) | Layer::ColourAsGap => false,
                 _ => {
-                    self.decoder.decode(layer, &text, 0..text.len(), &mut edits);
+                    starts.mark(&bytes, cpu, &text);
+                    self.decoder.decode(layer, &text, 0..text.len(), &mut starts, &mut edits);
                     !edits.is_empty()
                 }
             };
-            // Backslashes come last, since a shell's quoting and escaped colours hold some.
+            // Backslashes come last, since a shell's quoting holds some.
             if !self.layers.iter().rev().any(changes) {
                 break;
             }
@@ -81,7 +87,8 @@ impl Search {
 
     fn descend(&self, source: &Source, want: Want, room: &mut Room) -> Result<(), ScanError> {
         let mut view = room.spare_views.pop().unwrap_or_default();
-        for &layer in &self.layers {
+        for &(layer, bytes) in &self.layers {
+            room.starts.mark(&bytes, self.pattern.options().cpu, source.text);
             if self.fill(&mut view, layer, source, room) {
                 let (text, depth) = (view.text_or(source.text), source.depth + 1);
                 let decoded = Source { text, made_by: Some((&view, source)), depth };
@@ -98,12 +105,12 @@ impl Search {
     /// Makes `view` hold the lines that `layer` changes, and no others. Returns whether there are any.
     fn fill(&self, view: &mut View, layer: Layer, source: &Source, room: &mut Room) -> bool {
         let (text, line_ends) = (source.text, self.pattern.options().line_ends);
-        let ([a, b, c], mut next, mut kept_to) = (layer.starts(), 0, 0);
+        let (mut next, mut kept_to) = (0, 0);
         view.clear();
-        while let Some(at) = memchr::memchr3(a, b, c, &text[next..]).map(|len| next + len) {
+        while let Some(at) = room.starts.first_in(next..text.len()) {
             let (from, end) = (next, line_ends.end_of(text, at));
             next = text.len().min(end + 1);
-            self.decoder.decode(layer, text, at..end, &mut room.edits);
+            self.decoder.decode(layer, text, at..end, &mut room.starts, &mut room.edits);
             if room.edits.is_empty() {
                 continue;
             }
