@@ -1,6 +1,7 @@
 """Times rkgrep against ahocorasick_rs, pyahocorasick and polars, and prints Markdown tables.
 
-Needles are taken at random from the lines of WORDS, and strings are TEXT's lines of 30 to 50 characters.
+Needles are taken at random from the lines of WORDS: from those of 10 letters or more, of 6 or more, and
+from all. The shorter they are, the more often they match. Strings are the lines of TEXT.
 """
 
 import argparse
@@ -18,6 +19,7 @@ from ahocorasick_rs import AhoCorasick, MatchKind
 from rkgrep import Matcher
 
 NEEDLE_COUNTS = [5, 100, 10_000, 100_000]
+SHORTEST_WORDS = [10, 6, 1]
 STRINGS = 100_000
 ROWS = 1_000_000
 
@@ -38,9 +40,9 @@ def print_header(*titles: str) -> None:
     print("|--:" * (len(titles) + 2) + "|")
 
 
-def print_row(needles: int, ours: float, *rivals: float) -> None:
+def print_row(needles: list[str], ours: float, *rivals: float) -> None:
     times = " | ".join(f"{value:,.0f}" for value in [ours, *rivals])
-    print(f"| {needles:,} | {times} | {min(rivals) / ours:.1f} |", flush=True)
+    print(f"| {len(needles):,} | {times} | {min(rivals) / ours:.1f} |", flush=True)
 
 
 def build_pyahocorasick(needles: list[str]) -> Any:
@@ -63,7 +65,7 @@ def compare_strings(needles: list[str], strings: list[str]) -> None:
     ]
     # pyahocorasick's longest matches follow a rule of their own.
     assert loops[0]() == loops[1]()
-    print_row(len(needles), *(seconds(loop) * 1e9 / len(strings) for loop in loops))
+    print_row(needles, *(seconds(loop) * 1e9 / len(strings) for loop in loops))
 
 
 def compare_column(needles: list[str], column: pl.Series) -> None:
@@ -74,7 +76,7 @@ def compare_column(needles: list[str], column: pl.Series) -> None:
         lambda: column.str.contains_any(listed),
     ]
     assert calls[0]().equals(calls[1]())
-    print_row(len(needles), *(seconds(call) * 1e3 for call in calls))
+    print_row(needles, *(seconds(call) * 1e3 for call in calls))
 
 
 def compare_building(needles: list[str]) -> None:
@@ -85,7 +87,7 @@ def compare_building(needles: list[str]) -> None:
         lambda: one_row.str.contains_any(listed),
     ]
     ours = seconds(lambda: Matcher(needles))
-    print_row(len(needles), ours * 1e3, *(seconds(rival, runs=1) * 1e3 for rival in rivals))
+    print_row(needles, ours * 1e3, *(seconds(rival, runs=1) * 1e3 for rival in rivals))
 
 
 def main() -> None:
@@ -97,19 +99,21 @@ def main() -> None:
 
     rng = random.Random(1)
     words = sorted(set(arguments.words.read_text().splitlines()) - {""})
-    lists = [rng.sample(words, count) for count in NEEDLE_COUNTS if count <= len(words)]
     with arguments.text.open(errors="replace") as text:
-        lines = (line.rstrip("\n") for line in text)
-        rows = list(islice((line for line in lines if 30 <= len(line) <= 50), ROWS))
+        rows = list(islice(filter(None, (line.rstrip("\n") for line in text)), ROWS))
 
-    if arguments.only in (None, "strings"):
-        print_header("rkgrep, ns for each string", "ahocorasick_rs", "pyahocorasick")
-        for needles in lists:
-            compare_strings(needles, rows[:STRINGS])
-    if arguments.only in (None, "column"):
-        print_header(f"rkgrep, ms for {len(rows):,} rows", "polars")
-        for needles in lists:
-            compare_column(needles, pl.Series(rows))
+    for shortest in SHORTEST_WORDS if arguments.only != "building" else []:
+        pool = [word for word in words if len(word) >= shortest]
+        lists = [rng.sample(pool, count) for count in NEEDLE_COUNTS if count <= len(pool)]
+        print(f"\nWords of {shortest} letters or more:")
+        if arguments.only in (None, "strings"):
+            print_header("rkgrep, ns for each string", "ahocorasick_rs", "pyahocorasick")
+            for needles in lists:
+                compare_strings(needles, rows[:STRINGS])
+        if arguments.only in (None, "column"):
+            print_header(f"rkgrep, ms for {len(rows):,} rows", "polars")
+            for needles in lists:
+                compare_column(needles, pl.Series(rows))
     if arguments.only in (None, "building"):
         print_header("rkgrep, ms to build", "ahocorasick_rs", "pyahocorasick", "polars")
         # No dictionary has a million words, so these are pairs.
