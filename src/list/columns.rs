@@ -4,7 +4,7 @@ use super::ListError;
 pub use super::report::Listed;
 use crate::arch::Cpu;
 use crate::engine::Needles;
-use crate::record::columns::{Column, Layout, Padding, layout_of_list};
+use crate::record::columns::{Column, Layout, Padding, last_header, layout_of_list};
 use crate::record::{Parsed, Parser, RecordError, ends_lines_in_cr};
 use crate::text::LineEnds;
 use std::borrow::Cow;
@@ -71,6 +71,9 @@ impl ColumnReader {
         self.parsed.reset(0xff);
         self.parser.parse(piece, &mut self.parsed);
         self.next = 0;
+        if let Some(line) = last_header(piece, LINE_ENDS) {
+            self.parsed.later_header = line.to_vec();
+        }
         self.parsed.error.take().map(RecordError).map_or(Ok(()), Err)
     }
 

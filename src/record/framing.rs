@@ -68,13 +68,22 @@ pub struct Framing {
     pub header_len: usize,
     /// How many of those stand above the row that names the columns.
     pub titles_len: usize,
+    /// The columns may be named anew further down; see [`Parsed::later_header`].
+    pub has_later_headers: bool,
     /// Why matches are likely to be missed in this stream.
     pub note: Option<String>,
 }
 
 impl Framing {
     pub fn lines(line_ends: LineEnds) -> Self {
-        Self { line_ends, parser: None, header_len: 0, titles_len: 0, note: None }
+        Self {
+            line_ends,
+            parser: None,
+            header_len: 0,
+            titles_len: 0,
+            has_later_headers: false,
+            note: None,
+        }
     }
 
     /// Where `text` may be cut; see [`Parser::last_end`].

@@ -17,6 +17,8 @@ pub struct Parsed {
     pub note: Option<(usize, String)>,
     /// What is wrong with the record that follows the last of `ends`. The stream ends there.
     pub error: Option<String>,
+    /// The last line before the text that named its columns anew, if any did. A reset keeps it.
+    pub later_header: Vec<u8>,
     /// Where each part is a key of several columns: each column on its own, and the keys' cells.
     pub(super) columns: Vec<Parsed>,
     pub(super) cells: Vec<Part>,
@@ -41,6 +43,19 @@ impl Parsed {
             Some(last) if last.end == record.start => last.end = record.end,
             _ => self.unread.push(record),
         }
+    }
+
+    /// Adds what a parser made of the text from `start` on, which follows all that is here.
+    pub(super) fn append(&mut self, start: usize, more: &Self) {
+        let moved = |range: &Range<usize>| start + range.start..start + range.end;
+        self.ends.extend(more.ends.iter().map(|end| start + end));
+        for (index, part) in more.parts.list.iter().enumerate() {
+            let copy = |out: &mut Vec<u8>| out.extend_from_slice(more.parts.get(index));
+            self.parts.push_with(moved(&part.place), part.spelling, copy);
+        }
+        self.lines += more.lines;
+        more.unread.iter().for_each(|run| self.add_unread(moved(run)));
+        self.note = self.note.take().or(more.note.clone().map(|(at, note)| (start + at, note)));
     }
 
     /// The indices of the parts of the whole records in `range`.
@@ -126,15 +141,6 @@ impl Parts {
     pub fn truncate(&mut self, count: usize) {
         self.bytes.truncate(self.start_of(count));
         self.list.truncate(count);
-    }
-
-    /// Keeps the parts that pass `test`.
-    pub fn retain(&mut self, mut test: impl FnMut(&Part) -> bool) {
-        let (bytes, list) = (std::mem::take(&mut self.bytes), std::mem::take(&mut self.list));
-        let all = Self { bytes, list, ..*self };
-        for (index, part) in all.list.iter().enumerate().filter(|(_, part)| test(part)) {
-            self.push_with(part.place.clone(), part.spelling, |out| out.extend(all.get(index)));
-        }
     }
 
     /// Turns each separator inside a part into a byte that text does not hold, or the halves of that

@@ -212,10 +212,17 @@ fn a_key_of_several_columns_is_one_needle_in_every_format() {
 }
 
 #[test]
-fn a_w3c_log_repeats_its_directives_but_may_not_move_a_column() {
+fn each_row_of_a_w3c_log_is_read_by_the_last_names_above_it() {
     let log =
         r"printf '#Version: 1.0\n#Fields: a b\n1\tx y\n#Fields: a b c\n2\tb\n#Fields: b a\nb\t3\n'";
-    shell(&format!("{log} | rkgrep --field b -oE '.+'")).is("x y\nb\n", 2, "moves the column 'b'");
+    for size in [1, 20, 1 << 20] {
+        let search = format!("RKGREP_TEST_CHUNK_SIZE={size} rkgrep -j3 --field b -noE '.+'");
+        shell(&format!("{log} > t; {search} t; cat t | {search}")).is(
+            &"3:x y\n5:b\n7:b\n".repeat(2),
+            0,
+            "",
+        );
+    }
     shell(&format!("{log} | rkgrep --field c x")).is("", 2, "the columns are 'a', 'b'");
     shell(r"printf '#Fields: a,b\n1,x y\n' | rkgrep --field b --header 'x y'").is(
         "#Fields: a,b\n1,x y\n",

@@ -1,7 +1,7 @@
 //! Cells as RFC 4180 has them, one at a time. This is the definition that the vector path must meet.
 //!
 //! A quote opens a cell only if the next one that is not doubled ends that cell. Any other is an
-//! ordinary character, so that it cannot swallow the cells after it. Only a cell that cannot be read so
+//! ordinary character, so that it cannot swallow the cells after it. A cell that cannot be read so
 //! is tried with `\"` for a quote, as Spark and MySQL write it: `"C:\",x` is two cells, and
 //! `"a \"b\", c"` is one.
 
@@ -17,6 +17,8 @@ pub struct Dialect {
     /// One character.
     pub delimiter: Vec<u8>,
     pub line_ends: LineEnds,
+    /// The file is known to escape with backslashes, so that reading is tried first.
+    pub has_backslashes: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +64,23 @@ impl Cell {
 }
 
 impl Dialect {
+    pub fn new(delimiter: Vec<u8>, line_ends: LineEnds) -> Self {
+        Self { delimiter, line_ends, has_backslashes: false }
+    }
+
+    /// Whether some cell of the rows in `text` can be read only with backslashes.
+    pub fn finds_backslashes(&self, text: &[u8]) -> bool {
+        let (mut at, mut has_found) = (0, false);
+        let last = memchr::memmem::rfind(text, br#"\""#).unwrap_or(0);
+        while at < last && !has_found {
+            for cell in self.row(text, at) {
+                has_found |= cell.quoting == Quoting::Backslashed && !cell.is_undecided;
+                at = cell.next;
+            }
+        }
+        has_found
+    }
+
     /// Between tabs a quote never spans lines or cells.
     pub fn has_quoting(&self) -> bool {
         self.delimiter != b"\t"
@@ -95,12 +114,21 @@ impl Dialect {
             let end = self.end_after_quote(text, closing?)?;
             Some(self.finish(text, start..end, Some(first + 1..closing?), quoting))
         };
-        let (closing, mut is_undecided) = self.find_closing(text, first, closing_quote);
+        let mut is_undecided = false;
+        if self.has_backslashes {
+            let closing;
+            (closing, is_undecided) = self.find_closing(text, first, unescaped_quote);
+            if let Some(cell) = closed_by(closing, Quoting::Backslashed) {
+                return cell;
+            }
+        }
+        let (closing, goes_on) = self.find_closing(text, first, closing_quote);
+        is_undecided |= goes_on;
         let quoted = closed_by(closing, Quoting::Quoted);
         if let (Some(cell), Some(at)) = (&quoted, closing)
             && !self.is_likely_escaped(text, first, at)
         {
-            return cell.clone();
+            return Cell { is_undecided, ..cell.clone() };
         }
         let inner = &text[first + 1..closing.map_or(text.len(), |at| at + 1)];
         let has_escape = memchr::memchr(b'"', inner).is_some_and(|at| text[first + at] == b'\\');

@@ -39,15 +39,15 @@ impl Csv {
     fn add_row(&self, text: &[u8], start: usize, parsed: &mut Parsed) -> usize {
         let (mut end, mut stray) = (text.len(), None);
         for (index, cell) in self.dialect.row(text, start).enumerate() {
-            stray = stray.or((cell.quoting == Quoting::Stray).then_some(cell.whole.start));
+            let is_stray = cell.quoting == Quoting::Stray || ends_escaped_cell(text, &cell);
+            stray = stray.or(is_stray.then_some(cell.whole.start));
             if self.columns.contains(&index) {
                 self.add_cell(text, &cell, &mut parsed.parts);
             }
             end = cell.next;
         }
         if let Some(at) = stray {
-            let note =
-                "a quote is never closed, so it is taken as text, and its row ends with its line";
+            let note = "a quote is never closed or never opened, so it is taken as text, and its row ends with its line";
             parsed.note.get_or_insert_with(|| (at, note.into()));
             parsed.add_unread(start..end);
         }
@@ -94,7 +94,9 @@ impl Csv {
     }
 
     fn csv_bytes(&self) -> Option<CsvBytes> {
-        let Dialect { delimiter, line_ends } = &self.dialect;
+        let Dialect { delimiter, line_ends, has_backslashes: false } = &self.dialect else {
+            return None;
+        };
         let &[delimiter] = &delimiter[..] else { return None };
         let (has_quoting, allows_cr) = (self.dialect.has_quoting(), self.dialect.allows_cr());
         Some(CsvBytes { delimiter, line_ends: line_ends.bytes, has_quoting, allows_cr })
@@ -205,6 +207,14 @@ impl Parser for Csv {
         }
         out.push(b'"');
     }
+}
+
+/// Whether `cell` looks like the rest of an earlier one, which `\"` was wrongly taken to close.
+fn ends_escaped_cell(text: &[u8], cell: &Cell) -> bool {
+    cell.quoting == Quoting::None
+        && text[cell.content.clone()].ends_with(b"\"")
+        && memchr::memrchr(b'"', &text[..cell.content.end - 1])
+            .is_some_and(|at| text[..at].ends_with(b"\\"))
 }
 
 fn is_quoted(text: &[u8], cell: &Part) -> bool {

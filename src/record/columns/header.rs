@@ -16,6 +16,7 @@ const ROWS_BELOW_TITLE: usize = 3;
 /// An error lists no more columns.
 const MOST_LISTED: usize = 50;
 
+#[derive(Clone)]
 pub struct Header {
     pub delimiter: Vec<u8>,
     /// Its place, with its line end.
@@ -135,7 +136,7 @@ pub fn find(
         }
         let mut fitting = None::<Header>;
         for (delimiter, above) in delimiters.iter().zip(&mut above) {
-            let dialect = Dialect { delimiter: delimiter.to_vec(), line_ends };
+            let dialect = Dialect::new(delimiter.to_vec(), line_ends);
             let Some(row) = Header::at(head, line.start, dialect) else { return Search::NeedsMore };
             // Below two rows of its own shape, a cell that has the name is a value.
             let (width, is_full) =

@@ -38,12 +38,12 @@ impl Parser for Joined {
         columns.resize_with(self.0.len(), Parsed::default);
         for (parser, column) in self.0.iter().zip(&mut columns) {
             column.reset(parsed.parts.separator);
+            column.later_header.clone_from(&parsed.later_header);
             parser.parse(text, column);
         }
-        // All columns have the same rows, unless an error ends one early.
-        let rows = columns.iter().min_by_key(|column| column.ends.len()).expect("there are some");
+        // All columns have the same rows.
+        let rows = &columns[0];
         (parsed.lines, parsed.note) = (rows.lines, rows.note.clone());
-        parsed.error.clone_from(&rows.error);
         let (mut cells, mut start) = (vec![0..0; columns.len()], 0);
         for &end in &rows.ends {
             // An empty cell can stand at the very end of an unfinished last row.

@@ -7,6 +7,7 @@ use super::header::{self, Header, Search};
 use super::joined::Joined;
 use super::json_lines::JsonLines;
 use super::path;
+use super::sniff::Sample;
 use super::w3c::{self, W3cLog};
 use crate::arch::Cpu;
 use crate::record::{Head, Parser, RecordError};
@@ -65,7 +66,7 @@ impl Column {
 /// What kind of table a file is.
 pub enum Layout {
     Blanks,
-    Delimited { delimiter: Vec<u8>, header: Option<Header> },
+    Delimited { dialect: Dialect, header: Option<Header> },
     JsonLines,
 }
 
@@ -110,9 +111,11 @@ impl Layout {
         };
         match search {
             Search::Found(header) => {
-                let (delimiter, columns) =
-                    (header.delimiter.clone(), choice(&header).unwrap_or(last));
-                Ok(Some((Self::Delimited { delimiter, header: Some(header) }, columns)))
+                let (dialect, columns) = (
+                    dialect_of(head.bytes, header.row.end, &header.delimiter, line_ends),
+                    choice(&header).unwrap_or(last),
+                );
+                Ok(Some((Self::Delimited { dialect, header: Some(header) }, columns)))
             }
             _ if lines.any(|line| is_json(&line)) => json,
             Search::NeedsMore => Ok(None),
@@ -122,6 +125,11 @@ impl Layout {
                 missing(&header, last).or(last.iter().find_map(Column::name)).unwrap_or_default(),
             )),
         }
+    }
+
+    /// Of `text`, whose rows `delimiter` divides, and which has no header.
+    pub(super) fn delimited(text: &[u8], delimiter: &[u8], line_ends: LineEnds) -> Self {
+        Self::Delimited { dialect: dialect_of(text, 0, delimiter, line_ends), header: None }
     }
 
     /// The place of the row that names the columns, or an empty one at the start.
@@ -153,11 +161,27 @@ impl Layout {
         line_ends: LineEnds,
         cpu: Cpu,
     ) -> Box<dyn Parser> {
-        let indices = self.indices(columns);
-        let rows: Box<dyn Parser> = match self {
-            Self::Delimited { delimiter, .. } if !delimiter.is_empty() => Box::new(Csv {
-                dialect: Dialect { delimiter: delimiter.clone(), line_ends },
-                columns: indices.clone(),
+        let rows = self.rows(columns, padding, line_ends, cpu);
+        let Some((dialect, header)) = self.of_w3c_log() else { return rows };
+        let (dialect, header, columns) = (dialect.clone(), header.clone(), columns.to_vec());
+        let rows_below = Box::new(move |cells| {
+            let (dialect, header) = (dialect.clone(), Some(Header { cells, ..header.clone() }));
+            Self::Delimited { dialect, header }.rows(&columns, padding, line_ends, cpu)
+        });
+        Box::new(W3cLog { rows, rows_below, line_ends })
+    }
+
+    fn rows(
+        &self,
+        columns: &[Column],
+        padding: Padding,
+        line_ends: LineEnds,
+        cpu: Cpu,
+    ) -> Box<dyn Parser> {
+        match self {
+            Self::Delimited { dialect, .. } if !dialect.delimiter.is_empty() => Box::new(Csv {
+                dialect: dialect.clone(),
+                columns: self.indices(columns),
                 keeps_padding: padding == Padding::AlsoSearched,
                 cpu,
             }),
@@ -165,18 +189,16 @@ impl Layout {
                 let paths = columns.iter().map(Column::path).collect();
                 Box::new(JsonLines { paths, line_ends, cpu })
             }
-            _ => Box::new(Blanks { columns: indices.clone(), line_ends, cpu }),
-        };
-        match self {
-            Self::Delimited { header: Some(header), .. } if header.is_w3c => {
-                let named = |index: usize| Some((index, header.cells.get(index)?.clone()));
-                Box::new(W3cLog { rows, columns: indices.into_iter().filter_map(named).collect() })
-            }
-            _ => rows,
+            _ => Box::new(Blanks { columns: self.indices(columns), line_ends, cpu }),
         }
     }
 
-    /// The same, with the cells of a row joined into one key.
+    pub(super) fn of_w3c_log(&self) -> Option<(&Dialect, &Header)> {
+        let Self::Delimited { dialect, header: Some(header) } = self else { return None };
+        header.is_w3c.then_some((dialect, header))
+    }
+
+    /// As [`Layout::parser`], with the cells of a row joined into one key.
     pub fn key_parser(
         &self,
         columns: &[Column],
@@ -190,6 +212,13 @@ impl Layout {
             _ => Box::new(Joined(parsers.collect())),
         }
     }
+}
+
+/// The dialect that the first rows of `text` show, from `start` on.
+fn dialect_of(text: &[u8], start: usize, delimiter: &[u8], line_ends: LineEnds) -> Dialect {
+    let dialect = Dialect::new(delimiter.to_vec(), line_ends);
+    let rows = Sample::of(&text[start..], line_ends).text;
+    Dialect { has_backslashes: !delimiter.is_empty() && dialect.finds_backslashes(rows), ..dialect }
 }
 
 /// What becomes of the blanks around a cell.

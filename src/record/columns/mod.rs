@@ -15,6 +15,7 @@ mod w3c;
 
 pub use joined::{JOINT, cells_of_key};
 pub use layout::{Column, Layout, Padding};
+pub use w3c::last_header;
 
 use super::framing::first_lines_len;
 use super::{Framing, Head, Recognised, RecordError, ends_lines_in_cr};
@@ -78,9 +79,8 @@ impl Columns {
                 return Ok(Recognised::NeedsMore);
             };
             (columns, header) = (&self.listed, 0..len);
-            layout = delimiter.map_or(Layout::Blanks, |delimiter| Layout::Delimited {
-                delimiter: delimiter.to_vec(),
-                header: None,
+            layout = delimiter.map_or(Layout::Blanks, |delimiter| {
+                Layout::delimited(head.bytes, delimiter, line_ends)
             });
             note = line_ends
                 .lenient
@@ -92,7 +92,10 @@ impl Columns {
             false => layout.parser(columns, self.padding, line_ends, cpu),
         });
         let (titles_len, header_len) = (header.start, header.end);
-        Ok(Recognised::As(Framing { line_ends, parser, header_len, titles_len, note }))
+        let has_later_headers = layout.of_w3c_log().is_some();
+        let framing =
+            Framing { line_ends, parser, header_len, titles_len, has_later_headers, note };
+        Ok(Recognised::As(framing))
     }
 
     /// As [`Layout::by_names`].
@@ -124,7 +127,7 @@ impl Columns {
         let len = first_lines_len(head, line_ends)?;
         let Some(delimiter) = self.delimiter.clone() else { return Some(len) };
         // A quoted name may hold a line break.
-        Some(Header::at(head, 0, Dialect { delimiter, line_ends })?.row.end.max(len))
+        Some(Header::at(head, 0, Dialect::new(delimiter, line_ends))?.row.end.max(len))
     }
 }
 
@@ -155,8 +158,7 @@ pub fn layout_of_list<'a>(
         let start = layout.header_row().end;
         return Ok((layout, columns, start));
     }
-    let delimited =
-        |delimiter: &[u8]| Layout::Delimited { delimiter: delimiter.to_vec(), header: None };
+    let delimited = |delimiter: &[u8]| Layout::delimited(text, delimiter, line_ends);
     if let Some(delimiter) = header::declared_delimiter(&text[..line_ends.end_of(text, 0)]) {
         return Ok((delimited(delimiter), columns, line_ends.next_start(text, 0)));
     }

@@ -13,7 +13,7 @@ const JUDGED_BYTES: usize = 64 << 10;
 /// The first whole lines of a table.
 #[derive(Clone, Copy)]
 pub struct Sample<'a> {
-    text: &'a [u8],
+    pub text: &'a [u8],
     line_ends: LineEnds,
 }
 
@@ -33,8 +33,7 @@ impl<'a> Sample<'a> {
 
     /// How many cells each row has, empty rows and comments aside, sorted.
     fn widths(self, delimiter: &[u8]) -> Vec<usize> {
-        let (dialect, mut at) =
-            (Dialect { delimiter: delimiter.to_vec(), line_ends: self.line_ends }, 0);
+        let (dialect, mut at) = (Dialect::new(delimiter.to_vec(), self.line_ends), 0);
         let mut widths = Vec::new();
         while at < self.text.len() && widths.len() < JUDGED_ROWS {
             let start = at;

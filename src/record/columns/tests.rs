@@ -182,6 +182,26 @@ fn quotes_may_have_backslashes_where_rfc_4180_cannot_be_meant() {
 }
 
 #[test]
+fn a_file_that_shows_backslashes_agrees_with_the_csv_crate() {
+    for seed in 0..100 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let (mut text, pieces) = (r#""a \"b\"",x"#.to_owned() + "\n", ["a", "\"", "\\", ",", "\n"]);
+        for end in [",", "\n"].repeat(8) {
+            let cell = word(rng, &pieces, 5).replace('\\', r"\\").replace('"', "\\\"");
+            text += &format!("\"{cell}\"{end}");
+        }
+        let mut reader = ::csv::ReaderBuilder::new();
+        let reader = reader.escape(Some(b'\\')).has_headers(false).from_reader(text.as_bytes());
+        let wanted: Vec<Vec<String>> = reader.into_deserialize().map(Result::unwrap).collect();
+        let layout = Layout::delimited(text.as_bytes(), b",", LINE_ENDS);
+        let columns = Column::parse_all(b"1,2").unwrap();
+        let parser = layout.parser(&columns, Padding::Dropped, LINE_ENDS, Cpu::default());
+        assert_eq!(rows(&*parser, text.as_bytes()).0, wanted, "{text}");
+        check_cuts(&*parser, text.as_bytes(), 1);
+    }
+}
+
+#[test]
 fn blanks_divide_in_runs() {
     for seed in 0..100 {
         let text = word(

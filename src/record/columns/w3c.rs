@@ -1,17 +1,20 @@
 //! Logs in the W3C's extended format, as IIS, Exchange and CloudFront write them.
 //!
 //! Lines such as `#Software: IIS` are directives, and `#Fields: time c-ip` names the columns. A server
-//! writes them again each time it starts, so they also stand between the rows.
+//! writes them again each time it starts, so they also stand between the rows, and may name other
+//! columns there.
 
 use super::header::{Header, Search};
 use crate::record::{Head, Parsed, Parser, Part};
 use crate::text::LineEnds;
 use std::ops::Range;
 
+const FIELDS: &[u8] = b"#Fields:";
+
 /// The names in `line`, if it is the directive that gives them.
 fn fields(line: &[u8]) -> Option<Vec<String>> {
-    let names = String::from_utf8_lossy(line.strip_prefix(b"#Fields:")?);
-    let names = names.split([' ', '\t', ',', '\r']).filter(|name| !name.is_empty());
+    let names = String::from_utf8_lossy(line.strip_prefix(FIELDS)?);
+    let names = names.split([' ', '\t', ',', '\r', '\n']).filter(|name| !name.is_empty());
     Some(names.map(String::from).collect())
 }
 
@@ -50,20 +53,28 @@ pub fn header(head: Head, given: Option<&[u8]>, line_ends: LineEnds) -> Option<S
     Some(Search::Found(Header { delimiter: delimiter.to_vec(), row, cells, is_w3c: true }))
 }
 
-/// Reads the rows, and keeps the directives between them from passing for rows.
-pub struct W3cLog {
-    pub rows: Box<dyn Parser>,
-    /// The index and the name of each searched column.
-    pub columns: Vec<(usize, String)>,
+/// The lines of `text` that are directives, each with its line end.
+fn directives(text: &[u8], line_ends: LineEnds) -> impl Iterator<Item = Range<usize>> {
+    let marks = memchr::memchr_iter(b'#', text);
+    let starts = marks.filter(move |&at| !line_ends.is_unfinished(&text[..at]));
+    starts.filter(|&at| is_directive(&text[at..])).map(move |at| at..line_ends.next_start(text, at))
 }
 
-impl W3cLog {
-    /// A searched column that `directive` puts elsewhere.
-    fn moved_by(&self, directive: &[u8]) -> Option<&str> {
-        let names = fields(directive.trim_ascii_end())?;
-        let moved = self.columns.iter().find(|(index, name)| names.get(*index) != Some(name));
-        moved.map(|(_, name)| name.as_str())
-    }
+/// The last line of `text` that names columns.
+pub fn last_header(text: &[u8], line_ends: LineEnds) -> Option<&[u8]> {
+    let lines = directives(text, line_ends).map(|line| &text[line]);
+    lines.filter(|line| line.starts_with(FIELDS)).last()
+}
+
+/// Makes the parser for rows whose columns have these names.
+pub type RowsBelow = Box<dyn Fn(Vec<String>) -> Box<dyn Parser> + Sync>;
+
+/// Reads the rows between directives, each by the last names above it.
+pub struct W3cLog {
+    /// For those below the first header.
+    pub rows: Box<dyn Parser>,
+    pub rows_below: RowsBelow,
+    pub line_ends: LineEnds,
 }
 
 impl Parser for W3cLog {
@@ -72,40 +83,28 @@ impl Parser for W3cLog {
     }
 
     fn parse(&self, text: &[u8], parsed: &mut Parsed) {
-        self.rows.parse(text, parsed);
-        let (mut directives, mut start) = (Vec::new(), 0);
-        for (index, &end) in parsed.ends.iter().enumerate() {
-            let row = std::mem::replace(&mut start, end)..end;
-            if !is_directive(&text[row.clone()]) {
-                continue;
+        let mut later = fields(&parsed.later_header).map(&self.rows_below);
+        let (mut start, mut stretch) = (0, Parsed::default());
+        for directive in
+            directives(text, self.line_ends).chain(std::iter::once(text.len()..text.len()))
+        {
+            let rows = later.as_ref().unwrap_or(&self.rows);
+            if start == 0 {
+                rows.parse(&text[..directive.start], parsed);
+            } else {
+                stretch.reset(parsed.parts.separator);
+                rows.parse(&text[start..directive.start], &mut stretch);
+                parsed.append(start, &stretch);
             }
-            // Chunks are read apart from each other, so the later ones cannot follow the change.
-            if let Some(name) = self.moved_by(&text[row.clone()]) {
-                parsed.error = Some(format!(
-                    "this #Fields: line moves the column '{name}'; split the log here, as csplit FILE '/^#Fields:/' '{{*}}' does"
-                ));
-                parsed.ends.truncate(index);
-                parsed.unread.retain_mut(|run| {
-                    run.end = run.end.min(row.start);
-                    run.start < run.end
-                });
-                directives.push(row.start..usize::MAX);
-                break;
-            }
+            let line = &text[directive.clone()];
+            later = fields(line).map(&self.rows_below).or(later);
+            parsed.ends.extend((!line.is_empty()).then_some(directive.end));
+            parsed.lines += u64::from(!line.is_empty());
+            start = directive.end;
             // Only this directive holds free text.
-            if text[row.clone()].starts_with(b"#Remark:")
-                && !parsed.unread.iter().rev().any(|run| run.contains(&row.start))
-            {
-                parsed.unread.push(row.clone());
+            if line.starts_with(b"#Remark:") {
+                parsed.add_unread(directive);
             }
-            directives.push(row);
-        }
-        if !directives.is_empty() {
-            parsed.unread.sort_unstable_by_key(|run| run.start);
-            parsed.parts.retain(|part| {
-                let next = directives.partition_point(|row| row.end <= part.place.start);
-                directives.get(next).is_none_or(|row| part.place.start < row.start)
-            });
         }
     }
 

@@ -6,6 +6,7 @@ use super::step::{Read, Step};
 use super::{Reads, Searched, fasta, fastq, letters};
 use crate::arch::Cpu;
 use crate::record::{Parsed, Parser, Parts, Spelling};
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
@@ -96,19 +97,21 @@ impl SequenceParser {
     /// Adds what is searched of the header of the read at `start`.
     #[inline(always)]
     fn add_header(&self, text: &[u8], start: usize, bases_end: usize, parts: &mut Parts) {
-        let searched = |line: usize| match self.reads.searched {
-            Searched::Id => {
-                let name = name_at(text, line);
-                name.start..name.start + without_mate_number(&text[name]).len()
-            }
-            _ => header_at(text, line),
-        };
-        parts.push(text, searched(start));
+        parts.push(text, self.searched_in_header(text, start));
         // A header that is repeated behind the `+` must change with the first.
         if parts.are_rewritten && self.dialect == Dialect::Fastq {
             let plus = memchr::memchr(b'+', &text[bases_end..]).map(|len| bases_end + len);
-            plus.into_iter().for_each(|plus| parts.push(text, searched(plus)));
+            plus.into_iter().for_each(|plus| parts.push(text, self.searched_in_header(text, plus)));
         }
+    }
+
+    #[inline(always)]
+    fn searched_in_header(&self, text: &[u8], line: usize) -> Range<usize> {
+        if self.reads.searched != Searched::Id {
+            return header_at(text, line);
+        }
+        let name = name_at(text, line);
+        name.start..name.start + without_mate_number(&text[name]).len()
     }
 
     /// The end of a pair among the last whole reads of `text`, if their names show one: two mates
