@@ -92,6 +92,7 @@ impl StreamSearch<'_> {
     ) -> Result<Totals, ScanError> {
         let (config, pattern) = (self.config(), &sought.pattern);
         let is_header = chunk.offset == 0 && self.framing.header_len > 0;
+        self.follow_headers(text, chunk.offset, parsed);
         let records = if is_header { self.lines(text) } else { self.records(text, parsed) };
         pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
         self.encoding.look_at(text);

@@ -150,6 +150,7 @@ fn read_and_search(
         binary,
         origin,
         carry: Handoff::new(carry),
+        later_header: Handoff::new(Vec::new()),
         encoding,
         totals: Default::default(),
     };

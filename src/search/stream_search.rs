@@ -6,6 +6,7 @@ use super::likely_miss::EncodingCheck;
 use super::run::Run;
 use super::select::Rule;
 use super::{Binary, Config, Sought};
+use crate::record::columns::last_header;
 use crate::record::{Framing, Parsed, Records};
 use crate::sink::{Origin, json};
 use crate::source::Source;
@@ -19,6 +20,8 @@ pub struct StreamSearch<'a> {
     pub binary: Binary,
     pub origin: Origin<'a>,
     pub carry: Handoff<Carry<'a>>,
+    /// The last line so far that named the columns anew.
+    pub later_header: Handoff<Vec<u8>>,
     pub encoding: EncodingCheck,
     pub totals: Mutex<Totals>,
 }
@@ -36,6 +39,17 @@ pub struct Totals {
 impl StreamSearch<'_> {
     pub fn config(&self) -> &Config {
         self.run.search.config
+    }
+
+    /// Tells `parsed` what the chunks before `text`, which is at `offset`, have called the columns.
+    pub fn follow_headers(&self, text: &[u8], offset: u64, parsed: &mut Parsed) {
+        if self.framing.has_later_headers {
+            let last = last_header(text, self.framing.line_ends);
+            self.later_header.pass(offset..offset + text.len() as u64, |header| {
+                parsed.later_header.clone_from(header);
+                last.into_iter().for_each(|line| *header = line.to_vec());
+            });
+        }
     }
 
     /// The records of `text`, which leave out a broken one and all that follows it.
