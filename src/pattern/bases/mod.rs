@@ -6,9 +6,11 @@ pub use super::ngram::alphabet::Strands;
 pub use codes::BasesError;
 
 use super::near::{self, Tolerance};
-use super::ngram::{self, Ngrams, Unit};
-use super::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
+use super::ngram::{Alphabet, Companion, Draft, Ngrams, Saved, Shape, ShortNeedles, Unit};
+use super::{Finder, Options, Pattern, ScanError, Scratch, Share, Take, Want};
+use crate::Error;
 use crate::arch::ByteSet;
+use crate::engine::saved::StoredIndex;
 use crate::engine::sieve::sample_points;
 use crate::engine::{Match, Needles};
 use std::num::NonZeroUsize;
@@ -29,24 +31,77 @@ const SAMPLE_THINNING: usize = 4;
 /// Literals are spelt in capitals, and with T for U.
 const OTHER_SPELLINGS: ByteSet = ByteSet::of(&[(b'U', b'U'), (b'a', b'z')]);
 
-/// The pattern for lines of bases. With `k`, every k-mer of a needle matches.
-pub fn build(
-    needles: Needles,
-    k: Option<NonZeroUsize>,
-    strands: Strands,
-    options: Options,
-) -> Result<Pattern, BasesError> {
-    // Without k-mers, every needle is too short for one.
-    let k = k.unwrap_or(NonZeroUsize::MAX);
-    if k == NonZeroUsize::MAX && !codes::can_be_spelt(&needles, k.get()) {
+/// The pattern for whole needles in lines of bases.
+pub fn build(needles: Needles, strands: Strands, options: Options) -> Result<Pattern, BasesError> {
+    if !codes::can_be_spelt(&needles, usize::MAX) {
         return near::of_bases(needles, Tolerance::Exact, strands, options);
     }
-    let is_long = needles.len() >= TOO_MANY_TO_SPELL && k == NonZeroUsize::MAX;
-    let bases = match is_long.then(|| common_length(&needles)).flatten() {
+    let is_long = needles.len() >= TOO_MANY_TO_SPELL;
+    Ok(Pattern::of(match is_long.then(|| common_length(&needles)).flatten() {
         Some(len) => Bases::of_one_length(needles, len, strands, options)?,
-        None => Bases::new(needles, k, strands, options)?,
+        None => Bases::spelt(needles, strands, options)?,
+    }))
+}
+
+/// The pattern in which every k-mer of a needle matches. The shape's alphabet is of bases.
+pub fn build_kmers(
+    needles: Needles,
+    shape @ Shape { n: k, alphabet, mismatches }: Shape,
+    saved: Option<Saved>,
+    options: Options,
+) -> Result<Pattern, BasesError> {
+    let Alphabet::Bases(strands) = alphabet else { unreachable!("k-mers are of bases") };
+    let draft = Draft::new(needles, shape, saved, options.clone())?;
+    let (mut short, mut whole) = (ShortNeedles::default(), Needles::default());
+    let has_kmers = draft.has_ngrams();
+    draft.each_short(|id, needle| {
+        if has_kmers && is_scrap(needle, mismatches)? {
+            short.left_out.push(id);
+            return Ok(());
+        }
+        short.whole.push(id);
+        whole.push(needle)
+    })?;
+    if !has_kmers && whole.is_empty() {
+        // A list of names or of proteins would otherwise match nothing, and say nothing.
+        let mut needles = draft.needles().iter().enumerate();
+        needles.try_for_each(|(id, needle)| BasesError::check_codes(id, needle))?;
+    }
+    let (note, ids) = (short.note(shape), short.whole);
+    let renumbered = |mut error| {
+        if let BasesError::Needle { needle, .. } = &mut error {
+            *needle = ids[*needle] as usize;
+        }
+        error
     };
-    Ok(Pattern::of(bases))
+    if mismatches == 0 && codes::can_be_spelt(&whole, usize::MAX) {
+        let mut spellings = codes::spell(&whole, usize::MAX, strands).map_err(renumbered)?;
+        spellings.renumber(&ids);
+        let ngrams = draft.exact(Unit::Ngram, spellings.build(exactly(options))?, note)?;
+        return Ok(Pattern::of(Bases::new(ngrams, Some(k))));
+    }
+    let tolerance =
+        if mismatches == 0 { Tolerance::Exact } else { Tolerance::Mismatches(mismatches) };
+    let pattern = (!ids.is_empty()).then(|| near::of_bases(whole, tolerance, strands, options));
+    let companion =
+        pattern.transpose().map_err(renumbered)?.map(|pattern| Companion { pattern, ids });
+    Ok(Pattern::of(draft.with_mismatches(&[], companion, note)?))
+}
+
+/// Whether a short `needle` among long ones would match nearly every read, or stop the search. An
+/// assembly has such records, as `NNNN`, and nobody means them as needles.
+fn is_scrap(needle: &[u8], mismatches: usize) -> Result<bool, Error> {
+    let plain = needle.chunks(1).filter(|letter| codes::is_plain(letter)).count();
+    let is_vague = 2 * plain < needle.len() || mismatches > 0 && plain <= mismatches;
+    Ok(is_vague
+        || plain < needle.len()
+            && (BasesError::check_codes(0, needle).is_err()
+                || !codes::can_be_spelt(&Needles::of([needle])?, usize::MAX)))
+}
+
+/// Literals are spelt as the text is made to be.
+fn exactly(options: Options) -> Options {
+    Options { ignore_case: false, unicode: false, ..options }
 }
 
 /// The length of all `needles`, if they have one, and only plain bases.
@@ -57,24 +112,21 @@ fn common_length(needles: &Needles) -> Option<NonZeroUsize> {
 
 struct Bases {
     ngrams: Ngrams,
-    /// Shorter needles match whole.
-    k: usize,
-    has_literals: bool,
+    /// Shorter needles match whole, and without it all do.
+    k: Option<NonZeroUsize>,
     has_planned: AtomicBool,
 }
 
 impl Bases {
-    fn new(
-        needles: Needles,
-        k: NonZeroUsize,
-        strands: Strands,
-        options: Options,
-    ) -> Result<Self, BasesError> {
-        let exact = Options { ignore_case: false, unicode: false, ..options.clone() };
-        let whole = codes::spell(&needles, k.get(), strands)?.build(exact)?;
-        let has_literals = whole.is_some();
-        let ngrams = ngram::of_bases(needles, k, Unit::Ngram, strands, whole, options)?;
-        Ok(Self { ngrams, k: k.get(), has_literals, has_planned: false.into() })
+    fn new(ngrams: Ngrams, k: Option<NonZeroUsize>) -> Self {
+        Self { ngrams, k, has_planned: false.into() }
+    }
+
+    fn spelt(needles: Needles, strands: Strands, options: Options) -> Result<Self, BasesError> {
+        let whole = codes::spell(&needles, usize::MAX, strands)?.build(exactly(options.clone()))?;
+        // Every needle is too short for such a k-mer.
+        let draft = Self::draft(needles, NonZeroUsize::MAX, strands, options)?;
+        Ok(Self::new(draft.exact(Unit::Ngram, whole, None)?, None))
     }
 
     /// Whole needles of `len` plain bases, which are indexed where they lie.
@@ -83,19 +135,35 @@ impl Bases {
         len: NonZeroUsize,
         strands: Strands,
         options: Options,
-    ) -> Result<Self, BasesError> {
-        let ngrams = ngram::of_bases(needles, len, Unit::Needle, strands, None, options)?;
-        Ok(Self { ngrams, k: usize::MAX, has_literals: false, has_planned: false.into() })
+    ) -> Result<Self, Error> {
+        let draft = Self::draft(needles, len, strands, options)?;
+        Ok(Self::new(draft.exact(Unit::Needle, None, None)?, None))
+    }
+
+    fn draft(
+        needles: Needles,
+        n: NonZeroUsize,
+        strands: Strands,
+        options: Options,
+    ) -> Result<Draft, Error> {
+        Draft::new(
+            needles,
+            Shape { n, alphabet: Alphabet::Bases(strands), mismatches: 0 },
+            None,
+            options,
+        )
     }
 
     /// `text` as the literals are spelt, unless it is so already or there are none.
     fn respelt<'a>(&self, text: &[u8], buffer: &'a mut Vec<u8>) -> Option<&'a [u8]> {
-        (self.has_literals && OTHER_SPELLINGS.occurs_in(self.options().cpu, text)).then(|| {
-            let capitals = text.iter().map(u8::to_ascii_uppercase);
-            buffer.clear();
-            buffer.extend(capitals.map(|base| if base == b'U' { b'T' } else { base }));
-            &buffer[..]
-        })
+        (self.ngrams.has_literals() && OTHER_SPELLINGS.occurs_in(self.options().cpu, text)).then(
+            || {
+                let capitals = text.iter().map(u8::to_ascii_uppercase);
+                buffer.clear();
+                buffer.extend(capitals.map(|base| if base == b'U' { b'T' } else { base }));
+                &buffer[..]
+            },
+        )
     }
 }
 
@@ -106,16 +174,12 @@ struct Memory {
 }
 
 impl Finder for Bases {
-    fn needles(&self) -> &Needles {
-        self.ngrams.needles()
+    fn wrapped(&self) -> Option<&dyn Finder> {
+        Some(&self.ngrams)
     }
 
-    fn options(&self) -> &Options {
-        self.ngrams.options()
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        self.ngrams.repeats()
+    fn outline(&self) -> &Needles {
+        self.ngrams.outline()
     }
 
     fn scan(
@@ -126,23 +190,36 @@ impl Finder for Bases {
         scratch: &mut Scratch,
         take: &mut Take,
     ) -> Result<(), ScanError> {
+        self.scan_outside(text, range, &[], want, scratch, take)
+    }
+
+    fn scan_outside(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        excepted: &[Range<usize>],
+        want: Want,
+        scratch: &mut Scratch,
+        take: &mut Take,
+    ) -> Result<(), ScanError> {
         let Memory { as_dna, ngrams } = scratch.get();
         let offset = range.start;
         let Some(as_dna) = self.respelt(&text[range.clone()], as_dna) else {
-            return self.ngrams.scan(text, range, want, ngrams, take);
+            return self.ngrams.scan_outside(text, range, excepted, want, ngrams, take);
         };
-        self.ngrams.scan(as_dna, 0..as_dna.len(), want, ngrams, &mut |found| {
+        let own = excepted.iter().filter(|stretch| stretch.start >= offset);
+        let excepted = Vec::from_iter(own.map(|own| own.start - offset..own.end - offset));
+        self.ngrams.scan_outside(as_dna, 0..as_dna.len(), &excepted, want, ngrams, &mut |found| {
             take(Match { start: offset + found.start, end: offset + found.end, ..found }) - offset
         })
     }
 
-    fn describe(&self) -> Vec<String> {
-        self.ngrams.describe()
+    fn groups(&self) -> Option<&[Vec<u32>]> {
+        self.ngrams.groups()
     }
 
-    fn distinct_count(&self) -> usize {
-        self.ngrams.distinct_count()
-    }
+    /// Its plan is made from chunks of bases, and a sample of the file is not that.
+    fn expect(&self, _: u64, _: &dyn Fn() -> Vec<u8>) {}
 
     fn observe(&self, text: &[u8]) {
         if self.has_planned.load(Relaxed) {
@@ -163,11 +240,27 @@ impl Finder for Bases {
         self.ngrams.report(&mut scratch.get::<Memory>().ngrams);
     }
 
+    fn stored_index(&self) -> Option<&dyn StoredIndex> {
+        self.ngrams.stored_index()
+    }
+
     fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
-        match self.needles().get(id) {
-            needle if needle.len() < self.k => !codes::is_variant(needle, matched),
-            _ => self.ngrams.is_reverse(id, matched),
+        match self.k {
+            Some(k) if self.outline().get(id).len() >= k.get() => {
+                self.ngrams.is_reverse(id, matched)
+            }
+            _ => !codes::is_variant(self.ngrams.letters(id, &mut Vec::new()), matched),
         }
+    }
+
+    fn share_of_ngrams(
+        &self,
+        line: &[u8],
+        excepted: &[Range<usize>],
+        scratch: &mut Scratch,
+    ) -> Option<Share> {
+        self.k?;
+        self.ngrams.share_of_ngrams(line, excepted, &mut scratch.get::<Memory>().ngrams)
     }
 }
 
@@ -183,7 +276,7 @@ fn needles_of_one_length_match_as_literals_do() {
         let text = [draw(b"AAAAAAAATTTTtuCGN\n", 500), b"\n".to_vec()].concat();
         let needles = || Needles::of(&list).unwrap();
         let options = Options { seed: Some(1), ..Options::default() };
-        let spelt = Bases::new(needles(), NonZeroUsize::MAX, strands, options.clone()).unwrap();
+        let spelt = Bases::spelt(needles(), strands, options.clone()).unwrap();
         let in_place = Bases::of_one_length(needles(), len, strands, options).unwrap();
         for want in [Want::Leftmost, Want::Overlapping, Want::Distinct] {
             let [spelt, in_place] = [&spelt, &in_place].map(|bases| {

@@ -1,91 +1,158 @@
 //! N-grams, with the needles that are too short to have any, as one kind of pattern among others.
 
+use super::Note;
 use super::alphabet::Alphabet;
-use super::block::{Block, Listing, Searcher};
-use super::cursor::{Buffers, Cursor};
-use super::index::Index;
-use super::matches::{Matches, Named, Unit};
+use super::exact::{self, Exact, Unit};
+use super::keys::Keys;
+use super::mismatch::{self, Mismatches};
+use super::request::Request;
+use super::symbols::{Speller, Spelt, len_of_character};
 use super::whole::{Whole, names_every_needle};
+use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
 use crate::pattern::twins::Repeats;
-use crate::pattern::{Finder, Options, ScanError, Scratch, Take, Want, literal};
-use crate::text::case::{Folder, Folding};
-use crate::workers::pieces;
+use crate::pattern::{Finder, Options, ScanError, Scratch, Share, Take, Want};
+use crate::text::case::Folding;
 use std::ops::Range;
 
+pub enum Method {
+    Exact(Exact),
+    Mismatches(Mismatches),
+}
+
 pub struct Ngrams {
-    index: Index,
-    unit: Unit,
-    short: Option<Whole>,
-    options: Options,
+    pub(super) keys: Keys,
+    pub(super) method: Method,
+    pub(super) options: Options,
+    note: Note,
     repeats: Repeats,
 }
 
 #[derive(Default)]
 struct Memory {
-    folder: Folder,
-    folded: Vec<u8>,
-    buffers: Buffers,
-    short: literal::Cursor,
+    speller: Speller,
+    exact: exact::Memory,
+    mismatch: mismatch::Memory,
 }
 
 impl Ngrams {
-    pub fn new(index: Index, unit: Unit, short: Option<Whole>, options: Options) -> Self {
-        Self { index, unit, short, options, repeats: Repeats::default() }
+    pub(super) fn new(keys: Keys, method: Method, note: Note, options: Options) -> Self {
+        Self { keys, method, options, note, repeats: Repeats::default() }
     }
 
-    fn searcher(&self) -> Searcher<'_> {
-        Searcher { index: &self.index, cpu: self.options.cpu }
+    /// As [`Keys::letters`].
+    pub fn letters<'a>(&'a self, id: usize, buffer: &'a mut Vec<u8>) -> &'a [u8] {
+        self.keys.letters(id, buffer)
+    }
+
+    pub fn has_literals(&self) -> bool {
+        self.plain_literals().is_some()
     }
 
     fn sorted_repeats(&self) -> &[u32] {
         self.repeats.of(self.needles(), &self.options)
     }
 
-    fn scan_folded(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        (buffers, short_cursor): (&mut Buffers, &mut literal::Cursor),
-        take: &mut Take,
-    ) {
-        let (Self { index, options, .. }, unit) = (self, self.unit);
-        let repeats = if names_every_needle(want) { self.sorted_repeats() } else { &[] };
-        let cursor = Cursor::new(
-            self.searcher(),
-            options,
-            text,
-            range.clone(),
-            unit.listing_for(want),
-            buffers,
-        );
-        let is_utf8 = options.unicode && index.keys.alphabet == Alphabet::Bytes;
-        let (named, from) = (Named::default(), range.start);
-        let mut matches =
-            Matches { index, text, is_utf8, unit, want, repeats, cursor, named, from };
-        if let Some(short) = &self.short {
-            // Places are the numbers of n-grams, so those of short needles come after them.
-            let first_number = if want == Want::Distinct && index.has_ngrams {
-                index.keys.bytes().len()
-            } else {
-                0
-            };
-            short.scan(text, range, want, repeats, short_cursor, |found| {
-                matches.give_up_to(found.start, take);
-                if found.start >= matches.from {
-                    matches.from = take(Match { needle: first_number + found.needle, ..found });
-                }
-                matches.from
-            });
-        }
-        matches.give_up_to(usize::MAX, take);
+    fn spell<'a>(&self, text: &'a [u8], speller: &'a mut Speller) -> Spelt<'a> {
+        speller.spell_text(text, self.keys.alphabet, self.keys.vocabulary.as_ref(), &self.options)
     }
+
+    fn request<'a>(&'a self, symbols: &'a [u8]) -> Request<'a> {
+        Request::all(&self.keys, &self.options, symbols)
+    }
+
+    /// The short needles, if their plan is to learn from the text as it stands.
+    fn plain_literals(&self) -> Option<&Whole> {
+        let Method::Exact(exact) = &self.method else { return None };
+        exact.short.as_ref().filter(|_| self.keys.alphabet != Alphabet::Words)
+    }
+
+    /// Where the lines end that are searched together with the one at `start`. What is copied or
+    /// listed of them should stay in the cache.
+    fn end_of_piece(&self, text: &[u8], start: usize) -> usize {
+        let is_in_place = matches!(self.method, Method::Exact(_))
+            && self.keys.alphabet != Alphabet::Words
+            && self.options.folding() == Folding::None;
+        let least = if is_in_place { text.len() } else { start + self.options.sizes.block };
+        self.options.line_ends.next_start(text, least.min(text.len()))
+    }
+
+    fn scan_symbols(
+        &self,
+        request: Request,
+        (exact, mismatch): (&mut exact::Memory, &mut mismatch::Memory),
+        take: &mut Take,
+    ) -> Result<(), ScanError> {
+        let want = if request.excepted.is_empty() { request.want } else { Want::Overlapping };
+        let minds_repeats = match &self.method {
+            Method::Exact(method) => {
+                method.minds_repeats(request.want) || method.minds_repeats(want)
+            }
+            Method::Mismatches(_) => names_every_needle(request.want),
+        };
+        let repeats = if minds_repeats { self.sorted_repeats() } else { &[] };
+        match &self.method {
+            Method::Exact(method) => method.scan(Request { repeats, ..request }, exact, take),
+            Method::Mismatches(method) => {
+                method.scan(Request { repeats, ..request }, mismatch, take)?
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`Mismatches::closeness`], also for a needle of the companion.
+    fn closeness(&self, method: &Mismatches, id: usize, matched: &[u8]) -> (usize, bool) {
+        match method.companion.as_ref().and_then(|it| Some((&it.pattern, it.own_id(id)?))) {
+            Some((pattern, id)) => {
+                (pattern.distance(id, matched).unwrap_or(0), pattern.is_reverse(id, matched))
+            }
+            None => method
+                .closeness(self.request(self.spell(matched, &mut Speller::default()).symbols), id),
+        }
+    }
+
+    /// At how many of the symbols of one line an n-gram starts.
+    fn count_ngrams(&self, symbols: &[u8], n: usize) -> usize {
+        let count = self.keys.width.count(symbols.len());
+        match self.keys.alphabet {
+            Alphabet::Bytes | Alphabet::Bases(_) => (count + 1).saturating_sub(n),
+            // The last is the line's end.
+            Alphabet::Words => count.saturating_sub(n),
+            Alphabet::Characters => {
+                let (lengths, mut bytes) = (symbols.as_chunks().0.iter().map(len_of_character), 0);
+                let is_too_near_end = |len: &usize| {
+                    bytes += len;
+                    bytes < n
+                };
+                count - lengths.rev().take_while(is_too_near_end).count()
+            }
+        }
+    }
+}
+
+/// The symbols of `spelt`, which is `piece` of a text, that lie within each of the `excepted` ranges.
+fn excepted_symbols(
+    excepted: &[Range<usize>],
+    piece: &Range<usize>,
+    spelt: &Spelt,
+) -> Vec<Range<usize>> {
+    let later = &excepted[excepted.partition_point(|range| range.end < piece.start)..];
+    let own = later.iter().take_while(|range| range.start < piece.end);
+    let inside = |at: usize| at.clamp(piece.start, piece.end) - piece.start;
+    own.map(|range| spelt.within(inside(range.start)..inside(range.end))).collect()
 }
 
 impl Finder for Ngrams {
     fn needles(&self) -> &Needles {
-        &self.index.keys.needles
+        self.keys.needles()
+    }
+
+    fn needle_count(&self) -> usize {
+        self.keys.count()
+    }
+
+    fn outline(&self) -> &Needles {
+        self.keys.outline()
     }
 
     fn options(&self) -> &Options {
@@ -104,71 +171,126 @@ impl Finder for Ngrams {
         scratch: &mut Scratch,
         take: &mut Take,
     ) -> Result<(), ScanError> {
-        let Memory { folder, folded, buffers, short } = scratch.get();
-        let (folding, offset) = (self.options.folding(), range.start);
-        if folding == Folding::None {
-            self.scan_folded(text, range, want, (buffers, short), take);
-            return Ok(());
+        self.scan_outside(text, range, &[], want, scratch, take)
+    }
+
+    fn scan_outside(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        excepted: &[Range<usize>],
+        want: Want,
+        scratch: &mut Scratch,
+        take: &mut Take,
+    ) -> Result<(), ScanError> {
+        let Memory { speller, exact, mismatch } = scratch.get();
+        let (mut piece, mut from) = (range.start..range.start, range.start);
+        while piece.end < range.end && from < range.end {
+            piece = piece.end..self.end_of_piece(&text[..range.end], piece.end);
+            let (spelt, offset) = (self.spell(&text[piece.clone()], speller), piece.start);
+            let excepted = &excepted_symbols(excepted, &piece, &spelt);
+            let request = Request { excepted, want, ..self.request(spelt.symbols) };
+            self.scan_symbols(request, (exact, mismatch), &mut |found| {
+                let origin = spelt.origin(found.range());
+                let (start, end) = (offset + origin.start, offset + origin.end);
+                if start >= from {
+                    from = take(Match { start, end, ..found });
+                }
+                match from {
+                    _ if from <= start => found.start,
+                    _ if from >= piece.end => usize::MAX,
+                    _ => spelt.first_from(from - offset),
+                }
+            })?;
         }
-        let (len, folded) =
-            (range.len(), folder.fold(folding, self.options.cpu, &text[range], folded));
-        self.scan_folded(folded, 0..folded.len(), want, (buffers, short), &mut |found| {
-            let [start, end] = [found.start, found.end].map(|at| offset + folder.to_original(at));
-            match take(Match { start, end, ..found }) {
-                resume if resume <= start => found.start,
-                resume => folder.to_folded(len.min(resume - offset)),
-            }
-        });
         Ok(())
     }
 
     fn describe(&self) -> Vec<String> {
-        let short = self.short.iter().flat_map(|short| short.literals.describe());
-        self.index.describe().into_iter().chain(short).collect()
+        match &self.method {
+            Method::Exact(Exact { index, short, .. }) => {
+                let short = short.iter().flat_map(|short| short.literals.describe());
+                index.describe(&self.keys).into_iter().chain(short).collect()
+            }
+            Method::Mismatches(method) => method.describe(&self.keys),
+        }
     }
 
-    /// Searches the needles for themselves, and counts the n-grams that are at their first place.
+    fn note(&self) -> Note {
+        self.note.clone()
+    }
+
     fn distinct_count(&self) -> usize {
-        if self.unit == Unit::Needle {
-            return self.needles().len() - self.sorted_repeats().len();
+        let (keys, options, repeats) = (&self.keys, &self.options, self.sorted_repeats());
+        match &self.method {
+            Method::Exact(method) => method.distinct_count(keys, options, repeats),
+            Method::Mismatches(method) => method.distinct_count(keys, options, repeats),
         }
-        let (bytes, mut buffers) = (self.index.keys.bytes(), Buffers::default());
-        let all = 0..bytes.len();
-        let mut cursor = Cursor::new(
-            self.searcher(),
-            &self.options,
-            bytes,
-            all,
-            Listing::EachNgram,
-            &mut buffers,
-        );
-        let shared = std::iter::from_fn(|| cursor.next_within(0, usize::MAX));
-        let short = self.short.as_ref().map_or(0, |short| short.count(self.sorted_repeats()));
-        short + shared.filter(|shared| shared.place == shared.start).count()
+    }
+
+    fn groups(&self) -> Option<&[Vec<u32>]> {
+        let Method::Exact(method) = &self.method else { return None };
+        Some(&method.groups(&self.keys, self.sorted_repeats()).members)
     }
 
     fn observe(&self, text: &[u8]) {
-        self.short.iter().for_each(|short| short.literals.observe(text));
+        self.plain_literals().inspect(|short| short.literals.observe(text));
     }
 
     fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.short.iter().for_each(|short| short.literals.expect(len, sample));
+        self.plain_literals().inspect(|short| short.literals.expect(len, sample));
     }
 
     fn report(&self, scratch: &mut Scratch) {
-        self.short.iter().for_each(|short| scratch.get::<Memory>().short.report(&short.literals));
+        if let Method::Exact(Exact { short: Some(short), .. }) = &self.method {
+            scratch.get::<Memory>().exact.short.report(&short.literals);
+        }
     }
 
-    /// Whether the needles up to `id` hold more of the n-grams of `matched` on the other strand.
+    fn stored_index(&self) -> Option<&dyn StoredIndex> {
+        let Method::Exact(Exact { index, unit, .. }) = &self.method else { return None };
+        (index.has_ngrams && *unit == Unit::Ngram).then_some(self)
+    }
+
     fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
-        let (n, end) = (self.index.sampling.n, self.index.keys.folded().span(id).end);
-        let (mut block, mut totals) = (Block::default(), [0; 2]);
-        let starts = 0..(matched.len() + 1).saturating_sub(n);
-        for piece in pieces(starts, n.max(self.options.sizes.block)) {
-            let piece = &matched[piece.start..piece.end + n - 1];
-            let [forward, reverse] = block.count_by_strand(self.searcher(), piece, end);
-            totals = [totals[0] + forward, totals[1] + reverse];
+        match &self.method {
+            _ if !self.keys.alphabet.is_bases() => false,
+            Method::Exact(method) => method.is_reverse(self.request(matched), id),
+            Method::Mismatches(method) => self.closeness(method, id, matched).1,
         }
-        totals[1] > totals[0]
+    }
+
+    fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {
+        let Method::Mismatches(method) = &self.method else { return None };
+        (method.most > 0).then(|| self.closeness(method, id, matched).0)
+    }
+
+    fn share_of_ngrams(
+        &self,
+        line: &[u8],
+        excepted: &[Range<usize>],
+        scratch: &mut Scratch,
+    ) -> Option<Share> {
+        let Memory { speller, exact, mismatch } = scratch.get();
+        let spelt = self.spell(line, speller);
+        let excepted = &excepted_symbols(excepted, &(0..line.len()), &spelt);
+        let request = Request { excepted, ..self.request(spelt.symbols) };
+        let (mut listed, mut all) = (0, 0);
+        match &self.method {
+            Method::Exact(Exact { unit: Unit::Needle, .. }) => return None,
+            Method::Exact(method) => {
+                all = self.count_ngrams(spelt.symbols, method.index.n());
+                method.each_ngram(request, exact, |_, _| listed += 1);
+            }
+            Method::Mismatches(method) => {
+                // Characters that are near a needle's n bytes may have fewer.
+                let own = self.count_ngrams(spelt.symbols, method.n);
+                for start in method.ngram_starts(request, mismatch) {
+                    (listed, all) = (listed + 1, all + usize::from(start >= own));
+                }
+                all += own;
+            }
+        }
+        Some(Share { all: all as u64, listed })
     }
 }

@@ -1,69 +1,153 @@
-//! Passages that a text shares with the needles.
+//! Passages that a text shares with the needles: n-grams of bytes, words or bases.
 //!
-//! Sampled seeds are hashed with R∘L, sifted by a Bloom filter, looked up, and extended byte by byte.
-//! Around seeds that are too common for that, the hash rolls over whole n-grams.
+//! ```text
+//! text → symbols → sampled seeds → key set → compared around each → matches
+//! ```
+//!
+//! Needles and text are spelt in [`symbols`] of one width, and all positions behind that count
+//! symbols. [`exact`] and [`mismatch`] differ in how they go on from a seed that is found.
 
 pub(super) mod alphabet;
-mod block;
-mod crowded;
-mod cursor;
+mod exact;
 mod finder;
-mod index;
 mod keys;
-mod matches;
-mod probe;
+mod mismatch;
+mod request;
 mod sampling;
-mod seed;
+mod saved;
+mod seed_hash;
+mod seeds;
+mod short_needles;
+mod symbols;
 #[cfg(test)]
 mod tests;
+mod vocabulary;
 pub(super) mod whole;
 
+pub use alphabet::Alphabet;
+pub(super) use exact::Unit;
 pub(super) use finder::Ngrams;
-pub(super) use matches::Unit;
+pub(super) use mismatch::Companion;
+pub use saved::Saved;
+pub(super) use short_needles::ShortNeedles;
 
 use crate::Error;
 use crate::engine::Needles;
-use crate::pattern::{Options, Pattern};
-use alphabet::{Alphabet, Strands};
-use index::Index;
+use crate::pattern::{Boundary, Options, Pattern};
+use exact::{Exact, Index};
+use finder::Method;
 use keys::Keys;
-use sampling::Sampling;
+use mismatch::Mismatches;
 use std::num::NonZeroUsize;
 use whole::{Spellings, Whole};
 
-/// The pattern in which every `n` consecutive bytes of a needle match.
-pub fn build(needles: Needles, n: NonZeroUsize, options: Options) -> Result<Pattern, Error> {
-    let keys = Keys::new(needles, n.get(), Alphabet::Bytes, &options)?;
-    let mut short = Spellings::default();
-    for (id, _) in keys.folded().iter().enumerate().filter(|(_, key)| key.len() < n.get()) {
-        short.add(id, keys.needles.get(id))?;
-    }
-    let short = short.build(options.clone())?;
-    assemble(keys, n, Unit::Ngram, short, options).map(Pattern::of)
+/// Which n-grams are searched for.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub n: NonZeroUsize,
+    /// What `n` counts.
+    pub alphabet: Alphabet,
+    /// Fewer than `n`.
+    pub mismatches: usize,
 }
 
-/// The same for lines of bases. The needles that are shorter than `k` must be in `short`.
-pub(super) fn of_bases(
+#[derive(Debug, thiserror::Error)]
+pub enum NgramError {
+    /// The message is shown behind the needle's place.
+    #[error("{cause}")]
+    Needle { needle: usize, cause: String },
+    #[error(transparent)]
+    Other(#[from] Error),
+}
+
+/// The pattern in which every n consecutive bytes or words of a needle match.
+pub fn build(
     needles: Needles,
-    k: NonZeroUsize,
-    unit: Unit,
-    strands: Strands,
-    short: Option<Whole>,
+    shape: Shape,
+    saved: Option<Saved>,
     options: Options,
-) -> Result<Ngrams, Error> {
-    let (alphabet, options) = (Alphabet::Bases(strands), Options { ignore_case: false, ..options });
-    assemble(Keys::new(needles, k.get(), alphabet, &options)?, k, unit, short, options)
+) -> Result<Pattern, NgramError> {
+    let draft = Draft::new(needles, shape, saved, options)?;
+    let (keys, options) = (&draft.keys, &draft.options);
+    let short = ShortNeedles::of_text(keys, draft.n, shape.mismatches)?;
+    let note = short.note(shape);
+    if shape.mismatches > 0 {
+        return Ok(Pattern::of(draft.with_mismatches(&short.whole, None, note)?));
+    }
+    let mut spellings = Spellings::default();
+    for id in short.whole.into_iter().map(|id| id as usize) {
+        spellings.add(id, keys.get(keys.span(id), &mut Vec::new()))?;
+    }
+    // Symbols are folded already, and those of words are no text.
+    let whole = spellings.build(Options { ignore_case: false, ..options.clone() })?;
+    Ok(Pattern::of(draft.exact(Unit::Ngram, whole, note)?))
 }
 
-fn assemble(
+/// The needles in symbols, while it is still open what becomes of the short ones.
+pub(super) struct Draft {
     keys: Keys,
-    n: NonZeroUsize,
-    unit: Unit,
-    short: Option<Whole>,
+    n: usize,
+    mismatches: usize,
+    index: Option<Index>,
     options: Options,
-) -> Result<Ngrams, Error> {
-    // Any `n` that no needle reaches means the same, and a huge one would overflow sums.
-    let n = n.get().min(keys.bytes().len() + 1);
-    let sampling = Sampling::choose(keys.folded(), n, keys.alphabet);
-    Ok(Ngrams::new(Index::build(keys, sampling, &options)?, unit, short, options))
 }
+
+impl Draft {
+    pub fn new(
+        needles: Needles,
+        shape: Shape,
+        saved: Option<Saved>,
+        mut options: Options,
+    ) -> Result<Self, Error> {
+        let alphabet = match shape.alphabet {
+            Alphabet::Bytes if shape.mismatches > 0 && options.unicode => Alphabet::Characters,
+            alphabet => alphabet,
+        };
+        options.ignore_case &= !alphabet.is_bases();
+        options.boundary = if alphabet.is_bases() { options.boundary } else { Boundary::None };
+        // Any `n` that no needle reaches means the same, and a huge one would overflow sums.
+        let n = shape.n.get().min(needles.bytes.len() + shape.mismatches + 1);
+        let (stored, index) = saved.map(|saved| (saved.keys, saved.index)).unzip();
+        let keys = Keys::new(needles, n, alphabet, stored, &options)?;
+        Ok(Self { keys, n, mismatches: shape.mismatches, index, options })
+    }
+
+    pub fn has_ngrams(&self) -> bool {
+        self.index.is_some() || self.keys.has_stretch(self.n)
+    }
+
+    /// Each needle of bases that is shorter than n, with its id.
+    pub fn each_short(
+        &self,
+        mut visit: impl FnMut(u32, &[u8]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (keys, mut buffer) = (&self.keys, Vec::new());
+        let mut ids = (0..keys.count()).filter(|&id| keys.span(id).len() < self.n);
+        ids.try_for_each(|id| visit(id as u32, keys.letters(id, &mut buffer)))
+    }
+
+    pub fn needles(&self) -> &Needles {
+        self.keys.needles()
+    }
+
+    pub fn exact(self, unit: Unit, short: Option<Whole>, note: Note) -> Result<Ngrams, Error> {
+        let Self { keys, n, index, options, .. } = self;
+        let index = index.map_or_else(|| Index::build(&keys, n, &options), Ok)?;
+        Ok(Ngrams::new(keys, Method::Exact(Exact::new(index, unit, short)), note, options))
+    }
+
+    /// The needles with the sorted ids `whole` match whole, and so do the `companion`'s.
+    pub fn with_mismatches(
+        self,
+        whole: &[u32],
+        companion: Option<Companion>,
+        note: Note,
+    ) -> Result<Ngrams, Error> {
+        let Self { keys, n, mismatches, options, .. } = self;
+        let method = Mismatches::build(&keys, (n, mismatches), whole, companion, &options)?;
+        Ok(Ngrams::new(keys, Method::Mismatches(method), note, options))
+    }
+}
+
+/// What the user should know about the list, and the needle that shows it.
+type Note = Option<(usize, String)>;

@@ -4,15 +4,18 @@
 //! `text_step`th position of the text. The steps have no common factor, so wherever the two share
 //! `needle_step * text_step` grams in a row, they pick the same one. An n-gram holds that many.
 //! This keeps winnowing's promise, without a hash at each position.
+//!
+//! Say n is 31 and a seed has 20 bases, so that an n-gram holds 12. With steps of 4 and 3, the needles
+//! pick every 4th of those and the text every 3rd, and exactly one is picked by both.
 
 use super::alphabet::Alphabet;
-use super::seed::LONGEST_SEED_OF_BASES;
-use crate::engine::Needles;
+use super::keys::Keys;
+use super::seed_hash::LONGEST_SEED_OF_BASES;
 
 /// Their table and filter take 45 MiB. A larger list gets a larger step, as far as `n` allows.
 const ROOMY_SEEDS: usize = 3 << 20;
 
-/// A seed that is found is compared over 2n bytes, so this bounds the work for each byte of text.
+/// A seed that is found is compared over 2n symbols, so this bounds the work for each one of text.
 const LARGEST_NEEDLE_STEP: usize = 32;
 
 /// Beyond this, probing costs nothing beside reading.
@@ -21,6 +24,10 @@ const LARGEST_TEXT_STEP: usize = 1 << 16;
 /// Shorter grams of prose and code are common to unrelated texts. Longer ones are no rarer.
 const SHORTEST_TEXT_SEED: usize = 16;
 const LONGEST_TEXT_SEED: usize = 28;
+
+/// The same in words.
+const SHORTEST_WORD_SEED: usize = 4;
+const LONGEST_WORD_SEED: usize = 8;
 
 /// With this many more bases than it takes to number the places, one seed in 256 is found by chance.
 const SPARE_BASES: usize = 4;
@@ -34,13 +41,17 @@ pub struct Sampling {
 }
 
 impl Sampling {
-    pub fn choose(keys: &Needles, n: usize, alphabet: Alphabet) -> Self {
-        let seed_len = n.min(match alphabet {
-            Alphabet::Bytes => (n / 2).clamp(SHORTEST_TEXT_SEED, LONGEST_TEXT_SEED),
+    /// For needles of these `lengths`.
+    pub fn choose(keys: &Keys, lengths: impl Iterator<Item = usize>, n: usize) -> Self {
+        let seed_len = n.min(match keys.alphabet {
+            Alphabet::Bytes | Alphabet::Characters => {
+                (n / 2).clamp(SHORTEST_TEXT_SEED, LONGEST_TEXT_SEED)
+            }
+            Alphabet::Words => (n / 2).clamp(SHORTEST_WORD_SEED, LONGEST_WORD_SEED),
             Alphabet::Bases(_) => LONGEST_SEED_OF_BASES
-                .min(keys.bytes.len().max(1).ilog2() as usize / 2 + 1 + SPARE_BASES),
+                .min(keys.places().max(1).ilog2() as usize / 2 + 1 + SPARE_BASES),
         });
-        let grams = Self::with_step(n, seed_len, 1).most_seeds(keys);
+        let grams = Self::with_step(n, seed_len, 1).most_seeds(lengths);
         let largest = LARGEST_NEEDLE_STEP.min(n - seed_len + 1);
         let least = grams.div_ceil(ROOMY_SEEDS).clamp(1, largest);
         // Of the steps that leave the text the same one, the largest makes the smallest table.
@@ -63,8 +74,14 @@ impl Sampling {
         self.n - self.seed_len
     }
 
-    pub fn most_seeds(&self, keys: &Needles) -> usize {
-        let lengths = keys.iter().map(<[u8]>::len).filter(|&len| len >= self.n);
-        lengths.map(|len| (len - self.seed_len) / self.needle_step + 1).sum()
+    /// Whether a search can go by it, as one from a damaged set may not.
+    pub fn is_possible(&self) -> bool {
+        (1..=self.n.min(LONGEST_SEED_OF_BASES)).contains(&self.seed_len)
+            && (1..=LARGEST_TEXT_STEP).contains(&self.text_step)
+    }
+
+    pub fn most_seeds(&self, lengths: impl Iterator<Item = usize>) -> usize {
+        let long_enough = lengths.filter(|&len| len >= self.n);
+        long_enough.map(|len| (len - self.seed_len) / self.needle_step + 1).sum()
     }
 }

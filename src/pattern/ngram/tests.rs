@@ -1,89 +1,111 @@
-//! Every way of sampling against a naive search.
+//! Every way of sampling, and every want, against a plain table of distances.
 
 use super::alphabet::{Alphabet, Strands, complement, fold_base};
-use super::seed::LONGEST_SEED_OF_BASES;
-use super::{Index, Keys, Ngrams, Sampling, Unit};
+use super::exact::Index;
+use super::sampling::Sampling;
+use super::seed_hash::LONGEST_SEED_OF_BASES;
+use super::{Draft, Ngrams, Saved, Shape, Unit};
 use crate::arch::Cpu;
+use crate::engine::saved::{Annotations, SavedSet, SetError, reseal, write_with};
 use crate::engine::{Match, Needles};
-use crate::pattern::{Finder, Options, Scratch, Sizes, Want};
+use crate::pattern::{Finder, Options, Scratch, Share, Sizes, Want};
 use crate::text::LineEnds;
 use crate::workers::Workers;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng, rngs::SmallRng};
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+const BOTH: Alphabet = Alphabet::Bases(Strands::Both);
+const ALPHABETS: [Alphabet; 5] = [
+    Alphabet::Bytes,
+    Alphabet::Characters,
+    Alphabet::Words,
+    BOTH,
+    Alphabet::Bases(Strands::Forward),
+];
 
 struct Case {
     alphabet: Alphabet,
     n: usize,
+    mismatches: usize,
     line_end: u8,
     needles: Vec<Vec<u8>>,
     text: Vec<u8>,
+    excepted: Vec<Range<usize>>,
 }
+
+/// A byte, character, word or base: a number for its spelling, and where it lies.
+type Piece = (u64, Range<usize>);
+
+/// An n-gram of the text that is near one of a needle.
+#[derive(Clone)]
+struct Pair {
+    /// Its start among the pieces of the text.
+    at: usize,
+    span: Range<usize>,
+    needle: usize,
+    /// The same for all equal n-grams of the needles.
+    number: usize,
+    distance: usize,
+}
+
+const LINE_END: u64 = u64::MAX;
+const NO_BASE: u64 = 0;
 
 impl Case {
     /// Needles and text are cut from one source, which has few letters and may have a short period.
-    fn draw(rng: &mut SmallRng) -> Self {
-        let alphabets =
-            [Alphabet::Bytes, Alphabet::Bases(Strands::Both), Alphabet::Bases(Strands::Forward)];
-        let alphabet = *alphabets.choose(rng).unwrap();
-        let line_end = if alphabet == Alphabet::Bytes && rng.random() { 0 } else { b'\n' };
-        let letters = &b"ATCGACGTACGTacguACGTN"[..*[1, 2, 4, 21].choose(rng).unwrap()];
-        let n = *[1, 2, 5, 9, 16, 31, 33, 70, 120].choose(rng).unwrap();
+    fn draw(rng: &mut SmallRng, mismatches: usize) -> Self {
+        let alphabet = match *ALPHABETS.choose(rng).unwrap() {
+            Alphabet::Characters if mismatches == 0 => Alphabet::Bytes,
+            alphabet => alphabet,
+        };
+        let line_end = if !alphabet.is_bases() && rng.random() { 0 } else { b'\n' };
+        let letters = Vec::from_iter(match alphabet {
+            Alphabet::Characters => "a|é|b|中|я|😀|e| |ю".split('|'),
+            Alphabet::Words => "a |lengthy1, |bé--|中|lengthy2 |文 |seventh |я_1. |ab\t".split('|'),
+            _ => "A|T|C|G|A|C|G|T|A|C|G|T|a|c|g|u|A|C|G|T|N".split('|'),
+        });
+        let letters = &letters[..letters.len().min(*[1, 2, 4, 21].choose(rng).unwrap())];
+        let n = mismatches + *[1, 2, 5, 9, 16, 31, 33, 70].choose(rng).unwrap();
         let period = *[1, 3, 20, 400, 400].choose(rng).unwrap();
         let unit = Vec::from_iter((0..period).map(|_| *letters.choose(rng).unwrap()));
         let source = Vec::from_iter(unit.into_iter().cycle().take(400));
-        let piece = |rng: &mut SmallRng| {
-            let (start, len) = (rng.random_range(0..100), rng.random_range(1..2 * n + 30));
+        let piece = |rng: &mut SmallRng, least: usize| {
+            let (start, len) = (rng.random_range(0..30), rng.random_range(least..2 * n + 15));
             let mut piece = source[start..start + len].to_vec();
-            if rng.random() {
-                piece[rng.random_range(0..len)] = *b"ACGTN\n".choose(rng).unwrap();
+            for _ in 0..rng.random_range(0..=mismatches + 1) {
+                let [odd, base] =
+                    if alphabet == Alphabet::Words { ["N ", "G "] } else { ["N", "G"] };
+                let others = [letters.choose(rng).unwrap(), odd, base, "\n"];
+                let others = &others[..if least == 1 { 4 } else { 3 }];
+                piece[rng.random_range(0..len)] = others.choose(rng).unwrap();
             }
-            if rng.random_ratio(1, 3) { other_strand(&piece, b'N') } else { piece }
+            let piece = piece.concat().into_bytes();
+            if alphabet.is_bases() && rng.random_ratio(1, 3) { other_strand(&piece) } else { piece }
         };
-        let needles = Vec::from_iter((0..rng.random_range(1..12)).map(|_| piece(rng)));
-        let mut text = Vec::new();
-        for _ in 0..8 {
-            text.extend(piece(rng));
+        // Needles that are too short for an n-gram match whole, but those of bases are not this module's.
+        let least = if mismatches > 0 && !alphabet.is_bases() { mismatches + 2 } else { 1 };
+        let needles = Vec::from_iter((0..rng.random_range(1..12)).map(|_| piece(rng, least)));
+        let (mut text, mut excepted) = (Vec::new(), Vec::new());
+        let has_exceptions = rng.random_ratio(1, 4);
+        for _ in 0..5 {
+            let start = text.len();
+            text.extend(piece(rng, 1));
+            let len = text[start..].iter().take_while(|&&byte| byte != line_end).count();
+            let end = start + rng.random_range(0..=len);
+            excepted.extend((has_exceptions && start < end).then_some(start..end));
             text.extend([b'\n', line_end].choose(rng).filter(|_| rng.random()));
         }
-        text.push(line_end);
-        Self { alphabet, n, line_end, needles, text }
+        text.extend(rng.random::<bool>().then_some(line_end));
+        Self { alphabet, n, mismatches, line_end, needles, text, excepted }
     }
 
-    /// One spelling for all that match each other, or `None` if nothing does.
-    fn canonical(&self, ngram: &[u8]) -> Option<Vec<u8>> {
-        let bases = || Vec::from_iter(ngram.iter().map(|&letter| fold_base(letter)));
-        let spelling = match self.alphabet {
-            Alphabet::Bytes => ngram.to_vec(),
-            Alphabet::Bases(Strands::Forward) => bases(),
-            Alphabet::Bases(Strands::Both) => bases().min(other_strand(ngram, b'\n')),
-        };
-        (!spelling.contains(&self.line_end)).then_some(spelling)
-    }
-
-    /// The needles of each n-gram.
-    fn holders(&self) -> BTreeMap<Vec<u8>, BTreeSet<usize>> {
-        let mut holders = BTreeMap::<_, BTreeSet<_>>::new();
-        for (id, needle) in self.needles.iter().enumerate() {
-            for ngram in needle.windows(self.n).filter_map(|ngram| self.canonical(ngram)) {
-                holders.entry(ngram).or_default().insert(id);
-            }
-        }
-        for (id, needle) in self.needles.iter().enumerate() {
-            if self.needles[..id].contains(needle) {
-                holders.values_mut().for_each(|ids| _ = ids.remove(&id));
-            }
-        }
-        holders
-    }
-
-    fn line_of(&self, at: usize) -> usize {
-        self.text[..at].iter().filter(|&&byte| byte == self.line_end).count()
-    }
-
-    fn build(&self, rng: &mut SmallRng, workers: &Workers) -> Ngrams {
-        let options = Options {
+    fn options(&self, rng: &mut SmallRng, workers: &Workers) -> Options {
+        Options {
             line_ends: LineEnds { bytes: [self.line_end; 2], lenient: false },
+            unicode: self.alphabet != Alphabet::Bytes,
             seed: Some(rng.random()),
             cpu: *Cpu::all().choose(rng).unwrap(),
             workers: workers.clone(),
@@ -93,13 +115,129 @@ impl Case {
                 ..Sizes::default()
             },
             ..Options::default()
+        }
+    }
+
+    fn shape(&self) -> Shape {
+        let (n, mismatches) = (self.n.try_into().unwrap(), self.mismatches);
+        Shape { n, alphabet: self.alphabet, mismatches }
+    }
+
+    fn draft(&self, options: Options) -> Draft {
+        Draft::new(Needles::of(&self.needles).unwrap(), self.shape(), None, options).unwrap()
+    }
+
+    /// With any sampling that is right, and without the needles that match whole.
+    fn build_exact(&self, rng: &mut SmallRng, options: Options) -> Ngrams {
+        let mut draft = self.draft(options);
+        let seed_len = rng.random_range(1..=draft.n.min(LONGEST_SEED_OF_BASES));
+        let step = rng.random_range(1..=(draft.n - seed_len + 1).min(12));
+        let sampling = Sampling::with_step(draft.n, seed_len, step);
+        draft.index = Some(Index::sampled(&draft.keys, sampling, &draft.options).unwrap());
+        draft.exact(Unit::Ngram, None, None).unwrap()
+    }
+
+    fn pieces(&self, bytes: &[u8], is_needle: bool) -> Vec<Piece> {
+        let mut spans = Vec::<Range<usize>>::new();
+        if matches!(self.alphabet, Alphabet::Characters | Alphabet::Words) {
+            let (is_of_words, mut goes_on) = (self.alphabet == Alphabet::Words, false);
+            for (at, found) in str::from_utf8(bytes).unwrap().char_indices() {
+                let joins =
+                    is_of_words && (found.is_alphanumeric() || found == '_') && found < '中';
+                let stands_alone =
+                    found >= '中' || found == char::from(self.line_end) && !is_needle;
+                match spans.last_mut() {
+                    Some(last) if joins && goes_on => last.end += found.len_utf8(),
+                    _ if joins || stands_alone || !is_of_words => {
+                        spans.push(at..at + found.len_utf8())
+                    }
+                    _ => {}
+                }
+                goes_on = joins;
+            }
+        } else {
+            spans.extend((0..bytes.len()).map(|at| at..at + 1));
+        }
+        let number = |piece: &[u8]| match *piece {
+            [byte] if byte == self.line_end => LINE_END,
+            [letter] if self.alphabet.is_bases() => match fold_base(letter) {
+                b'\n' if is_needle => LINE_END,
+                b'\n' => NO_BASE,
+                base => base.into(),
+            },
+            _ => piece
+                .iter()
+                .fold(0u64, |sum, &byte| sum.wrapping_mul(257).wrapping_add(byte.into())),
         };
-        let keys = Keys::new(Needles::of(&self.needles).unwrap(), self.n, self.alphabet, &options)
-            .unwrap();
-        let seed_len = rng.random_range(1..=self.n.min(LONGEST_SEED_OF_BASES));
-        let step = rng.random_range(1..=(self.n - seed_len + 1).min(12));
-        let index = Index::build(keys, Sampling::with_step(self.n, seed_len, step), &options);
-        Ngrams::new(index.unwrap(), Unit::Ngram, None, options)
+        spans.into_iter().map(|span| (number(&bytes[span.clone()]), span)).collect()
+    }
+
+    /// Those of one needle. The flag says that it is all of a short needle.
+    fn ngrams_of(&self, needle: &[u8]) -> (Vec<Vec<u64>>, bool) {
+        let pieces = self.pieces(needle, true);
+        let is_enough = |row: &[Piece]| match self.alphabet {
+            Alphabet::Characters => {
+                row.len() > self.mismatches && row[row.len() - 1].1.end - row[0].1.start >= self.n
+            }
+            _ => row.len() >= self.n,
+        };
+        let numbers = |row: &[Piece]| Vec::from_iter(row.iter().map(|piece| piece.0));
+        if self.mismatches > 0 && !self.alphabet.is_bases() && !is_enough(&pieces) {
+            return (vec![numbers(&pieces)], true);
+        }
+        let rows = (0..pieces.len()).filter_map(|start| {
+            (start + 1..=pieces.len()).map(|end| &pieces[start..end]).find(|row| is_enough(row))
+        });
+        (rows.map(numbers).filter(|row| !row.contains(&LINE_END)).collect(), false)
+    }
+
+    /// All pairs of n-grams, those of whole needles, and how many numbers there are.
+    fn table(&self) -> ([Vec<Pair>; 2], usize) {
+        let (text, mut numbers) = (self.pieces(&self.text, false), BTreeMap::new());
+        let mut pairs = [Vec::new(), Vec::new()];
+        for (needle, bytes) in self.needles.iter().enumerate() {
+            if self.needles[..needle].contains(bytes) {
+                continue;
+            }
+            let (ngrams, is_whole) = self.ngrams_of(bytes);
+            for ngram in BTreeSet::from_iter(ngrams) {
+                let other =
+                    || ngram.iter().rev().map(|&base| complement(base as u8).into()).collect();
+                let strands =
+                    [ngram.clone(), if self.alphabet == BOTH { other() } else { ngram.clone() }];
+                let (key, next) =
+                    ((strands.iter().min().cloned(), is_whole.then_some(needle)), numbers.len());
+                let number = *numbers.entry(key).or_insert(next);
+                for (at, row) in text.windows(ngram.len()).enumerate() {
+                    let distance_from = |own: &Vec<u64>| {
+                        let differing = own.iter().zip(row).filter(|(a, b)| **a != b.0);
+                        differing.take(self.mismatches + 1).count()
+                    };
+                    let distance = strands.iter().map(distance_from).min().unwrap();
+                    let span = row[0].1.start..row[row.len() - 1].1.end;
+                    if distance <= self.mismatches
+                        && row.iter().all(|piece| piece.0 != LINE_END)
+                        && !self
+                            .excepted
+                            .iter()
+                            .any(|it| it.start <= span.start && span.end <= it.end)
+                    {
+                        pairs[usize::from(is_whole)].push(Pair {
+                            at,
+                            span,
+                            needle,
+                            number,
+                            distance,
+                        });
+                    }
+                }
+            }
+        }
+        (pairs, numbers.len())
+    }
+
+    fn line_of(&self, at: usize) -> usize {
+        self.text[..at].iter().filter(|&&byte| byte == self.line_end).count()
     }
 
     fn scan(&self, finder: &dyn Finder, want: Want, scratch: &mut Scratch) -> Vec<Match> {
@@ -110,81 +248,245 @@ impl Case {
             from = want.resume_after(found);
             from
         };
-        finder.scan(&self.text, 0..self.text.len(), want, scratch, &mut take).unwrap();
+        let (text, excepted) = (&self.text, &self.excepted);
+        finder.scan_outside(text, 0..text.len(), excepted, want, scratch, &mut take).unwrap();
         all
     }
 
     fn check(&self, finder: &dyn Finder) {
-        let (holders, scratch) = (self.holders(), &mut Scratch::default());
-        let ngrams = self.text.windows(self.n).enumerate();
-        let shared =
-            BTreeMap::from_iter(ngrams.filter_map(|(at, ngram)| {
-                Some((at, holders.get_key_value(&self.canonical(ngram)?)?))
-            }));
+        let (([ngrams, whole], numbers), scratch) = (self.table(), &mut Scratch::default());
+        let lines = Vec::from_iter((0..=self.text.len()).map(|at| self.line_of(at)));
+        let all = || ngrams.iter().chain(&whole);
         let mut scan = |want| self.scan(finder, want, scratch).into_iter();
 
-        let lines = BTreeSet::from_iter(scan(Want::Lines).map(|found| self.line_of(found.start)));
-        assert_eq!(lines, shared.keys().map(|&at| self.line_of(at)).collect());
+        let selected = BTreeSet::from_iter(scan(Want::Lines).map(|found| lines[found.start]));
+        assert_eq!(selected, all().map(|pair| lines[pair.span.start]).collect());
 
-        let firsts = shared.iter().map(|(&at, (_, ids))| (at, *ids.first().unwrap()));
-        assert!(scan(Want::Overlapping).map(|found| (found.start, found.needle)).eq(firsts));
+        let firsts = |all: &mut dyn Iterator<Item = (usize, usize)>| {
+            let mut firsts = BTreeMap::new();
+            for (at, id) in all {
+                let first = firsts.entry((lines[at], id)).or_insert(at);
+                *first = at.min(*first);
+            }
+            firsts
+        };
+        let wanted = firsts(&mut all().map(|pair| (pair.span.start, pair.needle)));
+        assert_eq!(firsts(&mut scan(Want::Needles).map(|it| (it.start, it.needle))), wanted);
+        if let Some(groups) = finder.groups() {
+            let members = |found: Match| match found.needle.checked_sub(self.needles.len()) {
+                Some(group) => groups[group].iter().map(|&id| (found.start, id as usize)).collect(),
+                None => vec![(found.start, found.needle)],
+            };
+            assert_eq!(firsts(&mut scan(Want::Groups).flat_map(members)), wanted);
+        }
 
-        let numbered =
-            BTreeSet::from_iter(scan(Want::Distinct).map(|m| (m.needle, shared[&m.start].0)));
-        let different = BTreeSet::from_iter(shared.values().map(|(ngram, _)| ngram)).len();
-        let numbers = BTreeSet::from_iter(numbered.iter().map(|(number, _)| number)).len();
-        assert_eq!((numbered.len(), numbers), (different, different));
-        assert_eq!(finder.distinct_count(), holders.len());
-
-        let first_in_line = |all: &mut dyn Iterator<Item = (usize, usize)>| {
-            let mut seen = BTreeSet::new();
-            Vec::from_iter(all.filter(|&(at, id)| seen.insert((self.line_of(at), id))))
+        // Numbers are the finder's own, so only the lines that each is in can be compared.
+        let lines_by_number = |all: &mut dyn Iterator<Item = (usize, usize)>| {
+            let mut own = BTreeMap::<_, BTreeSet<_>>::new();
+            all.for_each(|(at, number)| _ = own.entry(number).or_default().insert(lines[at]));
+            let mut own = Vec::from_iter(own.into_values());
+            own.sort();
+            own
         };
         assert_eq!(
-            first_in_line(&mut scan(Want::Needles).map(|found| (found.start, found.needle))),
-            first_in_line(
-                &mut shared.iter().flat_map(|(&at, (_, ids))| ids.iter().map(move |&id| (at, id)))
-            )
+            lines_by_number(&mut scan(Want::Distinct).map(|found| (found.start, found.needle))),
+            lines_by_number(&mut all().map(|pair| (pair.span.start, pair.number)))
         );
+        assert_eq!(finder.distinct_count(), numbers);
 
         let covered = BTreeSet::from_iter(scan(Want::Cover).flat_map(|found| found.range()));
-        assert_eq!(covered, shared.keys().flat_map(|&at| at..at + self.n).collect());
+        let wanted = BTreeSet::from_iter(all().flat_map(|pair| pair.span.clone()));
+        // What lies between two words of a passage is covered, even if no one n-gram has it.
+        assert!(if self.alphabet == Alphabet::Words {
+            covered.is_superset(&wanted)
+        } else {
+            covered == wanted
+        });
 
-        let (mut passages, mut from) = (Vec::new(), 0);
-        while let Some((&start, _)) = shared.range(from..).next() {
-            from = (start..).find(|at| !shared.contains_key(at)).unwrap() - 1 + self.n;
-            passages.push(start..from);
+        let closest = closest_at_each_start(&ngrams);
+        let spans = |all: &mut dyn Iterator<Item = &Pair>| {
+            BTreeSet::from_iter(all.map(|it| (it.span.start, it.span.end, it.needle)))
+        };
+        let listed = scan(Want::Overlapping).map(|found| (found.start, found.end, found.needle));
+        assert_eq!(BTreeSet::from_iter(listed), spans(&mut closest.iter().chain(&whole)));
+
+        let printed = Vec::from_iter(scan(Want::Leftmost).map(|found| {
+            let distance = finder.distance(found.needle, &self.text[found.range()]);
+            (found.range(), distance.unwrap_or(0))
+        }));
+        let wanted = winners(&closest, &whole);
+        assert!(
+            printed.iter().map(|it| &it.0).eq(wanted.iter().map(|it| &it.0)),
+            "{printed:?} {wanted:?}"
+        );
+        // An n-gram that is excepted, or lost to another passage, may still lie within one.
+        let may_be_closer = !self.excepted.is_empty() || self.alphabet == Alphabet::Characters;
+        assert!(printed == wanted || may_be_closer, "{printed:?} {wanted:?}");
+
+        self.check_shares(finder, &closest);
+    }
+
+    fn check_shares(&self, finder: &dyn Finder, closest: &[Pair]) {
+        for line in finder.options().line_ends.lines(&self.text, 0..self.text.len()) {
+            let own = self.excepted.iter().filter(|range| line.contains(&range.start));
+            let excepted = Vec::from_iter(own.map(|it| it.start - line.start..it.end - line.start));
+            let text = &self.text[line.clone()];
+            let Share { all, listed } =
+                finder.share_of_ngrams(text, &excepted, &mut Scratch::default()).unwrap();
+            let wanted = closest.iter().filter(|pair| line.contains(&pair.span.start)).count();
+            assert!(listed == wanted as u64 && listed <= all);
+            if listed > 0 && self.alphabet != Alphabet::Characters {
+                assert_eq!(all as usize, self.pieces(text, false).len() + 1 - self.n);
+            }
         }
-        assert_eq!(Vec::from_iter(scan(Want::Leftmost).map(|found| found.range())), passages);
     }
 }
 
-fn other_strand(bases: &[u8], unknown: u8) -> Vec<u8> {
+fn closest_at_each_start(ngrams: &[Pair]) -> Vec<Pair> {
+    let mut closest = ngrams.to_vec();
+    closest.sort_by_key(|pair| (pair.at, pair.distance, Reverse(pair.span.end), pair.needle));
+    closest.dedup_by_key(|pair| pair.at);
+    closest
+}
+
+/// Takes the best passage, drops every n-gram that overlaps it, and starts anew.
+fn winners(closest: &[Pair], whole: &[Pair]) -> Vec<(Range<usize>, usize)> {
+    let (mut left, mut winners) = ([closest.to_vec(), whole.to_vec()], Vec::new());
+    loop {
+        let rows = left[0].chunk_by(|a, b| a.at + 1 == b.at).chain(left[1].chunks(1));
+        let ranks = rows.map(|row| {
+            let end = row.iter().map(|pair| pair.span.end).max().unwrap();
+            (row.iter().map(|pair| pair.distance).min().unwrap(), row[0].span.start, Reverse(end))
+        });
+        let Some((distance, start, Reverse(end))) = ranks.min() else { break };
+        winners.push((start..end, distance));
+        let is_apart = |pair: &Pair| pair.span.end <= start || end <= pair.span.start;
+        left.iter_mut().for_each(|pairs| pairs.retain(is_apart));
+    }
+    winners.sort_by_key(|winner| winner.0.start);
+    winners
+}
+
+fn other_strand(bases: &[u8]) -> Vec<u8> {
     let complements = bases.iter().rev().map(|&base| complement(fold_base(base)));
-    complements.map(|base| if base == b'\n' { unknown } else { base }).collect()
+    complements.map(|base| if base == b'\n' { b'N' } else { base }).collect()
 }
 
 #[test]
-fn every_want_agrees_with_a_naive_search() {
+fn exact_ngrams_agree_with_the_table() {
     let workers = Workers::new(3);
-    for seed in 0..400 {
+    for seed in 0..150 {
         let rng = &mut SmallRng::seed_from_u64(seed);
-        let case = Case::draw(rng);
+        let case = Case::draw(rng, 0);
         println!("seed {seed}");
-        case.check(&case.build(rng, &workers));
+        let options = case.options(rng, &workers);
+        case.check(&case.build_exact(rng, options));
     }
+}
+
+#[test]
+fn ngrams_with_mismatches_agree_with_the_table() {
+    let workers = Workers::new(3);
+    for seed in 0..150 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let mismatches = *[1, 1, 1, 2, 2, 3, 8].choose(rng).unwrap();
+        let case = Case::draw(rng, mismatches);
+        println!("seed {seed}");
+        let options = case.options(rng, &workers);
+        if case.alphabet.is_bases() {
+            case.check(&case.draft(options).with_mismatches(&[], None, None).unwrap());
+        } else {
+            let needles = Needles::of(&case.needles).unwrap();
+            case.check(&*super::build(needles, case.shape(), None, options).unwrap());
+        }
+    }
+}
+
+/// A reference with a gap, small letters and a repeat, and text that shares some of it.
+fn genome(rng: &mut SmallRng, n: usize, mismatches: usize, len: usize) -> Case {
+    let text = Vec::from_iter((0..len).map(|_| *b"ACGT".choose(rng).unwrap()));
+    let repeat = text[20..60].repeat(7);
+    let first = [&text[100..300], b"NNN", &text[303..500].to_ascii_lowercase(), &repeat].concat();
+    let needles = vec![first, other_strand(&text[len - 200..len - 100])];
+    Case { alphabet: BOTH, n, mismatches, line_end: b'\n', needles, text, excepted: Vec::new() }
 }
 
 #[test]
 fn threads_share_a_long_line() {
     let (rng, workers) = (&mut SmallRng::seed_from_u64(1), Workers::new(3));
-    let text = Vec::from_iter((0..12_000).map(|_| *b"ACGT".choose(rng).unwrap()));
-    let needles = vec![text[100..3000].to_vec(), other_strand(&text[7000..7100], b'N')];
-    let (alphabet, line_end) = (Alphabet::Bases(Strands::Both), b'\n');
-    let case = Case { alphabet, n: 7, line_end, needles, text };
     let sizes = Sizes { block: 1, ..Sizes::default() };
     let options = Options { workers, sizes, seed: Some(1), ..Options::default() };
-    let keys = Keys::new(Needles::of(&case.needles).unwrap(), 7, alphabet, &options).unwrap();
-    let index = Index::build(keys, Sampling::with_step(7, 6, 1), &options).unwrap();
-    case.check(&Ngrams::new(index, Unit::Ngram, None, options));
+    let case = genome(rng, 7, 0, 7500);
+    case.check(&case.build_exact(rng, options.clone()));
+    let case = genome(rng, 9, 1, 9500);
+    case.check(&case.draft(options).with_mismatches(&[], None, None).unwrap());
+}
+
+fn saved(finder: &Ngrams) -> Option<Vec<u8>> {
+    let (mut bytes, index) = (Vec::new(), finder.stored_index()?);
+    write_with(finder.needles(), &Annotations::default(), Some(index), &mut bytes).unwrap();
+    Some(bytes)
+}
+
+fn opened(case: &Case, bytes: Vec<u8>, options: &Options) -> Result<Option<Ngrams>, SetError> {
+    let set = SavedSet::from_bytes(bytes)?;
+    let Some(saved) = Saved::read(&set.file, &set.needles, case.shape(), options)? else {
+        return Ok(None);
+    };
+    let draft = Draft::new(set.needles, case.shape(), Some(saved), options.clone())?;
+    Ok(Some(draft.exact(Unit::Ngram, None, None)?))
+}
+
+/// Every third is a genome, and so is packed.
+fn saved_cases() -> impl Iterator<Item = (Case, Options, Vec<u8>)> {
+    (0..45).filter_map(|seed| {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let n = rng.random_range(9..40);
+        let case = if seed % 3 == 0 { genome(rng, n, 0, 700) } else { Case::draw(rng, 0) };
+        let options = case.options(rng, &Workers::new(1));
+        let bytes = saved(&case.build_exact(rng, options.clone()))?;
+        assert!(
+            seed % 3 > 0 || SavedSet::from_bytes(bytes.clone()).unwrap().file.packed().is_some()
+        );
+        println!("seed {seed}");
+        Some((case, options, bytes))
+    })
+}
+
+#[test]
+fn a_stored_index_agrees_with_the_table() {
+    for (case, options, bytes) in saved_cases() {
+        let finder = opened(&case, bytes.clone(), &options).unwrap().unwrap();
+        case.check(&finder);
+        assert!(finder.needles().iter().eq(&case.needles));
+        assert!(opened(&Case { n: case.n + 1, ..case }, bytes, &options).unwrap().is_none());
+    }
+}
+
+/// Large sets are searched without a look at their checksum, so damage must be harmless by itself.
+#[test]
+fn damage_that_passes_the_checksums_cannot_crash_a_search() {
+    let (rng, mut searched) = (&mut SmallRng::seed_from_u64(1), 0);
+    for (case, options, whole) in saved_cases() {
+        let taken = Vec::from_iter((12..whole.len()).filter(|&at| whole[at] != 0));
+        for _ in 0..20 {
+            let mut bytes = whole.clone();
+            for _ in 0..rng.random_range(1..30) {
+                let near_start = if rng.random() { taken.len() } else { taken.len().min(600) };
+                let at = taken[rng.random_range(0..near_start)] + rng.random_range(0..2);
+                let byte = [0, 1, 0x80, 0xff, b'\n', rng.random()][rng.random_range(0..6)];
+                bytes[at.min(whole.len() - 1)] = byte;
+            }
+            reseal(&mut bytes);
+            let Ok(Some(finder)) = opened(&case, bytes, &options) else { continue };
+            for want in [Want::Lines, Want::Leftmost, Want::Needles, Want::Overlapping] {
+                for found in case.scan(&finder, want, &mut Scratch::default()) {
+                    assert!(found.end <= case.text.len() && found.needle < finder.needle_count());
+                }
+            }
+            finder.distinct_count();
+            searched += 1;
+        }
+    }
+    assert!(searched > 100, "{searched}");
 }

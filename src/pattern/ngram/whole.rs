@@ -21,6 +21,11 @@ impl Spellings {
         self.bytes.push(spelling)
     }
 
+    /// Takes the needles' ids for indices of `ids`, which ascend.
+    pub fn renumber(&mut self, ids: &[u32]) {
+        self.owners.iter_mut().for_each(|owner| *owner = ids[*owner as usize]);
+    }
+
     /// `None` if there are none.
     pub fn build(self, options: Options) -> Result<Option<Whole>, Error> {
         if self.owners.is_empty() {
@@ -86,5 +91,5 @@ impl Whole {
 
 /// Whether a match of several needles must be given for each.
 pub fn names_every_needle(want: Want) -> bool {
-    matches!(want, Want::Needles | Want::Distinct | Want::Overlapping)
+    matches!(want, Want::Needles | Want::Groups | Want::Distinct | Want::Overlapping)
 }

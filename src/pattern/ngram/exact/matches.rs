@@ -1,12 +1,16 @@
-//! SharedGram n-grams as the matches that a caller wants.
+//! Shared n-grams as the matches that a caller wants.
 
+use super::Exact;
 use super::block::{Listing, SharedGram};
 use super::cursor::Cursor;
-use super::index::Index;
 use crate::engine::Match;
+use crate::pattern::ngram::request::Request;
 use crate::pattern::{Take, Want};
 use crate::text::utf8::splits_character;
 use std::collections::HashSet;
+
+/// A group of this many needles is sooner named one by one than counted as a group.
+const FEW: usize = 8;
 
 /// What a match is of.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,32 +24,27 @@ impl Unit {
     pub fn listing_for(self, want: Want) -> Listing {
         match (want, self) {
             (Want::Lines, _) => Listing::OneInEachLine,
-            (Want::Needles, _) | (Want::Distinct | Want::Overlapping, Self::Needle) => {
-                Listing::EachNeedle
-            }
+            (Want::Needles | Want::Groups, _)
+            | (Want::Distinct | Want::Overlapping, Self::Needle) => Listing::EachNeedle,
             _ => Listing::EachNgram,
         }
     }
 }
 
-/// The crowded n-grams whose needles have been named in the line that ends at `line_end`.
+/// The groups that have been named in the line before `next_line`.
 #[derive(Default)]
 pub struct Named {
-    line_end: usize,
-    places: HashSet<usize>,
+    next_line: usize,
+    groups: HashSet<usize>,
     /// Those of one position.
     needles: Vec<usize>,
 }
 
 pub struct Matches<'a> {
-    pub index: &'a Index,
-    pub text: &'a [u8],
+    pub exact: &'a Exact,
+    pub request: Request<'a>,
     /// What is shown or masked should cut no character in two.
     pub is_utf8: bool,
-    pub unit: Unit,
-    pub want: Want,
-    /// The sorted ids of needles that are not to be named.
-    pub repeats: &'a [u32],
     pub cursor: Cursor<'a>,
     pub named: Named,
     /// The first position that the caller still cares about.
@@ -55,18 +54,20 @@ pub struct Matches<'a> {
 impl Matches<'_> {
     /// Gives `take` those that start no later than `latest`.
     pub fn give_up_to(&mut self, latest: usize, take: &mut Take) {
-        let Index { keys, sampling, .. } = self.index;
+        let (Request { keys, want, .. }, n) = (self.request, self.exact.index.n());
         while let Some(shared) = self.cursor.next_within(self.from, latest) {
             let SharedGram { start, place, .. } = shared;
-            let ngram = Match { start, end: start + sampling.n, needle: 0 };
-            self.from = match self.want {
+            let ngram = Match { start, end: start + n, needle: 0 };
+            self.from = match want {
                 Want::Lines => take(ngram),
-                Want::Distinct | Want::Overlapping if self.unit == Unit::Needle => {
+                Want::Distinct | Want::Overlapping if self.exact.unit == Unit::Needle => {
                     self.give_needles(shared, ngram, take)
                 }
                 Want::Distinct => take(Match { needle: place, ..ngram }),
                 Want::Overlapping => take(Match { needle: keys.needle_at(place), ..ngram }),
-                Want::Needles => self.give_needles(shared, self.widened(ngram), take),
+                Want::Needles | Want::Groups => {
+                    self.give_needles(shared, self.widened(ngram), take)
+                }
                 Want::Cover => {
                     let passage = self.passage(shared);
                     take(self.widened(passage))
@@ -83,41 +84,43 @@ impl Matches<'_> {
     /// to the last needle that is the first to hold one of them: no earlier one can hold them all.
     fn passage(&mut self, first: SharedGram) -> Match {
         let SharedGram { start: mut last, mut place, .. } = first;
-        while self.unit == Unit::Ngram
+        while self.exact.unit == Unit::Ngram
             && let Some(next) = self.cursor.next_within(last + 1, last + 1)
         {
             (last, place) = (next.start, place.max(next.place));
         }
-        let Index { keys, sampling, .. } = self.index;
-        Match { start: first.start, end: last + sampling.n, needle: keys.needle_at(place) }
+        let (end, needle) = (last + self.exact.index.n(), self.request.keys.needle_at(place));
+        Match { start: first.start, end, needle }
     }
 
     /// Gives `found` once for each needle that has the n-gram where `first` starts.
     fn give_needles(&mut self, first: SharedGram, found: Match, take: &mut Take) -> usize {
-        let (Index { keys, crowded, .. }, named) = (self.index, &mut self.named);
+        let (Request { keys, text, want, repeats, .. }, named) = (self.request, &mut self.named);
         named.needles.clear();
         let others = std::iter::from_fn(|| self.cursor.next_within(first.start, first.start));
         for SharedGram { start, place, is_crowded } in [first].into_iter().chain(others) {
-            if is_crowded && start >= named.line_end {
-                (named.line_end, named.places) =
-                    (keys.line_ends.end_of(self.text, start), HashSet::new());
-            }
-            if is_crowded && (self.want == Want::Overlapping || named.places.insert(place)) {
-                let knows_previous = named.places.contains(&place.wrapping_sub(1));
-                named.needles.extend(crowded.other_needles(
-                    keys,
-                    self.repeats,
-                    place,
-                    knows_previous,
-                ));
-            }
             named.needles.push(keys.needle_at(place));
+            if !is_crowded {
+                continue;
+            }
+            if start >= named.next_line {
+                (named.next_line, named.groups) = (keys.next_line(text, start), HashSet::new());
+            }
+            let groups = self.exact.groups(keys, repeats);
+            let number = groups.at(place);
+            match &groups.members[number] {
+                _ if want != Want::Overlapping && !named.groups.insert(number) => {}
+                ids if want == Want::Groups && ids.len() > FEW => {
+                    named.needles.push(keys.count() + number);
+                }
+                ids => named.needles.extend(ids.iter().map(|&id| id as usize)),
+            }
         }
         named.needles.sort_unstable();
         named.needles.dedup();
         let mut from = self.from;
         for &needle in &named.needles {
-            if from <= found.start && self.repeats.binary_search(&(needle as u32)).is_err() {
+            if from <= found.start && !self.request.is_repeat(needle) {
                 from = take(Match { needle, ..found });
             }
         }
@@ -125,13 +128,13 @@ impl Matches<'_> {
     }
 
     fn splits(&self, at: usize) -> bool {
-        self.is_utf8 && splits_character(self.text, at)
+        self.is_utf8 && splits_character(self.request.text, at)
     }
 
     fn widened(&self, found: Match) -> Match {
         let start = (self.from..=found.start).rfind(|&at| !self.splits(at)).unwrap_or(self.from);
-        let end = (found.end..self.text.len()).find(|&at| !self.splits(at));
-        Match { start, end: end.unwrap_or(self.text.len()), ..found }
+        let end = (found.end..self.request.len()).find(|&at| !self.splits(at));
+        Match { start, end: end.unwrap_or(self.request.len()), ..found }
     }
 
     /// Without the parts of characters at its ends, unless it holds nothing else.

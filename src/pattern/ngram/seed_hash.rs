@@ -1,6 +1,6 @@
 //! What a seed is known by: a key for the filter, which is cheap, and a hash for the table.
 
-use super::alphabet::{Alphabet, Strands};
+use super::alphabet::Alphabet;
 use crate::arch::{Cpu, padded, word_at};
 use crate::hash::RabinKarp;
 
@@ -8,21 +8,19 @@ use crate::hash::RabinKarp;
 pub const LONGEST_SEED_OF_BASES: usize = 32;
 
 pub struct SeedHash {
-    rabin_karp: RabinKarp,
+    pub rabin_karp: RabinKarp,
+    /// In bytes.
     len: usize,
     packer: Option<Packer>,
 }
 
 impl SeedHash {
     pub fn new(rabin_karp: RabinKarp, len: usize, alphabet: Alphabet) -> Self {
-        let packer = match alphabet {
-            Alphabet::Bytes => None,
-            Alphabet::Bases(strands) => Some(Packer::new(len, strands)),
-        };
-        Self { rabin_karp, len, packer }
+        let packer = alphabet.is_bases().then(|| Packer::new(len));
+        Self { rabin_karp, len: alphabet.width().bytes(len), packer }
     }
 
-    /// The hash of the seed at `at`. Its low half is the key.
+    /// The hash of the seed at byte `at`. Its low half is the key.
     #[inline(always)]
     pub fn of(&self, text: &[u8], at: usize) -> u64 {
         match self.packer {
@@ -74,15 +72,14 @@ struct Packer {
     /// The low two bits of each byte of a word that lies within the seed.
     mask: u64,
     unused_bits: u32,
-    strands: Strands,
 }
 
 impl Packer {
-    fn new(len: usize, strands: Strands) -> Self {
+    fn new(len: usize) -> Self {
         assert!((1..=LONGEST_SEED_OF_BASES).contains(&len));
         let (last, unused_bits) = (len.saturating_sub(8), 64 - 8 * len.min(8) as u32);
         let mask = 0x0303_0303_0303_0303 >> unused_bits;
-        Self { inner: last.min(8), last, mask, unused_bits, strands }
+        Self { inner: last.min(8), last, mask, unused_bits }
     }
 
     #[inline(always)]
@@ -100,9 +97,6 @@ impl Packer {
         let (c, d) = (codes(self.last - self.inner), codes(self.last));
         let forward = a | b << 2 | c << 4 | d << 6;
         let reverse = (d | c << 2 | b << 4 | a << 6) ^ 0xaaaa_aaaa_aaaa_aaaa;
-        match self.strands {
-            Strands::Forward => forward,
-            Strands::Both => forward.min(reverse.swap_bytes() >> self.unused_bits),
-        }
+        forward.min(reverse.swap_bytes() >> self.unused_bits)
     }
 }

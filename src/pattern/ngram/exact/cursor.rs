@@ -1,17 +1,10 @@
 //! The shared n-grams of a text of any length, found a block at a time as they are asked for.
 
-use super::block::{Block, Listing, Searcher, SharedGram};
-use crate::pattern::Options;
+use super::block::{Block, Listing, SharedGram};
+use super::index::Index;
+use crate::pattern::ngram::request::{BLOCKS_IN_PART, Request};
 use crate::workers::pieces;
 use std::ops::Range;
-
-/// In blocks: a text that is longer than any chunk of ordinary lines, so that threads share it, and
-/// the part that one takes.
-const LONG: usize = 256;
-const PART: usize = 8;
-
-/// Blocks overlap by an n-gram, so they are at least this many long.
-const NGRAMS_IN_BLOCK: usize = 4;
 
 #[derive(Default)]
 pub struct Buffers {
@@ -20,9 +13,8 @@ pub struct Buffers {
 }
 
 pub struct Cursor<'a> {
-    searcher: Searcher<'a>,
-    options: &'a Options,
-    text: &'a [u8],
+    index: &'a Index,
+    request: Request<'a>,
     listing: Listing,
     /// Where the n-grams start that have not been looked at.
     rest: Range<usize>,
@@ -33,17 +25,15 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(
-        searcher: Searcher<'a>,
-        options: &'a Options,
-        text: &'a [u8],
-        range: Range<usize>,
+        index: &'a Index,
+        request: Request<'a>,
         listing: Listing,
         buffers: &'a mut Buffers,
     ) -> Self {
         buffers.found.clear();
-        let end = if searcher.index.has_ngrams { range.end + 1 } else { 0 };
-        let rest = range.start..end.saturating_sub(searcher.index.sampling.n);
-        Self { searcher, options, text, listing, rest, buffers, passed: 0 }
+        let end = if index.has_ngrams { request.len() + 1 } else { 0 };
+        let rest = 0..end.saturating_sub(index.n());
+        Self { index, request, listing, rest, buffers, passed: 0 }
     }
 
     /// Passes all that start before `from`, and takes the next if it starts no later than `latest`.
@@ -69,23 +59,23 @@ impl<'a> Cursor<'a> {
     }
 
     fn find_more(&mut self) {
-        let Self { searcher, text, listing, options: Options { sizes, workers, .. }, .. } = *self;
-        let n = searcher.index.sampling.n;
-        let size = sizes.block.max(NGRAMS_IN_BLOCK * n);
+        let Self { index, request, listing, .. } = *self;
+        let (n, workers) = (index.n(), &request.options.workers);
+        let size = request.block_size(n);
         let list = |block: &mut Block, starts: Range<usize>, out: &mut Vec<SharedGram>| {
             for Range { start, end } in pieces(starts, size) {
-                block.list(searcher, text, start..end + n - 1, listing, out);
+                block.list(index, request, start..end + n - 1, listing, out);
             }
         };
-        let is_long = self.rest.len() >= LONG * size && workers.count() > 1;
+        let is_long = request.is_shared(self.rest.len(), n);
         // With several parts for each thread, none waits long for the last.
-        let len = if is_long { 4 * workers.count() * PART * size } else { size };
+        let len = if is_long { 4 * workers.count() * BLOCKS_IN_PART * size } else { size };
         let starts = self.rest.start..self.rest.end.min(self.rest.start + len);
         let Buffers { block, found } = self.buffers;
         (self.rest.start, self.passed) = (starts.end, 0);
         found.clear();
         if is_long {
-            let parts = workers.map(pieces(starts, PART * size), |part| {
+            let parts = workers.map(pieces(starts, BLOCKS_IN_PART * size), |part| {
                 let mut found = Vec::new();
                 list(&mut Block::default(), part, &mut found);
                 found

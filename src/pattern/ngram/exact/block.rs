@@ -1,9 +1,9 @@
 //! The shared n-grams of one block of text, on both strands, in order.
 
-use super::alphabet::{Alphabet, Strands, fold_bases, reverse_complement};
 use super::index::Index;
-use super::probe::{Extent, Prober, Run};
-use crate::arch::Cpu;
+use super::probe::{Extent, Prober, Run, Target};
+use crate::pattern::ngram::alphabet::{Alphabet, Strands, fold_reads, reverse_complement};
+use crate::pattern::ngram::request::Request;
 use std::ops::Range;
 
 /// An n-gram of the text that the needles have at `place`, on either strand.
@@ -25,14 +25,6 @@ pub enum Listing {
     EachNgram,
 }
 
-/// An index, and the instructions to search with.
-#[derive(Clone, Copy)]
-pub struct Searcher<'a> {
-    pub index: &'a Index,
-
-    pub cpu: Cpu,
-}
-
 const NO_PLACE: usize = usize::MAX;
 
 /// One thread's working memory.
@@ -47,23 +39,25 @@ pub struct Block {
 }
 
 impl Block {
-    /// Appends to `out` the shared n-grams that lie within `range` of `text`.
+    /// Appends to `out` the shared n-grams that lie within `range` of the text.
     pub fn list(
         &mut self,
-        searcher: Searcher,
-        text: &[u8],
+        index: &Index,
+        request: Request,
         range: Range<usize>,
         listing: Listing,
         out: &mut Vec<SharedGram>,
     ) {
-        let (known, count) = (out.len(), range.len() + 1 - searcher.index.sampling.n);
+        let (known, offset, n) = (out.len(), range.start, index.n());
+        let count = range.len() + 1 - n;
         let extent =
             if listing == Listing::OneInEachLine { Extent::OneInEachLine } else { Extent::All };
-        self.find_runs(searcher, &text[range.clone()], extent);
+        self.find_runs(index, request, range, extent);
         // On the other strand, a run starts where it ends on this one.
         let [forward, reverse] = &self.runs;
         let mirrored = reverse.iter().map(|&run| Run { start: count - run.start - run.len, ..run });
         let runs = forward.iter().copied().chain(mirrored);
+        let counts = |start: usize| !request.excepts(start..start + n);
         if listing == Listing::EachNgram {
             self.places.resize(self.places.len().max(count), NO_PLACE);
             for run in forward {
@@ -80,25 +74,33 @@ impl Block {
             let mut listed = 0;
             for span in spans {
                 out.extend((span.start.max(listed)..span.end).map(|at| SharedGram {
-                    start: range.start + at,
+                    start: offset + at,
                     place: std::mem::replace(&mut self.places[at], NO_PLACE),
                     is_crowded: false,
                 }));
                 listed = listed.max(span.end);
             }
+            if !request.excepted.is_empty() {
+                out.extract_if(known.., |shared| !counts(shared.start)).for_each(drop);
+            }
         } else {
-            out.extend(runs.map(|Run { start, place, is_crowded, .. }| SharedGram {
-                start: range.start + start,
-                place,
-                is_crowded,
+            out.extend(runs.filter_map(|Run { start, place, len, is_crowded }| {
+                let start = (offset + start..offset + start + len).find(|&start| counts(start))?;
+                Some(SharedGram { start, place, is_crowded })
             }));
             out[known..].sort_by_key(|shared| shared.start);
         }
     }
 
-    /// For each strand of `text`, how many of its n-grams have a place before `end`.
-    pub fn count_by_strand(&mut self, searcher: Searcher, text: &[u8], end: usize) -> [usize; 2] {
-        self.find_runs(searcher, text, Extent::All);
+    /// For each strand of `range` of the text, how many of its n-grams have a place before `end`.
+    pub fn count_by_strand(
+        &mut self,
+        index: &Index,
+        request: Request,
+        range: Range<usize>,
+        end: usize,
+    ) -> [usize; 2] {
+        self.find_runs(index, request, range, Extent::All);
         self.runs.each_mut().map(|runs| {
             runs.sort_by_key(|run| run.start);
             let (mut count, mut counted) = (0, 0);
@@ -110,19 +112,19 @@ impl Block {
         })
     }
 
-    fn find_runs(&mut self, Searcher { index, cpu }: Searcher, text: &[u8], extent: Extent) {
-        let (Self { prober, strands: [bases, other], runs, .. }, len) = (self, text.len());
-        let Alphabet::Bases(strands) = index.keys.alphabet else {
-            return prober.find(index, cpu, text, extent, &mut runs[0]);
+    fn find_runs(&mut self, index: &Index, request: Request, range: Range<usize>, extent: Extent) {
+        let (Self { prober, strands: [bases, other], runs, .. }, keys) = (self, request.keys);
+        let (target, cpu) = (Target { index, keys, extent }, request.options.cpu);
+        let text = keys.width.clip(request.text, range);
+        let Alphabet::Bases(strands) = keys.alphabet else {
+            return prober.find(target, cpu, text, &mut runs[0]);
         };
-        bases.resize(len, 0);
-        fold_bases(cpu, text, bases);
-        prober.find(index, cpu, bases, extent, &mut runs[0]);
+        fold_reads(cpu, text, bases);
+        prober.find(target, cpu, bases, &mut runs[0]);
         runs[1].clear();
         if strands == Strands::Both && prober.has_kept_seeds() {
-            other.resize(len, 0);
             reverse_complement(cpu, bases, other);
-            prober.find_reversed(index, other, extent, &mut runs[1]);
+            prober.find_reversed(target, other, &mut runs[1]);
         }
     }
 }

@@ -1,0 +1,53 @@
+//! One search of some lines, as both methods see it.
+
+use super::keys::Keys;
+use crate::pattern::{Options, Want};
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub keys: &'a Keys,
+    pub options: &'a Options,
+    /// The symbols of whole lines. Bases are not folded yet.
+    pub text: &'a [u8],
+    /// What lies within one of these does not count. Their starts and their ends ascend.
+    pub excepted: &'a [Range<usize>],
+    pub want: Want,
+    /// The sorted ids of the needles that are not to be named.
+    pub repeats: &'a [u32],
+}
+
+impl<'a> Request<'a> {
+    /// For every n-gram of `text`.
+    pub fn all(keys: &'a Keys, options: &'a Options, text: &'a [u8]) -> Self {
+        Self { keys, options, text, excepted: &[], want: Want::Overlapping, repeats: &[] }
+    }
+
+    /// How many symbols the text has.
+    pub fn len(&self) -> usize {
+        self.keys.width.count(self.text.len())
+    }
+
+    #[inline(always)]
+    pub fn excepts(&self, span: Range<usize>) -> bool {
+        let before = self.excepted.partition_point(|range| range.start <= span.start);
+        before > 0 && span.end <= self.excepted[before - 1].end
+    }
+
+    pub fn is_repeat(&self, id: usize) -> bool {
+        self.repeats.binary_search(&(id as u32)).is_ok()
+    }
+
+    /// How many n-grams are looked for at a time. Blocks overlap by one, so they hold at least four.
+    pub fn block_size(&self, n: usize) -> usize {
+        self.options.sizes.block.max(4 * n)
+    }
+
+    /// Whether `len` symbols are more than any chunk of ordinary lines has, so that threads share them.
+    pub fn is_shared(&self, len: usize, n: usize) -> bool {
+        len >= 256 * self.block_size(n) && self.options.workers.count() > 1
+    }
+}
+
+/// The blocks that one of those threads takes at a time.
+pub const BLOCKS_IN_PART: usize = 8;

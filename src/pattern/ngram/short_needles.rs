@@ -1,0 +1,59 @@
+//! The needles that have no n-gram. Each either matches whole or is left out, and the user is told.
+
+use super::keys::Keys;
+use super::{Alphabet, NgramError, Note, Shape};
+
+/// A message shows this much of a needle.
+const SHOWN: usize = 60;
+
+/// Sorted ids.
+#[derive(Default)]
+pub struct ShortNeedles {
+    pub whole: Vec<u32>,
+    pub left_out: Vec<u32>,
+}
+
+impl ShortNeedles {
+    pub(super) fn of_text(keys: &Keys, n: usize, mismatches: usize) -> Result<Self, NgramError> {
+        let (mut short, needles) = (Self::default(), keys.needles());
+        let breaks_lines = keys.alphabet != Alphabet::Words && keys.ends_lines_in_needles();
+        for id in 0..keys.count() {
+            let span = keys.span(id);
+            if mismatches > 0 && span.len() <= mismatches {
+                let (needle, unit) = (needles.get(id), keys.alphabet.plural());
+                let shown = String::from_utf8_lossy(&needle[..needle.len().min(SHOWN)]);
+                let cause = format!(
+                    "'{shown}' has no more {unit} than the {mismatches} that may differ, so it would match anything"
+                );
+                return Err(NgramError::Needle { needle: id, cause });
+            }
+            let is_wordless = span.is_empty() && !needles.get(id).is_empty();
+            let mut lines = keys.stretches(span.clone(), 1);
+            let is_broken = breaks_lines && lines.next().unwrap_or(span.start..span.start) != span;
+            if is_broken {
+                let has_ngram = keys.stretches(span, 1).any(|line| keys.measure(line) >= n);
+                short.left_out.extend((!has_ngram).then_some(id as u32));
+            } else if is_wordless {
+                short.left_out.push(id as u32);
+            } else if keys.measure(span) < n {
+                short.whole.push(id as u32);
+            }
+        }
+        Ok(short)
+    }
+
+    pub fn note(&self, Shape { n, alphabet, .. }: Shape) -> Note {
+        let unit = alphabet.plural();
+        let why = match alphabet {
+            Alphabet::Bases(_) => format!("shorter than {n} bases and too vague to search for"),
+            Alphabet::Words => "without a word".into(),
+            _ => format!("of several lines, each shorter than {n} bytes"),
+        };
+        let whole = (!self.whole.is_empty())
+            .then(|| format!("needles shorter than {n} {unit} ({}) match whole", self.whole.len()));
+        let left_out = (!self.left_out.is_empty())
+            .then(|| format!("needles {why} ({}) are left out", self.left_out.len()));
+        let first = self.whole.first().or(self.left_out.first())?;
+        Some((*first as usize, Vec::from_iter(whole.into_iter().chain(left_out)).join("; ")))
+    }
+}

@@ -1,0 +1,292 @@
+//! Text as symbols of one width, so that n of anything are n times so many bytes.
+//!
+//! A character or a word is padded with spaces, and what lies between words is dropped. A word of
+//! more than seven bytes is spelt as its number in the needles' vocabulary. So equal symbols mean
+//! equal words, and R∘L over symbols rolls over words. Under `-i`:
+//!
+//! ```text
+//! So: the QUICK brownies\n   →   "so      " "the     " "quick   " <number> "\n       "
+//! ```
+//!
+//! A line end keeps its byte, and no other symbol has that. The last line of words always has one.
+
+use super::alphabet::Alphabet;
+use super::vocabulary::Vocabulary;
+use crate::Error;
+use crate::arch::{Bitmap, ByteSet, Cpu, set_bits, word_at};
+use crate::pattern::Options;
+use crate::text::LineEnds;
+use crate::text::case::{Folder, Folding};
+use crate::text::utf8::first_char;
+use crate::text::word::{WORD, is_word_character};
+use std::ops::{Range, RangeInclusive};
+
+const SPACES: u64 = u64::from_le_bytes([b' '; 8]);
+
+/// Every symbol of a word ends in a space, so none is found across two others.
+const LONGEST_OWN_WORD: usize = 7;
+
+/// UTF-8 has neither first byte.
+const UNKNOWN_WORD: u64 = SPACES << 8 | 0xfe;
+const NUMBERED_WORD: u64 = u64::from_le_bytes(*b"\xff\x80\x80\x80\x80\x80  ");
+
+const BEYOND_ASCII: ByteSet = ByteSet::of(&[(0xc2, 0xf4)]);
+
+/// Chinese and Japanese put no space between words, so each of these counts as one.
+const WORDS_BY_THEMSELVES: [RangeInclusive<char>; 7] = [
+    '\u{2e80}'..='\u{312f}',   // Radicals, kana and bopomofo
+    '\u{3190}'..='\u{9fff}',   // More of these, and Han
+    '\u{f900}'..='\u{faff}',   // Compatibility Han
+    '\u{ff66}'..='\u{ff9f}',   // Half-width kana
+    '\u{1aff0}'..='\u{1b16f}', // Rare kana
+    '\u{20000}'..='\u{2ffff}', // Rare Han
+    '\u{30000}'..='\u{3ffff}',
+];
+
+/// One thread's working memory.
+#[derive(Default)]
+pub struct Speller {
+    folder: Folder,
+    folded: Vec<u8>,
+    units: Units,
+    symbols: Vec<u8>,
+}
+
+/// Where each character or word starts and ends. Both are empty if each is one byte.
+#[derive(Default)]
+struct Units {
+    starts: Vec<usize>,
+    ends: Vec<usize>,
+    /// The bytes of words that may go on, the first and the last of those that cannot, and a spare.
+    bits: [Bitmap; 4],
+}
+
+/// A text's symbols, and the ways between their positions and its own.
+pub struct Spelt<'a> {
+    pub symbols: &'a [u8],
+    folder: Option<&'a Folder>,
+    /// `None` if each symbol is of one byte.
+    units: Option<&'a Units>,
+    len: usize,
+}
+
+impl Speller {
+    pub fn spell_text<'a>(
+        &'a mut self,
+        text: &'a [u8],
+        alphabet: Alphabet,
+        vocabulary: Option<&Vocabulary>,
+        options: &Options,
+    ) -> Spelt<'a> {
+        let number = |text: &[u8], word| vocabulary?.get(text, word);
+        self.spell(text, alphabet, Some(options.line_ends), options, number)
+    }
+
+    /// A line break between the words of a needle is a gap like any other.
+    pub fn spell_needle<'a>(
+        &'a mut self,
+        needle: &'a [u8],
+        alphabet: Alphabet,
+        mut vocabulary: Option<&mut Vocabulary>,
+        options: &Options,
+    ) -> Result<&'a [u8], Error> {
+        let mut fault = None;
+        let number = |text: &[u8], word| {
+            vocabulary.as_mut()?.add(text, word).map_err(|error| fault = Some(error)).ok()
+        };
+        let symbols = self.spell(needle, alphabet, None, options, number).symbols;
+        fault.map_or(Ok(symbols), Err)
+    }
+
+    #[inline(always)]
+    fn spell<'a>(
+        &'a mut self,
+        text: &'a [u8],
+        alphabet: Alphabet,
+        line_ends: Option<LineEnds>,
+        options: &Options,
+        number: impl FnMut(&[u8], Range<usize>) -> Option<usize>,
+    ) -> Spelt<'a> {
+        let Self { folder, folded, units, symbols } = self;
+        let (text, folder) = match options.folding() {
+            Folding::None => (text, None),
+            folding => (folder.fold(folding, options.cpu, text, folded), Some(&*folder)),
+        };
+        let (symbols, units) = match alphabet {
+            Alphabet::Bytes | Alphabet::Bases(_) => (text, None),
+            Alphabet::Characters if text.is_ascii() => {
+                fill(symbols, text.iter().map(|&byte| [byte, b' ', b' ', b' ']));
+                (&symbols[..], None)
+            }
+            Alphabet::Characters => {
+                units.list_characters(text);
+                let padded = units.iter().map(|unit| padded(text, unit) as u32);
+                fill(symbols, padded.map(u32::to_le_bytes));
+                (&symbols[..], Some(&*units))
+            }
+            Alphabet::Words => {
+                units.list_words(text, line_ends, options);
+                spell_words(text, units, symbols, number);
+                if let Some(line_ends) = line_ends.filter(|it| it.is_unfinished(text)) {
+                    units.starts.push(text.len());
+                    units.ends.push(text.len());
+                    symbols.extend(padded(&line_ends.bytes, 0..1).to_le_bytes());
+                }
+                (&symbols[..], Some(&*units))
+            }
+        };
+        Spelt { symbols, folder, units, len: text.len() }
+    }
+}
+
+#[inline(always)]
+fn spell_words(
+    text: &[u8],
+    units: &Units,
+    symbols: &mut Vec<u8>,
+    mut number: impl FnMut(&[u8], Range<usize>) -> Option<usize>,
+) {
+    symbols.resize(8 * units.starts.len(), 0);
+    // The long words are done apart, which spares a branch misprediction for each.
+    for (batch, symbols) in symbols.as_chunks_mut::<8>().0.chunks_mut(64).enumerate() {
+        let (starts, ends) = (&units.starts[64 * batch..], &units.ends[64 * batch..]);
+        let mut long = 0;
+        for (index, (symbol, (&start, &end))) in
+            symbols.iter_mut().zip(starts.iter().zip(ends)).enumerate()
+        {
+            *symbol = padded(text, start..end).to_le_bytes();
+            long |= u64::from(end - start > LONGEST_OWN_WORD) << index;
+        }
+        for index in set_bits(long) {
+            let number = number(text, starts[index]..ends[index]);
+            symbols[index] = number.map_or(UNKNOWN_WORD, numbered).to_le_bytes();
+        }
+    }
+}
+
+#[inline(always)]
+fn fill<const N: usize>(bytes: &mut Vec<u8>, symbols: impl ExactSizeIterator<Item = [u8; N]>) {
+    bytes.resize(N * symbols.len(), 0);
+    bytes.as_chunks_mut().0.iter_mut().zip(symbols).for_each(|(slot, symbol)| *slot = symbol);
+}
+
+/// Up to seven bytes of the `unit` of `text`, and then spaces.
+#[inline(always)]
+fn padded(text: &[u8], unit: Range<usize>) -> u64 {
+    let kept = (1 << (8 * (unit.end - unit.start).min(LONGEST_OWN_WORD))) - 1;
+    word_at(text, unit.start) & kept | SPACES & !kept
+}
+
+/// Seven bits of `number` in each of five bytes.
+#[inline(always)]
+fn numbered(number: usize) -> u64 {
+    let digit = |index: u32| (number as u64 >> (7 * index) & 0x7f) << (8 * index + 8);
+    (0..5).fold(NUMBERED_WORD, |symbol, index| symbol | digit(index))
+}
+
+/// How many bytes of text the symbol of a character stands for.
+pub fn len_of_character(symbol: &[u8; 4]) -> usize {
+    1 + symbol[1..].iter().filter(|&&byte| byte != b' ').count()
+}
+
+impl Units {
+    fn iter(&self) -> impl ExactSizeIterator<Item = Range<usize>> {
+        self.starts.iter().zip(&self.ends).map(|(&start, &end)| start..end)
+    }
+
+    /// A byte that is part of no character counts as one.
+    fn list_characters(&mut self, text: &[u8]) {
+        self.starts.clear();
+        self.ends.clear();
+        let mut at = 0;
+        while at < text.len() {
+            self.starts.push(at);
+            at += first_char(&text[at..]).map_or(1, char::len_utf8);
+            self.ends.push(at);
+        }
+    }
+
+    /// The words, and the line ends among them.
+    fn list_words(&mut self, text: &[u8], line_ends: Option<LineEnds>, options: &Options) {
+        self.mark_words(text, line_ends.map_or(ByteSet::default(), LineEnds::as_set), options);
+        let (Self { starts, ends, bits: [joined, firsts, lasts, _] }, cpu) = (self, options.cpu);
+        starts.clear();
+        ends.clear();
+        list_edges(cpu, [joined, firsts, lasts].map(|bits| &*bits.words_mut()), starts, ends);
+    }
+
+    fn mark_words(&mut self, text: &[u8], line_ends: ByteSet, options: &Options) {
+        let [joined, firsts, lasts, beyond_ascii] = &mut self.bits;
+        for (set, bits) in [(WORD, &mut *joined), (line_ends, firsts), (line_ends, lasts)] {
+            set.mark(options.cpu, text, bits);
+            bits.truncate(text.len());
+        }
+        if !options.unicode || text.is_ascii() {
+            return;
+        }
+        BEYOND_ASCII.mark(options.cpu, text, beyond_ascii);
+        for (base, &bits) in (0..).step_by(64).zip(&*beyond_ascii.words_mut()) {
+            for at in set_bits(bits).map(|bit| base + bit) {
+                match first_char(&text[at..]).filter(|&found| is_word_character(found)) {
+                    Some(found) if WORDS_BY_THEMSELVES.iter().any(|all| all.contains(&found)) => {
+                        firsts.insert(at);
+                        lasts.insert(at + found.len_utf8() - 1);
+                    }
+                    Some(found) => joined.set(at..at + found.len_utf8()),
+                    None => {}
+                }
+            }
+        }
+    }
+}
+
+fn list_edges(cpu: Cpu, bits: [&[u64]; 3], starts: &mut Vec<usize>, ends: &mut Vec<usize>) {
+    let [joined, firsts, lasts] = bits;
+    cpu.boost(
+        #[inline(always)]
+        || {
+            let mut before = 0;
+            for (index, &here) in joined.iter().enumerate() {
+                let after = joined.get(index + 1).map_or(0, |next| next << 63);
+                let first = here & !(here << 1 | before) | firsts[index];
+                let last = here & !(here >> 1 | after) | lasts[index];
+                starts.extend(set_bits(first).map(|bit| 64 * index + bit));
+                ends.extend(set_bits(last).map(|bit| 64 * index + bit + 1));
+                before = here >> 63;
+            }
+        },
+    );
+}
+
+impl Spelt<'_> {
+    /// The part of the text that the symbols of `span` were made from.
+    #[inline]
+    pub fn origin(&self, span: Range<usize>) -> Range<usize> {
+        let folded = match self.units {
+            Some(units) if span.is_empty() => units.starts[span.start]..units.starts[span.start],
+            Some(units) => units.starts[span.start]..units.ends[span.end - 1],
+            None => span,
+        };
+        let original = |at| self.folder.map_or(at, |folder| folder.to_original(at));
+        original(folded.start)..original(folded.end)
+    }
+
+    /// The symbols that lie within `range` of the text.
+    #[inline]
+    pub fn within(&self, range: Range<usize>) -> Range<usize> {
+        let end = self.folded(range.end);
+        let end = self.units.map_or(end, |units| units.ends.partition_point(|&own| own <= end));
+        self.first_from(range.start)..end
+    }
+
+    /// The first symbol that starts at position `at` of the text, or behind it.
+    #[inline]
+    pub fn first_from(&self, at: usize) -> usize {
+        let at = self.folded(at);
+        self.units.map_or(at, |units| units.starts.partition_point(|&start| start < at))
+    }
+
+    fn folded(&self, at: usize) -> usize {
+        self.folder.map_or(at, |folder| folder.to_folded(at)).min(self.len)
+    }
+}
