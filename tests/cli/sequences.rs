@@ -230,7 +230,7 @@ fn passages_in_text() {
     sandbox.write("list", "the Kelvin scale is absolute\nПривет, мир\nfox\na scale is a tool\n");
     sandbox.write("text", "THE \u{212a}ELVIN SCALE, Fox\nприВЕТ, миф\nno scale is here\n");
     let search =
-        |options: &str| sandbox.shell(&format!("rkgrep --ngram 10 -f list {options} text"));
+        |options: &str| sandbox.shell(&format!("rkgrep -s --ngram 10 -f list {options} text"));
     search("-o").is(" scale is \n", 0, "");
     search("-iob").is("0:THE \u{212a}ELVIN SCALE\n20:Fox\n24:приВЕТ, ми\n47: scale is \n", 0, "");
     search("-i --redact=#").is("#, #\n#\nno#here\n", 0, "");

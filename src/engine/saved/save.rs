@@ -39,9 +39,10 @@ pub fn write_with(
     let Writer { body, directory } = writer;
     let mut crc = crc32fast::Hasher::new();
     body.iter().for_each(|part| crc.update(part));
+    let is_old_kind = matches!(kind, IndexKind::None | IndexKind::Literals);
     let header = Header {
         // What version 2 can hold is written as that, so that older releases open it.
-        version: if matches!(kind, IndexKind::None | IndexKind::Literals) { 2 } else { 3 },
+        version: if is_old_kind && !annotations.are_values_defaults { 2 } else { 3 },
         index_kind: kind as u32,
         file_len: (header::SIZE
             + body.iter().map(|part| part.len()).sum::<usize>()
