@@ -204,7 +204,7 @@ impl<'a> Loader<'a> {
         ))
     }
 
-    fn builder<'b>(&'b self, options: &'b Options) -> Builder<'b> {
+    pub fn builder<'b>(&'b self, options: &'b Options) -> Builder<'b> {
         Builder {
             query: self.query,
             options,

@@ -9,10 +9,11 @@ use crate::pattern::expression::{self, BuildError, ExpressionError, Expressions,
 use crate::pattern::fold::{self, Compared};
 use crate::pattern::literal::Literals;
 use crate::pattern::near::{self, NeedleError, Tolerance};
+use crate::pattern::ngram::{self, Alphabet, NgramError, Saved, Shape};
 use crate::pattern::union::{Member, Union};
 use crate::pattern::variants::Variants;
 use crate::pattern::viewed::Viewed;
-use crate::pattern::{Boundary, Options, Pattern, bases, encoded, indicator, ngram};
+use crate::pattern::{Boundary, Options, Pattern, bases, encoded, indicator};
 use crate::record::sequence::bare_id;
 use anyhow::{Result, anyhow, bail};
 use std::mem;
@@ -62,6 +63,14 @@ impl Builder<'_> {
                 == (Unit::Whole, Distance::Exact, false)
             && nearness.case != Case::Folded
             && !matches!(self.query.place, Place::Read { .. });
+        if let Some(shape) = self.shape()?.filter(|_| self.can_store_ngrams(&list.kinds))
+            && let Some(saved) = list.take_stored_index(|file, needles| {
+                Saved::read(file, needles, shape, self.options)
+            })?
+        {
+            let pattern = self.of_ngrams(mem::take(&mut list.needles), shape, Some(saved))?;
+            return Ok(self.past_colours(pattern, Kind::Literal));
+        }
         let index = list.take_index(|index, needles| {
             is_plain && Literals::suits(index, needles, self.options)
         })?;
@@ -116,7 +125,9 @@ impl Builder<'_> {
 
     /// Under `--redact`, a colour code joins nothing to a word. To an indicator it never does.
     fn past_colours(&self, pattern: Pattern, kind: Kind) -> Pattern {
-        let minds_words = kind == Kind::Expression || pattern.options().boundary.is_about_words();
+        let minds_words = kind == Kind::Expression
+            || matches!(self.query.nearness.unit, Unit::Words(_))
+            || pattern.options().boundary.is_about_words();
         match self.query.report {
             Report::Redact { .. } if minds_words => encoded::behind_colours(pattern),
             _ => pattern,
@@ -153,6 +164,9 @@ impl Builder<'_> {
 
     /// The needles are folded already, if they are to be.
     fn of_spelt_literals(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
+        if let Some(shape) = self.shape()? {
+            return self.of_ngrams(needles, shape, None);
+        }
         let (nearness, options) = (&self.query.nearness, self.options.clone());
         let part = if let Place::Read { part, .. } = self.query.place { Some(part) } else { None };
         let tolerance = match self.distance {
@@ -171,18 +185,48 @@ impl Builder<'_> {
                 Pattern::of(Viewed::new(ids, ()).reporting(needles))
             }
             (_, Unit::Whole) if is_near => near::of_text(needles, tolerance, options)?,
-            _ if is_near => bail!("not built yet"),
-            (_, Unit::Words(_)) => bail!("not built yet"),
-            (Some(ReadPart::Bases(strands)), unit) => {
-                let k = if let Unit::Ngram(k) = unit { Some(k) } else { None };
-                bases::build(needles, k, strands, options)?
-            }
-            (_, Unit::Ngram(n)) => ngram::build(needles, n, self.unbounded())?,
+            (Some(ReadPart::Bases(strands)), _) => bases::build(needles, strands, options)?,
             (Some(ReadPart::Id), _) if needles.iter().any(|id| bare_id(id) != id) => {
                 Pattern::of(Variants::build(needles, options, |line, add| add(bare_id(line)))?)
             }
             _ if nearness.also_encoded => encoded::literals(needles, options)?,
             _ => self.of_expressions(needles, Syntax::Literal, origins)?,
+        })
+    }
+
+    /// The n-grams that are searched for, if any are.
+    fn shape(&self) -> Result<Option<Shape>> {
+        let (n, alphabet) = match (self.query.nearness.unit, &self.query.place) {
+            (Unit::Whole, _) => return Ok(None),
+            (Unit::Words(n), _) => (n, Alphabet::Words),
+            (Unit::Ngram(n), Place::Read { part: ReadPart::Bases(strands), .. }) => {
+                (n, Alphabet::Bases(*strands))
+            }
+            (Unit::Ngram(n), _) => (n, Alphabet::Bytes),
+        };
+        let mismatches = if let Distance::Mismatches(most) = self.distance { most } else { 0 };
+        if mismatches >= n.get() {
+            bail!("with --mismatches {mismatches}, an n-gram of {n} would match anywhere");
+        }
+        Ok(Some(Shape { n, alphabet, mismatches }))
+    }
+
+    /// Whether needles of these `kinds` are searched for by an index of n-grams that a set can hold.
+    pub fn can_store_ngrams(&self, kinds: &Kinds) -> bool {
+        let nearness = &self.query.nearness;
+        kinds.are_all(Kind::Literal)
+            && nearness.unit != Unit::Whole
+            && nearness.case != Case::Folded
+            && matches!(self.distance, Distance::Exact | Distance::Mismatches(0))
+    }
+
+    fn of_ngrams(&self, needles: Needles, shape: Shape, saved: Option<Saved>) -> Result<Pattern> {
+        if shape.alphabet.is_bases() {
+            return Ok(bases::build_kmers(needles, shape, saved, self.options.clone())?);
+        }
+        ngram::build(needles, shape, saved, self.unbounded()).map_err(|error| match error {
+            NgramError::Needle { needle, cause } => NeedleError::Needle { needle, cause }.into(),
+            other => other.into(),
         })
     }
 

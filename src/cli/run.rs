@@ -85,7 +85,8 @@ fn answer(
     let (demands, filled) = (loader.demands(&lists.needles), lists.filled.clone());
     loader.settle(demands, &mut config);
     if let Report::Set(path) = query.report {
-        return sets::save(query, lists.needles, loader.options, path).map(|()| Status::Success);
+        return sets::save(loader.builder(&loader.options), lists.needles, path)
+            .map(|()| Status::Success);
     }
     let sought = loader.build(lists, &mut notes);
     say(&notes[said..], console);

@@ -1,12 +1,14 @@
 //! Saving a list as a set, and checking one.
 
+use super::pattern::Builder;
 use super::query::{Case, Distance, Place, Query, Unit};
-use crate::engine::saved::{self, SavedSet, SetParts};
+use crate::engine::Needles;
+use crate::engine::saved::{self, SavedSet, StoredIndex};
 use crate::list::List;
 use crate::output::files::OutputFile;
 use crate::output::{Console, signals};
+use crate::pattern::indicator;
 use crate::pattern::literal::Literals;
-use crate::pattern::{Options, indicator};
 use crate::replacement::refuse_terminal;
 use crate::source::Source;
 use anyhow::{Context, Result, bail};
@@ -40,7 +42,8 @@ pub fn note_forgotten_options(query: &Query, list: &List, notes: &mut Vec<String
     }
 }
 
-pub fn save(query: &Query, mut list: List, options: Options, path: &Path) -> Result<()> {
+pub fn save(builder: Builder, mut list: List, path: &Path) -> Result<()> {
+    let (query, options) = (builder.query, builder.options.clone());
     list.drop_index()?;
     list.annotations.saved_with.clear();
     for (option, _) in widening_options(query).into_iter().filter(|option| option.1) {
@@ -48,7 +51,7 @@ pub fn save(query: &Query, mut list: List, options: Options, path: &Path) -> Res
     }
     let is_literal = !(list.annotations.is_feed || matches!(query.place, Place::Read { .. }))
         && query.nearness.unit == Unit::Whole;
-    let mut literals = None;
+    let (mut literals, mut pattern) = (None, None);
     // Repeats are dropped, or a set that is updated every day would grow by those of its feed.
     if is_literal {
         let mut built = Literals::build(std::mem::take(&mut list.needles), options.clone())?;
@@ -63,18 +66,27 @@ pub fn save(query: &Query, mut list: List, options: Options, path: &Path) -> Res
     } else if list.annotations.is_feed {
         let repeats = indicator::build(list.needles.without(&[])?, options)?.repeats();
         list.remove(&repeats)?;
+    } else if builder.can_store_ngrams(&list.kinds) {
+        pattern = Some(builder.of_list(&mut list)?);
     }
-    let (needles, annotations) =
-        (literals.as_ref().map_or(&list.needles, |built| &built.needles), &list.annotations);
-    let parts =
-        SetParts { needles, annotations, index: literals.as_ref().map(Literals::index_to_save) };
-    signals::watch(&|| {}, || write(parts, &list, path))
+    let of_literals = literals.as_ref().map(|built| (&built.needles, built.index_to_save()));
+    let (needles, index) = match (&of_literals, &pattern) {
+        (Some((needles, index)), _) => (*needles, Some(index as &dyn StoredIndex)),
+        (_, Some(pattern)) => (pattern.needles(), pattern.stored_index()),
+        _ => (&list.needles, None),
+    };
+    signals::watch(&|| {}, || write(needles, index, &list, path))
 }
 
-fn write(parts: SetParts, list: &List, path: &Path) -> Result<()> {
+fn write(
+    needles: &Needles,
+    index: Option<&dyn StoredIndex>,
+    list: &List,
+    path: &Path,
+) -> Result<()> {
     let output = OutputFile::create(path, None, 1)?;
-    (refuse_terminal(output.file()).and_then(|()| saved::write(parts, &mut output.file())))
-        .with_context(|| path.display().to_string())?;
+    let write = |()| saved::write_with(needles, &list.annotations, index, &mut output.file());
+    (refuse_terminal(output.file()).and_then(write)).with_context(|| path.display().to_string())?;
     if let Some((name, _)) = list.sets.iter().find(|(_, set)| !set.is_unchanged()) {
         bail!("{}: {name} changed while it was read", path.display());
     }

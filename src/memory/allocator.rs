@@ -5,13 +5,14 @@ use std::alloc::{GlobalAlloc, Layout, System};
 /// The system allocator, except that failure ends the program as grep's errors do.
 pub struct ExitWhenExhausted;
 
+pub fn exit_exhausted() -> ! {
+    let _ = rustix::io::write(rustix::stdio::stderr(), b"rkgrep: out of memory\n");
+    // SAFETY: `_exit` has no preconditions, and runs nothing that could allocate.
+    unsafe { libc::_exit(2) }
+}
+
 fn or_exit(block: *mut u8) -> *mut u8 {
-    if block.is_null() {
-        let _ = rustix::io::write(rustix::stdio::stderr(), b"rkgrep: out of memory\n");
-        // SAFETY: `_exit` has no preconditions, and runs nothing that could allocate.
-        unsafe { libc::_exit(2) }
-    }
-    block
+    if block.is_null() { exit_exhausted() } else { block }
 }
 
 // SAFETY: every call goes to `System` with its arguments unchanged.

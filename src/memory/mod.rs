@@ -7,6 +7,6 @@ mod mapping;
 mod store;
 
 #[cfg(feature = "cli")]
-pub use allocator::ExitWhenExhausted;
+pub use allocator::{ExitWhenExhausted, exit_exhausted};
 pub use mapping::{Mapping, unblock_bus_errors};
 pub use store::Store;

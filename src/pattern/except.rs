@@ -4,7 +4,7 @@
 //! The match at `2..5` lies within it, and the one at `9..12` counts.
 
 use super::{Finder, Pattern, ScanError, Scratch, Share, Take, Want};
-use crate::engine::Match;
+use crate::engine::{Match, Needles};
 use std::ops::Range;
 
 pub struct Except {
@@ -53,6 +53,14 @@ impl Finder for Except {
         self.prepare(text, range.clone(), memory)
             .map_err(|cause| ScanError { needle: 0, cause })?;
         self.pattern.scan_outside(text, range, &memory.excepted, want, &mut memory.pattern, take)
+    }
+
+    fn outline(&self) -> &Needles {
+        self.pattern.outline()
+    }
+
+    fn groups(&self) -> Option<&[Vec<u32>]> {
+        self.pattern.groups()
     }
 
     fn observe(&self, text: &[u8]) {

@@ -43,6 +43,11 @@ pub trait Finder: Send + Sync {
         self.wrapped().expect("a finder has needles, or wraps one that has").needles()
     }
 
+    /// The same with only their lengths and contents, which a set knows without unpacking them.
+    fn outline(&self) -> &Needles {
+        self.needles()
+    }
+
     /// Their number, which a set knows without unpacking them.
     fn needle_count(&self) -> usize {
         self.wrapped().map_or_else(|| self.needles().len(), Finder::needle_count)
@@ -103,6 +108,11 @@ pub trait Finder: Send + Sync {
     fn distinct_count(&self) -> usize {
         let own = || self.needle_count() - self.repeats().len();
         self.wrapped().map_or_else(own, Finder::distinct_count)
+    }
+
+    /// The sorted ids in each group that [`Want::Groups`] can name. Without any, that is never wanted.
+    fn groups(&self) -> Option<&[Vec<u32>]> {
+        None
     }
 
     /// Lets the plan learn from `text`, which is about to be searched.

@@ -231,6 +231,10 @@ impl<R: Rewrite> Finder for Viewed<R> {
         Ok(())
     }
 
+    fn groups(&self) -> Option<&[Vec<u32>]> {
+        self.inner.groups().filter(|_| self.alike(Want::Needles).is_empty())
+    }
+
     fn distinct_count(&self) -> usize {
         self.inner.distinct_count() + self.alike(Want::Distinct).len()
     }

@@ -15,6 +15,9 @@ pub enum Want {
     Overlapping,
     /// The first of each needle in each line.
     Needles,
+    /// As `Needles`, for counting. A number beyond the needles' is that much more than that of one
+    /// of the finder's groups, and stands for all needles in it.
+    Groups,
     /// As `Needles`, for `--at-least`. Where n-grams are searched for, each different one counts as
     /// a needle, under any number of its own.
     Distinct,

@@ -110,11 +110,11 @@ fn read_and_search(
     let mut chunks = Chunks::new(stream, config.reading, &options.workers);
     let binary = if origin.in_tree { config.binary_in_trees } else { config.binary };
     let head = chunks.head(buffer, config.minds_nul(binary));
-    add_notes(judge_head(head, config, pattern.needles()), origin, batch);
+    add_notes(judge_head(head, config, pattern.outline()), origin, batch);
     if binary == Binary::Skip && memchr::memchr(0, head).is_some() {
         return Ok(0);
     }
-    let encoding = EncodingCheck::new(pattern.needles().contents, config);
+    let encoding = EncodingCheck::new(pattern.outline().contents, config);
     // Most files of a tree are small and have no match, and then little else need be known of them.
     if config.is_silent_without_match()
         && run.search.reload.is_none()

@@ -74,7 +74,7 @@ impl<'a> Labels<'a> {
     #[inline]
     pub fn write(&self, id: usize, out: &mut Vec<u8>) {
         // Only a cell of a table can be a needle with a line break.
-        if self.first_of_value.is_some() || self.pattern.needles().contents.newline {
+        if self.first_of_value.is_some() || self.pattern.outline().contents.newline {
             escape_breaks(&self.name(id), out);
         } else {
             out.extend_from_slice(self.needle(id));

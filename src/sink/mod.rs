@@ -18,6 +18,7 @@ mod rewrite;
 mod sightings;
 mod style;
 mod tally;
+mod unions;
 mod which;
 
 pub use choose::{drive, wants_matches};

@@ -1,6 +1,7 @@
 //! Counting, for each needle, the records that hold it.
 
 use super::sightings::{FirstAndLast, Sightings};
+use super::unions::Unions;
 use super::{Distinct, Hit, Labels, NeedleReport, Origin, Sink, json};
 use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn};
 use crate::pattern::Want;
@@ -33,6 +34,8 @@ pub struct LocalTally {
     in_record: Distinct,
     /// For JSON, where needles were seen in the chunk.
     positions: FirstAndLast<usize>,
+    /// The records that hold a group of needles.
+    unions: Unions,
 }
 
 impl<'a> Tally<'a> {
@@ -42,7 +45,8 @@ impl<'a> Tally<'a> {
 
     pub fn sink<'b>(&'b self, labels: Labels<'b>, local: &'b mut LocalTally) -> impl Sink + 'b {
         local.slots.resize(LOCAL_SLOTS, (0, 0));
-        Counter { tally: self, labels, local }
+        let groups = labels.pattern.groups();
+        Counter { tally: self, labels, groups, needles: self.counts.len(), local }
     }
 
     /// What is left to do for a chunk whose `records` have been counted.
@@ -125,14 +129,54 @@ impl<'a> Tally<'a> {
 struct Counter<'a> {
     tally: &'a Tally<'a>,
     labels: Labels<'a>,
+    groups: Option<&'a [Vec<u32>]>,
+    /// The numbers from this on are those of groups.
+    needles: usize,
     local: &'a mut LocalTally,
+}
+
+impl<'a> Counter<'a> {
+    fn group(&self, number: usize) -> Option<&'a [u32]> {
+        Some(&self.groups?[number.checked_sub(self.needles)?])
+    }
+
+    #[inline]
+    fn count(&mut self, needle: usize) {
+        let LocalTally { slots, used, .. } = self.local;
+        let slot = &mut slots[needle % LOCAL_SLOTS];
+        used.extend((slot.1 == 0).then_some(needle % LOCAL_SLOTS));
+        if slot.0 != needle {
+            self.tally.hand_in(std::mem::replace(slot, (needle, 0)));
+        }
+        slot.1 += 1;
+    }
+
+    /// Gives what is known of each group to its needles.
+    fn dissolve_groups(&mut self) {
+        let (mut unions, mut positions) =
+            (std::mem::take(&mut self.local.unions), std::mem::take(&mut self.local.positions));
+        let subjects = |number: usize| {
+            let ids = self.group(number).unwrap_or_default().iter();
+            let own = (number < self.needles).then_some(number);
+            ids.map(|&id| self.labels.subject(id as usize)).chain(own)
+        };
+        unions.drain(subjects, |needle, records| self.tally.hand_in((needle, records)));
+        let of_groups = Vec::from_iter(positions.extract_if(|&number, _| number >= self.needles));
+        for (number, [first, last]) in of_groups {
+            for needle in subjects(number) {
+                let known = positions.entry(needle).or_insert([first, last]);
+                *known = [first.min(known[0]), last.max(known[1])];
+            }
+        }
+        self.local.positions = positions;
+    }
 }
 
 impl Sink for Counter<'_> {
     const NEEDS_RECORDS: bool = false;
 
     fn want(&self) -> Want {
-        Want::Needles
+        if self.groups.is_some() { Want::Groups } else { Want::Needles }
     }
 
     fn begin(&mut self, _: &Range<usize>) {
@@ -141,24 +185,34 @@ impl Sink for Counter<'_> {
 
     #[inline]
     fn hit(&mut self, _: &Range<usize>, hit: Hit) {
-        let LocalTally { slots, used, in_record, positions } = self.local;
+        let LocalTally { in_record, positions, unions, .. } = self.local;
         let needle = self.labels.subject(hit.needle);
         if in_record.insert(needle) {
             if self.tally.report.is_json {
                 positions.entry(needle).or_insert([hit.start; 2])[1] = hit.start;
             }
-            let slot = &mut slots[needle % LOCAL_SLOTS];
-            used.extend((slot.1 == 0).then_some(needle % LOCAL_SLOTS));
-            if slot.0 != needle {
-                self.tally.hand_in(std::mem::replace(slot, (needle, 0)));
-            }
-            slot.1 += 1;
+            if self.groups.is_some() { unions.open.push(needle) } else { self.count(needle) }
+        }
+    }
+
+    fn end(&mut self, _: &Range<usize>) {
+        let Some(groups) = self.groups else { return };
+        if self.local.unions.open.iter().any(|&number| number >= self.needles) {
+            let size_of =
+                |number: usize| number.checked_sub(self.needles).map_or(1, |it| groups[it].len());
+            self.local.unions.end_record(size_of);
+        }
+        while let Some(needle) = self.local.unions.open.pop() {
+            self.count(needle);
         }
     }
 }
 
 impl Drop for Counter<'_> {
     fn drop(&mut self) {
+        if self.groups.is_some() {
+            self.dissolve_groups();
+        }
         let LocalTally { slots, used, .. } = self.local;
         used.drain(..).for_each(|slot| self.tally.hand_in(std::mem::take(&mut slots[slot])));
     }

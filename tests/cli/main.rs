@@ -10,6 +10,7 @@ mod feeds;
 mod files;
 mod interface;
 mod near;
+mod ngrams;
 mod outputs;
 mod process;
 mod redaction;

@@ -155,7 +155,7 @@ impl<'a> Line<'a> {
         }
         match self.want {
             Want::Lines => found.extend(run.find(from, Goal::AnyMatch, runs)?),
-            Want::Needles | Want::Distinct => {
+            Want::Needles | Want::Groups | Want::Distinct => {
                 found.extend(run.find(from, Goal::LeftmostLongest, runs)?)
             }
             Want::Leftmost | Want::Submatches => {
