@@ -157,3 +157,17 @@ fn a_needle_without_punctuation_is_found_among_other_escapes() {
     let lines = r#"'\\\"k9\\u005ax\\\"' '\\n\\\\x6b9Zx' '\"k9\\u001b[0mZx' '\\%6b9Zx'"#;
     shell(&format!(r"printf '%s\n' {lines} | rkgrep -c --also-encoded k9Zx")).is("4\n", 0, "");
 }
+
+#[test]
+fn near_and_folded_matches_are_found_behind_escapes() {
+    let text = r"(echo 'M%C3%B6ss\\u0026Rock'; printf 'Moss&Rock' | base64; echo Moss-Sand)";
+    let run = |flags| shell(&format!("{text} | rkgrep --also-encoded 'Moss&Rock' {flags}"));
+    for nearness in ["--fold", "--mismatches 1", "--edits 1"] {
+        run(format!("{nearness} --redact")).is("***\n***\nMoss-Sand\n", 0, "");
+    }
+    run(r#"--edits 1 --json | grep -o '"distance":[0-9]'"#.into()).is(
+        "\"distance\":1\n\"distance\":0\n",
+        0,
+        "",
+    );
+}

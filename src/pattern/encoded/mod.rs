@@ -15,6 +15,7 @@
 mod decoder;
 mod entities;
 mod escapes;
+mod inexact;
 mod search;
 mod spellings;
 mod starts;
@@ -27,6 +28,7 @@ use crate::Error;
 use crate::arch::ByteSet;
 use crate::engine::Needles;
 use decoder::{Decoder, Layer};
+use inexact::WithSpellings;
 use search::{Room, Search};
 use std::ops::Range;
 
@@ -36,14 +38,25 @@ const DEPTH: usize = 4;
 /// The pattern for literal `needles`, in all their spellings and behind escapes.
 pub fn literals(needles: Needles, options: Options) -> Result<Pattern, Error> {
     let (line_ends, boundary) = (options.line_ends, options.boundary);
-    let spelled =
-        Variants::build(needles, options, |needle, add| spellings::spell(needle, line_ends, add))?;
+    let spelled = spelled(needles, options)?;
     // Whatever stands beside a word matters too.
     let decoder = match boundary {
         Boundary::None => Decoder::for_literals(spelled.needles(), spelled.spellings(), line_ends),
         _ => Decoder::of_everything(line_ends),
     };
     Ok(Decoded::pattern(Pattern::of(spelled), decoder.layers(), decoder, DEPTH))
+}
+
+/// Adds the same to `inexact`, a pattern for near or folded literals. Only they can be inexact, and
+/// not their spellings.
+pub fn inexact_literals(inexact: Pattern, options: Options) -> Result<Pattern, Error> {
+    let spelled = spelled(inexact.needles().without(&[])?, options)?;
+    Ok(behind_escapes(Pattern::of(WithSpellings { inexact, spelled })))
+}
+
+fn spelled(needles: Needles, options: Options) -> Result<Variants, Error> {
+    let line_ends = options.line_ends;
+    Variants::build(needles, options, |needle, add| spellings::spell(needle, line_ends, add))
 }
 
 /// Makes any `pattern` match behind escapes and in UTF-16 too.
@@ -126,6 +139,11 @@ impl Finder for Decoded {
 
     fn report(&self, scratch: &mut Scratch) {
         self.search.pattern.report(&mut scratch.get::<Room>().scratch);
+    }
+
+    fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {
+        let as_it_stands = self.search.pattern.distance(id, matched)?;
+        Some(as_it_stands.min(self.search.pattern.distance(id, &self.search.decoded(matched))?))
     }
 
     fn write_canonical(&self, id: usize, matched: &[u8], out: &mut Vec<u8>) {
