@@ -113,6 +113,9 @@ impl Builder<'_> {
 
     fn of_kind(&self, needles: Needles, kind: Kind, origins: Origins) -> Result<Pattern> {
         let mut pattern = match kind {
+            Kind::Literal if self.query.nearness.also_encoded => {
+                self.of_encoded(needles, origins)?
+            }
             Kind::Literal => self.of_literals(needles, origins)?,
             Kind::Expression => self.of_expressions(needles, self.query.what.syntax, origins)?,
             Kind::Indicator => indicator::build(needles, self.unbounded())?,
@@ -121,6 +124,18 @@ impl Builder<'_> {
             pattern = encoded::behind_escapes(pattern);
         }
         Ok(self.past_colours(pattern, kind))
+    }
+
+    fn of_encoded(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
+        let is_of_ids = matches!(self.query.place, Place::Read { part: ReadPart::Id, .. });
+        let is_exact = self.distance == Distance::Exact && self.query.nearness.case != Case::Folded;
+        Ok(match is_exact && !is_of_ids {
+            true => encoded::literals(needles, self.options.clone())?,
+            false => encoded::inexact_literals(
+                self.of_literals(needles, origins)?,
+                self.options.clone(),
+            )?,
+        })
     }
 
     /// Under `--redact`, a colour code joins nothing to a word. To an indicator it never does.
@@ -189,7 +204,6 @@ impl Builder<'_> {
             (Some(ReadPart::Id), _) if needles.iter().any(|id| bare_id(id) != id) => {
                 Pattern::of(Variants::build(needles, options, |line, add| add(bare_id(line)))?)
             }
-            _ if nearness.also_encoded => encoded::literals(needles, options)?,
             _ => self.of_expressions(needles, Syntax::Literal, origins)?,
         })
     }

@@ -119,19 +119,11 @@ impl Nearness {
             )?;
             verdicts.judge_if(*also_encoded, "--also-encoded", unit, Refused)?;
         }
-        let (with_ngrams, with_encoded) = match distance {
-            Distance::Exact => (Works, Works),
-            Distance::Mismatches(_) => (Works, Refused),
-            Distance::Edits(_) => (Refused, Refused),
+        let with_ngrams = match distance {
+            Distance::Exact | Distance::Mismatches(_) => Works,
+            Distance::Edits(_) => Refused,
         };
-        verdicts.judge_if(*unit != Unit::Whole, "--ngram", distance, with_ngrams)?;
-        verdicts.judge_if(*also_encoded, "--also-encoded", distance, with_encoded)?;
-        verdicts.judge_if(
-            *also_encoded && self.case == Case::Folded,
-            "--also-encoded",
-            &self.case,
-            Refused,
-        )
+        verdicts.judge_if(*unit != Unit::Whole, "--ngram", distance, with_ngrams)
     }
 
     fn judge_place(&self, place: &Place, verdicts: &mut Verdicts) -> Result<()> {
