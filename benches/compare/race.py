@@ -3,10 +3,11 @@
 
 Run benches/compare/setup once. Then, from the project's root, after `cargo build --release`:
 
-    benches/compare/race.py                every case (some minutes)
+    benches/compare/race.py                every case (half an hour)
     benches/compare/race.py few hashes-1m  groups or cases by name
     benches/compare/race.py --alone many   rkgrep only: answers, time and memory
     benches/compare/race.py --peers few    the peers only
+    benches/compare/race.py --against OLD  against an older rkgrep: no case over a tenth slower
 
 A case holds when the output is right, the ratio (fastest peer's median time over
 rkgrep's) reaches the goal, and peak memory is within the list's size + 32 bytes a
@@ -26,7 +27,7 @@ import sys
 import tempfile
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
 
@@ -53,7 +54,7 @@ def command(case: Case, peer: str) -> str:
     return case.shell.format(f"{PEERS[peer]} {re.sub(dropped, '', case.args)}")
 
 
-def run(case: Case, line: str, limit: float) -> Run:
+def run(case: Case, line: str, limit: float, result: str = "") -> Run:
     with tempfile.TemporaryFile() as out, tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
         child = subprocess.Popen(
@@ -64,6 +65,8 @@ def run(case: Case, line: str, limit: float) -> Run:
         status = child.wait()
         seconds = time.perf_counter() - start
         timer.cancel()
+        if result:
+            subprocess.run(result, shell=True, stdout=out, stderr=subprocess.DEVNULL)
         out.seek(0)
         text = b"".join(sorted(out)) if case.any_order else out.read()
         return Run(seconds, int(peak.read() or 0) / 1024, None if status < 0 else status,
@@ -88,10 +91,11 @@ def allowed_mib(case: Case) -> float:
 
 
 def label(peer: str) -> str:
-    return peer.split()[0]
+    return Path(peer.split()[0]).name
 
 
 def show_peers(case: Case) -> None:
+    subprocess.run(case.before, shell=True)
     cells = []
     for peer in case.rivals:
         runs = [run(case, command(case, peer), LIMIT)]
@@ -105,13 +109,14 @@ def show_peers(case: Case) -> None:
 def race(case: Case, binary: Path, alone: bool) -> bool:
     line = case.shell.format(f"{binary} {case.args}")
     right = expected(case)
-    ours = [run(case, line, LIMIT)]
+    subprocess.run(case.before, shell=True)
+    ours = [run(case, line, LIMIT, case.result)]
     if ours[0].status not in (0, 1) or ours[0].digest != right:
         print(f"{case.name:15} WRONG: exit status {ours[0].status}; run: {line}", flush=True)
         return False
     theirs: dict[str, list[Run]] = {peer: [] for peer in ([] if alone else case.rivals)}
     for _ in range(9 if ours[0].seconds < 0.1 else 5 if ours[0].seconds < 2 else 1):
-        ours.append(run(case, line, LIMIT))
+        ours.append(run(case, line, LIMIT, case.result))
         for peer, runs in theirs.items():
             if sum(r.seconds for r in runs) < 3:
                 lost_at = 1.5 * case.goal * max(r.seconds for r in ours[1:])
@@ -148,6 +153,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--alone", action="store_true")
     parser.add_argument("--peers", action="store_true")
+    parser.add_argument("--against", type=Path)
     options = parser.parse_args()
     if unknown := set(options.names) - {n for c in CASES for n in (c.group, c.name)}:
         parser.error(f"no such case or group: {', '.join(sorted(unknown))}")
@@ -155,6 +161,10 @@ def main() -> int:
     if not options.peers and not binary.exists():
         parser.error(f"{options.binary} is not built")
     cases = [c for c in CASES if not options.names or {c.group, c.name} & set(options.names)]
+    if options.against:
+        old = options.against.resolve()
+        cases = [replace(c, goal=0.9, rivals=[c.shell.format(f"{old} {c.args}")]) for c in cases]
+    os.environ["PATH"] = f"{binary.parent}:{os.environ['PATH']}"
     enter_data(options.seed)
     if options.peers:
         for case in cases:

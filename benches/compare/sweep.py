@@ -131,7 +131,7 @@ def scale() -> None:
         best, *others = seconds(*(case.shell.format(f"{way} {case.args}") for way in ways))
         return [case.name, shown(best), *(f"{other / best:.2f}" for other in others)]
 
-    table(["case", "2 threads, s", "1 thread", "AVX2", "portable"], map(row, CASES))
+    table(["case", "2 threads, s", "1 thread", "AVX2", "portable"], (row(case) for case in CASES if not case.before))
 
 
 if __name__ == "__main__":
