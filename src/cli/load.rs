@@ -6,7 +6,7 @@ use super::query::{Distance, Place, Query, Report, Unit};
 use super::sets;
 use crate::engine::Needles;
 use crate::list::feed::Columns;
-use crate::list::{Gatherer, Giver, Keys, Kind, List, Purpose, Shape, has_padded};
+use crate::list::{Gatherer, Giver, KeptLists, Keys, Kind, List, Purpose, Shape, has_padded};
 use crate::pattern::except::Except;
 use crate::pattern::expression::Syntax;
 use crate::pattern::nul_parted::NulParted;
@@ -19,7 +19,6 @@ use crate::search::{AtLeast, Binary, Config, Sought};
 use crate::source::Reading;
 use crate::text::LineEnds;
 use anyhow::{Result, bail};
-use std::ffi::OsString;
 
 pub struct Loader<'a> {
     pub query: &'a Query<'a>,
@@ -38,8 +37,6 @@ pub struct Loader<'a> {
 pub struct Lists {
     pub needles: List,
     exceptions: Option<List>,
-    /// The names of the lists that were not empty.
-    pub filled: Vec<OsString>,
 }
 
 /// What the reading of the input must know of the needles.
@@ -54,9 +51,13 @@ pub struct Demands {
 }
 
 impl<'a> Loader<'a> {
-    pub fn read_lists(&self, notes: &mut Vec<String>) -> Result<Lists> {
+    pub fn read_lists(
+        &self,
+        kept: Option<&mut KeptLists>,
+        notes: &mut Vec<String>,
+    ) -> Result<Lists> {
         let what = &self.query.what;
-        let mut gatherer = self.gatherer(notes);
+        let mut gatherer = self.gatherer(kept, notes);
         let mut needles = gatherer.gather(Purpose::Searching, &what.givers)?;
         what.without.iter().try_for_each(|name| gatherer.subtract(&mut needles, name))?;
         let giver = match &needles.kinds {
@@ -67,12 +68,11 @@ impl<'a> Loader<'a> {
         let givers = Vec::from_iter(what.except.iter().map(|name| (giver, name.as_os_str())));
         let exceptions = Some(gatherer.gather(Purpose::LeavingOut, &givers)?)
             .filter(|it| !it.needles.is_empty());
-        let filled = gatherer.filled;
         notes.extend(self.query.judge_kinds(&needles.kinds)?);
         if needles.is_joined {
             self.judge_joined(&needles)?;
         }
-        Ok(Lists { needles, exceptions, filled })
+        Ok(Lists { needles, exceptions })
     }
 
     /// The cells of a row will be searched as one key, so any other needle would be missed.
@@ -89,7 +89,11 @@ impl<'a> Loader<'a> {
         )
     }
 
-    fn gatherer<'b>(&'b self, notes: &'b mut Vec<String>) -> Gatherer<'b> {
+    fn gatherer<'b>(
+        &'b self,
+        kept: Option<&'b mut KeptLists>,
+        notes: &'b mut Vec<String>,
+    ) -> Gatherer<'b> {
         let Query { what, nearness, place, .. } = self.query;
         let shape = match (&what.key, self.searched) {
             (Some(key), _) => {
@@ -114,9 +118,8 @@ impl<'a> Loader<'a> {
             kind: if what.syntax == Syntax::Literal { Kind::Literal } else { Kind::Expression },
             trim: what.trim,
             keeps_blank: nearness.boundary == Boundary::Line && matches!(place, Place::Line),
-            copies_sets: what.reloads,
+            kept,
             notes,
-            filled: Vec::new(),
         }
     }
 
@@ -158,7 +161,7 @@ impl<'a> Loader<'a> {
     }
 
     pub fn build(&'a self, lists: Lists, notes: &mut Vec<String>) -> Result<Sought<'a>> {
-        let (Lists { needles: mut list, exceptions, .. }, query) = (lists, self.query);
+        let (Lists { needles: mut list, exceptions }, query) = (lists, self.query);
         sets::note_forgotten_options(query, &list, notes);
         self.fit_to_report(&mut list, notes)?;
         let builder = self.builder(&self.options);

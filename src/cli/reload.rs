@@ -5,10 +5,11 @@
 
 use super::load::{Demands, Loader};
 use super::query::What;
+use crate::list::KeptLists;
 use crate::output::{Batch, Mark, describe, lock};
 use crate::search::{Reload, Sought};
 use anyhow::{Result, bail};
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::fs::{self, Metadata};
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
@@ -68,8 +69,7 @@ struct State<'a> {
     stamps: Stamps,
     /// `None` until the first change.
     current: Option<Arc<Sought<'a>>>,
-    /// The lists that gave needles last time, and so must not come back empty.
-    filled: Vec<OsString>,
+    kept: KeptLists,
     /// What the last reading had to say, which is not said again.
     notes: Vec<String>,
 }
@@ -80,24 +80,22 @@ impl<'a> Reloader<'a> {
         loader: &'a Loader<'a>,
         demands: Demands,
         stamps: Stamps,
-        filled: Vec<OsString>,
+        kept: KeptLists,
         notes: Vec<String>,
     ) -> Self {
-        Self { loader, demands, state: Mutex::new(State { stamps, current: None, filled, notes }) }
+        Self { loader, demands, state: Mutex::new(State { stamps, current: None, kept, notes }) }
     }
 
     fn read(&self, state: &mut State<'a>, notes: &mut Vec<String>) -> Result<()> {
-        let (what, lists) = (&self.loader.query.what, self.loader.read_lists(notes)?);
-        let filled = lists.filled.clone();
-        if let Some(name) = state.filled.iter().find(|name| !filled.contains(name)) {
-            bail!("{}: the list has become empty", name.display());
-        }
+        let (what, lists) =
+            (&self.loader.query.what, self.loader.read_lists(Some(&mut state.kept), notes)?);
+        state.kept.end_reading();
         if self.loader.demands(&lists.needles) != self.demands {
             bail!("{}: needles with NUL, or of another kind, need a new search", what.name());
         }
         let mut sought = self.loader.build(lists, notes)?;
         sought.generation = state.current.as_ref().map_or(0, |old| old.generation) + 1;
-        (state.current, state.filled) = (Some(Arc::new(sought)), filled);
+        state.current = Some(Arc::new(sought));
         Ok(())
     }
 }
@@ -110,7 +108,7 @@ impl Reload for Reloader<'_> {
             let mut notes = Vec::new();
             if let Err(error) = self.read(state, &mut notes) {
                 let cause = describe(&format_args!("{error:#}"));
-                notes = vec![format!("{cause}; the old needles stay in force")];
+                notes = vec![format!("{cause}; all the old needles stay in force")];
             }
             let new = notes.iter().filter(|note| !state.notes.contains(note));
             new.for_each(|note| batch.mark(Mark::Note(note.clone())));

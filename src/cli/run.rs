@@ -7,11 +7,13 @@ use super::query::{Query, Report};
 use super::reload::{self, Reloader, Stamps};
 use super::{Status, config, generate, hints, sets};
 use crate::engine::saved::SetFile;
+use crate::list::KeptLists;
 use crate::output::files::Guard;
 use crate::output::{Channel, Console, Mark, Progress, Target};
 use crate::record::Format;
 use crate::search::{Config, Outcome, Reload, Search, Sought};
 use crate::sink::StreamReport;
+use crate::source::Directories;
 use anyhow::{Context as _, Result};
 use std::ffi::OsStr;
 use std::mem::{self, ManuallyDrop};
@@ -60,7 +62,7 @@ fn answer(
     let (flags, began) = (&arguments.flags, Instant::now());
     say(&query.notes, console);
     let mut config = config::config(query, arguments, persona)?;
-    let guard = guard(query)?;
+    let guard = guard(query, &config)?;
     let mut loader = Loader {
         query,
         persona,
@@ -78,11 +80,11 @@ fn answer(
         .what
         .reloads
         .then(|| reload::refuse_pipes(&query.what).map(|()| Stamps::of(&query.what)));
-    let (stamps, mut notes) = (watched.transpose()?, Vec::new());
-    let lists = loader.read_lists(&mut notes);
+    let (stamps, mut kept, mut notes) = (watched.transpose()?, KeptLists::default(), Vec::new());
+    let lists = loader.read_lists(stamps.is_some().then_some(&mut kept), &mut notes);
     say(&notes, console);
     let (lists, said) = (lists?, notes.len());
-    let (demands, filled) = (loader.demands(&lists.needles), lists.filled.clone());
+    let demands = loader.demands(&lists.needles);
     loader.settle(demands, &mut config);
     if let Report::Set(path) = query.report {
         return sets::save(loader.builder(&loader.options), lists.needles, path)
@@ -93,7 +95,7 @@ fn answer(
     // The process is about to end, and freeing many compiled expressions one by one takes time.
     let mut sought = ManuallyDrop::new(sought?);
     distrust_if_changed(mem::take(&mut sought.sets), console);
-    let reloader = stamps.map(|stamps| Reloader::new(&loader, demands, stamps, filled, notes));
+    let reloader = stamps.map(|stamps| Reloader::new(&loader, demands, stamps, kept, notes));
     let (reload, targets) =
         (reloader.as_ref().map(|it| it as &dyn Reload), &query.destination.0[..]);
     if reload.is_none() && targets.is_empty() && config.can_select_nothing(&sought.pattern) {
@@ -125,13 +127,14 @@ fn say(notes: &[String], console: &mut Console) {
 }
 
 /// A set may be saved over one that it is made from, which is how sets are updated.
-fn guard(query: &Query) -> Result<Guard> {
+fn guard(query: &Query, config: &Config) -> Result<Guard> {
     if let Report::Set(path) = query.report {
         let lists = query.what.files().filter(|list| !sets::is_set(list));
         return Ok(Guard::new(&[(Channel::Results, Target::File(path))], [""; 0].iter(), lists)?);
     }
-    let stdin = query.inputs.is_empty().then_some(OsStr::new("-"));
-    let inputs = query.inputs.iter().map(|input| input.as_os_str()).chain(stdin);
+    let default = if config.walk.directories == Directories::Recurse { "." } else { "-" };
+    let default = query.inputs.is_empty().then_some(OsStr::new(default));
+    let inputs = query.inputs.iter().map(|input| input.as_os_str()).chain(default);
     let key = if let Report::Redact { key, .. } = query.report { key } else { None };
     Ok(Guard::new(&query.destination.0, inputs, query.what.files().chain(key.map(Path::to_owned)))?)
 }

@@ -40,6 +40,20 @@ impl List {
         }
     }
 
+    /// Adds a copy of the needles of `other`, which has no index.
+    pub(super) fn append(&mut self, other: &Self) -> Result<(), Error> {
+        let (first, known) = (self.needles.len(), &other.annotations);
+        self.needles.extend(other.needles.without(&[])?)?;
+        self.kinds.append(first, &other.kinds);
+        self.is_joined |= other.is_joined;
+        self.annotations.places.append(first, &known.places);
+        self.annotations.saved_with.extend(&known.saved_with);
+        self.annotations.lacks_values |= known.lacks_values;
+        self.add_blank_lines(first, known.blank_lines);
+        let values = known.values.as_ref().map(|values| values.without(&[])).transpose()?;
+        self.add_any_values(first, values, known.are_values_defaults)
+    }
+
     /// Takes out the needles with the sorted ids `gone`.
     pub fn remove(&mut self, gone: &[u32]) -> Result<(), SetError> {
         if !gone.is_empty() {

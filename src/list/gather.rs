@@ -1,25 +1,24 @@
-//! Collecting the needles from the command line, from lists, feeds and saved sets.
+//! Adding the needles of one option: of the command line, a list, a feed or a saved set.
 
 use super::columns::{self, Keys, Listed};
 use super::feed::{self, Columns, FeedError, FeedReport};
 use super::hints::first_rule;
 use super::report::{ListReport, ListRules};
 use super::tidy::trim;
-use super::{Kind, List, ListError, NamedError, files_beneath, sequences};
+use super::{KeptLists, Kind, List, ListError, sequences};
 use crate::engine::Needles;
 use crate::engine::saved::{self, BlankLines, SavedSet};
 use crate::memory::Store;
 use crate::pattern::Options;
 use crate::record::sequence::Searched;
 use crate::source::{Reading, Source, read_list};
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::fs::File;
-use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 /// The option that gave some needles.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Giver {
     Text,
     List,
@@ -52,15 +51,13 @@ pub struct Gatherer<'a> {
     pub trim: bool,
     /// A blank line is a needle.
     pub keeps_blank: bool,
-    /// Sets are copied and not mapped, since their files are expected to change.
-    pub copies_sets: bool,
+    /// Where lists are expected to change. Sets are then copied, and not mapped.
+    pub kept: Option<&'a mut KeptLists>,
     pub notes: &'a mut Vec<String>,
-    /// The names of the lists that have given needles.
-    pub filled: Vec<OsString>,
 }
 
 /// What a list is for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Purpose {
     Searching,
     /// It may be empty, and may be plain where the others are tables.
@@ -68,49 +65,6 @@ pub enum Purpose {
 }
 
 impl Gatherer<'_> {
-    /// The needles that some options give, in order.
-    pub fn gather(
-        &mut self,
-        purpose: Purpose,
-        givers: &[(Giver, &OsStr)],
-    ) -> Result<List, NamedError> {
-        let (mut list, mut barren) = (List::default(), Vec::new());
-        for &(giver, name) in givers {
-            let is_directory = giver == Giver::Feed && name != "-" && Path::new(name).is_dir();
-            let beneath =
-                if is_directory { files_beneath(name.as_ref()) } else { Ok(vec![name.into()]) };
-            let files = beneath.map_err(|cause| NamedError::new(name, cause.into()))?;
-            let known = list.needles.len();
-            if files.is_empty() {
-                list.kinds.push(list.needles.len(), Kind::Indicator);
-                barren.push(NamedError::new(name, FeedError::Empty.into()));
-            }
-            for file in files.iter().map(|file| file.as_os_str()) {
-                let arena_len = list.needles.bytes.len();
-                match self.add(purpose, &mut list, giver, file) {
-                    Ok(()) => {}
-                    Err(cause) if giver == Giver::Feed && is_barren(&cause, is_directory) => {
-                        let dropped = list.needles.bytes.set_len(arena_len);
-                        dropped.map_err(|cause| NamedError::new(file, cause.into()))?;
-                        barren.push(NamedError::new(file, cause));
-                    }
-                    Err(cause) => return Err(NamedError::new(file, cause)),
-                }
-            }
-            self.filled.extend((list.needles.len() > known).then(|| name.to_owned()));
-        }
-        // One feed that is empty today must not stop the others.
-        let has_indicators =
-            list.kinds.ids(Kind::Indicator, list.needles.len()).any(|ids| !ids.is_empty());
-        let error = barren.pop_if(|_| !has_indicators && purpose == Purpose::Searching);
-        self.notes.extend(barren.iter().map(NamedError::to_string));
-        list.annotations.is_feed = list.kinds.are_all(Kind::Indicator);
-        if givers.iter().any(|&(giver, text)| giver == Giver::Text && text.is_empty()) {
-            list.annotations.blank_lines = BlankLines::NoMatter;
-        }
-        error.map_or(Ok(list), Err)
-    }
-
     fn kind_of(&self, giver: Giver) -> Kind {
         match giver {
             Giver::Text | Giver::List | Giver::Set => self.kind,
@@ -128,7 +82,7 @@ impl Gatherer<'_> {
     }
 
     fn open_set(&self, path: &Path) -> Result<SavedSet, ListError> {
-        Ok(if self.copies_sets {
+        Ok(if self.kept.is_some() {
             SavedSet::read(File::open(path)?)?
         } else {
             SavedSet::open(path)?
@@ -145,7 +99,7 @@ impl Gatherer<'_> {
         self.notes.push(format!("{}{line}: {text}", name.display()));
     }
 
-    fn add(
+    pub(super) fn add(
         &mut self,
         purpose: Purpose,
         list: &mut List,
@@ -349,26 +303,8 @@ impl Gatherer<'_> {
             return Ok(());
         }
         new.drop_index()?;
-        let List { needles, annotations, sets, .. } = new;
-        list.needles.extend(needles)?;
-        list.annotations.places.append(first, &annotations.places);
-        list.annotations.saved_with.extend(annotations.saved_with);
-        list.annotations.lacks_values |= annotations.lacks_values;
-        list.add_blank_lines(first, annotations.blank_lines);
-        list.sets.extend(sets);
-        Ok(list.add_any_values(first, annotations.values, annotations.are_values_defaults)?)
-    }
-}
-
-/// Whether `cause` says only that a feed gives nothing. In a directory, so does a file that is no
-/// feed at all, or that lacks the column.
-fn is_barren(cause: &ListError, is_in_directory: bool) -> bool {
-    match cause {
-        ListError::Feed(FeedError::Empty) => true,
-        ListError::Feed(
-            FeedError::EmptyColumn(_) | FeedError::EmptyPath(_) | FeedError::Markup,
-        ) => is_in_directory,
-        ListError::Io(error) => is_in_directory && error.kind() == io::ErrorKind::Unsupported,
-        _ => false,
+        list.append(&new)?;
+        list.sets.append(&mut new.sets);
+        Ok(())
     }
 }

@@ -19,6 +19,11 @@ impl Kinds {
         self.0.push((first, kind));
     }
 
+    /// The needles from id `first` on are those of `other`.
+    pub(super) fn append(&mut self, first: usize, other: &Self) {
+        self.0.extend(other.0.iter().map(|&(id, kind)| (first + id, kind)));
+    }
+
     pub fn has(&self, kind: Kind) -> bool {
         self.0.iter().any(|run| run.1 == kind)
     }

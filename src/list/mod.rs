@@ -4,8 +4,10 @@ mod columns;
 mod directory;
 mod edit;
 pub mod feed;
+mod files;
 mod gather;
 mod hints;
+mod kept;
 mod kinds;
 mod lines;
 mod report;
@@ -19,6 +21,7 @@ pub use directory::files_beneath;
 pub use edit::List;
 pub use gather::{Gatherer, Giver, Purpose, Shape};
 pub use hints::{has_padded, looks_like_table};
+pub use kept::KeptLists;
 pub use kinds::{Kind, Kinds};
 #[cfg(any(test, fuzzing))]
 pub use report::ListRules;

@@ -126,6 +126,8 @@ fn no_output_is_something_that_is_read_or_another_output() {
         "a l --redact --redact-key t --output t",
         "a -r . --output t",
         "a t --output ./",
+        "a -r --output ./",
+        "a -r . --output ..",
         "a l --output t --unmatched ./t",
         "a l --output new --unmatched ./new",
         "a l --unmatched t >> t",

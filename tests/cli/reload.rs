@@ -103,6 +103,17 @@ fn a_list_that_is_empty_missing_or_wrong_changes_nothing_and_gets_one_note() {
 }
 
 #[test]
+fn a_list_that_is_gone_holds_no_other_back() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "one\n").write("b", "two\n").write("d/f", "10.0.0.1\n");
+    let (mut live, line) = (Live::start(&sandbox, "-f a -f b --feed d"), "one two three 10.0.0.1");
+    assert_eq!(live.pass(line), "*** *** three ***");
+    sandbox.shell("rm -r a d; echo three > b");
+    assert_eq!(live.pass(line), "*** two *** ***");
+    assert_eq!(live.end().lines().count(), 2);
+}
+
+#[test]
 fn only_files_can_be_read_again() {
     shell("rkgrep --reload a").is("", 2, "needs a list");
     shell("rkgrep --reload -f <(echo a)").is("", 2, "lists that are files");

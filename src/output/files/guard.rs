@@ -45,14 +45,16 @@ impl Guard {
     /// Checks the `targets` against each other, and against what is read. `-` is standard input.
     pub fn new(
         targets: &[(Channel, Target)],
-        inputs: impl Iterator<Item = impl AsRef<Path>>,
+        inputs: impl Iterator<Item = impl AsRef<Path>> + Clone,
         lists: impl Iterator<Item = impl AsRef<Path>>,
     ) -> Result<Self, OutputError> {
         let mut guard = Self::default();
         if targets.is_empty() {
             return Ok(guard);
         }
-        guard.read.extend(inputs.filter_map(|path| Some((identity(path.as_ref())?, "an input"))));
+        guard
+            .read
+            .extend(inputs.clone().filter_map(|path| Some((identity(path.as_ref())?, "an input"))));
         guard
             .read
             .extend(lists.filter_map(|path| Some((identity(path.as_ref())?, "its own list"))));
@@ -83,7 +85,21 @@ impl Guard {
                 .extend(matches!(target, Target::Directory(_)).then(|| resolved.clone()));
             paths.push(resolved);
         }
-        Ok(guard)
+        match inputs
+            .into_iter()
+            .find(|input| input.as_ref() != "-" && guard.is_in_directory(input.as_ref()))
+        {
+            Some(input) => {
+                let cause =
+                    io::Error::other("it lies in the output directory, which is not searched");
+                Err(OutputError::new(input.as_ref(), cause))
+            }
+            None => Ok(guard),
+        }
+    }
+
+    fn is_in_directory(&self, path: &Path) -> bool {
+        self.directories.iter().any(|directory| resolve(path).starts_with(directory))
     }
 
     /// Fails if writing `path` would destroy something that is read.
@@ -100,14 +116,9 @@ impl Guard {
 
     /// `path` was named, unless it `is_in_tree`.
     pub fn admit(&self, path: &Path, is_in_tree: bool) -> Admission {
-        let is_beneath_output = !self.directories.is_empty() && {
-            let resolved = resolve(path);
-            self.directories.iter().any(|directory| resolved.starts_with(directory))
-        };
         match () {
-            _ if is_in_tree && (is_beneath_output || is_temporary(path)) => Admission::Skip,
-            _ if is_beneath_output => {
-                Admission::Refuse("it lies in the output directory, which is not searched")
+            _ if is_in_tree && (self.is_in_directory(path) || is_temporary(path)) => {
+                Admission::Skip
             }
             _ if !self.replaced.is_empty()
                 && identity(path).is_some_and(|own| self.replaced.contains(&own)) =>

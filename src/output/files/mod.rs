@@ -12,6 +12,8 @@ pub use guard::{Admission, Guard};
 
 use super::about;
 use directory::Directory;
+use rustix::fs::{Access, access};
+use rustix::io::Errno;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -63,6 +65,14 @@ impl OutputError {
     }
 }
 
+/// Renaming would replace a file that its user has protected.
+fn refuse_read_only(path: &Path) -> Result<(), OutputError> {
+    match access(path, Access::WRITE_OK) {
+        Err(Errno::ACCESS) => Err(OutputError::new(path, Errno::ACCESS.into())),
+        _ => Ok(()),
+    }
+}
+
 struct Outlet {
     channel: Channel,
     directory: Option<Directory>,
@@ -85,7 +95,8 @@ impl Files {
         threads: usize,
     ) -> Result<Self, OutputError> {
         let outlet = |&(channel, target): &(Channel, Target)| match target {
-            Target::File(path) => OutputFile::create(path, Codec::named_by(path), threads)
+            Target::File(path) => refuse_read_only(path)
+                .and_then(|()| OutputFile::create(path, Codec::named_by(path), threads))
                 .map(|file| Outlet { channel, directory: None, file: Some(file) }),
             Target::Directory(path) => Directory::create(path, guard.clone())
                 .map(|directory| Outlet { channel, directory: Some(directory), file: None }),
