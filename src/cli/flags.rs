@@ -12,14 +12,22 @@ Needles are literal text unless -E, -G or -P is given. With no FILE, or for -, s
 read; with -r and no FILE, the working directory is. Compressed and UTF-16 input is recognised by \
 its content.";
 
+/// One for each job. With the usage they fill a screen of 24 lines.
 pub const EXAMPLES: &str = "Examples:
-  rkgrep needle notes.txt                    lines that hold a needle
-  rkgrep --feed iocs.txt --which *.log.gz    which indicator each line holds
+  rkgrep needle notes.txt
+  # Threat indicators in logs, but for your own addresses
+  rkgrep --feed feeds/ --except ours.txt --which access.log*
+  # The ids that have no row in an export
   rkgrep -f ids.txt --field id --missing export.csv
-  rkgrep --sequences --kmer 31 -f genome.fa reads.fq.gz
-  tail -f app.log | rkgrep -f secrets.txt --also-encoded --redact
-  rkgrep -f ids.txt --save-set ids.set       build once ...
-  rkgrep --set ids.set access.log            ... and search at once
+  # Names, however they are spelled
+  rkgrep -f names.txt --fold --edits 1 --field name export.csv
+  # The sites of primers; the reads that are not the host's
+  rkgrep --sequences -f primers.fa --mismatches 1 -o --overlapping genome.fa
+  rkgrep --sequences --kmer 31 -f host.fa -v reads.fq.gz --output clean.fq.gz
+  # A benchmark in a training corpus
+  rkgrep -f questions.txt -w --fold --ngram 13 --within text corpus.jsonl
+  # Secrets out of a folder of logs
+  rkgrep -f secrets.txt --also-encoded --redact -r logs --output clean/
 
 Exit status: 0 if a line was selected, 1 if none was, 2 after an error.";
 
@@ -31,7 +39,6 @@ Exit status: 0 if a line was selected, 1 if none was, 2 after an error.";
     override_usage = "rkgrep [OPTION]... NEEDLE [FILE]...\n       rkgrep [OPTION]... -f LIST [FILE]...",
     after_help = EXAMPLES,
     max_term_width = 80,
-    next_line_help = true,
     args_override_self = true,
     disable_help_flag = true,
     disable_version_flag = true

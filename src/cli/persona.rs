@@ -31,7 +31,7 @@ impl Persona {
     /// What is said of a call without a needle.
     pub fn usage(self) -> String {
         let Self { name, is_grep, .. } = self;
-        let examples = if is_grep { String::new() } else { format!("\n{EXAMPLES}\n\n") };
+        let examples = if is_grep { String::new() } else { format!("\n{EXAMPLES}\n") };
         format!(
             "no needle was given\nUsage: {name} [OPTION]... NEEDLE [FILE]...\n{examples}Try '{name} --help' for more information."
         )

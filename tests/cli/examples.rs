@@ -4,7 +4,7 @@
 //! stand for bytes), `! REGEX` that standard error must match (none: it must be empty), and `[N]` for
 //! an exit status other than 0.
 
-use crate::support::{fixture, shell};
+use crate::support::{Sandbox, fixture, shell};
 use rayon::prelude::*;
 use regex_automata::meta::Regex;
 use std::fs::read_to_string;
@@ -34,17 +34,27 @@ fn fault(example: &str) -> Option<String> {
     (!holds).then(|| format!("{example}\ngot {got:?}"))
 }
 
+/// The commands of each page run one after another, in a copy of `fixtures/`.
 #[test]
 fn the_transcripts_in_the_manual_are_true() {
-    let blocks = [include_str!("../../docs/guide.md"), include_str!("../../docs/sequences.md")]
-        .into_iter()
-        .flat_map(|page| page.split("```console").skip(1));
-    let steps = blocks.flat_map(|block| block.split("```").next().unwrap().split("\n$ ").skip(1));
-    let steps = Vec::from_iter(steps.map(|step| step.trim_end().split_once('\n').unwrap()));
-    assert!(steps.len() > 5);
-    for (command, output) in steps {
-        shell(&format!("cd $FIXTURES; {command}")).is(&format!("{output}\n"), 0, "");
+    let mut count = 0;
+    for page in std::fs::read_dir(fixture("../docs")).unwrap() {
+        let (page, sandbox) = (read_to_string(page.unwrap().path()).unwrap(), Sandbox::new());
+        sandbox.shell("cp -r $FIXTURES/. .");
+        let blocks =
+            page.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
+        for step in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
+            let step = format!("{}\n", step.trim_end());
+            let (command, output) = step.split_once('\n').unwrap();
+            let got = sandbox.shell(command);
+            assert!(
+                got.out() == output && got.status == Some(0) && got.err.is_empty(),
+                "{step}got {got:?}"
+            );
+            count += 1;
+        }
     }
+    assert!(count > 15);
 }
 
 /// Each file is a topic. All failures are reported, not only the first.

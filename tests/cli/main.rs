@@ -12,6 +12,7 @@ mod interface;
 mod near;
 mod ngrams;
 mod outputs;
+mod pairs;
 mod process;
 mod redaction;
 mod reload;
