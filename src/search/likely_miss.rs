@@ -43,8 +43,14 @@ pub fn judge_head(head: &[u8], config: &Config, needles: &Needles) -> Option<Str
         _ if ends_lines_in_cr(head) => {
             Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them")
         }
-        Format::Sequences(reads) => (reads.searched == Searched::Id && are_parts_of_ids(needles, head))
-            .then_some("the needles seem to be parts of its names, and --field id takes a name whole; --within header -w searches inside"),
+        Format::Sequences(reads) => match reads.searched {
+            Searched::Id => are_parts_of_ids(needles, head).then_some(
+                "the needles seem to be parts of its names, and --field id takes a name whole; --within header -w searches inside",
+            ),
+            Searched::Header => start_with_mark(needles, head)
+                .then_some("a header is searched without its first > or @, which a needle starts with"),
+            Searched::Bases | Searched::Letters => None,
+        },
         Format::Lines | Format::LinesBelowHeader => match wrapped_alphabet(head)? {
             Alphabet::Bases => are_spelled_with(b"ACGTUNacgtun", needles).then_some(
                 "this is wrapped FASTA, where a match across two lines is missed; --sequences finds it",
@@ -63,6 +69,12 @@ fn are_spelled_with(letters: &[u8], needles: &Needles) -> bool {
         needle.len() > 1 && needle.iter().take(100).all(|byte| letters.contains(byte))
     };
     needles.iter().take(10).any(is_spelled)
+}
+
+/// Whether one of the first needles starts as the records in `head` do, perhaps behind an anchor.
+fn start_with_mark(needles: &Needles, head: &[u8]) -> bool {
+    let firsts = needles.iter().take(10).map(|it| it.strip_prefix(b"^").unwrap_or(it).first());
+    matches!(head, [b'>' | b'@', ..]) && { firsts }.any(|first| first == head.first())
 }
 
 /// Whether none of the first needles is an id in `head`, and they look like pieces of those: an

@@ -11,10 +11,19 @@ use std::ops::Range;
 /// What stands for a match.
 #[derive(Clone, Copy)]
 pub enum Substitute<'a> {
-    /// One for each stretch of overlapping matches, and perhaps the tag of the first of them.
+    /// One for each stretch of overlapping matches, and perhaps its tag.
     Mask(&'a [u8], Option<&'a Pseudonyms>),
     /// Its needle's value, for each leftmost-longest match.
     Values(&'a Needles),
+}
+
+/// Matches that overlap, as one.
+#[derive(Clone, Copy)]
+struct Stretch {
+    /// The first of them, made as long as all.
+    hit: Hit,
+    /// Another needle's match has made it longer, so it is the value of neither.
+    is_mixed: bool,
 }
 
 pub struct Rewrite<'p, 'a, 'b> {
@@ -22,6 +31,8 @@ pub struct Rewrite<'p, 'a, 'b> {
     substitute: Substitute<'a>,
     /// The text before this has been passed on or replaced.
     passed: usize,
+    /// The next match may still make this longer.
+    stretch: Option<Stretch>,
     /// In a parsed format, the cell that is being rewritten. It is held back in `rewritten`, so that
     /// the format can quote it.
     open_cell: Option<&'a Part>,
@@ -30,9 +41,14 @@ pub struct Rewrite<'p, 'a, 'b> {
 }
 
 impl<'a> Substitute<'a> {
-    /// The text for `hit`, which may be put together in `room`.
+    /// The text for a stretch, which may be put together in `room`.
     #[inline(always)]
-    fn text<'r>(self, hit: Hit, printer: &Printer, room: &'r mut Vec<u8>) -> &'r [u8]
+    fn text<'r>(
+        self,
+        Stretch { hit, is_mixed }: Stretch,
+        printer: &Printer,
+        room: &'r mut Vec<u8>,
+    ) -> &'r [u8]
     where
         'a: 'r,
     {
@@ -41,7 +57,10 @@ impl<'a> Substitute<'a> {
             Self::Values(values) => values.get(hit.needle),
             Self::Mask(mask, Some(pseudonyms)) => {
                 room.clear();
-                printer.labels.pattern.write_canonical(hit.needle, printer.matched(hit), room);
+                match printer.matched(hit) {
+                    matched if is_mixed => room.extend_from_slice(matched),
+                    matched => printer.labels.pattern.write_canonical(hit.needle, matched, room),
+                }
                 let tag = pseudonyms.tag(room);
                 room.clear();
                 room.extend(mask.iter().chain(&tag));
@@ -54,11 +73,27 @@ impl<'a> Substitute<'a> {
 impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
     pub fn new(printer: &'p mut Printer<'a, 'b>, substitute: Substitute<'a>) -> Self {
         let (rewritten, tagged) = (Vec::new(), Vec::new());
-        Self { printer, substitute, passed: 0, open_cell: None, rewritten, tagged }
+        Self { printer, substitute, passed: 0, stretch: None, open_cell: None, rewritten, tagged }
     }
 
-    fn replace_in_cell(&mut self, parser: &dyn Parser, cells: &'a [Part], hit: Hit) {
-        let text = self.printer.text;
+    #[inline(always)]
+    fn replace(&mut self, stretch: Stretch) {
+        let (records, hit) = (self.printer.records, stretch.hit);
+        match records.parser.zip(records.parsed) {
+            Some((parser, parsed)) if hit.part != Parsed::NO_PART => {
+                self.replace_in_cell(parser, parsed.cells_of(hit.part), stretch);
+            }
+            _ => {
+                self.printer.out.push(&self.printer.text[self.passed..hit.start]);
+                let value = self.substitute.text(stretch, self.printer, &mut self.tagged);
+                self.printer.out.push(value);
+            }
+        }
+        self.passed = hit.end;
+    }
+
+    fn replace_in_cell(&mut self, parser: &dyn Parser, cells: &'a [Part], stretch: Stretch) {
+        let (text, hit) = (self.printer.text, stretch.hit);
         if self.open_cell.is_none_or(|cell| cell.place.end <= hit.start) {
             self.close_cell();
             let cell = cells.iter().find(|cell| cell.place.contains(&hit.start));
@@ -69,7 +104,7 @@ impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
         }
         let cell = self.open_cell.expect("a hit lies in one of its part's cells");
         self.rewritten.extend_from_slice(&text[self.passed..hit.start]);
-        let value = self.substitute.text(hit, self.printer, &mut self.tagged);
+        let value = self.substitute.text(stretch, self.printer, &mut self.tagged);
         parser.write_value(text, cell, value, &mut self.rewritten);
     }
 
@@ -104,24 +139,30 @@ impl Sink for Rewrite<'_, '_, '_> {
 
     #[inline]
     fn hit(&mut self, _: &Range<usize>, hit: Hit) {
-        let records = self.printer.records;
-        match records.parser.zip(records.parsed) {
-            _ if hit.start == hit.end => return,
-            _ if hit.start < self.passed => {}
-            Some((parser, parsed)) if hit.part != Parsed::NO_PART => {
-                self.replace_in_cell(parser, parsed.cells_of(hit.part), hit);
+        match &mut self.stretch {
+            _ if hit.start == hit.end => {}
+            Some(Stretch { hit: all, is_mixed }) if hit.start < all.end => {
+                if hit.end > all.end {
+                    all.end = hit.end;
+                    // A cell with blanks around it is two parts.
+                    all.in_part.1 =
+                        if hit.part == all.part { hit.in_part.1 } else { all.in_part.1 };
+                    *is_mixed |= hit.needle != all.needle;
+                }
             }
-            _ => {
-                self.printer.out.push(&self.printer.text[self.passed..hit.start]);
-                let value = self.substitute.text(hit, self.printer, &mut self.tagged);
-                self.printer.out.push(value);
+            stretch => {
+                if let Some(last) = stretch.replace(Stretch { hit, is_mixed: false }) {
+                    self.replace(last);
+                }
             }
         }
-        self.passed = self.passed.max(hit.end);
     }
 
     #[inline]
     fn end(&mut self, record: &Range<usize>) {
+        if let Some(last) = self.stretch.take() {
+            self.replace(last);
+        }
         if self.open_cell.is_some() {
             self.close_cell();
         }

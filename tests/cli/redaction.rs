@@ -177,7 +177,8 @@ fn a_tag_stands_for_the_value_however_it_is_spelled() {
     let (value, tag) = ("what do ya want for nothing?", "5bdcc146bf60");
     assert_eq!(tags(value, "-E 'w.*'"), tag);
     assert_eq!(tags(&value.to_uppercase(), &format!("-i '{value}'")), tag);
-    assert_eq!(tags(&format!("{value}!"), &format!("-e what -e 'g?!' -e '{value}' -e ya")), tag);
+    assert_eq!(tags(value, &format!("-e what -e 'g?' -e '{value}' -e ya")), tag);
+    assert_eq!(tags(value, "-e 'what do ya' -e 'ya want for nothing?'"), tag);
     assert_eq!(
         tags(r#"{"q":"what\u0020do ya want for nothing?"}"#, "--field q -E 'w.*'"),
         format!(r#"{{"q":"{tag}"}}"#)

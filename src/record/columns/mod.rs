@@ -132,10 +132,10 @@ impl Columns {
 }
 
 /// What ends the rows of a file that starts with `head`, where `usual` ends lines.
-pub fn line_ends_of(head: &[u8], usual: LineEnds) -> LineEnds {
+fn line_ends_of(head: &[u8], usual: LineEnds) -> LineEnds {
     let head = &head[..head.len().min(JUDGED_FOR_LINE_ENDS)];
     match usual.lenient && usual.bytes[0] == b'\n' && ends_lines_in_cr(head) {
-        true => LineEnds { bytes: [b'\r', b'\n'], ..usual },
+        true => LineEnds { bytes: [b'\n', b'\r'], ..usual },
         false => usual,
     }
 }
