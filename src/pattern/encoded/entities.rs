@@ -1,7 +1,7 @@
 //! The names that HTML and XML give to characters.
 //!
 //! They are kept as text and parsed at first use. A crate's array of strings would be relocated at
-//! every start of the program.
+//! every start of a program that is not linked at a fixed address.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
