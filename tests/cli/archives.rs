@@ -23,8 +23,9 @@ while True:
     if not text: break
 '"#;
 
-/// Each writes `text` in independent parts.
-const IN_PARTS: [&str; 7] = [
+/// Each writes `text` in parts that threads can share.
+const IN_PARTS: [&str; 8] = [
+    "gzip -1",
     BGZF,
     "bzip2 -1",
     "split -b 700k --filter 'bzip2 -3'",

@@ -3,6 +3,9 @@
 //! The libraries' own readers drop what a failing call had already decoded, so their decoders are
 //! driven step by step: damaged data yields all that it holds, and then the error.
 
+use crate::source::file::Source;
+use crate::source::reader::Lookahead;
+
 /// The largest window that data may ask its decoder for, as a power of two.
 pub const WINDOW_LIMIT_LOG: u32 = 30;
 
@@ -72,6 +75,14 @@ pub trait Codec: Send + 'static {
     /// Finds the next boundary without decoding.
     fn measure(_start: Self::Boundary, _input: &[u8]) -> Extent<Self::Boundary> {
         Extent::Unknown
+    }
+
+    /// Offers coming input to other threads where no boundary can be measured. It consumes nothing.
+    fn look_ahead(&mut self, _input: &mut Lookahead, _source: &Source) {}
+
+    /// What there is to say if the last member has been read.
+    fn closing_note(&self) -> Option<&'static str> {
+        None
     }
 
     /// Whether the input may end here, though a member has not.

@@ -12,6 +12,7 @@ pub struct Decompressor<'a, C: Codec> {
     /// It stands where `input` does, unless there are parts ahead.
     codec: C,
     ahead: Ahead<'a, C>,
+    source: &'a Source,
     notes: &'a Notes,
     has_begun: bool,
     has_ended: bool,
@@ -24,6 +25,7 @@ impl<'a, C: Codec> Decompressor<'a, C> {
             input: Lookahead::new(input),
             codec: C::at(Default::default()),
             ahead: Ahead::new(source),
+            source,
             notes,
             has_begun: false,
             has_ended: false,
@@ -50,6 +52,7 @@ impl<'a, C: Codec> Decompressor<'a, C> {
     /// Gets on with the input, and returns how many bytes that gave.
     fn decode(&mut self, output: &mut [u8]) -> io::Result<usize> {
         if self.has_begun && self.codec.is_between_members() && !self.find_member()? {
+            self.codec.closing_note().inspect(|&note| self.notes.add(note.into()));
             self.has_ended = true;
             return Ok(0);
         }
@@ -58,6 +61,7 @@ impl<'a, C: Codec> Decompressor<'a, C> {
             self.has_begun = true;
             return Ok(0);
         }
+        self.codec.look_ahead(&mut self.input, self.source);
         loop {
             if let Some(step) = self.codec.advance(self.input.buffered(), output) {
                 self.input.consume(step.consumed);

@@ -8,6 +8,8 @@ mod bzip2;
 mod codec;
 mod decompressor;
 mod deflate;
+mod gzip;
+mod inflate;
 mod lz4;
 mod lzma;
 mod part;
@@ -39,7 +41,7 @@ pub fn decompress<'a>(
     notes: &'a Notes,
 ) -> Reader<'a> {
     let open = match format {
-        Compression::Gzip => Decompressor::<deflate::Gzip>::open,
+        Compression::Gzip => Decompressor::<gzip::Gzip>::open,
         Compression::Deflate => Decompressor::<deflate::Deflate>::open,
         Compression::Zstd => Decompressor::<zstd::Zstd>::open,
         Compression::Xz => Decompressor::<xz::Xz>::open,

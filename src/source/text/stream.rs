@@ -92,6 +92,8 @@ impl<'a> Stream<'a> {
 
     /// The text that `reader` makes from `source` and perhaps others.
     pub fn of_reader(source: &'a Source, reader: Reader<'a>) -> Self {
+        // Decoding one of the sources sooner would only wait for the others.
+        source.backlog.share(1);
         let (notes, storage) = (&source.notes, Storage::default());
         Self { source, reader: Some(reader), is_decoded: true, is_member: false, notes, storage }
     }
