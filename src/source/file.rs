@@ -22,9 +22,6 @@ const RELEASE_STEP: usize = 4 << 20;
 /// the other threads for longer than it saves.
 const LARGE_AMONG_MANY: u64 = 32 << 20;
 
-/// One read takes all of a smaller file, before any of its results can have been written to it.
-const READ_AT_ONCE: u64 = 128 << 10;
-
 /// A bigger pipe means fewer switches between the writer and this reader. Linux allows this much.
 #[cfg(target_os = "linux")]
 const PIPE_SIZE: usize = 1 << 20;
@@ -36,8 +33,7 @@ pub struct Source {
     pub(super) file: File,
     /// The length that a regular file had when it was opened.
     pub len: Option<u64>,
-    /// `None` if only its length was asked, which left it standing at its end.
-    pub identity: Option<Identity>,
+    pub identity: Identity,
     is_stdin: bool,
     /// Other threads have other files to search.
     pub is_one_of_many: bool,
@@ -72,29 +68,10 @@ impl Source {
         if metadata.file_type().is_fifo() {
             let _ = rustix::pipe::fcntl_setpipe_size(&file, PIPE_SIZE);
         }
-        let len = metadata.is_file().then_some(metadata.len());
-        Ok(Self::new(file, len, Some((metadata.dev(), metadata.ino()))))
-    }
-
-    /// The same for one of many files that are listed as regular. Of a small one only the length is
-    /// asked, because its full status would add a tenth to the time of searching it.
-    pub fn of_listed_file(mut file: File) -> io::Result<Self> {
-        match file.seek(SeekFrom::End(0)) {
-            Ok(len @ 1..READ_AT_ONCE) => {
-                return Ok(Self { is_one_of_many: true, ..Self::new(file, Some(len), None) });
-            }
-            Ok(READ_AT_ONCE..) => file.rewind()?,
-            // Files in `/proc` say that they are empty, or have no end to seek to.
-            Ok(0) | Err(_) => {}
-        }
-        Self::of_file(file)
-    }
-
-    fn new(file: File, len: Option<u64>, identity: Option<Identity>) -> Self {
-        Self {
+        Ok(Self {
             file,
-            len,
-            identity,
+            len: metadata.is_file().then_some(metadata.len()),
+            identity: (metadata.dev(), metadata.ino()),
             is_stdin: false,
             is_one_of_many: false,
             start: 0,
@@ -103,16 +80,11 @@ impl Source {
             signals: Signals::default(),
             backlog: Backlog::default(),
             notes: Notes::default(),
-        }
+        })
     }
 
     pub fn metadata(&self) -> io::Result<std::fs::Metadata> {
         self.file.metadata()
-    }
-
-    /// Lets go of all but the descriptor.
-    pub fn into_file(self) -> File {
-        self.file
     }
 
     /// How many bytes a regular file says it has.
@@ -186,11 +158,9 @@ impl Source {
         sample
     }
 
-    /// Reads on from where the file stands, or from its start if it was moved to learn its length.
-    /// `left` is what its size promises.
+    /// Reads on from where the file stands. `left` is what its size promises.
     pub(super) fn reader(&self, left: Option<u64>) -> Descriptor<'_> {
-        let offset = self.identity.is_none().then_some(0);
-        Descriptor::new(self.file.as_fd(), &self.signals, offset, left)
+        Descriptor::new(self.file.as_fd(), &self.signals, None, left)
     }
 
     /// Reads a regular file from `offset` on, and leaves it standing where it is.

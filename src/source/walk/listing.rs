@@ -110,21 +110,11 @@ impl Directory {
             (Some(above), Some(name)) => Arc::new(above.enter(Path::new(name))),
             _ => Arc::new(Ignores::at(path)),
         });
-        let (mut entries, mut lists_inodes) = (Dir::new(directory)?, false);
+        let mut entries = Dir::new(directory)?;
         while let Some(entry) = entries.read().transpose()? {
-            match entry.file_name().to_bytes() {
-                b"." => lists_inodes = entry.ino() == identity.1,
-                b".." => {}
-                _ => {
-                    let kind = kind_of(&entry, entries.fd()?, rules);
-                    children.extend(self.child(&entry, kind, rules, &ancestors, &ignores));
-                }
-            }
-        }
-        // Some file systems in user space make up the inodes in their listings.
-        for child in children.iter_mut().filter(|_| !lists_inodes) {
-            if let Child::Found(Found::Input(entry)) = child {
-                entry.inode = None;
+            if !matches!(entry.file_name().to_bytes(), b"." | b"..") {
+                let kind = kind_of(&entry, entries.fd()?, rules);
+                children.extend(self.child(&entry, kind, rules, &ancestors, &ignores));
             }
         }
         Ok(())
@@ -150,22 +140,19 @@ impl Directory {
         let mut path = PathBuf::with_capacity(self.path.as_os_str().len() + 1 + name.len());
         path.as_mut_os_string().push(&self.path);
         path.push(name);
-        let inode = listed.file_type().is_file().then(|| listed.ino());
         match kind {
             Ok(FileType::Directory) => {
                 let (ancestors, ignores) = (Some(Arc::clone(ancestors)), ignores.clone());
                 Some(Child::Directory(Arc::new(Self { ancestors, ignores, ..Self::root(path) })))
             }
             Ok(FileType::RegularFile) => {
-                let entry =
-                    Entry { path: Some(path), in_tree: true, inode, may_block: false, choice };
+                let entry = Entry { path: Some(path), in_tree: true, may_block: false, choice };
                 Some(Child::Found(Found::Input(entry)))
             }
             _ if choice != Choice::Chosen => None,
             Ok(kind) if kind.is_symlink() || rules.devices != Devices::Read => None,
             Ok(_) => {
-                let entry =
-                    Entry { path: Some(path), in_tree: true, inode, may_block: true, choice };
+                let entry = Entry { path: Some(path), in_tree: true, may_block: true, choice };
                 Some(Child::Found(Found::Input(entry)))
             }
             Err(error) => Some(Child::Found(Found::Failure(path, error))),

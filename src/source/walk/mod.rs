@@ -85,7 +85,6 @@ impl<'a> Walker<'a> {
         let named = Entry {
             path: Some(path.to_owned()),
             in_tree: false,
-            inode: None,
             may_block: false,
             choice: Choice::Chosen,
         };

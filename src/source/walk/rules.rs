@@ -60,8 +60,6 @@ pub struct Entry {
     /// `None` is standard input.
     pub path: Option<PathBuf>,
     pub in_tree: bool,
-    /// Its inode, if its directory lists it as a regular file and can be trusted to know that.
-    pub inode: Option<u64>,
     /// Opening or reading it may wait for another process, or use up what it holds.
     pub may_block: bool,
     /// Unless it is chosen, only its members are searched.
