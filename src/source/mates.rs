@@ -1,10 +1,11 @@
 //! Two files of mates as one interleaved stream.
 
+use super::reader::Reader;
 use crate::record::sequence::{self, Dialect, Step};
 use crate::workers;
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
-use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
+use std::sync::mpsc::{Receiver, SendError, Sender, channel, sync_channel};
 use std::thread::Scope;
 
 /// What each file's thread reads at a time, and how many such pieces it may be ahead. They stay in
@@ -12,12 +13,61 @@ use std::thread::Scope;
 const PIECE: usize = 128 << 10;
 const PIECES_AHEAD: usize = 4;
 
+/// Where the pieces of a file come from.
+enum Pieces<'a> {
+    /// The file's own thread. Pieces go back to it to be filled again.
+    Ahead { filled: Receiver<io::Result<Vec<u8>>>, spent: Sender<Vec<u8>> },
+    /// No thread could be started.
+    Here(Reader<'a>),
+}
+
+fn fill(reader: &mut Reader, mut piece: Vec<u8>) -> io::Result<Vec<u8>> {
+    piece.resize(PIECE, 0);
+    let len = reader.read(&mut piece)?;
+    piece.truncate(len);
+    Ok(piece)
+}
+
+impl<'a> Pieces<'a> {
+    fn start(scope: &'a Scope<'a, '_>, reader: Reader<'a>) -> Self {
+        let ((sender, filled), (spent, spare)) = (sync_channel(PIECES_AHEAD), channel());
+        let (hand_over, handed) = channel();
+        // If the thread does not start, its end of the channel is gone, and the reader comes back.
+        let _ = workers::new_thread().spawn_scoped(scope, move || {
+            let Ok(mut reader) = handed.recv() else { return };
+            loop {
+                let piece = fill(&mut reader, spare.try_recv().unwrap_or_default());
+                let is_last = !piece.as_ref().is_ok_and(|piece| !piece.is_empty());
+                if sender.send(piece).is_err() || is_last {
+                    return;
+                }
+            }
+        });
+        match hand_over.send(reader) {
+            Ok(()) => Self::Ahead { filled, spent },
+            Err(SendError(reader)) => Self::Here(reader),
+        }
+    }
+
+    /// Appends the next piece to `text`, and says whether there was one.
+    fn append_to(&mut self, text: &mut Vec<u8>) -> io::Result<bool> {
+        let known = text.len();
+        match self {
+            Self::Here(reader) => text.extend(fill(reader, Vec::new())?),
+            Self::Ahead { filled, spent } => {
+                let piece = filled.recv().unwrap_or(Ok(Vec::new()))?;
+                text.extend_from_slice(&piece);
+                let _ = spent.send(piece);
+            }
+        }
+        Ok(text.len() > known)
+    }
+}
+
 /// The reads of one file.
 pub struct MateFile<'a> {
     name: &'a [u8],
-    pieces: Receiver<io::Result<Vec<u8>>>,
-    /// Pieces go back to be filled again.
-    spent: Sender<Vec<u8>>,
+    pieces: Pieces<'a>,
     text: Vec<u8>,
     /// Where the next read starts.
     at: usize,
@@ -29,36 +79,21 @@ pub struct MateFile<'a> {
 
 impl<'a> MateFile<'a> {
     /// Reads `reader` on a thread of its own, so that two files are decompressed at once.
-    pub fn start<'scope>(
-        scope: &'scope Scope<'scope, '_>,
+    pub fn start(
+        scope: &'a Scope<'a, '_>,
         name: &'a [u8],
-        mut reader: impl Read + Send + 'scope,
+        reader: impl Read + Send + 'a,
         limit: usize,
-    ) -> io::Result<Self> {
-        let (sender, pieces) = sync_channel(PIECES_AHEAD);
-        let (spent, spare) = channel();
-        workers::new_thread().spawn_scoped(scope, move || {
-            loop {
-                let mut piece: Vec<u8> = spare.try_recv().unwrap_or_default();
-                piece.resize(PIECE, 0);
-                let outcome = reader.read(&mut piece);
-                let is_last = !matches!(outcome, Ok(1..));
-                piece.truncate(*outcome.as_ref().unwrap_or(&0));
-                if sender.send(outcome.map(|_| piece)).is_err() || is_last {
-                    return;
-                }
-            }
-        })?;
-        Ok(Self {
+    ) -> Self {
+        Self {
             name,
-            pieces,
-            spent,
+            pieces: Pieces::start(scope, Box::new(reader)),
             text: Vec::new(),
             at: 0,
             has_ended: false,
             dialect: None,
             limit,
-        })
+        }
     }
 
     /// The next read, or `None` at the end.
@@ -105,11 +140,7 @@ impl<'a> MateFile<'a> {
         }
         let wanted = if self.text.len() < PIECE { 0 } else { 2 * self.text.len() };
         loop {
-            let piece =
-                self.pieces.recv().unwrap_or(Ok(Vec::new())).map_err(|error| error.to_string())?;
-            self.has_ended = piece.is_empty();
-            self.text.extend_from_slice(&piece);
-            let _ = self.spent.send(piece);
+            self.has_ended = !self.pieces.append_to(&mut self.text).map_err(|error| error.to_string())?;
             if self.has_ended || self.text.len() >= wanted {
                 return Ok(());
             }
