@@ -140,7 +140,8 @@ impl<'a> MateFile<'a> {
         }
         let wanted = if self.text.len() < PIECE { 0 } else { 2 * self.text.len() };
         loop {
-            self.has_ended = !self.pieces.append_to(&mut self.text).map_err(|error| error.to_string())?;
+            self.has_ended =
+                !self.pieces.append_to(&mut self.text).map_err(|error| error.to_string())?;
             if self.has_ended || self.text.len() >= wanted {
                 return Ok(());
             }

@@ -36,7 +36,7 @@ pub use notes::Notes;
 pub use open::Siblings;
 pub use reading::Reading;
 pub use signature::Container;
-pub use text::{Chunk, Chunks, Storage, Stream, guess_utf16, map_if_plain};
+pub use text::{Chunk, Chunks, Stream, guess_utf16, map_if_plain};
 pub use walk::{
     Choice, Devices, Directories, Entry, Found, GlobRule, GlobUnit, Globs, WalkRules, Walker,
 };

@@ -7,4 +7,4 @@ mod transcode;
 
 pub use chunks::{Chunk, Chunks};
 pub use guess::{guess_utf16, is_list_in};
-pub use stream::{Storage, Stream, map_if_plain};
+pub use stream::{Stream, map_if_plain};

@@ -29,18 +29,8 @@ pub struct Stream<'a> {
     /// It is one of the texts in an archive.
     pub is_member: bool,
     pub notes: &'a Notes,
-    pub storage: Storage,
-}
-
-/// How a text was stored, so that a copy can be stored in the same way.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Storage {
-    /// The outermost layer. That of a member is the member's own, not its archive's.
+    /// The outermost layer that was taken off. That of a member is its own, not its archive's.
     pub compression: Option<Compression>,
-    /// What it was transcoded from.
-    pub encoding: Option<&'static Encoding>,
-    /// Transcoding took a byte-order mark off. The mark of UTF-8 stays in the text.
-    pub has_mark: bool,
 }
 
 /// Maps `source` if it is searched as it is, and that is quicker than reading it.
@@ -77,9 +67,6 @@ impl<'a> Stream<'a> {
             let head = source.mapped().unwrap_or(buffer);
             refuse_unreadable(wrapper.or_else(|| Wrapper::of(head)), head, encoding, reading)?;
         }
-        let marked = Encoding::for_bom(buffer).map(|(marked, _)| marked);
-        let has_mark = encoding.is_some() && encoding == marked;
-        let storage = Storage { compression, encoding, has_mark };
         if let Some(encoding) = encoding
             && let Some(rest) = reader.take()
         {
@@ -87,15 +74,22 @@ impl<'a> Stream<'a> {
             buffer.set_len(0)?;
             is_decoded = true;
         }
-        Ok(Self { source, reader, is_decoded, is_member, notes, storage })
+        Ok(Self { source, reader, is_decoded, is_member, notes, compression })
     }
 
     /// The text that `reader` makes from `source` and perhaps others.
     pub fn of_reader(source: &'a Source, reader: Reader<'a>) -> Self {
         // Decoding one of the sources sooner would only wait for the others.
         source.backlog.share(1);
-        let (notes, storage) = (&source.notes, Storage::default());
-        Self { source, reader: Some(reader), is_decoded: true, is_member: false, notes, storage }
+        let notes = &source.notes;
+        Self {
+            source,
+            reader: Some(reader),
+            is_decoded: true,
+            is_member: false,
+            notes,
+            compression: None,
+        }
     }
 
     /// All of a stream that is not mapped, and whose first bytes are `head`.
