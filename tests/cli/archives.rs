@@ -340,3 +340,36 @@ with tarfile.open('t', 'w') as archive:
     archive.addfile(link, io.BytesIO(b'hit\n'))""#;
     shell(&format!("{pack}; rkgrep --archives hit t")).is("t{l}:hit\n", 0, "");
 }
+
+#[test]
+fn eight_threads_read_plain_gzip_as_one_does() {
+    let sandbox = Sandbox::new();
+    let parts = "seq 400000 > a; seq 7 3 900000 | tee b | xz -0 > c; echo > d;";
+    // A member ends, stored blocks follow coded ones, and zeros pad, all far into the file.
+    let pack = "(gzip -1 < a; cat a c d b | gzip -1; head -c 99 /dev/zero; gzip -1 < b) > f;";
+    let search = "rkgrep -j8 -a '' f | cmp - all && cat f | rkgrep -j8 -a '' | cmp - all";
+    sandbox.shell(&format!("{parts} {pack} cat a a c d b b > all; {search}")).is("", 0, "");
+    sandbox.shell("zip -q1 z all; rkgrep -j8 --archives -ah '' z.zip | cmp - all").is("", 0, "");
+}
+
+#[test]
+fn a_gzip_header_may_have_every_part() {
+    let pack = r#"python3 -c "
+import struct, sys, zlib
+head = b'\x1f\x8b\x08\x1e' + bytes(6) + b'\x02\0xyname\0comment\0'
+head += struct.pack('<H', (zlib.crc32(head) + int(sys.argv[1])) & 0xffff)
+tail = struct.pack('<II', zlib.crc32(b'hit\n'), 4 + int(sys.argv[2]))
+sys.stdout.buffer.write(head + zlib.compress(b'hit\n')[2:-4] + tail)""#;
+    shell(&format!("{pack} 0 0 | dd bs=1 status=none | rkgrep hit")).is("hit\n", 0, "");
+    shell(&format!("{pack} 1 0 | rkgrep hit")).is("", 2, "its header's checksum is wrong");
+    shell(&format!("{pack} 0 1 | rkgrep hit")).is("hit\n", 2, "its stated size is wrong");
+}
+
+#[test]
+fn bgzf_without_its_end_marker_is_noted_on_any_number_of_threads() {
+    let pack = format!("seq 600000 | {BGZF} > f; head -c -28 f > cut;");
+    for threads in [1, 4] {
+        shell(&format!("{pack} rkgrep -j{threads} -cx 600000 f")).is("1\n", 0, "");
+        shell(&format!("{pack} rkgrep -j{threads} -cx 600000 cut")).is("1\n", 0, "may be cut off");
+    }
+}
