@@ -68,7 +68,7 @@ fn letters(text: &[u8]) -> impl Iterator<Item = &u8> {
 fn check_mates(text: &[u8], whole: &Outcome) {
     let mut pairs = Vec::new();
     let outcome = std::thread::scope(|scope| {
-        let files = [(); 2].map(|()| MateFile::start(scope, b"reads", text, usize::MAX).unwrap());
+        let files = [(); 2].map(|()| MateFile::start(scope, b"reads", text, usize::MAX));
         Interleaver::new(files).read_to_end(&mut pairs)
     });
     if !whole.is_broken {

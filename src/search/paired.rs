@@ -26,7 +26,7 @@ fn open_and_search<'a>(
     let config = run.search.config;
     let open = |path: &'a OsString| {
         let source = Source::open((path != "-").then_some(Path::new(path)))?;
-        if source.identity == run.search.printed_file() {
+        if Some(source.identity) == run.search.printed_file() {
             return Err(io::Error::other("input file is also the output"));
         }
         run.search.admits(path.as_ref(), false).map(|_| source)
@@ -45,7 +45,12 @@ fn open_and_search<'a>(
                     .then(|| stream::as_input(&stream, paths[index].as_bytes())),
             );
             let reader = stream.into_reader(&buffer);
-            MateFile::start(scope, paths[index].as_bytes(), reader, config.reading.max_line_size)
+            Ok(MateFile::start(
+                scope,
+                paths[index].as_bytes(),
+                reader,
+                config.reading.max_line_size,
+            ))
         };
         let [first, second] =
             [0, 1].map(|index| start(index).map_err(|error| (&paths[index], error)));

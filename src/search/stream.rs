@@ -85,7 +85,7 @@ pub fn as_input(stream: &Stream, name: &[u8]) -> Input {
     Input {
         path: OsString::from_vec(path).into(),
         metadata: stream.source.metadata().ok(),
-        codec: stream.storage.compression.map(|format| match format {
+        codec: stream.compression.map(|format| match format {
             Compression::Gzip | Compression::Deflate => Codec::Gzip,
             Compression::Zstd => Codec::Zstd,
             Compression::Xz | Compression::Lzma => Codec::Xz,

@@ -17,9 +17,6 @@ use std::os::unix::ffi::OsStrExt;
 /// The most files that a thread takes at a time: enough that small ones share the cost of a turn.
 const LARGEST_GROUP: usize = 64;
 
-/// How many of them are opened in a row, and later closed in a row. More saves nothing.
-const MOST_OPEN: usize = 16;
-
 /// How many directories are read ahead for each group. One that is not read ahead keeps all other
 /// threads from their next group, and source trees have about four for a full one.
 const DIRECTORIES_FOR_A_GROUP: usize = 6;
@@ -27,8 +24,7 @@ const DIRECTORIES_FOR_A_GROUP: usize = 6;
 pub fn search_all(run: &Run, console: &mut Console) {
     let search = run.search;
     let output_file = search.printed_file();
-    let (walker, (threads, most_open)) =
-        (Walker::new(&search.config.walk), threads_and_open_files(search));
+    let (walker, threads) = (Walker::new(&search.config.walk), threads_for_files(search));
     let (mut found, mut seen) = (walker.walk(search.operands), 0);
     // The first files go out one by one, in case they are few and large.
     let next_group = |_: &mut _| {
@@ -42,10 +38,7 @@ pub fn search_all(run: &Run, console: &mut Console) {
             (0..DIRECTORIES_FOR_A_GROUP).for_each(|_| walker.read_ahead());
         }
         let opener = &mut Opener::new(files.len(), output_file);
-        files.chunks(most_open).try_for_each(|files| {
-            opener.prepare(files);
-            files.iter().try_for_each(|found| search_one(run, found, opener, space, batch, turn))
-        })
+        files.iter().try_for_each(|found| search_one(run, found, opener, space, batch, turn))
     };
     // The hint is given once. Choosing here, where output is in order, makes that the first archive.
     let mut has_hinted = false;
@@ -60,21 +53,18 @@ pub fn search_all(run: &Run, console: &mut Console) {
     pipeline.run(&mut Workspace::default(), next_group, work);
 }
 
-/// How many threads take files, and how many files each may hold open.
-fn threads_and_open_files(search: &Search) -> (usize, usize) {
+/// How many threads take files.
+fn threads_for_files(search: &Search) -> usize {
     let is_recursive = search.config.walk.directories == Directories::Recurse;
     let files = if is_recursive { usize::MAX } else { search.operands.len() };
     if files <= 1 {
-        return (1, 1);
+        return 1;
     }
     // A thread may have a file, its mapping and a directory open. The rest is for what was inherited.
     let descriptors =
         getrlimit(Resource::Nofile).current.map_or(usize::MAX, |limit| limit as usize);
     let threads = search.pattern.options().workers.count();
-    let threads = files.min(threads).min(descriptors.saturating_sub(16) / 3).max(1);
-    // Holding more saves little, so that may take only a quarter of what is spare.
-    let spare = descriptors.saturating_sub(16 + 3 * threads);
-    (threads, (spare / 4 / threads).clamp(1, MOST_OPEN))
+    files.min(threads).min(descriptors.saturating_sub(16) / 3).max(1)
 }
 
 fn search_one(
@@ -126,10 +116,8 @@ fn search_file(
     let in_tree = entry.in_tree;
     let origin = Origin { name, shows_name, in_tree, number_width, offset: 0, line_number: 1 };
     let contents = Contents::of_file(&source, &config.reading, &mut space.buffer);
-    let flow = Input { run, source: &source, origin, choice: entry.choice, depth: 0 }
-        .search(contents, space, batch, turn);
-    opener.close(source);
-    flow
+    Input { run, source: &source, origin, choice: entry.choice, depth: 0 }
+        .search(contents, space, batch, turn)
 }
 
 /// Under `-T`, numbers get the width of the largest that the file's size allows.
