@@ -50,7 +50,7 @@ impl NeedleError {
             return Ok(());
         };
         let fault = format!(
-            "has '{}', which is neither a base nor an IUPAC code; --field id selects by name",
+            "has '{}', which is neither a base nor an IUPAC code; --field id selects by name, and --within sequence searches any letters",
             letter.escape_ascii()
         );
         Err(Self::new(id, needle, &fault))

@@ -11,7 +11,9 @@ pub(super) mod alphabet;
 mod choice;
 mod error;
 mod filter;
+mod packed;
 mod pieces;
+mod rarity;
 mod scan;
 mod spellings;
 mod symbols;
@@ -64,7 +66,7 @@ pub fn of_bases(
 }
 
 fn plan(options: &Options) -> Plan {
-    if options.engine == Engine::Auto { Plan::Cheapest } else { Plan::Pieces }
+    if options.engine == Engine::Auto { Plan::Cheapest } else { Plan::Literals }
 }
 
 /// Where a spelling may start, in a block's symbols. A piece may put that before the block.
@@ -110,9 +112,10 @@ impl Near {
         let repeats = repeats(&needles, &options);
         let ids = (0..needles.len()).filter(|&id| repeats.binary_search(&(id as u32)).is_err());
         let wanted = ids.flat_map(|id| spellings.of_needle(id));
-        let filter = Filter::new(&spellings, wanted, (alphabet, nearness, plan), &options)?;
         let has_trimmings = needles.contents.carriage_return || needles.contents.byte_order_mark;
         let trims_lines = options.line_ends.lenient && !has_trimmings;
+        let filter =
+            Filter::new(&spellings, wanted, (alphabet, nearness, plan), trims_lines, &options)?;
         Ok(Self {
             needles,
             options,
@@ -192,14 +195,14 @@ impl Finder for Near {
     }
 
     fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        if let Some(pieces) = &self.filter.pieces {
-            pieces.literals.expect(len, || self.with_symbols(&sample(), <[u8]>::to_vec));
+        if let Some(literals) = self.filter.literals() {
+            literals.expect(len, || self.with_symbols(&sample(), <[u8]>::to_vec));
         }
     }
 
     fn report(&self, scratch: &mut Scratch) {
-        if let Some(pieces) = &self.filter.pieces {
-            scratch.get::<Memory>().filter.cursor.report(&pieces.literals);
+        if let Some(literals) = self.filter.literals() {
+            scratch.get::<Memory>().filter.pieces.cursor.report(literals);
         }
     }
 

@@ -3,11 +3,12 @@
 //! With one edit, `harbour` is cut into `har` and `bour`. The engine finds `har` in `harbor`, which
 //! makes the place where the needle would start a candidate.
 
+use super::Candidate;
 use super::alphabet::bases_of_mask;
-use super::spellings::Spellings;
-use super::{Alphabet, Candidate};
+use super::packed::{Packed, PackedMemory};
+use super::rarity::Rarity;
 use crate::Error;
-use crate::arch::set_bits;
+use crate::arch::{WORD_OF_ITEMS, passing, set_bits};
 use crate::engine::Needles;
 use crate::pattern::literal::{Cursor, Literals};
 use crate::pattern::twins::twins;
@@ -15,87 +16,44 @@ use crate::pattern::{Boundary, Options, Want};
 use crate::text::LineEnds;
 use std::ops::Range;
 
-/// A piece with codes is spelt out in each of its variants, of which it has no more than this.
-const MOST_VARIANTS: u32 = 16;
-
-/// Words are far less random than their letters: one of five letters is met about every 2¹⁵ bytes.
-const MOST_BITS: f32 = 3.0;
-
-/// How much each symbol of a needle narrows the search, in bits.
-pub struct Rarity {
-    bits: [f32; 256],
-    has_masks: bool,
-}
-
-impl Rarity {
-    pub fn new(spellings: &Spellings, alphabet: Alphabet) -> Self {
-        if let Alphabet::Bases(_) = alphabet {
-            let bits = |mask| 2.0 - (bases_of_mask(mask as u8).count_ones().max(1) as f32).log2();
-            return Self { bits: std::array::from_fn(bits), has_masks: true };
-        }
-        // The text is taken to have the alphabet of the list.
-        let (mut counts, sample) = ([0u32; 256], spellings.symbols.iter().take(1 << 16));
-        let total = sample.len() as f32;
-        sample.for_each(|&symbol| counts[usize::from(symbol)] += 1);
-        let shares = counts.iter().filter(|&&count| count > 0).map(|&count| count as f32 / total);
-        let entropy: f32 = shares.map(|share| -share * share.log2()).sum();
-        Self { bits: [entropy.clamp(1.0, MOST_BITS); 256], has_masks: false }
-    }
-
-    pub fn of(&self, symbols: &[u8]) -> f32 {
-        symbols.iter().map(|&symbol| self.bits[usize::from(symbol)]).sum()
-    }
-
-    fn variants(&self, symbol: u8) -> u32 {
-        if self.has_masks { bases_of_mask(symbol).count_ones() } else { 1 }
-    }
-
-    /// Cuts `needle` into `count` pieces that are about equally rare. It has that many symbols.
-    pub fn cut(&self, needle: &[u8], count: usize, pieces: &mut Vec<Range<usize>>) {
-        let (mut start, mut left) = (0, self.of(needle));
-        pieces.clear();
-        for others in (0..count).rev() {
-            let (share, mut end) = (left / (others + 1) as f32, start + 1);
-            let mut bits = self.of(&needle[start..end]);
-            while end + others < needle.len() {
-                let next = self.of(&needle[end..end + 1]);
-                if others > 0 && bits + next / 2.0 > share {
-                    break;
-                }
-                (bits, end) = (bits + next, end + 1);
-            }
-            pieces.push(self.rarest_part(needle, start..end));
-            (start, left) = (end, left - bits);
-        }
-    }
-
-    /// Of those parts of `piece` that have few enough variants.
-    fn rarest_part(&self, needle: &[u8], piece: Range<usize>) -> Range<usize> {
-        let (mut start, mut variants, mut bits) = (piece.start, 1, 0.0);
-        let mut best = (-1.0, piece.clone());
-        for last in piece.filter(|_| self.has_masks) {
-            variants *= self.variants(needle[last]);
-            bits += self.of(&needle[last..last + 1]);
-            // An N at either end would add variants and nothing else.
-            while variants > MOST_VARIANTS || start < last && self.variants(needle[start]) == 4 {
-                variants /= self.variants(needle[start]);
-                bits -= self.of(&needle[start..start + 1]);
-                start += 1;
-            }
-            if bits > best.0 {
-                best = (bits, start..last + 1);
-            }
-        }
-        best.1
-    }
-}
-
 /// Whose piece a literal is.
 #[derive(Clone, Copy)]
 struct Owner {
     spelling: u32,
-    /// Where it starts in the spelling.
+    /// How many of the spelling's symbols come before it, and how many do not.
     offset: u32,
+    rest: u32,
+}
+
+impl Owner {
+    #[inline(always)]
+    fn candidate(&self, at: usize) -> Candidate {
+        Candidate { start: at as i32 - self.offset as i32, spelling: self.spelling }
+    }
+}
+
+/// Says that a stretch must fill a line. Then a piece's place in its line rules out most owners,
+/// of which a first name in a list of people has hundreds.
+#[derive(Clone, Copy)]
+pub struct WholeLines {
+    pub line_ends: LineEnds,
+    /// The most symbols that a stretch has, and by how many a piece may have moved.
+    pub longest: usize,
+    pub slack: u32,
+}
+
+impl WholeLines {
+    /// What an owner's `offset` and `rest` should be, for a piece at `at`. `None` if the line may
+    /// start with a byte-order mark.
+    fn place_of(self, symbols: &[u8], at: usize) -> Option<(u32, u32)> {
+        let first = at.saturating_sub(self.longest + 3);
+        let near = &symbols[first..symbols.len().min(at + self.longest + 2)];
+        let (line_ends, at) = (self.line_ends, at - first);
+        let line = line_ends.start_of(near, at)..line_ends.end_of(near, at);
+        let has_return = line_ends.lenient && near[at..line.end].ends_with(b"\r");
+        (!line_ends.lenient || near[line.start].is_ascii())
+            .then(|| ((at - line.start) as u32, (line.end - at) as u32 - u32::from(has_return)))
+    }
 }
 
 /// The pieces as they are gathered, some of them alike.
@@ -113,7 +71,8 @@ impl PieceList {
         piece: Range<usize>,
         rarity: &Rarity,
     ) -> Result<(), Error> {
-        let owner = Owner { spelling: spelling as u32, offset: piece.start as u32 };
+        let (offset, rest) = (piece.start as u32, (symbols.len() - piece.start) as u32);
+        let owner = Owner { spelling: spelling as u32, offset, rest };
         let symbols = &symbols[piece];
         for mut number in 0..symbols.iter().map(|&symbol| rarity.variants(symbol)).product() {
             self.variant.clear();
@@ -131,10 +90,19 @@ impl PieceList {
     }
 
     /// `None` if there are none.
-    pub fn build(self, options: &Options) -> Result<Option<Pieces>, Error> {
+    pub fn build(self, may_pack: bool, options: &Options) -> Result<Option<Pieces>, Error> {
         if self.owners.is_empty() {
             return Ok(None);
         }
+        let Some(len) = may_pack.then(|| Packed::key_length(&self.literals)).flatten() else {
+            return self.build_literals(options).map(Some);
+        };
+        let (packed, ids) = Packed::new(&self.literals, len, options)?;
+        let owners = ids.into_iter().map(|id| self.owners[id as usize]).collect();
+        Ok(Some(Pieces { index: Index::Packed(packed), owners }))
+    }
+
+    fn build_literals(self, options: &Options) -> Result<Pieces, Error> {
         let pairs = twins(&self.literals, options);
         let mut gone = Vec::from_iter(pairs.iter().map(|&(_, twin)| twin));
         gone.sort_unstable();
@@ -155,34 +123,79 @@ impl PieceList {
             ..options.clone()
         };
         let literals = Literals::build(self.literals.without(&gone)?, as_bytes)?;
-        Ok(Some(Pieces { literals, owners, starts }))
+        Ok(Pieces { index: Index::Literals { literals: Box::new(literals), starts }, owners })
     }
 }
 
 pub struct Pieces {
-    pub literals: Literals,
+    index: Index,
     owners: Vec<Owner>,
-    /// Where each literal's owners start, and then where the next one's would.
-    starts: Vec<u32>,
+}
+
+enum Index {
+    /// `starts` says where each literal's owners start, and then where the next one's would.
+    Literals { literals: Box<Literals>, starts: Vec<u32> },
+    /// Its numbers are those of the owners.
+    Packed(Packed),
+}
+
+#[derive(Default)]
+pub struct PieceMemory {
+    pub cursor: Cursor,
+    packed: PackedMemory,
 }
 
 impl Pieces {
+    pub fn literals(&self) -> Option<&Literals> {
+        if let Index::Literals { literals, .. } = &self.index { Some(literals) } else { None }
+    }
+
+    pub fn describe(&self) -> Vec<String> {
+        let own = format!("near: {} pieces", self.owners.len());
+        match &self.index {
+            Index::Literals { literals, .. } => [vec![own], literals.describe()].concat(),
+            Index::Packed(packed) => vec![format!("{own}, by keys of {} bases", packed.len)],
+        }
+    }
+
     /// Tells `found` where a spelling would start in `symbols`, for each of its pieces there, until
     /// it answers false.
     #[inline]
     pub fn find(
         &self,
         symbols: &[u8],
-        cursor: &mut Cursor,
+        whole_lines: Option<WholeLines>,
+        memory: &mut PieceMemory,
         mut found: impl FnMut(Candidate) -> bool,
     ) {
-        self.literals.observe(symbols);
-        self.literals.scan(symbols, 0..symbols.len(), Want::Overlapping, cursor, |piece| {
-            let own = self.starts[piece.needle] as usize..self.starts[piece.needle + 1] as usize;
-            let goes_on = self.owners[own].iter().all(|&Owner { spelling, offset }| {
-                found(Candidate { start: piece.start as i32 - offset as i32, spelling })
-            });
-            if goes_on { piece.start } else { usize::MAX }
+        let owners = |own: Range<u32>| &self.owners[own.start as usize..own.end as usize];
+        let (literals, starts) = match &self.index {
+            Index::Literals { literals, starts } => (literals, starts),
+            Index::Packed(packed) => {
+                return packed.find(
+                    symbols,
+                    &mut memory.packed,
+                    #[inline(always)]
+                    |at, own| owners(own).iter().all(|owner| found(owner.candidate(at))),
+                );
+            }
+        };
+        literals.observe(symbols);
+        literals.scan(symbols, 0..symbols.len(), Want::Overlapping, &mut memory.cursor, |piece| {
+            let (at, owners) =
+                (piece.start, owners(starts[piece.needle]..starts[piece.needle + 1]));
+            let place =
+                whole_lines.and_then(|lines| Some((lines.place_of(symbols, at)?, lines.slack)));
+            let goes_on = match place {
+                None => owners.iter().all(|owner| found(owner.candidate(at))),
+                Some(((offset, rest), slack)) => owners.chunks(WORD_OF_ITEMS).all(|owners| {
+                    let fits = |own: &Owner| {
+                        own.offset.abs_diff(offset) + own.rest.abs_diff(rest) <= slack
+                    };
+                    set_bits(passing(owners, fits)).all(|index| found(owners[index].candidate(at)))
+                }),
+            };
+            if goes_on { at } else { usize::MAX }
         });
     }
 }

@@ -33,7 +33,8 @@ impl Case {
             (_, true) => (split(b"a|b"), split(b"a|b|c| ")),
             _ => (split(letters), [split(letters), split(b"\xbe|\xe4\xb8")].concat()),
         };
-        let most = *[0, 1, 1, 1, 2, 2, 3, 4, 8, MOST_DIFFERENCES].choose(rng).unwrap();
+        let most = *[0, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 6, 8].choose(rng).unwrap();
+        let most = if rng.random_bool(0.03) { MOST_DIFFERENCES } else { most };
         let spare = *[2, 6, 6, 20, 75].choose(rng).unwrap();
         let draw = |rng: &mut SmallRng, from: &[&'static [u8]], len| {
             Vec::from_iter((0..len).map(|_| *from.choose(rng).unwrap()))
@@ -43,7 +44,7 @@ impl Case {
             draw(rng, &own, len)
         }));
         let mut text = Vec::new();
-        while text.len() < 120 {
+        while text.len() < 160 {
             let mut copy = needles.choose(rng).unwrap().clone();
             for _ in 0..rng.random_range(0..most + 2) {
                 let (at, put) = (rng.random_range(0..copy.len().max(1)), rng.random_range(0..2));
@@ -214,9 +215,10 @@ impl Case {
         overlapping.sort_by_key(|own| (own.0, Reverse(own.1), own.2));
         let line = |own: &(usize, usize, usize)| self.options.line_ends.end_of(&self.text, own.0);
         let lines = Vec::from_iter(BTreeSet::from_iter(truth.keys().map(line)));
-        for (plan, cpu) in
-            Cpu::all().into_iter().flat_map(|cpu| [(Plan::Pieces, cpu), (Plan::Sweep, cpu)])
-        {
+        let on_each = |cpu| [(Plan::Pieces, cpu), (Plan::Sweep, cpu)];
+        let runs =
+            Cpu::all().into_iter().flat_map(on_each).chain([(Plan::Literals, Cpu::default())]);
+        for (plan, cpu) in runs {
             let (needles, options) = (Needles::of(&self.needles).unwrap(), self.options.clone());
             let near =
                 Near::new(needles, self.alphabet, self.tolerance, plan, Options { cpu, ..options });
@@ -227,7 +229,7 @@ impl Case {
                 lines,
                 "{what:?}"
             );
-            if cpu.instruction_set() == Cpu::default().instruction_set() {
+            if plan == Plan::Literals {
                 assert_eq!(self.scan(&near, Want::Overlapping), overlapping, "{what:?}");
                 check_cover(&self.scan(&near, Want::Cover), &truth);
                 for key @ &(start, end, id) in &overlapping {
