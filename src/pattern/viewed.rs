@@ -124,6 +124,16 @@ impl<R: Rewrite> Viewed<R> {
     ) -> Result<(), ScanError> {
         let (text, mut origins) = (view.text_or(lines), view.origins());
         let excepted = block.excepted_in(view);
+        if !view.has_edits() {
+            return self.inner.scan_outside(
+                text,
+                0..text.len(),
+                &excepted,
+                want,
+                scratch,
+                &mut take,
+            );
+        }
         self.inner.scan_outside(text, 0..text.len(), &excepted, want, scratch, &mut |found| {
             let Range { start, end } = origins.of(found.range());
             match take(Match { start, end, ..found }) {

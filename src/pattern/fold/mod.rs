@@ -9,13 +9,14 @@ use super::{Options, Pattern};
 use crate::Error;
 use crate::engine::Needles;
 use crate::text::View;
-use crate::text::fold::{Fold, FoldMemory};
+use crate::text::fold::{Fold, FoldMemory, Squeezed};
 
 /// How the inner finder compares text with needles, which decides whether blanks need folding.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Compared {
+    /// Whole needles, without any difference.
     Exactly,
-    /// With mismatches or edits, so a blank in the text may stand for any character.
+    /// With mismatches or edits, or in n-grams, so that any blank in the text may count.
     Nearly,
     /// Word by word, whatever lies between.
     ByWords,
@@ -29,16 +30,17 @@ pub fn build<E: From<Error>>(
     inner: impl FnOnce(Needles, Options) -> Result<Pattern, E>,
 ) -> Result<Pattern, E> {
     let Options { cpu, line_ends, boundary, .. } = options;
-    let fold = Fold { cpu, line_ends, squeezes_blanks: true, spells_signs: true };
+    let fold = Fold { cpu, line_ends, squeezed: Squeezed::All, spells_signs: true };
     let folded = fold_needles(&needles, fold)?;
-    let squeezes_blanks = match compared {
-        Compared::Exactly => memchr::memchr(b' ', &folded.bytes).is_some(),
-        Compared::Nearly => true,
-        Compared::ByWords => false,
+    let squeezed = match compared {
+        Compared::ByWords => Squeezed::None,
+        Compared::Exactly if memchr::memchr(b' ', &folded.bytes).is_none() => Squeezed::None,
+        Compared::Exactly if !folded.iter().any(|own| own.starts_with(b" ")) => Squeezed::Inner,
+        _ => Squeezed::All,
     };
     let folded = inner(folded, Options { ignore_case: true, unicode: true, ..options })?;
     let minds_words = boundary.is_about_words() && compared != Compared::ByWords;
-    let rewrite = Folded { fold: Fold { squeezes_blanks, ..fold }, minds_words };
+    let rewrite = Folded { fold: Fold { squeezed, ..fold }, minds_words };
     Ok(Pattern::of(Viewed::new(folded, rewrite).reporting(needles)))
 }
 

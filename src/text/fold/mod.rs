@@ -9,7 +9,7 @@ mod tests;
 
 use super::utf8::{first_char, last_char};
 use super::{LineEnds, View};
-use crate::arch::{Bitmap, BytePair, ByteSet, Cpu, set_bits};
+use crate::arch::{Bitmap, BytePair, ByteSet, CapitalPairs, Cpu};
 use characters::{Class, fold_cluster};
 
 /// The first bytes of all characters beyond ASCII but the bulk of Chinese and Korean, which stays.
@@ -19,13 +19,36 @@ const LEADS: ByteSet = ByteSet::of(&[(0xc2, 0xe3), (0xef, 0xf4), (0xea, 0xea), (
 const CONTROLS: [u8; 5] = *b"\t\n\x0b\x0c\r";
 
 const TWO_SPACES: BytePair = BytePair { bytes: [b' '; 2], offsets: [0, 1] };
+const INDENT: BytePair = BytePair { bytes: *b"\n ", offsets: [0, 1] };
+
+/// Pairs of bytes that are plain letters of Cyrillic and Greek. Passing over them in vectors halves
+/// the time for Russian text.
+static PLAIN_PAIRS: CapitalPairs = CapitalPairs::new(&[
+    (&[0xd0], (0x90, 0x98)),
+    (&[0xd0], (0x9a, 0x9f)),
+    (&[0xd0], (0xa0, 0xaf)),
+    (&[0xd0], (0xb0, 0xb8)),
+    (&[0xd0], (0xba, 0xbf)),
+    (&[0xd1], (0x80, 0x8f)),
+    (&[0xce], (0xb1, 0xbf)),
+    (&[0xcf], (0x80, 0x89)),
+]);
+
+/// Which runs of blanks must become one space. Each is an edit, and indented text has one in most
+/// lines, so those are left alone that no match can tell from a space.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Squeezed {
+    None,
+    /// All but the spaces that follow a newline.
+    Inner,
+    All,
+}
 
 #[derive(Clone, Copy)]
 pub struct Fold {
     pub cpu: Cpu,
     pub line_ends: LineEnds,
-    /// Whether each run of blanks becomes one space. It can be left out where no match can tell.
-    pub squeezes_blanks: bool,
+    pub squeezed: Squeezed,
     /// Whether signs such as `™` become letters.
     pub spells_signs: bool,
 }
@@ -33,7 +56,8 @@ pub struct Fold {
 #[derive(Default)]
 pub struct FoldMemory {
     suspects: Bitmap,
-    spaces: Bitmap,
+    pairs: Bitmap,
+    indents: Bitmap,
     folded: String,
     /// The last text had a sign that [`Fold::spells_signs`] is about.
     pub has_sign: bool,
@@ -42,32 +66,48 @@ pub struct FoldMemory {
 impl Fold {
     /// Makes the edits that fold `text`.
     pub fn edit(&self, text: &[u8], view: &mut View, memory: &mut FoldMemory) {
-        self.mark_suspects(text, memory);
         memory.has_sign = false;
-        let (mut suspects, mut settled) = (std::mem::take(&mut memory.suspects), 0);
-        for (index, &word) in suspects.words_mut().iter().enumerate() {
-            for at in set_bits(word).map(|bit| 64 * index + bit) {
-                if at >= settled {
-                    settled = self.edit_at(text, at, view, memory);
+        let mut settled = 0;
+        let mut suspects = std::mem::take(&mut memory.suspects);
+        if self.mark_suspects(text, &mut suspects, memory) {
+            for (index, word) in suspects.words_mut().iter_mut().enumerate() {
+                while *word != 0 {
+                    let at = 64 * index + word.trailing_zeros() as usize;
+                    *word &= *word - 1;
+                    if at >= settled {
+                        settled = self.edit_at(text, at, view, memory);
+                    }
                 }
             }
         }
         memory.suspects = suspects;
     }
 
-    /// Marks where a character starts that may need an edit.
-    fn mark_suspects(&self, text: &[u8], FoldMemory { suspects, spaces, .. }: &mut FoldMemory) {
-        if !self.squeezes_blanks {
-            return LEADS.mark(self.cpu, text, suspects);
+    /// Marks where a character starts that may need an edit, and says whether any does.
+    fn mark_suspects(&self, text: &[u8], suspects: &mut Bitmap, memory: &mut FoldMemory) -> bool {
+        let (FoldMemory { pairs, indents, .. }, cpu, mut bytes) = (memory, self.cpu, LEADS);
+        let is_blank = |&byte: &u8| self.squeezed != Squeezed::None && !self.line_ends.is_end(byte);
+        CONTROLS.into_iter().filter(is_blank).for_each(|byte| bytes.insert(byte));
+        bytes.mark(cpu, text, suspects);
+        let count = suspects.count(cpu);
+        if count > suspects.words_mut().len() {
+            PLAIN_PAIRS.mark(cpu, text, pairs);
+            suspects.subtract(pairs);
         }
-        let mut bytes = LEADS;
-        let blanks = CONTROLS.into_iter().filter(|&byte| !self.line_ends.is_end(byte));
-        blanks.for_each(|byte| bytes.insert(byte));
-        bytes.mark(self.cpu, text, suspects);
-        TWO_SPACES.mark(self.cpu, text, text.len(), spaces);
-        for (word, pairs) in suspects.words_mut().iter_mut().zip(spaces.words_mut()) {
-            *word |= *pairs & !(*pairs << 1);
+        if self.squeezed == Squeezed::None {
+            return count > 0;
         }
+        TWO_SPACES.mark(cpu, text, text.len(), pairs);
+        match self.squeezed == Squeezed::Inner && self.line_ends.is_end(b'\n') {
+            true => INDENT.mark(cpu, text, text.len(), indents),
+            false => indents.clear(text.len()),
+        }
+        let (others, mut carried) = (pairs.words_mut().iter().zip(indents.words_mut()), 0);
+        for (word, (&pairs, &mut indents)) in suspects.words_mut().iter_mut().zip(others) {
+            *word |= pairs & !((pairs | indents) << 1 | carried);
+            carried = (pairs | indents) >> 63;
+        }
+        true
     }
 
     /// Folds what stands at `at`, and returns where that ends.
@@ -80,7 +120,7 @@ impl Fold {
         let (class, end) = (Class::of(character), at + character.len_utf8());
         let before = || last_char(&text[view.passed()..at]);
         let with = match class {
-            Class::Blank if self.squeezes_blanks => return self.squeeze(text, at, view),
+            Class::Blank if self.squeezed != Squeezed::None => return self.squeeze(text, at, view),
             Class::Same | Class::Blank => return end,
             _ if attached(text, end).is_some() => None,
             Class::Becomes(folded) => Some((at, folded.as_bytes())),

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 fn folded(text: impl AsRef<[u8]>) -> Vec<u8> {
     let (text, cpu, mut view) = (text.as_ref(), Cpu::default(), View::default());
     let line_ends = LineEnds { lenient: true, ..LineEnds::default() };
-    let fold = Fold { cpu, line_ends, squeezes_blanks: true, spells_signs: true };
+    let fold = Fold { cpu, line_ends, squeezed: Squeezed::All, spells_signs: true };
     fold.edit(text, &mut view, &mut FoldMemory::default());
     view.finish(text);
     Folder::default().fold(Folding::Unicode, cpu, view.text_or(text), &mut Vec::new()).to_vec()
@@ -59,4 +59,14 @@ fn marks_fold_alike_however_they_are_composed() {
             assert_eq!(folded(&form), folded(&text), "{text:?} as {form:?}");
         }
     }
+}
+
+#[test]
+fn plain_pairs_need_no_edit() {
+    let (text, mut bits) = (String::from_iter('\u{80}'..'\u{800}'), Bitmap::default());
+    PLAIN_PAIRS.mark(Cpu::default(), text.as_bytes(), &mut bits);
+    let is_marked = |&(at, _): &(usize, char)| bits.words_mut()[at / 64] >> (at % 64) & 1 == 1;
+    let plain = Vec::from_iter(text.char_indices().filter(is_marked));
+    assert_eq!(plain.len(), 87);
+    assert!(plain.iter().all(|&(_, letter)| matches!(Class::of(letter), Class::Same)));
 }
