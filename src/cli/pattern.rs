@@ -158,7 +158,7 @@ impl Builder<'_> {
         let nearness = &self.query.nearness;
         let compared = match (nearness.unit, self.distance) {
             (Unit::Words(_), _) => Compared::ByWords,
-            (_, Distance::Exact) => Compared::Exactly,
+            (Unit::Whole, Distance::Exact) => Compared::Exactly,
             _ => Compared::Nearly,
         };
         let built = match nearness.case {
