@@ -101,7 +101,7 @@ const SPELLINGS: [fn(&str) -> String; 9] = [
     |needle| needle.replacen('A', "Á", 1),
     |needle| format!("{}N{}", &needle[..8], &needle[9..]),
     |needle| format!("{}{}", &needle[..8], &needle[9..]),
-    |needle| needle[..13].into(),
+    |needle| needle[..12].into(),
     |needle| needle.bytes().map(|letter| format!("&#{letter};")).collect(),
     |needle| {
         needle
@@ -113,8 +113,8 @@ const SPELLINGS: [fn(&str) -> String; 9] = [
 ];
 
 /// Lines of one or two columns, where 1 and 2 stand for needles, and + for the end of a third.
-const PLACES: [&str; 9] =
-    ["1", "N 1", "N N1", "N N-1", "N 1,2", "N N1,2", "N N-1,2", "1,2 N", "N 1+"];
+const PLACES: [&str; 10] =
+    ["1", "N 1", "N N1", "N N-1", "N 1,2", "N N1,2", "N N-1,2", "1,2 N", "N 1+", "N 中1"];
 
 /// Adds three needles to the list called `name`, and returns the first two.
 fn draw_needles(name: &str, index: usize, list: &mut String, rng: &mut SmallRng) -> [String; 2] {
@@ -148,23 +148,26 @@ fn write_inputs(sandbox: &Sandbox) {
                 other => String::from(other),
             };
             let line = String::from_iter(place.chars().map(fill));
+            if index == 1 && !["list", "feed"].contains(name) {
+                sandbox.write(&format!("t/{name}"), format!(">{line}\n{line}\n"));
+            }
             text += &match index {
                 // Needles that stand only in the first line, and only in a sequence.
-                16 => format!(">{line}\nN\n>N\nN\n"),
-                17 => format!(">N\n{line}\n>N\nN\n"),
+                17 => format!(">{line}\nN\n>N\nN\n"),
+                18 => format!(">N\n{line}\n>N\nN\n"),
                 _ => format!(
                     ">{line}\n{line}\n>{line}\n{line}\n>N\nN\n>N\nN\n>N {line}\n{line}\n>N\nN\n"
                 ),
             };
         }
         sandbox.write(&format!("t/{index}"), &text);
-        all += if index == 16 { "" } else { &text };
+        all += if index == 17 { "" } else { &text };
     }
     for (name, list) in lists {
         let some = |first| String::from_iter(list.split_inclusive('\n').skip(first).take(15));
         sandbox
             .write(&format!("{name}-without"), some(0))
-            .write(&format!("{name}-except"), some(27));
+            .write(&format!("{name}-except"), some(30));
         sandbox.write(name, list + if name == "expressions" { "absent\tv\n" } else { "" });
     }
     sandbox.write("all", all);
