@@ -74,14 +74,11 @@ pub fn search_inputs(
 
 /// The member `b` of `a.zip`, which is called `a.zip{b}`, is written to `a.zip/b`.
 pub fn as_input(stream: &Stream, name: &[u8]) -> Input {
-    let mut path = name.to_vec();
-    while stream.is_member
-        && path.ends_with(b"}")
-        && let Some(open) = path.iter().rposition(|&byte| byte == b'{')
-    {
-        path[open] = b'/';
-        path.pop();
-    }
+    let as_step = |&byte: &u8| match byte {
+        b'{' | b'}' if stream.is_member => b'/',
+        _ => byte,
+    };
+    let path = Vec::from_iter(name.iter().map(as_step));
     Input {
         path: OsString::from_vec(path).into(),
         metadata: stream.source.metadata().ok(),

@@ -1,6 +1,7 @@
 //! Compressing on all threads. Each format lets whole members follow one another, so the output is cut
 //! into pieces, and each is compressed on its own.
 
+use libdeflater::CompressionLvl;
 use std::collections::VecDeque;
 use std::io::{self, Write};
 use std::mem;
@@ -18,8 +19,8 @@ const BGZF_HEADER: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B'
 /// The empty block that tells a whole file from one that was cut off, behind its header.
 const BGZF_END: [u8; 12] = [0x1b, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
-/// The default, 6, takes several times as long as the search that feeds it.
-const GZIP_LEVEL: u32 = 2;
+/// On reads, the next level takes 1.6 times as long for a file that is 2% smaller.
+const GZIP_LEVEL: CompressionLvl = CompressionLvl::fastest();
 
 /// xz's default needs 94 MiB a thread, for a window that is larger than a piece.
 const XZ_LEVEL: u32 = 3;
@@ -81,17 +82,17 @@ impl Codec {
 }
 
 fn bgzf(piece: &[u8], mut out: Vec<u8>) -> io::Result<Vec<u8>> {
-    let mut encoder =
-        flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::new(GZIP_LEVEL));
+    let mut compressor = libdeflater::Compressor::new(GZIP_LEVEL);
+    let mut deflated = vec![0; compressor.deflate_compress_bound(BGZF_BLOCK)];
     for block in piece.chunks(BGZF_BLOCK) {
-        encoder.write_all(block)?;
-        let deflated = encoder.reset(Vec::new())?;
-        let len = u16::try_from(BGZF_HEADER.len() + 2 + deflated.len() + 8 - 1)
-            .map_err(io::Error::other)?;
-        out.extend(BGZF_HEADER.into_iter().chain(len.to_le_bytes()).chain(deflated));
-        out.extend(
-            [crc32fast::hash(block), block.len() as u32].map(u32::to_le_bytes).as_flattened(),
-        );
+        let len = compressor.deflate_compress(block, &mut deflated).map_err(io::Error::other)?;
+        let trailer = [crc32fast::hash(block), block.len() as u32].map(u32::to_le_bytes);
+        let last = (BGZF_HEADER.len() + 2 + len + size_of_val(&trailer) - 1) as u16;
+        for part in
+            [&BGZF_HEADER[..], &last.to_le_bytes(), &deflated[..len], trailer.as_flattened()]
+        {
+            out.extend_from_slice(part);
+        }
     }
     Ok(out)
 }
