@@ -84,19 +84,6 @@ fn wide_teddy() {
 }
 
 #[test]
-fn pair_in_any_case() {
-    let pair = BytePair { bytes: *b"ab", offsets: [0, 3] };
-    sweep(&[b"aAbB".repeat(40), b"\xe1".to_vec()].concat(), |cpu, text| {
-        let len = text.len().saturating_sub(3);
-        let found = listed(cpu, |cpu, bits| {
-            let says_ascii = pair.mark_any_case(cpu, text, len, bits);
-            assert!(if says_ascii { text[..len].is_ascii() } else { !text.is_ascii() });
-        });
-        assert_eq!(found, naive(len, |at| [text[at], text[at + 3]].eq_ignore_ascii_case(b"ab")));
-    });
-}
-
-#[test]
 fn byte_set() {
     let set = ByteSet::of(&[(0, 3), (b'a', b'z'), (0x7f, 0x81), (0xfe, 0xff)]);
     sweep(&every_byte(), |cpu, text| {

@@ -28,29 +28,6 @@ impl BytePair {
             );
         });
     }
-
-    /// The same, blind to the bit that tells ASCII's cases apart. True means that those `len` bytes
-    /// of `text` that follow the first offset are ASCII.
-    pub fn mark_any_case(&self, cpu: Cpu, text: &[u8], len: usize, bits: &mut Bitmap) -> bool {
-        dispatch!(cpu, |simd| {
-            let (first, second) = (simd.splat(self.bytes[0]), simd.splat(self.bytes[1]));
-            let (mut seen, other_bits) = (simd.splat(0), simd.splat(!0x20));
-            bits.fill(
-                simd,
-                text,
-                len,
-                self.offsets,
-                #[inline(always)]
-                |[a, b]| {
-                    seen = simd.or(seen, a);
-                    !simd.nonzero(
-                        simd.and(simd.or(simd.xor(a, first), simd.xor(b, second)), other_bits),
-                    )
-                },
-            );
-            simd.top_bits(seen) == 0
-        })
-    }
 }
 
 /// How many bytes in `range` of `text` equal either of `bytes`.

@@ -1,11 +1,14 @@
 //! Searching a block with each band in turn.
 
-use super::{BlockScratch, Effort, LONGEST_COMPARED_AT_ONCE, MARGIN, units};
+use super::{BlockScratch, Effort, MARGIN, units};
 use crate::engine::scan::{BandSearch, Counts, InlineTable};
 use crate::engine::sieve::{Marks, Sieve};
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Engine};
 use std::ops::Range;
+
+/// Up to this length, comparing a lone needle is quicker than hashing it.
+const LONGEST_COMPARED_AT_ONCE: usize = 256;
 
 /// How many candidates of a line are tried one at a time, before all the rest are.
 const ROUNDS: usize = 3;
@@ -127,7 +130,8 @@ impl Literals {
     }
 
     /// Where lines are full of matches, tries the first candidate of every line, then the second of
-    /// those still without a match, and so on.
+    /// those still without a match, and so on. Counting lines with `e`, with numbers or with common
+    /// words is two to eight times as fast that way.
     fn search_open_lines(
         &self,
         search: BandSearch,

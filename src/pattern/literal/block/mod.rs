@@ -20,9 +20,6 @@ use std::ops::Range;
 /// The text on each side of a match that boundaries may look at, with room for folding to shrink it.
 pub const MARGIN: usize = 16;
 
-/// Up to this length, comparing a lone needle is quicker than hashing it.
-const LONGEST_COMPARED_AT_ONCE: usize = 256;
-
 /// Matches that cost more than this, in bytes compared, are too many to hold at once.
 const MOST_WORK: usize = 1 << 26;
 
@@ -82,8 +79,6 @@ impl Literals {
         }
         match self.options.folding() {
             Folding::None => self.search_bands(text, block, effort, scratch),
-            _ if effort != Effort::OneInEachLine
-                && self.search_without_folding(text, block.clone(), scratch) => {}
             _ => self.search_folded(text, block, effort, scratch),
         }
         if scratch.confirmer.gave_up() {
