@@ -207,8 +207,8 @@ impl Matcher {
     /// The leftmost match, and of those the longest.
     #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<Match> {
-        if let Some(automaton) = self.literals().dense_automaton(haystack, PATIENCE_OF_A_LIBRARY) {
-            return Matches::Dense(automaton.leftmost_find_iter(haystack)).next();
+        if let Some(mut matches) = self.dense_matches(haystack) {
+            return matches.next();
         }
         match self.snippet_index(haystack) {
             Some(index) => index.first(self.literals(), haystack),
@@ -227,8 +227,8 @@ impl Matcher {
     #[inline]
     pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
         let literals = self.literals();
-        if let Some(automaton) = literals.dense_automaton(haystack, PATIENCE_OF_A_LIBRARY) {
-            return Matches::Dense(automaton.leftmost_find_iter(haystack));
+        if let Some(matches) = self.dense_matches(haystack) {
+            return matches;
         }
         match self.snippet_index(haystack) {
             Some(index) if literals.options.ignore_case => {
@@ -339,6 +339,13 @@ impl Matcher {
     #[inline]
     fn snippet_index(&self, haystack: &[u8]) -> Option<&SnippetIndex> {
         self.0.snippets.get(self.literals(), haystack)
+    }
+
+    #[inline]
+    fn dense_matches<'a>(&'a self, haystack: &'a [u8]) -> Option<Matches<'a>> {
+        let literals = Some(self.literals()).filter(|literals| !literals.options.ignore_case)?;
+        let automaton = literals.dense_automaton(haystack, PATIENCE_OF_A_LIBRARY)?;
+        Some(Matches::Dense(automaton.leftmost_find_iter(haystack)))
     }
 
     fn find_iter_long<'a>(&'a self, haystack: &'a [u8]) -> Matches<'a> {

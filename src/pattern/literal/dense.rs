@@ -8,7 +8,11 @@ use super::{Cursor, Literals};
 use crate::engine::Match;
 use crate::engine::sieve::sample_points;
 use crate::pattern::Engine;
+use crate::text::case::Folder;
 use daachorse::{DoubleArrayAhoCorasick, DoubleArrayAhoCorasickBuilder, MatchKind};
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
@@ -22,7 +26,7 @@ const BYTES_FOR_A_LOOKUP: usize = 9;
 
 /// The text that must be seen first, for each byte of the needles. A program's search then has
 /// taken about as long as building will. A library's matcher is likelier to be used again.
-pub const PATIENCE: usize = 16;
+const PATIENCE: usize = 16;
 pub const PATIENCE_OF_A_LIBRARY: usize = 4;
 
 /// Enough text to tell how dense the matches are, and which states are worth a place in the cache.
@@ -52,38 +56,57 @@ impl Dense {
     }
 }
 
-/// Stands in for a [`Cursor`].
+/// Stands in for a [`Cursor`]. Of needles that differ only in case, it gives the first.
 pub struct DenseCursor<'a> {
     automaton: &'a Automaton,
-    /// Matches start before this.
-    end: usize,
-    last: Option<Match>,
+    /// The range and what a match may reach after it, folded if case is ignored.
+    text: Cow<'a, [u8]>,
+    folder: Folder,
+    /// Where matches may start in the caller's text.
+    range: Range<usize>,
+    /// The last match, in `text`.
+    last: Option<Range<usize>>,
 }
 
 impl<'a> DenseCursor<'a> {
-    pub fn new(automaton: &'a Automaton, end: usize) -> Self {
-        Self { automaton, end, last: None }
+    /// `None` unless the leftmost-longest matches in `range` are best found this way.
+    pub fn new(literals: &'a Literals, text: &'a [u8], range: Range<usize>) -> Option<Self> {
+        let automaton = literals.dense_automaton(&text[range.clone()], PATIENCE)?;
+        let (options, mut folder) = (&literals.options, Folder::default());
+        let mut text =
+            Cow::from(&text[range.start..text.len().min(range.end + literals.lookahead())]);
+        if options.ignore_case {
+            let mut folded = vec![0; text.len()];
+            let len = folder.fold_into(options.folding(), options.cpu, &text, &mut folded);
+            folded.truncate(len);
+            text = folded.into();
+        }
+        Some(Self { automaton, text, folder, range, last: None })
     }
 
     /// As [`Cursor::next`].
-    pub fn next(&mut self, text: &[u8], mut from: usize) -> Option<Match> {
+    pub fn next(&mut self, from: usize) -> Option<Match> {
         let first_in = |from: usize, to: usize| {
-            let found = self.automaton.leftmost_find_iter(text.get(from..to)?).next()?;
-            let needle = found.value() as usize;
-            Some(Match { start: from + found.start(), end: from + found.end(), needle })
+            let found = self.automaton.leftmost_find_iter(self.text.get(from..to)?).next()?;
+            Some((from + found.start()..from + found.end(), found.value() as usize))
         };
-        let mut shorter = None;
-        if let Some(last) = self.last.filter(|last| from <= last.start) {
-            shorter = first_in(last.start, last.end - 1).filter(|next| next.start == last.start);
+        let base = self.range.start;
+        let (mut from, mut shorter) = (self.folder.to_folded(from.saturating_sub(base)), None);
+        if let Some(last) = self.last.as_ref().filter(|last| from <= last.start) {
+            shorter = first_in(last.start, last.end - 1).filter(|next| next.0.start == last.start);
             from = last.start + 1;
         }
-        self.last = shorter.or_else(|| first_in(from, text.len().min(self.end + LONGEST_NEEDLE)));
-        self.last.filter(|found| found.start < self.end)
+        let (found, needle) = shorter.or_else(|| first_in(from, self.text.len()))?;
+        self.last = Some(found.clone());
+        let Range { start, end } = self.folder.offsets.origins().of(found);
+        let found = Match { start: base + start, end: base + end, needle };
+        (found.start < self.range.end).then_some(found)
     }
 }
 
 impl Literals {
     /// The automaton, if the leftmost-longest matches of `text` are best found with it.
+    /// If case is ignored, it needs the text folded.
     #[inline]
     pub(crate) fn dense_automaton(&self, text: &[u8], patience: usize) -> Option<&Automaton> {
         let built = self.dense.built.get().or_else(|| self.learn_density(text, patience))?;
@@ -94,8 +117,7 @@ impl Literals {
     #[cold]
     fn learn_density(&self, text: &[u8], patience: usize) -> Option<&Option<(Automaton, usize)>> {
         let Dense { seen, sample, built } = &self.dense;
-        let suits = !self.options.ignore_case
-            && self.options.engine == Engine::Auto
+        let suits = self.options.engine == Engine::Auto
             && self.keeps_every_occurrence()
             && self.needles.bytes.len() <= MOST_NEEDLE_BYTES;
         let seen = seen.fetch_add(text.len(), Relaxed) + text.len();
@@ -115,7 +137,7 @@ impl Literals {
     }
 
     fn build_dense(&self, sample: &[u8], is_snippet: bool) -> Option<(Automaton, usize)> {
-        if !self.needles.iter().all(|needle| (1..=LONGEST_NEEDLE).contains(&needle.len())) {
+        if !self.searched().iter().all(|needle| (1..=LONGEST_NEEDLE).contains(&needle.len())) {
             return None;
         }
         let (mut cursor, mut from) = (Cursor::default(), 0);
@@ -128,8 +150,8 @@ impl Literals {
             BYTES_FOR_A_LOOKUP..BYTES_FOR_A_LOOKUP_IN_SNIPPETS if is_snippet => LONGEST_SNIPPET,
             _ => return None,
         };
-        let (repeats, all) = (self.repeats(), self.needles.iter().zip(0..));
-        let firsts = all.filter(|(_, id)| repeats.binary_search(id).is_err());
+        let mut listed = HashSet::new();
+        let firsts = self.searched().iter().zip(0..).filter(|&(needle, _)| listed.insert(needle));
         let builder = DoubleArrayAhoCorasickBuilder::new().corpus([sample]);
         Some((
             builder.match_kind(MatchKind::LeftmostLongest).build_with_values(firsts).ok()?,
@@ -146,6 +168,30 @@ mod tests {
     use crate::pattern::{Options, Want};
     use rand::rngs::SmallRng;
     use rand::{RngExt, SeedableRng};
+
+    fn scans_agree(literals: &Literals, text: &[u8], resume: fn(Match) -> usize) {
+        let [all, leftmost] = [Want::Overlapping, Want::Leftmost].map(|want| {
+            let mut taken = Vec::new();
+            literals.scan(text, 7..text.len() - 9, want, &mut Cursor::default(), |found| {
+                taken.push(found);
+                resume(found)
+            });
+            taken
+        });
+        assert_eq!(leftmost, all);
+    }
+
+    #[test]
+    fn matches_in_folded_text_get_their_places_and_their_first_spellings() {
+        let (rng, letters) =
+            (&mut SmallRng::seed_from_u64(1), ['k', 'K', '\u{212a}', 'ⱥ', 'Ⱥ', ' ']);
+        let mut string = |len| String::from_iter((0..len).map(|_| letters[rng.random_range(0..6)]));
+        let needles = Vec::from_iter((0..60).map(|nth| string(2 + nth % 4)));
+        let literals = build(&needles, Options { ignore_case: true, ..Options::default() });
+        let text = "1234567".to_owned() + &string(40_000);
+        scans_agree(&literals, text.as_bytes(), |found| found.end + found.needle % 3);
+        assert!(literals.dense.bytes().is_some());
+    }
 
     #[test]
     fn only_dense_matches_get_the_automaton_and_its_answers_equal_the_engines() {
@@ -164,15 +210,9 @@ mod tests {
                 assert_eq!(matcher.find(text), wanted.first().copied());
             }
             // A caller may stay or skip ahead, and a match may end past the range.
-            let [all, leftmost] = [Want::Overlapping, Want::Leftmost].map(|want| {
-                let mut taken = Vec::new();
-                literals.scan(&text, 7..69_990, want, &mut Cursor::default(), |found| {
-                    taken.push(found);
-                    [found.start, found.end, found.end + 2][found.needle % 3]
-                });
-                taken
+            scans_agree(&literals, &text, |found| {
+                [found.start, found.end, found.end + 2][found.needle % 3]
             });
-            assert_eq!(leftmost, all);
             assert_eq!(literals.dense.bytes().is_some(), shortest < 12);
         }
     }

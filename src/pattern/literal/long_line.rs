@@ -12,10 +12,16 @@ const PART: usize = 256;
 /// Where a part has more matches, the rest are left to the caller, who may well skip most.
 const MOST_EARLY: usize = 1 << 14;
 
-/// Whether a range of `len` bytes is searched by several threads.
+/// Whether a range of `len` bytes has a huge line.
+#[inline]
+pub fn is_long(matcher: &Literals, len: usize) -> bool {
+    len >= 2 * PART * matcher.options.sizes.block
+}
+
+/// Whether it is searched by several threads.
 #[inline]
 pub fn is_shared(matcher: &Literals, len: usize) -> bool {
-    len >= 2 * PART * matcher.options.sizes.block && matcher.options.workers.count() > 1
+    is_long(matcher, len) && matcher.options.workers.count() > 1
 }
 
 /// Cuts `range` into consecutive parts. Each comes as its first matches, and the range whose

@@ -1,6 +1,6 @@
 //! The ways to ask for a text's matches.
 
-use super::dense::{DenseCursor, PATIENCE};
+use super::dense::DenseCursor;
 use super::{Cursor, Literals, long_line};
 use crate::engine::Match;
 use crate::pattern::Want;
@@ -20,9 +20,8 @@ impl Literals {
         mut take: impl FnMut(Match) -> usize,
     ) {
         let skips_most = matches!(want, Want::Leftmost | Want::Submatches)
-            && !long_line::is_shared(self, range.len());
-        let automaton = skips_most.then(|| self.dense_automaton(&text[range.clone()], PATIENCE));
-        let mut dense = automaton.flatten().map(|automaton| DenseCursor::new(automaton, range.end));
+            && !long_line::is_long(self, range.len());
+        let mut dense = skips_most.then(|| DenseCursor::new(self, text, range.clone())).flatten();
         cursor.want_lines(want == Want::Lines);
         let mut from = range.start;
         for (early, rest) in long_line::parts(self, text, range.clone(), want) {
@@ -31,7 +30,7 @@ impl Literals {
             // With one call, `take` is compiled into this loop.
             while let Some(found) =
                 early.find(|found| found.start >= from).or_else(|| match &mut dense {
-                    Some(dense) => dense.next(text, from),
+                    Some(dense) => dense.next(from),
                     None => cursor.next(self, text, from),
                 })
             {
