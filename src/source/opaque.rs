@@ -46,7 +46,7 @@ static FORMATS: &[Opaque] = &[
     opaque(b"\x89HDF\r\n\x1a\n", "an HDF5 file", Packed, "`h5dump FILE`"),
     opaque(b"MATLAB #.0 MAT-file", "a MATLAB file", Packed, "scipy.io.loadmat"),
     opaque(b"$FL3@(?) ", "a compressed SPSS file", Packed, "`pspp-convert FILE out.csv`"),
-    opaque(b"????????DUCK?\0\0\0", "a DuckDB database", Packed, "`duckdb FILE .dump`"),
+    opaque(b"????????DUCK??\0\0", "a DuckDB database", Packed, "`duckdb FILE .dump`"),
     opaque(b"PGDMP\x01", "a PostgreSQL dump", Packed, "`pg_restore -f - FILE`"),
     opaque(b"REDIS####\xfa", "a Redis snapshot", Packed, "`rdb --command json FILE`"),
     opaque(b"SQLite format 3\0", "an SQLite database", Split, "`sqlite3 FILE .dump`"),
