@@ -10,7 +10,7 @@ use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fd::AsFd;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
-use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -65,7 +65,7 @@ impl Source {
     pub fn of_file(file: File) -> io::Result<Self> {
         let metadata = file.metadata()?;
         #[cfg(target_os = "linux")]
-        if metadata.file_type().is_fifo() {
+        if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
             let _ = rustix::pipe::fcntl_setpipe_size(&file, PIPE_SIZE);
         }
         Ok(Self {
