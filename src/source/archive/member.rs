@@ -16,17 +16,16 @@ pub enum Item<'a> {
 }
 
 /// How a member's stored bytes become its own. That is left to the thread that searches it.
-pub trait Packed: Send {
-    fn unpack<'a>(self: Box<Self>, source: &'a Source, notes: &'a Notes) -> io::Result<Reader<'a>>
-    where
-        Self: 'a;
-}
+pub type Unpack =
+    Box<dyn for<'a> FnOnce(Reader<'a>, &'a Source, &'a Notes) -> io::Result<Reader<'a>> + Send>;
 
 /// A file in an archive.
 pub struct Member<'a> {
     /// As the archive has it. It is never used as a path.
     pub name: Vec<u8>,
-    pub(super) packed: Box<dyn Packed + 'a>,
+    /// Finds its stored bytes, unless it is skipped.
+    pub(super) stored: Box<dyn FnOnce() -> io::Result<Reader<'a>> + Send + 'a>,
+    pub(super) unpack: Unpack,
 }
 
 impl<'a> Member<'a> {
@@ -52,7 +51,8 @@ impl<'a> Member<'a> {
     where
         'a: 'b,
     {
-        Contents::of_member(source, self.packed.unpack(source, notes)?, notes, reading, buffer)
+        let reader = (self.unpack)((self.stored)()?, source, notes)?;
+        Contents::of_member(source, reader, notes, reading, buffer)
     }
 }
 

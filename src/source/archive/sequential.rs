@@ -2,7 +2,7 @@
 //!
 //! A small member is copied out, so that the next can be read at once. A large one borrows the input.
 
-use super::member::{Item, Member, Packed, cut_off};
+use super::member::{Item, Member, Unpack, cut_off};
 use crate::source::file::Source;
 use crate::source::reader::{Lookahead, Reader};
 use std::io::{self, Cursor, Read};
@@ -13,17 +13,12 @@ const LARGEST_COPY: usize = 1 << 20;
 
 /// The headers of a format.
 pub trait Layout: Send {
-    /// What a header says about how its member is stored.
-    type Packing;
-
     /// Reads on to the next member's bytes, or to something to report. An error ends the archive.
-    fn next(&mut self, input: &mut Lookahead) -> io::Result<Option<Header<Self::Packing>>>;
-
-    fn packed<'a>(packing: Self::Packing, stored: Reader<'a>) -> Box<dyn Packed + 'a>;
+    fn next(&mut self, input: &mut Lookahead) -> io::Result<Option<Header>>;
 }
 
-pub enum Header<P> {
-    Member { name: Vec<u8>, end: Box<dyn End>, packing: P },
+pub enum Header {
+    Member { name: Vec<u8>, end: Box<dyn End>, unpack: Unpack },
     Damaged(io::Error),
     Note(&'static str),
 }
@@ -141,9 +136,10 @@ impl<'a, L: Layout> Sequential<'a, L> {
             None => return Ok(None),
             Some(Header::Damaged(error)) => Item::Failure(error),
             Some(Header::Note(note)) => Item::Note(note),
-            Some(Header::Member { name, end, packing }) => {
+            Some(Header::Member { name, end, unpack }) => {
                 let stored = self.stored_bytes(Body { input, end, failure: None });
-                return Ok(Some(Item::Member(Member { name, packed: L::packed(packing, stored) })));
+                let stored = Box::new(|| Ok(stored));
+                return Ok(Some(Item::Member(Member { name, stored, unpack })));
             }
         };
         self.input = Input::AtHeader(input);

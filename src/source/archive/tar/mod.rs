@@ -5,11 +5,11 @@
 
 mod sparse;
 
-use super::member::{Packed, cut_off, damaged};
+use super::member::{Unpack, cut_off, damaged};
 use super::sequential::{End, Header, Layout, Stated};
-use crate::source::reader::{Lookahead, Reader};
+use crate::source::reader::Lookahead;
 use crate::source::signature::{TAR_BLOCK, is_tar_header};
-use sparse::{Holes, TarMember};
+use sparse::Holes;
 use std::io::{self, Read};
 use tar::EntryType;
 
@@ -94,7 +94,7 @@ fn skip(input: &mut Lookahead, mut rest: Stated) -> io::Result<()> {
 
 impl Tar {
     /// Takes the next block that is not a header, and says what there is to report.
-    fn pass_over(&mut self, block: &[u8]) -> Option<Header<Holes>> {
+    fn pass_over(&mut self, block: &[u8]) -> Option<Header> {
         let is_zeros = !block.is_empty() && block.iter().all(|&byte| byte == 0);
         let last =
             std::mem::replace(&mut self.last, if is_zeros { Block::Zeros } else { Block::Other });
@@ -116,9 +116,7 @@ impl Tar {
 }
 
 impl Layout for Tar {
-    type Packing = Holes;
-
-    fn next(&mut self, input: &mut Lookahead) -> io::Result<Option<Header<Holes>>> {
+    fn next(&mut self, input: &mut Lookahead) -> io::Result<Option<Header>> {
         let mut extensions = Extensions::default();
         loop {
             let block = input.peek(TAR_BLOCK)?;
@@ -167,15 +165,12 @@ impl Layout for Tar {
                     };
                     if is_file {
                         let end = Box::new(stated(size));
-                        return Ok(Some(Header::Member { name, end, packing: holes }));
+                        let unpack: Unpack = Box::new(|stored, _, _| holes.put_back(stored));
+                        return Ok(Some(Header::Member { name, end, unpack }));
                     }
                     skip(input, stated(size))?;
                 }
             }
         }
-    }
-
-    fn packed<'a>(holes: Holes, stored: Reader<'a>) -> Box<dyn Packed + 'a> {
-        Box::new(TarMember { holes, stored })
     }
 }

@@ -1,8 +1,6 @@
 //! A tar member's bytes, with the holes of a sparse file put back.
 
-use crate::source::archive::member::{Packed, damaged};
-use crate::source::file::Source;
-use crate::source::notes::Notes;
+use crate::source::archive::member::damaged;
 use crate::source::reader::{Lookahead, Reader};
 use crate::source::signature::TAR_BLOCK;
 use std::collections::VecDeque;
@@ -91,25 +89,14 @@ impl Holes {
             }
         }
     }
-}
 
-pub struct TarMember<'a> {
-    pub holes: Holes,
-    pub stored: Reader<'a>,
-}
-
-impl Packed for TarMember<'_> {
-    fn unpack<'a>(self: Box<Self>, _: &'a Source, _: &'a Notes) -> io::Result<Reader<'a>>
-    where
-        Self: 'a,
-    {
-        let Self { mut holes, mut stored } = *self;
-        let Some(real_size) = holes.real_size else { return Ok(stored) };
-        if holes.is_listed_in_data {
-            holes.read_list(&mut stored)?;
+    pub fn put_back(mut self, mut stored: Reader) -> io::Result<Reader> {
+        let Some(real_size) = self.real_size else { return Ok(stored) };
+        if self.is_listed_in_data {
+            self.read_list(&mut stored)?;
         }
         let (mut stretches, mut end) = (VecDeque::new(), 0);
-        for &[offset, len] in holes.extents.as_chunks().0.iter().chain(&[[real_size, 0]]) {
+        for &[offset, len] in self.extents.as_chunks().0.iter().chain(&[[real_size, 0]]) {
             stretches
                 .push_back(Stretch { zeros: offset.checked_sub(end).ok_or_else(bad_map)?, len });
             end = offset.checked_add(len).ok_or_else(bad_map)?;

@@ -1,11 +1,10 @@
 //! A zip file's members by its central directory. Each is read by the thread that searches it.
 
-use super::method::{Expected, Packing, ZipMember};
-use crate::source::archive::member::{Item, Member, Packed, damaged};
+use super::method::{Expected, Packing};
+use crate::source::archive::member::{Item, Member, damaged};
 use crate::source::file::Source;
-use crate::source::notes::Notes;
 use crate::source::reader::Reader;
-use rawzip::{ReaderAt, ZipArchive, ZipArchiveEntryWayfinder, ZipFileHeaderRecord, ZipLocator};
+use rawzip::{ReaderAt, ZipArchive, ZipFileHeaderRecord, ZipLocator};
 use std::io;
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
@@ -86,31 +85,21 @@ impl<'a> Directory<'a> {
             flags: entry.flags().bits(),
             expected: Arc::new(expected.into()),
         };
-        let listed = Listed { archive: &self.0, place: entry.wayfinder(), packing };
-        Member { name: entry.file_path().as_bytes().to_vec(), packed: Box::new(listed) }
+        let place = entry.wayfinder();
+        let stored = Box::new(move || {
+            let entry = self.0.get_entry(place).map_err(|error| damaged(&error.to_string()))?;
+            self.0.get_ref().0.signals.bytes_read.fetch_add(place.compressed_size_hint(), Relaxed);
+            Ok(Box::new(entry.reader()) as Reader)
+        });
+        Member {
+            name: entry.file_path().as_bytes().to_vec(),
+            stored,
+            unpack: packing.into_unpack(),
+        }
     }
 }
 
 fn entry_len(entry: &ZipFileHeaderRecord) -> usize {
     let extra_len: usize = entry.extra_fields().map(|(_, data)| 4 + data.len()).sum();
     ENTRY_LEN + entry.file_path().as_bytes().len() + extra_len + entry.comment().as_bytes().len()
-}
-
-struct Listed<'a> {
-    archive: &'a ZipArchive<Positioned<'a>>,
-    place: ZipArchiveEntryWayfinder,
-    packing: Packing,
-}
-
-impl Packed for Listed<'_> {
-    fn unpack<'a>(self: Box<Self>, source: &'a Source, notes: &'a Notes) -> io::Result<Reader<'a>>
-    where
-        Self: 'a,
-    {
-        let entry =
-            self.archive.get_entry(self.place).map_err(|error| damaged(&error.to_string()))?;
-        source.signals.bytes_read.fetch_add(self.place.compressed_size_hint(), Relaxed);
-        Box::new(ZipMember { packing: self.packing, stored: Box::new(entry.reader()) })
-            .unpack(source, notes)
-    }
 }

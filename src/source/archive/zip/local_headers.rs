@@ -1,9 +1,9 @@
 //! A zip's members by the header before each, for a stream and for a file without a whole directory.
 
-use super::method::{Expected, Packing, ZipMember};
-use crate::source::archive::member::{Packed, cut_off, damaged};
+use super::method::{Expected, Packing};
+use crate::source::archive::member::{cut_off, damaged};
 use crate::source::archive::sequential::{End, Header, Layout, Stated};
-use crate::source::reader::{Lookahead, Reader, little_endian};
+use crate::source::reader::{Lookahead, little_endian};
 use memchr::memmem;
 use std::io;
 use std::sync::{Arc, OnceLock};
@@ -69,7 +69,7 @@ fn zip64_sizes(mut fields: &[u8]) -> Option<&[u8]> {
 }
 
 /// `None` for a directory.
-fn read_member(input: &mut Lookahead) -> io::Result<Option<Header<Packing>>> {
+fn read_member(input: &mut Lookahead) -> io::Result<Option<Header>> {
     let fixed = take(input, 30)?;
     let field = |at: usize, len: usize| little_endian(&fixed[at..at + len]);
     let (name, extra) = (take(input, field(26, 2))?, take(input, field(28, 2))?);
@@ -90,13 +90,15 @@ fn read_member(input: &mut Lookahead) -> io::Result<Option<Header<Packing>>> {
         while end.read(input, &mut [0; 512])? > 0 {}
         return Ok(None);
     }
-    Ok(Some(Header::Member { name, end, packing: Packing { method, flags, expected } }))
+    Ok(Some(Header::Member {
+        name,
+        end,
+        unpack: Packing { method, flags, expected }.into_unpack(),
+    }))
 }
 
 impl Layout for LocalHeaders {
-    type Packing = Packing;
-
-    fn next(&mut self, input: &mut Lookahead) -> io::Result<Option<Header<Packing>>> {
+    fn next(&mut self, input: &mut Lookahead) -> io::Result<Option<Header>> {
         loop {
             if skip_to_record(input)? && self.has_ended {
                 return Ok(Some(Header::Note("trailing bytes after the archive are ignored")));
@@ -127,10 +129,6 @@ impl Layout for LocalHeaders {
                 _ => return Err(cut_off()),
             }
         }
-    }
-
-    fn packed<'a>(packing: Packing, stored: Reader<'a>) -> Box<dyn Packed + 'a> {
-        Box::new(ZipMember { packing, stored })
     }
 }
 

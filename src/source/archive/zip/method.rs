@@ -1,6 +1,6 @@
 //! From a zip member's stored bytes to its own, which are checked.
 
-use crate::source::archive::member::Packed;
+use crate::source::archive::member::Unpack;
 use crate::source::compression::{Compression, decompress};
 use crate::source::file::Source;
 use crate::source::notes::Notes;
@@ -25,17 +25,18 @@ pub struct Packing {
     pub expected: Arc<OnceLock<Expected>>,
 }
 
-pub struct ZipMember<'a> {
-    pub packing: Packing,
-    pub stored: Reader<'a>,
-}
+impl Packing {
+    pub fn into_unpack(self) -> Unpack {
+        Box::new(|stored, source, notes| self.unpack(stored, source, notes))
+    }
 
-impl Packed for ZipMember<'_> {
-    fn unpack<'a>(self: Box<Self>, source: &'a Source, notes: &'a Notes) -> io::Result<Reader<'a>>
-    where
-        Self: 'a,
-    {
-        let Self { packing: Packing { method, flags, expected }, stored } = *self;
+    fn unpack<'a>(
+        self,
+        stored: Reader<'a>,
+        source: &'a Source,
+        notes: &'a Notes,
+    ) -> io::Result<Reader<'a>> {
+        let Self { method, flags, expected } = self;
         let size = expected.get().map(|expected| expected.size);
         let open = |format, stored| decompress(format, stored, source, notes);
         let reader: Reader = match method {
