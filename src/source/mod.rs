@@ -33,7 +33,6 @@ pub use file::{Identity, Source};
 pub use list::read_list;
 pub use mates::{Interleaver, MateFile};
 pub use notes::Notes;
-pub use open::Siblings;
 pub use reading::Reading;
 pub use signature::Container;
 pub use text::{Chunk, Chunks, Stream, guess_utf16, map_if_plain};

@@ -71,22 +71,11 @@ const SIGNATURES: &[(&[u8], Wrapper)] = &[
     ),
 ];
 
-/// Every file of a tree is looked at, and for most the first byte rules out all signatures.
-const STARTS_A_SIGNATURE: [bool; 256] = {
-    let (mut starts, mut index) = ([false; 256], 0);
-    while index < 256 * SIGNATURES.len() {
-        let byte = index % 256;
-        starts[byte] |= fits(byte as u8, SIGNATURES[index / 256].0[0]);
-        index += 1;
-    }
-    starts
-};
-
 /// Starts that are waited for as signatures are: byte-order marks, and the usual ones of lzma and zlib.
 const OTHER_STARTS: &[&[u8]] =
     &[b"\xff\xfe\0\0", b"\xfe\xff", b"\0\0\xfe\xff", b"\x5d\0????????????", b"\x78\x9c??????"];
 
-const fn fits(byte: u8, wanted: u8) -> bool {
+fn fits(byte: u8, wanted: u8) -> bool {
     match wanted {
         b'?' => true,
         b'#' => byte.is_ascii_hexdigit(),
@@ -106,9 +95,7 @@ pub fn starts_with(head: &[u8], signature: &[u8]) -> bool {
 
 impl Wrapper {
     pub fn of(head: &[u8]) -> Option<Self> {
-        let may_be_signed = STARTS_A_SIGNATURE[usize::from(*head.first()?)];
-        let mut candidates = SIGNATURES.iter().take_while(|_| may_be_signed);
-        match candidates.find(|(signature, _)| starts_with(head, signature)) {
+        match SIGNATURES.iter().find(|(signature, _)| starts_with(head, signature)) {
             _ if is_tar_header(head) => Some(Self::Container(Container::Tar)),
             // A size that reads as text would be over 144 MiB, and seldom just so.
             Some(&(SKIPPABLE_FRAME, found)) => {

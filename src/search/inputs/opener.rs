@@ -1,13 +1,12 @@
 //! Opening the files that a thread takes at a time.
 
-use crate::source::{Entry, Identity, Siblings, Source};
+use crate::source::{Entry, Identity, Source};
 use std::io;
 
 /// A thread takes this many files at a time only where there are hundreds for each thread.
 const LARGE_GROUP: usize = 32;
 
 pub struct Opener {
-    siblings: Siblings,
     is_one_of_many: bool,
     /// Standard output, if searching it would feed on its own results.
     output_file: Option<Identity>,
@@ -16,14 +15,11 @@ pub struct Opener {
 impl Opener {
     /// For a group of `count` inputs.
     pub fn new(count: usize, output_file: Option<Identity>) -> Self {
-        Self { siblings: Siblings::default(), is_one_of_many: count >= LARGE_GROUP, output_file }
+        Self { is_one_of_many: count >= LARGE_GROUP, output_file }
     }
 
     pub fn open(&mut self, entry: &Entry) -> io::Result<Source> {
-        let mut source = match entry.path.as_deref() {
-            Some(path) if entry.in_tree => Source::of_file(self.siblings.open(path)?)?,
-            path => Source::open(path)?,
-        };
+        let mut source = Source::open(entry.path.as_deref())?;
         if self.output_file == Some(source.identity) {
             return Err(io::Error::other("input file is also the output"));
         }
