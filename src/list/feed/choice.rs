@@ -113,7 +113,10 @@ impl<'a> Chooser<'a> {
                     Ending::Either => {
                         self.role(entry) != Role::File && !speaks_of_file(self.before(entry))
                     }
-                    Ending::Unknown => self.role(entry) != Role::File,
+                    // Beyond ASCII, it is a sentence that runs into a name.
+                    Ending::Unknown => {
+                        self.role(entry) != Role::File && self.spelling(entry).is_ascii()
+                    }
                 }
     }
 
@@ -163,9 +166,11 @@ impl<'a> Chooser<'a> {
             || entry.word.kind == Kind::Address && announces_version(self.before(entry))
     }
 
-    /// Whether it starts its line, and is not capitalised like `Trojan.Agent` unless it has a wildcard.
+    /// Whether it starts its line, and is not like `socket.emit(`, `com.maker.game` or `Trojan.Agent`.
     fn starts_like_domain(&self, entry: &Entry) -> bool {
         matches!(self.before(entry), [] | [b'"' | b'\''])
+            && !matches!(self.line[entry.word.span.end..], [b'(', ..] | [b' ', b'=', ..])
+            && !self.spelling(entry).starts_with(b"com.")
             && (self.line.starts_with(b"*.") || !is_capitalised(self.spelling(entry)))
     }
 

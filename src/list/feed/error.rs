@@ -10,10 +10,10 @@ pub enum FeedError {
     EmptyPath(String),
     #[error("no indicator has anything at '{0}'")]
     NoValues(String),
-    #[error("this starts as JSON, but is not: {0}")]
-    Json(serde_json::Error),
-    #[error("line {0} is nested more than 127 levels deep")]
-    TooDeep(usize),
+    #[error("this starts as JSON, but is damaged in line {line}: {cause}")]
+    Json { line: usize, cause: &'static str },
+    #[error("line {line} is nested more than {deepest} levels deep")]
+    TooDeep { line: usize, deepest: usize },
     #[error("this is HTML or XML, perhaps an error page, but a feed is text, a table or JSON")]
     Markup,
     #[error("no column is called '{key}'; the columns are: {columns}")]

@@ -10,7 +10,7 @@ use super::lines::lines;
 use super::refang::Refanged;
 use super::roles::Role;
 use super::row::Setting;
-use super::style::{defangs, is_markdown};
+use super::style::{defangs, has_prose, is_markdown};
 use super::words::Words;
 use crate::pattern::indicator::Indicator;
 
@@ -48,7 +48,8 @@ pub struct Layout {
     /// It has declared itself an ad-block list, whose other rules are parts of URLs.
     pub is_filter_list: bool,
     pub is_markdown: bool,
-    /// It is a report that defangs its indicators.
+    pub is_report: bool,
+    /// It is a report or a table that defangs its indicators.
     pub defangs: bool,
     pub zone: Zone,
 }
@@ -70,6 +71,7 @@ impl Layout {
             width,
             is_filter_list: head.first().is_some_and(|line| adblock::is_title(line.trim_ascii())),
             is_markdown: is_markdown(&head),
+            is_report: delimiter.is_none() && has_prose(&head),
             defangs: defangs(text, &head),
             zone: Zone::of(&head),
             ..Self::default()
@@ -105,8 +107,15 @@ impl Layout {
     }
 
     pub fn setting(&self) -> Setting<'_> {
-        let &Self { delimiter, has_ranges, defangs, .. } = self;
-        Setting { delimiter, roles: &self.roles, has_ranges, defangs, ..Setting::default() }
+        let &Self { delimiter, has_ranges, is_report, defangs, .. } = self;
+        Setting {
+            delimiter,
+            roles: &self.roles,
+            has_ranges,
+            is_report,
+            defangs,
+            ..Setting::default()
+        }
     }
 
     /// Whether `line`, which looks like a comment, is a row whose first cell is empty.

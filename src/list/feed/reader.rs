@@ -153,6 +153,7 @@ fn lone_indicator<'a>(text: Text<'a>, layout: &Layout) -> Option<&'a [u8]> {
     }
     let word = Word::at(line, 0..len).filter(|word| word.ending == Ending::TopLevel)?;
     let is_bare = spelling[0] != b'_' && spelling[len - 1].is_ascii_alphanumeric();
-    let has_no_parts = !layout.defangs || matches!(word.kind, Kind::Address | Kind::Digest);
+    let has_no_parts =
+        !(layout.is_report || layout.defangs) || matches!(word.kind, Kind::Address | Kind::Digest);
     (is_bare && has_no_parts).then_some(spelling)
 }

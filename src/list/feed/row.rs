@@ -19,7 +19,9 @@ pub struct Setting<'a> {
     pub role: Role,
     /// The header calls two addresses the start and the end.
     pub has_ranges: bool,
-    /// The feed is a report that defangs its indicators.
+    /// The feed is a report, and no list or table.
+    pub is_report: bool,
+    /// It is a report or a table that defangs its indicators.
     pub defangs: bool,
     /// The line is a heading or the like, in which only digests and defanged values count.
     pub is_remark: bool,
@@ -90,14 +92,16 @@ impl Row {
     }
 
     fn add_buried_names(&mut self, text: Text) {
+        /// More bytes than a sentence has between two marks, and a bound on the work for each fang.
+        const SENTENCE: usize = 512;
         let (known, line, mut passed) = (self.entries.len(), text.bytes, 0);
         // In Chinese or Japanese, a sentence with a name in it has the form of one name.
         let is_sound = |word: &Word| {
-            let is_alone = || line[..word.span.start].is_ascii() && word.ending == Ending::TopLevel;
+            let near = |at: usize| &line[at.saturating_sub(SENTENCE)..at];
             word.kind != Kind::Name
-                || word.spelling.len() > 1 << 10
+                || word.spelling.len() > SENTENCE
                 || line[word.spelling.clone()].is_ascii()
-                || is_alone()
+                || near(word.span.start).is_ascii() && word.ending == Ending::TopLevel
         };
         for &fang in text.fangs {
             if fang < passed || line.get(fang) != Some(&b'.') || self.covers(known, fang, is_sound)
@@ -118,7 +122,8 @@ impl Row {
         let known = self.entries.len();
         // Reports link to samples by their digests. In a list of URLs, one is just a part of a URL.
         let hides = |word: &Word| {
-            word.kind == Kind::Digest || word.ending == Ending::TopLevel && !setting.defangs
+            word.kind == Kind::Digest
+                || word.ending == Ending::TopLevel && !(setting.is_report || setting.defangs)
         };
         for span in digests(text.bytes) {
             if !self.covers(known, span.start, hides) {

@@ -23,6 +23,17 @@ pub fn is_markdown(head: &[&[u8]]) -> bool {
     })
 }
 
+/// Whether `head` has several lines that start with a plain word. A list may have one, as its title.
+pub fn has_prose(head: &[&[u8]]) -> bool {
+    let is_prose = |line: &&&[u8]| {
+        let first = line.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+        let word = first.strip_suffix(b":").unwrap_or(first);
+        // A digest may have nothing but letters too.
+        (2..32).contains(&word.len()) && word.iter().all(u8::is_ascii_alphabetic)
+    };
+    head.iter().filter(is_prose).count() > 1
+}
+
 /// Whether `text`, which starts with the lines `head`, is a report that defangs its indicators.
 pub fn defangs(text: &[u8], head: &[&[u8]]) -> bool {
     let (text, mut refanged) = (&text[..text.len().min(JUDGED_BYTES)], Refanged::default());

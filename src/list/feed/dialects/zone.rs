@@ -47,7 +47,11 @@ impl<'a> Record<'a> {
             let field = fields.next()?;
             match KINDS.iter().find(|kind| field.eq_ignore_ascii_case(kind.as_bytes())) {
                 Some(kind) if index > 0 || line[0].is_ascii_whitespace() => {
-                    return Some(Self { owner, kind, data: fields.find(|&it| it != b"(")? });
+                    return Some(Self {
+                        owner,
+                        kind,
+                        data: fields.find(|&it| it != b"(").unwrap_or_default(),
+                    });
                 }
                 _ if index == 0 && !(line[0].is_ascii_whitespace() && is_class_or_time(field)) => {
                     owner = Some(field)

@@ -1,160 +1,168 @@
-//! JSON as a stream of events that know their place in the text.
+//! JSON as a stream of events that know their lines.
+//!
+//! It is not read with `serde_json`, which tells no places and refuses what vendors really publish:
+//! commas before a closing bracket, comments, raw line breaks in strings, and bytes that are no
+//! UTF-8. Commas mean nothing here. A document that is cut short is still refused.
 
 use crate::list::feed::error::FeedError;
-use serde_core::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
-use std::fmt;
+use crate::pattern::indicator::count_from;
+use std::borrow::Cow;
 
-type Parser<'a> = serde_json::Deserializer<serde_json::de::SliceRead<'a>>;
+/// As for JSON Lines that are searched. Exports nest a dozen levels.
+const DEEPEST: usize = 512;
 
-/// Arrays pass unseen: their items follow their key as one value would.
+/// Arrays pass unseen: their items follow their key as one value would. Lines count from 1.
 pub trait Listener {
     fn open(&mut self);
-    /// `line` is counted from 1.
     fn key(&mut self, key: &str, line: usize);
     fn string(&mut self, text: &str, line: usize);
     /// A number, `true` or `false`.
-    fn other(&mut self, text: &dyn fmt::Display);
+    fn other(&mut self, text: &str);
     fn close(&mut self);
+}
+
+/// What may come next, unless the array or object ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Due {
+    Item,
+    Key,
+    Colon,
+    Value,
 }
 
 /// Sends the events of all documents in `text`, which follow each other as in JSON Lines.
 pub fn send(text: &[u8], listener: &mut impl Listener) -> Result<(), FeedError> {
-    let mut parser = Parser::from_slice(text);
-    let mut sender = Sender { listener, rest: text, line: 1 };
-    sender.send_document(&mut parser)?;
-    // The parser's test for the end counts all lines before it when it fails, so it is made twice only.
-    if parser.end().is_err() {
-        (1..count_documents(text)).try_for_each(|_| sender.send_document(&mut parser))?;
+    let (mut tokens, mut open) = (Tokens { rest: text, line: 1 }, Vec::new());
+    while let Some(first) = tokens.next_start() {
+        let (line, mut outside) = (tokens.line, Due::Item);
+        let fault = |cause| FeedError::Json { line, cause };
+        let due = open.last_mut().unwrap_or(&mut outside);
+        let was_due = std::mem::replace(
+            due,
+            match *due {
+                Due::Item => Due::Item,
+                Due::Key => Due::Colon,
+                Due::Colon => Due::Value,
+                Due::Value => Due::Key,
+            },
+        );
+        let token = tokens.take().ok_or(fault("a string does not end"))?;
+        match (first, was_due) {
+            (b'"', Due::Key) => listener.key(&decoded(token), line),
+            (b':', Due::Colon) => {}
+            (b'"', Due::Item | Due::Value) => listener.string(&decoded(token), line),
+            (b'[' | b'{', _) if open.len() == DEEPEST => {
+                return Err(FeedError::TooDeep { line, deepest: DEEPEST });
+            }
+            (b'[', Due::Item | Due::Value) => open.push(Due::Item),
+            (b'{', Due::Item | Due::Value) => {
+                open.push(Due::Key);
+                listener.open();
+            }
+            (b']', Due::Item) => _ = open.pop().ok_or(fault("a bracket closes nothing"))?,
+            (b'}', Due::Key) => {
+                open.pop();
+                listener.close();
+            }
+            (_, Due::Item | Due::Value) if token == b"null" => {}
+            (_, Due::Item | Due::Value) => {
+                listener.other(scalar(token).ok_or(fault("a value is due"))?)
+            }
+            (_, Due::Key) => return Err(fault("a key is due")),
+            (_, Due::Colon) => return Err(fault("a colon is due")),
+        }
     }
-    parser.end().map_err(FeedError::Json)
+    match open.is_empty() {
+        true => Ok(()),
+        false => Err(FeedError::Json { line: tokens.line, cause: "it is cut short" }),
+    }
 }
 
-/// How many values `text` has, up to and with the first that is damaged.
-fn count_documents(text: &[u8]) -> usize {
-    let mut documents = Parser::from_slice(text).into_iter::<de::IgnoredAny>();
-    let sound = documents.by_ref().take_while(Result::is_ok).count();
-    sound + usize::from(!text[documents.byte_offset()..].trim_ascii().is_empty())
+fn scalar(token: &[u8]) -> Option<&str> {
+    str::from_utf8(token)
+        .ok()
+        .filter(|it| matches!(*it, "true" | "false") || it.parse::<f64>().is_ok())
 }
 
-struct Sender<'a, L> {
-    listener: &'a mut L,
-    /// What follows the last string. The parser does not say where it is, but meets each in order.
+struct Tokens<'a> {
     rest: &'a [u8],
     line: usize,
 }
 
-impl<L: Listener> Sender<'_, L> {
-    fn send_document(&mut self, parser: &mut Parser) -> Result<(), FeedError> {
-        self.deserialize(parser).map_err(|error| {
-            // The parser's own limit has no other sign.
-            match error.to_string().starts_with("recursion limit") {
-                true => FeedError::TooDeep(error.line()),
-                false => FeedError::Json(error),
-            }
-        })
+impl<'a> Tokens<'a> {
+    /// Moves on to the next token, and returns its first byte.
+    fn next_start(&mut self) -> Option<u8> {
+        loop {
+            let len = match *self.rest {
+                [b'\n', ..] => {
+                    self.line += 1;
+                    1
+                }
+                [b' ' | b'\t' | b'\r' | b',', ..] => 1,
+                // The byte-order mark of a file that was appended.
+                [0xef, 0xbb, 0xbf, ..] => 3,
+                [b'#', ..] | [b'/', b'/', ..] => count_from(self.rest, 0, |&byte| byte != b'\n'),
+                _ => return self.rest.first().copied(),
+            };
+            self.rest = &self.rest[len..];
+        }
     }
 
-    /// Moves past the next string, and returns its line.
-    fn pass_string(&mut self) -> usize {
-        let mut at = 0;
-        while let Some(&byte) = self.rest.get(at) {
-            (at, self.line) = (at + 1, self.line + usize::from(byte == b'\n'));
-            if byte == b'"' {
-                break;
+    /// Takes a mark, a word, or the inside of a string.
+    fn take(&mut self) -> Option<&'a [u8]> {
+        let text = self.rest;
+        if text[0] != b'"' {
+            let len =
+                count_from(text, 0, |byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte));
+            return self.rest.split_off(..len.max(1));
+        }
+        let mut at = 1;
+        loop {
+            at += memchr::memchr3(b'"', b'\\', b'\n', text.get(at..)?)?;
+            match text[at] {
+                b'"' => break,
+                b'\\' => at += 2,
+                _ => (at, self.line) = (at + 1, self.line + 1),
             }
         }
-        while let Some(len) = self.rest.get(at..).and_then(|it| memchr::memchr2(b'"', b'\\', it)) {
-            at += len + 1;
-            if self.rest[at - 1] == b'"' {
-                break;
-            }
-            at += 1;
+        self.rest = &text[at + 1..];
+        Some(&text[1..at])
+    }
+}
+
+/// The `inside` of a string without its escapes. A wrong one, as in `C:\Users`, stays as it is.
+fn decoded(inside: &[u8]) -> Cow<'_, str> {
+    let text = str::from_utf8(inside).map_or_else(|_| String::from_utf8_lossy(inside), Cow::from);
+    if !inside.contains(&b'\\') {
+        return text;
+    }
+    let (mut plain, mut rest) = (String::with_capacity(text.len()), &*text);
+    while let Some((before, escape)) = rest.split_once('\\') {
+        let (character, len) = unescaped(escape).unwrap_or(('\\', 0));
+        plain.push_str(before);
+        plain.push(character);
+        rest = &escape[len..];
+    }
+    (plain + rest).into()
+}
+
+/// What the `escape` behind a backslash stands for, and its length.
+fn unescaped(escape: &str) -> Option<(char, usize)> {
+    let unit = |text: &str| u16::from_str_radix(text.strip_prefix('u')?.get(..4)?, 16).ok();
+    let character = match escape.chars().next()? {
+        'u' => {
+            let units = [unit(escape)?, escape[5..].strip_prefix('\\').and_then(unit).unwrap_or(0)];
+            let character =
+                char::decode_utf16(units).next()?.unwrap_or(char::REPLACEMENT_CHARACTER);
+            return Some((character, 6 * character.len_utf16() - 1));
         }
-        self.rest = self.rest.get(at..).unwrap_or_default();
-        self.line
-    }
-}
-
-impl<'de, L: Listener> DeserializeSeed<'de> for &mut Sender<'_, L> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
-        parser.deserialize_any(self)
-    }
-}
-
-impl<'de, L: Listener> Visitor<'de> for &mut Sender<'_, L> {
-    type Value = ();
-
-    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str("a value")
-    }
-
-    fn visit_unit<E>(self) -> Result<(), E> {
-        Ok(())
-    }
-
-    fn visit_bool<E>(self, value: bool) -> Result<(), E> {
-        self.listener.other(&value);
-        Ok(())
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<(), E> {
-        self.listener.other(&value);
-        Ok(())
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<(), E> {
-        self.listener.other(&value);
-        Ok(())
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<(), E> {
-        self.listener.other(&value);
-        Ok(())
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {
-        let line = self.pass_string();
-        self.listener.string(text, line);
-        Ok(())
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        while items.next_element_seed(&mut *self)?.is_some() {}
-        Ok(())
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        self.listener.open();
-        while members.next_key_seed(Key(&mut *self))?.is_some() {
-            members.next_value_seed(&mut *self)?;
-        }
-        self.listener.close();
-        Ok(())
-    }
-}
-
-struct Key<'a, 'b, L>(&'a mut Sender<'b, L>);
-
-impl<'de, L: Listener> DeserializeSeed<'de> for Key<'_, '_, L> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
-        parser.deserialize_str(self)
-    }
-}
-
-impl<L: Listener> Visitor<'_> for Key<'_, '_, L> {
-    type Value = ();
-
-    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str("a key")
-    }
-
-    fn visit_str<E: de::Error>(self, key: &str) -> Result<(), E> {
-        let line = self.0.pass_string();
-        self.0.listener.key(key, line);
-        Ok(())
-    }
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        'b' => '\x08',
+        'f' => '\x0c',
+        same @ ('"' | '\\' | '/') => same,
+        _ => return None,
+    };
+    Some((character, 1))
 }

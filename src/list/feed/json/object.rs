@@ -35,13 +35,13 @@ impl Object {
             b"pattern" => self.pattern = Some((text.into(), line)),
             b"value" => self.value = Some((text.into(), line)),
             b"pattern_type" => text.clone_into(&mut self.pattern_type),
-            _ => self.note_other(key, &text),
+            _ => self.note_other(key, text),
         }
     }
 
     /// MISP has written its flags as booleans, numbers and strings.
-    pub fn note_other(&mut self, key: &[u8], text: &dyn std::fmt::Display) {
-        let is_set = || matches!(&*text.to_string(), "true" | "True" | "1");
+    pub fn note_other(&mut self, key: &[u8], text: &str) {
+        let is_set = || matches!(text, "true" | "True" | "1");
         match key {
             b"to_ids" => self.to_ids = Some(is_set()),
             b"revoked" | b"deleted" => self.is_withdrawn |= is_set(),

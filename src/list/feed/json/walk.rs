@@ -74,11 +74,11 @@ impl<'a> Walk<'a> {
             || starts.any(|start| start == 0 || self.anchor == Anchor::Anywhere)
     }
 
-    fn note_value(&mut self, text: &dyn std::fmt::Display) {
+    fn note_value(&mut self, text: &str) {
         if let Some(start) = self.columns.value.and_then(|path| self.start_of(path))
             && let Some(frame) = self.frames.last_mut()
         {
-            frame.value.get_or_insert_with(|| (text.to_string(), start));
+            frame.value.get_or_insert_with(|| (text.into(), start));
         }
     }
 
@@ -131,7 +131,7 @@ impl Listener for Walk<'_> {
     }
 
     fn string(&mut self, text: &str, line: usize) {
-        self.note_value(&text);
+        self.note_value(text);
         let key = &self.path[self.key_start..];
         if self.columns.key.is_none() {
             self.frames
@@ -147,7 +147,7 @@ impl Listener for Walk<'_> {
         }
     }
 
-    fn other(&mut self, text: &dyn std::fmt::Display) {
+    fn other(&mut self, text: &str) {
         self.note_value(text);
         if let Some(frame) = self.frames.last_mut() {
             frame.object.note_other(&self.path[self.key_start..], text);
