@@ -1,5 +1,7 @@
 //! `--feed`: formats as they are published, logs as they are written, and a plain oracle.
 
+mod vendors;
+
 use crate::support::{Outcome, Sandbox, shell};
 use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 use std::collections::HashSet;
@@ -58,7 +60,7 @@ fn lists_of_addresses_are_read() {
     reads(
         "192.0.2.3,192.0.2.9\n192.0.2.4 - 192.0.2.9\n127.0.0.1\t3\n",
         "",
-        "192.0.2.3 192.0.2.4-192.0.2.9 127.0.0.1",
+        "192.0.2.3 192.0.2.9 192.0.2.4-192.0.2.9 127.0.0.1",
         "",
     );
     let tor = format!(
@@ -101,7 +103,7 @@ fn block_lists_are_read() {
 }
 
 #[test]
-fn rows_give_their_first_indicator_or_the_key() {
+fn rows_give_their_indicators_or_the_key() {
     let fox = "# Dump #\n# \"first_seen\",\"id\",\"ioc value\",\"malware\",\"link\"\n#\n\
         \"2026-01-02 03:04:05\", \"7\", \"192.0.2.1:443\", \"win.x, y\", \"https://t.example/a,b\"\n";
     reads(fox, "", "192.0.2.1", "");
@@ -111,7 +113,7 @@ fn rows_give_their_first_indicator_or_the_key() {
     run(fox, "", "--key x").is("", 2, "the columns are: first_seen, id, ioc value, malware, link");
     run(fox, "", "--key 2").is("", 2, "no indicator in column 2");
     reads("x;7;a.example\n;8;b.example\n; c.example\n", "", "a.example b.example", "");
-    reads("# start,end,from,to\n1,2,192.0.2.3,192.0.2.9\n", "", "192.0.2.3", "");
+    reads("# start,end,from,to\n1,2,192.0.2.3,192.0.2.9\n", "", "192.0.2.3 192.0.2.9", "");
     let tank = "id,URL,url\n1,http://a.example/x?a=1;b,http://b.example/1\n";
     reads(tank, "", "http://a.example/x?a=1;b", "feed:1");
     reads(tank, "--key url", "http://b.example/1", "");
@@ -124,7 +126,7 @@ fn rows_give_their_first_indicator_or_the_key() {
     reads(
         &format!("a.zip,{MD5}\na.pl,192.0.2.1\nwin.qakbot,b.example\n"),
         "",
-        &format!("{MD5} a.pl b.example"),
+        &format!("{MD5} a.pl 192.0.2.1 b.example"),
         "",
     );
 }
@@ -145,8 +147,6 @@ fn an_advisory_gives_only_indicators() {
 
 #[test]
 fn documents_are_refused() {
-    run("{\"cidr\":\"192.0.2.0/24\"}\n", "", "").is("", 2, "jq");
-    run("\n[\n \"192.0.2.1\"\n]\n", "", "").is("", 2, "jq");
     run("<!DOCTYPE html>\n<a href=\"http://cdn.example/\">\n", "", "").is("", 2, "HTML");
     run("# nothing today\n", "", "").is("", 2, "no indicator");
 }
@@ -302,6 +302,10 @@ fn long_tokens_take_linear_time() {
         "a.exampl/",
         "a/,",
         "[",
+        "[.]",
+        "a[.]example ",
+        "x://a,",
+        "&amp;",
         "\"",
     ] {
         let line = unit.repeat((1 << 18) / unit.len());

@@ -195,7 +195,7 @@ impl Index {
             ipv6.extend(&piece.ipv6)?;
             hashes.push(piece.hashes);
             keys.extend(&piece.key_bytes, &piece.keys)?;
-            labels.extend(piece.labels);
+            labels.add(piece.labels.as_name());
             census.add(piece.census);
         }
         let same = |a: usize, b: usize| match [a, b].map(|id| keys.get(id)) {

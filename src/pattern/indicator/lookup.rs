@@ -79,7 +79,8 @@ impl Lookup<'_> {
 
     #[inline(always)]
     fn add(&mut self, Range { start, end }: Range<usize>, ids: impl IntoIterator<Item = usize>) {
-        for needle in ids {
+        // A damaged saved set may hold any ids.
+        for needle in ids.into_iter().filter(|&id| id < self.index.needles.len()) {
             self.found.push(Match { start, end, needle });
         }
     }

@@ -15,6 +15,7 @@ mod lookup;
 mod narrow;
 mod punycode;
 mod ranges;
+mod saved;
 mod scan;
 mod tails;
 mod unescape;
@@ -23,13 +24,15 @@ mod value;
 pub use address::count_from;
 pub use narrow::plain_form;
 pub use punycode::joins;
+pub use saved::Saved;
 pub use value::{
     Host, Indicator, LONGEST_MAILBOX, SUBDOMAINS_TOO, is_digest_length, is_label_byte,
     is_mailbox_byte, port_len, scheme_len,
 };
 
 use crate::Error;
-use crate::engine::Needles;
+use crate::engine::saved::StoredIndex;
+use crate::engine::{Needles, Places};
 use crate::pattern::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
 use crate::workers::pieces;
 use index::{Census, Index, PIECE};
@@ -39,6 +42,16 @@ use std::sync::OnceLock;
 /// The pattern for `needles`, which the feed reader has spelled.
 pub fn build(needles: Needles, options: Options) -> Result<Pattern, Error> {
     Ok(pattern_of(Index::build(needles, &options)?, options))
+}
+
+/// The same for the needles of a set, with its index.
+pub fn with_saved(needles: Needles, Saved(index): Saved, options: Options) -> Pattern {
+    pattern_of(Index { needles, ..index }, options)
+}
+
+/// As [`saved::listed_again`].
+pub fn listed_again(needles: &Needles, places: &Places, like: &Options) -> Result<Vec<u32>, Error> {
+    Ok(saved::listed_again(&Index::build(needles.without(&[])?, like)?, places))
 }
 
 fn pattern_of(index: Index, options: Options) -> Pattern {
@@ -107,6 +120,10 @@ impl Finder for Indicators {
                 urls_by_name + urls_by_domain + urls_by_address
             ),
         ]
+    }
+
+    fn stored_index(&self) -> Option<&dyn StoredIndex> {
+        Some(&self.index)
     }
 
     fn kind(&self, id: usize) -> Option<&'static str> {

@@ -37,6 +37,7 @@ fn joins_at(text: &[u8], at: usize, character: char) -> bool {
 pub struct KnownLabels {
     punycode: HashMap<Box<[u8]>, Box<str>>,
     longest: usize,
+    name: Vec<u8>,
 }
 
 impl KnownLabels {
@@ -46,21 +47,16 @@ impl KnownLabels {
             let decoded = label.strip_prefix("xn--").and_then(idna::punycode::decode_to_string);
             if let Some(decoded) = decoded.filter(|decoded| !decoded.chars().all(joins)) {
                 self.longest = self.longest.max(decoded.len());
-                self.punycode.insert(decoded.into_bytes().into(), label.into());
+                if self.punycode.insert(decoded.into_bytes().into(), label.into()).is_none() {
+                    self.name.extend(label.bytes().chain([b'.']));
+                }
             }
         }
     }
 
-    pub fn extend(&mut self, other: Self) {
-        self.longest = self.longest.max(other.longest);
-        self.punycode.extend(other.punycode);
-    }
-
     /// All of them as one name, which [`KnownLabels::add`] takes back.
-    pub fn joined(&self) -> Vec<u8> {
-        let mut labels = Vec::from_iter(self.punycode.values().map(|label| &**label));
-        labels.sort_unstable();
-        labels.join(".").into()
+    pub fn as_name(&self) -> &[u8] {
+        &self.name
     }
 
     pub fn is_empty(&self) -> bool {

@@ -5,6 +5,7 @@
 
 use crate::Error;
 use crate::arch::prefetch;
+use crate::engine::saved::{Reader, SetError, Writer, require};
 use crate::memory::Store;
 use crate::workers::Workers;
 use bytemuck::Pod;
@@ -100,6 +101,30 @@ impl<A: Address> Ranges<A> {
         }
         (0..words).for_each(|word| directory[word + 1] += directory[word]);
         Ok(Self { entries, touched, directory, shift, segments: OnceLock::new() })
+    }
+
+    pub fn write<'a>(&'a self, to: &mut Writer<'a>) {
+        to.array(&self.entries);
+        to.array(&self.touched);
+        to.array(&self.directory);
+    }
+
+    pub fn read(from: &mut Reader) -> Result<Self, SetError> {
+        let (entries, touched, directory) =
+            (from.array()?, from.array::<u64>()?, from.array::<u32>()?);
+        let words = touched.len();
+        require(
+            words.is_power_of_two()
+                && words <= 1 << (MOST_BITS - 6)
+                && directory.len() == words + 1,
+        )?;
+        Ok(Self {
+            entries,
+            touched,
+            directory,
+            shift: 32 - 6 - words.ilog2(),
+            segments: OnceLock::new(),
+        })
     }
 
     pub fn len(&self) -> usize {
