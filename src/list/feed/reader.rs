@@ -10,7 +10,7 @@ use super::refang::{Refanged, Text};
 use super::roles::Role;
 use super::row::{Row, Setting};
 use super::words::{Kind, Word};
-use crate::pattern::indicator::{count_from, is_label_byte};
+use crate::pattern::indicator::is_label_byte;
 
 pub struct LineReader<'a> {
     layout: &'a Layout,
@@ -137,12 +137,13 @@ fn lone_indicator<'a>(text: Text<'a>, layout: &Layout) -> Option<&'a [u8]> {
     /// A longer rest could hold a digest.
     const LONGEST_REST: usize = 31;
     let line = text.bytes;
-    let len = count_from(line, 0, |&byte| is_label_byte(byte) | matches!(byte, b'.' | b'/' | b':'));
+    let len = memchr::memchr2(b' ', b'\t', line).unwrap_or(line.len());
     let (spelling, rest) = line.split_at(len);
     let is_alone = match rest {
         [] => true,
         [b' ', b'#' | b';', b' ', ..] => {
-            text.fangs.last().is_none_or(|&fang| fang < len) && !rest.contains(&b'/')
+            let has_fang = text.fangs.last().is_some_and(|&fang| fang >= len);
+            !has_fang && !rest.iter().fold(false, |any, &byte| any | (byte == b'/'))
         }
         [b' ' | b'\t', score @ ..] => score.iter().all(u8::is_ascii_digit),
         _ => false,
@@ -153,7 +154,12 @@ fn lone_indicator<'a>(text: Text<'a>, layout: &Layout) -> Option<&'a [u8]> {
     }
     let word = Word::at(line, 0..len).filter(|word| word.ending == Ending::TopLevel)?;
     let is_bare = spelling[0] != b'_' && spelling[len - 1].is_ascii_alphanumeric();
-    let has_no_parts =
-        !(layout.is_report || layout.defangs) || matches!(word.kind, Kind::Address | Kind::Digest);
+    let is_one_word = || {
+        spelling.iter().fold(true, |all, &byte| {
+            all & (is_label_byte(byte) | matches!(byte, b'.' | b'/' | b':'))
+        })
+    };
+    let has_no_parts = matches!(word.kind, Kind::Address | Kind::Digest)
+        || !(layout.is_report || layout.defangs) && is_one_word();
     (is_bare && has_no_parts).then_some(spelling)
 }

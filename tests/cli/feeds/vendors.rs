@@ -246,3 +246,22 @@ fn a_match_has_the_tag_of_its_canonical_spelling() {
         assert_eq!(tags("--feed feed", spellings), wanted, "{spellings}");
     }
 }
+
+/// `fixtures/saved/version-3-feed.set` is never rewritten. It was saved in its folder.
+#[test]
+fn a_version_3_set_answers_as_its_feed() {
+    let log = format!(
+        "203.0.113.7 2001:db8:bad::1 x.bad.example 看例子.example drop.example/a.exe 192.0.2.1/i \
+        www.ad.example/x.gif boss@mail.example {MD5}"
+    );
+    let search = |source: &str| {
+        shell(&format!(
+            "cd $FIXTURES/saved; echo {log} | rkgrep {source} --tally --json | grep needle"
+        ))
+    };
+    let from_set = search("--set version-3-feed.set");
+    assert_eq!(from_set, search("--feed version-3-feed.txt"));
+    assert_eq!(from_set.out().lines().count(), 10);
+    shell(&format!("echo {log} | rkgrep --set $FIXTURES/saved/version-3-feed.set --missing"))
+        .is("", 0, "");
+}
