@@ -71,6 +71,13 @@ impl Builder<'_> {
             let pattern = self.of_ngrams(mem::take(&mut list.needles), shape, Some(saved))?;
             return Ok(self.past_colours(pattern, Kind::Literal));
         }
+        if list.kinds.are_all(Kind::Indicator)
+            && let Some(saved) = list.take_stored_index(indicator::Saved::read)?
+        {
+            let needles = mem::take(&mut list.needles);
+            let pattern = indicator::with_saved(needles, saved, self.unbounded());
+            return Ok(self.past_escapes(pattern, Kind::Indicator));
+        }
         let index = list.take_index(|index, needles| {
             is_plain && Literals::suits(index, needles, self.options)
         })?;
@@ -112,7 +119,7 @@ impl Builder<'_> {
     }
 
     fn of_kind(&self, needles: Needles, kind: Kind, origins: Origins) -> Result<Pattern> {
-        let mut pattern = match kind {
+        let pattern = match kind {
             Kind::Literal if self.query.nearness.also_encoded => {
                 self.of_encoded(needles, origins)?
             }
@@ -120,10 +127,14 @@ impl Builder<'_> {
             Kind::Expression => self.of_expressions(needles, self.query.what.syntax, origins)?,
             Kind::Indicator => indicator::build(needles, self.unbounded())?,
         };
+        Ok(self.past_escapes(pattern, kind))
+    }
+
+    fn past_escapes(&self, mut pattern: Pattern, kind: Kind) -> Pattern {
         if self.query.nearness.also_encoded && kind != Kind::Literal {
             pattern = encoded::behind_escapes(pattern);
         }
-        Ok(self.past_colours(pattern, kind))
+        self.past_colours(pattern, kind)
     }
 
     fn of_encoded(&self, needles: Needles, origins: Origins) -> Result<Pattern> {

@@ -64,8 +64,8 @@ pub fn save(builder: Builder, mut list: List, path: &Path) -> Result<()> {
         }
         literals = Some(built);
     } else if list.annotations.is_feed {
-        let repeats = indicator::build(list.needles.without(&[])?, options)?.repeats();
-        list.remove(&repeats)?;
+        list.remove(&indicator::listed_again(&list.needles, &list.annotations.places, &options)?)?;
+        pattern = Some(indicator::build(std::mem::take(&mut list.needles), options)?);
     } else if builder.can_store_ngrams(&list.kinds) {
         pattern = Some(builder.of_list(&mut list)?);
     }
