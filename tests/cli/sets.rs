@@ -172,3 +172,21 @@ fn saving_follows_a_dangling_link_and_spares_lists_and_terminals() {
     );
     shell("rkgrep -e a --save-set s; chown 12:34 s 2> /dev/null; old=$(stat -c %u:%g s); rkgrep -e b --save-set s; test $old = $(stat -c %u:%g s)").is("", 0, "");
 }
+
+/// Nor must `fixtures/saved/version-3*.set`. Their stored indexes pin how seeds are hashed and placed.
+#[test]
+fn version_3_sets_open_and_answer_as_their_lists() {
+    for (name, list, options) in [
+        ("version-3-kmers", "fa", "--sequences --kmer 21"),
+        ("version-3-words", "txt", "-w -i --ngram 4"),
+    ] {
+        let run = |rest: String| shell(&format!("cd $FIXTURES/saved; rkgrep {rest}"));
+        let checked = run(format!("--check-set {name}.set")).out();
+        assert!(checked.contains("version: 3") && checked.contains("index: n-grams"), "{checked}");
+        for report in ["-o --overlapping", "--tally --cite"] {
+            let search = |source| run(format!("{options} {report} {source} {name}.{list}"));
+            let from_set = search(format!("--set {name}.set"));
+            assert!(from_set == search(format!("-f {name}.{list}")) && from_set.status == Some(0));
+        }
+    }
+}

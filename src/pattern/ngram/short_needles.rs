@@ -28,9 +28,8 @@ impl ShortNeedles {
                 return Err(NgramError::Needle { needle: id, cause });
             }
             let is_wordless = span.is_empty() && !needles.get(id).is_empty();
-            let mut lines = keys.stretches(span.clone(), 1);
-            let is_broken = breaks_lines && lines.next().unwrap_or(span.start..span.start) != span;
-            if is_broken {
+            let first_line = || keys.stretches(span.clone(), 1).next();
+            if breaks_lines && !span.is_empty() && first_line().is_none_or(|line| line != span) {
                 let has_ngram = keys.stretches(span, 1).any(|line| keys.measure(line) >= n);
                 short.left_out.extend((!has_ngram).then_some(id as u32));
             } else if is_wordless {
