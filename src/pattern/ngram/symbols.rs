@@ -11,20 +11,24 @@
 //! A line end keeps its byte, and no other symbol has that. The last line of words always has one.
 
 use super::alphabet::Alphabet;
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{LongWord, Vocabulary};
 use crate::Error;
-use crate::arch::{Bitmap, ByteSet, Cpu, set_bits, word_at};
+use crate::arch::{Bitmap, ByteSet, Cpu, WORD_OF_ITEMS, set_bits, word_at};
 use crate::pattern::Options;
 use crate::text::LineEnds;
 use crate::text::case::{Folder, Folding};
 use crate::text::utf8::first_char;
 use crate::text::word::{WORD, is_word_character};
+use crate::workers::pieces;
 use std::ops::{Range, RangeInclusive};
 
 const SPACES: u64 = u64::from_le_bytes([b' '; 8]);
 
 /// Every symbol of a word ends in a space, so none is found across two others.
 const LONGEST_OWN_WORD: usize = 7;
+
+/// The long ones among so many words are enough to wait for together, and fit the first-level cache.
+const BATCH: usize = 512;
 
 /// UTF-8 has neither first byte.
 const UNKNOWN_WORD: u64 = SPACES << 8 | 0xfe;
@@ -49,6 +53,7 @@ pub struct Speller {
     folder: Folder,
     folded: Vec<u8>,
     units: Units,
+    long_words: Vec<LongWord>,
     symbols: Vec<u8>,
 }
 
@@ -78,7 +83,9 @@ impl Speller {
         vocabulary: Option<&Vocabulary>,
         options: &Options,
     ) -> Spelt<'a> {
-        let number = |text: &[u8], word| vocabulary?.get(text, word);
+        let number = |text: &[u8], words: &mut [LongWord]| {
+            vocabulary.inspect(|vocabulary| vocabulary.look_up(text, words));
+        };
         self.spell(text, alphabet, Some(options.line_ends), options, number)
     }
 
@@ -90,12 +97,14 @@ impl Speller {
         mut vocabulary: Option<&mut Vocabulary>,
         options: &Options,
     ) -> Result<&'a [u8], Error> {
-        let mut fault = None;
-        let number = |text: &[u8], word| {
-            vocabulary.as_mut()?.add(text, word).map_err(|error| fault = Some(error)).ok()
+        let mut outcome = Ok(());
+        let number = |text: &[u8], words: &mut [LongWord]| {
+            if let (Some(vocabulary), Ok(())) = (&mut vocabulary, &outcome) {
+                outcome = vocabulary.add(text, words);
+            }
         };
         let symbols = self.spell(needle, alphabet, None, options, number).symbols;
-        fault.map_or(Ok(symbols), Err)
+        outcome.map(|()| symbols)
     }
 
     #[inline(always)]
@@ -105,9 +114,9 @@ impl Speller {
         alphabet: Alphabet,
         line_ends: Option<LineEnds>,
         options: &Options,
-        number: impl FnMut(&[u8], Range<usize>) -> Option<usize>,
+        number: impl FnMut(&[u8], &mut [LongWord]),
     ) -> Spelt<'a> {
-        let Self { folder, folded, units, symbols } = self;
+        let Self { folder, folded, units, long_words, symbols } = self;
         let (text, folder) = match options.folding() {
             Folding::None => (text, None),
             folding => (folder.fold(folding, options.cpu, text, folded), Some(&*folder)),
@@ -126,7 +135,10 @@ impl Speller {
             }
             Alphabet::Words => {
                 units.list_words(text, line_ends, options);
-                spell_words(text, units, symbols, number);
+                options.cpu.boost(
+                    #[inline(always)]
+                    || spell_words(text, units, long_words, symbols, number),
+                );
                 if let Some(line_ends) = line_ends.filter(|it| it.is_unfinished(text)) {
                     units.starts.push(text.len());
                     units.ends.push(text.len());
@@ -143,23 +155,29 @@ impl Speller {
 fn spell_words(
     text: &[u8],
     units: &Units,
+    long_words: &mut Vec<LongWord>,
     symbols: &mut Vec<u8>,
-    mut number: impl FnMut(&[u8], Range<usize>) -> Option<usize>,
+    mut number: impl FnMut(&[u8], &mut [LongWord]),
 ) {
-    symbols.resize(8 * units.starts.len(), 0);
-    // The long words are done apart, which spares a branch misprediction for each.
-    for (batch, symbols) in symbols.as_chunks_mut::<8>().0.chunks_mut(64).enumerate() {
-        let (starts, ends) = (&units.starts[64 * batch..], &units.ends[64 * batch..]);
-        let mut long = 0;
-        for (index, (symbol, (&start, &end))) in
-            symbols.iter_mut().zip(starts.iter().zip(ends)).enumerate()
-        {
-            *symbol = padded(text, start..end).to_le_bytes();
-            long |= u64::from(end - start > LONGEST_OWN_WORD) << index;
+    fill(symbols, units.iter().map(|unit| padded(text, unit).to_le_bytes()));
+    let (symbols, Units { starts, ends, .. }) = (symbols.as_chunks_mut().0, units);
+    for batch in pieces(0..starts.len(), BATCH) {
+        long_words.clear();
+        // Picking by bits spares a branch misprediction for each long word.
+        for row in pieces(batch, WORD_OF_ITEMS) {
+            let spans = starts[row.clone()].iter().zip(&ends[row.clone()]);
+            let is_long = spans.map(|(start, end)| u64::from(end - start > LONGEST_OWN_WORD));
+            let long = is_long.enumerate().fold(0, |bits, (bit, is_long)| bits | is_long << bit);
+            long_words.extend(set_bits(long).map(|bit| row.start + bit).map(|index| LongWord {
+                index,
+                span: starts[index]..ends[index],
+                hash: 0,
+                number: None,
+            }));
         }
-        for index in set_bits(long) {
-            let number = number(text, starts[index]..ends[index]);
-            symbols[index] = number.map_or(UNKNOWN_WORD, numbered).to_le_bytes();
+        number(text, long_words);
+        for word in &*long_words {
+            symbols[word.index] = word.number.map_or(UNKNOWN_WORD, numbered).to_le_bytes();
         }
     }
 }
