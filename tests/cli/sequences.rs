@@ -244,7 +244,9 @@ fn runs_of_one_letter_are_searched_in_linear_time() {
     let (sandbox, run) = (Sandbox::new(), "A".repeat(300_000));
     sandbox.write("run", format!(">run\n{run}\n"));
     for n in [31, 100_000] {
-        sandbox.shell(&format!("rkgrep --ngram {n} -o -f run run | wc -c")).is("300006\n", 0, "");
+        sandbox
+            .shell(&format!("rkgrep -s --ngram {n} -o -f run run | wc -c"))
+            .is("300006\n", 0, "");
         let bed = sandbox.shell(&format!("rkgrep --sequences --kmer {n} -o -f run run"));
         bed.is("run\t0\t300000\trun\t0\t+\n", 0, "");
     }
