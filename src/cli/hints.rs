@@ -1,7 +1,7 @@
 //! What may be said when nothing was found.
 
 use super::persona::Persona;
-use super::query::{Case, Distance, Query, Unit};
+use super::query::{Query, Unit};
 use crate::list::{Giver, Kind, looks_like_table};
 use crate::pattern::fold::OtherForms;
 use crate::search::{Config, Sought};
@@ -62,11 +62,9 @@ pub fn other_forms<'a>(
     sought: &'a Sought,
     persona: Persona,
 ) -> Option<OtherForms<'a>> {
-    let (nearness, pattern) = (&query.nearness, &sought.pattern);
+    let pattern = &sought.pattern;
     let is_due = sought.kinds.are_all(Kind::Literal)
-        && (nearness.unit, nearness.distance) == (Unit::Whole, Distance::Exact)
-        && nearness.case != Case::Folded
-        && !nearness.also_encoded
+        && query.nearness.is_plain()
         && config.reading.detect
         && !persona.is_grep;
     is_due.then(|| OtherForms::new(pattern.needles(), pattern.options())).flatten()

@@ -1,9 +1,10 @@
 //! From the lists that a query names to what is sought.
 
+use super::flags::Flags;
 use super::pattern::{Builder, WrongExpressions};
 use super::persona::Persona;
-use super::query::{Distance, Place, Query, Report, Unit};
-use super::sets;
+use super::query::{Place, Query, Report, Tolerance, Unit};
+use super::{config, sets};
 use crate::engine::Needles;
 use crate::list::feed::Columns;
 use crate::list::{Gatherer, Giver, KeptLists, Keys, Kind, List, Purpose, Shape, has_padded};
@@ -22,15 +23,15 @@ use anyhow::{Result, bail};
 
 pub struct Loader<'a> {
     pub query: &'a Query<'a>,
-    pub persona: Persona,
+    persona: Persona,
     pub options: Options,
-    pub reading: Reading,
+    reading: Reading,
     /// The part of a read that is searched, if reads are.
-    pub searched: Option<Searched>,
+    searched: Option<Searched>,
     /// Of lists that are tables, to try first.
-    pub delimiter: Option<Vec<u8>>,
+    delimiter: Option<Vec<u8>>,
     /// Without `--redact`, this search would take NUL for the end of a line.
-    pub is_nul_special: bool,
+    is_nul_special: bool,
 }
 
 /// The needles, and the exceptions to them.
@@ -51,6 +52,21 @@ pub struct Demands {
 }
 
 impl<'a> Loader<'a> {
+    pub fn new(query: &'a Query, flags: &Flags, persona: Persona, config: &Config) -> Result<Self> {
+        Ok(Self {
+            query,
+            persona,
+            options: config::options(query, flags, persona, config)?,
+            reading: config.reading,
+            searched: match &config.format {
+                Format::Sequences(reads) => Some(reads.searched),
+                _ => None,
+            },
+            delimiter: config::delimiter(flags)?,
+            is_nul_special: !config::is_all_text(flags),
+        })
+    }
+
     pub fn read_lists(
         &self,
         kept: Option<&mut KeptLists>,
@@ -211,7 +227,7 @@ impl<'a> Loader<'a> {
         Builder {
             query: self.query,
             options,
-            distance: self.query.nearness.distance,
+            tolerance: self.query.nearness.tolerance,
             persona: self.persona,
         }
     }
@@ -223,7 +239,7 @@ impl<'a> Loader<'a> {
         builder: Builder,
     ) -> Result<Pattern> {
         let Some(List { needles, kinds, annotations, .. }) = exceptions else { return Ok(pattern) };
-        let exact = Builder { distance: Distance::Exact, ..builder };
+        let exact = Builder { tolerance: Tolerance::Exact, ..builder };
         let exceptions = exact.of_needles(needles.without(&[])?, kinds, annotations)?;
         // A cover of expressions may join two matches into one.
         let longest = if kinds.has(Kind::Expression) { Want::Overlapping } else { Want::Cover };

@@ -34,7 +34,18 @@ pub struct Stamps {
 }
 
 impl Stamps {
-    pub fn of(what: &What) -> Self {
+    /// Those before the first reading. A pipe could not be read again.
+    pub fn at_start(what: &What) -> Result<Self> {
+        let is_pipe = |name: &&OsStr| {
+            *name == "-" || fs::metadata(name).is_ok_and(|it| !it.is_file() && !it.is_dir())
+        };
+        match what.lists().find(is_pipe) {
+            Some(name) => bail!("{}: --reload needs lists that are files", name.display()),
+            None => Ok(Self::of(what)),
+        }
+    }
+
+    fn of(what: &What) -> Self {
         let now = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
         let stamp = |file: Metadata| Stamp {
             identity: (file.dev(), file.ino()),
@@ -45,17 +56,6 @@ impl Stamps {
         let files = Vec::from_iter(what.files().map(stamped));
         let mut stamps = files.iter().filter_map(|(_, stamp)| stamp.as_ref());
         Self { is_settled: stamps.all(|stamp| stamp.changed.abs_diff(now) > TICKS), files }
-    }
-}
-
-/// A pipe cannot be read twice.
-pub fn refuse_pipes(what: &What) -> Result<()> {
-    let is_pipe = |name: &&OsStr| {
-        *name == "-" || fs::metadata(name).is_ok_and(|it| !it.is_file() && !it.is_dir())
-    };
-    match what.lists().find(is_pipe) {
-        Some(name) => bail!("{}: --reload needs lists that are files", name.display()),
-        None => Ok(()),
     }
 }
 

@@ -4,13 +4,12 @@ use super::arguments::Arguments;
 use super::load::Loader;
 use super::persona::Persona;
 use super::query::{Query, Report};
-use super::reload::{self, Reloader, Stamps};
+use super::reload::{Reloader, Stamps};
 use super::{Status, config, generate, hints, sets};
 use crate::engine::saved::SetFile;
 use crate::list::KeptLists;
 use crate::output::files::Guard;
 use crate::output::{Channel, Console, Mark, Progress, Target};
-use crate::record::Format;
 use crate::search::{Config, Outcome, Reload, Search, Sought};
 use crate::sink::StreamReport;
 use crate::source::Directories;
@@ -63,24 +62,9 @@ fn answer(
     say(&query.notes, console);
     let mut config = config::config(query, arguments, persona)?;
     let guard = guard(query, &config)?;
-    let mut loader = Loader {
-        query,
-        persona,
-        options: config::options(query, flags, persona, &config)?,
-        reading: config.reading,
-        searched: if let Format::Sequences(reads) = &config.format {
-            Some(reads.searched)
-        } else {
-            None
-        },
-        delimiter: config::delimiter(flags)?,
-        is_nul_special: !config::is_all_text(flags),
-    };
-    let watched = query
-        .what
-        .reloads
-        .then(|| reload::refuse_pipes(&query.what).map(|()| Stamps::of(&query.what)));
-    let (stamps, mut kept, mut notes) = (watched.transpose()?, KeptLists::default(), Vec::new());
+    let mut loader = Loader::new(query, flags, persona, &config)?;
+    let stamps = query.what.reloads.then(|| Stamps::at_start(&query.what)).transpose()?;
+    let (mut kept, mut notes) = (KeptLists::default(), Vec::new());
     let lists = loader.read_lists(stamps.is_some().then_some(&mut kept), &mut notes);
     say(&notes, console);
     let (lists, said) = (lists?, notes.len());
@@ -96,30 +80,28 @@ fn answer(
     let mut sought = ManuallyDrop::new(sought?);
     distrust_if_changed(mem::take(&mut sought.sets), console);
     let reloader = stamps.map(|stamps| Reloader::new(&loader, demands, stamps, kept, notes));
-    let (reload, targets) =
-        (reloader.as_ref().map(|it| it as &dyn Reload), &query.destination.0[..]);
-    if reload.is_none() && targets.is_empty() && config.can_select_nothing(&sought.pattern) {
-        return Ok(Status::NothingSelected);
-    }
-    let (built, pattern, operands) = (began.elapsed(), &sought.pattern, query.inputs);
-    let other_forms = hints::other_forms(query, &config, &sought, persona);
+    let (config, sought, built) = (&config, &*sought, began.elapsed());
+    let other_forms = hints::other_forms(query, config, sought, persona);
     let search = Search {
-        config: &config,
-        sought: &sought,
-        pattern,
-        reload,
-        operands,
-        targets,
+        config,
+        sought,
+        pattern: &sought.pattern,
+        reload: reloader.as_ref().map(|it| it as &dyn Reload),
+        operands: query.inputs,
+        targets: &query.destination.0,
         guard: &guard,
         progress,
         other_forms: other_forms.as_ref(),
     };
+    if search.is_futile() {
+        return Ok(Status::NothingSelected);
+    }
     let outcome = search.run(console)?;
     say(other_forms.and_then(|forms| forms.note()).as_slice(), console);
     if flags.running.stats {
-        print_stats(&sought, [built, began.elapsed() - built], console);
+        print_stats(sought, [built, began.elapsed() - built], console);
     }
-    Ok(conclude(query, &config, &sought, outcome, persona, console))
+    Ok(conclude(query, config, sought, outcome, persona, console))
 }
 
 fn say(notes: &[String], console: &mut Console) {

@@ -1,7 +1,7 @@
 //! Saving a list as a set, and checking one.
 
 use super::pattern::Builder;
-use super::query::{Case, Distance, Place, Query, Unit};
+use super::query::{Case, Place, Query, Tolerance, Unit};
 use crate::engine::Needles;
 use crate::engine::saved::{self, SavedSet, StoredIndex};
 use crate::list::List;
@@ -23,8 +23,8 @@ fn widening_options(query: &Query) -> [(&'static str, bool); 7] {
         ("--fold", nearness.case == Case::Folded),
         ("--also-encoded", nearness.also_encoded),
         ("--ngram", nearness.unit != Unit::Whole),
-        ("--mismatches", matches!(nearness.distance, Distance::Mismatches(_))),
-        ("--edits", matches!(nearness.distance, Distance::Edits(_))),
+        ("--mismatches", matches!(nearness.tolerance, Tolerance::Mismatches(_))),
+        ("--edits", matches!(nearness.tolerance, Tolerance::Edits(_))),
         ("--sequences", matches!(query.place, Place::Read { .. })),
     ]
 }

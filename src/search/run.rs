@@ -36,6 +36,13 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// Whether nothing can come of it, so that no input need be opened.
+    pub fn is_futile(&self) -> bool {
+        self.reload.is_none()
+            && self.targets.is_empty()
+            && self.config.can_select_nothing(self.pattern)
+    }
+
     /// Whether each input gets a file of its own in some directory.
     pub(super) fn writes_by_input(&self) -> bool {
         self.targets.iter().any(|(_, target)| matches!(target, Target::Directory(_)))

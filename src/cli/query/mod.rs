@@ -12,7 +12,7 @@ mod selection;
 mod what;
 
 pub use destination::Destination;
-pub use nearness::{Case, Distance, Nearness, Unit};
+pub use nearness::{Case, Nearness, Tolerance, Unit};
 pub use place::{Place, ReadPart};
 pub use report::Report;
 pub use selection::Selection;

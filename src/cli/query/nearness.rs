@@ -5,6 +5,7 @@ use super::{Place, ReadPart};
 use crate::cli::flags::Flags;
 use crate::list::{Kind, Kinds};
 use crate::pattern::Boundary;
+pub use crate::pattern::near::Tolerance;
 use anyhow::Result;
 use std::num::NonZeroUsize;
 
@@ -12,7 +13,7 @@ use std::num::NonZeroUsize;
 pub struct Nearness {
     pub case: Case,
     pub unit: Unit,
-    pub distance: Distance,
+    pub tolerance: Tolerance,
     /// What was asked to stand around a match. The place may ask for more.
     pub boundary: Boundary,
     pub also_encoded: bool,
@@ -38,13 +39,6 @@ pub enum Unit {
     Words(NonZeroUsize),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Distance {
-    Exact,
-    Mismatches(usize),
-    Edits(usize),
-}
-
 impl Choice for Case {
     fn flag(&self) -> &'static str {
         match self {
@@ -61,7 +55,7 @@ impl Choice for Unit {
     }
 }
 
-impl Choice for Distance {
+impl Choice for Tolerance {
     fn flag(&self) -> &'static str {
         if matches!(self, Self::Edits(_)) { "--edits" } else { "--mismatches" }
     }
@@ -100,17 +94,24 @@ impl Nearness {
             (Some(n), Boundary::Word) => (Unit::Words(n), Boundary::None),
             (Some(n), _) => (Unit::Ngram(n), boundary),
         };
-        let distances =
-            [given.mismatches.map(Distance::Mismatches), given.edits.map(Distance::Edits)];
-        let distance = one_of(distances)?.unwrap_or(Distance::Exact);
-        let nearness = Self { case, unit, distance, boundary, also_encoded: given.also_encoded };
+        let tolerances =
+            [given.mismatches.map(Tolerance::Mismatches), given.edits.map(Tolerance::Edits)];
+        let tolerance = one_of(tolerances)?.unwrap_or(Tolerance::Exact);
+        let nearness = Self { case, unit, tolerance, boundary, also_encoded: given.also_encoded };
         nearness.judge_among_themselves(verdicts)?;
         nearness.judge_place(place, verdicts)?;
         Ok(nearness)
     }
 
+    /// Whether a literal matches only its own bytes, in one case or in any.
+    pub fn is_plain(&self) -> bool {
+        (self.unit, self.tolerance) == (Unit::Whole, Tolerance::Exact)
+            && self.case != Case::Folded
+            && !self.also_encoded
+    }
+
     fn judge_among_themselves(&self, verdicts: &mut Verdicts) -> Result<()> {
-        let Self { unit, distance, boundary, also_encoded, .. } = self;
+        let Self { unit, tolerance, boundary, also_encoded, .. } = self;
         if *unit != Unit::Whole {
             verdicts.judge(
                 unit,
@@ -119,11 +120,11 @@ impl Nearness {
             )?;
             verdicts.judge_if(*also_encoded, "--also-encoded", unit, Refused)?;
         }
-        let with_ngrams = match distance {
-            Distance::Exact | Distance::Mismatches(_) => Works,
-            Distance::Edits(_) => Refused,
+        let with_ngrams = match tolerance {
+            Tolerance::Exact | Tolerance::Mismatches(_) => Works,
+            Tolerance::Edits(_) => Refused,
         };
-        verdicts.judge_if(*unit != Unit::Whole, "--ngram", distance, with_ngrams)
+        verdicts.judge_if(*unit != Unit::Whole, "--ngram", tolerance, with_ngrams)
     }
 
     fn judge_place(&self, place: &Place, verdicts: &mut Verdicts) -> Result<()> {
@@ -159,8 +160,8 @@ impl Nearness {
         let kind = if kinds.has(Kind::Expression) { Kind::Expression } else { Kind::Indicator };
         verdicts.judge_if(self.unit != Unit::Whole, "--ngram", &kind, Refused)?;
         verdicts.judge_if(
-            self.distance != Distance::Exact,
-            self.distance.flag(),
+            self.tolerance != Tolerance::Exact,
+            self.tolerance.flag(),
             &kind,
             Refused,
         )?;

@@ -1,0 +1,121 @@
+//! The pattern for literals, by how near the text must come and where it is searched.
+
+use super::{Builder, Origins};
+use crate::cli::query::{Case, Place, ReadPart, Tolerance, Unit};
+use crate::engine::Needles;
+use crate::list::{Kind, Kinds};
+use crate::pattern::expression::Syntax;
+use crate::pattern::fold::{self, Compared};
+use crate::pattern::near::{self, NeedleError};
+use crate::pattern::ngram::{self, Alphabet, NgramError, Saved, Shape};
+use crate::pattern::variants::Variants;
+use crate::pattern::viewed::Viewed;
+use crate::pattern::{Pattern, bases, encoded};
+use crate::record::sequence::bare_id;
+use anyhow::{Result, anyhow, bail};
+
+impl Builder<'_> {
+    pub(super) fn of_encoded(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
+        let is_of_ids = matches!(self.query.place, Place::Read { part: ReadPart::Id, .. });
+        let is_exact =
+            self.tolerance == Tolerance::Exact && self.query.nearness.case != Case::Folded;
+        Ok(match is_exact && !is_of_ids {
+            true => encoded::literals(needles, self.options.clone())?,
+            false => encoded::inexact_literals(
+                self.of_literals(needles, origins)?,
+                self.options.clone(),
+            )?,
+        })
+    }
+
+    pub(super) fn of_literals(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
+        let nearness = &self.query.nearness;
+        let compared = match (nearness.unit, self.tolerance) {
+            (Unit::Words(_), _) => Compared::ByWords,
+            (Unit::Whole, Tolerance::Exact) => Compared::Exactly,
+            _ => Compared::Nearly,
+        };
+        let built = match nearness.case {
+            Case::Folded => {
+                fold::build(needles, self.options.clone(), compared, |needles, options| {
+                    Builder { options: &options, ..*self }.of_spelt_literals(needles, origins)
+                })
+            }
+            _ => self.of_spelt_literals(needles, origins),
+        };
+        built.map_err(|error| match error.downcast_ref() {
+            Some(NeedleError::Needle { needle, cause }) => {
+                anyhow!("{}: {cause}", origins.name(*needle))
+            }
+            _ => error,
+        })
+    }
+
+    /// The needles are folded already, if they are to be.
+    fn of_spelt_literals(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
+        if let Some(shape) = self.shape()? {
+            return self.of_ngrams(needles, shape, None);
+        }
+        let options = self.options.clone();
+        let part = if let Place::Read { part, .. } = self.query.place { Some(part) } else { None };
+        let tolerance = self.tolerance;
+        let is_near = tolerance != Tolerance::Exact;
+        Ok(match part {
+            Some(ReadPart::Bases(strands)) if is_near => {
+                near::of_bases(needles, tolerance, strands, options)?
+            }
+            Some(ReadPart::Id) if is_near => {
+                let ids =
+                    near::of_text(Needles::of(needles.iter().map(bare_id))?, tolerance, options)?;
+                Pattern::of(Viewed::new(ids, ()).reporting(needles))
+            }
+            _ if is_near => near::of_text(needles, tolerance, options)?,
+            Some(ReadPart::Bases(strands)) => bases::build(needles, strands, options)?,
+            Some(ReadPart::Id) if needles.iter().any(|id| bare_id(id) != id) => {
+                Pattern::of(Variants::build(needles, options, |line, add| add(bare_id(line)))?)
+            }
+            _ => self.of_expressions(needles, Syntax::Literal, origins)?,
+        })
+    }
+
+    /// The n-grams that are searched for, if any are.
+    pub(super) fn shape(&self) -> Result<Option<Shape>> {
+        let (n, alphabet) = match (self.query.nearness.unit, &self.query.place) {
+            (Unit::Whole, _) => return Ok(None),
+            (Unit::Words(n), _) => (n, Alphabet::Words),
+            (Unit::Ngram(n), Place::Read { part: ReadPart::Bases(strands), .. }) => {
+                (n, Alphabet::Bases(*strands))
+            }
+            (Unit::Ngram(n), _) => (n, Alphabet::Bytes),
+        };
+        let mismatches = if let Tolerance::Mismatches(most) = self.tolerance { most } else { 0 };
+        if mismatches >= n.get() {
+            bail!("with --mismatches {mismatches}, an n-gram of {n} would match anywhere");
+        }
+        Ok(Some(Shape { n, alphabet, mismatches }))
+    }
+
+    /// Whether needles of these `kinds` are searched for by an index of n-grams that a set can hold.
+    pub fn can_store_ngrams(&self, kinds: &Kinds) -> bool {
+        let nearness = &self.query.nearness;
+        kinds.are_all(Kind::Literal)
+            && nearness.unit != Unit::Whole
+            && nearness.case != Case::Folded
+            && matches!(self.tolerance, Tolerance::Exact | Tolerance::Mismatches(0))
+    }
+
+    pub(super) fn of_ngrams(
+        &self,
+        needles: Needles,
+        shape: Shape,
+        saved: Option<Saved>,
+    ) -> Result<Pattern> {
+        if shape.alphabet.is_bases() {
+            return Ok(bases::build_kmers(needles, shape, saved, self.options.clone())?);
+        }
+        ngram::build(needles, shape, saved, self.unbounded()).map_err(|error| match error {
+            NgramError::Needle { needle, cause } => NeedleError::Needle { needle, cause }.into(),
+            other => other.into(),
+        })
+    }
+}
