@@ -38,6 +38,12 @@ fn a_line_break_parts_the_bytes_of_a_needle_but_not_its_words() {
 }
 
 #[test]
+fn the_empty_needle_selects_lines_with_and_without_words() {
+    shell(r"printf 'a b c\n\n--\nd\ne' | rkgrep -sc -w --ngram 3 -e '' -e 'a b c'")
+        .is("5\n", 0, "");
+}
+
+#[test]
 fn a_mismatch_is_a_character() {
     let search =
         |options| shell(&format!("echo 'un cafe noir' | {options} -o --ngram 10 'café noir'"));

@@ -91,7 +91,8 @@ impl Exact {
                 }
                 match matches.from {
                     from if from <= start => found.start,
-                    from => from.saturating_mul(keys.width.bytes(1)),
+                    // To the literals, a line starts behind the first byte of the symbol that ends the last.
+                    from => (from - 1).saturating_mul(keys.width.bytes(1)).saturating_add(1),
                 }
             });
         }
