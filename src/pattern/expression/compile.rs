@@ -5,7 +5,7 @@ use super::fault::{ExpressionError, Fault};
 use super::parse::perl::Perl;
 use super::parse::perl_lexer::{self, AsciiClasses};
 use super::parse::{posix, posix_as_perl};
-use super::run::{Backtracker, Nfa, Program, check_as_written};
+use super::run::{Backtracker, Guard, Nfa, Program, check_as_written};
 use super::syntax::Syntax;
 use super::tree::Node;
 use crate::engine::Needles;
@@ -15,7 +15,12 @@ use crate::pattern::{Boundary, Options};
 pub const MOST_STATES: usize = 2 << 20;
 
 /// A larger guard fills its table too slowly to spare PCRE2 any time.
-pub const LARGEST_GUARD: usize = 1 << 14;
+const LARGEST_GUARD: usize = 1 << 14;
+
+/// Whether an automaton for `tree`, which matches more than its expression, can spare PCRE2 work.
+pub fn suits_a_guard(tree: &Node) -> bool {
+    *tree != Node::Unknown && tree.states() <= LARGEST_GUARD
+}
 
 pub struct Compiler {
     pub sources: Needles,
@@ -44,7 +49,9 @@ impl Compiler {
         let mut check = || {
             if syntax == Syntax::Perl {
                 check_as_written(source, options)?;
-                return Ok(self.perl(source, classes)?.0.approximate(options.line_ends));
+                return Ok(
+                    self.narrowed(self.perl(source, classes)?.0.approximate(options.line_ends))
+                );
             }
             let tree = posix::parse(source, syntax, options, classes)?;
             if tree.states() > MOST_STATES {
@@ -62,24 +69,33 @@ impl Compiler {
         let Self { syntax, ref options, .. } = *self;
         let source = self.sources.get(id as usize);
         let mut compile = || {
-            if syntax == Syntax::Perl {
+            let (tree, backtracker) = if syntax == Syntax::Perl {
                 let (perl, backtracker) = self.perl(source, classes)?;
-                let tree = perl.approximate(options.line_ends);
-                let guard = (!matches!(tree, Node::Unknown) && tree.states() <= LARGEST_GUARD)
-                    .then(|| self.automaton(vec![(id, tree)], classes).into());
-                return Ok(Program::Backtracker { backtracker: backtracker.into(), guard });
-            }
-            let tree = posix::parse(source, syntax, options, classes)?;
-            let backtracker = tree.has_back_reference().then(|| self.posix_backtracker(&tree));
-            let nfa = self.automaton(vec![(id, tree)], classes);
-            Ok(match backtracker.transpose()? {
-                Some(it) => {
-                    Program::Backtracker { backtracker: it.into(), guard: Some(nfa.into()) }
+                (perl.approximate(options.line_ends), backtracker)
+            } else {
+                let tree = posix::parse(source, syntax, options, classes)?;
+                if !tree.has_back_reference() {
+                    return Ok(Program::Automaton(self.automaton(vec![(id, tree)], classes)));
                 }
-                None => Program::Automaton(nfa),
-            })
+                let backtracker = self.posix_backtracker(&tree)?;
+                (tree, backtracker)
+            };
+            let guard = suits_a_guard(&tree).then(|| Guard {
+                is_always_needed: tree.can_explode(),
+                starts: self.automaton(vec![(id, self.narrowed(tree.clone()))], classes),
+                spans: self.automaton(vec![(id, tree)], classes),
+            });
+            Ok(Program::Backtracker { backtracker: backtracker.into(), guard: guard.map(Box::new) })
         };
         compile().map_err(|fault| ExpressionError { needle: id as usize, fault })
+    }
+
+    /// A tree that matches less than `tree`, and is good for finding where matches start.
+    fn narrowed(&self, mut tree: Node) -> Node {
+        if self.options.boundary == Boundary::None {
+            tree.take_what_is_ahead();
+        }
+        tree
     }
 
     /// The automaton for any of `trees`, with the boundary that the options ask for.

@@ -4,7 +4,7 @@
 //! PCRE2, the automaton only says which of them are worth a run.
 
 use super::class::Classes;
-use super::compile::{Compiler, LARGEST_GUARD, MOST_STATES};
+use super::compile::{Compiler, MOST_STATES, suits_a_guard};
 use super::fault::ExpressionError;
 use super::run::Program;
 use super::syntax::Syntax;
@@ -12,7 +12,7 @@ use super::tree::{Extent, Node};
 use std::sync::OnceLock;
 
 /// PCRE2 runs fewer expressions in the time that it takes to learn which of them may match.
-const FEWEST_BACKTRACKERS: usize = 4;
+const FEWEST_BACKTRACKERS: usize = 16;
 
 /// What decides which others an expression is joined with.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +34,7 @@ impl Profile {
     pub fn of(tree: &Node, syntax: Syntax) -> Self {
         let (backtracks, states) =
             (syntax == Syntax::Perl || tree.has_back_reference(), tree.states());
-        if backtracks && (matches!(tree, Node::Unknown) || states > LARGEST_GUARD) {
+        if backtracks && !suits_a_guard(tree) {
             return Self::default();
         }
         let Extent { starts_line, ends_line, .. } = Extent::of(tree);

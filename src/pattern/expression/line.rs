@@ -124,7 +124,7 @@ impl<'a> Line<'a> {
             ids.extend(self.group(id).map_or(&[id][..], |group| &group.members));
         }
         let first_id = self.expressions.groups.end();
-        runs.forget_from(self.expressions.slot_of_group(first_id, Naming::Anonymous));
+        runs.forget_from(self.expressions.slot(first_id, Naming::Anonymous));
         let crowd = self.crowd.insert(Groups::starting_at(first_id));
         for id in crowd.join(ids, &self.expressions.profiles) {
             candidates.push(id, Some(WHOLE_LINE));
@@ -226,14 +226,13 @@ impl<'a> Line<'a> {
         let (program, slot, needle) = match (filling, group) {
             (Some((template, key_start)), _) => {
                 subject.key_start.set(key_start);
-                let (program, slot) = expressions.template(template);
-                (program, slot, id)
+                (&expressions.templates[usize::from(template)], template.into(), id)
             }
             (_, Some(group)) => {
                 let program = group.program(naming, &expressions.compiler)?;
-                (program, expressions.slot_of_group(id, naming), group.members[0])
+                (program, expressions.slot(id, naming), group.members[0])
             }
-            _ => (expressions.program(id, classes)?, id as usize, id),
+            _ => (expressions.program(id, classes)?, expressions.slot(id, Naming::Anonymous), id),
         };
         let starts = match candidates.windows(place) {
             [] => self.marked,

@@ -33,7 +33,7 @@ pub struct Expressions {
     pub(super) groups: Groups,
     pub(super) profiles: Vec<Profile>,
     programs: Vec<OnceLock<Program>>,
-    templates: Vec<Program>,
+    pub(super) templates: Vec<Program>,
 }
 
 impl Expressions {
@@ -80,17 +80,10 @@ impl Expressions {
         Ok(slot.get_or_init(|| program))
     }
 
-    /// The program of a template, and its slot. Those of the expressions come first.
+    /// The slot for the tables of an expression or a group. Each has two, after those of templates.
     #[inline]
-    pub(super) fn template(&self, number: u16) -> (&Program, usize) {
-        (&self.templates[usize::from(number)], self.programs.len() + usize::from(number))
-    }
-
-    /// The slots of groups come last.
-    #[inline]
-    pub(super) fn slot_of_group(&self, id: u32, naming: Naming) -> usize {
-        let number = id as usize - self.programs.len();
-        self.programs.len() + self.templates.len() + 2 * number + naming as usize
+    pub(super) fn slot(&self, id: u32, naming: Naming) -> usize {
+        self.templates.len() + 2 * id as usize + naming as usize
     }
 
     /// Asks for the program of expression `id`, and its source, to be brought into the cache.

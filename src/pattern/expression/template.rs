@@ -2,6 +2,18 @@
 //!
 //! Such expressions *fill* one *template*, which alone is parsed and compiled. The literal is an
 //! expression's key. Its place in the template takes any characters, but only where the key was found.
+//!
+//! ```text
+//! (^|\.)evil\.com$   has the key  evil.com
+//! (^|\.)spam\.net$   has the key  spam.net
+//! (^|\.)⟨key starts here⟩........$   is their template
+//! ```
+//!
+//! In `www.spam.net` the key stands at 4. The template is run with its look set to 4, and matches, so
+//! the second expression does.
+//!
+//! On a list of 27,000 real domains as `[@.]domain\b`, a search of 11 MB takes 0.04 s with templates
+//! and 0.11 s without. Nearly all of the gain is in starting.
 
 use super::class::{Case, Classes};
 use super::compile::{Compiler, MOST_STATES};

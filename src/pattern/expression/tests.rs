@@ -317,7 +317,13 @@ fn a_prefilter_never_changes_what_pcre2_finds() {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let (source, options) =
             (random_sequence(rng, &atoms, &counts, &anchors), random_options(rng));
-        let text = random_text(rng, &ODD_TEXT, 150);
+        let mut text = random_text(rng, &ODD_TEXT, 150);
+        if seed % 3 == 0 {
+            // A long line gets a guard, and a long match asks it how far others reach.
+            text.retain(|&byte| byte != b'\n');
+            text.extend([b'1'; 300]);
+            text.extend(random_text(rng, &ODD_TEXT, 20));
+        }
         let [filtered, plain] = ["", "(*NO_DOTSTAR_ANCHOR)"].map(|verb| {
             let needles = Needles::of([format!("{verb}{source}")]).unwrap();
             Pattern::of(Expressions::build(needles, Syntax::Perl, options.clone()).unwrap())
@@ -386,7 +392,7 @@ fn the_jit_finds_what_the_interpreter_does() {
     let counts = ["", "", "", "{2}", "{4}", "{2,}", "{1,3}", "+", "*", "+?", "++"];
     let anchors = ["", "", r"\b", r"\B", "(?=a)", "(?<!b)", "|", "^", "$"];
     let parts = ["a", "b", "ab", "k", "K", "=", "1", "-", "é", "\u{212a}", "\n"].map(str::as_bytes);
-    for seed in 0..1500 {
+    for seed in 0..1000 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let mut source = random_sequence(rng, &atoms, &counts, &anchors);
         if rng.random_ratio(1, 4) {
@@ -397,7 +403,8 @@ fn the_jit_finds_what_the_interpreter_does() {
         builder.caseless(ignore_case).utf(unicode);
         // Without UCP, classes are ASCII in every version.
         let interpreter = builder.build(&source).unwrap();
-        let text = random_text(rng, &parts, 300);
+        // Only a long line gets a guard.
+        let text = random_text(rng, &parts[..parts.len() - seed as usize % 2], 600);
         let options = Options { ignore_case, unicode, ..Options::default() };
         let pattern = build(&[&source], Syntax::Perl, options.clone()).unwrap();
         let wanted = leftmost_by(&text, &interpreter, unicode);
@@ -548,7 +555,7 @@ fn expressions_that_fill_a_template_find_what_they_do_without_it() {
 fn joined_expressions_find_what_each_does_alone() {
     let atoms = ["a", "b", ".", "[ak]", "[^a]", "(a|b-)", "é", r"\w"];
     let (counts, anchors) = (["", "", "", "*", "+", "?", "{2}"], ["^", "$", r"\b", "-"]);
-    for seed in 0..90 {
+    for seed in 0..60 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let syntax = *[Syntax::Extended, Syntax::Perl].choose(rng).unwrap();
         let (options, is_crowded) = (random_options(rng), seed % 6 == 0);
@@ -557,7 +564,7 @@ fn joined_expressions_find_what_each_does_alone() {
             1 => vec!["key".into(), "(key|yek)".into()],
             _ => vec!["[k-y]".into()],
         };
-        let sources = Vec::from_iter(BTreeSet::from_iter((0..20).map(|_| {
+        let sources = Vec::from_iter(BTreeSet::from_iter((0..30).map(|_| {
             let [before, after] = [(); 2].map(|()| random_sequence(rng, &atoms, &counts, &anchors));
             [&*before, keys.choose(rng).unwrap(), &*after].concat()
         })));

@@ -40,9 +40,15 @@ pub enum Node {
     Repeat(Box<Node>, Count),
     BackReference(u8),
     /// Takes no text, but matches elsewhere in the line: a look-ahead or a look-behind.
-    Nearby(Box<Node>),
+    Nearby(Box<Node>, Side),
     /// Any text may match: only PCRE2 knows.
     Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    Behind,
+    Ahead,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,6 +85,41 @@ impl Node {
         Self::Sequence(vec![Self::Look(start), self, Self::Look(end)])
     }
 
+    /// Has a look-ahead at the end take its text. That rules more out, and moves no match's start.
+    pub fn take_what_is_ahead(&mut self) {
+        match self {
+            Self::Sequence(parts) => {
+                parts.last_mut().into_iter().for_each(Self::take_what_is_ahead)
+            }
+            Self::Branches(branches) => branches.iter_mut().for_each(Self::take_what_is_ahead),
+            Self::Nearby(inner, Side::Ahead) => *self = std::mem::replace(inner, Self::EMPTY),
+            _ => {}
+        }
+    }
+
+    /// Whether a backtracker can take more than quadratic time at one start.
+    pub fn can_explode(&self) -> bool {
+        self.degree() > 2
+    }
+
+    fn degree(&self) -> usize {
+        /// So few choices are a small factor.
+        const FEW_CHOICES: u32 = 8;
+        let inner = self.children().iter().map(Self::degree);
+        match self {
+            Self::Repeat(once, Count { least, most })
+                if most.is_none_or(|most| most.saturating_sub(*least) > FEW_CHOICES) =>
+            {
+                if once.children().is_empty() { 1 } else { usize::MAX }
+            }
+            Self::Repeat(once, count) => {
+                once.degree().saturating_mul(count.most.unwrap_or(1) as usize)
+            }
+            Self::Branches(_) => inner.max().unwrap_or(0),
+            _ => inner.fold(0, usize::saturating_add),
+        }
+    }
+
     /// Appends the nodes that match one after the other where this one does.
     pub fn flatten<'a>(&'a self, parts: &mut Vec<&'a Self>) {
         match self {
@@ -92,7 +133,7 @@ impl Node {
     fn children(&self) -> &[Self] {
         match self {
             Self::Sequence(nodes) | Self::Branches(nodes) => nodes,
-            Self::Group(node) | Self::Repeat(node, _) | Self::Nearby(node) => {
+            Self::Group(node) | Self::Repeat(node, _) | Self::Nearby(node, _) => {
                 std::slice::from_ref(node)
             }
             _ => &[],
@@ -138,7 +179,7 @@ impl Extent {
                 ends_line: *look == Look::LineEnd,
                 ..Self::default()
             },
-            Node::Nearby(_) => Self::default(),
+            Node::Nearby(..) => Self::default(),
             Node::Sequence(_) | Node::Group(_) => inner.reduce(Self::then).unwrap_or_default(),
             Node::Branches(_) => inner.reduce(Self::or).unwrap_or_default(),
             Node::Repeat(once, Count { least, most }) => {

@@ -3,7 +3,7 @@
 
 use crate::pattern::Boundary;
 use crate::pattern::expression::class::word_members;
-use crate::pattern::expression::tree::{Count, Look, Node};
+use crate::pattern::expression::tree::{Count, Look, Node, Side};
 use crate::pattern::expression::unit::Unit;
 use crate::text::LineEnds;
 use crate::text::word::UNSPACED;
@@ -45,7 +45,7 @@ pub enum Role {
 pub enum GroupKind {
     Plain,
     Atomic,
-    LookAround,
+    LookAround(Side),
     NegativeLookAround,
 }
 
@@ -240,7 +240,7 @@ impl Perl {
                     (branches, parts) = (outer_branches, outer_parts);
                     parts.push(match kind {
                         GroupKind::Plain | GroupKind::Atomic => inner,
-                        GroupKind::LookAround => Node::Nearby(inner.into()),
+                        GroupKind::LookAround(side) => Node::Nearby(inner.into(), side),
                         GroupKind::NegativeLookAround => Node::EMPTY,
                     });
                 }

@@ -9,7 +9,7 @@ use super::perl_escape::{Escape, Flags, skip, take, take_escape, take_quoted, ta
 use crate::pattern::Options;
 use crate::pattern::expression::class::{Case, Classes, word_members};
 use crate::pattern::expression::fault::Fault;
-use crate::pattern::expression::tree::{Count, Look, Node};
+use crate::pattern::expression::tree::{Count, Look, Node, Side};
 use crate::pattern::expression::unit::Unit;
 
 /// The verbs that act while matching. All others are settings.
@@ -291,8 +291,8 @@ impl Lexer<'_> {
             [b'*', ..] => (through(b':', 0)?, Role::Unknown),
             [b'?', b'(', b'?' | b'*', ..] => (1, Role::Unknown),
             [b'?', b'(', ..] => (through(b')', 0)?, Role::Unknown),
-            [b'?', b'=' | b'*', ..] => (2, Role::Open(GroupKind::LookAround)),
-            [b'?', b'<', b'=' | b'*', ..] => (3, Role::Open(GroupKind::LookAround)),
+            [b'?', b'=' | b'*', ..] => (2, Role::Open(GroupKind::LookAround(Side::Ahead))),
+            [b'?', b'<', b'=' | b'*', ..] => (3, Role::Open(GroupKind::LookAround(Side::Behind))),
             [b'?', b'!', ..] => (2, Role::Open(GroupKind::NegativeLookAround)),
             [b'?', b'<', b'!', ..] => (3, Role::Open(GroupKind::NegativeLookAround)),
             [b'?', b'>', ..] => (2, Role::Open(GroupKind::Atomic)),

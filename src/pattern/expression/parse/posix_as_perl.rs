@@ -41,7 +41,7 @@ fn add(node: &Node, perl: &mut Perl) -> Result<(), Fault> {
             }
             Token::of_count(*count)
         }
-        Node::AnyUnit | Node::Nearby(_) | Node::Unknown => {
+        Node::AnyUnit | Node::Nearby(..) | Node::Unknown => {
             unreachable!("POSIX has no syntax for these")
         }
     };

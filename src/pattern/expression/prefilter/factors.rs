@@ -1,4 +1,7 @@
-//! The literals that an expression cannot match without.
+//! The literals that an expression cannot match without: its necessary factors.
+//!
+//! `(GET|PUT) /[a-z]+/colou?r` has two. A match holds `GET /` or `PUT /`, and it holds `/color` or
+//! `/colour`. The second is longer, so it is chosen, and both of its strings become keys.
 
 use crate::pattern::Options;
 use crate::pattern::expression::class::Class;
@@ -126,7 +129,7 @@ fn language(node: &Node, options: &Options) -> Language {
         Node::Unit(_) => of_sequence(std::slice::from_ref(node), options),
         Node::Class(class) => of_class(class, options).unwrap_or(Language::ANYTHING),
         Node::Group(inner) => language(inner, options),
-        Node::Nearby(inner) => Language::Holds(language(inner, options).into_factors()),
+        Node::Nearby(inner, _) => Language::Holds(language(inner, options).into_factors()),
         Node::Sequence(parts) => of_sequence(parts, options),
         Node::Branches(branches) => {
             of_branches(branches.iter().map(|branch| language(branch, options)).collect())

@@ -80,7 +80,7 @@ impl Loosener<'_> {
         }
         match node {
             Node::Look(look) => self.add_look(*look, out),
-            Node::Nearby(_) => self.is_exact = false,
+            Node::Nearby(..) => self.is_exact = false,
             Node::Group(inner) => self.add(inner, out),
             Node::Sequence(parts) => parts.iter().for_each(|part| self.add(part, out)),
             Node::Branches(branches) if branches.len() <= self.budget => {

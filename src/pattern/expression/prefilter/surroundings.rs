@@ -1,6 +1,7 @@
 //! The bytes that an expression needs right around one of its keys.
 //!
 //! Many expressions may share a short key. Comparing two words for each spares most of them a run.
+//! `id=7.x` has the outline `id=7?x`. With the key `id=7`, it asks for `x` as the second byte after.
 
 use crate::arch::word_at;
 use crate::pattern::expression::class::Case;
@@ -58,7 +59,7 @@ impl Outline {
 
     fn add(&mut self, node: &Node) {
         match node {
-            Node::Look(_) | Node::Nearby(_) => {}
+            Node::Look(_) | Node::Nearby(..) => {}
             Node::Unit(Unit::Byte(ANY..)) => self.0.push(GAP),
             Node::Unit(unit) => unit.encode(&mut self.0),
             Node::Class(_) | Node::Dot | Node::AnyUnit => self.0.push(ANY),

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// Simulating this many symbols takes about as long as filling a small table.
-const STEPS_BEFORE_TABLE: u32 = 1 << 10;
+const STEPS_BEFORE_TABLE: usize = 1 << 10;
 
 /// A thread's tables are all dropped when they hold more than this together.
 const MOST_BYTES_IN_TABLES: usize = 24 << 20;
@@ -50,7 +50,7 @@ pub struct Automata {
 
 #[derive(Default)]
 struct Slot {
-    steps: u32,
+    steps: usize,
     dfa: Option<Box<Dfa>>,
 }
 
@@ -74,9 +74,14 @@ impl<'a> Search<'a> {
     /// The first position from `from` on where a match may start. Only `from` can split a character.
     #[inline(always)]
     fn next_start(&self, from: usize) -> Option<usize> {
+        self.first_start_in(from..usize::MAX)
+    }
+
+    #[inline(always)]
+    fn first_start_in(&self, Range { start: from, end }: Range<usize>) -> Option<usize> {
         let (bytes, mut at) = (self.subject.bytes, from.max(self.room.start));
         loop {
-            let stretch = self.starts.first_in(at..self.room.end)?;
+            let stretch = self.starts.first_in(at..self.room.end.min(end))?;
             at = stretch.start;
             if matches!(self.starts, Starts::Within(_)) {
                 let is_passed = |&&byte: &&u8| !self.nfa.first_bytes.contains(byte);
@@ -129,7 +134,7 @@ impl<'a> Search<'a> {
                 }
             }
             if is_sure && *wasted > COST_OF_SIMULATING * (ALLOWANCE + (start - first)) {
-                return self.simulate(simulation, start).0;
+                return self.simulate(simulation, start, usize::MAX).0;
             }
         }
     }
@@ -146,14 +151,26 @@ impl<'a> Search<'a> {
             * if dfa.has_overflowed { COST_OF_OVERFLOWING } else { 1 }
     }
 
-    /// The leftmost-longest match, and the steps that it took.
-    fn simulate(&self, simulation: &mut Simulation, from: usize) -> (Option<Match>, usize) {
+    /// The leftmost-longest match, and the steps that it took. With `most_steps`, it has given up.
+    fn simulate(
+        &self,
+        simulation: &mut Simulation,
+        from: usize,
+        most_steps: usize,
+    ) -> (Option<Match>, usize) {
         let mut best: Option<Match> = None;
         let take = |found: Match| {
             let better = best.filter(|best| best.order() < found.order()).unwrap_or(found);
             best.insert(better).start
         };
-        let steps = simulation.run(self.nfa, self.subject, from, |at| self.next_start(at), take);
+        let steps = simulation.run(
+            self.nfa,
+            self.subject,
+            from,
+            most_steps,
+            |at| self.next_start(at),
+            take,
+        );
         (best, steps)
     }
 }
@@ -170,12 +187,14 @@ impl Automata {
             self.slots.resize_with(search.slot + 1, Slot::default);
         }
         let slot = &mut self.slots[search.slot];
-        // A line of any length may hold many steps, so a long one gets a table at once.
-        let ahead = search.subject.bytes.len().saturating_sub(from);
-        if slot.dfa.is_none() && slot.steps as usize + ahead / 4 < STEPS_BEFORE_TABLE as usize {
-            let (found, steps) = search.simulate(&mut self.simulation, from);
-            slot.steps += steps as u32 + 1;
-            return found;
+        if slot.steps < STEPS_BEFORE_TABLE {
+            let left = STEPS_BEFORE_TABLE - slot.steps;
+            let (found, steps) = search.simulate(&mut self.simulation, from, left);
+            slot.steps += steps + 1;
+            self.wasted += steps * COST_OF_SIMULATING;
+            if steps < left {
+                return found;
+            }
         }
         let dfa = slot.dfa.get_or_insert_with(|| Dfa::new(search.nfa).into());
         let size_before = dfa.size();
@@ -195,21 +214,22 @@ impl Automata {
     /// The leftmost-longest match of each expression from `from` on, with the end of its last match.
     pub fn each_expression(&mut self, search: &Search, from: usize) -> Vec<(Match, usize)> {
         let mut by_id = BTreeMap::new();
-        let take = |found: Match| {
+        self.find_all(search, from, |found| {
             let (first, last_end) = by_id.entry(found.needle).or_insert((found, 0));
-            (*first, *last_end) = (std::cmp::min_by_key(*first, found, Match::order), found.end);
-            usize::MAX
-        };
-        self.simulation.run(search.nfa, search.subject, from, |at| search.next_start(at), take);
+            *first = std::cmp::min_by_key(*first, found, Match::order);
+            *last_end = found.end.max(*last_end);
+        });
         by_id.into_values().collect()
     }
 
     /// Spans that cover all matches from `from` on, overlapping ones included.
     pub fn cover(&mut self, search: &Search, from: usize, overlaps: Overlaps) -> Vec<Range<usize>> {
-        let Some(first) = self.find(search, from, Goal::LeftmostLongest) else { return Vec::new() };
         let mut spans = Vec::<Range<usize>>::new();
-        let take = |found: Match| {
+        self.find_all(search, from, |found| {
             let mut span = found.range();
+            if spans.last().is_some_and(|last| last.start <= span.start && span.end <= last.end) {
+                return;
+            }
             while let Some(overlapped) = spans.pop_if(|last| match overlaps {
                 Overlaps::Merged => last.end > span.start,
                 Overlaps::Apart => last.start >= span.start,
@@ -217,10 +237,27 @@ impl Automata {
                 span.start = span.start.min(overlapped.start);
             }
             spans.extend((!span.is_empty() || spans.is_empty()).then_some(span));
-            usize::MAX
-        };
-        let next_start = |at| search.next_start(at);
-        self.simulation.run(search.nfa, search.subject, first.start, next_start, take);
+        });
         spans
+    }
+
+    /// Gives `take` each match that lies in no other of its expression, and some that do. The table
+    /// finds a match, the simulation those that start within it, and so on.
+    fn find_all(&mut self, search: &Search, mut from: usize, mut take: impl FnMut(Match)) {
+        let (Search { nfa, subject, .. }, wasted_before) = (search, self.wasted);
+        while from <= subject.bytes.len()
+            && let Some(first) = self.find(search, from, Goal::LeftmostLongest)
+        {
+            // Where rounds keep reading the same text, one last round takes all the rest.
+            let is_last = self.wasted - wasted_before > COST_OF_SIMULATING * subject.bytes.len();
+            from = if is_last { usize::MAX } else { first.end.max(subject.step_past(first.start)) };
+            let next_start = |at| search.first_start_in(at..from);
+            let steps =
+                self.simulation.run(nfa, subject, first.start, usize::MAX, next_start, |found| {
+                    take(found);
+                    usize::MAX
+                });
+            self.wasted += steps.saturating_sub(first.end - first.start) * COST_OF_SIMULATING;
+        }
     }
 }

@@ -8,6 +8,7 @@ use super::subject::{Goal, Subject};
 use crate::pattern::Options;
 use crate::pattern::expression::fault::Fault;
 use crate::pattern::expression::parse::perl::{Perl, View};
+use crate::pattern::expression::prefilter::Starts;
 use crate::pattern::expression::syntax::Syntax;
 use pcre2::Error;
 use pcre2::bytes::{Regex, RegexBuilder};
@@ -205,11 +206,12 @@ impl Backtracker {
         &self,
         subject: &Subject,
         from: usize,
+        starts: Starts,
         stretches: &mut FindStretches,
         deep: &mut DeepStack,
     ) -> Result<Vec<Range<usize>>, Error> {
         const REPLACEMENT: &str = "\u{fffd}";
-        let mut spans = self.match_at_each_start(subject, from, stretches, deep)?;
+        let mut spans = self.match_at_each_start(subject, from, starts, stretches, deep)?;
         if !subject.replaces_invalid_bytes() || simdutf8::basic::from_utf8(subject.bytes).is_ok() {
             return Ok(spans);
         }
@@ -223,7 +225,7 @@ impl Backtracker {
         }
         let original = |at| at - (REPLACEMENT.len() - 1) * replaced.partition_point(|&it| it < at);
         let mended = Subject::new(mended.as_bytes(), subject.options);
-        let more = self.match_at_each_start(&mended, 0, stretches, deep)?;
+        let more = self.match_at_each_start(&mended, 0, Starts::ANYWHERE, stretches, deep)?;
         spans.extend(more.into_iter().map(|span| original(span.start)..original(span.end)));
         Ok(spans)
     }
@@ -233,12 +235,15 @@ impl Backtracker {
         &self,
         subject: &Subject,
         mut from: usize,
+        starts: Starts,
         find_stretches: &mut FindStretches,
         deep: &mut DeepStack,
     ) -> Result<Vec<Range<usize>>, Error> {
         let (mut spans, mut stretches) = (Vec::<Range<usize>>::new(), None);
-        while let Some(span) = self.find(subject, from, Goal::LeftmostLongest, deep)? {
-            from = subject.step_past(span.start.max(from));
+        while let Some(next) = starts.first_in(from..subject.bytes.len() + 1)
+            && let Some(span) = self.find(subject, next.start, Goal::LeftmostLongest, deep)?
+        {
+            from = subject.step_past(span.start.max(next.start));
             let mut reach = subject.content.end;
             if span.len() >= LONG_MATCH {
                 let stretches = stretches.get_or_insert_with(|| find_stretches(subject));

@@ -180,7 +180,7 @@ impl Builder<'_> {
             }
             Node::Group(inner) => self.build(inner, next),
             Node::Repeat(inner, count) => self.repeat(inner, *count, next),
-            Node::Nearby(_) => next,
+            Node::Nearby(..) => next,
             Node::BackReference(_) | Node::Unknown => {
                 let fork = self.states.len() as StateId;
                 self.add(State::Either(fork + 1, next));

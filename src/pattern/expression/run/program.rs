@@ -9,13 +9,22 @@ use crate::pattern::expression::fault::{ExpressionError, Fault};
 use crate::pattern::expression::prefilter::Starts;
 use std::ops::Range;
 
+/// On less text PCRE2 is as fast as a guard, and has no table to fill.
+const WORTH_GUARDING: usize = 512;
+
 pub enum Program {
     Automaton(Nfa),
-    Backtracker {
-        backtracker: Box<Backtracker>,
-        /// It matches more than it should, and spares the backtracker most lines.
-        guard: Option<Box<Nfa>>,
-    },
+    Backtracker { backtracker: Box<Backtracker>, guard: Option<Box<Guard>> },
+}
+
+/// Automata that match more than a backtracker does, in linear time.
+pub struct Guard {
+    /// Says where the backtracker is to start. It takes the text of a look-ahead at the end.
+    pub starts: Nfa,
+    /// Says how far matches can reach.
+    pub spans: Nfa,
+    /// Even a short line can keep the backtracker busy.
+    pub is_always_needed: bool,
 }
 
 /// One thread's working memory.
@@ -45,7 +54,7 @@ pub struct Run<'a> {
     /// The expression that it runs for, or the first of a group.
     pub needle: usize,
     pub is_group: bool,
-    /// A number that no other program has.
+    /// A number that no other program has. Nor has the next.
     pub slot: usize,
     pub subject: &'a Subject<'a>,
     pub starts: Starts<'a>,
@@ -100,10 +109,12 @@ impl<'a> Run<'a> {
                 let Memory { automata, deep_stack } = memory;
                 let stretches = &mut |subject: &Subject| {
                     let Some(guard) = guard else { return Vec::new() };
-                    let search = Search::new(guard, self.slot, subject, Starts::ANYWHERE);
+                    let search =
+                        Search::new(&guard.spans, self.slot + 1, subject, Starts::ANYWHERE);
                     automata.cover(&search, 0, Overlaps::Merged)
                 };
-                let spans = backtracker.cover(self.subject, from, stretches, deep_stack);
+                let spans =
+                    backtracker.cover(self.subject, from, self.starts, stretches, deep_stack);
                 spans.map_err(|error| self.failed(error))?
             }
         };
@@ -125,12 +136,17 @@ impl<'a> Run<'a> {
     fn first_start(
         &self,
         from: usize,
-        guard: &'a Option<Box<Nfa>>,
+        guard: &'a Option<Box<Guard>>,
         memory: &mut Memory,
     ) -> Option<usize> {
         let start = self.starts.first_in(from..self.subject.bytes.len() + 1)?.start;
-        let Some(guard) = guard else { return Some(start) };
-        Some(memory.automata.find(&self.search(guard), from, Goal::AnyMatch)?.start)
+        let is_long = self.subject.bytes.len() - start > WORTH_GUARDING;
+        match guard {
+            Some(guard) if is_long || guard.is_always_needed => {
+                Some(memory.automata.find(&self.search(&guard.starts), from, Goal::AnyMatch)?.start)
+            }
+            _ => Some(start),
+        }
     }
 
     fn failed(&self, error: pcre2::Error) -> ExpressionError {

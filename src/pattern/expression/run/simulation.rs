@@ -24,19 +24,21 @@ pub struct Simulation {
 impl Simulation {
     /// For each position where a match ends, gives `take` each expression's longest such match.
     /// It answers with the last start that it cares about. `next_start` gives the first position
-    /// from the one it is given where a match may start. Returns how many symbols were read.
+    /// from the one it is given where a match may start. Returns how many symbols were read, and
+    /// gives up at `most_steps`.
     pub fn run(
         &mut self,
         nfa: &Nfa,
         subject: &Subject,
         from: usize,
+        most_steps: usize,
         next_start: impl Fn(usize) -> Option<usize>,
         mut take: impl FnMut(Match) -> usize,
     ) -> usize {
         let (mut at, mut last_start, mut steps) = (from, usize::MAX, 0);
         let mut start = next_start(from);
         self.next.clear();
-        loop {
+        while steps < most_steps {
             start = start.filter(|&start| start <= last_start);
             if self.next.is_empty() {
                 let Some(start) = start else { return steps };
@@ -75,6 +77,7 @@ impl Simulation {
             }
             (at, steps) = (after, steps + 1);
         }
+        steps
     }
 
     #[inline]
