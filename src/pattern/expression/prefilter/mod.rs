@@ -7,7 +7,6 @@
 mod bit_streams;
 mod factors;
 mod keys;
-mod narrowed;
 mod shape;
 mod starts;
 mod steps;

@@ -5,13 +5,14 @@
 //! known places, and those bytes are hashed together.
 
 use super::bit_streams::{BitStreams, Sets};
-use super::narrowed::Narrowed;
 use super::shape::{LONGEST_KEY, Shape, known_places, window_at};
 use super::surroundings::{ANY, GAP};
 use crate::Error;
 use crate::arch::{Bitmap, ByteSet, KeyBatch, Positions, padded};
 use crate::engine::Match;
 use crate::pattern::Options;
+use crate::text::View;
+use crate::text::utf8::first_char;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -134,7 +135,9 @@ fn has_few_shapes(outlines: &[&[u8]], kept: usize) -> bool {
 /// A position in the keys of one text, and the memory to find more.
 #[derive(Default)]
 pub struct WildcardCursor {
-    narrowed: Narrowed,
+    narrowed: View,
+    /// Its text, in small letters if case is ignored, and padded.
+    block: Vec<u8>,
     streams: BitStreams,
     marks: Bitmap,
     starts: Positions,
@@ -169,13 +172,18 @@ impl WildcardCursor {
     }
 
     fn search_block(&mut self, keys: &WildcardKeys, options: &Options, text: &[u8]) {
-        let Self { narrowed, streams, marks, starts, batch, passed, unsearched, found } = self;
-        narrowed.fill(&text[unsearched.clone()], BLOCK + LONGEST_KEY, options);
-        streams.mark(options.cpu, &keys.sets, &narrowed.bytes);
-        let len = narrowed.bytes.len().min(BLOCK);
-        narrowed.bytes.extend([0; LONGEST_KEY]);
-        let block = &narrowed.bytes[..];
-        let original = |at| unsearched.start + narrowed.original(at);
+        let Self { narrowed, block, streams, marks, starts, batch, passed, unsearched, found } =
+            self;
+        let len = unsearched.len().min(BLOCK + char::MAX_LEN_UTF8 * LONGEST_KEY);
+        let source = &text[unsearched.start..][..len];
+        narrow(source, options.unicode, narrowed);
+        narrowed.text_or(source).clone_into(block);
+        if options.ignore_case {
+            block.make_ascii_lowercase();
+        }
+        streams.mark(options.cpu, &keys.sets, block);
+        block.extend([0; LONGEST_KEY]);
+        let (block, len) = (&block[..], narrowed.position(len.min(BLOCK)));
         options.cpu.boost(
             #[inline(always)]
             || {
@@ -185,17 +193,33 @@ impl WildcardCursor {
                     pass.shape.sieve(options.cpu, block, starts, batch, passed);
                     found.extend(passed.drain(..).filter_map(|at| {
                         let needle = pass.first_key + pass.shape.find(window_at(block, at))?;
-                        Some(Match {
-                            start: original(at),
-                            end: original(at + pass.shape.len),
-                            needle,
-                        })
+                        let Range { start, end } = narrowed.origin(at..at + pass.shape.len);
+                        let offset = unsearched.start;
+                        Some(Match { start: offset + start, end: offset + end, needle })
                     }));
                 }
             },
         );
-        unsearched.start = original(len);
+        unsearched.start += narrowed.origin(0..len).end;
     }
+}
+
+/// Makes `view` have one byte for each unit of `source`, so that a wildcard has a fixed width.
+fn narrow(source: &[u8], unicode: bool, view: &mut View) {
+    view.clear();
+    if unicode && !source.is_ascii() {
+        for at in (0..source.len()).filter(|&at| source[at] >= 0xc0) {
+            let Some(character) = first_char(&source[at..]) else { continue };
+            let byte = match character {
+                // The only characters that have another case in ASCII.
+                '\u{212a}' => b'k',
+                '\u{17f}' => b's',
+                _ => 0x80,
+            };
+            view.replace(source, at..at + character.len_utf8(), &[byte]);
+        }
+    }
+    view.finish(source);
 }
 
 impl Pass {
