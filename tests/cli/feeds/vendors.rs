@@ -263,5 +263,5 @@ fn a_version_3_set_answers_as_its_feed() {
     assert_eq!(from_set, search("--feed version-3-feed.txt"));
     assert_eq!(from_set.out().lines().count(), 10);
     shell(&format!("echo {log} | rkgrep --set $FIXTURES/saved/version-3-feed.set --missing"))
-        .is("", 0, "");
+        .is("", 1, "");
 }

@@ -62,7 +62,7 @@ impl Findings {
 
     /// Adds the indicators of `string`, if it holds nothing else. Returns whether there were any.
     pub fn add(&mut self, string: &str, line: usize, standing: Standing) -> bool {
-        if !string.contains(['.', ':', '[', '(', '。']) && !is_digest_length(string.trim().len()) {
+        if !may_hold_indicator(string) {
             return false;
         }
         let is_declared = standing == Standing::Declared;
@@ -135,6 +135,14 @@ impl Findings {
         report.note_left_out(self.left_out);
         Ok(report)
     }
+}
+
+/// Most strings of an export are words, ids and times, and end here.
+pub fn may_hold_indicator(string: &str) -> bool {
+    let is_mark = |byte: u8| matches!(byte, b'.' | b':' | b'[' | b'(' | 0x80..);
+    let is_time = string.len() <= "2026-01-02T03:04:05.000000+00:00".len()
+        && matches!(string.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _, b'T', _, _, b':', ..]);
+    !is_time && (is_digest_length(string.trim().len()) || string.bytes().any(is_mark))
 }
 
 fn is_indicator(word: &Word, is_defanged: bool, standing: Standing) -> bool {

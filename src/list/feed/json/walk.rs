@@ -1,7 +1,7 @@
 //! Following a document's events: where each string stands, and what each object comes to.
 
 use super::events::Listener;
-use super::findings::{Findings, Standing};
+use super::findings::{Findings, Standing, may_hold_indicator};
 use super::object::Object;
 use super::{misp, stix};
 use crate::list::feed::columns::Columns;
@@ -138,7 +138,9 @@ impl Listener for Walk<'_> {
                 .last_mut()
                 .into_iter()
                 .for_each(|it| it.object.note_string(key, text, line));
-            self.findings.add(text, line, Standing::Loose(Role::of_column(key)));
+            if may_hold_indicator(text) {
+                self.findings.add(text, line, Standing::Loose(Role::of_column(key)));
+            }
         } else if self.is_wanted() {
             self.has_met_key = true;
             if !self.findings.add(text, line, Standing::Declared) && !text.is_empty() {
