@@ -5,8 +5,8 @@ use std::ops::Range;
 
 /// Replaces `out` with the offsets in `block` of its newlines.
 pub fn list_newlines(cpu: Cpu, text: &[u8], block: Range<usize>, out: &mut Positions) {
-    /// So many are written for each vector, wanted or not, to save on wrong guesses. The lines of a
-    /// read seldom put more in one.
+    /// So many are written for each vector, wanted or not, to save on branch mispredictions. The
+    /// lines of a read seldom put more in one.
     const AT_ONCE: usize = 3;
     let slots = out.room_for(block.len() + AT_ONCE);
     let len = dispatch!(cpu, |simd| {
