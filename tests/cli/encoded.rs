@@ -171,3 +171,15 @@ fn near_and_folded_matches_are_found_behind_escapes() {
         "",
     );
 }
+
+#[test]
+fn exceptions_hold_behind_escapes_and_colours() {
+    shell(r"echo 'a&b-test' > x; echo 'a%2526b-test a%2526b' | rkgrep --also-encoded --except x --redact 'a&b'")
+        .is("a%2526b-test ***\n", 0, "");
+    // An exception takes out the n-grams within it, and leaves the rest of the passage.
+    let search = "rkgrep -w --ngram 2 --except x --redact 'one two three four'";
+    shell(&format!(
+        r"echo 'one two three' > x; printf 'one two three four\n\33[1mthree four\n' | {search}"
+    ))
+    .is("one two ***\n\x1b[1m***\n", 0, "");
+}

@@ -23,7 +23,7 @@ mod utf16;
 
 use super::merge::merge;
 use super::variants::Variants;
-use super::{Boundary, Finder, Options, Pattern, ScanError, Scratch, Take, Want};
+use super::{Boundary, Finder, Options, Pattern, ScanError, Scratch, Share, Take, Want};
 use crate::Error;
 use crate::arch::ByteSet;
 use crate::engine::Needles;
@@ -85,33 +85,29 @@ impl Decoded {
         Pattern::of(Self { search: Search { pattern, decoder, layers, depth }, starts })
     }
 
-    /// Gives `take` the matches of both kinds in `block`, and returns its last answer.
-    fn scan_block(
+    /// Leaves in `room.found` the matches in the views of `block` that are not `excepted`.
+    fn search_views(
         &self,
         text: &[u8],
         block: Range<usize>,
+        excepted: &[Range<usize>],
         want: Want,
         room: &mut Room,
-        take: &mut Take,
-    ) -> Result<usize, ScanError> {
+    ) -> Result<(), ScanError> {
         room.found.clear();
         if self.starts.occurs_in(self.options().cpu, &text[block.clone()]) {
+            // The first match of a line, or of a needle, may be dropped.
+            let keeps_want =
+                excepted.is_empty() || matches!(want, Want::Leftmost | Want::Submatches);
+            let want = if keeps_want { want } else { Want::Overlapping };
             self.search.in_views(&text[block.clone()], want, room)?;
         }
-        for found in &mut room.found {
+        room.found.retain_mut(|found| {
             (found.start, found.end) = (block.start + found.start, block.start + found.end);
-        }
-        let (mut from, mut last) = (block.start, None);
-        let scan =
-            |take: &mut Take| self.search.pattern.scan(text, block, want, &mut room.scratch, take);
-        // A view repeats the matches that no escape touches.
-        merge(&mut room.found, scan, &mut |found| {
-            if last.replace(found) != Some(found) {
-                from = take(found);
-            }
-            from
-        })?;
-        Ok(from)
+            let earlier = &excepted[..excepted.partition_point(|it| it.start <= found.start)];
+            earlier.last().is_none_or(|nearest| nearest.end < found.end)
+        });
+        Ok(())
     }
 }
 
@@ -128,13 +124,47 @@ impl Finder for Decoded {
         scratch: &mut Scratch,
         take: &mut Take,
     ) -> Result<(), ScanError> {
-        let (options, room, mut start) = (self.options(), scratch.get(), range.start);
+        self.scan_outside(text, range, &[], want, scratch, take)
+    }
+
+    fn scan_outside(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        mut excepted: &[Range<usize>],
+        want: Want,
+        scratch: &mut Scratch,
+        take: &mut Take,
+    ) -> Result<(), ScanError> {
+        let (options, room, mut start) = (self.options(), scratch.get::<Room>(), range.start);
         while start < range.end {
             let least = range.end.min(start + options.sizes.longest_block);
-            let end = options.line_ends.next_start(&text[..range.end], least);
-            start = end.max(self.scan_block(text, start..end, want, room, take)?);
+            let block = start..options.line_ends.next_start(&text[..range.end], least);
+            excepted = &excepted[excepted.partition_point(|it| it.end < block.start)..];
+            self.search_views(text, block.clone(), excepted, want, room)?;
+            let (mut from, mut last, pattern) = (start, None, &self.search.pattern);
+            let scan = |take: &mut Take| {
+                pattern.scan_outside(text, block.clone(), excepted, want, &mut room.scratch, take)
+            };
+            // A view repeats the matches that no escape touches.
+            merge(&mut room.found, scan, &mut |found| {
+                if last.replace(found) != Some(found) {
+                    from = take(found);
+                }
+                from
+            })?;
+            start = block.end.max(from);
         }
         Ok(())
+    }
+
+    fn share_of_ngrams(
+        &self,
+        line: &[u8],
+        excepted: &[Range<usize>],
+        scratch: &mut Scratch,
+    ) -> Option<Share> {
+        self.search.pattern.share_of_ngrams(line, excepted, &mut scratch.get::<Room>().scratch)
     }
 
     fn report(&self, scratch: &mut Scratch) {
