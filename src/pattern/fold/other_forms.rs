@@ -29,6 +29,9 @@ const AROUND: usize = 4 << 10;
 /// A note is not worth searching a long text twice, so the looking stops after this many bytes.
 const MOST_SEARCHED: usize = 16 << 20;
 
+/// Nor is it worth reading through a huge saved set, which otherwise opens at once.
+const LONGEST_LIST: usize = 16 << 20;
+
 pub struct OtherForms<'a> {
     needles: &'a Needles,
     options: &'a Options,
@@ -40,9 +43,9 @@ pub struct OtherForms<'a> {
 }
 
 impl<'a> OtherForms<'a> {
-    /// `None` if the needles have no other forms.
+    /// `None` if the needles have no other forms, or are too many.
     pub fn new(needles: &'a Needles, options: &'a Options) -> Option<Self> {
-        if !needles.contents.non_ascii {
+        if !needles.contents.non_ascii || needles.bytes.len() > LONGEST_LIST {
             return None;
         }
         let has = |mark: &[u8]| memmem::find(&needles.bytes, mark).is_some();
