@@ -32,37 +32,24 @@ pub fn is_variant(needle: &[u8], matched: &[u8]) -> bool {
         .all(|(&code, &base)| bases_of(code).any(|own| own == fold_base(base)))
 }
 
-/// Whether the needles that are shorter than `limit` have few enough variants to be spelt out.
-pub fn can_be_spelt(needles: &Needles, limit: usize) -> bool {
-    first_beyond_limits(needles, limit).is_none()
-}
-
-fn first_beyond_limits(needles: &Needles, limit: usize) -> Option<usize> {
+/// Whether `needles` have few enough variants to be spelt out.
+pub fn can_be_spelt(needles: &Needles) -> bool {
     let mut bytes = 0;
-    needles.iter().position(|needle| {
-        if needle.len() >= limit || is_plain(needle) {
-            return false;
-        }
+    needles.iter().filter(|needle| !is_plain(needle)).all(|needle| {
         let variants =
             needle.iter().map(|&code| bases_of(code).len()).fold(1, usize::saturating_mul);
         bytes += variants.min(MOST_VARIANTS).saturating_sub(1) * needle.len();
-        variants > MOST_VARIANTS || bytes > MOST_VARIANT_BYTES
+        variants <= MOST_VARIANTS && bytes <= MOST_VARIANT_BYTES
     })
 }
 
-/// Every variant, in capitals, of the needles that are shorter than `limit`, which [`can_be_spelt`].
-pub fn spell(needles: &Needles, limit: usize, strands: Strands) -> Result<Spellings, BasesError> {
-    let chosen = || needles.iter().enumerate().filter(|(_, needle)| needle.len() < limit);
-    check(chosen())?;
-    if let Some(id) = first_beyond_limits(needles, limit) {
-        return Err(BasesError::new(id, needles.get(id), "has too many variants to be spelt out"));
-    }
-    // A list of names or of proteins would otherwise match nothing, and say nothing.
-    if !needles.iter().any(|needle| needle.len() < limit || has_kmer(needle, limit)) {
-        check(needles.iter().enumerate())?;
-    }
+/// Every variant, in capitals, of `needles` that [`can_be_spelt`].
+pub fn spell(needles: &Needles, strands: Strands) -> Result<Spellings, BasesError> {
     let (mut spellings, mut variant, mut spelling) = (Spellings::default(), Vec::new(), Vec::new());
-    for (id, needle) in chosen() {
+    for (id, needle) in needles.iter().enumerate() {
+        if !is_plain(needle) {
+            BasesError::check_codes(id, needle)?;
+        }
         variant.clear();
         variant.extend(needle.iter().map(|&code| fold_base(code)));
         let open = Vec::from_iter((0..needle.len()).filter(|&at| variant[at] == b'\n'));
@@ -82,17 +69,4 @@ pub fn spell(needles: &Needles, limit: usize, strands: Strands) -> Result<Spelli
         }
     }
     Ok(spellings)
-}
-
-fn has_kmer(needle: &[u8], k: usize) -> bool {
-    let mut run = 0;
-    needle.iter().any(|&letter| {
-        run = if fold_base(letter) == b'\n' { 0 } else { run + 1 };
-        run == k
-    })
-}
-
-fn check<'a>(needles: impl Iterator<Item = (usize, &'a [u8])>) -> Result<(), BasesError> {
-    let mut with_codes = needles.filter(|(_, needle)| !is_plain(needle));
-    with_codes.try_for_each(|(id, needle)| BasesError::check_codes(id, needle))
 }
