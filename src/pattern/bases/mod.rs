@@ -33,7 +33,7 @@ const OTHER_SPELLINGS: ByteSet = ByteSet::of(&[(b'U', b'U'), (b'a', b'z')]);
 
 /// The pattern for whole needles in lines of bases.
 pub fn build(needles: Needles, strands: Strands, options: Options) -> Result<Pattern, BasesError> {
-    if !codes::can_be_spelt(&needles, usize::MAX) {
+    if !codes::can_be_spelt(&needles) {
         return near::of_bases(needles, Tolerance::Exact, strands, options);
     }
     let is_long = needles.len() >= TOO_MANY_TO_SPELL;
@@ -74,8 +74,8 @@ pub fn build_kmers(
         }
         error
     };
-    if mismatches == 0 && codes::can_be_spelt(&whole, usize::MAX) {
-        let mut spellings = codes::spell(&whole, usize::MAX, strands).map_err(renumbered)?;
+    if mismatches == 0 && codes::can_be_spelt(&whole) {
+        let mut spellings = codes::spell(&whole, strands).map_err(renumbered)?;
         spellings.renumber(&ids);
         let ngrams = draft.exact(Unit::Ngram, spellings.build(exactly(options))?, note)?;
         return Ok(Pattern::of(Bases::new(ngrams, Some(k))));
@@ -96,7 +96,7 @@ fn is_scrap(needle: &[u8], mismatches: usize) -> Result<bool, Error> {
     Ok(is_vague
         || plain < needle.len()
             && (BasesError::check_codes(0, needle).is_err()
-                || !codes::can_be_spelt(&Needles::of([needle])?, usize::MAX)))
+                || !codes::can_be_spelt(&Needles::of([needle])?)))
 }
 
 /// Literals are spelt as the text is made to be.
@@ -123,7 +123,7 @@ impl Bases {
     }
 
     fn spelt(needles: Needles, strands: Strands, options: Options) -> Result<Self, BasesError> {
-        let whole = codes::spell(&needles, usize::MAX, strands)?.build(exactly(options.clone()))?;
+        let whole = codes::spell(&needles, strands)?.build(exactly(options.clone()))?;
         // Every needle is too short for such a k-mer.
         let draft = Self::draft(needles, NonZeroUsize::MAX, strands, options)?;
         Ok(Self::new(draft.exact(Unit::Ngram, whole, None)?, None))
