@@ -28,7 +28,7 @@ impl Gatherer<'_> {
                 let (count, arena_len) = (list.needles.len(), list.needles.bytes.len());
                 match self.add_or_recall(purpose, &mut list, giver, file) {
                     Ok(()) => {}
-                    Err(cause) if giver == Giver::Feed && is_barren(&cause, is_directory) => {
+                    Err(cause) if giver == Giver::Feed && self.is_barren(&cause, is_directory) => {
                         let dropped = list.needles.bytes.set_len(arena_len);
                         dropped.map_err(|cause| NamedError::new(file, cause.into()))?;
                         list.kinds.push(count, Kind::Indicator);
@@ -60,17 +60,20 @@ impl Gatherer<'_> {
         );
         if known.is_empty() { found } else { Ok(Some(known)) }
     }
-}
 
-/// Whether `cause` says only that a feed gives nothing. In a directory, so does a file that is no
-/// feed at all, or that lacks the column.
-fn is_barren(cause: &ListError, is_in_directory: bool) -> bool {
-    match cause {
-        ListError::Feed(FeedError::Empty) => true,
-        ListError::Feed(
-            FeedError::EmptyColumn(_) | FeedError::EmptyPath(_) | FeedError::Markup,
-        ) => is_in_directory,
-        ListError::Io(error) => is_in_directory && error.kind() == io::ErrorKind::Unsupported,
-        _ => false,
+    /// Whether `cause` says only that a feed gives nothing. In a directory, so does a file that is no
+    /// feed at all, or that lacks the key's column. One that lacks the values' may hold indicators.
+    fn is_barren(&self, cause: &ListError, is_in_directory: bool) -> bool {
+        use FeedError::{Empty, EmptyColumn, EmptyPath, Markup, NoHeader, UnknownColumn};
+        match cause {
+            ListError::Feed(Empty) => true,
+            _ if !is_in_directory => false,
+            ListError::Feed(EmptyColumn(_) | EmptyPath(_) | Markup) => true,
+            ListError::Feed(NoHeader(column) | UnknownColumn { key: column, .. }) => {
+                self.columns.value != Some(column.as_bytes())
+            }
+            ListError::Io(error) => error.kind() == io::ErrorKind::Unsupported,
+            _ => false,
+        }
     }
 }
