@@ -68,10 +68,8 @@ impl<'a> What<'a> {
             let needle = operands.split_off_first().with_context(|| persona.usage())?;
             givers.push((Giver::Text, needle));
         }
-        let has_list =
-            !(given.file.is_empty() && given.literals.is_empty() && given.feed.is_empty())
-                || !(given.without.is_empty() && given.except.is_empty());
-        if !given.key.is_empty() && !has_list {
+        let lists = [&given.file, &given.literals, &given.feed, &given.without, &given.except];
+        if !given.key.is_empty() && lists.iter().all(|names| names.is_empty()) {
             bail!("--key needs a list, from -f, --literals or --feed");
         }
         if given.value.is_some() && given.key.is_empty() && given.feed.is_empty() {

@@ -119,8 +119,8 @@ impl Findings {
 
     /// Puts the indicators in the place of the document, which is in the arena from `from` on.
     pub fn move_to(self, needles: &mut Needles, from: usize) -> Result<FeedReport, Error> {
-        let mut report = FeedReport::default();
-        report.values = self.has_values().then(Needles::default);
+        let values = self.has_values().then(Needles::default);
+        let mut report = FeedReport { values, ..FeedReport::default() };
         needles.bytes.set_len(from)?;
         for (index, finding) in self.list.iter().enumerate() {
             let rest = &self.spellings[finding.start..];
