@@ -27,9 +27,16 @@ impl Builder<'_> {
         let lists_every_place = matches!(self.query.report, Report::Json { .. })
             && !needles.is_empty()
             && needles.iter().all(<[u8]>::is_empty);
+        // A literal's pseudonym is that of its needle, and an expression's that of what it matched.
+        let needs_spelling = matches!(self.query.report, Report::Redact { key: Some(_), .. })
+            && syntax != Syntax::Literal
+            && self.options.ignore_case;
         let built = match lists_every_place {
             true => {
                 Expressions::build(needles, Syntax::Extended, self.options.clone()).map(Pattern::of)
+            }
+            false if needs_spelling => {
+                Expressions::build(needles, syntax, self.options.clone()).map(Pattern::of)
             }
             false => expression::build(needles, syntax, self.options.clone()),
         };
