@@ -15,6 +15,7 @@ use crate::pattern::{Finder, Options, ScanError, Scratch, Share, Take, Want};
 use crate::text::case::Folding;
 use std::ops::Range;
 
+#[allow(clippy::large_enum_variant, reason = "a search has only one")]
 pub enum Method {
     Exact(Exact),
     Mismatches(Mismatches),

@@ -16,9 +16,12 @@ pub struct Found {
     pub is_whole: bool,
 }
 
+/// By start, then longest first, then by needle.
+type Order = (usize, Reverse<usize>, usize);
+
 impl Found {
     /// That in which matches are given.
-    pub fn order(&self) -> (usize, Reverse<usize>, usize) {
+    pub fn order(&self) -> Order {
         (self.start, Reverse(self.end), self.needle)
     }
 }
@@ -52,7 +55,7 @@ pub fn closest_passages(found: &[Found]) -> Vec<Found> {
     winners.into_values().collect()
 }
 
-fn ranked(row: &[Found]) -> Reverse<(usize, (usize, Reverse<usize>, usize), &[Found])> {
+fn ranked(row: &[Found]) -> Reverse<(usize, Order, &[Found])> {
     let all = passage(row);
     Reverse((all.distance, all.order(), row))
 }
