@@ -67,6 +67,8 @@ fn each_format_is_read_back_by_its_own_tool() {
                 format!("rkgrep -j{threads} '' t --output all.{ending} --unmatched none.{ending}");
             let check = format!("{tool} -dc all.{ending} | cmp - t && {tool} -dc none.{ending}");
             sandbox.shell(&format!("{search} && {check}")).is("", 0, "");
+            let size = |name: &str| sandbox.path(name).metadata().unwrap().len();
+            assert!(size(&format!("all.{ending}")) < size("t") * 4 / 5, "{ending}");
         }
     }
 }

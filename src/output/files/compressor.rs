@@ -20,7 +20,7 @@ const BGZF_HEADER: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B'
 const BGZF_END: [u8; 12] = [0x1b, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
 /// On reads, the next level takes 1.6 times as long for a file that is 2% smaller.
-const GZIP_LEVEL: CompressionLvl = CompressionLvl::fastest();
+const GZIP_LEVEL: i32 = 1;
 
 /// xz's default needs 94 MiB a thread, for a window that is larger than a piece.
 const XZ_LEVEL: u32 = 3;
@@ -82,7 +82,8 @@ impl Codec {
 }
 
 fn bgzf(piece: &[u8], mut out: Vec<u8>) -> io::Result<Vec<u8>> {
-    let mut compressor = libdeflater::Compressor::new(GZIP_LEVEL);
+    let mut compressor =
+        libdeflater::Compressor::new(CompressionLvl::new(GZIP_LEVEL).unwrap_or_default());
     let mut deflated = vec![0; compressor.deflate_compress_bound(BGZF_BLOCK)];
     for block in piece.chunks(BGZF_BLOCK) {
         let len = compressor.deflate_compress(block, &mut deflated).map_err(io::Error::other)?;
