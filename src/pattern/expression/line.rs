@@ -41,7 +41,7 @@ pub struct Line<'a> {
     marked: Starts<'a>,
     want: Want,
     /// The groups that were made for this line alone.
-    crowd: Option<Groups>,
+    crowd: Option<Box<Groups>>,
 }
 
 impl<'a> Line<'a> {
@@ -64,6 +64,16 @@ impl<'a> Line<'a> {
         memory: &mut Memory,
         mut take: impl FnMut(Match) -> usize,
     ) -> Result<bool, ExpressionError> {
+        // Selecting lines by one expression is the commonest search, and needs none of the lists.
+        if let ([only], Want::Lines) = (&memory.candidates.list[..], self.want)
+            && self.group(only.id).is_none_or(|group| !group.is_guard)
+        {
+            let run =
+                self.prepare(0, Naming::Anonymous, &memory.candidates, &mut memory.classes)?;
+            let found = run.find(from.max(only.from), Goal::AnyMatch, &mut memory.runs)?;
+            let end = self.subject.bytes.len();
+            return Ok(found.map(|found| take(Match { start: from, end, ..found })).is_some());
+        }
         memory.found.clear();
         memory.nexts.clear();
         self.try_all(from, memory)?;
@@ -125,7 +135,7 @@ impl<'a> Line<'a> {
         }
         let first_id = self.expressions.groups.end();
         runs.forget_from(self.expressions.slot(first_id, Naming::Anonymous));
-        let crowd = self.crowd.insert(Groups::starting_at(first_id));
+        let crowd = self.crowd.insert(Box::new(Groups::starting_at(first_id)));
         for id in crowd.join(ids, &self.expressions.profiles) {
             candidates.push(id, Some(WHOLE_LINE));
         }

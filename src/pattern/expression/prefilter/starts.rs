@@ -176,7 +176,8 @@ impl StartCursor {
     #[inline]
     pub fn is_sure(&self, filter: &StartFilter, line: &[u8]) -> bool {
         let is_plain = || line.iter().fold(true, |all, &it| all & it.is_ascii() & (it != b'\r'));
-        filter.is_exact && self.is_filtered && is_plain()
+        // Every line of a log from Windows would be read through in vain.
+        filter.is_exact && self.is_filtered && !line.ends_with(b"\r") && is_plain()
     }
 
     fn next_block(&self, options: &Options, text: &[u8], from: usize) -> Option<Range<usize>> {
