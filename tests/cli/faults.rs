@@ -184,10 +184,12 @@ fn a_closed_pipe_ends_the_run_as_it_ends_grep() {
 #[test]
 fn an_expression_that_backtracks_without_end_is_an_error() {
     let line = "printf 'a%.0s' {1..60} > f; echo '! b' >> f;";
-    shell(&format!("{line} echo '^(a+)+b' > l; rkgrep -P -f l f")).is(
+    shell(&format!("{line} echo '^(a+)+\\1b' > l; rkgrep -P -f l f")).is(
         "",
         2,
         "f: l:1: the expression ran into a limit",
     );
-    shell(&format!("{line} rkgrep --redact -P '^(a+)+b' f")).is("", 2, "limit");
+    shell(&format!("{line} rkgrep --redact -P '^(a+)+\\1b' f")).is("", 2, "limit");
+    // Without the back-reference, an automaton shows that there is no match.
+    shell(&format!("{line} rkgrep -P '^(a+)+b' f")).is("", 1, "");
 }
