@@ -77,9 +77,9 @@ fn needles_that_share_ngrams_are_each_counted_once_for_a_record() {
     let (first, second) = ("answer this question with care", "then give reasons for all of it");
     let needle = |id: usize| {
         let parts = [
-            (id % 2 == 0, first),
+            (id.is_multiple_of(2), first),
             (true, &format!("number {id:03} is mine")),
-            (id % 3 == 0, second),
+            (id.is_multiple_of(3), second),
         ];
         Vec::from_iter(parts.iter().filter(|part| part.0).map(|part| part.1)).join(" | ")
     };
@@ -89,7 +89,12 @@ fn needles_that_share_ngrams_are_each_counted_once_for_a_record() {
         format!("{first}\n{second}, {first}\nnumber 004 is mine; {first}\nnumber 005 is mine\n"),
     );
     let count = |id: usize| {
-        let held = [id % 2 == 0, id % 2 == 0 || id % 3 == 0, id % 2 == 0, id == 5];
+        let held = [
+            id.is_multiple_of(2),
+            id.is_multiple_of(2) || id.is_multiple_of(3),
+            id.is_multiple_of(2),
+            id == 5,
+        ];
         format!("{}\t{}\n", held.iter().filter(|&&is_held| is_held).count(), needle(id))
     };
     for unit in ["--ngram 18", "-w --ngram 4", "--fold -w --ngram 4"] {
