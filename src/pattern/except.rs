@@ -3,6 +3,7 @@
 //! With the needle `cat` and the exception `location`, `location cat` has the excepted stretch `0..8`.
 //! The match at `2..5` lies within it, and the one at `9..12` counts.
 
+use super::merge::merge;
 use super::{Finder, Pattern, ScanError, Scratch, Share, Take, Want};
 use crate::engine::{Match, Needles};
 use std::ops::Range;
@@ -92,22 +93,35 @@ impl Finder for Except {
 
 /// [`Finder::scan_outside`] for a pattern whose matches are all or nothing.
 pub(super) fn scan_and_drop(
-    scan: impl FnOnce(Want, &mut Take) -> Result<(), ScanError>,
-    mut excepted: &[Range<usize>],
+    mut scan: impl FnMut(Want, &mut Take) -> Result<(), ScanError>,
+    text: &[u8],
+    excepted: &[Range<usize>],
     want: Want,
     take: &mut Take,
 ) -> Result<(), ScanError> {
     if excepted.is_empty() {
         return scan(want, take);
     }
+    let is_within = |found: Match| {
+        let before = &excepted[..excepted.partition_point(|it| it.start <= found.start)];
+        before.last().is_some_and(|stretch| found.end <= stretch.end)
+    };
+    // Only in a cover does an expression pass over invalid UTF-8, and a redaction must hide that too.
+    let mut invalid = Vec::new();
+    let is_invalid = |bytes| simdutf8::basic::from_utf8(bytes).is_err();
+    if want == Want::Cover && is_invalid(text) {
+        scan(want, &mut |found| {
+            invalid
+                .extend((is_invalid(&text[found.range()]) && !is_within(found)).then_some(found));
+            found.start
+        })?;
+    }
     // The first match of a line, or of a needle, may be dropped.
     let is_leftmost = matches!(want, Want::Leftmost | Want::Submatches);
-    scan(if is_leftmost { want } else { Want::Overlapping }, &mut |found: Match| {
-        while excepted.get(1).is_some_and(|next| next.start <= found.start) {
-            excepted = &excepted[1..];
-        }
-        let is_within = excepted[0].start <= found.start && found.end <= excepted[0].end;
-        // Any other match at this start is shorter.
-        if is_within { found.start + 1 } else { take(found) }
-    })
+    let want = if is_leftmost { want } else { Want::Overlapping };
+    // Any other match at the start of an excepted one is shorter.
+    let outside = |take: &mut Take| {
+        scan(want, &mut |found| if is_within(found) { found.start + 1 } else { take(found) })
+    };
+    merge(&mut invalid, outside, take)
 }

@@ -90,8 +90,8 @@ pub trait Finder: Send + Sync {
         scratch: &mut Scratch,
         take: &mut Take,
     ) -> Result<(), ScanError> {
-        let scan = |want, take: &mut Take| self.scan(text, range, want, scratch, take);
-        super::except::scan_and_drop(scan, excepted, want, take)
+        let scan = |want, take: &mut Take| self.scan(text, range.clone(), want, scratch, take);
+        super::except::scan_and_drop(scan, text, excepted, want, take)
     }
 
     /// One line for each fact about the plan and the searches so far.
