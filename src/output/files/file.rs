@@ -75,7 +75,7 @@ impl OutputFile {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
-        let mut write = |bytes: &[u8]| write_all(self.writing.file().as_fd(), bytes);
+        let mut write = |bytes: &[u8]| self.writing.write(bytes);
         let outcome = match &mut self.compressor {
             Some(compressor) => compressor.write(bytes, &mut write),
             None => write(bytes),
@@ -90,7 +90,7 @@ impl OutputFile {
     /// A reader of a pipe gets what there is, and can tell from compressed data that it is not whole.
     fn flush(&mut self, is_whole: bool) -> io::Result<()> {
         if let Some(compressor) = self.compressor.take().filter(|_| is_whole) {
-            compressor.finish(&mut |bytes| write_all(self.writing.file().as_fd(), bytes))?;
+            compressor.finish(&mut |bytes| self.writing.write(bytes))?;
         }
         match &self.writing {
             Writing::Replacing(new) if is_whole => new.sync(),
@@ -100,10 +100,31 @@ impl OutputFile {
 }
 
 impl Writing {
+    fn write(&self, bytes: &[u8]) -> io::Result<()> {
+        write_all(self.file().as_fd(), bytes)?;
+        #[cfg(target_os = "linux")]
+        if let Self::Replacing(new) = self {
+            start_write_back(&new.file, bytes.len() as u64);
+        }
+        Ok(())
+    }
+
     fn file(&self) -> &File {
         match self {
             Self::Direct(file) | Self::Replacing(Replacement { file, .. }) => file,
         }
+    }
+}
+
+/// Sends the last `len` bytes of `file` on their way to the disk, so that the sync before its renaming
+/// has little to wait for. They are being written, and so stay in the cache.
+#[cfg(target_os = "linux")]
+fn start_write_back(file: &File, len: u64) {
+    use rustix::fs::{Advice, fadvise, tell};
+    /// Smaller writes are better left to the kernel to gather.
+    const LEAST: u64 = 128 << 10;
+    if let Some(start) = (len >= LEAST).then(|| tell(file).ok()?.checked_sub(len)).flatten() {
+        let _ = fadvise(file, start, len.try_into().ok(), Advice::DontNeed);
     }
 }
 
