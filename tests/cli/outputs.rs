@@ -3,14 +3,14 @@
 use crate::support::{Sandbox, shell};
 
 /// Starts a search of a pipe that stays open, and waits until it has written to its temporary file.
-const WRITING: &str = "echo old > o; mkfifo p; set -m; rkgrep 1 p --output o --unmatched u.gz & exec 3> p; seq 99999 >&3
+const WRITING: &str = "echo old > o; mkfifo p; $LAUNCH rkgrep 1 p --output o --unmatched u.gz & exec 3> p; seq 99999 >&3
     until [ -n \"$(find . -name '.rkgrep-*' -size +0)\" ]; do sleep .01; done";
 
 #[test]
 fn a_signal_leaves_the_old_output_and_nothing_else() {
     for (signal, status) in [("TERM", 143), ("HUP", 129), ("INT", 130)] {
         let script = format!(
-            "exec 2> /dev/null; trap : INT; {WRITING}; kill -{signal} $!; wait $!; echo $? $(cat o) $(ls -A)"
+            "exec 2> /dev/null; LAUNCH='env --default-signal'; {WRITING}; kill -{signal} $!; wait $!; echo $? $(cat o) $(ls -A)"
         );
         shell(&script).is(&format!("{status} old o p\n"), 0, "");
     }
