@@ -6,7 +6,7 @@ use crate::engine::{Needles, costs};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// A band's short table, which is built once it would have saved as much as building it costs.
+/// A band's inline table, which is built once it would have saved as much as building it costs.
 #[derive(Default)]
 pub struct LazyInlineTable {
     lookups: AtomicU64,
