@@ -14,6 +14,9 @@ pub struct Replacement {
     pub file: File,
     pub temporary: PathBuf,
     path: PathBuf,
+    /// It is on the disk, under its name, once it is committed. A large set needs that: it is searched
+    /// without a look at its checksum.
+    pub is_durable: bool,
     is_committed: bool,
 }
 
@@ -36,17 +39,23 @@ impl Replacement {
         let temporary =
             path.with_file_name(format!(".rkgrep-{:016x}", RandomState::new().hash_one(())));
         let file = File::options().write(true).create_new(true).mode(mode).open(&temporary)?;
-        Ok(Self { file, temporary, path, is_committed: false })
+        Ok(Self { file, temporary, path, is_durable: false, is_committed: false })
     }
 
     /// Makes sure that a file which is about to be replaced is not lost to a crash, or to a full disk
     /// that a network file system reports late.
     pub fn sync(&self) -> io::Result<()> {
-        if self.path.exists() { self.file.sync_all() } else { Ok(()) }
+        if self.is_durable || self.path.exists() { self.file.sync_all() } else { Ok(()) }
     }
 
     pub fn commit(&mut self) -> io::Result<()> {
-        fs::rename(&self.temporary, &self.path).inspect(|()| self.is_committed = true)
+        fs::rename(&self.temporary, &self.path)?;
+        self.is_committed = true;
+        if let Some(folder) = self.path.parent().filter(|_| self.is_durable) {
+            // Not every file system can sync a folder, and either file that a crash leaves is whole.
+            let _ = File::open(folder).and_then(|folder| folder.sync_all());
+        }
+        Ok(())
     }
 }
 
@@ -67,6 +76,7 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut File) -> io::Result<()>) -> 
         return refuse_terminal(&file).and_then(|()| write(&mut file));
     }
     let mut new = Replacement::of(path, old.as_ref())?;
+    new.is_durable = true;
     write(&mut new.file)?;
     new.sync()?;
     new.commit()

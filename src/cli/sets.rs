@@ -90,7 +90,7 @@ fn write(
     if let Some((name, _)) = list.sets.iter().find(|(_, set)| !set.is_unchanged()) {
         bail!("{}: {name} changed while it was read", path.display());
     }
-    Ok(output.commit()?)
+    Ok(output.commit_durably()?)
 }
 
 /// Whether `path` is a regular file that starts as a set does.

@@ -83,7 +83,10 @@ impl OutputFile {
         outcome.map_err(|cause| OutputError::new(&self.name, cause))
     }
 
-    pub fn commit(self) -> Result<(), OutputError> {
+    pub fn commit_durably(mut self) -> Result<(), OutputError> {
+        if let Writing::Replacing(new) = &mut self.writing {
+            new.is_durable = true;
+        }
         finish_all(vec![self], true)
     }
 
