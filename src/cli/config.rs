@@ -34,6 +34,7 @@ pub fn options(query: &Query, flags: &Flags, persona: Persona, config: &Config) 
             Some(EngineName::Auto) | None => Engine::Auto,
         },
         seed: running.seed,
+        counts_candidates: running.stats,
         cpu: persona::cpu()?,
         workers: Workers::for_program(running.threads.unwrap_or(0).into()),
         sizes: Default::default(),
@@ -93,7 +94,6 @@ pub fn config(query: &Query, arguments: &Arguments, persona: Persona) -> Result<
         binary_in_trees: binary_in_trees(query, flags),
         header: flags.report.header,
         sees_escapes: query.nearness.also_encoded,
-        counts_candidates: flags.running.stats,
         reading,
         walk: walk(arguments, persona)?,
     })

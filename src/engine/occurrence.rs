@@ -37,6 +37,12 @@ impl Match {
         self.start..self.end
     }
 
+    #[cfg(feature = "cli")]
+    #[inline]
+    pub(crate) fn moved_by(self, offset: usize) -> Self {
+        Self { start: offset + self.start, end: offset + self.end, ..self }
+    }
+
     /// Sorts by start, longest first, then by id.
     #[inline]
     pub(crate) fn order(&self) -> (usize, Reverse<usize>, usize) {

@@ -2,7 +2,7 @@
 
 use crate::engine::{Match, Needles};
 use crate::pattern::expression::{self, BuildError, Fault, Syntax};
-use crate::pattern::{Boundary, Options, Scratch, Want};
+use crate::pattern::{Boundary, Options, Scan, Scratch, Want};
 use crate::text::LineEnds;
 
 pub fn check(bytes: &[u8]) {
@@ -32,11 +32,11 @@ pub fn check(bytes: &[u8]) {
     };
     let matches = |want| {
         let mut any = false;
-        let take = |found: Match| {
+        let mut take = |found: Match| {
             any = text.get(found.range()).is_some();
             found.range().end
         };
-        pattern.scan(text, 0..text.len(), want, &mut Scratch::default(), take).ok().map(|()| any)
+        pattern.scan(Scan::of(text, want), &mut Scratch::default(), &mut take).ok().map(|()| any)
     };
     let answers = [Want::Lines, Want::Leftmost, Want::Submatches, Want::Needles].map(matches);
     assert!(!(answers.contains(&Some(true)) && answers.contains(&Some(false))), "{answers:?}");

@@ -4,15 +4,15 @@
 use crate::engine::{Match, Needles};
 use crate::list::feed::{self, FeedReport};
 use crate::pattern::indicator::{self, Indicator};
-use crate::pattern::{Options, Pattern, Scratch, Want};
+use crate::pattern::{Options, Pattern, Scan, Scratch, Want};
 
 fn matches(pattern: &Pattern, text: &[u8]) -> Vec<Match> {
     let mut all = Vec::new();
-    let take = |found: Match| {
+    let mut take = |found: Match| {
         all.push(found);
         found.start
     };
-    pattern.scan(text, 0..text.len(), Want::Overlapping, &mut Scratch::default(), take).unwrap();
+    pattern.scan(Scan::of(text, Want::Overlapping), &mut Scratch::default(), &mut take).unwrap();
     all
 }
 

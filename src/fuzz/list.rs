@@ -4,7 +4,7 @@ use crate::arch::Cpu;
 use crate::engine::{Match, Needles};
 use crate::list::ListRules;
 use crate::pattern::expression::{self, Syntax};
-use crate::pattern::{Boundary, Options, Scratch, Want};
+use crate::pattern::{Boundary, Options, Scan, Scratch, Want};
 use crate::workers::Workers;
 
 fn load(list: &[u8], rules: ListRules) -> Needles {
@@ -26,10 +26,10 @@ pub fn check(bytes: &[u8]) {
     let options =
         Options { ignore_case, boundary: Boundary::Line, seed: Some(1), ..Options::default() };
     let pattern = expression::build(needles, Syntax::Literal, options).unwrap();
-    let take = |found: Match| {
+    let mut take = |found: Match| {
         lines += 1;
         found.range().end + 1
     };
-    pattern.scan(&clean, 0..clean.len(), Want::Lines, &mut Scratch::default(), take).unwrap();
+    pattern.scan(Scan::of(&clean, Want::Lines), &mut Scratch::default(), &mut take).unwrap();
     assert_eq!(lines, count);
 }

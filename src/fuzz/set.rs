@@ -5,7 +5,7 @@ use crate::engine::saved::{SavedSet, reseal};
 use crate::pattern::bases::{self, Strands};
 use crate::pattern::literal::Literals;
 use crate::pattern::ngram::{self, Alphabet, Saved, Shape};
-use crate::pattern::{Boundary, Options, Pattern, Scratch, Want};
+use crate::pattern::{Boundary, Options, Pattern, Scan, Scratch, Want};
 
 const TEXT: &[u8] = include_bytes!("../../fixtures/saved/version-1.txt");
 const BASES: &[u8] = include_bytes!("../../fixtures/saved/version-3-kmers.fa");
@@ -34,11 +34,11 @@ fn check_ngrams(bytes: &[u8], alphabet: Alphabet, n: usize, text: &[u8]) -> Opti
 }
 
 fn search(pattern: &Pattern, text: &[u8]) {
-    let take = |found: Match| {
+    let mut take = |found: Match| {
         assert!(found.range().end <= text.len() && found.needle() < pattern.needles().len());
         found.range().start
     };
-    pattern.scan(text, 0..text.len(), Want::Needles, &mut Scratch::default(), take).unwrap();
+    pattern.scan(Scan::of(text, Want::Needles), &mut Scratch::default(), &mut take).unwrap();
     assert!(pattern.repeats().is_sorted() && !pattern.describe().is_empty());
 }
 

@@ -1,7 +1,8 @@
 //! Any pattern.
 
+use super::except::scan_and_drop;
 use super::literal::Literals;
-use super::{Finder, ScanError, Scratch, Want};
+use super::{Finder, Scan, ScanError, Scratch, Take};
 use crate::engine::Match;
 use crate::text::LineEnds;
 use std::ops::{Deref, Range};
@@ -17,22 +18,33 @@ impl Pattern {
         Self::Other(Box::new(finder))
     }
 
-    /// As [`Finder::scan`].
-    #[inline]
+    /// As [`Finder::scan`], with exceptions for any finder.
     pub fn scan(
         &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
+        scan: Scan,
+        scratch: &mut Scratch,
+        take: &mut Take,
+    ) -> Result<(), ScanError> {
+        match scan.excepted.is_empty() || self.heeds_exceptions() {
+            true => (**self).scan(scan, scratch, take),
+            false => scan_and_drop(&**self, scan, scratch, take),
+        }
+    }
+
+    /// The same, with `take` compiled into the loop of literals.
+    #[inline]
+    pub fn scan_inlined(
+        &self,
+        scan: Scan,
         scratch: &mut Scratch,
         mut take: impl FnMut(Match) -> usize,
     ) -> Result<(), ScanError> {
         match self {
-            Self::Literals(literals) => {
-                literals.scan(text, range, want, scratch.get(), take);
+            Self::Literals(literals) if scan.excepted.is_empty() => {
+                Literals::scan(literals, scan, scratch.get(), take);
                 Ok(())
             }
-            Self::Other(finder) => finder.scan(text, range, want, scratch, &mut take),
+            _ => self.scan(scan, scratch, &mut take),
         }
     }
 

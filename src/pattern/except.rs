@@ -4,7 +4,7 @@
 //! The match at `2..5` lies within it, and the one at `9..12` counts.
 
 use super::merge::merge;
-use super::{Finder, Pattern, ScanError, Scratch, Share, Take, Want};
+use super::{Finder, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::engine::{Match, Needles};
 use std::ops::Range;
 
@@ -23,17 +23,27 @@ struct Memory {
 }
 
 impl Except {
-    /// Finds the excepted stretches of `range`.
-    fn prepare(&self, text: &[u8], range: Range<usize>, memory: &mut Memory) -> Result<(), String> {
-        let Memory { exceptions: scratch, excepted, .. } = memory;
+    /// Finds the excepted stretches of `scan`. Returns it with them, and the pattern's scratch.
+    fn prepare<'a>(
+        &self,
+        scan: Scan<'a>,
+        scratch: &'a mut Scratch,
+    ) -> Result<(Scan<'a>, &'a mut Scratch), ScanError> {
+        let Memory { pattern, exceptions, excepted } = scratch.get();
         excepted.clear();
-        let outcome = self.exceptions.scan(text, range, self.longest, scratch, |found| {
+        let keep = &mut |found: Match| {
             if excepted.last().is_none_or(|last| last.end < found.end) {
                 excepted.push(found.range());
             }
             found.start + 1
-        });
-        outcome.map_err(|error| format!("exception {}: {error}", error.needle + 1))
+        };
+        self.exceptions.scan(Scan { want: self.longest, ..scan }, exceptions, keep).map_err(
+            |error| {
+                let number = error.needle.map_or(0, |id| id + 1);
+                ScanError { needle: None, cause: format!("exception {number}: {error}") }
+            },
+        )?;
+        Ok((Scan { excepted, ..scan }, pattern))
     }
 }
 
@@ -42,18 +52,9 @@ impl Finder for Except {
         Some(&*self.pattern)
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        let memory = scratch.get();
-        self.prepare(text, range.clone(), memory)
-            .map_err(|cause| ScanError { needle: 0, cause })?;
-        self.pattern.scan_outside(text, range, &memory.excepted, want, &mut memory.pattern, take)
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
+        let (scan, scratch) = self.prepare(scan, scratch)?;
+        self.pattern.scan(scan, scratch, take)
     }
 
     fn outline(&self) -> &Needles {
@@ -64,64 +65,58 @@ impl Finder for Except {
         self.pattern.groups()
     }
 
-    fn observe(&self, text: &[u8]) {
-        self.pattern.observe(text);
-        self.exceptions.observe(text);
+    fn parts(&self) -> Vec<&dyn Finder> {
+        vec![&*self.pattern, &*self.exceptions]
     }
 
-    fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.pattern.expect(len, sample);
-        self.exceptions.expect(len, sample);
+    fn describe(&self) -> Vec<String> {
+        self.pattern.describe()
     }
 
-    fn report(&self, scratch: &mut Scratch) {
-        self.pattern.report(&mut scratch.get::<Memory>().pattern);
-    }
-
-    fn share_of_ngrams(
-        &self,
-        line: &[u8],
-        _: &[Range<usize>],
-        scratch: &mut Scratch,
-    ) -> Option<Share> {
-        let memory = scratch.get();
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
         // The search that selected this line has met any error.
-        self.prepare(line, 0..line.len(), memory).ok()?;
-        self.pattern.share_of_ngrams(line, &memory.excepted, &mut memory.pattern)
+        let (line, scratch) = self.prepare(line, scratch).ok()?;
+        self.pattern.share_of_ngrams(line, scratch)
     }
 }
 
-/// [`Finder::scan_outside`] for a pattern whose matches are all or nothing.
+/// Whether `span` lies within one of the stretches of a [`Scan::excepted`].
+#[inline(always)]
+pub fn is_excepted(excepted: &[Range<usize>], span: Range<usize>) -> bool {
+    let before = &excepted[..excepted.partition_point(|it| it.start <= span.start)];
+    before.last().is_some_and(|stretch| span.end <= stretch.end)
+}
+
+/// What to ask for in place of `want` where matches will be dropped: the first match of a line, or
+/// of a needle, may be among them.
+pub fn want_before_dropping(want: Want) -> Want {
+    if matches!(want, Want::Leftmost | Want::Submatches) { want } else { Want::Overlapping }
+}
+
+/// The scan of a `finder` that knows of no exceptions.
 pub(super) fn scan_and_drop(
-    mut scan: impl FnMut(Want, &mut Take) -> Result<(), ScanError>,
-    text: &[u8],
-    excepted: &[Range<usize>],
-    want: Want,
+    finder: &dyn Finder,
+    scan @ Scan { text, want, excepted, .. }: Scan,
+    scratch: &mut Scratch,
     take: &mut Take,
 ) -> Result<(), ScanError> {
-    if excepted.is_empty() {
-        return scan(want, take);
-    }
-    let is_within = |found: Match| {
-        let before = &excepted[..excepted.partition_point(|it| it.start <= found.start)];
-        before.last().is_some_and(|stretch| found.end <= stretch.end)
-    };
+    let (scan, counts) =
+        (Scan { excepted: &[], ..scan }, |found: Match| !is_excepted(excepted, found.range()));
     // Only in a cover does an expression pass over invalid UTF-8, and a redaction must hide that too.
     let mut invalid = Vec::new();
-    let is_invalid = |bytes| simdutf8::basic::from_utf8(bytes).is_err();
-    if want == Want::Cover && is_invalid(text) {
-        scan(want, &mut |found| {
-            invalid
-                .extend((is_invalid(&text[found.range()]) && !is_within(found)).then_some(found));
+    let is_invalid = |range| simdutf8::basic::from_utf8(&text[range]).is_err();
+    if want == Want::Cover && is_invalid(scan.range()) {
+        finder.scan(scan, scratch, &mut |found| {
+            invalid.extend((is_invalid(found.range()) && counts(found)).then_some(found));
             found.start
         })?;
     }
-    // The first match of a line, or of a needle, may be dropped.
-    let is_leftmost = matches!(want, Want::Leftmost | Want::Submatches);
-    let want = if is_leftmost { want } else { Want::Overlapping };
+    let scan = Scan { want: want_before_dropping(want), ..scan };
     // Any other match at the start of an excepted one is shorter.
     let outside = |take: &mut Take| {
-        scan(want, &mut |found| if is_within(found) { found.start + 1 } else { take(found) })
+        finder.scan(scan, scratch, &mut |found| {
+            if counts(found) { take(found) } else { found.start + 1 }
+        })
     };
     merge(&mut invalid, outside, take)
 }

@@ -10,8 +10,41 @@ use std::ops::Range;
 #[derive(Debug, thiserror::Error)]
 #[error("{cause}")]
 pub struct ScanError {
-    pub needle: usize,
+    /// `None` if the cause names it.
+    pub needle: Option<usize>,
     pub cause: String,
+}
+
+/// The whole lines from `start` to `end` of `text`, and which of their matches are needed.
+#[derive(Clone, Copy)]
+pub struct Scan<'a> {
+    pub text: &'a [u8],
+    pub start: usize,
+    pub end: usize,
+    pub want: Want,
+    /// A match within one of these stretches does not count. Their starts and their ends ascend.
+    pub excepted: &'a [Range<usize>],
+}
+
+impl<'a> Scan<'a> {
+    pub fn of(text: &'a [u8], want: Want) -> Self {
+        Self { text, start: 0, end: text.len(), want, excepted: &[] }
+    }
+
+    pub fn within(self, Range { start, end }: Range<usize>) -> Self {
+        Self { start, end, ..self }
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// The excepted stretches that start in the lines, from the start of those.
+    pub fn own_excepted(&self) -> impl Iterator<Item = Range<usize>> {
+        let later = &self.excepted[self.excepted.partition_point(|it| it.start < self.start)..];
+        let own = later.iter().take_while(|it| it.start < self.end);
+        own.map(|it| it.start - self.start..it.end - self.start)
+    }
 }
 
 /// Is given a match, and answers with the first position that it still cares about.
@@ -32,10 +65,15 @@ impl Scratch {
 /// Finds needles in lines. The lines end as [`Options::line_ends`] says, and no match spans two.
 ///
 /// A finder that changes only how another one scans names that as [`Finder::wrapped`], and inherits
-/// all that needs no scratch. Any other must give its needles, options, repeats and description.
+/// all that needs no scratch. Any other must give its needles, options and repeats.
 pub trait Finder: Send + Sync {
     fn wrapped(&self) -> Option<&dyn Finder> {
         None
+    }
+
+    /// All finders that it shows its text to.
+    fn parts(&self) -> Vec<&dyn Finder> {
+        self.wrapped().into_iter().collect()
     }
 
     /// The needles as reports spell them. A match names one by its place here.
@@ -67,36 +105,18 @@ pub trait Finder: Send + Sync {
         self.wrapped().map_or_else(Vec::new, |inner| inner.repeats_of(id))
     }
 
-    /// Gives `take` the matches in the whole lines of `range`, by start, then longest first, then by
-    /// id. None starts before the position that `take` last answered with.
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError>;
+    /// Gives `take` the matches by start, then longest first, then by id. None starts before the
+    /// position that `take` last answered with.
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError>;
 
-    /// The same without what lies within one of the `excepted` stretches of `text`. They ascend, and
-    /// none lies within another.
-    #[cfg(feature = "cli")]
-    fn scan_outside(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        excepted: &[Range<usize>],
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        let scan = |want, take: &mut Take| self.scan(text, range.clone(), want, scratch, take);
-        super::except::scan_and_drop(scan, text, excepted, want, take)
+    /// Whether it minds [`Scan::excepted`] itself. For any other, its pattern drops matches.
+    fn heeds_exceptions(&self) -> bool {
+        false
     }
 
     /// One line for each fact about the plan and the searches so far.
     fn describe(&self) -> Vec<String> {
-        self.wrapped().map_or_else(Vec::new, Finder::describe)
+        self.parts().into_iter().flat_map(Finder::describe).collect()
     }
 
     /// What the user should know about the list, and the needle that shows it.
@@ -117,16 +137,13 @@ pub trait Finder: Send + Sync {
 
     /// Lets the plan learn from `text`, which is about to be searched.
     fn observe(&self, text: &[u8]) {
-        self.wrapped().inspect(|inner| inner.observe(text));
+        self.parts().iter().for_each(|part| part.observe(text));
     }
 
     /// Announces a text of `len` bytes. `sample` is called if the plan is to learn from it.
     fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.wrapped().inspect(|inner| inner.expect(len, sample));
+        self.parts().iter().for_each(|part| part.expect(len, sample));
     }
-
-    /// Adds what `scratch` has counted to the statistics.
-    fn report(&self, _scratch: &mut Scratch) {}
 
     /// What a saved set can keep of it, besides the needles.
     fn stored_index(&self) -> Option<&dyn StoredIndex> {
@@ -157,14 +174,9 @@ pub trait Finder: Send + Sync {
         }
     }
 
-    /// How many n-grams `line` has, and how many of those are a needle's and not `excepted`. `None`
-    /// unless n-grams are searched for.
-    fn share_of_ngrams(
-        &self,
-        _line: &[u8],
-        _excepted: &[Range<usize>],
-        _scratch: &mut Scratch,
-    ) -> Option<Share> {
+    /// How many n-grams the one line of the scan has, and how many of those are a needle's and not
+    /// excepted. `None` unless n-grams are searched for.
+    fn share_of_ngrams(&self, _: Scan, _: &mut Scratch) -> Option<Share> {
         None
     }
 }

@@ -4,16 +4,15 @@
 //! slipped in between its own. With `ab` and `cd` kept and `[b-e]+` running, `abcde` gives `ab`; the
 //! taker resumes at 2, so `bcde` is passed over, and the running search finds `cde`, which beats `cd`.
 
-use super::{Finder, ScanError, Take, Want};
+use super::{Finder, Scan, ScanError, Take, Want};
 use crate::engine::Match;
 
-/// A taker that keeps in `kept` all that a later merge for `want` could need.
+/// A taker that keeps in `kept` all that a later merge for the scan could need.
 pub fn keeper<'a>(
-    finder: &'a dyn Finder,
-    text: &'a [u8],
-    want: Want,
+    finder: &dyn Finder,
+    Scan { text, want, .. }: Scan<'a>,
     kept: &'a mut Vec<Match>,
-) -> impl FnMut(Match) -> usize + 'a {
+) -> impl FnMut(Match) -> usize + use<'a> {
     let line_ends = finder.options().line_ends;
     move |found| {
         kept.push(found);

@@ -27,6 +27,8 @@ pub mod ngram;
 pub mod nul_parted;
 mod options;
 #[cfg(feature = "cli")]
+mod spelled;
+#[cfg(feature = "cli")]
 mod twins;
 #[cfg(feature = "cli")]
 pub mod union;
@@ -39,7 +41,7 @@ mod want;
 pub use boundary::Boundary;
 #[cfg(feature = "cli")]
 pub use dispatch::Pattern;
-pub use finder::{Finder, ScanError, Scratch, Share, Take};
+pub use finder::{Finder, Scan, ScanError, Scratch, Share, Take};
 #[cfg(test)]
 pub use options::Sizes;
 pub use options::{Engine, Options};

@@ -4,9 +4,8 @@
 //! binary data as text, and must hide that match too.
 
 use super::merge::{keeper, merge};
-use super::{Finder, Pattern, ScanError, Scratch, Take, Want};
+use super::{Finder, Pattern, Scan, ScanError, Scratch, Take};
 use crate::engine::Match;
-use std::ops::Range;
 
 pub struct NulParted(pub Pattern);
 
@@ -23,36 +22,17 @@ impl Finder for NulParted {
         Some(&*self.0)
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
         let Memory { pattern: scratch, parted, kept } = scratch.get();
         kept.clear();
-        if memchr::memchr(0, &text[range.clone()]).is_some() {
+        let lines = &scan.text[scan.range()];
+        if memchr::memchr(0, lines).is_some() {
             parted.clear();
-            parted.extend(
-                text[range.clone()].iter().map(|&byte| if byte == 0 { b'\n' } else { byte }),
-            );
-            self.0.scan(
-                parted,
-                0..parted.len(),
-                want,
-                scratch,
-                keeper(self, parted, want, kept),
-            )?;
-            for found in kept.iter_mut() {
-                (found.start, found.end) = (range.start + found.start, range.start + found.end);
-            }
+            parted.extend(lines.iter().map(|&byte| if byte == 0 { b'\n' } else { byte }));
+            let parted = Scan::of(parted, scan.want);
+            self.0.scan(parted, scratch, &mut keeper(self, parted, kept))?;
+            kept.iter_mut().for_each(|found| *found = found.moved_by(scan.start));
         }
-        merge(kept, |take| self.0.scan(text, range, want, scratch, take), take)
-    }
-
-    fn report(&self, scratch: &mut Scratch) {
-        self.0.report(&mut scratch.get::<Memory>().pattern);
+        merge(kept, |take| self.0.scan(scan, scratch, take), take)
     }
 }

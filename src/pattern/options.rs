@@ -33,6 +33,8 @@ pub struct Options {
     pub engine: Engine,
     /// `None` draws fresh hash functions.
     pub seed: Option<u64>,
+    /// For `--stats`.
+    pub counts_candidates: bool,
     pub cpu: Cpu,
     pub workers: Workers,
     pub sizes: Sizes,
@@ -48,6 +50,7 @@ impl Default for Options {
             line_ends: LineEnds::default(),
             engine: Engine::Auto,
             seed: None,
+            counts_candidates: false,
             cpu: Cpu::default(),
             workers: Workers::default(),
             sizes: Sizes::default(),

@@ -1,6 +1,6 @@
 //! Needles with the same bytes.
 
-use crate::engine::Needles;
+use crate::engine::{Match, Needles};
 use crate::hash::RabinKarp;
 use crate::pattern::Options;
 use crate::workers::pieces;
@@ -32,6 +32,28 @@ pub fn twins(needles: &Needles, options: &Options) -> Vec<(u32, u32)> {
     }
     twins.sort_unstable();
     twins
+}
+
+/// Those that the sorted `pairs` have for `first`.
+#[inline]
+pub fn twins_of(pairs: &[(u32, u32)], first: usize) -> impl Iterator<Item = u32> {
+    let later = &pairs[pairs.partition_point(|pair| (pair.0 as usize) < first)..];
+    later.iter().take_while(move |pair| pair.0 as usize == first).map(|pair| pair.1)
+}
+
+/// Gives `take` the match, and while it stays there, the same for each twin of `first`.
+#[inline]
+pub fn give_with_twins(
+    found: Match,
+    pairs: &[(u32, u32)],
+    first: usize,
+    mut take: impl FnMut(Match) -> usize,
+) -> usize {
+    let (mut resume, mut twins) = (take(found), twins_of(pairs, first));
+    while let Some(twin) = twins.next().filter(|_| resume <= found.start) {
+        resume = take(Match { needle: twin as usize, ..found });
+    }
+    resume
 }
 
 /// The sorted ids of the needles that repeat an earlier one.

@@ -1,9 +1,8 @@
 //! Needles of several kinds, each searched for by its own pattern.
 
 use super::merge::{keeper, merge};
-use super::{Finder, Options, Pattern, ScanError, Scratch, Share, Take, Want};
+use super::{Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::engine::{Match, Needles};
-use std::ops::Range;
 
 /// The pattern for one kind.
 pub struct Member {
@@ -45,12 +44,6 @@ impl Union {
     }
 }
 
-impl Member {
-    fn in_union(&self, error: ScanError) -> ScanError {
-        ScanError { needle: self.ids[error.needle] as usize, ..error }
-    }
-}
-
 impl Finder for Union {
     fn needles(&self) -> &Needles {
         &self.needles
@@ -77,55 +70,31 @@ impl Finder for Union {
         self.members.iter().find_map(own).unwrap_or_default()
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        self.scan_outside(text, range, &[], want, scratch, take)
+    fn heeds_exceptions(&self) -> bool {
+        true
     }
 
-    fn scan_outside(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        excepted: &[Range<usize>],
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        let (Memory { members: scratches, kept }, count) =
-            (self.memory(scratch), self.members.len());
-        let mut scan = |index: usize, take: &mut Take| {
-            let (member, scratch) = (&self.members[index], &mut scratches[index]);
-            let mut renumber = |found: Match| {
-                let needle = match want {
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
+        let Memory { members: scratches, kept } = self.memory(scratch);
+        let count = self.members.len();
+        let mut run = |index: usize, take: &mut Take| {
+            let Member { pattern, ids } = &self.members[index];
+            let renumber = &mut |found: Match| {
+                let needle = match scan.want {
                     // These numbers need only differ, and may be more than the needles.
                     Want::Distinct => found.needle.wrapping_mul(count).wrapping_add(index),
-                    _ => member.ids[found.needle] as usize,
+                    _ => ids[found.needle] as usize,
                 };
                 take(Match { needle, ..found })
             };
-            (member.pattern.scan_outside(
-                text,
-                range.clone(),
-                excepted,
-                want,
-                scratch,
-                &mut renumber,
-            ))
-            .map_err(|error| member.in_union(error))
+            pattern.scan(scan, &mut scratches[index], renumber).map_err(|error| ScanError {
+                needle: error.needle.map(|id| ids[id] as usize),
+                ..error
+            })
         };
         kept.clear();
-        (0..count - 1).try_for_each(|index| scan(index, &mut keeper(self, text, want, kept)))?;
-        merge(kept, |take| scan(count - 1, take), take)
-    }
-
-    fn describe(&self) -> Vec<String> {
-        self.members.iter().flat_map(|member| member.pattern.describe()).collect()
+        (0..count - 1).try_for_each(|index| run(index, &mut keeper(self, scan, kept)))?;
+        merge(kept, |take| run(count - 1, take), take)
     }
 
     fn note(&self) -> Option<(usize, String)> {
@@ -137,17 +106,8 @@ impl Finder for Union {
         self.members.iter().map(|member| member.pattern.distinct_count()).sum()
     }
 
-    fn observe(&self, text: &[u8]) {
-        self.members.iter().for_each(|member| member.pattern.observe(text));
-    }
-
-    fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.members.iter().for_each(|member| member.pattern.expect(len, sample));
-    }
-
-    fn report(&self, scratch: &mut Scratch) {
-        let both = self.members.iter().zip(&mut self.memory(scratch).members);
-        both.for_each(|(member, scratch)| member.pattern.report(scratch));
+    fn parts(&self) -> Vec<&dyn Finder> {
+        self.members.iter().map(|member| &*member.pattern).collect()
     }
 
     fn kind(&self, id: usize) -> Option<&'static str> {
@@ -165,13 +125,8 @@ impl Finder for Union {
         pattern.write_canonical(id, matched, out);
     }
 
-    fn share_of_ngrams(
-        &self,
-        line: &[u8],
-        excepted: &[Range<usize>],
-        scratch: &mut Scratch,
-    ) -> Option<Share> {
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
         let mut both = self.members.iter().zip(&mut self.memory(scratch).members);
-        both.find_map(|(member, scratch)| member.pattern.share_of_ngrams(line, excepted, scratch))
+        both.find_map(|(member, scratch)| member.pattern.share_of_ngrams(line, scratch))
     }
 }

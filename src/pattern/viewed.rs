@@ -3,8 +3,9 @@
 //! With accents undone, `in Zürich` has the view `in Zurich`. The inner finder reports 3..9 there,
 //! and the caller is given 3..10.
 
-use super::twins::{Repeats, twins};
-use super::{Finder, Pattern, ScanError, Scratch, Share, Take, Want};
+use super::merge::{keeper, merge};
+use super::twins::{Repeats, give_with_twins, twins};
+use super::{Finder, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::engine::{Match, Needles};
 use crate::text::View;
 use std::ops::Range;
@@ -53,29 +54,9 @@ struct Listed {
 #[derive(Default)]
 struct Memory<M> {
     view: View,
-    second_view: View,
     second_matches: Vec<Match>,
     rewrite: M,
     inner: Scratch,
-}
-
-/// Whole lines that are rewritten together.
-#[derive(Clone, Copy)]
-struct Block<'a> {
-    lines: &'a [u8],
-    /// Where they start in the text, and the excepted stretches of all of that.
-    base: usize,
-    excepted: &'a [Range<usize>],
-}
-
-impl Block<'_> {
-    fn excepted_in(self, view: &View) -> Vec<Range<usize>> {
-        let first = self.excepted.partition_point(|stretch| stretch.start < self.base);
-        let own = self.excepted[first..].iter();
-        own.take_while(|stretch| stretch.start < self.base + self.lines.len())
-            .map(|own| view.position(own.start - self.base)..view.position(own.end - self.base))
-            .collect()
-    }
 }
 
 impl<R: Rewrite> Viewed<R> {
@@ -91,13 +72,11 @@ impl<R: Rewrite> Viewed<R> {
 
     fn with_view<T>(&self, text: &[u8], work: impl FnOnce(&[u8]) -> T) -> T {
         let mut view = View::default();
-        self.rewrite.rewrite(text, &mut view, &mut R::Memory::default());
-        view.finish(text);
-        work(view.text_or(text))
+        work(view.remake(text, |view| self.rewrite.rewrite(text, view, &mut Default::default())))
     }
 
     fn has_ngrams(&self) -> bool {
-        self.inner.share_of_ngrams(b"", &[], &mut Scratch::default()).is_some()
+        self.inner.share_of_ngrams(Scan::of(b"", Want::Lines), &mut Scratch::default()).is_some()
     }
 
     /// The pairs of needles that became alike, if `want` asks for each needle.
@@ -113,28 +92,21 @@ impl<R: Rewrite> Viewed<R> {
         })
     }
 
-    /// As [`Finder::scan_outside`], for one view of a block.
+    /// Scans one `view` of `block`. Positions count from the block's start.
     fn scan_view(
         &self,
-        block @ Block { lines, .. }: Block,
+        block: Scan,
         view: &View,
-        want: Want,
         scratch: &mut Scratch,
-        mut take: impl FnMut(Match) -> usize,
+        take: &mut Take,
     ) -> Result<(), ScanError> {
-        let (text, mut origins) = (view.text_or(lines), view.origins());
-        let excepted = block.excepted_in(view);
+        let (lines, excepted) = (&block.text[block.range()], &excepted_in(view, block));
+        let (scan, mut origins) =
+            (Scan { excepted, ..Scan::of(view.text_or(lines), block.want) }, view.origins());
         if !view.has_edits() {
-            return self.inner.scan_outside(
-                text,
-                0..text.len(),
-                &excepted,
-                want,
-                scratch,
-                &mut take,
-            );
+            return self.inner.scan(scan, scratch, take);
         }
-        self.inner.scan_outside(text, 0..text.len(), &excepted, want, scratch, &mut |found| {
+        self.inner.scan(scan, scratch, &mut |found| {
             let Range { start, end } = origins.of(found.range());
             match take(Match { start, end, ..found }) {
                 from if from <= start => found.start,
@@ -145,39 +117,34 @@ impl<R: Rewrite> Viewed<R> {
         })
     }
 
-    /// The same for all its views, except that `take` must pass over what it did not ask for.
+    /// The same for all its views.
     fn scan_block(
         &self,
-        block @ Block { lines, .. }: Block,
-        want: Want,
-        Memory { view, second_view, second_matches, rewrite, inner }: &mut Memory<R::Memory>,
-        mut take: impl FnMut(Match) -> usize,
+        block: Scan,
+        scratch: &mut Scratch,
+        take: &mut Take,
     ) -> Result<(), ScanError> {
-        view.clear();
-        second_view.clear();
-        second_matches.clear();
-        self.rewrite.rewrite(lines, view, rewrite);
-        view.finish(lines);
-        if self.rewrite.rewrite_otherwise(lines, second_view, rewrite) {
-            second_view.finish(lines);
-            self.scan_view(block, second_view, want, inner, |found| {
-                second_matches.push(found);
-                match want {
-                    Want::Lines => self.options().line_ends.end_of(lines, found.start) + 1,
-                    _ => want.resume_after(found),
-                }
-            })?;
+        let Memory { view, second_matches, rewrite, inner } = scratch.get();
+        let lines = &block.text[block.range()];
+        view.remake(lines, |view| self.rewrite.rewrite(lines, view, rewrite));
+        let second_view = &mut View::default();
+        if !self.rewrite.rewrite_otherwise(lines, second_view, rewrite) {
+            return self.scan_view(block, view, inner, take);
         }
-        let mut others = second_matches.iter().copied().peekable();
-        self.scan_view(block, view, want, inner, |found| {
-            while let Some(other) = others.next_if(|other| other.order() <= found.order()) {
-                take(other);
-            }
-            take(found)
-        })?;
-        others.for_each(|other| _ = take(other));
-        Ok(())
+        second_view.finish(lines);
+        second_matches.clear();
+        self.scan_view(
+            block,
+            second_view,
+            inner,
+            &mut keeper(self, Scan::of(lines, block.want), second_matches),
+        )?;
+        merge(second_matches, |take| self.scan_view(block, view, inner, take), take)
     }
+}
+
+fn excepted_in(view: &View, block: Scan) -> Vec<Range<usize>> {
+    block.own_excepted().map(|own| view.position(own.start)..view.position(own.end)).collect()
 }
 
 impl<R: Rewrite> Finder for Viewed<R> {
@@ -196,43 +163,20 @@ impl<R: Rewrite> Finder for Viewed<R> {
         }
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        self.scan_outside(text, range, &[], want, scratch, take)
+    fn heeds_exceptions(&self) -> bool {
+        true
     }
 
-    fn scan_outside(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        excepted: &[Range<usize>],
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        let (line_ends, alike) = (self.options().line_ends, self.alike(want));
-        let (mut base, mut from, mut last) = (range.start, range.start, None);
-        while base.max(from) < range.end {
-            let end = line_ends.next_start(&text[..range.end], base + BLOCK);
-            let block = Block { lines: &text[base..end], base, excepted };
-            self.scan_block(block, want, scratch.get(), |found| {
-                let found = Match { start: base + found.start, end: base + found.end, ..found };
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
+        let (line_ends, alike) = (self.options().line_ends, self.alike(scan.want));
+        let (mut base, mut from, mut last) = (scan.start, scan.start, None);
+        while base.max(from) < scan.end {
+            let end = line_ends.next_start(&scan.text[..scan.end], base + BLOCK);
+            self.scan_block(scan.within(base..end), scratch, &mut |found| {
+                let found = found.moved_by(base);
                 // Two matches in the views may have one origin.
                 if found.start >= from && last.replace(found) != Some(found) {
-                    from = take(found);
-                    let first = alike.partition_point(|pair| (pair.0 as usize) < found.needle);
-                    for &(id, twin) in &alike[first..] {
-                        if id as usize != found.needle || from > found.start {
-                            break;
-                        }
-                        from = take(Match { needle: twin as usize, ..found });
-                    }
+                    from = give_with_twins(found, alike, found.needle, &mut *take);
                 }
                 from.saturating_sub(base)
             })?;
@@ -253,10 +197,6 @@ impl<R: Rewrite> Finder for Viewed<R> {
         self.inner.expect(len, &|| self.with_view(&sample(), <[u8]>::to_vec));
     }
 
-    fn report(&self, scratch: &mut Scratch) {
-        self.inner.report(&mut scratch.get::<Memory<R::Memory>>().inner);
-    }
-
     fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
         self.with_view(matched, |matched| self.inner.is_reverse(id, matched))
     }
@@ -272,17 +212,13 @@ impl<R: Rewrite> Finder for Viewed<R> {
         }
     }
 
-    fn share_of_ngrams(
-        &self,
-        line: &[u8],
-        excepted: &[Range<usize>],
-        scratch: &mut Scratch,
-    ) -> Option<Share> {
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
         let Memory { view, rewrite, inner, .. } = scratch.get::<Memory<R::Memory>>();
-        view.clear();
-        self.rewrite.rewrite(line, view, rewrite);
-        view.finish(line);
-        let excepted = Block { lines: line, base: 0, excepted }.excepted_in(view);
-        self.inner.share_of_ngrams(view.text_or(line), &excepted, inner)
+        view.remake(line.text, |view| self.rewrite.rewrite(line.text, view, rewrite));
+        let excepted = &excepted_in(view, line);
+        self.inner.share_of_ngrams(
+            Scan { excepted, ..Scan::of(view.text_or(line.text), line.want) },
+            inner,
+        )
     }
 }

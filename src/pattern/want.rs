@@ -26,6 +26,11 @@ pub enum Want {
 }
 
 impl Want {
+    /// Whether a match of several needles must be given for each.
+    pub fn names_every_needle(self) -> bool {
+        matches!(self, Self::Needles | Self::Groups | Self::Distinct | Self::Overlapping)
+    }
+
     /// The first position whose matches still matter after `found`, within its line.
     #[inline(always)]
     pub fn resume_after(self, found: Match) -> usize {

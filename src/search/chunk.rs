@@ -59,13 +59,13 @@ impl StreamSearch<'_> {
         let mut out = Out { batch, drain: &mut drain };
         let result = self.search_text(sought, chunk.text(buffer), &chunk, state, &mut out);
         search.progress.advance(chunk.source_bytes);
-        if search.config.counts_candidates {
-            sought.pattern.report(&mut state.scratch);
-        }
         sought.take_note().into_iter().for_each(|note| batch.mark(Mark::Note(note)));
         let cause = match (vet(batch), result) {
             (true, Ok(part)) => return self.add(part),
-            (true, Err(error)) => format!("{}: {error}", sought.place_of(error.needle)),
+            (true, Err(ScanError { needle: Some(id), cause })) => {
+                format!("{}: {cause}", sought.place_of(id))
+            }
+            (true, Err(error)) => error.cause,
             (false, _) => "the file changed while it was searched".into(),
         };
         batch.mark(Mark::Error(about(name, &cause)));

@@ -73,7 +73,6 @@ pub struct Config {
     pub header: bool,
     /// The pattern itself finds needles that JSON has escaped.
     pub sees_escapes: bool,
-    pub counts_candidates: bool,
     pub reading: Reading,
     pub walk: WalkRules,
 }

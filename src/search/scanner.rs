@@ -1,7 +1,7 @@
 //! The one loop that groups a pattern's matches by record, and hands both to a sink.
 
 use crate::engine::Match;
-use crate::pattern::{Finder, Pattern, ScanError, Scratch, Want};
+use crate::pattern::{Pattern, Scan, ScanError, Scratch, Want};
 use crate::record::{Breaks, Locator, Parsed, Records, Spelling};
 use crate::sink::{Driver, Hit, Sink};
 use crate::text::View;
@@ -114,7 +114,7 @@ impl Scanner<'_> {
     fn scan_lines<S: Sink>(self, want: Want, feed: &mut Feed<S>) -> Result<(), ScanError> {
         let Self { pattern, scratch, records, range, endless, enough, .. } = self;
         let Records { text, line_ends, .. } = records;
-        pattern.scan(text, range, want, scratch, |found| {
+        pattern.scan_inlined(Scan::of(text, want).within(range), scratch, |found| {
             if found.start >= feed.next {
                 if feed.count == enough {
                     return usize::MAX;
@@ -174,20 +174,23 @@ impl Scanner<'_> {
     ) -> Result<Vec<Hit>, ScanError> {
         let (parts, mut part, mut hits) = (&parsed.parts, indices.start, Vec::new());
         let searched = parts.start_of(indices.start)..parts.start_of(indices.end);
-        let pattern: &dyn Finder = &**self.pattern;
-        pattern.scan(&parts.bytes, searched, want, self.scratch, &mut |found| {
-            part = gallop(&parts.list, part + 1, |next| next.start <= found.start) - 1;
-            let (needle, in_part) = (found.needle, (0, parts.span(part).len()));
-            let cells = parsed.cells_of(part).iter().map(|cell| cell.place.clone());
-            hits.extend(cells.map(|Range { start, end }| Hit {
-                start,
-                end,
-                needle,
-                part,
-                in_part,
-            }));
-            want.resume_after(found)
-        })?;
+        self.pattern.scan(
+            Scan::of(&parts.bytes, want).within(searched),
+            self.scratch,
+            &mut |found| {
+                part = gallop(&parts.list, part + 1, |next| next.start <= found.start) - 1;
+                let (needle, in_part) = (found.needle, (0, parts.span(part).len()));
+                let cells = parsed.cells_of(part).iter().map(|cell| cell.place.clone());
+                hits.extend(cells.map(|Range { start, end }| Hit {
+                    start,
+                    end,
+                    needle,
+                    part,
+                    in_part,
+                }));
+                want.resume_after(found)
+            },
+        )?;
         Ok(hits)
     }
 
@@ -203,7 +206,7 @@ impl Scanner<'_> {
         let searched = parts.start_of(indices.start)..parts.start_of(indices.end);
         let (mut part, mut record, mut locator) = (indices.start, 0, Locator::default());
         let needs_places = S::NEEDS_RECORDS && !matches!(want, Want::Lines | Want::Distinct);
-        pattern.scan(&parts.bytes, searched, want, self.scratch, |found| {
+        pattern.scan_inlined(Scan::of(&parts.bytes, want).within(searched), self.scratch, |found| {
             part = gallop(&parts.list, part + 1, |next| next.start <= found.start) - 1;
             let (place, span) = (&parts.list[part].place, parts.span(part));
             if place.start >= feed.next {
@@ -239,12 +242,12 @@ fn plain_hits(
     range: Range<usize>,
     scratch: &mut Scratch,
 ) -> Result<Vec<Hit>, ScanError> {
-    let (pattern, text): (&dyn Finder, _) = (&**pattern, &records.text[range.clone()]);
+    let text = &records.text[range.clone()];
     let (mut view, mut hits) = (View::default(), Vec::new());
     for breaks in Breaks::ALL {
         breaks.view(text, records.line_ends, pattern.options().line_ends.bytes[0], &mut view);
         let (pieces, mut origins) = (view.text_or(text), view.origins());
-        pattern.scan(pieces, 0..pieces.len(), Want::Cover, scratch, &mut |found| {
+        pattern.scan(Scan::of(pieces, Want::Cover), scratch, &mut |found| {
             let Range { start, end } = origins.of(found.start..found.end);
             let (start, end, needle) = (range.start + start, range.start + end, found.needle);
             let hit = Hit { start, end, needle, part: Parsed::NO_PART, in_part: (0, 0) };

@@ -1,6 +1,6 @@
 //! Whether enough of a record's own n-grams are listed.
 
-use crate::pattern::{Pattern, Scratch, Share};
+use crate::pattern::{Pattern, Scan, Scratch, Share, Want};
 use crate::record::Records;
 use std::ops::Range;
 
@@ -14,7 +14,8 @@ pub fn has_share(
 ) -> bool {
     let mut sum = Share::default();
     let mut add = |line: &[u8]| {
-        let Share { all, listed } = pattern.share_of_ngrams(line, &[], scratch).unwrap_or_default();
+        let Share { all, listed } =
+            pattern.share_of_ngrams(Scan::of(line, Want::Overlapping), scratch).unwrap_or_default();
         sum = Share { all: sum.all + all, listed: sum.listed + listed };
     };
     match records.parsed.map(|parsed| &parsed.parts) {

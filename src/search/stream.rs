@@ -9,7 +9,7 @@ use super::stream_search::{StreamSearch, Totals};
 use crate::memory::Store;
 use crate::output::files::{Codec, Input};
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
-use crate::pattern::{Scratch, Want};
+use crate::pattern::{Scan, Scratch, Want};
 use crate::sink::{Origin, json};
 use crate::source::{Chunks, Compression, Notes, Stream};
 use std::ffi::OsString;
@@ -165,13 +165,10 @@ fn read_and_search(
 fn has_no_match(run: &Run, text: &[u8], scratch: &mut Scratch) -> bool {
     let (pattern, mut has_match) = (run.search.pattern, false);
     pattern.observe(text);
-    let outcome = pattern.scan(text, 0..text.len(), Want::Lines, scratch, |_| {
+    let outcome = pattern.scan(Scan::of(text, Want::Lines), scratch, &mut |_| {
         has_match = true;
         usize::MAX
     });
-    if run.search.config.counts_candidates {
-        pattern.report(scratch);
-    }
     outcome.is_ok() && !has_match
 }
 

@@ -87,7 +87,7 @@ impl Work<'_> {
             None => chunk.is_header && len > 0,
         };
         if has_unread && matches!(config.style.format, Format::Redact(_)) {
-            let failed = |cause: &str| ScanError { needle: 0, cause: cause.into() };
+            let failed = |cause: &str| ScanError { needle: None, cause: cause.into() };
             let as_plain_text = rule.sought.as_plain_text().map_err(failed)?;
             totals.selected = if chunk.is_header {
                 sink::drive(&mut printer, Role::Selected, Titles { as_plain_text, records, len })?

@@ -117,6 +117,15 @@ impl View {
         }
     }
 
+    /// Starts afresh, lets `edit` make the edits, and returns the finished text.
+    #[inline]
+    pub fn remake<'a>(&'a mut self, source: &'a [u8], edit: impl FnOnce(&mut Self)) -> &'a [u8] {
+        self.clear();
+        edit(self);
+        self.finish(source);
+        self.text_or(source)
+    }
+
     pub fn has_edits(&self) -> bool {
         !self.offsets.is_empty()
     }

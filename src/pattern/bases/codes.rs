@@ -5,7 +5,7 @@ pub use crate::pattern::near::NeedleError as BasesError;
 use crate::engine::Needles;
 use crate::pattern::near::alphabet::{BASES, bases_of_code};
 use crate::pattern::ngram::alphabet::{Strands, complement, fold_base};
-use crate::pattern::ngram::whole::Spellings;
+use crate::pattern::spelled::Spellings;
 
 /// Beyond six N, a needle is sooner searched for with its codes as masks than spelt out.
 const MOST_VARIANTS: usize = 1 << 12;

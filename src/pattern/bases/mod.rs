@@ -7,14 +7,13 @@ pub use codes::BasesError;
 
 use super::near::{self, Tolerance};
 use super::ngram::{Alphabet, Companion, Draft, Ngrams, Saved, Shape, ShortNeedles, Unit};
-use super::{Finder, Options, Pattern, ScanError, Scratch, Share, Take, Want};
+use super::{Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
 use crate::Error;
 use crate::arch::ByteSet;
+use crate::engine::Needles;
 use crate::engine::saved::StoredIndex;
 use crate::engine::sieve::sample_points;
-use crate::engine::{Match, Needles};
 use std::num::NonZeroUsize;
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// From so many needles on, spelling out both strands takes more time and memory than it saves.
@@ -77,7 +76,7 @@ pub fn build_kmers(
     if mismatches == 0 && codes::can_be_spelt(&whole) {
         let mut spellings = codes::spell(&whole, strands).map_err(renumbered)?;
         spellings.renumber(&ids);
-        let ngrams = draft.exact(Unit::Ngram, spellings.build(exactly(options))?, note)?;
+        let ngrams = draft.exact(Unit::Ngram, spellings, exactly(options), note)?;
         return Ok(Pattern::of(Bases::new(ngrams, Some(k))));
     }
     let tolerance =
@@ -123,10 +122,10 @@ impl Bases {
     }
 
     fn spelt(needles: Needles, strands: Strands, options: Options) -> Result<Self, BasesError> {
-        let whole = codes::spell(&needles, strands)?.build(exactly(options.clone()))?;
+        let (spellings, exactly) = (codes::spell(&needles, strands)?, exactly(options.clone()));
         // Every needle is too short for such a k-mer.
         let draft = Self::draft(needles, NonZeroUsize::MAX, strands, options)?;
-        Ok(Self::new(draft.exact(Unit::Ngram, whole, None)?, None))
+        Ok(Self::new(draft.exact(Unit::Ngram, spellings, exactly, None)?, None))
     }
 
     /// Whole needles of `len` plain bases, which are indexed where they lie.
@@ -136,8 +135,8 @@ impl Bases {
         strands: Strands,
         options: Options,
     ) -> Result<Self, Error> {
-        let draft = Self::draft(needles, len, strands, options)?;
-        Ok(Self::new(draft.exact(Unit::Needle, None, None)?, None))
+        let draft = Self::draft(needles, len, strands, options.clone())?;
+        Ok(Self::new(draft.exact(Unit::Needle, Default::default(), options, None)?, None))
     }
 
     fn draft(
@@ -182,36 +181,19 @@ impl Finder for Bases {
         self.ngrams.outline()
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        self.scan_outside(text, range, &[], want, scratch, take)
+    fn heeds_exceptions(&self) -> bool {
+        true
     }
 
-    fn scan_outside(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        excepted: &[Range<usize>],
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
         let Memory { as_dna, ngrams } = scratch.get();
-        let offset = range.start;
-        let Some(as_dna) = self.respelt(&text[range.clone()], as_dna) else {
-            return self.ngrams.scan_outside(text, range, excepted, want, ngrams, take);
+        let Some(as_dna) = self.respelt(&scan.text[scan.range()], as_dna) else {
+            return self.ngrams.scan(scan, ngrams, take);
         };
-        let own = excepted.iter().filter(|stretch| stretch.start >= offset);
-        let excepted = Vec::from_iter(own.map(|own| own.start - offset..own.end - offset));
-        self.ngrams.scan_outside(as_dna, 0..as_dna.len(), &excepted, want, ngrams, &mut |found| {
-            take(Match { start: offset + found.start, end: offset + found.end, ..found }) - offset
-        })
+        let excepted = &Vec::from_iter(scan.own_excepted());
+        let respelt = Scan { excepted, ..Scan::of(as_dna, scan.want) };
+        self.ngrams
+            .scan(respelt, ngrams, &mut |found| take(found.moved_by(scan.start)) - scan.start)
     }
 
     fn groups(&self) -> Option<&[Vec<u32>]> {
@@ -236,10 +218,6 @@ impl Finder for Bases {
         }
     }
 
-    fn report(&self, scratch: &mut Scratch) {
-        self.ngrams.report(&mut scratch.get::<Memory>().ngrams);
-    }
-
     fn stored_index(&self) -> Option<&dyn StoredIndex> {
         self.ngrams.stored_index()
     }
@@ -253,19 +231,15 @@ impl Finder for Bases {
         }
     }
 
-    fn share_of_ngrams(
-        &self,
-        line: &[u8],
-        excepted: &[Range<usize>],
-        scratch: &mut Scratch,
-    ) -> Option<Share> {
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
         self.k?;
-        self.ngrams.share_of_ngrams(line, excepted, &mut scratch.get::<Memory>().ngrams)
+        self.ngrams.share_of_ngrams(line, &mut scratch.get::<Memory>().ngrams)
     }
 }
 
 #[test]
 fn needles_of_one_length_match_as_literals_do() {
+    use crate::{Match, pattern::Want};
     use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
     let rng = &mut SmallRng::seed_from_u64(1);
     for strands in [Strands::Both, Strands::Forward].repeat(20) {
@@ -289,7 +263,7 @@ fn needles_of_one_length_match_as_literals_do() {
                     );
                     want.resume_after(found)
                 };
-                bases.scan(&text, 0..text.len(), want, &mut Scratch::default(), &mut take).unwrap();
+                bases.scan(Scan::of(&text, want), &mut Scratch::default(), &mut take).unwrap();
                 (all, bases.distinct_count())
             });
             assert_eq!(spelt, in_place, "{want:?}");

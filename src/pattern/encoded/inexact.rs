@@ -4,8 +4,7 @@ use super::spellings::spell;
 use crate::engine::Match;
 use crate::pattern::merge::{keeper, merge};
 use crate::pattern::variants::Variants;
-use crate::pattern::{Finder, Pattern, ScanError, Scratch, Take, Want};
-use std::ops::Range;
+use crate::pattern::{Finder, Pattern, Scan, ScanError, Scratch, Take};
 
 /// Both have the same needles.
 pub struct WithSpellings {
@@ -25,38 +24,15 @@ impl Finder for WithSpellings {
         Some(&*self.inexact)
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
         let Memory { inexact, spelled, kept } = scratch.get();
         kept.clear();
-        self.spelled.scan(
-            text,
-            range.clone(),
-            want,
-            spelled,
-            &mut keeper(self, text, want, kept),
-        )?;
-        merge(kept, |take| self.inexact.scan(text, range, want, inexact, take), take)
+        self.spelled.scan(scan, spelled, &mut keeper(self, scan, kept))?;
+        merge(kept, |take| self.inexact.scan(scan, inexact, take), take)
     }
 
-    fn observe(&self, text: &[u8]) {
-        self.inexact.observe(text);
-        self.spelled.observe(text);
-    }
-
-    fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.inexact.expect(len, sample);
-        self.spelled.expect(len, sample);
-    }
-
-    fn report(&self, scratch: &mut Scratch) {
-        self.inexact.report(&mut scratch.get::<Memory>().inexact);
+    fn parts(&self) -> Vec<&dyn Finder> {
+        vec![&*self.inexact, &self.spelled]
     }
 
     fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {

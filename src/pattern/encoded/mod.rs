@@ -21,16 +21,16 @@ mod spellings;
 mod starts;
 mod utf16;
 
+use super::except::{is_excepted, want_before_dropping};
 use super::merge::merge;
 use super::variants::Variants;
-use super::{Boundary, Finder, Options, Pattern, ScanError, Scratch, Share, Take, Want};
+use super::{Boundary, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
 use crate::Error;
 use crate::arch::ByteSet;
 use crate::engine::Needles;
 use decoder::{Decoder, Layer};
 use inexact::WithSpellings;
 use search::{Room, Search};
-use std::ops::Range;
 
 /// A URL in JSON in JSON has three layers. Each further one multiplies the views of the worst line.
 const DEPTH: usize = 4;
@@ -85,27 +85,17 @@ impl Decoded {
         Pattern::of(Self { search: Search { pattern, decoder, layers, depth }, starts })
     }
 
-    /// Leaves in `room.found` the matches in the views of `block` that are not `excepted`.
-    fn search_views(
-        &self,
-        text: &[u8],
-        block: Range<usize>,
-        excepted: &[Range<usize>],
-        want: Want,
-        room: &mut Room,
-    ) -> Result<(), ScanError> {
+    /// Leaves in `room.found` the matches in the views of `block` that are not excepted.
+    fn search_views(&self, block: Scan, room: &mut Room) -> Result<(), ScanError> {
+        let (Scan { want, excepted, .. }, lines) = (block, &block.text[block.range()]);
         room.found.clear();
-        if self.starts.occurs_in(self.options().cpu, &text[block.clone()]) {
-            // The first match of a line, or of a needle, may be dropped.
-            let keeps_want =
-                excepted.is_empty() || matches!(want, Want::Leftmost | Want::Submatches);
-            let want = if keeps_want { want } else { Want::Overlapping };
-            self.search.in_views(&text[block.clone()], want, room)?;
+        if self.starts.occurs_in(self.options().cpu, lines) {
+            let want = if excepted.is_empty() { want } else { want_before_dropping(want) };
+            self.search.in_views(lines, want, room)?;
         }
         room.found.retain_mut(|found| {
-            (found.start, found.end) = (block.start + found.start, block.start + found.end);
-            let earlier = &excepted[..excepted.partition_point(|it| it.start <= found.start)];
-            earlier.last().is_none_or(|nearest| nearest.end < found.end)
+            *found = found.moved_by(block.start);
+            !is_excepted(excepted, found.range())
         });
         Ok(())
     }
@@ -116,36 +106,19 @@ impl Finder for Decoded {
         Some(&*self.search.pattern)
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        self.scan_outside(text, range, &[], want, scratch, take)
+    fn heeds_exceptions(&self) -> bool {
+        true
     }
 
-    fn scan_outside(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        mut excepted: &[Range<usize>],
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        let (options, room, mut start) = (self.options(), scratch.get::<Room>(), range.start);
-        while start < range.end {
-            let least = range.end.min(start + options.sizes.longest_block);
-            let block = start..options.line_ends.next_start(&text[..range.end], least);
-            excepted = &excepted[excepted.partition_point(|it| it.end < block.start)..];
-            self.search_views(text, block.clone(), excepted, want, room)?;
-            let (mut from, mut last, pattern) = (start, None, &self.search.pattern);
-            let scan = |take: &mut Take| {
-                pattern.scan_outside(text, block.clone(), excepted, want, &mut room.scratch, take)
-            };
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
+        let (options, room, mut start) = (self.options(), scratch.get::<Room>(), scan.start);
+        while start < scan.end {
+            let least = scan.end.min(start + options.sizes.longest_block);
+            let block =
+                scan.within(start..options.line_ends.next_start(&scan.text[..scan.end], least));
+            self.search_views(block, room)?;
+            let (mut from, mut last) = (start, None);
+            let scan = |take: &mut Take| self.search.pattern.scan(block, &mut room.scratch, take);
             // A view repeats the matches that no escape touches.
             merge(&mut room.found, scan, &mut |found| {
                 if last.replace(found) != Some(found) {
@@ -158,17 +131,8 @@ impl Finder for Decoded {
         Ok(())
     }
 
-    fn share_of_ngrams(
-        &self,
-        line: &[u8],
-        excepted: &[Range<usize>],
-        scratch: &mut Scratch,
-    ) -> Option<Share> {
-        self.search.pattern.share_of_ngrams(line, excepted, &mut scratch.get::<Room>().scratch)
-    }
-
-    fn report(&self, scratch: &mut Scratch) {
-        self.search.pattern.report(&mut scratch.get::<Room>().scratch);
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
+        self.search.pattern.share_of_ngrams(line, &mut scratch.get::<Room>().scratch)
     }
 
     fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {

@@ -6,7 +6,7 @@ use super::starts::Starts;
 use crate::arch::ByteSet;
 use crate::engine::Match;
 use crate::pattern::merge::keeper;
-use crate::pattern::{Pattern, ScanError, Scratch, Want};
+use crate::pattern::{Pattern, Scan, ScanError, Scratch, Want};
 use crate::text::View;
 use std::collections::HashMap;
 use std::hash::BuildHasher;
@@ -139,13 +139,8 @@ impl Search {
         Room { scratch, found: all, .. }: &mut Room,
     ) -> Result<(), ScanError> {
         let (text, known) = (source.text, all.len());
-        self.pattern.scan(
-            text,
-            0..text.len(),
-            want,
-            scratch,
-            keeper(&*self.pattern, text, want, all),
-        )?;
+        let scan = Scan::of(text, want);
+        self.pattern.scan(scan, scratch, &mut keeper(&*self.pattern, scan, all))?;
         let place = |found: &mut Match| {
             let is_in_gap = layer == Layer::ColourAsGap && text.get(found.start) == Some(&ESCAPE);
             let is_useless = found.start == found.end || is_in_gap;

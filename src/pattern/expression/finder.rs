@@ -2,12 +2,10 @@
 
 use super::fault::BuildError;
 use super::list::Expressions;
-use super::scan::Memory;
 use super::syntax::Syntax;
 use crate::engine::Needles;
 use crate::pattern::literal::Literals;
-use crate::pattern::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
-use std::ops::Range;
+use crate::pattern::{Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
 
 /// The pattern for `needles` in `syntax`: literals, if none has a special character.
 pub fn build(
@@ -35,16 +33,9 @@ impl Finder for Expressions {
         self.repeats.clone()
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        self.scan_lines(text, range, want, scratch.get(), take)
-            .map_err(|error| ScanError { needle: error.needle, cause: error.to_string() })
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
+        self.scan_lines(scan, scratch.get(), take)
+            .map_err(|error| ScanError { needle: Some(error.needle), cause: error.to_string() })
     }
 
     fn write_canonical(&self, _: usize, matched: &[u8], out: &mut Vec<u8>) {
@@ -56,15 +47,7 @@ impl Finder for Expressions {
         [self.summary()].into_iter().chain(literals).collect()
     }
 
-    fn observe(&self, text: &[u8]) {
-        self.keys.literals.iter().for_each(|literals| literals.observe(text));
-    }
-
-    fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.keys.literals.iter().for_each(|literals| literals.expect(len, sample));
-    }
-
-    fn report(&self, scratch: &mut Scratch) {
-        scratch.get::<Memory>().keys.report(&self.keys);
+    fn parts(&self) -> Vec<&dyn Finder> {
+        self.keys.literals.iter().map(|literals| literals as _).collect()
     }
 }

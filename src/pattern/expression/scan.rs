@@ -8,8 +8,7 @@ use super::list::Expressions;
 use super::prefilter::{KeyCursor, StartCursor, Starts};
 use super::run::Subject;
 use crate::engine::Match;
-use crate::pattern::{Take, Want};
-use std::ops::Range;
+use crate::pattern::{Scan, Take, Want};
 
 /// Running an expression on a line in vain costs about as much as the start filter on this many bytes.
 const COST_OF_A_MISS: usize = 512;
@@ -23,7 +22,7 @@ const PAUSE: usize = 32 << 20;
 /// One thread's working memory.
 #[derive(Default)]
 pub struct Memory {
-    pub keys: KeyCursor,
+    keys: KeyCursor,
     starts: StartCursor,
     line: line::Memory,
     record: KeyRecord,
@@ -43,13 +42,11 @@ impl Expressions {
     /// As [`Finder::scan`](crate::pattern::Finder::scan).
     pub(super) fn scan_lines(
         &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
+        scan: Scan,
         memory: &mut Memory,
         take: &mut Take,
     ) -> Result<(), ExpressionError> {
-        let record = &mut memory.record;
+        let (record, text, range) = (&mut memory.record, scan.text, scan.range());
         if record.bytes >= TRIAL {
             let miss_often = self.keys.count() > 0 && record.misses * COST_OF_A_MISS > record.bytes;
             *record = KeyRecord {
@@ -63,12 +60,11 @@ impl Expressions {
         {
             record.paused_for = record.paused_for.saturating_sub(range.len());
             memory.keys.start(&self.keys, text, range.end..range.end);
-            return self.follow_prefilters(keyless, text, range, want, memory, take).map(drop);
+            return self.follow_prefilters(keyless, scan, memory, take).map(drop);
         }
         record.bytes += range.len();
-        memory.keys.start(&self.keys, text, range.clone());
-        memory.record.misses +=
-            self.follow_prefilters(&self.keyless, text, range, want, memory, take)?;
+        memory.keys.start(&self.keys, text, range);
+        memory.record.misses += self.follow_prefilters(&self.keyless, scan, memory, take)?;
         Ok(())
     }
 
@@ -87,12 +83,11 @@ impl Expressions {
     fn follow_prefilters(
         &self,
         keyless: &Keyless,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
+        scan: Scan,
         memory: &mut Memory,
         take: &mut Take,
     ) -> Result<usize, ExpressionError> {
+        let (Scan { text, want, .. }, range) = (scan, scan.range());
         let Memory { keys, starts, line: line_memory, .. } = memory;
         let (options, filter) = (&self.compiler.options, keyless.filter(&self.compiler));
         let next_start = |starts: &mut StartCursor, from| match filter {

@@ -7,7 +7,7 @@ use super::parse::perl_lexer::{AsciiClasses, tokenize};
 use super::parse::posix::DEEPEST;
 use super::*;
 use crate::engine::{Match, Needles};
-use crate::pattern::{Boundary, Options, Pattern, Scratch, Want};
+use crate::pattern::{Boundary, Options, Pattern, Scan, Scratch, Want};
 use crate::text::LineEnds;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
@@ -31,11 +31,11 @@ fn scan(pattern: &Pattern, text: &str, want: Want) -> Vec<Match> {
 
 fn scan_with(pattern: &Pattern, text: &str, want: Want, answer: fn(Match) -> usize) -> Vec<Match> {
     let mut found = Vec::new();
-    let take = |next: Match| {
+    let mut take = |next: Match| {
         found.push(next);
         answer(next)
     };
-    pattern.scan(text.as_bytes(), 0..text.len(), want, &mut Scratch::default(), take).unwrap();
+    pattern.scan(Scan::of(text.as_bytes(), want), &mut Scratch::default(), &mut take).unwrap();
     found
 }
 
@@ -214,11 +214,11 @@ fn random_text(rng: &mut SmallRng, parts: &[&[u8]], len: usize) -> Vec<u8> {
 
 fn spans(pattern: &Pattern, text: &[u8], want: Want) -> Vec<Range<usize>> {
     let mut found = Vec::new();
-    let take = |next: Match| {
+    let mut take = |next: Match| {
         found.push(next.range());
         want.resume_after(next)
     };
-    pattern.scan(text, 0..text.len(), want, &mut Scratch::default(), take).unwrap();
+    pattern.scan(Scan::of(text, want), &mut Scratch::default(), &mut take).unwrap();
     found
 }
 
@@ -525,12 +525,12 @@ fn expressions_that_fill_a_template_find_what_they_do_without_it() {
         shared += 1;
         let firsts = |pattern: &Pattern, first_id: usize| {
             let mut found = BTreeSet::new();
-            let take = |next: Match| {
+            let mut take = |next: Match| {
                 found.insert((next.start, next.end, first_id + next.needle));
                 next.start
             };
             pattern
-                .scan(&text, 0..text.len(), Want::Needles, &mut Scratch::default(), take)
+                .scan(Scan::of(&text, Want::Needles), &mut Scratch::default(), &mut take)
                 .unwrap();
             found
         };
@@ -640,11 +640,11 @@ fn keys_that_keep_failing_give_way_to_the_start_filter() {
         let scratch = &mut Scratch::default();
         let [with_keys, without] = [(); 2].map(|()| {
             let mut found = Vec::new();
-            let take = |next: Match| {
+            let mut take = |next: Match| {
                 found.push(next);
                 next.end
             };
-            pattern.scan(text.as_bytes(), 0..text.len(), Want::Leftmost, scratch, take).unwrap();
+            pattern.scan(Scan::of(text.as_bytes(), Want::Leftmost), scratch, &mut take).unwrap();
             found
         });
         assert_eq!((with_keys.len(), with_keys), (210, without));

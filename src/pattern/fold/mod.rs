@@ -52,10 +52,7 @@ fn fold_needles(needles: &Needles, fold: Fold) -> Result<Needles, Error> {
         return needles.without(&[]);
     }
     for needle in needles.iter() {
-        view.clear();
-        fold.edit(needle, &mut view, &mut memory);
-        view.finish(needle);
-        folded.push(view.text_or(needle))?;
+        folded.push(view.remake(needle, |view| fold.edit(needle, view, &mut memory)))?;
     }
     Ok(folded)
 }

@@ -33,10 +33,10 @@ pub use value::{
 use crate::Error;
 use crate::engine::saved::StoredIndex;
 use crate::engine::{Needles, Places};
-use crate::pattern::{Finder, Options, Pattern, ScanError, Scratch, Take, Want};
+use crate::pattern::twins::twins_of;
+use crate::pattern::{Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
 use crate::workers::pieces;
 use index::{Census, Index, PIECE};
-use std::ops::Range;
 use std::sync::OnceLock;
 
 /// The pattern for `needles`, which the feed reader has spelled.
@@ -90,20 +90,11 @@ impl Finder for Indicators {
     }
 
     fn repeats_of(&self, id: usize) -> Vec<u32> {
-        let listings = self.listings.get_or_init(|| self.index.originals());
-        let own = &listings[listings.partition_point(|pair| (pair.0 as usize) < id)..];
-        own.iter().take_while(|pair| pair.0 as usize == id).map(|pair| pair.1).collect()
+        twins_of(self.listings.get_or_init(|| self.index.originals()), id).collect()
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        scratch.get::<scan::Scanner>().scan(&self.index, &self.options, text, range, want, take);
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
+        scratch.get::<scan::Scanner>().scan(&self.index, &self.options, scan, take);
         Ok(())
     }
 

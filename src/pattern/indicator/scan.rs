@@ -6,7 +6,7 @@ use super::narrow::narrow;
 use super::unescape::{Reading, STARTS, unescape};
 use crate::arch::{Bitmap, Cpu, Positions};
 use crate::engine::Match;
-use crate::pattern::{Options, Take, Want};
+use crate::pattern::{Options, Scan, Take, Want};
 use crate::text::View;
 use crate::workers::pieces;
 use std::ops::Range;
@@ -26,26 +26,14 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    pub fn scan(
-        &mut self,
-        index: &Index,
-        options: &Options,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        take: &mut Take,
-    ) {
-        let (mut start, mut wanted_from) = (range.start, range.start);
-        while start < range.end {
-            let end = start + block_len(&text[start..range.end], options);
-            self.search(index, options, &text[start..end], want);
-            for found in &self.found {
-                if start + found.start >= wanted_from {
-                    wanted_from = take(Match {
-                        start: start + found.start,
-                        end: start + found.end,
-                        ..*found
-                    });
+    pub fn scan(&mut self, index: &Index, options: &Options, scan: Scan, take: &mut Take) {
+        let (mut start, mut wanted_from) = (scan.start, scan.start);
+        while start < scan.end {
+            let end = start + block_len(&scan.text[start..scan.end], options);
+            self.search(index, options, &scan.text[start..end], scan.want);
+            for found in self.found.iter().map(|found| found.moved_by(start)) {
+                if found.start >= wanted_from {
+                    wanted_from = take(found);
                 }
             }
             start = end.max(wanted_from);

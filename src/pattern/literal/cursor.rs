@@ -141,17 +141,8 @@ impl Cursor {
         }
     }
 
-    /// How often it has asked a table since its last report.
+    /// How often it has asked a table so far.
     pub(super) fn lookups(&self) -> usize {
         self.scratch.bands.iter().map(|band| band.counts.steps as usize).sum()
-    }
-
-    /// Hands what this cursor has counted to `matcher`.
-    pub fn report(&mut self, matcher: &Literals) {
-        if let Ok(mut totals) = matcher.counts.lock() {
-            for (total, band) in totals.iter_mut().zip(&mut self.scratch.bands) {
-                *total += std::mem::take(&mut band.counts);
-            }
-        }
     }
 }

@@ -165,17 +165,21 @@ mod tests {
     use super::*;
     use crate::Matcher;
     use crate::pattern::literal::tests::build;
-    use crate::pattern::{Options, Want};
+    use crate::pattern::{Options, Scan, Want};
     use rand::rngs::SmallRng;
     use rand::{RngExt, SeedableRng};
 
     fn scans_agree(literals: &Literals, text: &[u8], resume: fn(Match) -> usize) {
         let [all, leftmost] = [Want::Overlapping, Want::Leftmost].map(|want| {
             let mut taken = Vec::new();
-            literals.scan(text, 7..text.len() - 9, want, &mut Cursor::default(), |found| {
-                taken.push(found);
-                resume(found)
-            });
+            literals.scan(
+                Scan::of(text, want).within(7..text.len() - 9),
+                &mut Cursor::default(),
+                |found| {
+                    taken.push(found);
+                    resume(found)
+                },
+            );
             taken
         });
         assert_eq!(leftmost, all);

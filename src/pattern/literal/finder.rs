@@ -1,9 +1,8 @@
 //! Literal needles as one kind of pattern among others.
 
-use super::{Cursor, Literals};
+use super::Literals;
 use crate::engine::Needles;
-use crate::pattern::{Finder, Options, ScanError, Scratch, Take, Want};
-use std::ops::Range;
+use crate::pattern::{Finder, Options, Scan, ScanError, Scratch, Take};
 
 impl Finder for Literals {
     fn needles(&self) -> &Needles {
@@ -18,15 +17,8 @@ impl Finder for Literals {
         self.repeats()
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        self.scan(text, range, want, scratch.get(), take);
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
+        self.scan(scan, scratch.get(), take);
         Ok(())
     }
 
@@ -40,9 +32,5 @@ impl Finder for Literals {
 
     fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
         self.expect(len, sample);
-    }
-
-    fn report(&self, scratch: &mut Scratch) {
-        scratch.get::<Cursor>().report(self);
     }
 }

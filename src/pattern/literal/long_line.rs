@@ -62,6 +62,5 @@ fn look_ahead(
         }
         early.push(found);
     }
-    cursor.report(matcher);
     (early, rest)
 }

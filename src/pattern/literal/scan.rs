@@ -3,22 +3,15 @@
 use super::dense::DenseCursor;
 use super::{Cursor, Literals, long_line};
 use crate::engine::Match;
-use crate::pattern::Want;
+use crate::pattern::{Scan, Want};
 use crate::text::LineEnds;
 use std::ops::Range;
 
 impl Literals {
-    /// Gives `take` the matches in the lines of `range`, ordered by start and then longest first.
-    /// It answers with the first position that it still cares about.
+    /// As `Finder::scan`.
     #[inline]
-    pub fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        cursor: &mut Cursor,
-        mut take: impl FnMut(Match) -> usize,
-    ) {
+    pub fn scan(&self, scan: Scan, cursor: &mut Cursor, mut take: impl FnMut(Match) -> usize) {
+        let (Scan { text, want, .. }, range) = (scan, scan.range());
         let skips_most = matches!(want, Want::Leftmost | Want::Submatches)
             && !long_line::is_long(self, range.len());
         let mut dense = skips_most.then(|| DenseCursor::new(self, text, range.clone())).flatten();

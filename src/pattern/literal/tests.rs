@@ -7,7 +7,7 @@ use crate::engine::Needles;
 use crate::engine::scan::Switch;
 use crate::engine::sieve::Kind;
 use crate::engine::{Match, index};
-use crate::pattern::{Boundary, Engine, Sizes};
+use crate::pattern::{Boundary, Engine, Scan, Sizes, Want};
 use crate::text::LineEnds;
 use crate::workers::Workers;
 use rand::rngs::SmallRng;
@@ -351,20 +351,13 @@ fn needles_that_almost_match_everywhere_are_seldom_compared() {
     let needles = Vec::from_iter((1..=100).map(|len| "a".repeat(len) + "b" + &"a".repeat(120)));
     let near_misses = ("a".repeat(119) + "b").repeat(4000);
     let text = [&near_misses, "a", &near_misses].concat();
-    let matcher = build(&needles, Options::default());
+    let matcher = build(&needles, Options { counts_candidates: true, ..Options::default() });
     let (mut cursor, mut found) = (Cursor::default(), Vec::new());
-    matcher.scan(
-        text.as_bytes(),
-        0..text.len(),
-        crate::pattern::Want::Overlapping,
-        &mut cursor,
-        |hit| {
-            found.push(hit.needle);
-            hit.start
-        },
-    );
+    matcher.scan(Scan::of(text.as_bytes(), Want::Overlapping), &mut cursor, |hit| {
+        found.push(hit.needle);
+        hit.start
+    });
     assert!(found.into_iter().eq((0..100).rev()));
-    cursor.report(&matcher);
     assert!(matcher.counts.lock().unwrap()[0].compared < text.len() as u64 / 10);
 }
 
@@ -376,11 +369,11 @@ fn dense_hits_get_an_inline_table_that_misses_none() {
     let lines = needles.iter().flat_map(|needle| [&needle[..], &needle[..needle.len() - 1]]);
     let text = (Vec::from_iter(lines).join("\n") + "\n").repeat(12);
     for cpu in Cpu::all() {
-        let matcher = build(&needles, Options { cpu, seed: Some(1), ..Options::default() });
+        let options = Options { cpu, seed: Some(1), counts_candidates: true, ..Options::default() };
+        let matcher = build(&needles, options);
         let (text, cursor) = (text.as_bytes(), &mut Cursor::default());
         let count = matcher.count_lines(text, 0..text.len(), LineEnds::default(), cursor);
         assert_eq!(count, Some(12 * needles.len() as u64));
-        cursor.report(&matcher);
         let counts = matcher.counts.lock().unwrap();
         let inline: u64 = counts.iter().map(|band| band.inline.equal).sum();
         let pipeline: u64 = counts.iter().map(|band| band.equal).sum();

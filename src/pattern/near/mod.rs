@@ -24,15 +24,14 @@ pub use error::NeedleError;
 
 use super::ngram::alphabet::Strands;
 use super::twins::repeats;
-use super::{Engine, Finder, Options, Pattern, ScanError, Scratch, Take, Want};
+use super::{Engine, Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
 use crate::arch::near::{MOST_DIFFERENCES, Nearness};
 use crate::engine::Needles;
 use align::{Alignment, Distances};
 use alphabet::Alphabet;
 use filter::{Filter, Plan};
-use scan::{Memory, Scan};
+use scan::Pass;
 use spellings::Spellings;
-use std::ops::Range;
 use symbols::{Reading, SymbolMemory};
 
 /// How far a match may be from its needle: [`MOST_DIFFERENCES`] at most.
@@ -177,16 +176,9 @@ impl Finder for Near {
         self.repeats.clone()
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        let (text, from) = (&text[..range.end], range.start);
-        Scan { near: self, text, want, take, from }.run(scratch.get());
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
+        let (text, from) = (&scan.text[..scan.end], scan.start);
+        Pass { near: self, text, want: scan.want, take, from }.run(scratch.get());
         Ok(())
     }
 
@@ -197,12 +189,6 @@ impl Finder for Near {
     fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
         if let Some(literals) = self.filter.literals() {
             literals.expect(len, || self.with_symbols(&sample(), <[u8]>::to_vec));
-        }
-    }
-
-    fn report(&self, scratch: &mut Scratch) {
-        if let Some(literals) = self.filter.literals() {
-            scratch.get::<Memory>().filter.pieces.cursor.report(literals);
         }
     }
 

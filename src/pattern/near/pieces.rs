@@ -12,7 +12,7 @@ use crate::arch::{WORD_OF_ITEMS, passing, set_bits};
 use crate::engine::Needles;
 use crate::pattern::literal::{Cursor, Literals};
 use crate::pattern::twins::twins;
-use crate::pattern::{Boundary, Options, Want};
+use crate::pattern::{Boundary, Options, Scan, Want};
 use crate::text::LineEnds;
 use std::ops::Range;
 
@@ -141,7 +141,7 @@ enum Index {
 
 #[derive(Default)]
 pub struct PieceMemory {
-    pub cursor: Cursor,
+    cursor: Cursor,
     packed: PackedMemory,
 }
 
@@ -181,7 +181,7 @@ impl Pieces {
             }
         };
         literals.observe(symbols);
-        literals.scan(symbols, 0..symbols.len(), Want::Overlapping, &mut memory.cursor, |piece| {
+        literals.scan(Scan::of(symbols, Want::Overlapping), &mut memory.cursor, |piece| {
             let (at, owners) =
                 (piece.start, owners(starts[piece.needle]..starts[piece.needle + 1]));
             let place =

@@ -20,12 +20,12 @@ const MOST_PENDING: usize = 1 << 12;
 #[derive(Default)]
 pub struct Memory {
     symbols: SymbolMemory,
-    pub filter: FilterMemory,
+    filter: FilterMemory,
     distances: Distances,
     pending: Pending,
 }
 
-pub struct Scan<'a, 't> {
+pub struct Pass<'a, 't> {
     pub near: &'a Near,
     /// It ends with the last line to search.
     pub text: &'a [u8],
@@ -42,7 +42,7 @@ struct Window<'a> {
     base: usize,
 }
 
-impl Scan<'_, '_> {
+impl Pass<'_, '_> {
     pub fn run(mut self, memory: &mut Memory) {
         let usual = self.near.block_size();
         let (mut start, mut size) = (self.from, usual);

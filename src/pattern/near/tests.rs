@@ -4,7 +4,7 @@ use super::alphabet::{BASES, bases_of_code, complement};
 use super::*;
 use crate::arch::Cpu;
 use crate::engine::Match;
-use crate::pattern::{Boundary, Sizes};
+use crate::pattern::{Boundary, Sizes, Want};
 use crate::text::case::Folder;
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
@@ -192,7 +192,7 @@ impl Case {
                 _ => want.resume_after(found),
             }
         };
-        near.scan(text, 0..text.len(), want, &mut Scratch::default(), &mut take).unwrap();
+        near.scan(Scan::of(text, want), &mut Scratch::default(), &mut take).unwrap();
         assert!(all.is_sorted_by(|a, b| a.order() < b.order()), "{want:?}");
         all.into_iter().map(|found| (found.start, found.end, found.needle)).collect()
     }
@@ -302,10 +302,10 @@ fn a_block_with_too_many_starts_is_searched_in_parts() {
     let needles = (0..=u8::MAX).filter(u8::is_ascii_alphanumeric).map(|last| [b'a', last]);
     let near = of_text(Needles::of(needles).unwrap(), Tolerance::Mismatches(1), Options::default());
     let (text, mut starts) = ([vec![b'a'; 20_000], b"\nbb\n".to_vec()].concat(), Vec::new());
-    let take = |found: Match| {
+    let mut take = |found: Match| {
         starts.push(found.start);
         Options::default().line_ends.next_start(&text, found.start)
     };
-    near.unwrap().scan(&text, 0..text.len(), Want::Lines, &mut Scratch::default(), take).unwrap();
+    near.unwrap().scan(Scan::of(&text, Want::Lines), &mut Scratch::default(), &mut take).unwrap();
     assert_eq!(starts, [0, 20_001]);
 }

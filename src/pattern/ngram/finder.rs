@@ -7,11 +7,11 @@ use super::keys::Keys;
 use super::mismatch::{self, Mismatches};
 use super::request::Request;
 use super::symbols::{Speller, Spelt, len_of_character};
-use super::whole::{Whole, names_every_needle};
 use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
+use crate::pattern::spelled::Spelled;
 use crate::pattern::twins::Repeats;
-use crate::pattern::{Finder, Options, ScanError, Scratch, Share, Take, Want};
+use crate::pattern::{Finder, Options, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::text::case::Folding;
 use std::ops::Range;
 
@@ -63,7 +63,7 @@ impl Ngrams {
     }
 
     /// The short needles, if their plan is to learn from the text as it stands.
-    fn plain_literals(&self) -> Option<&Whole> {
+    fn plain_literals(&self) -> Option<&Spelled> {
         let Method::Exact(exact) = &self.method else { return None };
         exact.short.as_ref().filter(|_| self.keys.alphabet != Alphabet::Words)
     }
@@ -89,7 +89,7 @@ impl Ngrams {
             Method::Exact(method) => {
                 method.minds_repeats(request.want) || method.minds_repeats(want)
             }
-            Method::Mismatches(_) => names_every_needle(request.want),
+            Method::Mismatches(_) => request.want.names_every_needle(),
         };
         let repeats = if minds_repeats { self.sorted_repeats() } else { &[] };
         match &self.method {
@@ -164,27 +164,13 @@ impl Finder for Ngrams {
         self.sorted_repeats().to_vec()
     }
 
-    fn scan(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
-        self.scan_outside(text, range, &[], want, scratch, take)
+    fn heeds_exceptions(&self) -> bool {
+        true
     }
 
-    fn scan_outside(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        excepted: &[Range<usize>],
-        want: Want,
-        scratch: &mut Scratch,
-        take: &mut Take,
-    ) -> Result<(), ScanError> {
+    fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
         let Memory { speller, exact, mismatch } = scratch.get();
+        let (Scan { text, excepted, want, .. }, range) = (scan, scan.range());
         let (mut piece, mut from) = (range.start..range.start, range.start);
         while piece.end < range.end && from < range.end {
             piece = piece.end..self.end_of_piece(&text[..range.end], piece.end);
@@ -234,18 +220,8 @@ impl Finder for Ngrams {
         Some(&method.groups(&self.keys, self.sorted_repeats()).members)
     }
 
-    fn observe(&self, text: &[u8]) {
-        self.plain_literals().inspect(|short| short.literals.observe(text));
-    }
-
-    fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.plain_literals().inspect(|short| short.literals.expect(len, sample));
-    }
-
-    fn report(&self, scratch: &mut Scratch) {
-        if let Method::Exact(Exact { short: Some(short), .. }) = &self.method {
-            scratch.get::<Memory>().exact.short.report(&short.literals);
-        }
+    fn parts(&self) -> Vec<&dyn Finder> {
+        self.plain_literals().into_iter().map(|short| &short.literals as _).collect()
     }
 
     fn stored_index(&self) -> Option<&dyn StoredIndex> {
@@ -266,15 +242,10 @@ impl Finder for Ngrams {
         (method.most > 0).then(|| self.closeness(method, id, matched).0)
     }
 
-    fn share_of_ngrams(
-        &self,
-        line: &[u8],
-        excepted: &[Range<usize>],
-        scratch: &mut Scratch,
-    ) -> Option<Share> {
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
         let Memory { speller, exact, mismatch } = scratch.get();
-        let spelt = self.spell(line, speller);
-        let excepted = &excepted_symbols(excepted, &(0..line.len()), &spelt);
+        let spelt = self.spell(line.text, speller);
+        let excepted = &excepted_symbols(line.excepted, &line.range(), &spelt);
         let request = Request { excepted, ..self.request(spelt.symbols) };
         let (mut listed, mut all) = (0, 0);
         match &self.method {

@@ -22,7 +22,6 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 mod vocabulary;
-pub(super) mod whole;
 
 pub use alphabet::Alphabet;
 pub(super) use exact::Unit;
@@ -33,13 +32,13 @@ pub(super) use short_needles::ShortNeedles;
 
 use crate::Error;
 use crate::engine::Needles;
+use crate::pattern::spelled::Spellings;
 use crate::pattern::{Boundary, Options, Pattern};
 use exact::{Exact, Index};
 use finder::Method;
 use keys::Keys;
 use mismatch::Mismatches;
 use std::num::NonZeroUsize;
-use whole::{Spellings, Whole};
 
 /// Which n-grams are searched for.
 #[derive(Clone, Copy)]
@@ -79,8 +78,8 @@ pub fn build(
         spellings.add(id, keys.get(keys.span(id), &mut Vec::new()))?;
     }
     // Symbols are folded already, and those of words are no text.
-    let whole = spellings.build(Options { ignore_case: false, ..options.clone() })?;
-    Ok(Pattern::of(draft.exact(Unit::Ngram, whole, note)?))
+    let as_spelt = Options { ignore_case: false, ..options.clone() };
+    Ok(Pattern::of(draft.exact(Unit::Ngram, spellings, as_spelt, note)?))
 }
 
 /// The needles in symbols, while it is still open what becomes of the short ones.
@@ -130,7 +129,15 @@ impl Draft {
         self.keys.needles()
     }
 
-    pub fn exact(self, unit: Unit, short: Option<Whole>, note: Note) -> Result<Ngrams, Error> {
+    /// The `short` needles are literals, with the options `as_spelt`.
+    pub fn exact(
+        self,
+        unit: Unit,
+        short: Spellings,
+        as_spelt: Options,
+        note: Note,
+    ) -> Result<Ngrams, Error> {
+        let short = (!short.is_empty()).then(|| short.build(as_spelt)).transpose()?;
         let Self { keys, n, index, options, .. } = self;
         let index = index.map_or_else(|| Index::build(&keys, n, &options), Ok)?;
         Ok(Ngrams::new(keys, Method::Exact(Exact::new(index, unit, short)), note, options))

@@ -1,6 +1,7 @@
 //! One search of some lines, as both methods see it.
 
 use super::keys::Keys;
+use crate::pattern::except::is_excepted;
 use crate::pattern::{Options, Want};
 use std::ops::Range;
 
@@ -30,8 +31,7 @@ impl<'a> Request<'a> {
 
     #[inline(always)]
     pub fn excepts(&self, span: Range<usize>) -> bool {
-        let before = self.excepted.partition_point(|range| range.start <= span.start);
-        before > 0 && span.end <= self.excepted[before - 1].end
+        is_excepted(self.excepted, span)
     }
 
     pub fn is_repeat(&self, id: usize) -> bool {

@@ -8,7 +8,7 @@ use super::{Draft, Ngrams, Saved, Shape, Unit};
 use crate::arch::Cpu;
 use crate::engine::saved::{Annotations, SavedSet, SetError, reseal, write_with};
 use crate::engine::{Match, Needles};
-use crate::pattern::{Finder, Options, Scratch, Share, Sizes, Want};
+use crate::pattern::{Finder, Options, Scan, Scratch, Share, Sizes, Want};
 use crate::text::LineEnds;
 use crate::workers::Workers;
 use rand::seq::IndexedRandom;
@@ -134,7 +134,7 @@ impl Case {
         let step = rng.random_range(1..=(draft.n - seed_len + 1).min(12));
         let sampling = Sampling::with_step(draft.n, seed_len, step);
         draft.index = Some(Index::sampled(&draft.keys, sampling, &draft.options).unwrap());
-        draft.exact(Unit::Ngram, None, None).unwrap()
+        draft.exact(Unit::Ngram, Default::default(), Options::default(), None).unwrap()
     }
 
     fn pieces(&self, bytes: &[u8], is_needle: bool) -> Vec<Piece> {
@@ -249,7 +249,7 @@ impl Case {
             from
         };
         let (text, excepted) = (&self.text, &self.excepted);
-        finder.scan_outside(text, 0..text.len(), excepted, want, scratch, &mut take).unwrap();
+        finder.scan(Scan { excepted, ..Scan::of(text, want) }, scratch, &mut take).unwrap();
         all
     }
 
@@ -330,13 +330,14 @@ impl Case {
         for line in finder.options().line_ends.lines(&self.text, 0..self.text.len()) {
             let own = self.excepted.iter().filter(|range| line.contains(&range.start));
             let excepted = Vec::from_iter(own.map(|it| it.start - line.start..it.end - line.start));
-            let text = &self.text[line.clone()];
+            let scan =
+                Scan { excepted: &excepted, ..Scan::of(&self.text[line.clone()], Want::Lines) };
             let Share { all, listed } =
-                finder.share_of_ngrams(text, &excepted, &mut Scratch::default()).unwrap();
+                finder.share_of_ngrams(scan, &mut Scratch::default()).unwrap();
             let wanted = closest.iter().filter(|pair| line.contains(&pair.span.start)).count();
             assert!(listed == wanted as u64 && listed <= all);
             if listed > 0 && self.alphabet != Alphabet::Characters {
-                assert_eq!(all as usize, self.pieces(text, false).len() + 1 - self.n);
+                assert_eq!(all as usize, self.pieces(scan.text, false).len() + 1 - self.n);
             }
         }
     }
@@ -434,7 +435,7 @@ fn opened(case: &Case, bytes: Vec<u8>, options: &Options) -> Result<Option<Ngram
         return Ok(None);
     };
     let draft = Draft::new(set.needles, case.shape(), Some(saved), options.clone())?;
-    Ok(Some(draft.exact(Unit::Ngram, None, None)?))
+    Ok(Some(draft.exact(Unit::Ngram, Default::default(), Options::default(), None)?))
 }
 
 /// Every third is a genome, and so is packed.

@@ -249,11 +249,6 @@ impl KeyCursor {
         self.next_literals.get(count).map(|found| found.needle)
     }
 
-    /// Hands what has been counted to the literals' statistics.
-    pub fn report(&mut self, keys: &Keys) {
-        keys.literals.iter().for_each(|literals| self.literals.report(literals));
-    }
-
     #[inline]
     fn find_literals(&mut self, keys: &Keys, text: &[u8]) {
         /// About as many cache misses as a core can have under way, several times over.

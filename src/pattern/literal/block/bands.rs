@@ -60,6 +60,11 @@ impl Literals {
                 }
             }
             scratch.bands[index].counts += scratch.confirmer.counts;
+            if self.options.counts_candidates
+                && let Ok(mut totals) = self.counts.lock()
+            {
+                totals[index] += scratch.confirmer.counts;
+            }
         }
     }
 

@@ -18,9 +18,9 @@ pub use matches::Unit;
 use super::alphabet::Alphabet;
 use super::keys::Keys;
 use super::request::Request;
-use super::whole::{Whole, names_every_needle};
 use crate::engine::Match;
-use crate::pattern::{Options, Take, Want, literal};
+use crate::pattern::spelled::Spelled;
+use crate::pattern::{Options, Scan, Take, Want, literal};
 use crate::workers::pieces;
 use block::{Block, Listing};
 use cursor::{Buffers, Cursor};
@@ -31,7 +31,7 @@ use std::sync::OnceLock;
 pub struct Exact {
     pub index: Index,
     pub unit: Unit,
-    pub short: Option<Whole>,
+    pub short: Option<Spelled>,
     /// Only reports need them.
     groups: OnceLock<Groups>,
 }
@@ -40,11 +40,11 @@ pub struct Exact {
 #[derive(Default)]
 pub struct Memory {
     buffers: Buffers,
-    pub short: literal::Cursor,
+    short: literal::Cursor,
 }
 
 impl Exact {
-    pub fn new(index: Index, unit: Unit, short: Option<Whole>) -> Self {
+    pub fn new(index: Index, unit: Unit, short: Option<Spelled>) -> Self {
         Self { index, unit, short, groups: OnceLock::new() }
     }
 
@@ -52,7 +52,7 @@ impl Exact {
     pub fn minds_repeats(&self, want: Want) -> bool {
         let has_whole_needles = self.short.is_some() || self.unit == Unit::Needle;
         matches!(want, Want::Needles | Want::Groups)
-            || names_every_needle(want) && has_whole_needles
+            || want.names_every_needle() && has_whole_needles
     }
 
     pub fn groups(&self, keys: &Keys, repeats: &[u32]) -> &Groups {
@@ -81,7 +81,7 @@ impl Exact {
             if keys.alphabet == Alphabet::Words {
                 short.literals.observe(text);
             }
-            short.scan(text, 0..text.len(), want, repeats, &mut memory.short, |found| {
+            short.scan(Scan::of(text, want), repeats, &mut memory.short, |found, _| {
                 // Only the empty needle is found within a symbol, and it counts as before the next.
                 let [start, end] = [found.start, found.end].map(|at| keys.width.count_up(at));
                 let is_beyond = start == request.len() && keys.alphabet == Alphabet::Words;

@@ -15,7 +15,7 @@ use super::keys::Keys;
 use super::request::Request;
 use crate::Error;
 use crate::engine::Match;
-use crate::pattern::{Options, Pattern, ScanError, Scratch, Take, Want};
+use crate::pattern::{Options, Pattern, Scan, ScanError, Scratch, Take, Want};
 use band::{Band, Lengths};
 use closest::Found;
 use listing::{Lister, Listing};
@@ -187,7 +187,7 @@ impl Companion {
         };
         // Places are the numbers of n-grams, so those of short needles come after them.
         let first_number = if request.want == Want::Distinct { keys.places() } else { 0 };
-        self.pattern.scan(text, 0..text.len(), want, scratch, |Match { start, end, needle }| {
+        self.pattern.scan(Scan::of(text, want), scratch, &mut |Match { start, end, needle }| {
             if !request.excepts(start..end) {
                 let distance = is_printed.then(|| self.pattern.distance(needle, &text[start..end]));
                 let (distance, needle) = (distance.flatten().unwrap_or(0), self.ids[needle]);

@@ -3,9 +3,8 @@
 use crate::Error;
 use crate::engine::{Match, Needles};
 use crate::pattern::literal::{Cursor, Literals};
-use crate::pattern::twins::twins;
-use crate::pattern::{Options, Want};
-use std::ops::Range;
+use crate::pattern::twins::{give_with_twins, twins};
+use crate::pattern::{Options, Scan};
 use std::sync::OnceLock;
 
 /// Spellings in the order of their needles.
@@ -26,17 +25,24 @@ impl Spellings {
         self.owners.iter_mut().for_each(|owner| *owner = ids[*owner as usize]);
     }
 
-    /// `None` if there are none.
-    pub fn build(self, options: Options) -> Result<Option<Whole>, Error> {
-        if self.owners.is_empty() {
-            return Ok(None);
-        }
+    pub fn is_empty(&self) -> bool {
+        self.owners.is_empty()
+    }
+
+    /// Whether the last needle has `spelling` already.
+    pub fn has(&self, needle: usize, spelling: &[u8]) -> bool {
+        let mut own =
+            (0..self.owners.len()).rev().take_while(|&id| self.owners[id] as usize == needle);
+        own.any(|id| self.bytes.get(id) == spelling)
+    }
+
+    pub fn build(self, options: Options) -> Result<Spelled, Error> {
         let literals = Literals::build(self.bytes, options)?;
-        Ok(Some(Whole { literals, owners: self.owners, other_owners: OnceLock::new() }))
+        Ok(Spelled { literals, owners: self.owners, other_owners: OnceLock::new() })
     }
 }
 
-pub struct Whole {
+pub struct Spelled {
     pub literals: Literals,
     owners: Vec<u32>,
     /// Of spellings with the same bytes, only the first is found. Here it is paired with each further
@@ -44,37 +50,28 @@ pub struct Whole {
     other_owners: OnceLock<Vec<(u32, u32)>>,
 }
 
-impl Whole {
+impl Spelled {
     /// How many needles it has, less the sorted `repeats`.
     pub fn count(&self, repeats: &[u32]) -> usize {
         let needles = self.owners.chunk_by(|a, b| a == b);
         needles.filter(|own| repeats.binary_search(&own[0]).is_err()).count()
     }
 
-    /// As `Finder::scan`. The sorted `repeats` are passed over.
+    /// As `Finder::scan`, but `take` is also told the spelling. The sorted `repeats` are passed over.
     pub fn scan(
         &self,
-        text: &[u8],
-        range: Range<usize>,
-        want: Want,
+        scan: Scan,
         repeats: &[u32],
         cursor: &mut Cursor,
-        mut take: impl FnMut(Match) -> usize,
+        mut take: impl FnMut(Match, usize) -> usize,
     ) {
-        let others = match names_every_needle(want) {
+        let others = match scan.want.names_every_needle() {
             true => &self.other_owners.get_or_init(|| self.list_other_owners(repeats))[..],
             false => &[],
         };
-        self.literals.scan(text, range, want, cursor, |found| {
-            let mut resume = take(Match { needle: self.owners[found.needle] as usize, ..found });
-            let first = others.partition_point(|other| (other.0 as usize) < found.needle);
-            for &(spelling, owner) in &others[first..] {
-                if spelling as usize != found.needle || resume > found.start {
-                    break;
-                }
-                resume = take(Match { needle: owner as usize, ..found });
-            }
-            resume
+        self.literals.scan(scan, cursor, |found @ Match { needle: spelling, .. }| {
+            let found = Match { needle: self.owners[spelling] as usize, ..found };
+            give_with_twins(found, others, spelling, |found| take(found, spelling))
         });
     }
 
@@ -87,9 +84,4 @@ impl Whole {
         pairs.dedup();
         pairs
     }
-}
-
-/// Whether a match of several needles must be given for each.
-pub fn names_every_needle(want: Want) -> bool {
-    matches!(want, Want::Needles | Want::Groups | Want::Distinct | Want::Overlapping)
 }
