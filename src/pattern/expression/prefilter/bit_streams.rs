@@ -17,6 +17,10 @@ impl Sets {
         Some(number)
     }
 
+    pub fn has(&self, byte: u8) -> bool {
+        self.0.iter().any(|set| set.contains(byte))
+    }
+
     pub fn only_member(&self, set: usize) -> Option<u8> {
         let mut members = (0..=u8::MAX).filter(|&byte| self.0[set].contains(byte));
         members.next().filter(|_| members.next().is_none())

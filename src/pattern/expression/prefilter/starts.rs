@@ -46,6 +46,8 @@ pub struct StartFilter {
     /// In a line of ASCII without a CR, a match does start at each mark. That spares
     /// `-c '^.{0,80}$'` its automaton.
     pub is_exact: bool,
+    /// No step looks at a CR or beyond ASCII, so an exact filter is exact in any line.
+    is_ascii: bool,
 }
 
 /// Where in a line matches can start.
@@ -109,7 +111,8 @@ impl StartFilter {
         }));
         required.sort_unstable();
         required.dedup();
-        Some(Self { steps, sets, required, is_exact })
+        let is_ascii = !(0x80..=0xff).chain([b'\r']).any(|byte| sets.has(byte));
+        Some(Self { steps, sets, required, is_exact, is_ascii })
     }
 }
 
@@ -172,12 +175,14 @@ impl StartCursor {
         }
     }
 
-    /// Whether `line`, which holds the last answer of `next`, has a match for sure.
+    /// Whether the `line` that holds the last answer of `next` has a match for sure.
     #[inline]
-    pub fn is_sure(&self, filter: &StartFilter, line: &[u8]) -> bool {
-        let is_plain = || line.iter().fold(true, |all, &it| all & it.is_ascii() & (it != b'\r'));
-        // Every line of a log from Windows would be read through in vain.
-        filter.is_exact && self.is_filtered && !line.ends_with(b"\r") && is_plain()
+    pub fn is_sure<'a>(&self, filter: &StartFilter, line: impl FnOnce() -> &'a [u8]) -> bool {
+        let is_plain = |line: &[u8]| {
+            // Every line of a log from Windows would be read through in vain.
+            !line.ends_with(b"\r") && line.iter().fold(true, |all, &it| all & it.is_ascii() & (it != b'\r'))
+        };
+        filter.is_exact && self.is_filtered && (filter.is_ascii || is_plain(line()))
     }
 
     fn next_block(&self, options: &Options, text: &[u8], from: usize) -> Option<Range<usize>> {
