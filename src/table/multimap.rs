@@ -146,5 +146,5 @@ fn probes<T>(slots: &[T], hash: u64) -> impl Iterator<Item = &T> {
 fn prefetch_probes<T>(slots: &[T], hash: u64) {
     let home = home(hash, slots.len());
     prefetch(slots, home);
-    prefetch(slots, home + 5);
+    prefetch(slots, home + 8);
 }

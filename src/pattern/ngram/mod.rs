@@ -11,6 +11,7 @@ pub(super) mod alphabet;
 mod exact;
 mod finder;
 mod keys;
+mod minimizer;
 mod mismatch;
 mod request;
 mod sampling;

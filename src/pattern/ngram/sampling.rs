@@ -10,6 +10,7 @@
 
 use super::alphabet::Alphabet;
 use super::keys::Keys;
+use super::minimizer::{LONGEST_MINIMIZER, LONGEST_SEED};
 use super::seed_hash::LONGEST_SEED_OF_BASES;
 
 /// Their table and filter take 45 MiB. A larger list gets a larger step, as far as `n` allows.
@@ -32,12 +33,20 @@ const LONGEST_WORD_SEED: usize = 8;
 /// With this many more bases than it takes to number the places, one seed in 256 is found by chance.
 const SPARE_BASES: usize = 4;
 
+/// With fewer grams in a seed, neighbours seldom share their minimizer.
+const FEWEST_GRAMS_IN_A_SEED: usize = 4;
+
+/// With this many possible minimizers for each seed, they fill the filter's lines evenly.
+const MINIMIZERS_FOR_A_SEED: usize = 3;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Sampling {
     pub n: usize,
     pub seed_len: usize,
     pub needle_step: usize,
     pub text_step: usize,
+    /// Where [minimizers](super::minimizer) place the seeds in the filter. The text's step is then 1.
+    pub minimizer_len: Option<usize>,
 }
 
 impl Sampling {
@@ -56,7 +65,12 @@ impl Sampling {
         let least = grams.div_ceil(ROOMY_SEEDS).clamp(1, largest);
         // Of the steps that leave the text the same one, the largest makes the smallest table.
         let plans = (least..=largest).map(|step| Self::with_step(n, seed_len, step));
-        plans.max_by_key(|plan| plan.text_step).expect("the range is not empty")
+        let plan = plans.max_by_key(|plan| plan.text_step).expect("the range is not empty");
+        let seeds = grams / plan.needle_step;
+        let len = (MINIMIZERS_FOR_A_SEED * seeds).max(1).ilog2() as usize / 2 + 1;
+        let local = Self { minimizer_len: Some(len), ..plan };
+        let pays = seeds > ROOMY_SEEDS && seed_len + 1 >= len + FEWEST_GRAMS_IN_A_SEED;
+        if keys.alphabet.is_bases() && pays && local.is_possible() { local } else { plan }
     }
 
     /// `needle_step` is at most the number of seeds in an n-gram.
@@ -65,7 +79,8 @@ impl Sampling {
         let is_coprime = |step: &usize| {
             (2..=needle_step).all(|d| !(needle_step.is_multiple_of(d) && step.is_multiple_of(d)))
         };
-        Self { n, seed_len, needle_step, text_step: (1..=largest).rfind(is_coprime).unwrap_or(1) }
+        let text_step = (1..=largest).rfind(is_coprime).unwrap_or(1);
+        Self { n, seed_len, needle_step, text_step, minimizer_len: None }
     }
 
     /// How far before a seed an n-gram that holds it can start.
@@ -78,6 +93,11 @@ impl Sampling {
     pub fn is_possible(&self) -> bool {
         (1..=self.n.min(LONGEST_SEED_OF_BASES)).contains(&self.seed_len)
             && (1..=LARGEST_TEXT_STEP).contains(&self.text_step)
+            && self.minimizer_len.is_none_or(|len| {
+                (1..=self.seed_len.min(LONGEST_MINIMIZER)).contains(&len)
+                    && self.seed_len <= LONGEST_SEED
+                    && self.text_step == 1
+            })
     }
 
     pub fn most_seeds(&self, lengths: impl Iterator<Item = usize>) -> usize {

@@ -22,6 +22,9 @@ pub struct Saved {
     pub(super) index: Index,
 }
 
+/// An index of bases is of this kind if it has minimizers. Their length then follows the steps.
+const WITH_MINIMIZERS: u64 = 3;
+
 /// All that the index depends on, besides the needles. One of bases serves either choice of strands.
 fn meaning(alphabet: Alphabet, n: usize, needles: &Needles, options: &Options) -> [u64; 5] {
     let (kind, folding) = match alphabet {
@@ -49,9 +52,12 @@ impl StoredIndex for Ngrams {
     fn write<'a>(&'a self, to: &mut Writer<'a>) {
         let Method::Exact(exact) = &self.method else { unreachable!("no other index is stored") };
         let (keys, Index { seeds, crowded, .. }) = (&self.keys, &exact.index);
-        let Sampling { n, seed_len, needle_step, text_step } = seeds.sampling;
-        to.numbers(meaning(keys.alphabet, n, keys.outline(), &self.options));
+        let Sampling { n, seed_len, needle_step, text_step, minimizer_len } = seeds.sampling;
+        let mut meaning = meaning(keys.alphabet, n, keys.outline(), &self.options);
+        meaning[0] = minimizer_len.map_or(meaning[0], |_| WITH_MINIMIZERS);
+        to.numbers(meaning);
         to.numbers([seed_len, needle_step, text_step].map(|size| size as u64));
+        minimizer_len.inspect(|&len| to.numbers([len as u64]));
         to.hash(&crowded.hash);
         // Bases are folded as they are unpacked.
         let symbols = keys.symbols.as_ref().filter(|_| !keys.alphabet.is_bases());
@@ -81,14 +87,21 @@ impl Saved {
         options: &Options,
     ) -> Result<Option<Self>, SetError> {
         let Some(from) = &mut file.stored_index(IndexKind::Ngrams) else { return Ok(None) };
-        for wanted in meaning(alphabet, n.get(), needles, options) {
-            if from.number(u64::MAX)? != wanted || mismatches > 0 {
+        let (kind, [wanted_kind, rest @ ..]) =
+            (from.number(u64::MAX)?, meaning(alphabet, n.get(), needles, options));
+        let has_minimizers = kind == WITH_MINIMIZERS && alphabet.is_bases();
+        if kind != wanted_kind && !has_minimizers || mismatches > 0 {
+            return Ok(None);
+        }
+        for wanted in rest {
+            if from.number(u64::MAX)? != wanted {
                 return Ok(None);
             }
         }
         let (n, size) = (n.get(), needles.bytes.len());
         let (seed_len, needle_step, text_step) = (from.size(n)?, from.size(n)?, from.size(n)?);
-        let sampling = Sampling { n, seed_len, needle_step, text_step };
+        let minimizer_len = has_minimizers.then(|| from.size(n)).transpose()?;
+        let sampling = Sampling { n, seed_len, needle_step, text_step, minimizer_len };
         require(n < size && !needles.is_empty() && sampling.is_possible())?;
         let rabin_karp = from.hash(HASH_VALUES)?;
         let (symbols, words) = (read_list(from)?, read_list(from)?);
@@ -98,7 +111,7 @@ impl Saved {
         require(file.packed().is_none() || alphabet.is_bases())?;
         let set = KeySet::from_arrays(from.array()?, from.array()?);
         let set = set.ok_or(SetError::Damaged("its filter has a wrong size"))?;
-        let hash = SeedHash::new(rabin_karp.clone(), seed_len, alphabet);
+        let hash = SeedHash::new(rabin_karp.clone(), sampling, alphabet, &set);
         let (ranges, table) = (from.array()?, Multimap { slots: from.array()? });
         let crowded = Crowded { n, hash: rabin_karp, ranges, table };
         let index = Index { seeds: Seeds { sampling, hash, set }, has_ngrams: true, crowded };

@@ -1,7 +1,10 @@
 //! What a seed is known by: a key for the filter, which is cheap, and a hash for the table.
 
 use super::alphabet::Alphabet;
-use crate::arch::{Cpu, padded, word_at};
+use super::minimizer::Minimizers;
+use super::sampling::Sampling;
+use crate::arch::{Cpu, KeyBatch, padded, word_at};
+use crate::engine::KeySet;
 use crate::hash::RabinKarp;
 
 /// As many bases as fit a word.
@@ -12,21 +15,37 @@ pub struct SeedHash {
     /// In bytes.
     len: usize,
     packer: Option<Packer>,
+    pub minimizers: Option<Minimizers>,
 }
 
 impl SeedHash {
-    pub fn new(rabin_karp: RabinKarp, len: usize, alphabet: Alphabet) -> Self {
+    pub fn new(
+        rabin_karp: RabinKarp,
+        sampling: Sampling,
+        alphabet: Alphabet,
+        set: &KeySet,
+    ) -> Self {
+        let (len, filter_words) = (sampling.seed_len, set.arrays().0.len());
         let packer = alphabet.is_bases().then(|| Packer::new(len));
-        Self { rabin_karp, len: alphabet.width().bytes(len), packer }
+        let minimizers = sampling.minimizer_len.map(|own| Minimizers::new(own, len, filter_words));
+        Self { rabin_karp, len: alphabet.width().bytes(len), packer, minimizers }
     }
 
     /// The hash of the seed at byte `at`. Its low half is the key.
     #[inline(always)]
     pub fn of(&self, text: &[u8], at: usize) -> u64 {
+        self.with_key(text, at, |packed| {
+            self.minimizers.map_or(key_of(packed), |it| it.key_at(text, at))
+        })
+    }
+
+    /// The same, with `key` to give the key of packed bases.
+    #[inline(always)]
+    pub fn with_key(&self, text: &[u8], at: usize, key: impl FnOnce(u64) -> u32) -> u64 {
         match self.packer {
             Some(packer) => {
                 let packed = packer.pack(text, at);
-                self.hash_of(packed) << 32 | u64::from(key_of(packed))
+                self.hash_of(packed) << 32 | u64::from(key(packed))
             }
             None => self.rabin_karp.hash_at(text, at, self.len, self.len as u64),
         }
@@ -41,16 +60,17 @@ impl SeedHash {
     }
 
     /// The keys of the seeds at `offsets`.
-    pub fn keys(&self, cpu: Cpu, text: &[u8], offsets: &[u32], keys: &mut [u32]) {
+    pub fn keys(&self, cpu: Cpu, text: &[u8], offsets: &[u32], keys: &mut [u32; KeyBatch::SIZE]) {
         cpu.boost(
             #[inline(always)]
-            || match self.packer {
-                Some(packer) => {
+            || match (self.minimizers, self.packer) {
+                (Some(minimizers), _) => minimizers.fill(text, keys),
+                (_, Some(packer)) => {
                     for (key, &at) in keys.iter_mut().zip(offsets) {
                         *key = key_of(packer.pack(text, at as usize));
                     }
                 }
-                None => self.rabin_karp.hash_each(text, offsets, self.len, keys),
+                _ => self.rabin_karp.hash_each(text, offsets, self.len, keys),
             },
         );
     }

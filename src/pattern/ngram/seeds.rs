@@ -21,9 +21,11 @@ pub const HASH_VALUES: u64 = 1 << 61;
 /// In blocks: how much of the needles one thread takes at a time.
 const PIECE: usize = 16;
 
-/// How many seeds are hashed while their slots are fetched, and how many that have passed the filter
-/// wait so that their loads overlap.
+/// How many seeds are hashed while their slots are fetched.
 const BATCH: usize = 32;
+
+/// How many that have passed the filter wait, so that their loads overlap.
+const CANDIDATES: usize = 128;
 
 pub struct Seeds {
     pub sampling: Sampling,
@@ -59,9 +61,13 @@ impl Seeds {
         let (Options { sizes, workers, .. }, Sowing { keys, sampling, .. }) = (options, *sowing);
         let values = sizes.hash_values.saturating_pow(2).min(HASH_VALUES);
         let rabin_karp = RabinKarp::draw(options.draw_seed(), values);
-        let hash = SeedHash::new(rabin_karp, sampling.seed_len, keys.alphabet);
         let count = sampling.most_seeds(lengths(keys, sowing.is_chosen));
-        let mut set = KeySet::with_filter_bits(count, count * sizes.filter_bits_for_a_needle)?;
+        // Beyond the cache a larger filter is no slower, and each seed that passes costs two misses.
+        let mut set = match sampling.minimizer_len {
+            Some(_) => KeySet::with_room_for(count)?,
+            None => KeySet::with_filter_bits(count, count * sizes.filter_bits_for_a_needle)?,
+        };
+        let hash = SeedHash::new(rabin_karp, sampling, keys.alphabet, &set);
         let (all, writer) = (0..if count == 0 { 0 } else { keys.places() }, set.writer());
         let size = sowing.margin.max(PIECE * sizes.block);
         let crowded =
@@ -148,11 +154,13 @@ impl Sifter {
         let end = if len < n { 0 } else { len - seed_len + 1 };
         let has_more = *next < end;
         self.candidates.clear();
-        while *next < end && self.candidates.len() < BATCH {
+        while *next < end && self.candidates.len() < CANDIDATES {
             let count = KeyBatch::SIZE.min((end - *next).div_ceil(text_step));
             self.sift_batch(seeds, keys.width, cpu, (text, *next), count);
             *next += count * text_step;
         }
+        // In a loop of its own, so that more of the misses overlap.
+        self.candidates.iter().for_each(|&(_, hash)| seeds.set.prefetch_values(hash));
         self.candidates.retain(|&(_, hash)| {
             seeds.set.values(hash).inspect(|&place| keys.prefetch_around(place)).count() > 0
         });
@@ -172,10 +180,10 @@ impl Sifter {
         let step = width.bytes(sampling.text_step);
         offsets.extend((offsets.len()..count).map(|nth| (nth * step) as u32));
         hash.keys(cpu, &text[width.bytes(first)..], &offsets[..count], &mut batch.keys);
-        set.sift(cpu, batch, count, |nth, _| {
+        hash.minimizers.inspect(|it| it.prefetch_lines(&batch.keys, set));
+        set.sift(cpu, batch, count, |nth, key| {
             let at = first + nth * sampling.text_step;
-            let hash = hash.of(text, width.bytes(at));
-            set.prefetch_values(hash);
+            let hash = hash.with_key(text, width.bytes(at), |_| key);
             candidates.push((at, hash));
         });
     }

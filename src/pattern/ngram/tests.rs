@@ -132,7 +132,13 @@ impl Case {
         let mut draft = self.draft(options);
         let seed_len = rng.random_range(1..=draft.n.min(LONGEST_SEED_OF_BASES));
         let step = rng.random_range(1..=(draft.n - seed_len + 1).min(12));
-        let sampling = Sampling::with_step(draft.n, seed_len, step);
+        let plain = Sampling::with_step(draft.n, seed_len, step);
+        let local = Sampling { minimizer_len: Some(rng.random_range(1..=seed_len)), ..plain };
+        let sampling = if self.alphabet.is_bases() && local.is_possible() && rng.random() {
+            local
+        } else {
+            plain
+        };
         draft.index = Some(Index::sampled(&draft.keys, sampling, &draft.options).unwrap());
         draft.exact(Unit::Ngram, Default::default(), Options::default(), None).unwrap()
     }
