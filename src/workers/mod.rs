@@ -86,17 +86,21 @@ impl Workers {
         results.into_iter().map(|result| result.expect("the queue was emptied")).collect()
     }
 
-    /// Sorts `values`.
     pub fn sort(&self, values: &mut [u64]) {
+        self.sort_by_key(values, |&value| value);
+    }
+
+    /// Halves the parts at their medians until there is one for each thread, and sorts each.
+    pub fn sort_by_key<T: Send, K: Ord>(&self, values: &mut [T], key: impl Fn(&T) -> K + Sync) {
         let mut parts = vec![values];
         while parts[0].len() >= SHORTEST_SHARED_SORT && parts.len() < self.count() {
             let halves = self.map(parts, |part| {
-                let (lower, _, upper) = part.select_nth_unstable(part.len() / 2);
+                let (lower, _, upper) = part.select_nth_unstable_by_key(part.len() / 2, &key);
                 [lower, upper]
             });
             parts = halves.into_flattened();
         }
-        self.map(parts, <[u64]>::sort_unstable);
+        self.map(parts, |part| part.sort_unstable_by_key(&key));
     }
 
     /// Runs `task` on this thread, and on others up to `most_threads` in all.

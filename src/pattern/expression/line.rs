@@ -64,16 +64,6 @@ impl<'a> Line<'a> {
         memory: &mut Memory,
         mut take: impl FnMut(Match) -> usize,
     ) -> Result<bool, ExpressionError> {
-        // Selecting lines by one expression is the commonest search, and needs none of the lists.
-        if let ([only], Want::Lines) = (&memory.candidates.list[..], self.want)
-            && self.group(only.id).is_none_or(|group| !group.is_guard)
-        {
-            let run =
-                self.prepare(0, Naming::Anonymous, &memory.candidates, &mut memory.classes)?;
-            let found = run.find(from.max(only.from), Goal::AnyMatch, &mut memory.runs)?;
-            let end = self.subject.bytes.len();
-            return Ok(found.map(|found| take(Match { start: from, end, ..found })).is_some());
-        }
         memory.found.clear();
         memory.nexts.clear();
         self.try_all(from, memory)?;

@@ -9,7 +9,6 @@ use super::prefilter::{Keys, Traits};
 use super::run::Program;
 use super::syntax::Syntax;
 use super::template::take_fillings;
-use crate::arch::prefetch;
 use crate::engine::Needles;
 use crate::pattern::Options;
 use crate::pattern::twins::repeats;
@@ -84,23 +83,6 @@ impl Expressions {
     #[inline]
     pub(super) fn slot(&self, id: u32, naming: Naming) -> usize {
         self.templates.len() + 2 * id as usize + naming as usize
-    }
-
-    /// Asks for the program of expression `id`, and its source, to be brought into the cache.
-    #[inline]
-    pub(super) fn prefetch_program(&self, id: u32) {
-        prefetch(&self.programs, id as usize);
-        self.compiler.sources.prefetch_span(id as usize);
-    }
-
-    /// Then the same for what they point to.
-    #[inline]
-    pub(super) fn prefetch_states(&self, id: u32) {
-        match self.programs[id as usize].get() {
-            Some(Program::Automaton(nfa)) => nfa.prefetch(),
-            Some(_) => {}
-            None => self.compiler.sources.prefetch_bytes(id as usize),
-        }
     }
 
     pub(super) fn summary(&self) -> String {

@@ -68,17 +68,6 @@ impl Expressions {
         Ok(())
     }
 
-    /// In a long list each line wants another program, which is several cache misses away.
-    #[inline]
-    fn prefetch_ahead(&self, keys: &KeyCursor) {
-        let owner = |count| {
-            let first = &self.keys.owners(keys.upcoming(count)?)[0];
-            (first.template.is_none() && self.groups.get(first.id).is_none()).then_some(first.id)
-        };
-        owner(1).inspect(|&id| self.prefetch_program(id));
-        owner(0).inspect(|&id| self.prefetch_states(id));
-    }
-
     /// Runs each line that has a key or a start. Returns how many of them had no match.
     fn follow_prefilters(
         &self,
@@ -160,7 +149,6 @@ impl Expressions {
             candidates.push(id, None);
         }
         while let Some(key) = keys.take_up_to(&self.keys, text, line_start + subject.bytes.len()) {
-            self.prefetch_ahead(keys);
             let in_line = key.start - line_start..key.end - line_start;
             candidates.add_owners(&self.keys, key.needle, in_line, subject);
         }

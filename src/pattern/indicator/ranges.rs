@@ -77,7 +77,7 @@ impl<A: Address> Ranges<A> {
         repeats: &mut Vec<u32>,
         workers: &Workers,
     ) -> Result<Self, Error> {
-        sort(&mut entries, workers);
+        workers.sort_by_key(&mut entries, order);
         drop_repeats(&mut entries, repeats)?;
         let bits = ((entries.len() * BITS_FOR_A_RANGE).max(1 << 12).ilog2() + 1).min(MOST_BITS);
         let (shift, words) = (32 - bits, 1 << (bits - 6));
@@ -229,19 +229,4 @@ fn drop_repeats<A: Address>(
         }
     }
     sorted.set_len(kept)
-}
-
-fn sort<A: Address>(entries: &mut [Entry<A>], workers: &Workers) {
-    /// Fewer are sorted before a thread has started.
-    const SHARED_FROM: usize = 1 << 14;
-    // Each round halves the parts at their medians, until there is one for each thread.
-    let mut parts = vec![entries];
-    while parts[0].len() >= SHARED_FROM && parts.len() < workers.count() {
-        let halves = workers.map(parts, |part| {
-            part.select_nth_unstable_by_key(part.len() / 2, order);
-            <[_; 2]>::from(part.split_at_mut(part.len() / 2))
-        });
-        parts = halves.into_iter().flatten().collect();
-    }
-    workers.map(parts, |part| part.sort_unstable_by_key(order));
 }

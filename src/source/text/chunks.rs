@@ -22,10 +22,6 @@ const LONGEST_WAIT_FOR_HEAD: Duration = Duration::from_millis(200);
 /// How much Linux maps at each page fault.
 const FAULT_AROUND: usize = 64 << 10;
 
-/// While a mapping has this many chunks left for each thread, they are twice as large. A chunk then
-/// fills one page table or one huge page, for which no other thread competes.
-const PLENTY_OF_CHUNKS: usize = 8;
-
 pub struct Chunk<'a> {
     /// Where it starts in the text.
     pub offset: u64,
@@ -193,7 +189,7 @@ impl<'a> Chunks<'a> {
 
     /// Announces that all threads will take chunks.
     pub fn share(&mut self) {
-        self.lag = 2 * self.workers.count() * self.mapped_chunk_size();
+        self.lag = 2 * self.workers.count() * self.reading.chunk_size;
         self.source.backlog.share(self.workers.count());
     }
 
@@ -212,17 +208,9 @@ impl<'a> Chunks<'a> {
         Some(framing.header_len).filter(|&len| len > 0 && self.offset == 0)
     }
 
-    fn mapped_chunk_size(&self) -> usize {
-        let size = self.reading.chunk_size;
-        let rounds = self.unmapped.len() / size / PLENTY_OF_CHUNKS;
-        // Counting the CPUs takes several calls, which a small file is spared.
-        let has_plenty = rounds > 0 && rounds >= self.workers.count();
-        if has_plenty { 2 * size } else { size }
-    }
-
-    /// About `size`, so that the next chunk ends at a multiple of it, as page tables do.
-    fn aligned(&self, size: usize) -> usize {
-        let start = self.unmapped.start;
+    /// About a chunk's size, so that the next one ends at a multiple of it, as page tables do.
+    fn aligned_size(&self) -> usize {
+        let (start, size) = (self.unmapped.start, self.reading.chunk_size);
         (start + size / 2 + 1).next_multiple_of(size) - start
     }
 
@@ -232,12 +220,11 @@ impl<'a> Chunks<'a> {
             return (len, 0..0);
         }
         if framing.parser.is_none() {
-            let cut = text.len().min(self.aligned(self.mapped_chunk_size()) - 1);
+            let cut = text.len().min(self.aligned_size() - 1);
             let line_end = self.line_end(framing.line_ends, text, cut);
             return (text.len().min(line_end + 1), cut..line_end);
         }
-        // What a parser lists and copies out of a doubled chunk would leave the cache.
-        let (mut known, mut size) = (0, self.aligned(self.reading.chunk_size));
+        let (mut known, mut size) = (0, self.aligned_size());
         while size < text.len() {
             if let Some(end) = framing.last_end(&text[..size], known) {
                 return (end, 0..0);

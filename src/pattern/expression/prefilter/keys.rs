@@ -243,12 +243,6 @@ impl KeyCursor {
         Some(found)
     }
 
-    /// A key that will be taken after `count` others, if that is known.
-    #[inline]
-    pub fn upcoming(&self, count: usize) -> Option<usize> {
-        self.next_literals.get(count).map(|found| found.needle)
-    }
-
     #[inline]
     fn find_literals(&mut self, keys: &Keys, text: &[u8]) {
         /// About as many cache misses as a core can have under way, several times over.

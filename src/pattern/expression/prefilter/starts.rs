@@ -180,7 +180,8 @@ impl StartCursor {
     pub fn is_sure<'a>(&self, filter: &StartFilter, line: impl FnOnce() -> &'a [u8]) -> bool {
         let is_plain = |line: &[u8]| {
             // Every line of a log from Windows would be read through in vain.
-            !line.ends_with(b"\r") && line.iter().fold(true, |all, &it| all & it.is_ascii() & (it != b'\r'))
+            !line.ends_with(b"\r")
+                && line.iter().fold(true, |all, &it| all & it.is_ascii() & (it != b'\r'))
         };
         filter.is_exact && self.is_filtered && (filter.is_ascii || is_plain(line()))
     }

@@ -3,7 +3,7 @@
 //! Thompson, "Regular Expression Search Algorithm", CACM 11(6), 1968.
 
 use super::subject::{Kind, Symbol};
-use crate::arch::{ByteSet, prefetch};
+use crate::arch::ByteSet;
 use crate::pattern::Options;
 use crate::pattern::expression::class::{Class, Classes};
 use crate::pattern::expression::tree::{Count, Extent, Look, Node};
@@ -90,15 +90,6 @@ impl Nfa {
             first_bytes,
             extent: extent.unwrap_or_default(),
         }
-    }
-
-    /// Asks for the states that a match begins with, which are the last, to be brought into the cache.
-    #[inline]
-    pub fn prefetch(&self) {
-        const IN_A_CACHE_LINE: usize = 64 / size_of::<State>();
-        const CACHE_LINES: usize = 12;
-        let indices = (0..self.states.len()).rev().step_by(IN_A_CACHE_LINE).take(CACHE_LINES);
-        indices.for_each(|index| prefetch(&self.states, index));
     }
 }
 
