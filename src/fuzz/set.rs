@@ -62,7 +62,8 @@ fn holds_on_damaged_sets_of_ngrams() {
     let rng = &mut SmallRng::seed_from_u64(1);
     let kmers = include_bytes!("../../fixtures/saved/version-3-kmers.set");
     let words = include_bytes!("../../fixtures/saved/version-3-words.set");
-    for whole in [&kmers[..], words].repeat(150) {
+    let minimizers = include_bytes!("../../fixtures/saved/version-3-minimizers.set");
+    for whole in [&kmers[..], words, minimizers].repeat(100) {
         let mut bytes = whole.to_vec();
         for _ in 0..rng.random_range(1..6) {
             // The needles and their offsets come first, and the directory last.
