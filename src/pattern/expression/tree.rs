@@ -193,8 +193,8 @@ impl Extent {
         Self {
             shortest: self.shortest.saturating_add(next.shortest),
             longest: self.longest.saturating_add(next.longest),
-            starts_line: self.starts_line,
-            ends_line: next.ends_line,
+            starts_line: self.starts_line || self.longest == 0 && next.starts_line,
+            ends_line: next.ends_line || next.longest == 0 && self.ends_line,
         }
     }
 

@@ -5,7 +5,7 @@
 
 use crate::arch::word_at;
 use crate::pattern::expression::class::Case;
-use crate::pattern::expression::tree::Node;
+use crate::pattern::expression::tree::{Extent, Node};
 use crate::pattern::expression::unit::Unit;
 use bytemuck::cast;
 use std::ops::Range;
@@ -18,8 +18,11 @@ pub const ANY: u8 = 0xfe;
 pub const GAP: u8 = 0xff;
 
 /// What every match of an expression consists of, in order.
-#[derive(Default)]
-pub struct Outline(Vec<u8>);
+pub struct Outline {
+    bytes: Vec<u8>,
+    /// As in [`Extent`].
+    longest: u32,
+}
 
 /// The default asks for nothing.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +55,7 @@ impl Demand {
 
 impl Outline {
     pub fn of(tree: &Node) -> Self {
-        let mut outline = Self(Vec::with_capacity(32));
+        let mut outline = Self { bytes: Vec::with_capacity(32), longest: Extent::of(tree).longest };
         outline.add(tree);
         outline
     }
@@ -60,27 +63,27 @@ impl Outline {
     fn add(&mut self, node: &Node) {
         match node {
             Node::Look(_) | Node::Nearby(..) => {}
-            Node::Unit(Unit::Byte(ANY..)) => self.0.push(GAP),
-            Node::Unit(unit) => unit.encode(&mut self.0),
-            Node::Class(_) | Node::Dot | Node::AnyUnit => self.0.push(ANY),
+            Node::Unit(Unit::Byte(ANY..)) => self.bytes.push(GAP),
+            Node::Unit(unit) => unit.encode(&mut self.bytes),
+            Node::Class(_) | Node::Dot | Node::AnyUnit => self.bytes.push(ANY),
             Node::Group(inner) => self.add(inner),
             Node::Sequence(parts) => parts.iter().for_each(|part| self.add(part)),
-            _ => self.0.push(GAP),
+            _ => self.bytes.push(GAP),
         }
     }
 
     pub fn bytes(&self) -> &[u8] {
-        &self.0
+        &self.bytes
     }
 
     /// The demand around one place where every match has `literal`.
     pub fn around_literal(&self, literal: &[u8], case: Case) -> Demand {
         /// Below this, preparing a linear search takes longer than a naive one.
         const SHORT: usize = 64;
-        let place = match self.0.len() {
+        let place = match self.bytes.len() {
             _ if literal.iter().any(|&byte| byte >= ANY) => None,
-            ..SHORT => self.0.windows(literal.len()).position(|window| window == literal),
-            _ => memchr::memmem::find(&self.0, literal),
+            ..SHORT => self.bytes.windows(literal.len()).position(|window| window == literal),
+            _ => memchr::memmem::find(&self.bytes, literal),
         };
         match place {
             Some(at) => self.around(at..at + literal.len(), case),
@@ -89,7 +92,7 @@ impl Outline {
     }
 
     pub fn around(&self, key: Range<usize>, case: Case) -> Demand {
-        let (earlier, later) = (&self.0[..key.start], &self.0[key.end..]);
+        let (earlier, later) = (&self.bytes[..key.start], &self.bytes[key.end..]);
         let is_one_byte = |&(_, &byte): &(usize, &u8)| byte.is_ascii() || byte == ANY;
         let before = (0..SIDE).rev().zip(earlier.iter().rev()).take_while(is_one_byte);
         let after = (SIDE..2 * SIDE).zip(later).take_while(is_one_byte);
@@ -98,8 +101,8 @@ impl Outline {
             let has_cases = case == Case::Ignored && byte.is_ascii_alphabetic();
             (bytes[place], mask[place]) = (byte, if has_cases { !0x20 } else { !0 });
         }
-        let lead = u32::try_from(char::MAX_LEN_UTF8 * earlier.len()).ok();
-        let lead = lead.filter(|_| !earlier.contains(&GAP));
+        let units = if earlier.contains(&GAP) { self.longest as usize } else { earlier.len() };
+        let lead = u32::try_from(char::MAX_LEN_UTF8 * units).ok();
         Demand { surroundings: Surroundings { bytes: cast(bytes), mask: cast(mask) }, lead }
     }
 }

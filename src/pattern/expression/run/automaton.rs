@@ -214,18 +214,26 @@ impl Automata {
     /// The leftmost-longest match of each expression from `from` on, with the end of its last match.
     pub fn each_expression(&mut self, search: &Search, from: usize) -> Vec<(Match, usize)> {
         let mut by_id = BTreeMap::new();
-        self.find_all(search, from, |found| {
-            let (first, last_end) = by_id.entry(found.needle).or_insert((found, 0));
-            *first = std::cmp::min_by_key(*first, found, Match::order);
-            *last_end = found.end.max(*last_end);
-        });
+        self.find_all(
+            search,
+            from,
+            |_| false,
+            |found| {
+                let (first, last_end) = by_id.entry(found.needle).or_insert((found, 0));
+                *first = std::cmp::min_by_key(*first, found, Match::order);
+                *last_end = found.end.max(*last_end);
+            },
+        );
         by_id.into_values().collect()
     }
 
     /// Spans that cover all matches from `from` on, overlapping ones included.
     pub fn cover(&mut self, search: &Search, from: usize, overlaps: Overlaps) -> Vec<Range<usize>> {
         let mut spans = Vec::<Range<usize>>::new();
-        self.find_all(search, from, |found| {
+        // Most tokens end at a byte that no match can pass. That halves the time of a dense redaction.
+        let ends_all =
+            |end| search.subject.bytes.get(end).is_none_or(|&it| !search.nfa.can_take(it));
+        self.find_all(search, from, ends_all, |found| {
             let mut span = found.range();
             if spans.last().is_some_and(|last| last.start <= span.start && span.end <= last.end) {
                 return;
@@ -242,8 +250,15 @@ impl Automata {
     }
 
     /// Gives `take` each match that lies in no other of its expression, and some that do. The table
-    /// finds a match, the simulation those that start within it, and so on.
-    fn find_all(&mut self, search: &Search, mut from: usize, mut take: impl FnMut(Match)) {
+    /// finds a match, the simulation those that start within it, and so on. Where `ends_all` holds
+    /// for its end, those are not needed.
+    fn find_all(
+        &mut self,
+        search: &Search,
+        mut from: usize,
+        ends_all: impl Fn(usize) -> bool,
+        mut take: impl FnMut(Match),
+    ) {
         let (Search { nfa, subject, .. }, wasted_before) = (search, self.wasted);
         while from <= subject.bytes.len()
             && let Some(first) = self.find(search, from, Goal::LeftmostLongest)
@@ -251,6 +266,10 @@ impl Automata {
             // Where rounds keep reading the same text, one last round takes all the rest.
             let is_last = self.wasted - wasted_before > COST_OF_SIMULATING * subject.bytes.len();
             from = if is_last { usize::MAX } else { first.end.max(subject.step_past(first.start)) };
+            if !is_last && ends_all(first.end) {
+                take(first);
+                continue;
+            }
             let next_start = |at| search.first_start_in(at..from);
             let steps =
                 self.simulation.run(nfa, subject, first.start, usize::MAX, next_start, |found| {

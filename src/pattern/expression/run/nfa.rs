@@ -9,7 +9,7 @@ use crate::pattern::expression::class::{Class, Classes};
 use crate::pattern::expression::tree::{Count, Extent, Look, Node};
 use crate::pattern::expression::unit::Unit;
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub type StateId = u32;
 
@@ -54,6 +54,9 @@ pub struct Nfa {
     /// The bytes that a match can start with: all, if it can be empty.
     pub first_bytes: ByteSet,
     pub extent: Extent,
+    /// The states after these only lead from the floating start to the other.
+    own_states: usize,
+    inner_bytes: OnceLock<ByteSet>,
 }
 
 struct Builder<'a> {
@@ -75,6 +78,7 @@ impl Nfa {
             _ => builder.trie(trees),
         };
         let extent = trees.iter().map(|(_, tree)| Extent::of(tree)).reduce(Extent::or);
+        let own_states = builder.states.len();
         let floating_start = builder.build(&Node::Unknown, start);
         let mut first_bytes = ByteSet::default();
         Closure::default().start_anew(&builder.states).follow(
@@ -89,7 +93,20 @@ impl Nfa {
             floating_start,
             first_bytes,
             extent: extent.unwrap_or_default(),
+            own_states,
+            inner_bytes: OnceLock::new(),
         }
+    }
+
+    /// Whether a match can hold a character that starts with `byte`.
+    #[inline]
+    pub fn can_take(&self, byte: u8) -> bool {
+        let gather = || {
+            let takers =
+                self.states[..self.own_states].iter().filter(|it| matches!(it, State::Take(..)));
+            takers.map(first_bytes_of).fold(ByteSet::default(), ByteSet::union)
+        };
+        self.inner_bytes.get_or_init(gather).contains(byte)
     }
 }
 
