@@ -136,6 +136,7 @@ impl<'a> Loader<'a> {
             keeps_blank: nearness.boundary == Boundary::Line && matches!(place, Place::Line),
             kept,
             notes,
+            piped: Default::default(),
         }
     }
 

@@ -12,7 +12,8 @@ use crate::memory::Store;
 use crate::pattern::Options;
 use crate::record::sequence::Searched;
 use crate::source::{Reading, Source, read_list};
-use std::ffi::OsStr;
+use std::collections::HashMap;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -54,6 +55,8 @@ pub struct Gatherer<'a> {
     /// Where lists are expected to change. Sets are then copied, and not mapped.
     pub kept: Option<&'a mut KeptLists>,
     pub notes: &'a mut Vec<String>,
+    /// The text of each list to leave out that cannot be read twice, as each kind of needle does.
+    pub piped: HashMap<OsString, Vec<u8>>,
 }
 
 /// What a list is for.
@@ -113,22 +116,22 @@ impl Gatherer<'_> {
             Giver::Set => return self.add_set(list, self.open_set(name.as_ref())?, kind, name),
             Giver::List | Giver::Literals | Giver::Feed => {}
         }
-        let path = (name != "-").then_some(Path::new(name));
-        let source = Source::open(path)?;
-        if let Some(path) = path.filter(|_| source.starts_with(&saved::MAGIC)) {
-            return self.add_set(list, self.open_set(path)?, kind, name);
-        }
         // A plain list is its own arena, so it is read straight onto the end of that.
         let (from, first) = (list.needles.bytes.len(), list.needles.len());
         let arena = &mut list.needles.bytes;
-        if let Some(guessed) = read_list(&source, self.reading, &self.options.workers, arena)? {
-            let text = format!(
-                "read as {}, though it has no byte-order mark; --raw takes its bytes",
-                guessed.name()
-            );
-            self.note(name, None, &text);
+        if let Some(text) = self.piped.get(name) {
+            arena.extend(text)?;
+        } else {
+            let path = (name != "-").then_some(Path::new(name));
+            let source = Source::open(path)?;
+            if let Some(path) = path.filter(|_| source.starts_with(&saved::MAGIC)) {
+                return self.add_set(list, self.open_set(path)?, kind, name);
+            }
+            self.read(&source, name, arena)?;
+            if purpose == Purpose::LeavingOut && (path.is_none() || source.len.is_none()) {
+                self.piped.insert(name.into(), arena[from..].into());
+            }
         }
-        source.notes.take().into_iter().for_each(|text| self.note(name, None, &text));
         if arena[from..].starts_with(&saved::MAGIC) {
             let set = SavedSet::from_bytes(arena[from..].to_vec())?;
             arena.set_len(from)?;
@@ -156,6 +159,23 @@ impl Gatherer<'_> {
         list.needles.extend(listed.needles)?;
         list.annotations.places.add_list(first, name.as_bytes(), &listed.lines);
         Ok(list.add_values(first, listed.values)?)
+    }
+
+    fn read(
+        &mut self,
+        source: &Source,
+        name: &OsStr,
+        arena: &mut Store<u8>,
+    ) -> Result<(), ListError> {
+        if let Some(guessed) = read_list(source, self.reading, &self.options.workers, arena)? {
+            let text = format!(
+                "read as {}, though it has no byte-order mark; --raw takes its bytes",
+                guessed.name()
+            );
+            self.note(name, None, &text);
+        }
+        source.notes.take().into_iter().for_each(|text| self.note(name, None, &text));
+        Ok(())
     }
 
     /// Takes in the feed that is in the arena from `from` on.

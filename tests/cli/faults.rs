@@ -190,6 +190,11 @@ fn an_expression_that_backtracks_without_end_is_an_error() {
         "f: l:1: the expression ran into a limit",
     );
     shell(&format!("{line} rkgrep --redact -P '^(a+)+\\1b' f")).is("", 2, "limit");
+    shell(&format!("{line} echo '^(a+)+\\1b' > l; rkgrep -P b --except l f")).is(
+        "",
+        2,
+        "f: exception 1: the expression",
+    );
     // Without the back-reference, an automaton shows that there is no match.
     shell(&format!("{line} rkgrep -P '^(a+)+b' f")).is("", 1, "");
 }

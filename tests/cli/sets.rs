@@ -88,6 +88,18 @@ fn without_takes_whole_needles_out_of_any_source() {
     );
 }
 
+#[test]
+fn without_takes_each_kind_of_needle_out_with_one_pipe() {
+    let lists =
+        "printf '192.0.2.1\\n192.0.2.2\\n' > feed; printf 'a\\nb\\n' > l; old=$'a\\n192.0.2.1';";
+    for without in ["<(echo \"$old\")", "- <<< \"$old\""] {
+        shell(&format!(
+            "{lists} rkgrep -s --feed feed -f l --missing /dev/null --without {without}"
+        ))
+        .is("192.0.2.2\nb\n", 0, "");
+    }
+}
+
 /// Nor must `fixtures/saved/version-2*.set`. They were saved in their folder.
 #[test]
 fn version_2_sets_open_and_answer_as_their_lists() {
@@ -177,16 +189,18 @@ fn saving_follows_a_dangling_link_and_spares_lists_and_terminals() {
 #[test]
 fn version_3_sets_open_and_answer_as_their_lists() {
     for (name, list, options) in [
-        ("version-3-kmers", "fa", "--sequences --kmer 21"),
-        ("version-3-words", "txt", "-w -i --ngram 4"),
+        ("version-3-kmers", "version-3-kmers.fa", "--sequences --kmer 21"),
+        // It is sampled as only a far larger list would be.
+        ("version-3-minimizers", "version-3-kmers.fa", "--sequences --kmer 21"),
+        ("version-3-words", "version-3-words.txt", "-w -i --ngram 4"),
     ] {
         let run = |rest: String| shell(&format!("cd $FIXTURES/saved; rkgrep {rest}"));
         let checked = run(format!("--check-set {name}.set")).out();
         assert!(checked.contains("version: 3") && checked.contains("index: n-grams"), "{checked}");
         for report in ["-o --overlapping", "--tally --cite"] {
-            let search = |source| run(format!("{options} {report} {source} {name}.{list}"));
+            let search = |source| run(format!("{options} {report} {source} {list}"));
             let from_set = search(format!("--set {name}.set"));
-            assert!(from_set == search(format!("-f {name}.{list}")) && from_set.status == Some(0));
+            assert!(from_set == search(format!("-f {list}")) && from_set.status == Some(0));
         }
     }
 }
