@@ -69,8 +69,8 @@ impl Cursor {
     }
 
     /// How many lines have any of the matches, none of which may start at a line end. Where they
-    /// are many, they are neither sorted nor looked at one by one, which saves a fifth to a quarter
-    /// of the time.
+    /// are many, they are neither sorted nor looked at one by one, which makes a count of the
+    /// lines with common words 1.25 to 1.35 times as fast.
     pub fn count_lines(&mut self, matcher: &Literals, text: &[u8], line_ends: LineEnds) -> u64 {
         let (mut count, mut next_line) = (0, 0);
         while !self.unsearched.is_empty() {
