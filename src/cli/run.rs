@@ -85,7 +85,6 @@ fn answer(
     let search = Search {
         config,
         sought,
-        pattern: &sought.pattern,
         reload: reloader.as_ref().map(|it| it as &dyn Reload),
         operands: query.inputs,
         targets: &query.destination.0,

@@ -2,7 +2,7 @@
 
 use crate::pattern::Boundary;
 use crate::pattern::literal::Literals;
-use crate::text::case::Folder;
+use crate::text::case::folded;
 use crate::text::utf8::is_continuation;
 
 /// A needle that agrees with the text this far is taken to go on agreeing, which bounds the time.
@@ -14,11 +14,7 @@ pub fn first_in_doubt(literals: &Literals, text: &[u8]) -> usize {
     let options = &literals.options;
     let needs_next = options.boundary != Boundary::None;
     let known = if needs_next || options.ignore_case { whole_characters(text) } else { text };
-    let (mut folder, mut buffer) = (Folder::default(), Vec::new());
-    let known = match options.ignore_case {
-        true => folder.fold(options.folding(), options.cpu, known, &mut buffer),
-        false => known,
-    };
+    let (known, offsets) = folded(options.folding(), options.cpu, known);
     let mut first = known.len();
     for key in literals.folded.as_ref().unwrap_or(&literals.needles).iter() {
         let deciding = key.len() + usize::from(needs_next);
@@ -26,7 +22,7 @@ pub fn first_in_doubt(literals: &Literals, text: &[u8]) -> usize {
             |&at: &usize| known[at..].iter().zip(key).take(LONGEST_COMPARED).all(|(a, b)| a == b);
         first = ((known.len() + 1).saturating_sub(deciding)..first).find(agrees).unwrap_or(first);
     }
-    folder.to_original(first)
+    offsets.origin(first)
 }
 
 /// `text` without a last character that lacks some of its bytes.

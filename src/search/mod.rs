@@ -55,7 +55,8 @@ impl Search<'_> {
     pub fn run(&self, console: &mut Console) -> Result<Outcome, SearchError> {
         let counted =
             if let Report::Needles(report) = self.config.report { Some(report) } else { None };
-        let mut counts = Store::<u64>::zeroed(counted.map_or(0, |_| self.pattern.needle_count()))?;
+        let mut counts =
+            Store::<u64>::zeroed(counted.map_or(0, |_| self.sought.pattern.needle_count()))?;
         let run = Run {
             search: self,
             tally: counted.map(|report| Tally::new(report, counts.atomic_u64s())),
@@ -82,7 +83,7 @@ impl Search<'_> {
 
     /// Asking for the number of CPUs takes time that a search without files need not spend.
     fn threads_for_files(&self) -> usize {
-        if self.targets.is_empty() { 1 } else { self.pattern.options().workers.count() }
+        if self.targets.is_empty() { 1 } else { self.options().workers.count() }
     }
 
     fn search_and_report(&self, run: &Run, console: &mut Console) -> Outcome {
@@ -118,12 +119,7 @@ impl Search<'_> {
         let Some(tally) = &run.tally else { return Vec::new() };
         let unlisted = self.sought.unlisted();
         if !self.config.quiet {
-            tally.write_once(
-                self.sought.labels(),
-                &unlisted,
-                &self.pattern.options().workers,
-                console,
-            );
+            tally.write_once(self.sought.labels(), &unlisted, &self.options().workers, console);
             self.sought.take_note().into_iter().for_each(|note| console.act(Mark::Note(note)));
         }
         unlisted

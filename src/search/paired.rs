@@ -59,24 +59,9 @@ fn open_and_search<'a>(
                 Ok(Stream::of_reader(&sources[0], Box::new(Interleaver::new(files)))),
                 inputs,
             ));
-            let shows_name = config.names == Names::Always;
-            let origin = Origin {
-                name: &name,
-                shows_name,
-                in_tree: false,
-                number_width: 0,
-                offset: 0,
-                line_number: 1,
-            };
+            let origin = Origin::of_stream(&name, config.names == Names::Always);
             let work = |space: &mut Workspace, stream, batch: &mut Batch, turn: &Turn| {
-                stream::search_inputs(
-                    run,
-                    stream,
-                    origin,
-                    (&mut space.state, &mut space.buffer),
-                    batch,
-                    turn,
-                )
+                stream::search_inputs(run, stream, origin, space, batch, turn)
             };
             let mut write = |batch: &mut Batch| console.write(batch);
             let pipeline = Pipeline { threads: 1, write: &mut write, on_stop: &|| {} };

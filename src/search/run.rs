@@ -5,7 +5,7 @@ use super::{Config, Sought};
 use crate::output::files::{Admission, Guard};
 use crate::output::{Batch, Channel, Progress, Target};
 use crate::pattern::fold::OtherForms;
-use crate::pattern::{Pattern, Scratch};
+use crate::pattern::{Options, Scratch};
 use crate::record::Parsed;
 use crate::sink::{LocalTally, Tally, json};
 use crate::source::Identity;
@@ -24,9 +24,8 @@ pub trait Reload: Sync {
 /// What is to be searched, for what, and how.
 pub struct Search<'a> {
     pub config: &'a Config,
-    /// As the lists were at the start, and its pattern.
+    /// As the lists were at the start.
     pub sought: &'a Sought<'a>,
-    pub pattern: &'a Pattern,
     pub reload: Option<&'a dyn Reload>,
     pub operands: &'a [OsString],
     pub targets: &'a [(Channel, Target<'a>)],
@@ -36,11 +35,15 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
+    pub(super) fn options(&self) -> &Options {
+        self.sought.pattern.options()
+    }
+
     /// Whether nothing can come of it, so that no input need be opened.
     pub fn is_futile(&self) -> bool {
         self.reload.is_none()
             && self.targets.is_empty()
-            && self.config.can_select_nothing(self.pattern)
+            && self.config.can_select_nothing(&self.sought.pattern)
     }
 
     /// Whether each input gets a file of its own in some directory.

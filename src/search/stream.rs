@@ -34,7 +34,7 @@ pub fn search(
     run: &Run,
     stream: io::Result<Stream>,
     origin: Origin,
-    space: (&mut ThreadState, &mut Store<u8>),
+    space: &mut Workspace,
     batch: &mut Batch,
     turn: &Turn,
 ) -> Flow {
@@ -48,7 +48,7 @@ pub fn search_inputs(
     run: &Run,
     (stream, inputs): (io::Result<Stream>, Vec<Input>),
     origin: Origin,
-    space: (&mut ThreadState, &mut Store<u8>),
+    space: &mut Workspace,
     batch: &mut Batch,
     turn: &Turn,
 ) -> Flow {
@@ -97,13 +97,13 @@ fn read_and_search(
     run: &Run,
     stream: Stream,
     origin: Origin,
-    (state, buffer): (&mut ThreadState, &mut Store<u8>),
+    space: &mut Workspace,
     batch: &mut Batch,
     turn: &Turn,
 ) -> io::Result<u64> {
-    let (config, pattern, source) = (run.search.config, run.search.pattern, stream.source);
+    let (config, pattern, source) = (run.search.config, &run.search.sought.pattern, stream.source);
     let (options, began) = (pattern.options(), config.prints_json().then(Instant::now));
-    let (notes, is_member) = (stream.notes, stream.is_member);
+    let (notes, is_member, buffer) = (stream.notes, stream.is_member, &mut space.buffer);
     let mut chunks = Chunks::new(stream, config.reading, &options.workers);
     let binary = if origin.in_tree { config.binary_in_trees } else { config.binary };
     let head = chunks.head(buffer, config.minds_nul(binary));
@@ -116,7 +116,7 @@ fn read_and_search(
     if config.is_silent_without_match()
         && run.search.reload.is_none()
         && let Some(text) = chunks.whole(buffer)
-        && has_no_match(run, text, &mut state.scratch)
+        && has_no_match(run, text, &mut space.state.scratch)
     {
         encoding.look_at(text);
         run.search.other_forms.inspect(|forms| forms.look_at(text));
@@ -152,7 +152,7 @@ fn read_and_search(
         totals: Default::default(),
     };
     let is_decoded = chunks.is_decoded;
-    search_chunks(&search, chunks, (state, buffer), batch, turn);
+    search_chunks(&search, chunks, space, batch, turn);
 
     let (selected, stopped_at) = finish(search, notes, began, batch);
     if !is_member {
@@ -163,7 +163,7 @@ fn read_and_search(
 
 /// An error counts as a match here: the full search reports it.
 fn has_no_match(run: &Run, text: &[u8], scratch: &mut Scratch) -> bool {
-    let (pattern, mut has_match) = (run.search.pattern, false);
+    let (pattern, mut has_match) = (&run.search.sought.pattern, false);
     pattern.observe(text);
     let outcome = pattern.scan(Scan::of(text, Want::Lines), scratch, &mut |_| {
         has_match = true;
@@ -224,13 +224,13 @@ fn finish(
 fn search_chunks(
     search: &StreamSearch,
     mut chunks: Chunks,
-    (state, buffer): (&mut ThreadState, &mut Store<u8>),
+    space: &mut Workspace,
     batch: &mut Batch,
     turn: &Turn,
 ) {
-    let (workers, framing) = (&search.run.search.pattern.options().workers, search.framing);
+    let (workers, framing) = (&search.run.search.options().workers, search.framing);
     let work =
-        |state: &mut ThreadState, buffer: &mut Store<u8>, chunk, batch: &mut Batch, turn: &Turn| {
+        |Workspace { state, buffer }: &mut Workspace, chunk, batch: &mut Batch, turn: &Turn| {
             let flow = search.search_chunk(chunk, buffer, state, batch, turn);
             if buffer.len() > LARGEST_KEPT_BUFFER {
                 (*buffer, state.parsed) = (Store::default(), Default::default());
@@ -240,8 +240,8 @@ fn search_chunks(
     // A stream's first bytes are in this thread's buffer, so it must take the first chunk.
     let mut may_share = chunks.is_mapped();
     while !(may_share && chunks.is_long() && turn.is_due() && workers.count() > 1) {
-        let Some(chunk) = chunks.next(framing, buffer) else { return };
-        if work(state, buffer, chunk, batch, turn).is_break() || !turn.is_wanted() {
+        let Some(chunk) = chunks.next(framing, &mut space.buffer) else { return };
+        if work(space, chunk, batch, turn).is_break() || !turn.is_wanted() {
             return;
         }
         // The output of small files is gathered; anything else goes out as it comes.
@@ -252,7 +252,6 @@ fn search_chunks(
     }
     turn.write(batch);
     chunks.share();
-    let mut own = Workspace { state: mem::take(state), buffer: mem::take(buffer) };
     let mut write = |batch: &mut Batch| turn.write(batch);
     // An archive goes on behind its member, unless this is the end of the run.
     let closes = !chunks.is_member || search.run.search.config.ends_at_first();
@@ -262,13 +261,12 @@ fn search_chunks(
         }
     };
     Pipeline { threads: workers.count(), write: &mut write, on_stop: &on_stop }.run(
-        &mut own,
+        space,
         |space| chunks.next(framing, &mut space.buffer),
         |space, chunk, batch, turn| {
-            work(&mut space.state, &mut space.buffer, chunk, batch, turn)?;
+            work(space, chunk, batch, turn)?;
             search.source.backlog.help(batch.bytes.len());
             Flow::Continue(())
         },
     );
-    (*state, *buffer) = (own.state, own.buffer);
 }

@@ -56,7 +56,7 @@ impl StreamSearch<'_> {
     pub fn records<'t>(&'t self, text: &'t [u8], parsed: &'t mut Parsed) -> Records<'t> {
         let lines = self.lines(text);
         let Some(parser) = &self.framing.parser else { return lines };
-        parsed.reset(self.run.search.pattern.options().line_ends.bytes[0]);
+        parsed.reset(self.run.search.options().line_ends.bytes[0]);
         parsed.parts.are_rewritten = self.config().style.format.passes_all();
         parser.parse(text, parsed);
         let text = &text[..parsed.ends.last().map_or(0, |&end| end)];
@@ -64,7 +64,7 @@ impl StreamSearch<'_> {
     }
 
     pub fn lines<'t>(&self, text: &'t [u8]) -> Records<'t> {
-        let cpu = self.run.search.pattern.options().cpu;
+        let cpu = self.run.search.options().cpu;
         Records { text, line_ends: self.framing.line_ends, parsed: None, parser: None, cpu }
     }
 

@@ -21,6 +21,12 @@ pub struct Origin<'a> {
     pub line_number: u64,
 }
 
+impl<'a> Origin<'a> {
+    pub fn of_stream(name: &'a [u8], shows_name: bool) -> Self {
+        Self { name, shows_name, in_tree: false, number_width: 0, offset: 0, line_number: 1 }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Selected,

@@ -5,6 +5,7 @@ use super::view::Offsets;
 use crate::arch::{Bitmap, CapitalPairs, Cpu, Positions, lower_ascii};
 use crate::workers::pieces;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 /// How text and needles are brought to one case before they meet.
@@ -61,7 +62,8 @@ fn representative(character: char) -> char {
 #[derive(Default)]
 pub struct Folder {
     /// Of the last text.
-    pub offsets: Offsets,
+    offsets: Offsets,
+    buffer: Vec<u8>,
     bits: Bitmap,
     capitals: Positions,
 }
@@ -97,32 +99,37 @@ impl Folder {
         folded + text.len() - original
     }
 
-    /// Folds `text` into `buffer`, which grows as needed and never shrinks.
+    /// The folded `text`, and its map of offsets. Without folding, nothing is copied.
+    #[inline]
     pub fn fold<'a>(
-        &mut self,
+        &'a mut self,
         folding: Folding,
         cpu: Cpu,
-        text: &[u8],
-        buffer: &'a mut Vec<u8>,
-    ) -> &'a [u8] {
-        // Stores that straddle two cache lines cost double.
+        text: &'a [u8],
+    ) -> (&'a [u8], &'a Offsets) {
+        /// Stores that straddle two cache lines cost double.
         const ALIGNMENT: usize = 64;
+        if folding == Folding::None {
+            return (text, Offsets::NONE);
+        }
+        let mut buffer = std::mem::take(&mut self.buffer);
         buffer.resize(buffer.len().max(text.len() + ALIGNMENT), 0);
         let start = buffer.as_ptr().addr().wrapping_neg() % ALIGNMENT;
         let len = self.fold_into(folding, cpu, text, &mut buffer[start..]);
-        &buffer[start..start + len]
+        self.buffer = buffer;
+        (&self.buffer[start..start + len], &self.offsets)
     }
+}
 
-    /// Where position `at` of the last text went.
-    pub fn to_folded(&self, at: usize) -> usize {
-        self.offsets.position(at)
+/// As [`Folder::fold`], for a caller that keeps no memory.
+pub fn folded(folding: Folding, cpu: Cpu, text: &[u8]) -> (Cow<'_, [u8]>, Offsets) {
+    if folding == Folding::None {
+        return (text.into(), Offsets::default());
     }
-
-    /// Where position `at` of the last folded text came from.
-    #[inline]
-    pub fn to_original(&self, at: usize) -> usize {
-        self.offsets.origins().of(at..at).start
-    }
+    let (mut folder, mut out) = (Folder::default(), vec![0; text.len()]);
+    let len = folder.fold_into(folding, cpu, text, &mut out);
+    out.truncate(len);
+    (out.into(), folder.offsets)
 }
 
 #[cfg(test)]
@@ -131,32 +138,25 @@ mod tests {
 
     #[test]
     fn every_character_folds_to_its_representative() {
-        let (mut folder, mut buffer) = (Folder::default(), Vec::new());
         let characters = || ('\0'..'\u{20100}').chain(['\u{10ffff}']);
         let text: String = characters().collect();
-        let folded = folder.fold(Folding::Unicode, Cpu::default(), text.as_bytes(), &mut buffer);
-        let folded = str::from_utf8(folded).unwrap();
+        let (folded, offsets) = folded(Folding::Unicode, Cpu::default(), text.as_bytes());
+        let folded = str::from_utf8(&folded).unwrap();
         let wrong: Vec<_> = characters()
             .zip(folded.chars())
             .filter(|&(c, folded)| folded != representative(c))
             .collect();
         assert_eq!(wrong, []);
-        let mut origins = folder.offsets.origins();
+        let mut origins = offsets.origins();
         for ((original, c), (at, small)) in text.char_indices().zip(folded.char_indices()) {
             assert_eq!(origins.of(at..at + small.len_utf8()), original..original + c.len_utf8());
-            assert_eq!(folder.offsets.position(original), at);
+            assert_eq!(offsets.position(original), at);
         }
     }
 
     #[test]
     fn broken_utf8_is_left_alone() {
-        let mut buffer = Vec::new();
-        let folded = Folder::default().fold(
-            Folding::Unicode,
-            Cpu::default(),
-            b"A\xc3\xe2\x84K\xd0",
-            &mut buffer,
-        );
-        assert_eq!(folded, b"a\xc3\xe2\x84k\xd0");
+        let (folded, _) = folded(Folding::Unicode, Cpu::default(), b"A\xc3\xe2\x84K\xd0");
+        assert_eq!(*folded, *b"a\xc3\xe2\x84k\xd0");
     }
 }

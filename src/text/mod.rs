@@ -11,4 +11,4 @@ pub mod word;
 
 pub use escape::escape_breaks;
 pub use line_ends::{BYTE_ORDER_MARK, LineEnds};
-pub use view::View;
+pub use view::{Offsets, View};

@@ -15,6 +15,8 @@ struct Edit {
 pub struct Offsets(Vec<Edit>);
 
 impl Offsets {
+    pub const NONE: &Self = &Self(Vec::new());
+
     pub fn clear(&mut self) {
         self.0.clear();
     }
@@ -41,6 +43,12 @@ impl Offsets {
     pub fn position(&self, at: usize) -> usize {
         let last = self.0[..self.0.partition_point(|edit| edit.old.start < at)].last();
         last.map_or(at, |edit| edit.new.end + at.saturating_sub(edit.old.end))
+    }
+
+    /// Where position `at` of the view came from.
+    #[inline]
+    pub fn origin(&self, at: usize) -> usize {
+        if self.is_empty() { at } else { self.origins().of(at..at).start }
     }
 
     pub fn origins(&self) -> Origins<'_> {

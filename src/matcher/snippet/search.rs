@@ -5,6 +5,7 @@ use super::{BANDS_FROM, SnippetIndex, keys};
 use crate::engine::Match;
 use crate::pattern::Boundary;
 use crate::pattern::literal::Literals;
+use crate::text::Offsets;
 use crate::text::case::{Folder, Folding};
 use std::cell::RefCell;
 
@@ -134,15 +135,15 @@ impl SnippetIndex {
         if literals.options.folding() == Folding::None {
             return self.leftmost(literals, text).next();
         }
-        with_folded(literals, text, |text, folder| {
-            self.leftmost(literals, text).next().map(|found| unfold(folder, found))
+        with_folded(literals, text, |text, offsets| {
+            self.leftmost(literals, text).next().map(|found| unfold(offsets, found))
         })
     }
 
     /// The leftmost-longest matches in a short `text` whose case is ignored.
     pub fn leftmost_folding(&self, literals: &Literals, text: &[u8]) -> Vec<Match> {
-        with_folded(literals, text, |text, folder| {
-            self.leftmost(literals, text).map(|found| unfold(folder, found)).collect()
+        with_folded(literals, text, |text, offsets| {
+            self.leftmost(literals, text).map(|found| unfold(offsets, found)).collect()
         })
     }
 
@@ -151,25 +152,25 @@ impl SnippetIndex {
         if literals.options.folding() == Folding::None {
             return self.leftmost(literals, text).into_overlapping();
         }
-        with_folded(literals, text, |text, folder| {
+        with_folded(literals, text, |text, offsets| {
             let all = self.leftmost(literals, text).into_overlapping();
-            all.into_iter().map(|found| unfold(folder, found)).collect()
+            all.into_iter().map(|found| unfold(offsets, found)).collect()
         })
     }
 }
 
 /// Calls `search` with `text` folded, in memory that the thread keeps.
-fn with_folded<T>(literals: &Literals, text: &[u8], search: impl Fn(&[u8], &Folder) -> T) -> T {
-    thread_local!(static KEPT: RefCell<(Folder, Vec<u8>)> = RefCell::default());
-    let options = &literals.options;
-    let fold_with = |(folder, buffer): &mut (Folder, Vec<u8>)| {
-        search(folder.fold(options.folding(), options.cpu, text, buffer), folder)
+fn with_folded<T>(literals: &Literals, text: &[u8], search: impl Fn(&[u8], &Offsets) -> T) -> T {
+    thread_local!(static KEPT: RefCell<Folder> = RefCell::default());
+    let fold_with = |folder: &mut Folder| {
+        let (text, offsets) = folder.fold(literals.options.folding(), literals.options.cpu, text);
+        search(text, offsets)
     };
     // A thread that is ending may have dropped its memory already.
     KEPT.try_with(|kept| fold_with(&mut kept.borrow_mut()))
         .unwrap_or_else(|_| fold_with(&mut Default::default()))
 }
 
-fn unfold(folder: &Folder, found: Match) -> Match {
-    Match { start: folder.to_original(found.start), end: folder.to_original(found.end), ..found }
+fn unfold(offsets: &Offsets, found: Match) -> Match {
+    Match { start: offsets.origin(found.start), end: offsets.origin(found.end), ..found }
 }

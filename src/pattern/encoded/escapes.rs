@@ -80,7 +80,7 @@ impl Kind {
 }
 
 /// The value of the first `digits` bytes of `text`.
-fn number(text: &[u8], digits: usize, radix: u32) -> Option<u32> {
+pub fn number(text: &[u8], digits: usize, radix: u32) -> Option<u32> {
     let add = |number: u32, &byte| {
         number.checked_mul(radix)?.checked_add(char::from(byte).to_digit(radix)?)
     };

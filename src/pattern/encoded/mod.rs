@@ -14,7 +14,7 @@
 
 mod decoder;
 mod entities;
-mod escapes;
+pub(super) mod escapes;
 mod inexact;
 mod search;
 mod spellings;

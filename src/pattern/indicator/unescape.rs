@@ -3,9 +3,8 @@
 use super::address::count_from;
 use super::value::is_label_byte;
 use crate::arch::ByteSet;
+use crate::pattern::encoded::escapes::{ESCAPE, Meaning, number};
 use crate::text::View;
-
-const ESCAPE: u8 = 0x1b;
 
 /// The bytes that an escape starts with.
 pub const STARTS: ByteSet =
@@ -17,13 +16,6 @@ pub const STARTS: ByteSet =
 pub enum Reading {
     Likely,
     Other,
-}
-
-/// What an escape stands for.
-enum Meaning {
-    Byte(u8),
-    Character(char),
-    Nothing,
 }
 
 /// Rewrites `text` into `out`, given the places of all [`STARTS`] in it. Returns whether the other
@@ -75,8 +67,7 @@ struct Unescaper<'a> {
 
 impl Unescaper<'_> {
     fn number(&self, at: usize, digits: usize, radix: u32) -> Option<u32> {
-        let add = |number, &byte| Some(number * radix + char::from(byte).to_digit(radix)?);
-        self.text.get(at..at + digits)?.iter().try_fold(0, add)
+        number(self.text.get(at..)?, digits, radix)
     }
 
     fn is_in_name(&self, at: usize) -> bool {

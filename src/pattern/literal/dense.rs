@@ -8,7 +8,8 @@ use super::{Cursor, Literals};
 use crate::engine::Match;
 use crate::engine::sieve::sample_points;
 use crate::pattern::Engine;
-use crate::text::case::Folder;
+use crate::text::Offsets;
+use crate::text::case::folded;
 use daachorse::{DoubleArrayAhoCorasick, DoubleArrayAhoCorasickBuilder, MatchKind};
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -61,7 +62,7 @@ pub struct DenseCursor<'a> {
     automaton: &'a Automaton,
     /// The range and what a match may reach after it, folded if case is ignored.
     text: Cow<'a, [u8]>,
-    folder: Folder,
+    offsets: Offsets,
     /// Where matches may start in the caller's text.
     range: Range<usize>,
     /// The last match, in `text`.
@@ -72,16 +73,9 @@ impl<'a> DenseCursor<'a> {
     /// `None` unless the leftmost-longest matches in `range` are best found this way.
     pub fn new(literals: &'a Literals, text: &'a [u8], range: Range<usize>) -> Option<Self> {
         let automaton = literals.dense_automaton(&text[range.clone()], PATIENCE)?;
-        let (options, mut folder) = (&literals.options, Folder::default());
-        let mut text =
-            Cow::from(&text[range.start..text.len().min(range.end + literals.lookahead())]);
-        if options.ignore_case {
-            let mut folded = vec![0; text.len()];
-            let len = folder.fold_into(options.folding(), options.cpu, &text, &mut folded);
-            folded.truncate(len);
-            text = folded.into();
-        }
-        Some(Self { automaton, text, folder, range, last: None })
+        let text = &text[range.start..text.len().min(range.end + literals.lookahead())];
+        let (text, offsets) = folded(literals.options.folding(), literals.options.cpu, text);
+        Some(Self { automaton, text, offsets, range, last: None })
     }
 
     /// As [`Cursor::next`].
@@ -91,14 +85,14 @@ impl<'a> DenseCursor<'a> {
             Some((from + found.start()..from + found.end(), found.value() as usize))
         };
         let base = self.range.start;
-        let (mut from, mut shorter) = (self.folder.to_folded(from.saturating_sub(base)), None);
+        let (mut from, mut shorter) = (self.offsets.position(from.saturating_sub(base)), None);
         if let Some(last) = self.last.as_ref().filter(|last| from <= last.start) {
             shorter = first_in(last.start, last.end - 1).filter(|next| next.0.start == last.start);
             from = last.start + 1;
         }
         let (found, needle) = shorter.or_else(|| first_in(from, self.text.len()))?;
         self.last = Some(found.clone());
-        let Range { start, end } = self.folder.offsets.origins().of(found);
+        let Range { start, end } = self.offsets.origins().of(found);
         let found = Match { start: base + start, end: base + end, needle };
         (found.start < self.range.end).then_some(found)
     }

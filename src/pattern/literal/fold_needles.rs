@@ -4,7 +4,7 @@ use crate::Error;
 use crate::arch::Cpu;
 use crate::engine::Needles;
 use crate::memory::Store;
-use crate::text::case::{Folder, Folding};
+use crate::text::case::{self, Folder, Folding};
 use crate::workers::{Workers, pieces, split_mut};
 
 /// The needles folded, under the same ids; `None` if they are folded already.
@@ -20,8 +20,8 @@ pub fn fold_needles(
     let batches = || pieces(0..needles.len(), 1 << 12);
     let text = |ids| needles.run(ids);
     let effects = workers.map(batches(), |ids| {
-        let (text, mut buffer) = (text(ids), Vec::new());
-        let folded = Folder::default().fold(folding, cpu, text, &mut buffer);
+        let text = text(ids);
+        let (folded, _) = case::folded(folding, cpu, text);
         (folded != text, folded.len() < text.len())
     });
     if effects.iter().all(|&(changed, _)| !changed) {
@@ -29,10 +29,8 @@ pub fn fold_needles(
     }
     let mut folded = Needles::default();
     if effects.iter().any(|&(_, shortened)| shortened) {
-        let (mut folder, mut buffer) = (Folder::default(), Vec::new());
-        needles
-            .iter()
-            .try_for_each(|needle| folded.push(folder.fold(folding, cpu, needle, &mut buffer)))?;
+        let mut folder = Folder::default();
+        needles.iter().try_for_each(|needle| folded.push(folder.fold(folding, cpu, needle).0))?;
     } else {
         folded.contents = needles.contents;
         folded.starts = Store::copy_of(&needles.starts)?;

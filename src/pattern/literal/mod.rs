@@ -25,7 +25,7 @@ use crate::engine::index::{Index, Settings};
 use crate::engine::scan::{Counts, LazyAutomaton, LazyInlineTable};
 use crate::engine::sieve::{self, Plan, Sieve, Tuner, Workload};
 use crate::pattern::{Engine, Options};
-use crate::text::case::{Folder, Folding};
+use crate::text::case::folded;
 use fold_needles::fold_needles;
 use std::sync::Mutex;
 
@@ -107,20 +107,9 @@ impl Literals {
     }
 
     fn plan(&self, sample: &[u8], expected_bytes: u64) -> Plan {
-        let (options, mut buffer) = (&self.options, Vec::new());
-        let mut sample = sample;
-        if options.folding() != Folding::None {
-            sample = Folder::default().fold(options.folding(), options.cpu, sample, &mut buffer);
-        }
-        let Options { cpu, ref workers, .. } = *options;
-        let workload = Workload {
-            needles: self.searched(),
-            sample,
-            expected_bytes,
-            seed: self.seed,
-            cpu,
-            workers,
-        };
+        let (options @ Options { cpu, workers, .. }, seed) = (&self.options, self.seed);
+        let (needles, sample) = (self.searched(), &folded(options.folding(), *cpu, sample).0);
+        let workload = Workload { needles, sample, expected_bytes, seed, cpu: *cpu, workers };
         plan(&self.index, options.engine, workload)
     }
 }

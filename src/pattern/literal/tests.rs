@@ -9,6 +9,7 @@ use crate::engine::sieve::Kind;
 use crate::engine::{Match, index};
 use crate::pattern::{Boundary, Engine, Scan, Sizes, Want};
 use crate::text::LineEnds;
+use crate::text::case::Folding;
 use crate::workers::Workers;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;

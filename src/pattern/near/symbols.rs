@@ -6,6 +6,7 @@
 use super::Alphabet;
 use crate::arch::near::bases_as_bits;
 use crate::arch::{Bitmap, ByteSet, Cpu, Positions};
+use crate::text::Offsets;
 use crate::text::case::{Folder, Folding};
 
 const CONTINUATIONS: ByteSet = ByteSet::of(&[(0x80, 0xbf)]);
@@ -22,7 +23,6 @@ pub struct Reading {
 #[derive(Default)]
 pub struct SymbolMemory {
     folder: Folder,
-    folded: Vec<u8>,
     bases: Vec<[u8; 64]>,
     last_bytes: Vec<u8>,
     bits: Bitmap,
@@ -37,30 +37,33 @@ pub struct Symbols<'a> {
     folded: &'a [u8],
     /// Where each symbol starts in `folded`, and then its end. `None` if each is a byte.
     starts: Option<&'a [u32]>,
-    folder: Option<&'a Folder>,
+    offsets: &'a Offsets,
 }
 
 impl Reading {
     /// `text` has less than 4 GiB.
     pub fn symbols<'a>(self, text: &'a [u8], memory: &'a mut SymbolMemory) -> Symbols<'a> {
-        let SymbolMemory { folder, folded, bases, last_bytes, bits, starts } = memory;
-        let plain = Symbols { bytes: text, lines: text, folded: text, starts: None, folder: None };
+        let SymbolMemory { folder, bases, last_bytes, bits, starts } = memory;
+        let plain = Symbols {
+            bytes: text,
+            lines: text,
+            folded: text,
+            starts: None,
+            offsets: Offsets::NONE,
+        };
         if let Alphabet::Bases(_) = self.alphabet {
             bases.resize(text.len().div_ceil(64), [0; 64]);
             bases_as_bits(self.cpu, text, bases);
             return Symbols { bytes: &bases.as_flattened()[..text.len()], ..plain };
         }
-        let (folded, folder) = match self.folding {
-            Folding::None => (text, None),
-            folding => (folder.fold(folding, self.cpu, text, folded), Some(&*folder)),
-        };
+        let (folded, offsets) = folder.fold(self.folding, self.cpu, text);
         if self.alphabet == Alphabet::Bytes || !BEYOND_ASCII.occurs_in(self.cpu, folded) {
-            return Symbols { bytes: folded, lines: folded, folded, starts: None, folder };
+            return Symbols { bytes: folded, lines: folded, folded, starts: None, offsets };
         }
         list_characters(self.cpu, folded, bits, starts);
         last_bytes.clear();
         last_bytes.extend(starts[1..].iter().map(|&end| folded[end as usize - 1]));
-        Symbols { bytes: last_bytes, lines: last_bytes, folded, starts: Some(starts), folder }
+        Symbols { bytes: last_bytes, lines: last_bytes, folded, starts: Some(starts), offsets }
     }
 }
 
@@ -100,13 +103,12 @@ impl Symbols<'_> {
     /// Where symbol `at` starts in the text.
     #[inline]
     pub fn offset(&self, at: usize) -> usize {
-        let at = self.starts.map_or(at, |starts| starts[at] as usize);
-        self.folder.map_or(at, |folder| folder.to_original(at))
+        self.offsets.origin(self.starts.map_or(at, |starts| starts[at] as usize))
     }
 
     /// How many symbols start before `offset` in the text.
     pub fn count_before(&self, offset: usize) -> usize {
-        let at = self.folder.map_or(offset, |folder| folder.to_folded(offset));
+        let at = self.offsets.position(offset);
         self.starts.map_or(at, |starts| starts.partition_point(|&start| (start as usize) < at))
     }
 }

@@ -5,7 +5,7 @@ use super::*;
 use crate::arch::Cpu;
 use crate::engine::Match;
 use crate::pattern::{Boundary, Sizes, Want};
-use crate::text::case::Folder;
+use crate::text::case::folded;
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 use std::cmp::Reverse;
@@ -102,11 +102,7 @@ impl Case {
             let character = crate::text::utf8::first_char(&text[end..]);
             let is_wide = self.alphabet == Alphabet::Characters;
             let own = &text[end..][..character.filter(|_| is_wide).map_or(1, char::len_utf8)];
-            let (folding, mut buffer) = (self.options.folding(), Vec::new());
-            let folded = match self.options.ignore_case {
-                true => Folder::default().fold(folding, Cpu::default(), own, &mut buffer),
-                false => own,
-            };
+            let (folded, _) = folded(self.options.folding(), Cpu::default(), own);
             end += own.len();
             symbols.push((folded.to_vec(), end));
         }

@@ -15,10 +15,10 @@ use super::vocabulary::{LongWord, Vocabulary};
 use crate::Error;
 use crate::arch::{Bitmap, ByteSet, Cpu, WORD_OF_ITEMS, set_bits, word_at};
 use crate::pattern::Options;
-use crate::text::LineEnds;
-use crate::text::case::{Folder, Folding};
+use crate::text::case::Folder;
 use crate::text::utf8::first_char;
 use crate::text::word::{WORD, is_word_character};
+use crate::text::{LineEnds, Offsets};
 use crate::workers::pieces;
 use std::ops::{Range, RangeInclusive};
 
@@ -51,7 +51,6 @@ const WORDS_BY_THEMSELVES: [RangeInclusive<char>; 7] = [
 #[derive(Default)]
 pub struct Speller {
     folder: Folder,
-    folded: Vec<u8>,
     units: Units,
     long_words: Vec<LongWord>,
     symbols: Vec<u8>,
@@ -69,7 +68,7 @@ struct Units {
 /// A text's symbols, and the ways between their positions and its own.
 pub struct Spelt<'a> {
     pub symbols: &'a [u8],
-    folder: Option<&'a Folder>,
+    offsets: &'a Offsets,
     /// `None` if each symbol is of one byte.
     units: Option<&'a Units>,
     len: usize,
@@ -116,11 +115,8 @@ impl Speller {
         options: &Options,
         number: impl FnMut(&[u8], &mut [LongWord]),
     ) -> Spelt<'a> {
-        let Self { folder, folded, units, long_words, symbols } = self;
-        let (text, folder) = match options.folding() {
-            Folding::None => (text, None),
-            folding => (folder.fold(folding, options.cpu, text, folded), Some(&*folder)),
-        };
+        let Self { folder, units, long_words, symbols } = self;
+        let (text, offsets) = folder.fold(options.folding(), options.cpu, text);
         let (symbols, units) = match alphabet {
             Alphabet::Bytes | Alphabet::Bases(_) => (text, None),
             Alphabet::Characters if text.is_ascii() => {
@@ -147,7 +143,7 @@ impl Speller {
                 (&symbols[..], Some(&*units))
             }
         };
-        Spelt { symbols, folder, units, len: text.len() }
+        Spelt { symbols, offsets, units, len: text.len() }
     }
 }
 
@@ -285,8 +281,7 @@ impl Spelt<'_> {
             Some(units) => units.starts[span.start]..units.ends[span.end - 1],
             None => span,
         };
-        let original = |at| self.folder.map_or(at, |folder| folder.to_original(at));
-        original(folded.start)..original(folded.end)
+        self.offsets.origin(folded.start)..self.offsets.origin(folded.end)
     }
 
     /// The symbols that lie within `range` of the text.
@@ -305,6 +300,6 @@ impl Spelt<'_> {
     }
 
     fn folded(&self, at: usize) -> usize {
-        self.folder.map_or(at, |folder| folder.to_folded(at)).min(self.len)
+        self.offsets.position(at).min(self.len)
     }
 }

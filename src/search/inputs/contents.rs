@@ -75,10 +75,7 @@ impl Input<'_> {
                 self.fail(&error, batch);
                 Flow::Continue(())
             }
-            stream => {
-                let Workspace { state, buffer } = space;
-                stream::search(self.run, stream, self.origin, (state, buffer), batch, turn)
-            }
+            stream => stream::search(self.run, stream, self.origin, space, batch, turn),
         }
     }
 
@@ -153,7 +150,7 @@ impl Input<'_> {
         batch: &mut Batch,
         turn: &Turn,
     ) -> Flow {
-        let threads = self.run.search.pattern.options().workers.count();
+        let threads = self.run.search.options().workers.count();
         let may_share =
             threads > 1 && self.source.size().is_none_or(|size| size >= SMALLEST_SHARED);
         while !(may_share && turn.is_due()) {

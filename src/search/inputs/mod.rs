@@ -63,7 +63,7 @@ fn threads_for_files(search: &Search) -> usize {
     // A thread may have a file, its mapping and a directory open. The rest is for what was inherited.
     let descriptors =
         getrlimit(Resource::Nofile).current.map_or(usize::MAX, |limit| limit as usize);
-    let threads = search.pattern.options().workers.count();
+    let threads = search.options().workers.count();
     files.min(threads).min(descriptors.saturating_sub(16) / 3).max(1)
 }
 
@@ -113,8 +113,8 @@ fn search_file(
     let shows_name =
         config.names == Names::Always || config.names == Names::InTrees && entry.in_tree;
     let number_width = number_width(config, &source);
-    let in_tree = entry.in_tree;
-    let origin = Origin { name, shows_name, in_tree, number_width, offset: 0, line_number: 1 };
+    let origin =
+        Origin { in_tree: entry.in_tree, number_width, ..Origin::of_stream(name, shows_name) };
     let contents = Contents::of_file(&source, &config.reading, &mut space.buffer);
     Input { run, source: &source, origin, choice: entry.choice, depth: 0 }
         .search(contents, space, batch, turn)

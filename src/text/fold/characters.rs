@@ -1,7 +1,7 @@
 //! What `--fold` makes of each character.
 
 use crate::arch::Cpu;
-use crate::text::case::{Folder, Folding};
+use crate::text::case::{Folding, folded};
 use crate::text::word::is_word_character;
 use std::iter::once;
 use std::sync::OnceLock;
@@ -77,8 +77,7 @@ fn classify(character: char) -> Class {
 }
 
 fn in_simple_case(text: &str) -> Vec<u8> {
-    let mut buffer = Vec::new();
-    Folder::default().fold(Folding::Unicode, Cpu::default(), text.as_bytes(), &mut buffer).to_vec()
+    folded(Folding::Unicode, Cpu::default(), text.as_bytes()).0.into()
 }
 
 /// Replaces `out` with the folded form of `cluster`, a character with its marks. That form is

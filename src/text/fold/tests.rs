@@ -1,5 +1,5 @@
 use super::*;
-use crate::text::case::{Folder, Folding};
+use crate::text::case::{self, Folding};
 use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 use unicode_normalization::UnicodeNormalization;
 
@@ -8,9 +8,8 @@ fn folded(text: impl AsRef<[u8]>) -> Vec<u8> {
     let (text, cpu, mut view) = (text.as_ref(), Cpu::default(), View::default());
     let line_ends = LineEnds { lenient: true, ..LineEnds::default() };
     let fold = Fold { cpu, line_ends, squeezed: Squeezed::All, spells_signs: true };
-    fold.edit(text, &mut view, &mut FoldMemory::default());
-    view.finish(text);
-    Folder::default().fold(Folding::Unicode, cpu, view.text_or(text), &mut Vec::new()).to_vec()
+    let text = view.remake(text, |view| fold.edit(text, view, &mut FoldMemory::default()));
+    case::folded(Folding::Unicode, cpu, text).0.into()
 }
 
 #[test]

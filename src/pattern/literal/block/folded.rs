@@ -18,20 +18,16 @@ impl Literals {
         if to - block.end > 256 && !self.needles.contents.newline {
             to = memchr::memchr(b'\n', &text[block.end..to]).map_or(to, |at| block.end + at + 1);
         }
-        let mut buffer = mem::take(&mut scratch.folded);
-        let folded = scratch.folder.fold(
-            self.options.folding(),
-            self.options.cpu,
-            &text[from..to],
-            &mut buffer,
-        );
-        let [start, end] = [block.start, block.end].map(|at| scratch.folder.to_folded(at - from));
+        let mut folder = mem::take(&mut scratch.folder);
+        let (folded, offsets) =
+            folder.fold(self.options.folding(), self.options.cpu, &text[from..to]);
+        let [start, end] = [block.start, block.end].map(|at| offsets.position(at - from));
         self.search_bands(folded, start..end, effort, scratch);
-        let mut origins = scratch.folder.offsets.origins();
+        let mut origins = offsets.origins();
         for found in &mut scratch.confirmer.found {
             let origin = origins.of(found.range());
             (found.start, found.end) = (from + origin.start, from + origin.end);
         }
-        scratch.folded = buffer;
+        scratch.folder = folder;
     }
 }

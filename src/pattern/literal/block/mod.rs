@@ -46,7 +46,6 @@ pub struct BlockScratch {
     sorter: Sorter,
     spans: Vec<Range<usize>>,
     folder: Folder,
-    folded: Vec<u8>,
 }
 
 #[derive(Clone, Default)]
