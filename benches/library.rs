@@ -23,8 +23,8 @@ const LINE_LENGTHS: std::ops::RangeInclusive<usize> = 30..=50;
 const SHORT_BYTES: usize = 2 << 20;
 const LONG_BYTES: usize = 4 << 20;
 
-/// The first run lets rkgrep tune itself, and the fastest counts.
-const RUNS: usize = 4;
+/// The rivals take turns, and each one's fastest run counts. The first lets rkgrep tune itself.
+const ROUNDS: usize = 9;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with("--")));
@@ -90,12 +90,21 @@ impl Rivals {
 
     /// Prints one row, with seconds multiplied by `scale`.
     fn compare(&self, call: &str, texts: &[&[u8]], scale: f64) {
-        let results = [
-            time(texts, |text| self.rkgrep.find_iter(text).count()),
-            time(texts, |text| self.aho_corasick.find_iter(text).count()),
-            time(texts, |text| self.dfa.find_iter(text).count()),
-            time(texts, |text| self.daachorse.leftmost_find_iter(text).count()),
-        ];
+        let round = || {
+            [
+                time(texts, |text| self.rkgrep.find_iter(text).count()),
+                time(texts, |text| self.aho_corasick.find_iter(text).count()),
+                time(texts, |text| self.dfa.find_iter(text).count()),
+                time(texts, |text| self.daachorse.leftmost_find_iter(text).count()),
+            ]
+        };
+        let mut results = round();
+        for _ in 1..ROUNDS {
+            results
+                .iter_mut()
+                .zip(round())
+                .for_each(|(best, new)| *best = (new.0, best.1.min(new.1)));
+        }
         let matches = results[0].0;
         assert!(results.iter().all(|result| result.0 == matches), "answers differ: {results:?}");
         let [ours, default, dfa, daachorse] = results.map(|(_, seconds)| seconds * scale);
@@ -109,10 +118,7 @@ impl Rivals {
 
 /// The sum of `count` over `texts`, and the seconds that it takes.
 fn time(texts: &[&[u8]], count: impl Fn(&[u8]) -> usize) -> (usize, f64) {
-    let run = |_| {
-        let start = Instant::now();
-        let matches = texts.iter().map(|text| count(black_box(text))).sum();
-        (matches, start.elapsed().as_secs_f64())
-    };
-    (0..RUNS).map(run).min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are runs")
+    let start = Instant::now();
+    let matches = texts.iter().map(|text| count(black_box(text))).sum();
+    (matches, start.elapsed().as_secs_f64())
 }
