@@ -37,12 +37,12 @@ impl Except {
             }
             found.start + 1
         };
-        self.exceptions.scan(Scan { want: self.longest, ..scan }, exceptions, keep).map_err(
-            |error| {
-                let number = error.needle.map_or(0, |id| id + 1);
-                ScanError { needle: None, cause: format!("exception {number}: {error}") }
-            },
-        )?;
+        let renamed = |ScanError { needle, cause }| {
+            let number = needle.map_or(0, |id| id + 1);
+            ScanError { needle: None, cause: format!("exception {number}: {cause}") }
+        };
+        let scan_of_exceptions = Scan { want: self.longest, ..scan };
+        self.exceptions.scan(scan_of_exceptions, exceptions, keep).map_err(renamed)?;
         Ok((Scan { excepted, ..scan }, pattern))
     }
 }

@@ -103,7 +103,7 @@ impl Expressions {
             }
             let line = options.line_ends.line_at(text, from, at..at);
             let (bytes, has_start) = (&text[line.clone()], start <= line.end);
-            let is_sure = || filter.is_some_and(|filter| starts.is_sure(filter, || bytes));
+            let is_sure = || filter.is_some_and(|filter| starts.is_sure(filter, bytes));
             from = line.end + 1;
             if want == Want::Lines && has_start && resume <= line.start && is_sure() {
                 let needle = keyless.members[0] as usize;

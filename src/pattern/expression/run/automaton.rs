@@ -214,16 +214,12 @@ impl Automata {
     /// The leftmost-longest match of each expression from `from` on, with the end of its last match.
     pub fn each_expression(&mut self, search: &Search, from: usize) -> Vec<(Match, usize)> {
         let mut by_id = BTreeMap::new();
-        self.find_all(
-            search,
-            from,
-            |_| false,
-            |found| {
-                let (first, last_end) = by_id.entry(found.needle).or_insert((found, 0));
-                *first = std::cmp::min_by_key(*first, found, Match::order);
-                *last_end = found.end.max(*last_end);
-            },
-        );
+        let take = |found: Match| {
+            let (first, last_end) = by_id.entry(found.needle).or_insert((found, 0));
+            *first = std::cmp::min_by_key(*first, found, Match::order);
+            *last_end = found.end.max(*last_end);
+        };
+        self.find_all(search, from, |_| false, take);
         by_id.into_values().collect()
     }
 
