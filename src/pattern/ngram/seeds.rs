@@ -135,6 +135,9 @@ pub struct Sifter {
     offsets: Vec<u32>,
     /// The position and the hash of each seed that the key set has.
     pub candidates: Vec<(usize, u64)>,
+    /// As a rule, only the first place of a seed will be compared. Fetching no others saves a
+    /// quarter to a third of the time where most reads are the host's.
+    pub wants_one_place: bool,
 }
 
 impl Sifter {
@@ -161,8 +164,10 @@ impl Sifter {
         }
         // In a loop of its own, so that more of the misses overlap.
         self.candidates.iter().for_each(|&(_, hash)| seeds.set.prefetch_values(hash));
+        let most = if self.wants_one_place { 1 } else { CROWD };
         self.candidates.retain(|&(_, hash)| {
-            seeds.set.values(hash).inspect(|&place| keys.prefetch_around(place)).count() > 0
+            let places = seeds.set.values(hash).take(most);
+            places.inspect(|&place| keys.prefetch_around(place)).count() > 0
         });
         has_more
     }
@@ -176,7 +181,7 @@ impl Sifter {
         (text, first): (&[u8], usize),
         count: usize,
     ) {
-        let Self { batch, offsets, candidates } = self;
+        let Self { batch, offsets, candidates, .. } = self;
         let step = width.bytes(sampling.text_step);
         offsets.extend((offsets.len()..count).map(|nth| (nth * step) as u32));
         hash.keys(cpu, &text[width.bytes(first)..], &offsets[..count], &mut batch.keys);

@@ -46,6 +46,7 @@ impl Prober {
     pub fn find(&mut self, target: Target, cpu: Cpu, text: &[u8], runs: &mut Vec<Run>) {
         runs.clear();
         self.kept.clear();
+        self.sifter.wants_one_place = target.extent == Extent::OneInEachLine;
         let (mut confirmer, mut next) = (Confirmer::new(target, text, runs, &mut self.unpacked), 0);
         while self.sifter.sift(&target.index.seeds, target.keys, cpu, text, &mut next) {
             for &(at, hash) in &self.sifter.candidates {
