@@ -31,9 +31,7 @@ pub const EXAMPLES: &str = "Examples:
 
 Exit status: 0 if a line was selected, 1 if none was, 2 after an error.";
 
-// clap would make a group of each struct's options. Checking those takes a quarter of a short run.
 #[derive(Parser)]
-#[group(skip)]
 #[command(
     name = "rkgrep",
     version,
@@ -74,7 +72,6 @@ pub struct Flags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct WhatFlags {
     /// Search for NEEDLE; a newline in it separates two
     #[arg(short = 'e', long, value_name = "NEEDLE")]
@@ -124,7 +121,6 @@ pub struct WhatFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct NearnessFlags {
     /// Ignore case
     #[arg(short = 'i', short_alias = 'y', long, overrides_with = "no_ignore_case")]
@@ -159,7 +155,6 @@ pub struct NearnessFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct PlaceFlags {
     /// Match only the whole of a column: numbers, names or JSON paths, as a,b
     #[arg(long, value_name = "COLUMNS")]
@@ -182,7 +177,6 @@ pub struct PlaceFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct ReportFlags {
     /// Each match on a line of its own
     #[arg(short = 'o', long)]
@@ -241,7 +235,6 @@ pub struct ReportFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct SelectionFlags {
     /// Select the lines without a match
     #[arg(short = 'v', long)]
@@ -255,7 +248,6 @@ pub struct SelectionFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct DestinationFlags {
     /// Write to FILE, compressed as it is named; DIR/ gets a file for each input
     #[arg(long, value_name = "FILE|DIR/")]
@@ -275,7 +267,6 @@ pub struct DestinationFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct StyleFlags {
     /// Show line numbers
     #[arg(short = 'n', long)]
@@ -307,7 +298,6 @@ pub struct StyleFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct ContextFlags {
     /// Print NUM lines after each selected line
     #[arg(short = 'A', long, value_name = "NUM", value_parser = length)]
@@ -327,7 +317,6 @@ pub struct ContextFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct FileFlags {
     /// Search directories, following only the links that are named
     #[arg(short = 'r', long)]
@@ -359,7 +348,6 @@ pub struct FileFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct ReadFlags {
     /// What a file that holds NUL is taken for
     #[arg(long, value_name = "TYPE", overrides_with_all = ["text", "skip_binary"])]
@@ -391,7 +379,6 @@ pub struct ReadFlags {
 }
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub struct RunFlags {
     /// Use NUM threads; the default, 0, is one for each CPU
     #[arg(short = 'j', long, value_name = "NUM", value_parser = clap::value_parser!(u16).range(..=1024))]
