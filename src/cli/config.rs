@@ -29,6 +29,7 @@ pub fn options(query: &Query, flags: &Flags, persona: Persona, config: &Config) 
         whole_characters: persona.is_grep,
         boundary: if query.place.is_filled() { Boundary::Line } else { query.nearness.boundary },
         line_ends: config.line_ends,
+        has_inner_lines: false,
         engine: match running.engine {
             Some(EngineName::Rolling) => Engine::Rolling,
             Some(EngineName::Auto) | None => Engine::Auto,

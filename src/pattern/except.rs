@@ -4,7 +4,7 @@
 //! The match at `2..5` lies within it, and the one at `9..12` counts.
 
 use super::merge::merge;
-use super::{Finder, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
+use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::engine::{Match, Needles};
 use std::ops::Range;
 
@@ -48,21 +48,13 @@ impl Except {
 }
 
 impl Finder for Except {
-    fn wrapped(&self) -> Option<&dyn Finder> {
-        Some(&*self.pattern)
+    fn options(&self) -> &Options {
+        self.pattern.options()
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
         let (scan, scratch) = self.prepare(scan, scratch)?;
         self.pattern.scan(scan, scratch, take)
-    }
-
-    fn outline(&self) -> &Needles {
-        self.pattern.outline()
-    }
-
-    fn groups(&self) -> Option<&[Vec<u32>]> {
-        self.pattern.groups()
     }
 
     fn parts(&self) -> Vec<&dyn Finder> {
@@ -77,6 +69,16 @@ impl Finder for Except {
         // The search that selected this line has met any error.
         let (line, scratch) = self.prepare(line, scratch).ok()?;
         self.pattern.share_of_ngrams(line, scratch)
+    }
+}
+
+impl Catalogue for Except {
+    fn wrapped(&self) -> Option<&dyn Catalogue> {
+        Some(&*self.pattern)
+    }
+
+    fn needles(&self) -> &Needles {
+        self.pattern.needles()
     }
 }
 

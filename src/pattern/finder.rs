@@ -1,8 +1,7 @@
-//! What every kind of pattern provides.
+//! Scanning: what every kind of pattern does with a text.
 
-use super::{Options, Want};
-use crate::engine::saved::StoredIndex;
-use crate::engine::{Match, Needles};
+use super::{Catalogue, Options, Want};
+use crate::engine::Match;
 use std::any::Any;
 use std::ops::Range;
 
@@ -64,74 +63,26 @@ impl Scratch {
 
 /// Finds needles in lines. The lines end as [`Options::line_ends`] says, and no match spans two.
 ///
-/// A finder that changes only how another one scans names that as [`Finder::wrapped`], and inherits
-/// all that needs no scratch. Any other must give its needles, options and repeats.
-pub trait Finder: Send + Sync {
-    fn wrapped(&self) -> Option<&dyn Finder> {
-        None
-    }
-
-    /// All finders that it shows its text to.
-    fn parts(&self) -> Vec<&dyn Finder> {
-        self.wrapped().into_iter().collect()
-    }
-
-    /// The needles as reports spell them. A match names one by its place here.
-    fn needles(&self) -> &Needles {
-        self.wrapped().expect("a finder has needles, or wraps one that has").needles()
-    }
-
-    /// The same with only their lengths and contents, which a set knows without unpacking them.
-    fn outline(&self) -> &Needles {
-        self.needles()
-    }
-
-    /// Their number, which a set knows without unpacking them.
-    fn needle_count(&self) -> usize {
-        self.wrapped().map_or_else(|| self.needles().len(), Finder::needle_count)
-    }
-
-    fn options(&self) -> &Options {
-        self.wrapped().expect("a finder has options, or wraps one that has").options()
-    }
-
-    /// The sorted ids of the needles that repeat an earlier one, and so are never reported.
-    fn repeats(&self) -> Vec<u32> {
-        self.wrapped().map_or_else(Vec::new, Finder::repeats)
-    }
-
-    /// Those among them that repeat needle `id`, where every listing of a needle is reported.
-    fn repeats_of(&self, id: usize) -> Vec<u32> {
-        self.wrapped().map_or_else(Vec::new, |inner| inner.repeats_of(id))
-    }
+/// A finder is shared by all threads, and each brings a [`Scratch`] of its own. It may learn from
+/// the text that it is shown, which changes its speed and never its matches.
+pub trait Finder: Catalogue {
+    fn options(&self) -> &Options;
 
     /// Gives `take` the matches by start, then longest first, then by id. None starts before the
-    /// position that `take` last answered with.
+    /// position that `take` last answered with. After an error, the matches so far are incomplete.
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError>;
+
+    /// All finders that it shows its text to, so that their plans learn from it too.
+    fn parts(&self) -> Vec<&dyn Finder>;
 
     /// Whether it minds [`Scan::excepted`] itself. For any other, its pattern drops matches.
     fn heeds_exceptions(&self) -> bool {
         false
     }
 
-    /// One line for each fact about the plan and the searches so far.
-    fn describe(&self) -> Vec<String> {
-        self.parts().into_iter().flat_map(Finder::describe).collect()
-    }
-
-    /// What the user should know about the list, and the needle that shows it.
-    fn note(&self) -> Option<(usize, String)> {
-        self.wrapped()?.note()
-    }
-
-    /// How many different numbers [`Want::Distinct`] can give.
-    fn distinct_count(&self) -> usize {
-        let own = || self.needle_count() - self.repeats().len();
-        self.wrapped().map_or_else(own, Finder::distinct_count)
-    }
-
-    /// The sorted ids in each group that [`Want::Groups`] can name. Without any, that is never wanted.
-    fn groups(&self) -> Option<&[Vec<u32>]> {
+    /// How many n-grams the one line of the scan has, and how many of those are a needle's and not
+    /// excepted. `None` unless n-grams are searched for. A finder that wraps another must ask that.
+    fn share_of_ngrams(&self, _: Scan, _: &mut Scratch) -> Option<Share> {
         None
     }
 
@@ -145,39 +96,9 @@ pub trait Finder: Send + Sync {
         self.parts().iter().for_each(|part| part.expect(len, sample));
     }
 
-    /// What a saved set can keep of it, besides the needles.
-    fn stored_index(&self) -> Option<&dyn StoredIndex> {
-        None
-    }
-
-    /// What JSON calls the kind of needle `id`, where needles have kinds.
-    fn kind(&self, id: usize) -> Option<&'static str> {
-        self.wrapped()?.kind(id)
-    }
-
-    /// Whether `matched`, a match of needle `id`, is on the other strand than the needle.
-    fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
-        self.wrapped().is_some_and(|inner| inner.is_reverse(id, matched))
-    }
-
-    /// How far `matched` is from needle `id`, where matches may be near and not exact.
-    fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {
-        self.wrapped()?.distance(id, matched)
-    }
-
-    /// Appends what `matched`, a match of needle `id`, stands for, however it was spelled. Equal
-    /// values get equal pseudonyms, so this is part of a stored format.
-    fn write_canonical(&self, id: usize, matched: &[u8], out: &mut Vec<u8>) {
-        match self.wrapped() {
-            Some(inner) => inner.write_canonical(id, matched, out),
-            None => out.extend_from_slice(self.needles().get(id)),
-        }
-    }
-
-    /// How many n-grams the one line of the scan has, and how many of those are a needle's and not
-    /// excepted. `None` unless n-grams are searched for.
-    fn share_of_ngrams(&self, _: Scan, _: &mut Scratch) -> Option<Share> {
-        None
+    /// One line for each fact about the plan and the searches so far.
+    fn describe(&self) -> Vec<String> {
+        self.parts().into_iter().flat_map(Finder::describe).collect()
     }
 }
 

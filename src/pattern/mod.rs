@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 pub mod bases;
 mod boundary;
+mod catalogue;
 #[cfg(feature = "cli")]
 mod dispatch;
 #[cfg(feature = "cli")]
@@ -39,6 +40,7 @@ pub mod viewed;
 mod want;
 
 pub use boundary::Boundary;
+pub use catalogue::Catalogue;
 #[cfg(feature = "cli")]
 pub use dispatch::Pattern;
 pub use finder::{Finder, Scan, ScanError, Scratch, Share, Take};

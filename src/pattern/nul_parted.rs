@@ -4,8 +4,8 @@
 //! binary data as text, and must hide that match too.
 
 use super::merge::{keeper, merge};
-use super::{Finder, Pattern, Scan, ScanError, Scratch, Take};
-use crate::engine::Match;
+use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
+use crate::engine::{Match, Needles};
 
 pub struct NulParted(pub Pattern);
 
@@ -18,8 +18,8 @@ struct Memory {
 }
 
 impl Finder for NulParted {
-    fn wrapped(&self) -> Option<&dyn Finder> {
-        Some(&*self.0)
+    fn options(&self) -> &Options {
+        self.0.options()
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
@@ -34,5 +34,23 @@ impl Finder for NulParted {
             kept.iter_mut().for_each(|found| *found = found.moved_by(scan.start));
         }
         merge(kept, |take| self.0.scan(scan, scratch, take), take)
+    }
+
+    fn parts(&self) -> Vec<&dyn Finder> {
+        vec![&*self.0]
+    }
+
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
+        self.0.share_of_ngrams(line, &mut scratch.get::<Memory>().pattern)
+    }
+}
+
+impl Catalogue for NulParted {
+    fn wrapped(&self) -> Option<&dyn Catalogue> {
+        Some(&*self.0)
+    }
+
+    fn needles(&self) -> &Needles {
+        self.0.needles()
     }
 }

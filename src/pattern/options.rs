@@ -30,6 +30,9 @@ pub struct Options {
     pub whole_characters: bool,
     pub boundary: Boundary,
     pub line_ends: LineEnds,
+    /// Each "line" is a record of several lines, which end in LF or CRLF. `^`, `$`, the dot and
+    /// [`Boundary::Line`] keep to one of those, and all else runs across them.
+    pub has_inner_lines: bool,
     pub engine: Engine,
     /// `None` draws fresh hash functions.
     pub seed: Option<u64>,
@@ -48,6 +51,7 @@ impl Default for Options {
             whole_characters: false,
             boundary: Boundary::None,
             line_ends: LineEnds::default(),
+            has_inner_lines: false,
             engine: Engine::Auto,
             seed: None,
             counts_candidates: false,

@@ -1,7 +1,7 @@
 //! Needles of several kinds, each searched for by its own pattern.
 
 use super::merge::{keeper, merge};
-use super::{Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
+use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::engine::{Match, Needles};
 
 /// The pattern for one kind.
@@ -45,29 +45,8 @@ impl Union {
 }
 
 impl Finder for Union {
-    fn needles(&self) -> &Needles {
-        &self.needles
-    }
-
     fn options(&self) -> &Options {
         &self.options
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        let own = |it: &Member| {
-            Vec::from_iter(it.pattern.repeats().iter().map(|&id| it.ids[id as usize]))
-        };
-        let mut repeats = Vec::from_iter(self.members.iter().flat_map(own));
-        repeats.sort_unstable();
-        repeats
-    }
-
-    fn repeats_of(&self, id: usize) -> Vec<u32> {
-        let own = |it: &Member| {
-            let repeats = it.pattern.repeats_of(it.ids.binary_search(&(id as u32)).ok()?);
-            Some(repeats.iter().map(|&id| it.ids[id as usize]).collect())
-        };
-        self.members.iter().find_map(own).unwrap_or_default()
     }
 
     fn heeds_exceptions(&self) -> bool {
@@ -97,6 +76,38 @@ impl Finder for Union {
         merge(kept, |take| run(count - 1, take), take)
     }
 
+    fn parts(&self) -> Vec<&dyn Finder> {
+        self.members.iter().map(|member| &*member.pattern).collect()
+    }
+
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
+        let mut both = self.members.iter().zip(&mut self.memory(scratch).members);
+        both.find_map(|(member, scratch)| member.pattern.share_of_ngrams(line, scratch))
+    }
+}
+
+impl Catalogue for Union {
+    fn needles(&self) -> &Needles {
+        &self.needles
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        let own = |it: &Member| {
+            Vec::from_iter(it.pattern.repeats().iter().map(|&id| it.ids[id as usize]))
+        };
+        let mut repeats = Vec::from_iter(self.members.iter().flat_map(own));
+        repeats.sort_unstable();
+        repeats
+    }
+
+    fn repeats_of(&self, id: usize) -> Vec<u32> {
+        let own = |it: &Member| {
+            let repeats = it.pattern.repeats_of(it.ids.binary_search(&(id as u32)).ok()?);
+            Some(repeats.iter().map(|&id| it.ids[id as usize]).collect())
+        };
+        self.members.iter().find_map(own).unwrap_or_default()
+    }
+
     fn note(&self) -> Option<(usize, String)> {
         let note = |it: &Member| it.pattern.note().map(|(id, note)| (it.ids[id] as usize, note));
         self.members.iter().find_map(note)
@@ -104,10 +115,6 @@ impl Finder for Union {
 
     fn distinct_count(&self) -> usize {
         self.members.iter().map(|member| member.pattern.distinct_count()).sum()
-    }
-
-    fn parts(&self) -> Vec<&dyn Finder> {
-        self.members.iter().map(|member| &*member.pattern).collect()
     }
 
     fn kind(&self, id: usize) -> Option<&'static str> {
@@ -123,10 +130,5 @@ impl Finder for Union {
     fn write_canonical(&self, id: usize, matched: &[u8], out: &mut Vec<u8>) {
         let (pattern, id) = self.owner(id);
         pattern.write_canonical(id, matched, out);
-    }
-
-    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        let mut both = self.members.iter().zip(&mut self.memory(scratch).members);
-        both.find_map(|(member, scratch)| member.pattern.share_of_ngrams(line, scratch))
     }
 }

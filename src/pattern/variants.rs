@@ -2,7 +2,7 @@
 
 use super::spelled::{Spelled, Spellings};
 use super::twins::repeats;
-use super::{Boundary, Finder, Options, Scan, ScanError, Scratch, Take, Want};
+use super::{Boundary, Catalogue, Finder, Options, Scan, ScanError, Scratch, Take, Want};
 use crate::Error;
 use crate::engine::{Match, Needles};
 
@@ -51,16 +51,8 @@ impl Variants {
 }
 
 impl Finder for Variants {
-    fn needles(&self) -> &Needles {
-        &self.needles
-    }
-
     fn options(&self) -> &Options {
         &self.options
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        self.repeats.clone()
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
@@ -80,5 +72,15 @@ impl Finder for Variants {
 
     fn parts(&self) -> Vec<&dyn Finder> {
         vec![&self.spelled.literals]
+    }
+}
+
+impl Catalogue for Variants {
+    fn needles(&self) -> &Needles {
+        &self.needles
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        self.repeats.clone()
     }
 }

@@ -5,7 +5,8 @@
 
 use super::merge::{keeper, merge};
 use super::twins::{Repeats, give_with_twins, twins};
-use super::{Finder, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
+use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
+use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
 use crate::text::View;
 use std::ops::Range;
@@ -148,19 +149,8 @@ fn excepted_in(view: &View, block: Scan) -> Vec<Range<usize>> {
 }
 
 impl<R: Rewrite> Finder for Viewed<R> {
-    fn wrapped(&self) -> Option<&dyn Finder> {
-        Some(&*self.inner)
-    }
-
-    fn needles(&self) -> &Needles {
-        self.listed.as_ref().map_or_else(|| self.inner.needles(), |listed| &listed.needles)
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        match &self.listed {
-            Some(listed) => listed.repeats.of(&listed.needles, self.options()).to_vec(),
-            None => self.inner.repeats(),
-        }
+    fn options(&self) -> &Options {
+        self.inner.options()
     }
 
     fn heeds_exceptions(&self) -> bool {
@@ -185,16 +175,47 @@ impl<R: Rewrite> Finder for Viewed<R> {
         Ok(())
     }
 
+    fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
+        self.inner.expect(len, &|| self.with_view(&sample(), <[u8]>::to_vec));
+    }
+
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
+        let Memory { view, rewrite, inner, .. } = scratch.get::<Memory<R::Memory>>();
+        view.remake(line.text, |view| self.rewrite.rewrite(line.text, view, rewrite));
+        let excepted = &excepted_in(view, line);
+        self.inner.share_of_ngrams(
+            Scan { excepted, ..Scan::of(view.text_or(line.text), line.want) },
+            inner,
+        )
+    }
+
+    fn parts(&self) -> Vec<&dyn Finder> {
+        vec![&*self.inner]
+    }
+}
+
+impl<R: Rewrite> Catalogue for Viewed<R> {
+    fn wrapped(&self) -> Option<&dyn Catalogue> {
+        Some(&*self.inner)
+    }
+
+    fn needles(&self) -> &Needles {
+        self.listed.as_ref().map_or_else(|| self.inner.needles(), |listed| &listed.needles)
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        match &self.listed {
+            Some(listed) => listed.repeats.of(&listed.needles, self.options()).to_vec(),
+            None => self.inner.repeats(),
+        }
+    }
+
     fn groups(&self) -> Option<&[Vec<u32>]> {
         self.inner.groups().filter(|_| self.alike(Want::Needles).is_empty())
     }
 
     fn distinct_count(&self) -> usize {
         self.inner.distinct_count() + self.alike(Want::Distinct).len()
-    }
-
-    fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
-        self.inner.expect(len, &|| self.with_view(&sample(), <[u8]>::to_vec));
     }
 
     fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
@@ -212,13 +233,12 @@ impl<R: Rewrite> Finder for Viewed<R> {
         }
     }
 
-    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        let Memory { view, rewrite, inner, .. } = scratch.get::<Memory<R::Memory>>();
-        view.remake(line.text, |view| self.rewrite.rewrite(line.text, view, rewrite));
-        let excepted = &excepted_in(view, line);
-        self.inner.share_of_ngrams(
-            Scan { excepted, ..Scan::of(view.text_or(line.text), line.want) },
-            inner,
-        )
+    fn outline(&self) -> &Needles {
+        self.listed.as_ref().map_or_else(|| self.inner.outline(), |listed| &listed.needles)
+    }
+
+    /// The inner index is of rewritten needles, which a set does not hold.
+    fn stored_index(&self) -> Option<&dyn StoredIndex> {
+        None
     }
 }

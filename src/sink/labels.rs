@@ -1,7 +1,7 @@
 //! What reports say of a needle: itself, its value, and where it was listed.
 
 use crate::engine::{Needles, Places};
-use crate::pattern::{Finder, indicator};
+use crate::pattern::{Catalogue, indicator};
 use crate::text::escape_breaks;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -18,7 +18,7 @@ pub struct Naming {
 
 #[derive(Clone, Copy)]
 pub struct Labels<'a> {
-    pub pattern: &'a dyn Finder,
+    pub pattern: &'a dyn Catalogue,
     pub values: Option<&'a Needles>,
     /// The values were not asked for, so only JSON and reports by value show them.
     pub are_values_defaults: bool,

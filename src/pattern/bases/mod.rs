@@ -7,7 +7,7 @@ pub use codes::BasesError;
 
 use super::near::{self, Tolerance};
 use super::ngram::{Alphabet, Companion, Draft, Ngrams, Saved, Shape, ShortNeedles, Unit};
-use super::{Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
+use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
 use crate::Error;
 use crate::arch::ByteSet;
 use crate::engine::Needles;
@@ -173,12 +173,8 @@ struct Memory {
 }
 
 impl Finder for Bases {
-    fn wrapped(&self) -> Option<&dyn Finder> {
-        Some(&self.ngrams)
-    }
-
-    fn outline(&self) -> &Needles {
-        self.ngrams.outline()
+    fn options(&self) -> &Options {
+        self.ngrams.options()
     }
 
     fn heeds_exceptions(&self) -> bool {
@@ -194,10 +190,6 @@ impl Finder for Bases {
         let respelt = Scan { excepted, ..Scan::of(as_dna, scan.want) };
         self.ngrams
             .scan(respelt, ngrams, &mut |found| take(found.moved_by(scan.start)) - scan.start)
-    }
-
-    fn groups(&self) -> Option<&[Vec<u32>]> {
-        self.ngrams.groups()
     }
 
     /// Its plan is made from chunks of bases, and a sample of the file is not that.
@@ -218,8 +210,23 @@ impl Finder for Bases {
         }
     }
 
-    fn stored_index(&self) -> Option<&dyn StoredIndex> {
-        self.ngrams.stored_index()
+    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
+        self.k?;
+        self.ngrams.share_of_ngrams(line, &mut scratch.get::<Memory>().ngrams)
+    }
+
+    fn parts(&self) -> Vec<&dyn Finder> {
+        vec![&self.ngrams]
+    }
+}
+
+impl Catalogue for Bases {
+    fn wrapped(&self) -> Option<&dyn Catalogue> {
+        Some(&self.ngrams)
+    }
+
+    fn needles(&self) -> &Needles {
+        self.ngrams.needles()
     }
 
     fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
@@ -229,11 +236,6 @@ impl Finder for Bases {
             }
             _ => !codes::is_variant(self.ngrams.letters(id, &mut Vec::new()), matched),
         }
-    }
-
-    fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        self.k?;
-        self.ngrams.share_of_ngrams(line, &mut scratch.get::<Memory>().ngrams)
     }
 }
 

@@ -1,10 +1,10 @@
 //! Near or folded matches of literals, together with their exact spellings.
 
 use super::spellings::spell;
-use crate::engine::Match;
+use crate::engine::{Match, Needles};
 use crate::pattern::merge::{keeper, merge};
 use crate::pattern::variants::Variants;
-use crate::pattern::{Finder, Pattern, Scan, ScanError, Scratch, Take};
+use crate::pattern::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
 
 /// Both have the same needles.
 pub struct WithSpellings {
@@ -20,8 +20,8 @@ struct Memory {
 }
 
 impl Finder for WithSpellings {
-    fn wrapped(&self) -> Option<&dyn Finder> {
-        Some(&*self.inexact)
+    fn options(&self) -> &Options {
+        self.inexact.options()
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
@@ -33,6 +33,16 @@ impl Finder for WithSpellings {
 
     fn parts(&self) -> Vec<&dyn Finder> {
         vec![&*self.inexact, &self.spelled]
+    }
+}
+
+impl Catalogue for WithSpellings {
+    fn wrapped(&self) -> Option<&dyn Catalogue> {
+        Some(&*self.inexact)
+    }
+
+    fn needles(&self) -> &Needles {
+        self.inexact.needles()
     }
 
     fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {

@@ -24,7 +24,7 @@ mod utf16;
 use super::except::{is_excepted, want_before_dropping};
 use super::merge::merge;
 use super::variants::Variants;
-use super::{Boundary, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
+use super::{Boundary, Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
 use crate::Error;
 use crate::arch::ByteSet;
 use crate::engine::Needles;
@@ -102,8 +102,8 @@ impl Decoded {
 }
 
 impl Finder for Decoded {
-    fn wrapped(&self) -> Option<&dyn Finder> {
-        Some(&*self.search.pattern)
+    fn options(&self) -> &Options {
+        self.search.pattern.options()
     }
 
     fn heeds_exceptions(&self) -> bool {
@@ -133,6 +133,20 @@ impl Finder for Decoded {
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
         self.search.pattern.share_of_ngrams(line, &mut scratch.get::<Room>().scratch)
+    }
+
+    fn parts(&self) -> Vec<&dyn Finder> {
+        vec![&*self.search.pattern]
+    }
+}
+
+impl Catalogue for Decoded {
+    fn wrapped(&self) -> Option<&dyn Catalogue> {
+        Some(&*self.search.pattern)
+    }
+
+    fn needles(&self) -> &Needles {
+        self.search.pattern.needles()
     }
 
     fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {

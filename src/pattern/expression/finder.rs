@@ -5,7 +5,7 @@ use super::list::Expressions;
 use super::syntax::Syntax;
 use crate::engine::Needles;
 use crate::pattern::literal::Literals;
-use crate::pattern::{Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
+use crate::pattern::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
 
 /// The pattern for `needles` in `syntax`: literals, if none has a special character.
 pub fn build(
@@ -21,25 +21,13 @@ pub fn build(
 }
 
 impl Finder for Expressions {
-    fn needles(&self) -> &Needles {
-        &self.compiler.sources
-    }
-
     fn options(&self) -> &Options {
         &self.compiler.options
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        self.repeats.clone()
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
         self.scan_lines(scan, scratch.get(), take)
             .map_err(|error| ScanError { needle: Some(error.needle), cause: error.to_string() })
-    }
-
-    fn write_canonical(&self, _: usize, matched: &[u8], out: &mut Vec<u8>) {
-        out.extend_from_slice(matched);
     }
 
     fn describe(&self) -> Vec<String> {
@@ -49,5 +37,19 @@ impl Finder for Expressions {
 
     fn parts(&self) -> Vec<&dyn Finder> {
         self.keys.literals.iter().map(|literals| literals as _).collect()
+    }
+}
+
+impl Catalogue for Expressions {
+    fn needles(&self) -> &Needles {
+        &self.compiler.sources
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        self.repeats.clone()
+    }
+
+    fn write_canonical(&self, _: usize, matched: &[u8], out: &mut Vec<u8>) {
+        out.extend_from_slice(matched);
     }
 }

@@ -34,7 +34,7 @@ use crate::Error;
 use crate::engine::saved::StoredIndex;
 use crate::engine::{Needles, Places};
 use crate::pattern::twins::twins_of;
-use crate::pattern::{Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
+use crate::pattern::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
 use crate::workers::pieces;
 use index::{Census, Index, PIECE};
 use std::sync::OnceLock;
@@ -77,20 +77,8 @@ struct Indicators {
 }
 
 impl Finder for Indicators {
-    fn needles(&self) -> &Needles {
-        &self.index.needles
-    }
-
     fn options(&self) -> &Options {
         &self.options
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        self.index.repeats.to_vec()
-    }
-
-    fn repeats_of(&self, id: usize) -> Vec<u32> {
-        twins_of(self.listings.get_or_init(|| self.index.originals()), id).collect()
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
@@ -111,6 +99,24 @@ impl Finder for Indicators {
                 urls_by_name + urls_by_domain + urls_by_address
             ),
         ]
+    }
+
+    fn parts(&self) -> Vec<&dyn Finder> {
+        Vec::new()
+    }
+}
+
+impl Catalogue for Indicators {
+    fn needles(&self) -> &Needles {
+        &self.index.needles
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        self.index.repeats.to_vec()
+    }
+
+    fn repeats_of(&self, id: usize) -> Vec<u32> {
+        twins_of(self.listings.get_or_init(|| self.index.originals()), id).collect()
     }
 
     fn stored_index(&self) -> Option<&dyn StoredIndex> {

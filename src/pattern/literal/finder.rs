@@ -2,19 +2,11 @@
 
 use super::Literals;
 use crate::engine::Needles;
-use crate::pattern::{Finder, Options, Scan, ScanError, Scratch, Take};
+use crate::pattern::{Catalogue, Finder, Options, Scan, ScanError, Scratch, Take};
 
 impl Finder for Literals {
-    fn needles(&self) -> &Needles {
-        &self.needles
-    }
-
     fn options(&self) -> &Options {
         &self.options
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        self.repeats()
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
@@ -32,5 +24,19 @@ impl Finder for Literals {
 
     fn expect(&self, len: u64, sample: &dyn Fn() -> Vec<u8>) {
         self.expect(len, sample);
+    }
+
+    fn parts(&self) -> Vec<&dyn Finder> {
+        Vec::new()
+    }
+}
+
+impl Catalogue for Literals {
+    fn needles(&self) -> &Needles {
+        &self.needles
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        self.repeats()
     }
 }

@@ -24,7 +24,7 @@ pub use error::NeedleError;
 
 use super::ngram::alphabet::Strands;
 use super::twins::repeats;
-use super::{Engine, Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
+use super::{Catalogue, Engine, Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
 use crate::arch::near::{MOST_DIFFERENCES, Nearness};
 use crate::engine::Needles;
 use align::{Alignment, Distances};
@@ -164,16 +164,8 @@ impl Near {
 }
 
 impl Finder for Near {
-    fn needles(&self) -> &Needles {
-        &self.needles
-    }
-
     fn options(&self) -> &Options {
         &self.options
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        self.repeats.clone()
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
@@ -190,6 +182,20 @@ impl Finder for Near {
         if let Some(literals) = self.filter.literals() {
             literals.expect(len, || self.with_symbols(&sample(), <[u8]>::to_vec));
         }
+    }
+
+    fn parts(&self) -> Vec<&dyn Finder> {
+        Vec::new()
+    }
+}
+
+impl Catalogue for Near {
+    fn needles(&self) -> &Needles {
+        &self.needles
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        self.repeats.clone()
     }
 
     fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {

@@ -11,7 +11,7 @@ use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
 use crate::pattern::spelled::Spelled;
 use crate::pattern::twins::Repeats;
-use crate::pattern::{Finder, Options, Scan, ScanError, Scratch, Share, Take, Want};
+use crate::pattern::{Catalogue, Finder, Options, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::text::case::Folding;
 use std::ops::Range;
 
@@ -144,24 +144,8 @@ fn excepted_symbols(
 }
 
 impl Finder for Ngrams {
-    fn needles(&self) -> &Needles {
-        self.keys.needles()
-    }
-
-    fn needle_count(&self) -> usize {
-        self.keys.count()
-    }
-
-    fn outline(&self) -> &Needles {
-        self.keys.outline()
-    }
-
     fn options(&self) -> &Options {
         &self.options
-    }
-
-    fn repeats(&self) -> Vec<u32> {
-        self.sorted_repeats().to_vec()
     }
 
     fn heeds_exceptions(&self) -> bool {
@@ -203,43 +187,8 @@ impl Finder for Ngrams {
         }
     }
 
-    fn note(&self) -> Note {
-        self.note.clone()
-    }
-
-    fn distinct_count(&self) -> usize {
-        let (keys, options, repeats) = (&self.keys, &self.options, self.sorted_repeats());
-        match &self.method {
-            Method::Exact(method) => method.distinct_count(keys, options, repeats),
-            Method::Mismatches(method) => method.distinct_count(keys, options, repeats),
-        }
-    }
-
-    fn groups(&self) -> Option<&[Vec<u32>]> {
-        let Method::Exact(method) = &self.method else { return None };
-        Some(&method.groups(&self.keys, self.sorted_repeats()).members)
-    }
-
     fn parts(&self) -> Vec<&dyn Finder> {
         self.plain_literals().into_iter().map(|short| &short.literals as _).collect()
-    }
-
-    fn stored_index(&self) -> Option<&dyn StoredIndex> {
-        let Method::Exact(Exact { index, unit, .. }) = &self.method else { return None };
-        (index.has_ngrams && *unit == Unit::Ngram).then_some(self)
-    }
-
-    fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
-        match &self.method {
-            _ if !self.keys.alphabet.is_bases() => false,
-            Method::Exact(method) => method.is_reverse(self.request(matched), id),
-            Method::Mismatches(method) => self.closeness(method, id, matched).1,
-        }
-    }
-
-    fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {
-        let Method::Mismatches(method) = &self.method else { return None };
-        (method.most > 0).then(|| self.closeness(method, id, matched).0)
     }
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
@@ -264,5 +213,58 @@ impl Finder for Ngrams {
             }
         }
         Some(Share { all: all as u64, listed })
+    }
+}
+
+impl Catalogue for Ngrams {
+    fn needles(&self) -> &Needles {
+        self.keys.needles()
+    }
+
+    fn needle_count(&self) -> usize {
+        self.keys.count()
+    }
+
+    fn outline(&self) -> &Needles {
+        self.keys.outline()
+    }
+
+    fn repeats(&self) -> Vec<u32> {
+        self.sorted_repeats().to_vec()
+    }
+
+    fn note(&self) -> Note {
+        self.note.clone()
+    }
+
+    fn distinct_count(&self) -> usize {
+        let (keys, options, repeats) = (&self.keys, &self.options, self.sorted_repeats());
+        match &self.method {
+            Method::Exact(method) => method.distinct_count(keys, options, repeats),
+            Method::Mismatches(method) => method.distinct_count(keys, options, repeats),
+        }
+    }
+
+    fn groups(&self) -> Option<&[Vec<u32>]> {
+        let Method::Exact(method) = &self.method else { return None };
+        Some(&method.groups(&self.keys, self.sorted_repeats()).members)
+    }
+
+    fn stored_index(&self) -> Option<&dyn StoredIndex> {
+        let Method::Exact(Exact { index, unit, .. }) = &self.method else { return None };
+        (index.has_ngrams && *unit == Unit::Ngram).then_some(self)
+    }
+
+    fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {
+        match &self.method {
+            _ if !self.keys.alphabet.is_bases() => false,
+            Method::Exact(method) => method.is_reverse(self.request(matched), id),
+            Method::Mismatches(method) => self.closeness(method, id, matched).1,
+        }
+    }
+
+    fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {
+        let Method::Mismatches(method) = &self.method else { return None };
+        (method.most > 0).then(|| self.closeness(method, id, matched).0)
     }
 }
