@@ -41,6 +41,10 @@ mod cli;
 #[cfg(feature = "cli")]
 mod list;
 #[cfg(feature = "cli")]
+mod message;
+#[cfg(feature = "cli")]
+mod note;
+#[cfg(feature = "cli")]
 mod output;
 #[cfg(feature = "cli")]
 mod record;

@@ -3,12 +3,13 @@
 use super::persona::Persona;
 use super::query::{Query, Unit};
 use crate::list::{Giver, Kind, looks_like_table};
+use crate::note::Note;
 use crate::pattern::fold::OtherForms;
 use crate::search::{Config, Sought};
 use std::io::{self, IsTerminal};
 
 /// Why literal needles may have missed.
-pub fn after_no_match(query: &Query, config: &Config, sought: &Sought) -> Option<String> {
+pub fn after_no_match(query: &Query, config: &Config, sought: &Sought) -> Option<Note> {
     if !sought.kinds.are_all(Kind::Literal) || query.nearness.unit != Unit::Whole {
         return None;
     }
@@ -19,14 +20,12 @@ pub fn after_no_match(query: &Query, config: &Config, sought: &Sought) -> Option
     }
     let is_plain_list = texts.peek().is_none() && what.key.is_none() && config.reading.detect;
     if is_plain_list && looks_like_table(sought.pattern.needles()) {
-        return Some(format!(
-            "{}: nothing found, and the list looks like a table; --key takes one column, without its quotes",
-            what.name()
-        ));
+        let text = "nothing found, and the list looks like a table; --key takes one column, without its quotes";
+        return Some(Note::new(text).at(what.name()));
     }
     let option = texts.find_map(|(_, text)| syntax_of(&text.to_string_lossy()))?;
     (!what.is_syntax_named && io::stdout().is_terminal()).then(|| {
-        format!("nothing found; needles are literal text, and {option} reads them as regular expressions")
+        Note::new(format_args!("nothing found; needles are literal text, and {option} reads them as regular expressions"))
     })
 }
 

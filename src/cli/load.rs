@@ -8,6 +8,7 @@ use super::{config, sets};
 use crate::engine::Needles;
 use crate::list::feed::Columns;
 use crate::list::{Gatherer, Giver, KeptLists, Keys, Kind, List, Purpose, Shape, has_padded};
+use crate::note::Note;
 use crate::pattern::except::Except;
 use crate::pattern::expression::Syntax;
 use crate::pattern::nul_parted::NulParted;
@@ -67,11 +68,7 @@ impl<'a> Loader<'a> {
         })
     }
 
-    pub fn read_lists(
-        &self,
-        kept: Option<&mut KeptLists>,
-        notes: &mut Vec<String>,
-    ) -> Result<Lists> {
+    pub fn read_lists(&self, kept: Option<&mut KeptLists>, notes: &mut Vec<Note>) -> Result<Lists> {
         let what = &self.query.what;
         let mut gatherer = self.gatherer(kept, notes);
         let mut needles = gatherer.gather(Purpose::Searching, &what.givers)?;
@@ -108,7 +105,7 @@ impl<'a> Loader<'a> {
     fn gatherer<'b>(
         &'b self,
         kept: Option<&'b mut KeptLists>,
-        notes: &'b mut Vec<String>,
+        notes: &'b mut Vec<Note>,
     ) -> Gatherer<'b> {
         let Query { what, nearness, place, .. } = self.query;
         let shape = match (&what.key, self.searched) {
@@ -177,7 +174,7 @@ impl<'a> Loader<'a> {
         };
     }
 
-    pub fn build(&'a self, lists: Lists, notes: &mut Vec<String>) -> Result<Sought<'a>> {
+    pub fn build(&'a self, lists: Lists, notes: &mut Vec<Note>) -> Result<Sought<'a>> {
         let (Lists { needles: mut list, exceptions }, query) = (lists, self.query);
         sets::note_forgotten_options(query, &list, notes);
         self.fit_to_report(&mut list, notes)?;
@@ -188,8 +185,7 @@ impl<'a> Loader<'a> {
         })?;
         if let Some((id, note)) = pattern.note() {
             let place = List::line_of(&list.annotations, id);
-            notes
-                .push(format!("{}: {note}", place.unwrap_or_else(|| format!("needle {}", id + 1))));
+            notes.push(Note::new(note).at(place.unwrap_or_else(|| format!("needle {}", id + 1))));
         }
         let pattern =
             self.less(self.parted_at_nul(pattern, &list), exceptions.as_ref(), builder)?;
@@ -260,14 +256,13 @@ impl<'a> Loader<'a> {
     }
 
     /// Makes sure that the needles can do what the report asks of them.
-    fn fit_to_report(&self, list: &mut List, notes: &mut Vec<String>) -> Result<()> {
+    fn fit_to_report(&self, list: &mut List, notes: &mut Vec<Note>) -> Result<()> {
         let Query { what, nearness, report, .. } = self.query;
         let can_span_lines = self.options.line_ends.bytes[0] == 0 || nearness.unit != Unit::Whole;
         if list.needles.contents.newline && !can_span_lines {
             let count = list.retain(|needle| !needle.contains(&b'\n'))?;
             notes.extend((count > 0).then(|| {
-                let name = what.name();
-                format!("{name}: needles with a line break ({count}) can match only with --field or --within, and are left out")
+                Note::new(format_args!("needles with a line break ({count}) can match only with --field or --within, and are left out")).at(what.name())
             }));
         }
         let (has_values, has_needles) =
@@ -287,10 +282,8 @@ impl<'a> Loader<'a> {
         }
         if report.passes_all() && list.needles.iter().all(<[u8]>::is_empty) {
             list.annotations.values.get_or_insert_with(Needles::default);
-            notes.push(format!(
-                "{}: there are no needles, so the text is passed on unchanged",
-                what.name()
-            ));
+            let text = "there are no needles, so the text is passed on unchanged";
+            notes.push(Note::new(text).at(what.name()).urgent());
         }
         Ok(())
     }

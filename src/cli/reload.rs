@@ -6,6 +6,7 @@
 use super::load::{Demands, Loader};
 use super::query::What;
 use crate::list::KeptLists;
+use crate::note::Note;
 use crate::output::{Batch, Mark, describe, lock};
 use crate::search::{Reload, Sought};
 use anyhow::{Result, bail};
@@ -71,7 +72,7 @@ struct State<'a> {
     current: Option<Arc<Sought<'a>>>,
     kept: KeptLists,
     /// What the last reading had to say, which is not said again.
-    notes: Vec<String>,
+    notes: Vec<Note>,
 }
 
 impl<'a> Reloader<'a> {
@@ -81,12 +82,12 @@ impl<'a> Reloader<'a> {
         demands: Demands,
         stamps: Stamps,
         kept: KeptLists,
-        notes: Vec<String>,
+        notes: Vec<Note>,
     ) -> Self {
         Self { loader, demands, state: Mutex::new(State { stamps, current: None, kept, notes }) }
     }
 
-    fn read(&self, state: &mut State<'a>, notes: &mut Vec<String>) -> Result<()> {
+    fn read(&self, state: &mut State<'a>, notes: &mut Vec<Note>) -> Result<()> {
         let (what, lists) =
             (&self.loader.query.what, self.loader.read_lists(Some(&mut state.kept), notes)?);
         state.kept.end_reading();
@@ -108,10 +109,10 @@ impl Reload for Reloader<'_> {
             let mut notes = Vec::new();
             if let Err(error) = self.read(state, &mut notes) {
                 let cause = describe(&format_args!("{error:#}"));
-                notes = vec![format!("{cause}; all the old needles stay in force")];
+                notes = vec![Note::new(format_args!("{cause}; all the old needles stay in force"))];
             }
             let new = notes.iter().filter(|note| !state.notes.contains(note));
-            new.for_each(|note| batch.mark(Mark::Note(note.clone())));
+            new.for_each(|note| batch.mark(Mark::Event(note.to_string())));
             (state.stamps, state.notes) = (stamps, notes);
         }
         state.current.clone()

@@ -8,6 +8,7 @@ use super::reload::{Reloader, Stamps};
 use super::{Status, config, generate, hints, sets};
 use crate::engine::saved::SetFile;
 use crate::list::KeptLists;
+use crate::note::Note;
 use crate::output::files::Guard;
 use crate::output::{Channel, Console, Mark, Progress, Target};
 use crate::search::{Config, Outcome, Reload, Search, Sought};
@@ -45,9 +46,9 @@ pub fn run(
 fn note_others(arguments: &Arguments, id: &str, console: &mut Console) {
     if arguments.has_others_than(&[id, "no_messages", "no_progress", "threads"]) {
         let flag = id.replace('_', "-");
-        console.act(Mark::Note(format!(
+        console.act(Mark::Note(Note::new(format_args!(
             "--{flag} searches nothing, so other options and files have no effect"
-        )));
+        ))));
     }
 }
 
@@ -95,16 +96,23 @@ fn answer(
     if search.is_futile() {
         return Ok(Status::NothingSelected);
     }
+    // The notes on one input come at once, as it may never end.
+    console.holds_notes = query.inputs.len() > 1
+        || config.walk.directories == Directories::Recurse
+        || config.reading.archives;
     let outcome = search.run(console)?;
-    say(other_forms.and_then(|forms| forms.note()).as_slice(), console);
+    say(other_forms.and_then(|forms| forms.note()).map(Note::new).as_slice(), console);
     if flags.running.stats {
         print_stats(sought, [built, began.elapsed() - built], console);
     }
     Ok(conclude(query, config, sought, outcome, persona, console))
 }
 
-fn say(notes: &[String], console: &mut Console) {
+fn say(notes: &[Note], console: &mut Console) {
+    console.holds_notes = true;
     notes.iter().for_each(|note| console.act(Mark::Note(note.clone())));
+    console.holds_notes = false;
+    console.say_notes();
 }
 
 /// A set may be saved over one that it is made from, which is how sets are updated.

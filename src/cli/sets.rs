@@ -5,6 +5,7 @@ use super::query::{Case, Place, Query, Tolerance, Unit};
 use crate::engine::Needles;
 use crate::engine::saved::{self, SavedSet, StoredIndex};
 use crate::list::List;
+use crate::note::Note;
 use crate::output::files::OutputFile;
 use crate::output::{Console, signals};
 use crate::pattern::indicator;
@@ -30,14 +31,13 @@ fn widening_options(query: &Query) -> [(&'static str, bool); 7] {
 }
 
 /// Says so if a set was saved for a wider search than this one.
-pub fn note_forgotten_options(query: &Query, list: &List, notes: &mut Vec<String>) {
+pub fn note_forgotten_options(query: &Query, list: &List, notes: &mut Vec<Note>) {
     let (Some((name, _)), false) = (list.sets.first(), list.annotations.is_feed) else { return };
     let names_case = query.nearness.case != Case::Minded { is_named: false };
     for (option, is_given) in widening_options(query) {
         if !(is_given || option == "-i" && names_case) && list.annotations.was_saved_with(option) {
-            notes.push(format!(
-                "{name}: the set was saved with {option}, and is searched without it"
-            ));
+            let text = format!("the set was saved with {option}, and is searched without it");
+            notes.push(Note::new(text).at(name));
         }
     }
 }

@@ -4,6 +4,7 @@ use super::Kinds;
 use crate::Error;
 use crate::engine::Needles;
 use crate::engine::saved::{Annotations, BlankLines, SavedIndex, SetError, SetFile};
+use crate::note::Note;
 
 #[derive(Default)]
 pub struct List {
@@ -18,7 +19,7 @@ pub struct List {
     pub(super) has_stored_index: bool,
     /// The saved sets that it came from, with their names.
     pub sets: Vec<(String, SetFile)>,
-    pub note_if_nothing_found: Option<String>,
+    pub note_if_nothing_found: Option<Note>,
 }
 
 impl List {

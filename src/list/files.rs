@@ -4,6 +4,7 @@ use super::feed::FeedError;
 use super::gather::{Gatherer, Giver, Purpose};
 use super::{Kind, List, ListError, NamedError, files_beneath};
 use crate::engine::saved::BlankLines;
+use crate::note::Note;
 use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -42,7 +43,7 @@ impl Gatherer<'_> {
         let has_indicators =
             list.kinds.ids(Kind::Indicator, list.needles.len()).any(|ids| !ids.is_empty());
         let error = barren.pop_if(|_| !has_indicators && purpose == Purpose::Searching);
-        self.notes.extend(barren.iter().map(NamedError::to_string));
+        self.notes.extend(barren.iter().map(|it| Note::new(&it.cause).at(&it.name)));
         list.annotations.is_feed = list.kinds.are_all(Kind::Indicator);
         if givers.iter().any(|&(giver, text)| giver == Giver::Text && text.is_empty()) {
             list.annotations.blank_lines = BlankLines::NoMatter;

@@ -9,6 +9,7 @@ use super::{KeptLists, Kind, List, ListError, sequences};
 use crate::engine::Needles;
 use crate::engine::saved::{self, BlankLines, SavedSet};
 use crate::memory::Store;
+use crate::note::Note;
 use crate::pattern::Options;
 use crate::record::sequence::Searched;
 use crate::source::{Reading, Source, read_list};
@@ -54,7 +55,7 @@ pub struct Gatherer<'a> {
     pub keeps_blank: bool,
     /// Where lists are expected to change. Sets are then copied, and not mapped.
     pub kept: Option<&'a mut KeptLists>,
-    pub notes: &'a mut Vec<String>,
+    pub notes: &'a mut Vec<Note>,
     /// The text of each list to leave out that cannot be read twice, as each kind of needle does.
     pub piped: HashMap<OsString, Vec<u8>>,
 }
@@ -99,7 +100,7 @@ impl Gatherer<'_> {
 
     fn note(&mut self, name: &OsStr, line: Option<usize>, text: &str) {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
-        self.notes.push(format!("{}{line}: {text}", name.display()));
+        self.notes.push(Note::new(text).at(format_args!("{}{line}", name.display())));
     }
 
     pub(super) fn add(
@@ -249,9 +250,10 @@ impl Gatherer<'_> {
         let sign = is_judged.then(|| feed::first_sign(&list.needles, first..list.needles.len()));
         if let Some(sign) = sign.flatten() {
             let (name, line) = (name.display(), lines.get(sign.id - first));
-            let note = format!(
-                "{name}:{line}: this looks like a feed, but -f takes each line as it stands; --feed reads feeds"
-            );
+            let note = Note::new(
+                "this looks like a feed, but -f takes each line as it stands; --feed reads feeds",
+            )
+            .at(format_args!("{name}:{line}"));
             match sign.is_weak {
                 true => list.note_if_nothing_found = Some(note),
                 false => self.notes.push(note),

@@ -2,7 +2,8 @@
 
 use super::gather::{Gatherer, Giver, Purpose};
 use super::{List, ListError};
-use crate::output::describe;
+use crate::message::describe;
+use crate::note::Note;
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -51,9 +52,10 @@ impl Gatherer<'_> {
         };
         let (last, was_asked_for) = kept.entry(key).or_default();
         match fault {
-            Some(fault) => self
-                .notes
-                .push(format!("{}: {fault}; its old needles stay in force", name.display())),
+            Some(fault) => self.notes.push(
+                Note::new(format_args!("{fault}; its old needles stay in force"))
+                    .at(name.display()),
+            ),
             None => *last = new,
         }
         *was_asked_for = true;

@@ -3,6 +3,7 @@
 use super::gather::{Gatherer, Giver, Purpose};
 use super::{Kind, List, ListError, NamedError};
 use crate::engine::Needles;
+use crate::note::Note;
 use crate::pattern::indicator::{self, Indicator};
 use crate::pattern::literal;
 use std::ffi::OsStr;
@@ -59,10 +60,7 @@ impl Gatherer<'_> {
         let used = indicator::ids_among(&listed, Needles::of(removed)?, self.options)?;
         let idle = (0..ranges.len()).find(|&id| used.binary_search(&(id as u32)).is_err());
         self.notes.extend(idle.map(|id| {
-            format!(
-                "{}: --without removes a range only where that same range is listed; --except, with --feed, takes out the addresses in it",
-                ranges[id].0
-            )
+            Note::new("--without removes a range only where that same range is listed; --except, with --feed, takes out the addresses in it").at(&ranges[id].0)
         }));
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Output on its way from a worker to the console.
 
 use super::files::{Channel, Input};
+use crate::note::Note;
 
 /// When a batch passes this size, its worker waits for its turn and writes it.
 const FULL: usize = 4 << 20;
@@ -11,8 +12,10 @@ pub enum Mark {
     FileError(String),
     /// Makes the exit status 2.
     Error(String),
-    /// `-s` hides it.
-    Note(String),
+    /// It is said once for each kind, perhaps later. `-s` hides it, unless it is urgent.
+    Note(Note),
+    /// Something has happened, which is said at once and each time. `-s` hides it.
+    Event(String),
     /// A message that stands in for results, so `-s` does not hide it.
     ResultOnStderr(String),
     /// A file's first group of lines starts, which is set off from any earlier file's.

@@ -2,42 +2,21 @@
 
 use super::files::{Channel, Files, Input};
 use super::{Batch, Mark, Progress};
+use crate::message::escape_controls;
+use crate::note::Notebook;
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fd::BorrowedFd;
 use rustix::io::Errno;
 use rustix::stdio::{stderr, stdout};
-use std::fmt::Display;
 use std::{io, mem};
-
-/// An error's text without the number that the standard library adds.
-pub fn describe(error: &dyn Display) -> String {
-    let mut text = error.to_string();
-    text.truncate(text.find(" (os error ").unwrap_or(text.len()));
-    text
-}
-
-/// A message about the file called `name`.
-pub fn about(name: &[u8], what: &dyn Display) -> String {
-    format!("{}: {}", escape_controls(&String::from_utf8_lossy(name), ""), describe(what))
-}
-
-/// Names and needles come from anywhere, and a terminal would obey their control characters.
-fn escape_controls(text: &str, kept: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            _ if !character.is_control() || kept.contains(character) => escaped.push(character),
-            '\t' | '\n' | '\r' => escaped.extend(character.escape_default()),
-            _ => escaped += &format!("\\x{:02x}", u32::from(character)),
-        }
-    }
-    escaped
-}
 
 pub struct Console<'a> {
     program: &'a str,
     silent: bool,
     progress: &'a Progress,
+    notes: Notebook,
+    /// Notes wait for [`Console::say_notes`], since more of their kinds may come.
+    pub holds_notes: bool,
     /// The line between two files' groups.
     pub separator: Vec<u8>,
     has_group: bool,
@@ -62,6 +41,8 @@ impl<'a> Console<'a> {
             program,
             silent,
             progress,
+            notes: Notebook::default(),
+            holds_notes: false,
             separator: Vec::new(),
             has_group: false,
             missing_line_end: None,
@@ -138,14 +119,17 @@ impl<'a> Console<'a> {
             (self.had_error, self.has_input_failed) = (true, true);
         }
         match mark {
-            Mark::FileError(_) | Mark::Note(_) if self.silent => {}
+            Mark::FileError(_) | Mark::Event(_) if self.silent => {}
             Mark::FileError(text)
             | Mark::Error(text)
-            | Mark::Note(text)
-            | Mark::ResultOnStderr(text) => {
-                let line = format!("{}: {}\n", self.program, escape_controls(&text, "\n\t"));
-                // There is nowhere left to report that this failed.
-                let _ = self.progress.around_message(|| write_all(stderr(), line.as_bytes()));
+            | Mark::Event(text)
+            | Mark::ResultOnStderr(text) => self.say(&text),
+            Mark::Note(note) if self.silent && !note.is_urgent => {}
+            Mark::Note(note) => {
+                self.notes.add(note);
+                if !self.holds_notes {
+                    self.say_notes();
+                }
             }
             Mark::FirstGroup if self.has_group => self.print(&self.separator.clone()),
             Mark::FirstGroup => self.has_group = true,
@@ -155,6 +139,16 @@ impl<'a> Console<'a> {
             Mark::InOrder(work) => work(),
             Mark::Unfinished(line_end) => self.missing_line_end = Some(line_end),
         }
+    }
+
+    pub fn say_notes(&mut self) {
+        self.notes.take().iter().for_each(|note| self.say(&note.to_string()));
+    }
+
+    fn say(&self, text: &str) {
+        let line = format!("{}: {}\n", self.program, escape_controls(text, "\n\t"));
+        // There is nowhere left to report that this failed.
+        let _ = self.progress.around_message(|| write_all(stderr(), line.as_bytes()));
     }
 
     pub fn print(&mut self, bytes: &[u8]) {

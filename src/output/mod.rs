@@ -7,8 +7,9 @@ mod ordered;
 mod progress;
 pub mod signals;
 
+pub use crate::message::{about, describe};
 pub use batch::{Batch, Mark, Out};
-pub use console::{Console, about, describe};
+pub use console::Console;
 pub use files::{Channel, Target};
 pub use ordered::{Flow, Pipeline, Turn, lock};
 pub use progress::Progress;

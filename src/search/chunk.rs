@@ -9,6 +9,7 @@ use super::stream_search::{StreamSearch, Totals};
 use super::work::Work;
 use super::{Binary, Sought};
 use crate::arch::count_either;
+use crate::note::Note;
 use crate::output::{Batch, Flow, Mark, Out, Turn, about, lock};
 use crate::pattern::{ScanError, Scratch};
 use crate::record::Records;
@@ -123,8 +124,10 @@ impl StreamSearch<'_> {
             None if !config.prints_records() => work.count(scratch)?,
             None => work.print(self, &facts, placement, scratch, out)?,
         };
-        let about = |text: String| about(self.origin.name, &text);
-        let messages = [note.map(about).map(Mark::Note), error.map(about).map(Mark::Error)];
+        let messages = [
+            note.map(|note| Mark::Note(Note::about(self.origin.name, note))),
+            error.map(|error| Mark::Error(about(self.origin.name, &error))),
+        ];
         messages.into_iter().flatten().for_each(|mark| out.batch.mark(mark));
         Ok(Totals { is_last, ..totals })
     }

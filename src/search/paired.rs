@@ -4,6 +4,7 @@ use super::Names;
 use super::run::Run;
 use super::stream::{self, Workspace};
 use crate::memory::Store;
+use crate::note::Note;
 use crate::output::{Batch, Console, Mark, Pipeline, Turn, about};
 use crate::sink::Origin;
 use crate::source::{Interleaver, MateFile, Source, Stream};
@@ -70,7 +71,7 @@ fn open_and_search<'a>(
         // A thread that waits for more of a pipe would hold the scope open.
         sources.iter().for_each(Source::close);
         for note in sources[1].notes.take() {
-            console.act(Mark::Note(about(paths[1].as_bytes(), &note)));
+            console.act(Mark::Note(Note::about(paths[1].as_bytes(), note)));
         }
         outcome
     })

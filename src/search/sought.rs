@@ -3,6 +3,7 @@
 use super::AtLeast;
 use crate::engine::saved::{Annotations, SetFile};
 use crate::list::{Kinds, List};
+use crate::note::Note;
 use crate::pattern::Pattern;
 use crate::sink::{Labels, Naming};
 use std::collections::HashMap;
@@ -20,7 +21,7 @@ pub struct Sought<'a> {
     pub sets: Vec<(String, SetFile)>,
     /// Never [`AtLeast::All`].
     pub at_least: AtLeast,
-    pub note_if_nothing_found: Option<String>,
+    pub note_if_nothing_found: Option<Note>,
     /// How often the lists have been read again before this.
     pub generation: u64,
     naming: Naming,
@@ -82,9 +83,9 @@ impl<'a> Sought<'a> {
     }
 
     /// The note that is due, once, after a report has named a very long needle.
-    pub fn take_note(&self) -> Option<String> {
+    pub fn take_note(&self) -> Option<Note> {
         (self.has_long_label.load(Relaxed) && !self.has_noted_label.swap(true, Relaxed)).then(|| {
-            "a needle in this report has over 1,000 bytes; --by-value prints its name or value in its place".into()
+            Note::new("a needle in this report has over 1,000 bytes; --by-value prints its name or value in its place")
         })
     }
 

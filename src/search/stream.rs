@@ -7,6 +7,7 @@ use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
 use super::stream_search::{StreamSearch, Totals};
 use crate::memory::Store;
+use crate::note::Note;
 use crate::output::files::{Codec, Input};
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
 use crate::pattern::{Scan, Scratch, Want};
@@ -173,7 +174,7 @@ fn has_no_match(run: &Run, text: &[u8], scratch: &mut Scratch) -> bool {
 }
 
 fn add_notes(notes: impl IntoIterator<Item = impl Display>, origin: Origin, batch: &mut Batch) {
-    notes.into_iter().for_each(|note| batch.mark(Mark::Note(about(origin.name, &note))));
+    notes.into_iter().for_each(|note| batch.mark(Mark::Note(Note::about(origin.name, note))));
 }
 
 /// What is known only once all of a stream has been read.
@@ -197,7 +198,7 @@ fn finish(
         batch.mark(Mark::ResultOnStderr(about(origin.name, &"binary file matches")));
         if carry.has_hole && config.reading.detect {
             let note = "it seems to be text but for a run of NUL bytes; -a prints its lines";
-            batch.mark(Mark::Note(about(origin.name, &note)));
+            batch.mark(Mark::Note(Note::about(origin.name, note)));
         }
     }
     // How far the threads read past an early end is a matter of chance, and must not show.

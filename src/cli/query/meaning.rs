@@ -1,5 +1,6 @@
 //! What becomes of a flag beside another.
 
+use crate::note::Note;
 use anyhow::{Result, bail};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +26,7 @@ impl Choice for &'static str {
 
 #[derive(Default)]
 pub struct Verdicts {
-    notes: Vec<String>,
+    notes: Vec<Note>,
 }
 
 impl Verdicts {
@@ -53,10 +54,10 @@ impl Verdicts {
     }
 
     pub fn note(&mut self, text: String) {
-        self.notes.push(text);
+        self.notes.push(Note::new(text));
     }
 
-    pub fn take_notes(&mut self) -> Vec<String> {
+    pub fn take_notes(&mut self) -> Vec<Note> {
         std::mem::take(&mut self.notes)
     }
 }

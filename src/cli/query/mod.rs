@@ -21,6 +21,7 @@ pub use what::What;
 use super::arguments::Arguments;
 use super::persona::Persona;
 use crate::list::Kinds;
+use crate::note::Note;
 use anyhow::Result;
 use meaning::Verdicts;
 use std::ffi::OsString;
@@ -36,7 +37,7 @@ pub struct Query<'a> {
     /// The files and directories to search.
     pub inputs: &'a [OsString],
     /// Why some flags change nothing.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 impl<'a> Query<'a> {
@@ -57,7 +58,7 @@ impl<'a> Query<'a> {
 
     /// Judges the choices against the `kinds` of needles, which are known only once any saved sets
     /// are open. Returns the notes.
-    pub fn judge_kinds(&self, kinds: &Kinds) -> Result<Vec<String>> {
+    pub fn judge_kinds(&self, kinds: &Kinds) -> Result<Vec<Note>> {
         let verdicts = &mut Verdicts::default();
         self.what.judge_kinds(kinds, verdicts)?;
         self.nearness.judge_kinds(kinds, verdicts)?;

@@ -1,6 +1,7 @@
 //! Searching what an opened file holds: a text, or the members of an archive, on all threads.
 
 use crate::memory::Store;
+use crate::note::Note;
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about};
 use crate::search::config::Names;
 use crate::search::run::Run;
@@ -9,9 +10,6 @@ use crate::sink::Origin;
 use crate::source::{Choice, Container, Contents, Item, Items, MOST_NESTED, Notes, Source, Stream};
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-/// How the note about an archive that was not opened ends.
-pub const ARCHIVES_HINT: &str = "--archives searches its members";
 
 /// A smaller archive is searched sooner than threads are started for it.
 const SMALLEST_SHARED: u64 = 32 << 10;
@@ -56,7 +54,7 @@ impl Input<'_> {
             }
             contents => {
                 if let Some(note) = container.and_then(|container| self.note_on(container)) {
-                    batch.mark(Mark::Note(about(self.origin.name, &note)));
+                    batch.mark(Mark::Note(note));
                 }
                 if self.choice != Choice::Chosen {
                     if let Err(error) = contents
@@ -98,7 +96,9 @@ impl Input<'_> {
         if reading.detect && (reading.fails_closed || self.says_what_is_missed()) {
             match contents.opaque(head, reading) {
                 Some(format) if reading.fails_closed && format.would_leak() => {}
-                Some(format) => batch.mark(Mark::Note(about(self.origin.name, &format.note()))),
+                Some(format) => {
+                    batch.mark(Mark::Note(Note::about(self.origin.name, format.note())))
+                }
                 None if contents.container().is_some() => {}
                 None => contents = contents.mind_trailing_zip(head, reading)?,
             }
@@ -107,16 +107,19 @@ impl Input<'_> {
     }
 
     /// What is said of an archive that is not opened.
-    fn note_on(&self, container: Container) -> Option<String> {
+    fn note_on(&self, container: Container) -> Option<Note> {
         let (reading, name) = (&self.run.search.config.reading, container.name());
         if !reading.detect || reading.fails_closed && self.choice == Choice::Chosen {
             return None;
         }
         if container.can_be_opened() {
-            return Some(format!("this {name} archive is searched as bytes; {ARCHIVES_HINT}"));
+            let text = format!(
+                "this {name} archive is searched as bytes; --archives searches its members"
+            );
+            return Some(Note::about(self.origin.name, text).of_kind("archive as bytes"));
         }
-        self.says_what_is_missed()
-            .then(|| format!("the {name} format cannot be opened, so what it holds may be missed"))
+        let text = format!("the {name} format cannot be opened, so what it holds may be missed");
+        self.says_what_is_missed().then(|| Note::about(self.origin.name, text))
     }
 
     fn search_archive(
@@ -133,7 +136,7 @@ impl Input<'_> {
         let (notes, head) = (archive.notes, space.buffer.to_vec());
         archive.with_items(&head, |items| self.search_items(items, space, batch, turn))?;
         for note in notes.take() {
-            batch.mark(Mark::Note(about(self.origin.name, &note)));
+            batch.mark(Mark::Note(Note::about(self.origin.name, note)));
         }
         if self.depth == 0 {
             self.source.leave_at(None);
@@ -193,7 +196,7 @@ impl Input<'_> {
         match item {
             _ if !turn.is_wanted() => return Flow::Break(()),
             Item::Failure(error) => self.fail(&error, batch),
-            Item::Note(note) => batch.mark(Mark::Note(about(self.origin.name, &note))),
+            Item::Note(note) => batch.mark(Mark::Note(Note::about(self.origin.name, note))),
             Item::Member(member) => {
                 let choice = config.walk.choose_member(&member.name);
                 if choice == Choice::Excluded {

@@ -9,7 +9,7 @@ use super::{Config, Names};
 use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
 use crate::sink::Origin;
 use crate::source::{Contents, Directories, Entry, Found, Source, Walker, map_if_plain};
-use contents::{ARCHIVES_HINT, Input};
+use contents::Input;
 use opener::Opener;
 use rustix::process::{Resource, getrlimit};
 use std::os::unix::ffi::OsStrExt;
@@ -40,15 +40,7 @@ pub fn search_all(run: &Run, console: &mut Console) {
         let opener = &mut Opener::new(files.len(), output_file);
         files.iter().try_for_each(|found| search_one(run, found, opener, space, batch, turn))
     };
-    // The hint is given once. Choosing here, where output is in order, makes that the first archive.
-    let mut has_hinted = false;
-    let mut write = |batch: &mut Batch| {
-        batch.marks.retain(|(_, mark)| {
-            let is_hint = matches!(mark, Mark::Note(note) if note.ends_with(ARCHIVES_HINT));
-            !(is_hint && std::mem::replace(&mut has_hinted, true))
-        });
-        console.write(batch)
-    };
+    let mut write = |batch: &mut Batch| console.write(batch);
     let pipeline = Pipeline { threads, write: &mut write, on_stop: &|| {} };
     pipeline.run(&mut Workspace::default(), next_group, work);
 }
@@ -79,7 +71,7 @@ fn search_one(
         Found::Input(entry) => return search_file(run, entry, opener, space, batch, turn),
         Found::Failure(path, error) => Mark::FileError(about(path.as_os_str().as_bytes(), &error)),
         Found::Loop(path) => {
-            Mark::Note(about(path.as_os_str().as_bytes(), &"warning: recursive directory loop"))
+            Mark::Event(about(path.as_os_str().as_bytes(), &"warning: recursive directory loop"))
         }
     });
     Flow::Continue(())
