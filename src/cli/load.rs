@@ -258,7 +258,9 @@ impl<'a> Loader<'a> {
     /// Makes sure that the needles can do what the report asks of them.
     fn fit_to_report(&self, list: &mut List, notes: &mut Vec<Note>) -> Result<()> {
         let Query { what, nearness, report, .. } = self.query;
-        let can_span_lines = self.options.line_ends.bytes[0] == 0 || nearness.unit != Unit::Whole;
+        let can_span_lines = self.options.has_inner_lines
+            || self.options.line_ends.bytes[0] == 0
+            || nearness.unit != Unit::Whole;
         if list.needles.contents.newline && !can_span_lines {
             let count = list.retain(|needle| !needle.contains(&b'\n'))?;
             notes.extend((count > 0).then(|| {

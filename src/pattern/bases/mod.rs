@@ -11,7 +11,6 @@ use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share
 use crate::Error;
 use crate::arch::ByteSet;
 use crate::engine::Needles;
-use crate::engine::saved::StoredIndex;
 use crate::engine::sieve::sample_points;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

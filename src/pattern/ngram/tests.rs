@@ -8,7 +8,7 @@ use super::{Draft, Ngrams, Saved, Shape, Unit};
 use crate::arch::Cpu;
 use crate::engine::saved::{Annotations, SavedSet, SetError, reseal, write_with};
 use crate::engine::{Match, Needles};
-use crate::pattern::{Finder, Options, Scan, Scratch, Share, Sizes, Want};
+use crate::pattern::{Catalogue, Finder, Options, Scan, Scratch, Share, Sizes, Want};
 use crate::text::LineEnds;
 use crate::workers::Workers;
 use rand::seq::IndexedRandom;
