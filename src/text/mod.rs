@@ -1,7 +1,7 @@
 //! Facts about bytes that every layer agrees on: characters, words, case and line ends.
 
 pub mod case;
-mod escape;
+pub mod escape;
 #[cfg(feature = "cli")]
 pub mod fold;
 mod line_ends;

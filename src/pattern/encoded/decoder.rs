@@ -1,6 +1,6 @@
 //! Undoing one layer of encoding in a line.
 
-use super::escapes::{ESCAPE, Kind, MOST_BACKSLASHES, Meaning};
+use super::escapes::{ESCAPE, Kind, MOST_BACKSLASHES};
 use super::starts::Starts;
 use super::utf16::Order;
 use crate::arch::ByteSet;
@@ -158,7 +158,7 @@ impl Decoder {
                 Layer::Escapes(kind) => self.unescape(kind, &text[..line.end], at, edits),
                 Layer::Utf16(order) => self.narrow(order, text, at, edits),
                 Layer::ColourAsGap => {
-                    let len = Kind::Colour.read(&text[at..line.end]).map_or(0, |code| code.1);
+                    let len = Kind::Colour.read(&text[at..line.end]).map_or(0, |code| code.len);
                     if len > 0 {
                         edits.push(at..at + len, std::iter::repeat_n(ESCAPE, len));
                     }
@@ -179,34 +179,28 @@ impl Decoder {
         if kind == Kind::Backslash && !self.wants_backslash {
             let further = text[at + 1..].iter().take(MOST_BACKSLASHES).take_while(|&&b| b == b'\\');
             let last = at + further.count();
-            if let Some((Meaning::Byte(byte), len)) = kind.read(&text[last..])
-                && !self.wanted.contains(byte)
+            if let Some(escape) = kind.read(&text[last..])
+                && escape.byte().is_some_and(|byte| !self.wanted.contains(byte))
             {
-                return last + len;
+                return last + escape.len;
             }
         }
+        let Some(mut escape) = kind.read(&text[at..]) else { return at };
         // Some encoders escape only the later bytes of a character.
         let follows_raw_byte = at > 0 && text[at - 1] >= 0x80;
-        let (meaning, len) = match kind.read(&text[at..]) {
-            None => return at,
-            Some((Meaning::Byte(byte @ 0x80..), len))
-                if self.reads_latin1 && !(follows_raw_byte && byte < 0xc0) =>
-            {
-                kind.read_character(&text[at..], byte, len)
-            }
-            Some(escape) => escape,
-        };
-        let old = at..at + len;
-        match meaning {
-            Meaning::Byte(byte) if !self.wanted.contains(byte) => {}
-            Meaning::Byte(byte) if self.line_ends.is_end(byte) => edits.push(old, [SEPARATOR]),
-            Meaning::Byte(byte) => edits.push(old, [byte]),
-            Meaning::Character(character) => {
-                edits.push(old, character.encode_utf8(&mut [0; 4]).bytes())
-            }
-            Meaning::Nothing => edits.push(old, []),
+        if let Some(byte @ 0x80..) = escape.byte()
+            && self.reads_latin1
+            && !(follows_raw_byte && byte < 0xc0)
+        {
+            escape = kind.read_character(&text[at..], escape);
         }
-        at + len
+        let old = at..at + escape.len;
+        match escape.byte() {
+            Some(byte) if !self.wanted.contains(byte) => {}
+            Some(byte) if self.line_ends.is_end(byte) => edits.push(old, [SEPARATOR]),
+            _ => edits.push(old, escape.meaning().iter().copied()),
+        }
+        at + escape.len
     }
 
     /// Returns the end of the run of UTF-16 at the zero byte at `zero`.
