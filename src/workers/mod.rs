@@ -13,7 +13,7 @@ use pool::{Pool, Task};
 use std::num::NonZero;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 
 /// The program's pool has room for so many sets of threads, since those that share a tree wait while
@@ -77,7 +77,7 @@ impl Workers {
         let mut results: Vec<Option<T>> = items.iter().map(|_| None).collect();
         let most_threads = items.len();
         let queue = Mutex::new(items.into_iter().zip(&mut results));
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = || lock(&queue).next();
         self.run(most_threads, &|| {
             while let Some((item, result)) = next() {
                 *result = Some(work(item));
@@ -136,6 +136,11 @@ pub fn share(helpers: usize, task: Task, own_task: impl FnOnce()) {
         }
         None => pool::run_scoped(helpers, task, own_task),
     }
+}
+
+/// Locks `mutex`. A panic in another thread ends the run anyway, so poison is passed over.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Cuts `range` into consecutive pieces of `size`; the last may be shorter.
