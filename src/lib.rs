@@ -39,6 +39,8 @@ mod workers;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "cli")]
+mod json;
+#[cfg(feature = "cli")]
 mod list;
 #[cfg(feature = "cli")]
 mod message;

@@ -5,6 +5,7 @@
 //! out, one to a line. So every pattern works on every format, and knows of none.
 
 pub mod columns;
+pub mod csv;
 mod format;
 mod framing;
 mod parsed;
@@ -13,9 +14,10 @@ pub mod sequence;
 mod spelling;
 mod unread;
 
+pub use crate::text::escape::Escape;
 pub use format::Format;
 pub use framing::{Framing, Head, Parser, Recognised, RecordError, ends_lines_in_cr};
 pub use parsed::{Parsed, Part, Parts};
 pub use records::Records;
-pub use spelling::{Escape, Locator, Spelling};
+pub use spelling::{Locator, Spelling};
 pub use unread::Breaks;

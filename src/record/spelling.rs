@@ -6,6 +6,7 @@
 
 use super::sequence::LetterCursor;
 use crate::text::View;
+use crate::text::escape::Escape;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,86 +22,6 @@ pub enum Spelling {
     Wrapped,
 }
 
-/// Some bytes that stand for one character.
-#[derive(Clone, Copy)]
-pub struct Escape {
-    /// How many they are.
-    pub len: usize,
-    /// The character, in the first `width` of these.
-    pub utf8: [u8; 4],
-    pub width: usize,
-}
-
-impl Escape {
-    #[inline(always)]
-    fn of_byte(byte: u8) -> Self {
-        Self { len: 2, utf8: [byte, 0, 0, 0], width: 1 }
-    }
-
-    /// The escape of RFC 8259 that `text` starts with.
-    #[inline(always)]
-    pub fn of_json(text: &[u8]) -> Option<Self> {
-        /// What each letter stands for behind a backslash, or 0.
-        static MEANINGS: [u8; 256] = {
-            let (letters, bytes) = (b"\"\\/bfnrt", b"\"\\/\x08\x0c\n\r\t");
-            let (mut meanings, mut index) = ([0; 256], 0);
-            while index < letters.len() {
-                meanings[letters[index] as usize] = bytes[index];
-                index += 1;
-            }
-            meanings
-        };
-        let &[b'\\', letter] = text.first_chunk()? else { return None };
-        match MEANINGS[usize::from(letter)] {
-            0 => Self::of_utf16(text),
-            byte => Some(Self::of_byte(byte)),
-        }
-    }
-
-    /// Half a surrogate pair gets the three bytes of any other number of its size.
-    #[inline(always)]
-    fn of_utf16(text: &[u8]) -> Option<Self> {
-        let code = code_unit(text)?;
-        let tail = |shift: u32| 0x80 | (code >> shift) as u8 & 0x3f;
-        if let 0xd800..0xdc00 = code
-            && let Some(low @ 0xdc00..0xe000) = code_unit(&text[6..])
-        {
-            let mut utf8 = [0; 4];
-            char::from_u32(0x10000 + ((code & 0x3ff) << 10 | low & 0x3ff))?.encode_utf8(&mut utf8);
-            return Some(Self { len: 12, utf8, width: 4 });
-        }
-        let (utf8, width) = match code {
-            ..0x80 => ([code as u8, 0, 0, 0], 1),
-            0x80..0x800 => ([0xc0 | (code >> 6) as u8, tail(0), 0, 0], 2),
-            _ => ([0xe0 | (code >> 12) as u8, tail(6), tail(0), 0], 3),
-        };
-        Some(Self { len: 6, utf8, width })
-    }
-
-    pub fn meaning(&self) -> &[u8] {
-        &self.utf8[..self.width]
-    }
-}
-
-/// The number in the `\uXXXX` that `text` starts with.
-#[inline(always)]
-fn code_unit(text: &[u8]) -> Option<u32> {
-    /// All bits are set for a byte that is no digit. Tests for ranges would be mispredicted.
-    static DIGITS: [u32; 256] = {
-        let (mut values, mut byte) = ([u32::MAX; 256], 0);
-        while byte < values.len() {
-            if let Some(value) = (byte as u8 as char).to_digit(16) {
-                values[byte] = value;
-            }
-            byte += 1;
-        }
-        values
-    };
-    let [b'\\', b'u', digits @ ..] = text.first_chunk::<6>()? else { return None };
-    let code = digits.iter().fold(0, |code, &digit| code << 4 | DIGITS[usize::from(digit)]);
-    (code <= 0xffff).then_some(code)
-}
-
 impl Spelling {
     /// The escapes in `spelled`, each with its position.
     fn escapes(self, spelled: &[u8]) -> impl Iterator<Item = (usize, Escape)> {
@@ -112,7 +33,7 @@ impl Spelling {
                     (Self::Json, rest) => Escape::of_json(rest),
                     (Self::DoubledQuotes | Self::Backslashes, &[b'"', byte @ b'"', ..])
                     | (Self::Backslashes, &[b'\\', byte @ (b'"' | b'\\'), ..]) => {
-                        Some(Escape::of_byte(byte))
+                        Some(Escape::of_byte(byte, 2))
                     }
                     _ => None,
                 };

@@ -4,7 +4,7 @@
 //! anchored at the edges of a cell, it is searched twice more: as its strings, of which one is `café`,
 //! and as its words, of which one is `17`.
 
-use super::spelling::Escape;
+use crate::text::escape::Escape;
 use crate::text::{LineEnds, View};
 
 /// Where an unread text is broken into lines.

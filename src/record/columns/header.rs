@@ -1,8 +1,8 @@
 //! Finding the row that names the columns, and with it the delimiter.
 
-use super::cell::Dialect;
-use super::csv::NO_DELIMITER;
+use super::delimited::NO_DELIMITER;
 use super::sniff::COMMON_DELIMITERS;
+use crate::record::csv::Dialect;
 use crate::record::{Head, RecordError};
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use std::ops::Range;
@@ -59,7 +59,7 @@ impl Header {
         let is_whole =
             head.is_all || end > start && !dialect.line_ends.is_unfinished(&head.bytes[..end]);
         is_whole.then_some(Self {
-            delimiter: dialect.delimiter,
+            delimiter: dialect.delimiter.to_vec(),
             row: start..end,
             cells,
             is_w3c: false,
@@ -136,7 +136,7 @@ pub fn find(
         }
         let mut fitting = None::<Header>;
         for (delimiter, above) in delimiters.iter().zip(&mut above) {
-            let dialect = Dialect::new(delimiter.to_vec(), line_ends);
+            let dialect = Dialect::new(delimiter, line_ends);
             let Some(row) = Header::at(head, line.start, dialect) else { return Search::NeedsMore };
             // Below two rows of its own shape, a cell that has the name is a value.
             let (width, is_full) =

@@ -1,15 +1,15 @@
 //! From the columns that a user asked for to where they are in one file.
 
 use super::blanks::Blanks;
-use super::cell::Dialect;
-use super::csv::Csv;
+use super::delimited::Csv;
 use super::header::{self, Header, Search};
 use super::joined::Joined;
 use super::json_lines::JsonLines;
-use super::path;
 use super::sniff::Sample;
 use super::w3c::{self, W3cLog};
 use crate::arch::Cpu;
+use crate::json::path;
+use crate::record::csv::Dialect;
 use crate::record::{Head, Parser, RecordError};
 use crate::text::LineEnds;
 use std::ops::Range;
@@ -163,9 +163,9 @@ impl Layout {
     ) -> Box<dyn Parser> {
         let rows = self.rows(columns, padding, line_ends, cpu);
         let Some((dialect, header)) = self.of_w3c_log() else { return rows };
-        let (dialect, header, columns) = (dialect.clone(), header.clone(), columns.to_vec());
+        let (dialect, header, columns) = (*dialect, header.clone(), columns.to_vec());
         let rows_below = Box::new(move |cells| {
-            let (dialect, header) = (dialect.clone(), Some(Header { cells, ..header.clone() }));
+            let header = Some(Header { cells, ..header.clone() });
             Self::Delimited { dialect, header }.rows(&columns, padding, line_ends, cpu)
         });
         Box::new(W3cLog { rows, rows_below, line_ends })
@@ -180,7 +180,7 @@ impl Layout {
     ) -> Box<dyn Parser> {
         match self {
             Self::Delimited { dialect, .. } if !dialect.delimiter.is_empty() => Box::new(Csv {
-                dialect: dialect.clone(),
+                dialect: *dialect,
                 columns: self.indices(columns),
                 keeps_padding: padding == Padding::AlsoSearched,
                 cpu,
@@ -216,7 +216,7 @@ impl Layout {
 
 /// The dialect that the first rows of `text` show, from `start` on.
 fn dialect_of(text: &[u8], start: usize, delimiter: &[u8], line_ends: LineEnds) -> Dialect {
-    let dialect = Dialect::new(delimiter.to_vec(), line_ends);
+    let dialect = Dialect::new(delimiter, line_ends);
     let rows = Sample::of(&text[start..], line_ends).text;
     Dialect { has_backslashes: !delimiter.is_empty() && dialect.finds_backslashes(rows), ..dialect }
 }

@@ -1,13 +1,12 @@
 //! Tables, of which some columns are searched: CSV and its kin, blank-separated lines, and JSON Lines.
 
 mod blanks;
-mod cell;
-mod csv;
+mod delimited;
 mod header;
 mod joined;
 mod json_lines;
+mod json_values;
 mod layout;
-mod path;
 mod sniff;
 #[cfg(test)]
 mod tests;
@@ -17,11 +16,11 @@ pub use joined::{JOINT, cells_of_key};
 pub use layout::{Column, Layout, Padding};
 pub use w3c::last_header;
 
+use super::csv::Dialect;
 use super::framing::first_lines_len;
 use super::{Framing, Head, Recognised, RecordError, ends_lines_in_cr};
 use crate::arch::Cpu;
 use crate::text::LineEnds;
-use cell::Dialect;
 use header::Header;
 use sniff::{COMMON_DELIMITERS, Sample};
 
@@ -125,7 +124,7 @@ impl Columns {
             return Some(0);
         }
         let len = first_lines_len(head, line_ends)?;
-        let Some(delimiter) = self.delimiter.clone() else { return Some(len) };
+        let Some(delimiter) = &self.delimiter else { return Some(len) };
         // A quoted name may hold a line break.
         Some(Header::at(head, 0, Dialect::new(delimiter, line_ends))?.row.end.max(len))
     }
@@ -170,7 +169,7 @@ pub fn layout_of_list<'a>(
     }) {
         Some(delimiter) => delimited(delimiter),
         None if is_wide || sample.is_aligned_by_blanks() => Layout::Blanks,
-        None => delimited(csv::NO_DELIMITER),
+        None => delimited(delimited::NO_DELIMITER),
     };
     Ok((layout, columns, 0))
 }

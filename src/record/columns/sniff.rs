@@ -1,6 +1,6 @@
 //! Judging by its first rows what divides a table.
 
-use super::cell::Dialect;
+use crate::record::csv::Dialect;
 use crate::text::LineEnds;
 
 /// In the order that breaks a tie: tabs and semicolons are seldom part of a cell, and commas often.
@@ -33,7 +33,7 @@ impl<'a> Sample<'a> {
 
     /// How many cells each row has, empty rows and comments aside, sorted.
     fn widths(self, delimiter: &[u8]) -> Vec<usize> {
-        let (dialect, mut at) = (Dialect::new(delimiter.to_vec(), self.line_ends), 0);
+        let (dialect, mut at) = (Dialect::new(delimiter, self.line_ends), 0);
         let mut widths = Vec::new();
         while at < self.text.len() && widths.len() < JUDGED_ROWS {
             let start = at;

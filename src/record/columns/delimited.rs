@@ -1,8 +1,8 @@
 //! Rows that a delimiter divides.
 
-use super::cell::{Cell, Dialect, Quoting, closing_quote};
 use crate::arch::Cpu;
 use crate::arch::cells::{BLOCK, CellEnds, CsvBytes, prefetch_next_block};
+use crate::record::csv::{Cell, Dialect, Quoting, closing_quote};
 use crate::record::{Parsed, Parser, Part, Parts, Spelling};
 use crate::text::escape_breaks;
 use std::ops::Range;
@@ -94,7 +94,7 @@ impl Csv {
     }
 
     fn csv_bytes(&self) -> Option<CsvBytes> {
-        let Dialect { delimiter, line_ends, has_backslashes: false } = &self.dialect else {
+        let Dialect { delimiter, line_ends, has_backslashes: false } = self.dialect else {
             return None;
         };
         let &[delimiter] = &delimiter[..] else { return None };
@@ -187,8 +187,11 @@ impl Parser for Csv {
     }
 
     fn write_cell(&self, text: &[u8], cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
-        let delimiter =
-            if self.dialect.delimiter == NO_DELIMITER { b"," } else { &self.dialect.delimiter[..] };
+        let delimiter = if *self.dialect.delimiter == *NO_DELIMITER {
+            b","
+        } else {
+            &self.dialect.delimiter[..]
+        };
         let is_special = |byte: &u8| b"\"\r\n".contains(byte) || *byte == delimiter[0];
         let padded = self.padded(text, cell);
         let (before, after) = (cell.place.start - padded.start, padded.end - cell.place.end);

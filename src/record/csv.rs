@@ -1,21 +1,36 @@
-//! Cells as RFC 4180 has them, one at a time. This is the definition that the vector path must meet.
+//! The one CSV reader, for tables, lists and feeds: cells as RFC 4180 has them, one at a time. This
+//! is the definition that the vector path must meet.
 //!
 //! A quote opens a cell only if the next one that is not doubled ends that cell. Any other is an
 //! ordinary character, so that it cannot swallow the cells after it. A cell that cannot be read so
 //! is tried with `\"` for a quote, as Spark and MySQL write it: `"C:\",x` is two cells, and
 //! `"a \"b\", c"` is one.
 
-use crate::record::Spelling;
+use super::Spelling;
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 /// How far past its first line a quoted cell may reach. A spreadsheet's cell holds 32,767 characters.
 pub const LONGEST_QUOTED: usize = 16 << 20;
 
-#[derive(Clone, Debug)]
+/// The bytes of one character.
+#[derive(Clone, Copy, Debug)]
+pub struct Delimiter {
+    bytes: [u8; 4],
+    len: usize,
+}
+
+impl Deref for Delimiter {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Dialect {
-    /// One character.
-    pub delimiter: Vec<u8>,
+    pub delimiter: Delimiter,
     pub line_ends: LineEnds,
     /// The file is known to escape with backslashes, so that reading is tried first.
     pub has_backslashes: bool,
@@ -64,7 +79,11 @@ impl Cell {
 }
 
 impl Dialect {
-    pub fn new(delimiter: Vec<u8>, line_ends: LineEnds) -> Self {
+    /// `delimiter` is one character. Where runs of blanks divide, it is empty, and no cell is read.
+    pub fn new(delimiter: &[u8], line_ends: LineEnds) -> Self {
+        let mut bytes = [0; 4];
+        bytes[..delimiter.len()].copy_from_slice(delimiter);
+        let delimiter = Delimiter { bytes, len: delimiter.len() };
         Self { delimiter, line_ends, has_backslashes: false }
     }
 
@@ -83,7 +102,7 @@ impl Dialect {
 
     /// Between tabs a quote never spans lines or cells.
     pub fn has_quoting(&self) -> bool {
-        self.delimiter != b"\t"
+        *self.delimiter != *b"\t"
     }
 
     /// Whether a CR before a line end is no part of the row.
@@ -92,9 +111,9 @@ impl Dialect {
     }
 
     /// The cells of the row at `start`.
-    pub fn row<'a>(&'a self, text: &'a [u8], start: usize) -> impl Iterator<Item = Cell> + 'a {
+    pub fn row(self, text: &[u8], start: usize) -> impl Iterator<Item = Cell> {
         let first = self.cell(text, self.after_mark(text, start));
-        std::iter::successors(Some(first), |last| {
+        std::iter::successors(Some(first), move |last| {
             (!last.ends_row).then(|| self.cell(text, last.next))
         })
     }

@@ -1,0 +1,15 @@
+//! The one JSON parser, for texts that are searched and for feeds.
+//!
+//! `serde_json` would check and decode every string, tells no places, and refuses what vendors
+//! really publish. [`Reader`] holds the grammar, and goes from one marked byte to the next. Its
+//! users decide which values they look at: records follow a [`path`], and feeds take [`events`].
+
+#[allow(dead_code)]
+pub mod events;
+mod fault;
+pub mod path;
+mod reader;
+
+#[allow(unused_imports)]
+pub use fault::{Cause, DEEPEST, Fault};
+pub use reader::{Next, Quoted, Reader, STRICT, Token};
