@@ -62,7 +62,7 @@ fn whatever_can_match_a_cr_or_a_mark_finds_it() {
 }
 
 #[test]
-fn a_dot_takes_no_trimming_but_any_other_cr() {
+fn a_dot_takes_no_mark_and_no_final_cr_but_any_other_cr() {
     let cases = [
         ("-o '.+'", "ab\nc\rd\nef\n"),
         (r"-o '.+\s?;?'", "ab\r\nc\rd\r\nef\r\n"),

@@ -61,9 +61,10 @@ impl Class {
             HirKind::Class(hir::Class::Bytes(class)) => {
                 class.iter().map(|range| range.start().into()..=range.end().into()).collect()
             }
-            HirKind::Literal(only) => {
-                Vec::from_iter(Unit::first_in(&only.0, unicode).map(|it| it.code()..=it.code()))
-            }
+            HirKind::Literal(only) => Unit::first_in(&only.0, unicode)
+                .map(|it| it.code()..=it.code())
+                .into_iter()
+                .collect::<Vec<_>>(),
             _ => Vec::new(),
         };
         let codes = ranges.iter().cloned().flatten().take_while(|&code| code < 0x80);

@@ -106,7 +106,8 @@ impl Compiler {
             words if words.is_about_words() => options.boundary,
             other => other,
         };
-        let trees = Vec::from_iter(trees.into_iter().map(|(id, tree)| (id, tree.within(boundary))));
+        let trees: Vec<_> =
+            trees.into_iter().map(|(id, tree)| (id, tree.within(boundary))).collect();
         Nfa::new(&trees, options, classes)
     }
 

@@ -14,9 +14,10 @@ pub fn build(
     mut options: Options,
 ) -> Result<Pattern, BuildError> {
     options.whole_characters |= syntax != Syntax::Literal;
-    Ok(match syntax.is_plain(&needles, options.cpu) {
-        true => Literals::build(needles, options)?.into(),
-        false => Pattern::of(Expressions::build(needles, syntax, options)?),
+    Ok(if syntax.is_plain(&needles, options.cpu) {
+        Literals::build(needles, options)?.into()
+    } else {
+        Pattern::of(Expressions::build(needles, syntax, options)?)
     })
 }
 

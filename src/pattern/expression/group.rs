@@ -18,13 +18,13 @@ const FEWEST_BACKTRACKERS: usize = 16;
 #[derive(Clone, Copy, Default)]
 pub struct Profile {
     /// `None` if an automaton would be of no use.
-    kind: Option<Kind>,
+    family: Option<Family>,
     states: u32,
 }
 
 /// A group of anchored expressions looks at only one end of a line.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Kind {
+struct Family {
     backtracks: bool,
     starts_line: bool,
     ends_line: bool,
@@ -38,11 +38,11 @@ impl Profile {
             return Self::default();
         }
         let Extent { starts_line, ends_line, .. } = Extent::of(tree);
-        Self { kind: Some(Kind { backtracks, starts_line, ends_line }), states: states as u32 }
+        Self { family: Some(Family { backtracks, starts_line, ends_line }), states: states as u32 }
     }
 
     pub fn backtracks(self) -> bool {
-        self.kind.is_none_or(|kind| kind.backtracks)
+        self.family.is_none_or(|family| family.backtracks)
     }
 }
 
@@ -106,14 +106,14 @@ impl Groups {
     /// Joins what can be joined of `ids`, and returns the ids to run in their place.
     pub fn join(&mut self, mut ids: Vec<u32>, profiles: &[Profile]) -> Vec<u32> {
         let profile = |id: u32| profiles[id as usize];
-        ids.sort_unstable_by_key(|&id| (profile(id).kind, id));
+        ids.sort_unstable_by_key(|&id| (profile(id).family, id));
         ids.dedup();
         let (mut to_run, mut rest) = (Vec::new(), &ids[..]);
         while let [first, others @ ..] = rest {
-            let Profile { kind, mut states } = profile(*first);
+            let Profile { family, mut states } = profile(*first);
             let fits = |&&id: &&u32| {
                 states += profile(id).states;
-                kind.is_some() && profile(id).kind == kind && states as usize <= MOST_STATES
+                family.is_some() && profile(id).family == family && states as usize <= MOST_STATES
             };
             let members;
             (members, rest) = rest.split_at(1 + others.iter().take_while(fits).count());

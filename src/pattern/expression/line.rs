@@ -6,7 +6,7 @@ use super::fault::ExpressionError;
 use super::group::{Group, Groups, Naming};
 use super::list::Expressions;
 use super::prefilter::Starts;
-use super::run::{self, Goal, Overlaps, Run, Subject};
+use super::run::{Goal, Overlaps, Run, RunScratch, Subject};
 use crate::engine::Match;
 use crate::pattern::Want;
 use std::cmp::Reverse;
@@ -25,9 +25,9 @@ type Next = Reverse<((usize, Reverse<usize>, usize), usize)>;
 
 /// One thread's working memory.
 #[derive(Default)]
-pub struct Memory {
+pub struct LineScratch {
     pub candidates: Candidates,
-    runs: run::Memory,
+    runs: RunScratch,
     classes: Classes,
     nexts: BinaryHeap<Next>,
     found: Vec<Match>,
@@ -55,58 +55,58 @@ impl<'a> Line<'a> {
         Self { expressions, subject, marked, want, crowd: None }
     }
 
-    /// Gives `take` the matches of the memory's candidates from `from` on, as
+    /// Gives `take` the matches of the scratch's candidates from `from` on, as
     /// [`Finder::scan`](crate::pattern::Finder::scan) does. Returns whether there are any.
     #[inline]
     pub fn run(
         mut self,
         from: usize,
-        memory: &mut Memory,
+        scratch: &mut LineScratch,
         mut take: impl FnMut(Match) -> usize,
     ) -> Result<bool, ExpressionError> {
-        memory.found.clear();
-        memory.nexts.clear();
-        self.try_all(from, memory)?;
-        if !memory.nexts.is_empty() {
-            return self.give_leftmost(memory, take).map(|()| true);
+        scratch.found.clear();
+        scratch.nexts.clear();
+        self.try_all(from, scratch)?;
+        if !scratch.nexts.is_empty() {
+            return self.give_leftmost(scratch, take).map(|()| true);
         }
-        if memory.found.len() > 1 {
-            memory.found.sort_by_key(Match::order);
-            memory.found.dedup();
+        if scratch.found.len() > 1 {
+            scratch.found.sort_by_key(Match::order);
+            scratch.found.dedup();
         }
         let mut resume = from;
-        for &found in &memory.found {
+        for &found in &scratch.found {
             if found.start >= resume {
                 resume = take(found);
             }
         }
-        Ok(!memory.found.is_empty())
+        Ok(!scratch.found.is_empty())
     }
 
     /// Runs one candidate after another, until joining the rest is cheaper.
     #[inline]
-    fn try_all(&mut self, from: usize, memory: &mut Memory) -> Result<(), ExpressionError> {
-        let (len, wasted_before) = (self.subject.bytes.len(), memory.runs.wasted());
+    fn try_all(&mut self, from: usize, scratch: &mut LineScratch) -> Result<(), ExpressionError> {
+        let (len, wasted_before) = (self.subject.bytes.len(), scratch.runs.wasted());
         let (mut place, mut passes, mut cost_of_joining) = (0, 0, None);
-        while place < memory.candidates.list.len() {
-            let read = passes * len + (memory.runs.wasted() - wasted_before);
+        while place < scratch.candidates.list.len() {
+            let read = passes * len + (scratch.runs.wasted() - wasted_before);
             if read > FREE_PASSES * len && self.crowd.is_none() {
-                let cost = || COST_OF_JOINING * self.count_members(&memory.candidates.list);
+                let cost = || COST_OF_JOINING * self.count_members(&scratch.candidates.list);
                 if read > *cost_of_joining.get_or_insert_with(cost) {
-                    self.join_from(place, memory);
+                    self.join_from(place, scratch);
                 }
             }
-            let candidate = &mut memory.candidates.list[place];
+            let candidate = &mut scratch.candidates.list[place];
             candidate.from = candidate.from.max(from);
-            self.try_one(place, memory)?;
+            self.try_one(place, scratch)?;
             if self.want == Want::Lines
-                && let Some(found) = memory.found.first_mut()
+                && let Some(found) = scratch.found.first_mut()
             {
                 // The whole line, so that its ends need not be looked for again.
                 (found.start, found.end) = (from, len);
                 break;
             }
-            passes += usize::from(memory.candidates.windows(place) == [WHOLE_LINE]);
+            passes += usize::from(scratch.candidates.windows(place) == [WHOLE_LINE]);
             place += 1;
         }
         Ok(())
@@ -118,7 +118,7 @@ impl<'a> Line<'a> {
 
     /// Puts groups in place of the candidates from `place` on.
     #[cold]
-    fn join_from(&mut self, place: usize, Memory { candidates, runs, .. }: &mut Memory) {
+    fn join_from(&mut self, place: usize, LineScratch { candidates, runs, .. }: &mut LineScratch) {
         let mut ids = Vec::new();
         for Candidate { id, .. } in candidates.list.drain(place..) {
             ids.extend(self.group(id).map_or(&[id][..], |group| &group.members));
@@ -131,10 +131,10 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// Adds what is wanted of a candidate to the memory's matches, or its first to the next ones.
+    /// Adds what is wanted of a candidate to the scratch's matches, or its first to the next ones.
     #[inline]
-    fn try_one(&self, place: usize, memory: &mut Memory) -> Result<(), ExpressionError> {
-        let Memory { candidates, runs, classes, nexts, found } = memory;
+    fn try_one(&self, place: usize, scratch: &mut LineScratch) -> Result<(), ExpressionError> {
+        let LineScratch { candidates, runs, classes, nexts, found } = scratch;
         let Candidate { id, mut from, .. } = candidates.list[place];
         let mut run = self.prepare(place, Naming::Anonymous, candidates, classes)?;
         if let Some(group) = self.group(id)
@@ -171,7 +171,7 @@ impl<'a> Line<'a> {
     /// Takes the best of each candidate's next match, again and again.
     fn give_leftmost(
         &self,
-        Memory { candidates, runs, classes, nexts, .. }: &mut Memory,
+        LineScratch { candidates, runs, classes, nexts, .. }: &mut LineScratch,
         mut take: impl FnMut(Match) -> usize,
     ) -> Result<(), ExpressionError> {
         let (mut from, mut last_end) = (0, None);

@@ -41,7 +41,7 @@ impl Expressions {
         let Compiler { sources, options, filtering, .. } = &compiler;
         let repeats = repeats(sources, options);
         let is_first = |id: &u32| repeats.binary_search(id).is_err();
-        let mut ids = Vec::from_iter((0..sources.len() as u32).filter(is_first));
+        let mut ids: Vec<_> = (0..sources.len() as u32).filter(is_first).collect();
         let few_ids = (ids.len() <= MOST_WITHOUT_THEIR_KEYS).then(|| ids.clone());
         let (count, mut profiles) = (ids.len(), vec![Profile::default(); sources.len()]);
         let (templates, filled) = take_fillings(&mut ids, &mut profiles, &compiler)?;
@@ -109,11 +109,14 @@ fn check_all(
 ) -> Result<Vec<Traits>, BuildError> {
     let check = |piece: Range<usize>| {
         let mut classes = Classes::default();
-        Vec::from_iter(ids[piece].iter().map(|&id| {
-            let tree = compiler.check(id, &mut classes)?;
-            let traits = Traits::of(id, &tree, count, &compiler.filtering);
-            Ok::<_, ExpressionError>((traits, Profile::of(&tree, compiler.syntax)))
-        }))
+        ids[piece]
+            .iter()
+            .map(|&id| {
+                let tree = compiler.check(id, &mut classes)?;
+                let traits = Traits::of(id, &tree, count, &compiler.filtering);
+                Ok::<_, ExpressionError>((traits, Profile::of(&tree, compiler.syntax)))
+            })
+            .collect::<Vec<_>>()
     };
     let (mut all, mut errors) = (Vec::with_capacity(ids.len()), Vec::new());
     let checked = compiler.options.workers.map(pieces(0..ids.len(), PIECE), check);

@@ -13,6 +13,7 @@ mod keyless;
 mod line;
 mod list;
 mod parse;
+mod pcre;
 mod prefilter;
 mod run;
 mod scan;

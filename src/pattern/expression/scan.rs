@@ -3,7 +3,7 @@
 use super::candidates::Candidates;
 use super::fault::ExpressionError;
 use super::keyless::Keyless;
-use super::line::{self, Line};
+use super::line::{Line, LineScratch};
 use super::list::Expressions;
 use super::prefilter::{KeyCursor, StartCursor, Starts};
 use super::run::Subject;
@@ -21,10 +21,10 @@ const PAUSE: usize = 32 << 20;
 
 /// One thread's working memory.
 #[derive(Default)]
-pub struct Memory {
+pub struct ScanScratch {
     keys: KeyCursor,
     starts: StartCursor,
-    line: line::Memory,
+    line: LineScratch,
     record: KeyRecord,
 }
 
@@ -43,10 +43,10 @@ impl Expressions {
     pub(super) fn scan_lines(
         &self,
         scan: Scan,
-        memory: &mut Memory,
+        scratch: &mut ScanScratch,
         take: &mut Take,
     ) -> Result<(), ExpressionError> {
-        let (record, text, range) = (&mut memory.record, scan.text, scan.range());
+        let (record, text, range) = (&mut scratch.record, scan.text, scan.range());
         if record.bytes >= TRIAL {
             let miss_often = self.keys.count() > 0 && record.misses * COST_OF_A_MISS > record.bytes;
             *record = KeyRecord {
@@ -59,12 +59,12 @@ impl Expressions {
             && keyless.filter(&self.compiler).is_some()
         {
             record.paused_for = record.paused_for.saturating_sub(range.len());
-            memory.keys.start(&self.keys, text, range.end..range.end);
-            return self.follow_prefilters(keyless, scan, memory, take).map(drop);
+            scratch.keys.start(&self.keys, text, range.end..range.end);
+            return self.follow_prefilters(keyless, scan, scratch, take).map(drop);
         }
         record.bytes += range.len();
-        memory.keys.start(&self.keys, text, range);
-        memory.record.misses += self.follow_prefilters(&self.keyless, scan, memory, take)?;
+        scratch.keys.start(&self.keys, text, range);
+        scratch.record.misses += self.follow_prefilters(&self.keyless, scan, scratch, take)?;
         Ok(())
     }
 
@@ -73,11 +73,11 @@ impl Expressions {
         &self,
         keyless: &Keyless,
         scan: Scan,
-        memory: &mut Memory,
+        scratch: &mut ScanScratch,
         take: &mut Take,
     ) -> Result<usize, ExpressionError> {
         let (Scan { text, want, .. }, range) = (scan, scan.range());
-        let Memory { keys, starts, line: line_memory, .. } = memory;
+        let ScanScratch { keys, starts, line: line_scratch, .. } = scratch;
         let (options, filter) = (&self.compiler.options, keyless.filter(&self.compiler));
         let next_start = |starts: &mut StartCursor, from| match filter {
             Some(filter) => starts.next(filter, options, text, from).unwrap_or(usize::MAX),
@@ -85,7 +85,7 @@ impl Expressions {
             None => from,
         };
         filter.inspect(|filter| starts.start(filter, options, text, range.clone()));
-        line_memory.candidates.make_room(self.groups.end() as usize);
+        line_scratch.candidates.make_room(self.groups.end() as usize);
 
         let (mut from, mut resume, mut misses) = (range.start, range.start, 0);
         let mut start = next_start(starts, from);
@@ -116,7 +116,14 @@ impl Expressions {
                 subject.replace_invalid_bytes();
             }
             let keyless_ids = if has_start { &keyless.ids_to_run[..] } else { &[] };
-            self.gather(keyless_ids, keys, text, line.start, &subject, &mut line_memory.candidates);
+            self.gather(
+                keyless_ids,
+                keys,
+                text,
+                line.start,
+                &subject,
+                &mut line_scratch.candidates,
+            );
             let marked = match filter {
                 Some(_) if has_start => starts.starts_from(line.start),
                 _ => Starts::ANYWHERE,
@@ -127,7 +134,7 @@ impl Expressions {
                 resume.saturating_sub(line.start)
             };
             let has_match =
-                Line::new(self, &subject, marked, want).run(first, line_memory, give)?;
+                Line::new(self, &subject, marked, want).run(first, line_scratch, give)?;
             misses += usize::from(!has_match);
         }
         Ok(misses)

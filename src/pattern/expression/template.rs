@@ -72,7 +72,8 @@ pub fn take_fillings(
     for (template, fillings) in by_piece.into_iter().flatten() {
         groups.entry(template).or_default().extend(fillings);
     }
-    let mut groups = Vec::from_iter(groups.into_iter().filter(|it| it.1.len() >= FEWEST_FILLINGS));
+    let mut groups: Vec<_> =
+        groups.into_iter().filter(|it| it.1.len() >= FEWEST_FILLINGS).collect();
     groups.sort_unstable_by_key(|(_, fillings)| fillings[0]);
 
     let mut is_taken = vec![false; compiler.sources.len()];

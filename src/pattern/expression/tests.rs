@@ -93,9 +93,9 @@ fn every_kind_of_answer_agrees_with_a_naive_search() {
         let all = naive(&expressions, &text, &options);
         let pattern = build(&expressions, Syntax::Extended, options).unwrap();
         let covered = |found: &[Match]| {
-            Vec::from_iter(
-                (0..text.len()).map(|at| found.iter().any(|found| found.range().contains(&at))),
-            )
+            (0..text.len())
+                .map(|at| found.iter().any(|found| found.range().contains(&at)))
+                .collect::<Vec<_>>()
         };
         // An automaton runs differently once it has seen some text.
         for _ in 0..2 {
@@ -122,7 +122,7 @@ fn every_kind_of_answer_agrees_with_a_naive_search() {
                 let holds = |other: &Match| other.start <= it.start && it.end <= other.end;
                 !all.iter().any(|other| other.needle == it.needle && other != *it && holds(other))
             };
-            let maximal = Vec::from_iter(all.iter().filter(is_maximal).copied());
+            let maximal: Vec<_> = all.iter().filter(is_maximal).copied().collect();
             assert_eq!(scan(&pattern, &text, Want::Overlapping), maximal, "seed {seed}");
             let mut at_each_start = all.clone();
             at_each_start.dedup_by_key(|found| found.start);
@@ -145,8 +145,8 @@ fn only_the_expressions_concerned_are_compiled() {
 
 #[test]
 fn a_shared_literal_sets_off_only_the_expressions_that_fit_around_it() {
-    let addresses =
-        Vec::from_iter((0..10_000).map(|n| format!("k{}.{}.x", 100 + n / 100, 100 + n % 100)));
+    let addresses: Vec<_> =
+        (0..10_000).map(|n| format!("k{}.{}.x", 100 + n / 100, 100 + n % 100)).collect();
     for (ignore_case, text, wanted) in [
         (false, "from k123.145.x to k145-123-y, k123.145", Some(2345)),
         (true, "from K123.145.X to", Some(2345)),
@@ -157,8 +157,8 @@ fn a_shared_literal_sets_off_only_the_expressions_that_fit_around_it() {
         let pattern =
             build(&addresses, Syntax::Basic, Options { ignore_case, ..Options::default() })
                 .unwrap();
-        let found = Vec::from_iter(scan(&pattern, text, Want::Needles).iter().map(Match::needle));
-        assert_eq!(found, Vec::from_iter(wanted), "{text}");
+        let found: Vec<_> = scan(&pattern, text, Want::Needles).iter().map(Match::needle).collect();
+        assert_eq!(found, wanted.as_slice(), "{text}");
         if text.is_ascii() && text.ends_with(" to") {
             assert!(pattern.describe()[0].ends_with(&format!("; {} compiled", found.len())));
         }
@@ -421,7 +421,7 @@ fn the_jit_finds_what_the_interpreter_does() {
     }
 }
 
-/// PCRE2 is respelled for trimmings and invalid bytes, and the automata have symbols for them.
+/// PCRE2 is respelled for CRs, marks and invalid bytes, and the automata have symbols for them.
 #[test]
 fn automata_and_pcre2_select_the_same_lines() {
     let atoms = [
@@ -429,7 +429,7 @@ fn automata_and_pcre2_select_the_same_lines() {
         "(a.|)",
     ];
     let counts = ["", "", "", "", "*", "+", "?", "{2}", "{1,3}", "{0,70}", "{9,}", "{24,26}"];
-    let valid = Vec::from_iter(ODD_TEXT.into_iter().filter(|part| str::from_utf8(part).is_ok()));
+    let valid: Vec<_> = ODD_TEXT.into_iter().filter(|part| str::from_utf8(part).is_ok()).collect();
     for seed in 0..600 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         // PCRE2 would run into its limit on many copies of a group.
@@ -466,18 +466,22 @@ fn keys_with_wildcards_find_what_each_expression_does_alone() {
                 let len = rng.random_range(1..4);
                 random_text(rng, &parts[..4], len)
             };
-            Vec::from_iter((0..rng.random_range(2..most_parts)).map(|_| literal(rng))).join(&b'.')
+            (0..rng.random_range(2..most_parts))
+                .map(|_| literal(rng))
+                .collect::<Vec<_>>()
+                .join(&b'.')
         };
-        let sources = BTreeSet::from_iter((0..150).map(|_| source(rng)));
+        let sources: BTreeSet<_> = (0..150).map(|_| source(rng)).collect();
         let text = random_text(rng, &[&parts[..], &[b"\xe4"]].concat(), 7000);
         let find = |sources: &[&Vec<u8>]| {
             let pattern = build(sources, Syntax::Basic, options.clone()).unwrap();
-            Vec::from_iter(
-                spans(&pattern, &text, Want::Needles).into_iter().map(|it| (it.start, it.end)),
-            )
+            spans(&pattern, &text, Want::Needles)
+                .into_iter()
+                .map(|it| (it.start, it.end))
+                .collect::<Vec<_>>()
         };
-        let mut together = find(&Vec::from_iter(&sources));
-        let mut apart = Vec::from_iter(sources.iter().flat_map(|source| find(&[source])));
+        let mut together = find(&sources.iter().collect::<Vec<_>>());
+        let mut apart: Vec<_> = sources.iter().flat_map(|source| find(&[source])).collect();
         together.sort_unstable();
         apart.sort_unstable();
         assert_eq!(together, apart, "seed {seed}");
@@ -489,17 +493,24 @@ fn fillings_and_text(rng: &mut SmallRng) -> (Vec<Vec<u8>>, Vec<u8>) {
     let atoms = ["a", "b", ".", "[ak]", "[^a]", "(a|b-)", "é", "[", "]", "(", ")", "|", r"\", "{"];
     let (counts, anchors) = (["", "", "", "*", "+", "?", "{2}", r"\+"], ["^", "$", r"\b", r"\<"]);
     let atoms = &atoms[..rng.random_range(7..=atoms.len())];
-    let [before, after] = [(); 2].map(|()| match rng.random_ratio(1, 3) {
-        true => String::new(),
-        false => random_sequence(rng, atoms, &counts, &anchors),
+    let [before, after] = [(); 2].map(|()| {
+        if rng.random_ratio(1, 3) {
+            String::new()
+        } else {
+            random_sequence(rng, atoms, &counts, &anchors)
+        }
     });
     let pieces = ["a", "k", "K", "1", "-", r"\."].map(str::as_bytes);
-    let literals = BTreeSet::from_iter((0..40).map(|_| random_text(rng, &pieces, 6)));
-    let keys = Vec::from_iter(literals.iter().take(12).map(|literal| {
-        let key = String::from_utf8_lossy(literal).replace('\\', "");
-        if rng.random_ratio(1, 5) { key.replace('k', "\u{212a}") } else { key }
-    }));
-    let parts = Vec::from_iter(keys.iter().map(String::as_bytes).chain(ODD_TEXT).chain(ODD_TEXT));
+    let literals: BTreeSet<_> = (0..40).map(|_| random_text(rng, &pieces, 6)).collect();
+    let keys: Vec<_> = literals
+        .iter()
+        .take(12)
+        .map(|literal| {
+            let key = String::from_utf8_lossy(literal).replace('\\', "");
+            if rng.random_ratio(1, 5) { key.replace('k', "\u{212a}") } else { key }
+        })
+        .collect();
+    let parts: Vec<_> = keys.iter().map(String::as_bytes).chain(ODD_TEXT).chain(ODD_TEXT).collect();
     let sources = literals.iter().map(|it| [before.as_bytes(), it, after.as_bytes()].concat());
     (sources.collect(), random_text(rng, &parts, 3000))
 }
@@ -540,7 +551,7 @@ fn expressions_that_fill_a_template_find_what_they_do_without_it() {
         assert!(covered(spans(&together, &text, Want::Cover)) == covered(wanted), "seed {seed}");
         let lines = |pattern: &Pattern, want| {
             let starts = spans(pattern, &text, want).into_iter().map(|span| span.start);
-            BTreeSet::from_iter(starts.map(|start| options.line_ends.start_of(&text, start)))
+            starts.map(|start| options.line_ends.start_of(&text, start)).collect::<BTreeSet<_>>()
         };
         for want in [Want::Lines, Want::Leftmost] {
             let wanted = apart.iter().flat_map(|it| lines(it, want)).collect();
@@ -560,24 +571,30 @@ fn joined_expressions_find_what_each_does_alone() {
         let syntax = *[Syntax::Extended, Syntax::Perl].choose(rng).unwrap();
         let (options, is_crowded) = (random_options(rng), seed % 6 == 0);
         let keys = match seed % 3 {
-            0 => Vec::from_iter((10..30).map(|number| format!("key{number}"))),
+            0 => (10..30).map(|number| format!("key{number}")).collect::<Vec<_>>(),
             1 => vec!["key".into(), "(key|yek)".into()],
             _ => vec!["[k-y]".into()],
         };
-        let sources = Vec::from_iter(BTreeSet::from_iter((0..30).map(|_| {
-            let [before, after] = [(); 2].map(|()| random_sequence(rng, &atoms, &counts, &anchors));
-            [&*before, keys.choose(rng).unwrap(), &*after].concat()
-        })));
+        let sources: Vec<_> = (0..30)
+            .map(|_| {
+                let [before, after] =
+                    [(); 2].map(|()| random_sequence(rng, &atoms, &counts, &anchors));
+                [&*before, keys.choose(rng).unwrap(), &*after].concat()
+            })
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
         let spelled = keys.iter().map(String::as_bytes).chain([&b"key"[..], b"yek"]);
-        let parts = Vec::from_iter(ODD_TEXT.into_iter().chain(spelled));
+        let parts: Vec<_> = ODD_TEXT.into_iter().chain(spelled).collect();
         let mut text = random_text(rng, &parts, 1000);
         if is_crowded {
             text.retain(|&byte| byte != b'\n');
             text.extend(b"\xe4                                 a".repeat(1000));
         }
         let build = |some: &[String]| build(some, syntax, options.clone()).unwrap();
-        let (together, apart) = (build(&sources), Vec::from_iter(sources.chunks(1).map(build)));
-        let all_apart = |want| Vec::from_iter(apart.iter().flat_map(|it| spans(it, &text, want)));
+        let (together, apart) = (build(&sources), sources.chunks(1).map(build).collect::<Vec<_>>());
+        let all_apart =
+            |want| apart.iter().flat_map(|it| spans(it, &text, want)).collect::<Vec<_>>();
         for want in [Want::Needles, Want::Overlapping] {
             let [found, wanted] =
                 [spans(&together, &text, want), all_apart(want)].map(|mut spans| {
@@ -590,9 +607,10 @@ fn joined_expressions_find_what_each_does_alone() {
         assert!(found == covered(all_apart(Want::Cover)), "seed {seed}");
         for want in [Want::Lines, Want::Leftmost] {
             let [found, wanted] = [spans(&together, &text, want), all_apart(want)].map(|spans| {
-                BTreeSet::from_iter(
-                    spans.iter().map(|it| options.line_ends.start_of(&text, it.start)),
-                )
+                spans
+                    .iter()
+                    .map(|it| options.line_ends.start_of(&text, it.start))
+                    .collect::<BTreeSet<_>>()
             });
             assert!(found == wanted, "seed {seed}: {want:?}");
         }
@@ -606,7 +624,11 @@ fn the_search_goes_on_where_the_caller_says() {
         let pattern = build(&[source], Syntax::Extended, Options::default()).unwrap();
         for want in [Want::Leftmost, Want::Needles, Want::Cover, Want::Overlapping] {
             let found = scan_with(&pattern, text, want, |found| found.start + 19);
-            assert_eq!(Vec::from_iter(found.iter().map(Match::range)), [0..4, 20..24], "{want:?}");
+            assert_eq!(
+                found.iter().map(Match::range).collect::<Vec<_>>(),
+                [0..4, 20..24],
+                "{want:?}"
+            );
         }
     }
 }
@@ -634,7 +656,7 @@ fn a_long_line_of_near_misses_takes_linear_time() {
 
 #[test]
 fn keys_that_keep_failing_give_way_to_the_start_filter() {
-    let text = String::from_iter((0..20_000).map(|number| format!("user-{number}\n")));
+    let text: String = (0..20_000).map(|number| format!("user-{number}\n")).collect();
     for syntax in [Syntax::Extended, Syntax::Perl] {
         let pattern = build(&["user-[0-9]*77$", "^.{6}$"], syntax, Options::default()).unwrap();
         let scratch = &mut Scratch::default();

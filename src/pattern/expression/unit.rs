@@ -28,9 +28,10 @@ impl Unit {
 
     /// The unit that an escape such as `\xe9` means.
     pub fn of_code(code: u32, unicode: bool) -> Option<Self> {
-        match unicode || code < 0x80 {
-            true => char::from_u32(code).map(Self::Char),
-            false => code.try_into().ok().map(Self::Byte),
+        if unicode || code < 0x80 {
+            char::from_u32(code).map(Self::Char)
+        } else {
+            code.try_into().ok().map(Self::Byte)
         }
     }
 

@@ -52,7 +52,7 @@ pub enum GroupKind {
 /// The part of a line that PCRE2 is shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum View {
-    /// The line without its trimmings.
+    /// The line without its byte-order mark and its CR.
     Content,
     /// All of a line whose only CR ends it, and which has no mark.
     WithCr,
@@ -151,7 +151,7 @@ impl Perl {
             // An empty match before the mark does not count, and must not hide one that takes it.
             after += &format!(r"(?!\A{})", spelled_mark(self.unicode));
         }
-        let mut body = Vec::from_iter(self.tokens.iter().map(spell));
+        let mut body: Vec<_> = self.tokens.iter().map(spell).collect();
         if let Some(index) = self.leading_run().filter(|_| boundary == Boundary::None) {
             body[index] = format!(r"(?:\G|(?<!{0})){0}", body[index]);
         }
@@ -166,7 +166,7 @@ impl Perl {
             return None;
         }
         let roles = self.tokens.iter().map(|token| &token.role).enumerate();
-        let roles = Vec::from_iter(roles.filter(|(_, role)| !matches!(role, Role::Silent)));
+        let roles: Vec<_> = roles.filter(|(_, role)| !matches!(role, Role::Silent)).collect();
         let is_opening = |(_, role): &&(_, &Role)| matches!(role, Role::Open(GroupKind::Plain));
         let (opening, rest) = roles.split_at(roles.iter().take_while(is_opening).count());
         let [(index, atom), (_, Role::Repeat(Count { most: None, .. })), ..] = *rest else {
@@ -200,7 +200,7 @@ impl Perl {
     }
 
     /// Whether any part of it might match a line's CR or byte-order mark.
-    pub fn can_match_trimmings(&self) -> bool {
+    pub fn can_match_cr_or_mark(&self) -> bool {
         let codes: &[u32] = if self.unicode { &[0xd, 0xfeff] } else { &[0xd, 0xef, 0xbb, 0xbf] };
         self.tokens.iter().any(|token| match &token.role {
             Role::Atom(Node::Unit(unit)) => codes.contains(&unit.code()),

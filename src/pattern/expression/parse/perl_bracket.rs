@@ -16,7 +16,7 @@ impl Bracket {
         let [exact, rest] = [true, false].map(|wanted| {
             let sets =
                 self.sets.iter().filter(|it| (has_other_cases && it.is_ascii_class) == wanted);
-            String::from_iter(sets.map(|set| &*set.text))
+            sets.map(|set| &*set.text).collect::<String>()
         });
         let negation = if self.is_negated { "^" } else { "" };
         match (&*exact, &*rest) {

@@ -9,6 +9,7 @@ use super::perl_escape::{Escape, Flags, skip, take, take_escape, take_quoted, ta
 use crate::pattern::Options;
 use crate::pattern::expression::class::{Case, Classes, word_members};
 use crate::pattern::expression::fault::Fault;
+use crate::pattern::expression::pcre;
 use crate::pattern::expression::tree::{Count, Look, Node, Side};
 use crate::pattern::expression::unit::Unit;
 
@@ -30,10 +31,7 @@ impl AsciiClasses {
     /// The ways to try with the PCRE2 in use, best first.
     pub fn ways() -> &'static [Self] {
         // Before 10.45, `\p{Lu}` has to be respelled too where case is ignored.
-        match pcre2::version() >= (10, 45) {
-            true => &[Self::ByFlag],
-            false => &[Self::SpelledOut, Self::ByFlag],
-        }
+        if pcre::is_at_least(10, 45) { &[Self::ByFlag] } else { &[Self::SpelledOut, Self::ByFlag] }
     }
 }
 
@@ -65,7 +63,7 @@ pub fn tokenize(
     ascii: AsciiClasses,
     classes: &mut Classes,
 ) -> Result<Perl, Fault> {
-    let verbs = String::from_iter(std::iter::from_fn(|| take_setting(&mut source)));
+    let verbs: String = std::iter::from_fn(|| take_setting(&mut source)).collect();
     let unicode = options.unicode || verbs.contains("(*UTF");
     let wants_ascii = !verbs.contains("(*UCP)");
     let flags = Flags {
@@ -246,16 +244,17 @@ impl Lexer<'_> {
             _ => Node::Look(Look::AsciiWordEdge),
         });
         let is_needed = self.flags.unicode && self.flags.has_ascii_classes;
-        match is_needed && self.ascii == AsciiClasses::SpelledOut {
-            true => Token::new(spelled_word_look(look, word_members(false)), role),
-            false => Token::as_written(role),
+        if is_needed && self.ascii == AsciiClasses::SpelledOut {
+            Token::new(spelled_word_look(look, word_members(false)), role)
+        } else {
+            Token::as_written(role)
         }
     }
 
     /// The token for `bracket`, which has been taken from `start`.
     fn class(&mut self, bracket: &Bracket, start: &[u8]) -> Token {
         let (sets, unicode) = (&bracket.sets, self.flags.unicode);
-        let known = String::from_iter(sets.iter().filter_map(|set| set.members.as_deref()));
+        let known: String = sets.iter().filter_map(|set| set.members.as_deref()).collect();
         // Leaving out cases or members makes a negated class larger, and any other smaller.
         let class = match bracket.is_negated {
             _ if known.is_empty() => None,
@@ -265,9 +264,10 @@ impl Lexer<'_> {
         };
         let role = Role::Atom(class.map_or(Node::AnyUnit, Node::Class));
         let is_text = str::from_utf8(self.taken_since(start)).is_ok();
-        match is_text && self.ascii == AsciiClasses::ByFlag {
-            true => Token::as_written(role),
-            false => Token::new(bracket.spell(self.flags), role),
+        if is_text && self.ascii == AsciiClasses::ByFlag {
+            Token::as_written(role)
+        } else {
+            Token::new(bracket.spell(self.flags), role)
         }
     }
 
@@ -338,7 +338,7 @@ impl Lexer<'_> {
 fn len_by_pcre2(rest: &[u8]) -> Option<usize> {
     let is_accepted = |&len: &usize| {
         let text = format!("({}", String::from_utf8_lossy(&rest[..len]));
-        pcre2::bytes::RegexBuilder::new().utf(true).build(&text).is_ok()
+        pcre::Settings { ignore_case: false, unicode: true }.interpreted(&text).is_ok()
     };
     memchr::memchr_iter(b')', rest).map(|at| at + 1).find(is_accepted)
 }

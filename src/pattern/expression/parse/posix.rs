@@ -75,9 +75,10 @@ pub fn parse(
         }
     }
     let Progress { level, outer_levels, .. } = parser.so_far;
-    match outer_levels.is_empty() {
-        true => Ok(Node::choice(level.branches, level.parts)),
-        false => Err(Fault::OpenGroup),
+    if outer_levels.is_empty() {
+        Ok(Node::choice(level.branches, level.parts))
+    } else {
+        Err(Fault::OpenGroup)
     }
 }
 
@@ -159,12 +160,12 @@ impl Parser<'_> {
             });
             (!digits.is_empty()).then_some(value)
         };
-        let (least, most) = match Vec::from_iter(counts.split(|&byte| byte == b',').map(number))[..]
-        {
-            [Some(exactly)] => (exactly, Some(exactly)),
-            [least, most] if most.is_none() || least <= most => (least.unwrap_or(0), most),
-            _ => return Err(Fault::BadInterval),
-        };
+        let (least, most) =
+            match counts.split(|&byte| byte == b',').map(number).collect::<Vec<_>>()[..] {
+                [Some(exactly)] => (exactly, Some(exactly)),
+                [least, most] if most.is_none() || least <= most => (least.unwrap_or(0), most),
+                _ => return Err(Fault::BadInterval),
+            };
         if most.unwrap_or(least) > MOST_REPEATS {
             return Err(Fault::TooLarge);
         }

@@ -45,12 +45,12 @@ impl BitStreams {
     }
 
     /// Whether the block has no member of `set`.
-    #[inline(always)]
+    #[inline]
     pub fn is_empty(&self, set: usize) -> bool {
         self.streams[set].iter().fold(0, |all, word| all | word) == 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn of(&self, set: usize) -> &[u64] {
         &self.streams[set]
     }

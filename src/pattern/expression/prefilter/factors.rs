@@ -100,7 +100,7 @@ pub fn choose<'a>(
     let counters = shares.len();
     let counter = |factor: Packed| crc32fast::hash(factor.0) as usize % counters;
     let counters_of =
-        |piece: &[&Factors]| Vec::from_iter(piece.iter().flat_map(|it| it.iter()).map(counter));
+        |piece: &[&Factors]| piece.iter().flat_map(|it| it.iter()).map(counter).collect::<Vec<_>>();
     for counter in workers.map(expressions.chunks(PIECE), counters_of).into_iter().flatten() {
         shares[counter] = shares[counter].saturating_add(1);
     }
@@ -110,7 +110,9 @@ pub fn choose<'a>(
     };
     let is_usable = |factor: &Packed| factor.strings().all(|string| string.len() >= long_enough);
     let best = |factors: &&'a Factors| factors.iter().filter(is_usable).min_by_key(cost);
-    workers.map(expressions.chunks(PIECE), |piece| Vec::from_iter(piece.iter().map(best))).concat()
+    workers
+        .map(expressions.chunks(PIECE), |piece| piece.iter().map(best).collect::<Vec<_>>())
+        .concat()
 }
 
 fn shortest(factor: &Factor) -> usize {
@@ -213,7 +215,7 @@ impl Sequence {
                     && self.tails.iter().all(|tail| tail.len() < LONGEST_STRING) =>
             {
                 let longer = |head: &Vec<u8>| {
-                    Vec::from_iter(strings.iter().map(|string| [&head[..], string].concat()))
+                    strings.iter().map(|string| [&head[..], string].concat()).collect::<Vec<_>>()
                 };
                 self.tails = self.tails.iter().flat_map(longer).collect();
                 return;
@@ -266,16 +268,22 @@ mod tests {
 
     fn chosen(sources: &[&str]) -> Vec<String> {
         let (options, classes) = (Options::default(), &mut Classes::default());
-        let all = Vec::from_iter(sources.iter().map(|source| {
-            Factors::of(
-                &parse(source.as_bytes(), Syntax::Extended, &options, classes).unwrap(),
-                &options,
-            )
-        }));
+        let all: Vec<_> = sources
+            .iter()
+            .map(|source| {
+                Factors::of(
+                    &parse(source.as_bytes(), Syntax::Extended, &options, classes).unwrap(),
+                    &options,
+                )
+            })
+            .collect();
         let spelled = |factor: Option<Packed>| {
             String::from_utf8_lossy(factor.map_or(&[], |it| it.0)).replace('\n', "|")
         };
-        choose(&Vec::from_iter(&all), 2, &options.workers).into_iter().map(spelled).collect()
+        choose(&all.iter().collect::<Vec<_>>(), 2, &options.workers)
+            .into_iter()
+            .map(spelled)
+            .collect()
     }
 
     #[test]

@@ -83,7 +83,7 @@ impl Keys {
         let first_literal = wildcards.as_ref().map_or(0, |keys| keys.count);
 
         all.retain(|traits| traits.factors.is_some());
-        let offered = Vec::from_iter(all.iter().filter_map(|traits| traits.factors.as_ref()));
+        let offered: Vec<_> = all.iter().filter_map(|traits| traits.factors.as_ref()).collect();
         let chosen = factors::choose(&offered, shortest, &options.workers);
         let (FilledKeys { keys: mut literals, owners: mut literal_owners }, mut keyless) =
             (filled, Vec::new());
@@ -95,7 +95,7 @@ impl Keys {
                 literal_owners.push(Owner { id: traits.id, demand, template: None });
             }
         }
-        let numbers = merge_twins(&mut literals, &options)?;
+        let numbers = merge_repeats(&mut literals, &options)?;
         owners.extend(numbers.into_iter().map(|number| first_literal + number).zip(literal_owners));
 
         let (owners, first_owners) = by_key(owners, first_literal + literals.len(), join);
@@ -129,8 +129,8 @@ fn give_wildcard_keys(
     options: &Options,
     owners: &mut Vec<(usize, Owner)>,
 ) -> Result<Option<WildcardKeys>, crate::Error> {
-    let waiting = Vec::from_iter(all.iter_mut().filter(|traits| traits.factors.is_none()));
-    let outlines = Vec::from_iter(waiting.iter().map(|traits| traits.outline.bytes()));
+    let waiting: Vec<_> = all.iter_mut().filter(|traits| traits.factors.is_none()).collect();
+    let outlines: Vec<_> = waiting.iter().map(|traits| traits.outline.bytes()).collect();
     let (keys, choices) =
         (waiting.len() > FEW).then(|| WildcardKeys::new(&outlines, options)).transpose()?.unzip();
     let mut choices = choices.into_iter().flatten();
@@ -141,17 +141,17 @@ fn give_wildcard_keys(
         } else {
             let literals = traits.outline.bytes().split(|&byte| byte == ANY);
             let factors = literals.filter(|it| !it.is_empty()).map(|it| vec![it.to_vec()]);
-            traits.factors = Some(Factors::pack(&Vec::from_iter(factors)));
+            traits.factors = Some(Factors::pack(&factors.collect::<Vec<_>>()));
         }
     }
     Ok(keys)
 }
 
 /// Drops the literals that repeat an earlier one, and returns the number that each has now.
-fn merge_twins(literals: &mut Needles, options: &Options) -> Result<Vec<usize>, crate::Error> {
-    let (mut numbers, mut dropped) = (Vec::from_iter(0..literals.len()), Vec::new());
-    for (first, twin) in twins(literals, options) {
-        numbers[twin as usize] = first as usize;
+fn merge_repeats(literals: &mut Needles, options: &Options) -> Result<Vec<usize>, crate::Error> {
+    let (mut numbers, mut dropped) = ((0..literals.len()).collect::<Vec<_>>(), Vec::new());
+    for (first, repeat) in twins(literals, options) {
+        numbers[repeat as usize] = first as usize;
     }
     for id in 0..numbers.len() {
         let first = numbers[id];
@@ -173,7 +173,7 @@ fn by_key(
     let mut firsts = vec![0; key_count + 1];
     owners.iter().for_each(|(key, _)| firsts[*key] += 1);
     (0..key_count).for_each(|key| firsts[key + 1] += firsts[key]);
-    let mut sorted = Vec::from_iter(owners.iter().map(|(_, owner)| *owner));
+    let mut sorted: Vec<_> = owners.iter().map(|(_, owner)| *owner).collect();
     for (key, owner) in owners.into_iter().rev() {
         firsts[key] -= 1;
         sorted[firsts[key] as usize] = owner;

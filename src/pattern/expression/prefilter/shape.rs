@@ -58,21 +58,24 @@ impl Shape {
     pub fn new(known: u16, windows: &[u128], seed: u64) -> Result<(Self, Vec<usize>), Error> {
         let places = (0..u16::BITS).filter(|place| known >> place & 1 == 1);
         let mask = places.clone().fold(0, |mask, place| mask | 0xff << (8 * place));
-        let mut places = Vec::from_iter(places.map(|place| (place, ByteSet::default())));
+        let mut places: Vec<_> = places.map(|place| (place, ByteSet::default())).collect();
         let mut random = SmallRng::seed_from_u64(seed);
         let hash = Hash { mask, multipliers: [(); 2].map(|()| random.next_u64() | 1) };
         let (mut set, mut keys) = (KeySet::with_room_for(windows.len())?, Vec::new());
         let writer = set.writer();
-        let indices = Vec::from_iter(windows.iter().map(|window| {
-            let (key, mut index) = (window & mask, keys.len());
-            writer.add_least(hash.of(key).into(), index, |known| {
-                index = if keys[known] == key { known } else { index };
-                index == known
-            });
-            keys.extend((index == keys.len()).then_some(key));
-            places.iter_mut().for_each(|(at, bytes)| bytes.insert((key >> (8 * *at)) as u8));
-            index
-        }));
+        let indices: Vec<_> = windows
+            .iter()
+            .map(|window| {
+                let (key, mut index) = (window & mask, keys.len());
+                writer.add_least(hash.of(key).into(), index, |known| {
+                    index = if keys[known] == key { known } else { index };
+                    index == known
+                });
+                keys.extend((index == keys.len()).then_some(key));
+                places.iter_mut().for_each(|(at, bytes)| bytes.insert((key >> (8 * *at)) as u8));
+                index
+            })
+            .collect();
         Ok((Self { len: known.ilog2() as usize + 1, places, keys, hash, set }, indices))
     }
 

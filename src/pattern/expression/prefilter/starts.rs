@@ -67,7 +67,7 @@ impl Starts<'_> {
     pub const ANYWHERE: Self = Self::Within(std::slice::from_ref(&(0..usize::MAX)));
 
     /// The first start in the range, with some of those that follow right on it.
-    #[inline(always)]
+    #[inline]
     pub fn first_in(self, Range { start, end }: Range<usize>) -> Option<Range<usize>> {
         let (marks, offset) = match self {
             Self::Within(windows) => {
@@ -106,10 +106,13 @@ impl StartFilter {
         let steps =
             if branches.len() > 1 { vec![Step::Branches(branches)] } else { branches.pop()? };
         let Loosener { sets, is_exact, .. } = loosener;
-        let mut required = Vec::from_iter(steps.iter().filter_map(|step| match step {
-            Step::One(set) | Step::Exactly(set, _) => sets.only_member(*set),
-            _ => None,
-        }));
+        let mut required: Vec<_> = steps
+            .iter()
+            .filter_map(|step| match step {
+                Step::One(set) | Step::Exactly(set, _) => sets.only_member(*set),
+                _ => None,
+            })
+            .collect();
         required.sort_unstable();
         required.dedup();
         let is_ascii = !(0x80..=0xff).chain([b'\r']).any(|byte| sets.has(byte));
@@ -170,9 +173,10 @@ impl StartCursor {
     /// The starts in the line that begins at `line_start`, and holds the last answer of `next`.
     #[inline]
     pub fn starts_from(&self, line_start: usize) -> Starts<'_> {
-        match self.is_filtered {
-            true => Starts::Marked { marks: &self.marks, offset: line_start - self.block.start },
-            false => Starts::ANYWHERE,
+        if self.is_filtered {
+            Starts::Marked { marks: &self.marks, offset: line_start - self.block.start }
+        } else {
+            Starts::ANYWHERE
         }
     }
 

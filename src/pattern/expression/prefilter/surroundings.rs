@@ -116,7 +116,7 @@ impl Surroundings {
         Self { bytes, mask: bytes.map(|side| if side.to_ne_bytes().is_ascii() { !0 } else { 0 }) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn agrees_with(&self, other: &Self) -> bool {
         let differ = |side: usize| {
             (self.bytes[side] ^ other.bytes[side]) & self.mask[side] & other.mask[side]

@@ -81,13 +81,13 @@ impl WildcardKeys {
         options: &Options,
     ) -> Result<(Self, Vec<Option<Choice>>), Error> {
         let kept = (2..=LONGEST_LITERAL).rfind(|&kept| has_few_shapes(outlines, kept)).unwrap_or(1);
-        let spans = Vec::from_iter(outlines.iter().map(|outline| key_span(outline, kept)));
+        let spans: Vec<_> = outlines.iter().map(|outline| key_span(outline, kept)).collect();
         let key_of = |index: usize| &outlines[index][spans[index].clone()];
         let mut by_shape = BTreeMap::<u16, Vec<usize>>::new();
         for index in 0..outlines.len() {
             by_shape.entry(known_places(key_of(index))).or_default().push(index);
         }
-        let mut groups = Vec::from_iter(by_shape);
+        let mut groups: Vec<_> = by_shape.into_iter().collect();
         groups.sort_by_key(|(_, members)| Reverse(members.len()));
         groups.truncate(MOST_SHAPES);
 
@@ -100,7 +100,7 @@ impl WildcardKeys {
                 }
                 u128::from_le_bytes(bytes)
             };
-            Shape::new(*known, &Vec::from_iter(members.iter().map(window)), seed)
+            Shape::new(*known, &members.iter().map(window).collect::<Vec<_>>(), seed)
         });
         let shapes = shapes.into_iter().collect::<Result<Vec<_>, _>>()?;
 

@@ -72,12 +72,12 @@ impl<'a> Search<'a> {
     }
 
     /// The first position from `from` on where a match may start. Only `from` can split a character.
-    #[inline(always)]
+    #[inline]
     fn next_start(&self, from: usize) -> Option<usize> {
         self.first_start_in(from..usize::MAX)
     }
 
-    #[inline(always)]
+    #[inline]
     fn first_start_in(&self, Range { start: from, end }: Range<usize>) -> Option<usize> {
         let (bytes, mut at) = (self.subject.bytes, from.max(self.room.start));
         loop {
@@ -98,7 +98,7 @@ impl<'a> Search<'a> {
     }
 
     /// Tries one start after another, and adds to `wasted` what it reads in vain.
-    #[inline(always)]
+    #[inline]
     fn find_with(
         &self,
         dfa: &mut Dfa,
@@ -140,7 +140,7 @@ impl<'a> Search<'a> {
     }
 
     /// How much the tries in `tried` may waste before one pass over the rest is the better bet.
-    #[inline(always)]
+    #[inline]
     fn patience(&self, dfa: &Dfa, tried: Range<usize>) -> usize {
         // The pass would go on to the line's end, however little of it the windows hold.
         let beyond = match self.starts {

@@ -1,30 +1,17 @@
 //! Expressions that need PCRE2: Perl's, and POSIX ones with back-references.
-//!
-//! The JIT's ways of skipping to a likely start miss matches: the scan of a prefix from 10.45 on
-//! (`(secret|key)=.{8}`, like <https://github.com/PCRE2Project/pcre2/issues/874>), and others in
-//! older versions. All are turned off. The prefilters and the guard do the skipping instead.
 
 use super::subject::{Goal, Subject};
 use crate::pattern::Options;
 use crate::pattern::expression::fault::Fault;
 use crate::pattern::expression::parse::perl::{Perl, View};
+use crate::pattern::expression::pcre::{Compiled, DeepStack, Settings};
 use crate::pattern::expression::prefilter::Starts;
 use crate::pattern::expression::syntax::Syntax;
-use pcre2::Error;
-use pcre2::bytes::{Regex, RegexBuilder};
 use std::ops::Range;
 use std::sync::OnceLock;
 
-/// A match that needs a deeper stack than this ends in an error.
-const DEEP_STACK_SIZE: usize = 64 << 20;
-
-/// `PCRE2_ERROR_JIT_STACKLIMIT`.
-const STACK_IS_FULL: i32 = -46;
-
 /// Below PCRE2's largest count.
 const LONGEST_REPEAT: usize = 50_000;
-
-const NO_SKIPPING: &str = "(*NO_START_OPT)";
 
 /// Within a shorter match, trying each start costs less than asking the guard how far any can reach.
 const LONG_MATCH: usize = 256;
@@ -35,7 +22,7 @@ pub type FindStretches<'a> = dyn FnMut(&Subject) -> Vec<Range<usize>> + 'a;
 pub struct Backtracker {
     /// For each [`View`] that can be needed.
     spellings: Vec<Spelling>,
-    builder: RegexBuilder,
+    settings: Settings,
     /// POSIX wants the longest match where PCRE2 gives the first.
     wants_longest: bool,
     /// Without skipping it would match other text, so it is left to the interpreter.
@@ -44,32 +31,19 @@ pub struct Backtracker {
 
 struct Spelling {
     text: String,
-    compiled: OnceLock<Result<Regex, Error>>,
-}
-
-/// The last expression that outgrew PCRE2's own small stack on this thread, with a deep one. A deep
-/// stack for every expression would use up a limited address space.
-#[derive(Default)]
-pub struct DeepStack(Option<Regex>);
-
-fn builder(options: &Options, unicode: bool) -> RegexBuilder {
-    let mut builder = RegexBuilder::new();
-    builder.caseless(options.ignore_case).ucp(unicode);
-    builder
-}
-
-fn check(builder: &RegexBuilder, text: &str) -> Result<(), Fault> {
-    builder.build(text).map(drop).map_err(|error| Fault::Engine(error.to_string()))
+    compiled: OnceLock<Result<Compiled, Fault>>,
 }
 
 /// Has PCRE2 judge a Perl expression before it is respelled, which could mend a wrong one.
 pub fn check_as_written(source: &[u8], options: &Options) -> Result<(), Fault> {
-    let text = match options.unicode {
-        true => String::from_utf8(source.to_vec()).map_err(|_| Fault::NotUtf8)?,
+    let text = if options.unicode {
+        String::from_utf8(source.to_vec()).map_err(|_| Fault::NotUtf8)?
+    } else {
         // The binding takes only text. Like every byte beyond ASCII, DEL is no operator.
-        false => source.iter().map(|&byte| char::from(byte.min(0x7f))).collect(),
+        source.iter().map(|&byte| char::from(byte.min(0x7f))).collect()
     };
-    match check(&builder(options, options.unicode), &text) {
+    let settings = Settings { ignore_case: options.ignore_case, unicode: options.unicode };
+    match settings.interpreted(&text).map(drop) {
         // But it can turn a range round. If that is wrong indeed, it still is when respelled.
         Err(Fault::Engine(cause)) if text.as_bytes() != source && cause.contains("order") => Ok(()),
         result => result,
@@ -78,9 +52,10 @@ pub fn check_as_written(source: &[u8], options: &Options) -> Result<(), Fault> {
 
 impl Backtracker {
     pub fn new(perl: &Perl, syntax: Syntax, options: &Options) -> Self {
-        let views = match options.line_ends.lenient && perl.can_match_trimmings() {
-            true => &[View::Content, View::WithCr, View::Whole][..],
-            false => &[View::Content],
+        let views = if options.line_ends.lenient && perl.can_match_cr_or_mark() {
+            &[View::Content, View::WithCr, View::Whole][..]
+        } else {
+            &[View::Content]
         };
         let spell = |&view| Spelling {
             text: perl.spell(view, options.boundary),
@@ -88,7 +63,7 @@ impl Backtracker {
         };
         Self {
             spellings: views.iter().map(spell).collect(),
-            builder: builder(options, perl.unicode),
+            settings: Settings { ignore_case: options.ignore_case, unicode: perl.unicode },
             wants_longest: syntax != Syntax::Perl,
             needs_skipping: perl.commits(),
         }
@@ -96,7 +71,7 @@ impl Backtracker {
 
     /// Whether PCRE2 takes the respelled expression.
     pub fn check(&self) -> Result<(), Fault> {
-        check(&self.builder, &self.spellings[View::Content as usize].text)
+        self.settings.interpreted(&self.spellings[View::Content as usize].text).map(drop)
     }
 
     /// The view for `subject`, and the part of the line that it shows.
@@ -118,7 +93,7 @@ impl Backtracker {
         mut from: usize,
         goal: Goal,
         deep: &mut DeepStack,
-    ) -> Result<Option<Range<usize>>, Error> {
+    ) -> Result<Option<Range<usize>>, Fault> {
         let (view, shown) = self.view(subject);
         let (spelling, bytes) = (&self.spellings[view as usize], &subject.bytes[shown.clone()]);
         from = from.max(shown.start);
@@ -147,28 +122,22 @@ impl Backtracker {
         spelling: &Spelling,
         bytes: &[u8],
         from: usize,
-        DeepStack(deep): &mut DeepStack,
-    ) -> Result<Option<Range<usize>>, Error> {
-        let compile = |stack_size| {
+        deep: &mut DeepStack,
+    ) -> Result<Option<Range<usize>>, Fault> {
+        let compile = || {
+            let Spelling { text, .. } = spelling;
             if self.needs_skipping {
-                return self.builder.build(&spelling.text);
+                self.settings.interpreted(text)
+            } else {
+                self.settings.native(text)
             }
-            let (mut builder, text) =
-                (self.builder.clone(), [NO_SKIPPING, &spelling.text].concat());
-            builder.jit_if_available(true).max_jit_stack_size(stack_size).build(&text)
         };
-        let regex =
-            spelling.compiled.get_or_init(|| compile(None)).as_ref().map_err(Error::clone)?;
-        let found = match regex.find_at(bytes, from) {
-            Err(error) if error.code() == STACK_IS_FULL => {
-                let kept = deep.take().filter(|kept| kept.as_str() == regex.as_str());
-                let regex = kept.map_or_else(|| compile(Some(DEEP_STACK_SIZE)), Ok)?;
-                deep.insert(regex).find_at(bytes, from)
-            }
-            result => result,
-        };
-        // `\K` in a look-ahead can put a match's start after its end.
-        Ok(found?.map(|found| found.start().min(found.end())..found.end()))
+        spelling
+            .compiled
+            .get_or_init(compile)
+            .as_ref()
+            .map_err(Fault::clone)?
+            .find(bytes, from, deep)
     }
 
     /// The end of the longest match that starts where `span` does.
@@ -178,22 +147,25 @@ impl Backtracker {
         bytes: &[u8],
         Range { start, mut end }: Range<usize>,
         options: &Options,
-    ) -> Result<usize, Error> {
+    ) -> Result<usize, Fault> {
         while end < bytes.len() {
             // Ask for a match here that leaves less of the line over.
-            let left = match options.unicode {
-                true => {
-                    bytes[end..].utf8_chunks().next().map_or(0, |it| it.valid().chars().count())
-                }
-                false => bytes.len() - end,
+            let left = if options.unicode {
+                bytes[end..].utf8_chunks().next().map_or(0, |it| it.valid().chars().count())
+            } else {
+                bytes.len() - end
             };
             let (many, few) = (left / LONGEST_REPEAT, left % LONGEST_REPEAT);
             let longer = format!(
                 r"\G(?:{})(?!(?s:(?:.{{{LONGEST_REPEAT}}}){{{many}}}.{{{few}}}))",
                 spelling.text
             );
-            match self.builder.build(&longer)?.find_at(bytes, start)? {
-                Some(found) if found.end() > end => end = found.end(),
+            match self.settings.interpreted(&longer)?.find(
+                bytes,
+                start,
+                &mut DeepStack::default(),
+            )? {
+                Some(found) if found.end > end => end = found.end,
                 _ => break,
             }
         }
@@ -209,7 +181,7 @@ impl Backtracker {
         starts: Starts,
         stretches: &mut FindStretches,
         deep: &mut DeepStack,
-    ) -> Result<Vec<Range<usize>>, Error> {
+    ) -> Result<Vec<Range<usize>>, Fault> {
         const REPLACEMENT: &str = "\u{fffd}";
         let mut spans = self.match_at_each_start(subject, from, starts, stretches, deep)?;
         if !subject.replaces_invalid_bytes() || simdutf8::basic::from_utf8(subject.bytes).is_ok() {
@@ -238,7 +210,7 @@ impl Backtracker {
         starts: Starts,
         find_stretches: &mut FindStretches,
         deep: &mut DeepStack,
-    ) -> Result<Vec<Range<usize>>, Error> {
+    ) -> Result<Vec<Range<usize>>, Fault> {
         let (mut spans, mut stretches) = (Vec::<Range<usize>>::new(), None);
         while let Some(next) = starts.first_in(from..subject.bytes.len() + 1)
             && let Some(span) = self.find(subject, next.start, Goal::LeftmostLongest, deep)?

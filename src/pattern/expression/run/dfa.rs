@@ -4,7 +4,7 @@
 //! `Subject` alone defines looks, however much text they need.
 
 use super::nfa::{Closure, Nfa, State, StateId, Test};
-use super::subject::{Goal, Kind, Subject, Symbol};
+use super::subject::{Goal, Subject, Symbol, SymbolKind};
 use crate::pattern::expression::tree::Look;
 use crate::pattern::expression::unit::Unit;
 use std::collections::{HashMap, HashSet};
@@ -88,7 +88,8 @@ impl Dfa {
                 _ => {}
             }
         }
-        // Each unit and each choice of classes can have a column; trimmings and invalid bytes add some.
+        // Each unit and each choice of classes can have a column. The CR, the mark and invalid bytes
+        // add some.
         let columns = units.len() + members + (1 << large_classes.min(8)) + 8;
         Self {
             table: Vec::new(),
@@ -113,7 +114,7 @@ impl Dfa {
     }
 
     /// Finds the first or the last end of a match that starts at `start`, or from there on.
-    #[inline(always)]
+    #[inline]
     pub fn run(
         &mut self,
         nfa: &Nfa,
@@ -213,7 +214,7 @@ impl Dfa {
     /// Gives `symbol` a column, or returns 0 if the rows are full.
     #[cold]
     fn add_column(&mut self, symbol: Symbol, subject: &Subject) -> u8 {
-        let passed = Vec::from_iter(self.tests.iter().map(|test| test.passes(symbol)));
+        let passed: Vec<_> = self.tests.iter().map(|test| test.passes(symbol)).collect();
         let free = FIRST_COLUMN + self.columns.len();
         if free == self.row_len && !self.columns.contains_key(&passed) {
             return 0;
@@ -221,7 +222,7 @@ impl Dfa {
         let (column, index) = (*self.columns.entry(passed).or_insert(free as u8), index_of(symbol));
         self.column_of_symbol.resize(self.column_of_symbol.len().max(index + 1), 0);
         self.column_of_symbol[index] = column;
-        if symbol.kind == Kind::Content && (index < 0x80 || !subject.options.unicode) {
+        if symbol.kind == SymbolKind::Content && (index < 0x80 || !subject.options.unicode) {
             self.column_of_byte[symbol.unit.code() as usize] = column;
         }
         column
@@ -292,8 +293,8 @@ impl Dfa {
 #[inline]
 fn index_of(Symbol { unit, kind }: Symbol) -> usize {
     match (kind, unit) {
-        (Kind::Content, Unit::Char('\u{100}'..)) => 0x300 + unit.code() as usize,
-        // The mark is the only trimming beyond a byte, and no other ends in its last eight bits.
+        (SymbolKind::Content, Unit::Char('\u{100}'..)) => 0x300 + unit.code() as usize,
+        // The mark is the only such symbol beyond a byte, and no other ends in its last eight bits.
         _ => 0x100 * kind as usize + usize::from(unit.code() as u8),
     }
 }

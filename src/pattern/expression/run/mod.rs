@@ -11,5 +11,5 @@ mod subject;
 pub use automaton::Overlaps;
 pub use backtracker::{Backtracker, check_as_written};
 pub use nfa::Nfa;
-pub use program::{Guard, Memory, Program, Run};
+pub use program::{Guard, Program, Run, RunScratch};
 pub use subject::{Goal, Subject};

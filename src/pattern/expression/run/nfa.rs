@@ -2,7 +2,7 @@
 //!
 //! Thompson, "Regular Expression Search Algorithm", CACM 11(6), 1968.
 
-use super::subject::{Kind, Symbol};
+use super::subject::{Symbol, SymbolKind};
 use crate::arch::ByteSet;
 use crate::pattern::Options;
 use crate::pattern::expression::class::{Class, Classes};
@@ -36,9 +36,9 @@ impl Test {
         match (self, kind) {
             (Self::Unit(wanted), _) => *wanted == unit,
             (Self::Always, _) => true,
-            (_, Kind::Invalid) => false,
-            (Self::Dot, _) => kind != Kind::Trimming,
-            (Self::Class(class), Kind::Replaced) => {
+            (_, SymbolKind::Invalid) => false,
+            (Self::Dot, _) => kind != SymbolKind::NonContent,
+            (Self::Class(class), SymbolKind::Replaced) => {
                 class.contains(char::REPLACEMENT_CHARACTER.into())
             }
             (Self::Class(class), _) => class.contains(unit.code()),

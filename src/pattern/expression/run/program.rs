@@ -1,11 +1,12 @@
 //! One compiled expression, or several joined.
 
 use super::automaton::{Automata, Overlaps, Search};
-use super::backtracker::{Backtracker, DeepStack};
+use super::backtracker::Backtracker;
 use super::nfa::Nfa;
 use super::subject::{Goal, Subject};
 use crate::engine::Match;
 use crate::pattern::expression::fault::{ExpressionError, Fault};
+use crate::pattern::expression::pcre::DeepStack;
 use crate::pattern::expression::prefilter::Starts;
 use std::ops::Range;
 
@@ -29,12 +30,12 @@ pub struct Guard {
 
 /// One thread's working memory.
 #[derive(Default)]
-pub struct Memory {
+pub struct RunScratch {
     automata: Automata,
     deep_stack: DeepStack,
 }
 
-impl Memory {
+impl RunScratch {
     /// How many bytes automata have read in vain so far.
     #[inline]
     pub fn wasted(&self) -> usize {
@@ -67,17 +68,17 @@ impl<'a> Run<'a> {
         &self,
         from: usize,
         goal: Goal,
-        memory: &mut Memory,
+        scratch: &mut RunScratch,
     ) -> Result<Option<Match>, ExpressionError> {
         match self.program {
             Program::Automaton(nfa) => {
-                let found = memory.automata.find(&self.search(nfa), from, goal);
+                let found = scratch.automata.find(&self.search(nfa), from, goal);
                 Ok(found.map(|it| if self.is_group { it } else { self.match_at(it.range()) }))
             }
             Program::Backtracker { backtracker, guard } => {
-                let Some(from) = self.first_start(from, guard, memory) else { return Ok(None) };
-                let found = backtracker.find(self.subject, from, goal, &mut memory.deep_stack);
-                Ok(found.map_err(|error| self.failed(error))?.map(|span| self.match_at(span)))
+                let Some(from) = self.first_start(from, guard, scratch) else { return Ok(None) };
+                let found = backtracker.find(self.subject, from, goal, &mut scratch.deep_stack);
+                Ok(found.map_err(|fault| self.failed(fault))?.map(|span| self.match_at(span)))
             }
         }
     }
@@ -86,12 +87,12 @@ impl<'a> Run<'a> {
     pub fn each_member(
         &self,
         from: usize,
-        memory: &mut Memory,
+        scratch: &mut RunScratch,
     ) -> std::vec::IntoIter<(Match, usize)> {
         let Program::Automaton(nfa) = self.program else {
             unreachable!("a group has an automaton")
         };
-        memory.automata.each_expression(&self.search(nfa), from).into_iter()
+        scratch.automata.each_expression(&self.search(nfa), from).into_iter()
     }
 
     /// Appends spans that cover all matches from `from` on, overlapping ones included.
@@ -99,14 +100,14 @@ impl<'a> Run<'a> {
         &self,
         from: usize,
         overlaps: Overlaps,
-        memory: &mut Memory,
+        scratch: &mut RunScratch,
         found: &mut Vec<Match>,
     ) -> Result<(), ExpressionError> {
         let spans = match self.program {
-            Program::Automaton(nfa) => memory.automata.cover(&self.search(nfa), from, overlaps),
+            Program::Automaton(nfa) => scratch.automata.cover(&self.search(nfa), from, overlaps),
             Program::Backtracker { backtracker, guard } => {
-                let Some(from) = self.first_start(from, guard, memory) else { return Ok(()) };
-                let Memory { automata, deep_stack } = memory;
+                let Some(from) = self.first_start(from, guard, scratch) else { return Ok(()) };
+                let RunScratch { automata, deep_stack } = scratch;
                 let stretches = &mut |subject: &Subject| {
                     let Some(guard) = guard else { return Vec::new() };
                     let search =
@@ -115,7 +116,7 @@ impl<'a> Run<'a> {
                 };
                 let spans =
                     backtracker.cover(self.subject, from, self.starts, stretches, deep_stack);
-                spans.map_err(|error| self.failed(error))?
+                spans.map_err(|fault| self.failed(fault))?
             }
         };
         found.extend(spans.into_iter().map(|span| self.match_at(span)));
@@ -137,19 +138,19 @@ impl<'a> Run<'a> {
         &self,
         from: usize,
         guard: &'a Option<Box<Guard>>,
-        memory: &mut Memory,
+        scratch: &mut RunScratch,
     ) -> Option<usize> {
         let start = self.starts.first_in(from..self.subject.bytes.len() + 1)?.start;
         let is_long = self.subject.bytes.len() - start > WORTH_GUARDING;
         match guard {
-            Some(guard) if is_long || guard.is_always_needed => {
-                Some(memory.automata.find(&self.search(&guard.starts), from, Goal::AnyMatch)?.start)
-            }
+            Some(guard) if is_long || guard.is_always_needed => Some(
+                scratch.automata.find(&self.search(&guard.starts), from, Goal::AnyMatch)?.start,
+            ),
             _ => Some(start),
         }
     }
 
-    fn failed(&self, error: pcre2::Error) -> ExpressionError {
-        ExpressionError { needle: self.needle, fault: Fault::Limit(error.to_string()) }
+    fn failed(&self, fault: Fault) -> ExpressionError {
+        ExpressionError { needle: self.needle, fault }
     }
 }

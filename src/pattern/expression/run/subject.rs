@@ -1,7 +1,7 @@
 //! The line that an expression is run on.
 //!
-//! A line's *trimmings* are the byte-order mark before its content and the CR after it. `^` and `$`
-//! hold on either side of them, `.` does not match them, and anything else may.
+//! A byte-order mark before a line and a CR after it are not part of its content. `^` and `$` hold
+//! on either side of them, `.` does not match them, and anything else may.
 
 use crate::pattern::Options;
 use crate::pattern::expression::tree::{Extent, Look};
@@ -19,7 +19,7 @@ pub struct Subject<'a> {
     /// Where the key stands for which a template is run.
     pub key_start: Cell<usize>,
     /// What a byte that is invalid UTF-8 counts as.
-    invalid: Kind,
+    invalid: SymbolKind,
     has_inner_cr: OnceCell<bool>,
 }
 
@@ -35,13 +35,14 @@ pub enum Goal {
 #[derive(Clone, Copy)]
 pub struct Symbol {
     pub unit: Unit,
-    pub kind: Kind,
+    pub kind: SymbolKind,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum SymbolKind {
     Content,
-    Trimming,
+    /// The mark or the CR.
+    NonContent,
     /// Invalid UTF-8, which only the same byte matches.
     Invalid,
     /// Invalid UTF-8 that is also matched by whatever matches U+FFFD.
@@ -53,16 +54,16 @@ impl<'a> Subject<'a> {
     pub fn new(bytes: &'a [u8], options: &'a Options) -> Self {
         let content = options.line_ends.content(bytes, 0..bytes.len());
         let (key_start, has_inner_cr) = Default::default();
-        Self { bytes, content, options, key_start, invalid: Kind::Invalid, has_inner_cr }
+        Self { bytes, content, options, key_start, invalid: SymbolKind::Invalid, has_inner_cr }
     }
 
     /// From now on, an invalid byte does not stop `.` or a negated class.
     pub fn replace_invalid_bytes(&mut self) {
-        self.invalid = Kind::Replaced;
+        self.invalid = SymbolKind::Replaced;
     }
 
     pub fn replaces_invalid_bytes(&self) -> bool {
-        self.options.unicode && self.invalid == Kind::Replaced
+        self.options.unicode && self.invalid == SymbolKind::Replaced
     }
 
     #[inline]
@@ -70,8 +71,8 @@ impl<'a> Subject<'a> {
         let unit = Unit::first_in(&self.bytes[at..], self.options.unicode)?;
         let kind = match unit {
             Unit::Byte(_) if self.options.unicode => self.invalid,
-            _ if self.content.contains(&at) => Kind::Content,
-            _ => Kind::Trimming,
+            _ if self.content.contains(&at) => SymbolKind::Content,
+            _ => SymbolKind::NonContent,
         };
         Some(Symbol { unit, kind })
     }
@@ -115,7 +116,7 @@ impl<'a> Subject<'a> {
         (self.content.start..=self.content.end).contains(&at)
     }
 
-    /// Trimmings count only where something matches them, so no empty match lies beyond them.
+    /// The mark and the CR count only where something matches them, so no empty match lies beyond them.
     #[inline]
     pub fn allows(&self, span: Range<usize>) -> bool {
         !span.is_empty() || self.touches_content(span.start)
