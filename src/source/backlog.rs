@@ -2,7 +2,7 @@
 //!
 //! So decompression starts no threads, and `-j` bounds all the work.
 
-use crate::output::lock;
+use crate::workers::lock;
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, Weak};

@@ -1,6 +1,6 @@
 //! What readers have to say that is no error.
 
-use crate::output::lock;
+use crate::workers::lock;
 use std::sync::Mutex;
 
 /// The notes about one file or member, which wait until its end.

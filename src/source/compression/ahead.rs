@@ -2,10 +2,10 @@
 
 use super::codec::{Codec, Extent, Fault, LARGEST_PART};
 use super::part::{Ending, Part};
-use crate::output::lock;
 use crate::source::backlog::{Queue, Task};
 use crate::source::file::Source;
 use crate::source::reader::Lookahead;
+use crate::workers::lock;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, TryLockError};
 use std::time::{Duration, Instant};

@@ -5,10 +5,10 @@
 
 use super::bits::Bits;
 use super::stretch::{MOST_SYMBOLS, Stretch, Symbols};
-use crate::output::lock;
 use crate::source::backlog::{Share, Task};
 use crate::source::file::Source;
 use crate::source::reader::Lookahead;
+use crate::workers::lock;
 use std::collections::VecDeque;
 use std::mem;
 use std::sync::{Arc, Mutex};
