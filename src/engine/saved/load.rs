@@ -113,7 +113,7 @@ impl SavedSet {
             None => match IndexKind::of(self.file.header.index_kind) {
                 Some(IndexKind::None) => "none; each search builds its own",
                 Some(IndexKind::Ngrams) => "n-grams",
-                Some(IndexKind::Indicators) => "indicators",
+                Some(IndexKind::Indicators | IndexKind::IndicatorsWithRules) => "indicators",
                 _ => "from another release; each search builds its own",
             },
             Some(Folding::None) => "case-sensitive",

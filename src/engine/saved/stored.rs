@@ -15,11 +15,14 @@ pub enum IndexKind {
     Literals = 1,
     Ngrams = 2,
     Indicators = 3,
+    /// As `Indicators`, with URLs free of dot segments and ad-block rules keyed byte by byte.
+    IndicatorsWithRules = 4,
 }
 
 impl IndexKind {
     pub(super) fn of(number: u32) -> Option<Self> {
-        let all = [Self::None, Self::Literals, Self::Ngrams, Self::Indicators];
+        let all =
+            [Self::None, Self::Literals, Self::Ngrams, Self::Indicators, Self::IndicatorsWithRules];
         all.into_iter().find(|&kind| kind as u32 == number)
     }
 }
