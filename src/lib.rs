@@ -56,6 +56,8 @@ mod search;
 mod sink;
 #[cfg(feature = "cli")]
 mod source;
+#[cfg(feature = "cli")]
+mod specification;
 
 pub use engine::Match;
 pub use error::Error;

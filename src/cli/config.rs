@@ -1,62 +1,25 @@
-//! From the query, and the flags about style and reading, to what a search is to do.
+//! From the query, and the flags about style and files, to what a search is to do.
 
 use super::arguments::Arguments;
-use super::flags::{BinaryFiles, DeviceAction, DirectoryAction, EngineName, Flags, When};
-use super::persona::{self, Persona, variable};
-use super::query::{Case, Place, Query, ReadPart, Report};
-use crate::list::Giver;
+use super::flags::{DeviceAction, DirectoryAction, Flags, When};
+use super::persona::{Persona, variable};
+use super::query::{Query, Report};
 use crate::output::Channel;
-use crate::pattern::{Boundary, Engine, Options};
-use crate::record::sequence::{Reads, Searched};
-use crate::record::{self, columns::Columns};
-use crate::search::{AtLeast, Binary, Config, Names};
+use crate::search::{AtLeast, Config, Names};
 use crate::sink::{self, Colors, Format, Pseudonyms, Style};
-use crate::source::{Devices, Directories, GlobRule, GlobUnit, Globs, Reading, WalkRules};
-use crate::text::LineEnds;
-use crate::workers::Workers;
-use anyhow::{Context as _, Result, bail};
-use encoding_rs::Encoding;
+use crate::source::{Devices, Directories, GlobRule, GlobUnit, Globs, WalkRules};
+use crate::specification::{InputRules, Place};
+use anyhow::{Context as _, Result};
 use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
 use std::os::unix::ffi::OsStrExt;
 
-/// The options of the matcher, but for NUL as a line end, which depends on the needles too.
-pub fn options(query: &Query, flags: &Flags, persona: Persona, config: &Config) -> Result<Options> {
-    let running = &flags.running;
-    Ok(Options {
-        ignore_case: query.nearness.case == Case::Ignored,
-        unicode: persona.is_unicode(),
-        whole_characters: persona.is_grep,
-        boundary: if query.place.is_filled() { Boundary::Line } else { query.nearness.boundary },
-        line_ends: config.line_ends,
-        has_inner_lines: false,
-        engine: match running.engine {
-            Some(EngineName::Rolling) => Engine::Rolling,
-            Some(EngineName::Auto) | None => Engine::Auto,
-        },
-        seed: running.seed,
-        counts_candidates: running.stats,
-        cpu: persona::cpu()?,
-        workers: Workers::for_program(running.threads.unwrap_or(0).into()),
-        sizes: Default::default(),
-    })
-}
-
-pub fn delimiter(flags: &Flags) -> Result<Option<Vec<u8>>> {
-    let Some(given) = &flags.place.delimiter else { return Ok(None) };
-    match given.as_bytes() {
-        br"\t" => Ok(Some(vec![b'\t'])),
-        b"\"" | b"\n" => bail!("--delimiter cannot be a quote or a newline"),
-        bytes
-            if bytes.len() == 1 || given.to_str().is_some_and(|text| text.chars().count() == 1) =>
-        {
-            Ok(Some(bytes.to_vec()))
-        }
-        _ => bail!("--delimiter must be one character, not '{}'", given.display()),
-    }
-}
-
-pub fn config(query: &Query, arguments: &Arguments, persona: Persona) -> Result<Config> {
+pub fn config(
+    query: &Query,
+    arguments: &Arguments,
+    persona: Persona,
+    input: InputRules,
+) -> Result<Config> {
     let (flags, given) = (&arguments.flags, &arguments.flags.style);
     let (report, quiet, is_json) = match query.report {
         Report::Streams(report) => (sink::Report::Streams(report), false, false),
@@ -67,7 +30,7 @@ pub fn config(query: &Query, arguments: &Arguments, persona: Persona) -> Result<
         _ => (sink::Report::Records, false, false),
     };
     let default_label = if is_json { "<stdin>" } else { "(standard input)" };
-    let (reading, style) = (reading(query, flags, persona)?, style(query, flags, persona)?);
+    let style = style(query, flags, persona)?;
     Ok(Config {
         report,
         quiet,
@@ -82,20 +45,13 @@ pub fn config(query: &Query, arguments: &Arguments, persona: Persona) -> Result<
         }),
         style,
         names: names(query, flags),
-        format: record_format(query, flags)?,
-        line_ends: LineEnds {
-            bytes: [if flags.reading.null_data { 0 } else { b'\n' }; 2],
-            lenient: reading.detect,
-        },
+        input,
         at_least: query.selection.at_least.unwrap_or(AtLeast::ONE),
         stdin_label: given.label.as_deref().unwrap_or(default_label.as_ref()).as_bytes().to_vec(),
         max_count: query.selection.max_count,
         context: query.selection.context,
-        binary: binary(query, flags),
-        binary_in_trees: binary_in_trees(query, flags),
         header: flags.report.header,
-        sees_escapes: query.nearness.also_encoded,
-        reading,
+        cites: query.report.naming().is_some_and(|naming| naming.cites),
         walk: walk(arguments, persona)?,
     })
 }
@@ -108,39 +64,15 @@ fn names(query: &Query, flags: &Flags) -> Names {
         || prints_reads
         || query.place.is_paired()
         || query.destination.is_by_input();
-    match () {
-        _ if flags.style.with_filename => Names::Always,
-        _ if flags.style.no_filename || makes_file => Names::Never,
-        _ if query.inputs.len() > 1 => Names::Always,
-        _ => Names::InTrees,
+    if flags.style.with_filename {
+        Names::Always
+    } else if flags.style.no_filename || makes_file {
+        Names::Never
+    } else if query.inputs.len() > 1 {
+        Names::Always
+    } else {
+        Names::InTrees
     }
-}
-
-fn record_format(query: &Query, flags: &Flags) -> Result<record::Format> {
-    let (place, has_header) = (query.place, flags.report.header);
-    Ok(match place {
-        Place::Line if has_header => record::Format::LinesBelowHeader,
-        Place::Line => record::Format::Lines,
-        Place::Field(names) | Place::Within(names) => {
-            let mut columns = Columns::parse(names).context(if place.is_filled() {
-                "--field"
-            } else {
-                "--within"
-            })?;
-            (columns.delimiter, columns.has_header) = (delimiter(flags)?, has_header);
-            columns.is_redacted = matches!(query.report, Report::Redact { .. });
-            record::Format::Columns(columns)
-        }
-        Place::Read { part, is_paired } => {
-            let searched = match part {
-                ReadPart::Bases(_) => Searched::Bases,
-                ReadPart::Id => Searched::Id,
-                ReadPart::Header => Searched::Header,
-                ReadPart::Letters => Searched::Letters,
-            };
-            record::Format::Sequences(Reads { searched, is_paired })
-        }
-    })
 }
 
 fn style(query: &Query, flags: &Flags, persona: Persona) -> Result<Style> {
@@ -203,65 +135,6 @@ fn colors(query: &Query, when: Option<When>, persona: Persona) -> Colors {
     let spec = old.map(|code| format!("mt={code}:")).unwrap_or_default()
         + &variable("GREP_COLORS").unwrap_or_default();
     Colors::parse(&spec, query.selection.invert)
-}
-
-/// Whether the user has said that NUL is a byte like any other, or the end of a line.
-pub fn is_all_text(flags: &Flags) -> bool {
-    let reading = &flags.reading;
-    reading.text || reading.null_data || matches!(reading.binary_files, Some(BinaryFiles::Text))
-}
-
-fn binary(query: &Query, flags: &Flags) -> Binary {
-    let reading = &flags.reading;
-    let skips =
-        reading.skip_binary || matches!(reading.binary_files, Some(BinaryFiles::WithoutMatch));
-    match () {
-        _ if reading.null_data || query.report.passes_all() => Binary::Text,
-        _ if matches!(query.place, Place::Read { .. }) => Binary::Text,
-        _ if skips => Binary::Skip,
-        _ if is_all_text(flags) || matches!(query.report, Report::Json { .. }) => Binary::Text,
-        // A record that was held back would be in neither part.
-        _ if query.destination.has(Channel::Unmatched) => Binary::Text,
-        _ => Binary::Report,
-    }
-}
-
-/// In a tree, JSON leaves binary files out as ripgrep does.
-fn binary_in_trees(query: &Query, flags: &Flags) -> Binary {
-    let has_feed = query.what.givers.iter().any(|(giver, _)| *giver == Giver::Feed);
-    match query.report {
-        Report::Json { .. } if !is_all_text(flags) && !has_feed => Binary::Skip,
-        _ => binary(query, flags),
-    }
-}
-
-fn reading(query: &Query, flags: &Flags, persona: Persona) -> Result<Reading> {
-    let (given, default) = (&flags.reading, Reading::default());
-    let encoding = |name: &String| {
-        let spellings = [name.clone(), name.replace(['-', '_'], ""), name.replace('_', "-")];
-        let known =
-            spellings.iter().find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()));
-        known.with_context(|| {
-            format!(
-                "--encoding: '{name}' is unknown; names are those of the WHATWG Encoding Standard"
-            )
-        })
-    };
-    // Tests shrink the chunks to put matches on every edge.
-    let test_size = variable("RKGREP_TEST_CHUNK_SIZE").filter(|_| cfg!(debug_assertions));
-    Ok(Reading {
-        detect: given.archives || !given.raw && !persona.is_grep,
-        archives: given.archives,
-        fails_closed: query.report.passes_all() && !given.raw,
-        finds_utf16: query.nearness.also_encoded,
-        encoding: given.encoding.as_ref().map(encoding).transpose()?,
-        max_line_size: given.max_line_size.unwrap_or(if persona.is_grep {
-            usize::MAX
-        } else {
-            default.max_line_size
-        }),
-        chunk_size: test_size.and_then(|size| size.parse().ok()).unwrap_or(default.chunk_size),
-    })
 }
 
 fn walk(arguments: &Arguments, persona: Persona) -> Result<WalkRules> {

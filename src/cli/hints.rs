@@ -1,30 +1,31 @@
 //! What may be said when nothing was found.
 
 use super::persona::Persona;
-use super::query::{Query, Unit};
+use super::query::Query;
 use crate::list::{Giver, Kind, looks_like_table};
 use crate::note::Note;
 use crate::pattern::fold::OtherForms;
-use crate::search::{Config, Sought};
+use crate::search::Config;
+use crate::specification::{Compiled, Unit};
 use std::io::{self, IsTerminal};
 
 /// Why literal needles may have missed.
-pub fn after_no_match(query: &Query, config: &Config, sought: &Sought) -> Option<Note> {
-    if !sought.kinds.are_all(Kind::Literal) || query.nearness.unit != Unit::Whole {
+pub fn after_no_match(query: &Query, config: &Config, compiled: &Compiled) -> Option<Note> {
+    if !compiled.kinds.are_all(Kind::Literal) || query.nearness.unit != Unit::Whole {
         return None;
     }
     let what = &query.what;
-    let mut texts = what.givers.iter().filter(|(giver, _)| *giver == Giver::Text).peekable();
-    if sought.note_if_nothing_found.is_some() {
-        return sought.note_if_nothing_found.clone();
+    let mut texts = what.sources.iter().filter(|(giver, _)| *giver == Giver::Text).peekable();
+    if compiled.note_if_nothing_found.is_some() {
+        return compiled.note_if_nothing_found.clone();
     }
-    let is_plain_list = texts.peek().is_none() && what.key.is_none() && config.reading.detect;
-    if is_plain_list && looks_like_table(sought.pattern.needles()) {
+    let is_plain_list = texts.peek().is_none() && what.key.is_none() && config.input.reading.detect;
+    if is_plain_list && looks_like_table(compiled.pattern.needles()) {
         let text = "nothing found, and the list looks like a table; --key takes one column, without its quotes";
         return Some(Note::new(text).at(what.name()));
     }
     let option = texts.find_map(|(_, text)| syntax_of(&text.to_string_lossy()))?;
-    (!what.is_syntax_named && io::stdout().is_terminal()).then(|| {
+    (what.named_syntax.is_none() && io::stdout().is_terminal()).then(|| {
         Note::new(format_args!("nothing found; needles are literal text, and {option} reads them as regular expressions"))
     })
 }
@@ -47,24 +48,22 @@ fn syntax_of(text: &str) -> Option<&'static str> {
         };
         *count += usize::from(character.is_some_and(|character| "|(){}+?".contains(character)));
     }
-    is_expression.then_some(match () {
-        _ if text.contains(r"\d") || text.contains("(?") => "-P",
-        _ if escaped > bare => "-G",
-        _ => "-E",
-    })
+    let is_perl = text.contains(r"\d") || text.contains("(?");
+    let posix = if escaped > bare { "-G" } else { "-E" };
+    is_expression.then_some(if is_perl { "-P" } else { posix })
 }
 
 /// What notices a miss that `--fold` would have found, where that flag can be added.
 pub fn other_forms<'a>(
     query: &Query,
     config: &Config,
-    sought: &'a Sought,
+    compiled: &'a Compiled,
     persona: Persona,
 ) -> Option<OtherForms<'a>> {
-    let pattern = &sought.pattern;
-    let is_due = sought.kinds.are_all(Kind::Literal)
+    let pattern = &compiled.pattern;
+    let is_due = compiled.kinds.are_all(Kind::Literal)
         && query.nearness.is_plain()
-        && config.reading.detect
+        && config.input.reading.detect
         && !persona.is_grep;
     is_due.then(|| OtherForms::new(pattern.needles(), pattern.options())).flatten()
 }

@@ -1,24 +1,30 @@
-//! Flags to a configuration; messages and the exit status.
+//! The program: flags, a console and an exit status around a specification and a search.
 
 mod arguments;
 mod config;
+mod console;
+mod deliver;
 mod flags;
 mod generate;
 mod getopt;
 mod hints;
-mod load;
-mod pattern;
 mod persona;
+mod progress;
 mod query;
 mod reload;
 mod run;
 mod sets;
+mod specify;
 mod streams;
+mod wording;
 
-use crate::output::{Console, Mark, Progress, describe};
+use crate::message::describe;
+use crate::output::Mark;
 use anyhow::Result;
 use arguments::Arguments;
+use console::Console;
 use persona::Persona;
+use progress::Progress;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 
@@ -45,7 +51,7 @@ pub fn main(mut words: impl Iterator<Item = OsString>) -> u8 {
     let outcome =
         parsed.and_then(|arguments| run::run(&arguments, persona, &progress, &mut console));
     let status = outcome.or_else(|error| explain(error, &mut console)).unwrap_or_else(|error| {
-        let lines = match error.downcast::<pattern::WrongExpressions>() {
+        let lines = match error.downcast::<wording::Messages>() {
             Ok(wrong) => wrong.0,
             Err(error) => vec![describe(&format_args!("{error:#}"))],
         };

@@ -3,12 +3,13 @@
 //! Each chunk asks the file system about every list. That costs a microsecond a list, and unlike a
 //! watcher's message, the answer cannot come after the records that it should have governed.
 
-use super::load::{Demands, Loader};
-use super::query::What;
+use super::persona::Persona;
+use super::wording;
 use crate::list::KeptLists;
 use crate::note::Note;
 use crate::output::{Batch, Mark, describe, lock};
-use crate::search::{Reload, Sought};
+use crate::search::Reload;
+use crate::specification::{Compiled, Demands, Specification, What};
 use anyhow::{Result, bail};
 use std::ffi::OsStr;
 use std::fs::{self, Metadata};
@@ -60,51 +61,57 @@ impl Stamps {
     }
 }
 
-pub struct Reloader<'a> {
-    loader: &'a Loader<'a>,
+pub struct Reloader {
+    specification: Arc<Specification>,
     demands: Demands,
-    state: Mutex<State<'a>>,
+    persona: Persona,
+    state: Mutex<State>,
 }
 
-struct State<'a> {
+struct State {
     stamps: Stamps,
     /// `None` until the first change.
-    current: Option<Arc<Sought<'a>>>,
+    current: Option<Arc<Compiled>>,
     kept: KeptLists,
     /// What the last reading had to say, which is not said again.
     notes: Vec<Note>,
 }
 
-impl<'a> Reloader<'a> {
+impl Reloader {
     /// `stamps` were taken before the lists were first read, which gave the `notes`.
     pub fn new(
-        loader: &'a Loader<'a>,
+        specification: Arc<Specification>,
         demands: Demands,
+        persona: Persona,
         stamps: Stamps,
         kept: KeptLists,
         notes: Vec<Note>,
     ) -> Self {
-        Self { loader, demands, state: Mutex::new(State { stamps, current: None, kept, notes }) }
+        let state = Mutex::new(State { stamps, current: None, kept, notes });
+        Self { specification, demands, persona, state }
     }
 
-    fn read(&self, state: &mut State<'a>, notes: &mut Vec<Note>) -> Result<()> {
-        let (what, lists) =
-            (&self.loader.query.what, self.loader.read_lists(Some(&mut state.kept), notes)?);
+    fn read(&self, state: &mut State, notes: &mut Vec<Note>) -> Result<()> {
+        let specification = &self.specification;
+        let reword = |error| wording::of_error(error, specification, self.persona);
+        let lists = specification.read_lists(Some(&mut state.kept), notes).map_err(reword)?;
         state.kept.end_reading();
-        if self.loader.demands(&lists.needles) != self.demands {
-            bail!("{}: needles with NUL, or of another kind, need a new search", what.name());
+        if lists.demands != self.demands {
+            let name = specification.what.name();
+            bail!("{name}: needles with NUL, or of another kind, need a new search");
         }
-        let mut sought = self.loader.build(lists, notes)?;
-        sought.generation = state.current.as_ref().map_or(0, |old| old.generation) + 1;
-        state.current = Some(Arc::new(sought));
+        let mut compiled =
+            Compiled::new(Arc::clone(specification), lists, notes).map_err(reword)?;
+        compiled.generation = state.current.as_ref().map_or(0, |old| old.generation) + 1;
+        state.current = Some(Arc::new(compiled));
         Ok(())
     }
 }
 
-impl Reload for Reloader<'_> {
-    fn current(&self, batch: &mut Batch) -> Option<Arc<Sought<'_>>> {
+impl Reload for Reloader {
+    fn current(&self, batch: &mut Batch) -> Option<Arc<Compiled>> {
         let state = &mut *lock(&self.state);
-        let stamps = Stamps::of(&self.loader.query.what);
+        let stamps = Stamps::of(&self.specification.what);
         if stamps.files != state.stamps.files || !state.stamps.is_settled {
             let mut notes = Vec::new();
             if let Err(error) = self.read(state, &mut notes) {

@@ -1,23 +1,27 @@
 //! Doing what the command line asks.
 
 use super::arguments::Arguments;
-use super::load::Loader;
+use super::console::Console;
+use super::deliver::deliver;
 use super::persona::Persona;
+use super::progress::Progress;
 use super::query::{Query, Report};
 use super::reload::{Reloader, Stamps};
-use super::{Status, config, generate, hints, sets};
+use super::{Status, config, generate, hints, sets, specify, wording};
 use crate::engine::saved::SetFile;
 use crate::list::KeptLists;
 use crate::note::Note;
 use crate::output::files::Guard;
-use crate::output::{Channel, Console, Mark, Progress, Target};
-use crate::search::{Config, Outcome, Reload, Search, Sought};
+use crate::output::{Channel, Mark, Target};
+use crate::search::{Config, Outcome, Reload, Search};
 use crate::sink::StreamReport;
-use crate::source::Directories;
+use crate::source::{Directories, Identity};
+use crate::specification::{Compiled, Demands};
 use anyhow::{Context as _, Result};
 use std::ffi::OsStr;
 use std::mem::{self, ManuallyDrop};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub fn run(
@@ -61,36 +65,43 @@ fn answer(
 ) -> Result<Status> {
     let (flags, began) = (&arguments.flags, Instant::now());
     say(&query.notes, console);
-    let mut config = config::config(query, arguments, persona)?;
+    let specification = Arc::new(specify::specification(query, flags, persona)?);
+    let reword = |error| wording::of_error(error, &specification, persona);
+    // Mistakes in the command are found before any list is read.
+    let input = specification.input_rules(Demands::default()).map_err(reword)?;
+    let mut config = config::config(query, arguments, persona, input)?;
     let guard = guard(query, &config)?;
-    let mut loader = Loader::new(query, flags, persona, &config)?;
     let stamps = query.what.reloads.then(|| Stamps::at_start(&query.what)).transpose()?;
     let (mut kept, mut notes) = (KeptLists::default(), Vec::new());
-    let lists = loader.read_lists(stamps.is_some().then_some(&mut kept), &mut notes);
+    let lists = specification.read_lists(stamps.is_some().then_some(&mut kept), &mut notes);
     say(&notes, console);
-    let (lists, said) = (lists?, notes.len());
-    let demands = loader.demands(&lists.needles);
-    loader.settle(demands, &mut config);
+    let lists = lists.map_err(reword)?;
+    query.report.judge_kinds(lists.kinds())?;
+    say(lists.idle.map(wording::of_idle).as_slice(), console);
     if let Report::Set(path) = query.report {
-        return sets::save(loader.builder(&loader.options), lists.needles, path)
-            .map(|()| Status::Success);
+        sets::save(&specification.prepare_set(lists).map_err(reword)?, path)?;
+        return Ok(Status::Success);
     }
-    let sought = loader.build(lists, &mut notes);
-    say(&notes[said..], console);
+    let demands = lists.demands;
+    config.input = specification.input_rules(demands).map_err(reword)?;
+    let compiled = Compiled::new(Arc::clone(&specification), lists, &mut notes);
+    say(&notes, console);
     // The process is about to end, and freeing many compiled expressions one by one takes time.
-    let mut sought = ManuallyDrop::new(sought?);
-    distrust_if_changed(mem::take(&mut sought.sets), console);
-    let reloader = stamps.map(|stamps| Reloader::new(&loader, demands, stamps, kept, notes));
-    let (config, sought, built) = (&config, &*sought, began.elapsed());
-    let other_forms = hints::other_forms(query, config, sought, persona);
+    let mut compiled = ManuallyDrop::new(compiled.map_err(reword)?);
+    distrust_if_changed(mem::take(&mut compiled.sets), console);
+    let reloader =
+        stamps.map(|stamps| Reloader::new(specification, demands, persona, stamps, kept, notes));
+    let (config, compiled, built) = (&config, &*compiled, began.elapsed());
+    let other_forms = hints::other_forms(query, config, compiled, persona);
     let search = Search {
         config,
-        sought,
+        compiled,
         reload: reloader.as_ref().map(|it| it as &dyn Reload),
         operands: query.inputs,
         targets: &query.destination.0,
         guard: &guard,
-        progress,
+        printed_file: printed_file(query, config),
+        progress: &|bytes| progress.advance(bytes),
         other_forms: other_forms.as_ref(),
     };
     if search.is_futile() {
@@ -99,13 +110,13 @@ fn answer(
     // The notes on one input come at once, as it may never end.
     console.holds_notes = query.inputs.len() > 1
         || config.walk.directories == Directories::Recurse
-        || config.reading.archives;
-    let outcome = search.run(console)?;
+        || config.input.reading.archives;
+    let outcome = deliver(&search, progress, console)?;
     say(other_forms.and_then(|forms| forms.note()).map(Note::new).as_slice(), console);
     if flags.running.stats {
-        print_stats(sought, [built, began.elapsed() - built], console);
+        print_stats(compiled, [built, began.elapsed() - built], console);
     }
-    Ok(conclude(query, config, sought, outcome, persona, console))
+    Ok(conclude(query, config, compiled, outcome, persona, console))
 }
 
 fn say(notes: &[Note], console: &mut Console) {
@@ -113,6 +124,22 @@ fn say(notes: &[Note], console: &mut Console) {
     notes.iter().for_each(|note| console.act(Mark::Note(note.clone())));
     console.holds_notes = false;
     console.say_notes();
+}
+
+/// Standard output, if it is a file and searching it would feed on its own results.
+fn printed_file(query: &Query, config: &Config) -> Option<Identity> {
+    if !config.prints_records()
+        || config.max_count.is_some_and(|count| count <= 1)
+        || query.destination.has(Channel::Results)
+    {
+        return None;
+    }
+    let stat = rustix::fs::fstat(std::io::stdout()).ok()?;
+    // The two fields have other types on other systems.
+    #[allow(clippy::unnecessary_cast)]
+    rustix::fs::FileType::from_raw_mode(stat.st_mode)
+        .is_file()
+        .then_some((stat.st_dev as u64, stat.st_ino as u64))
 }
 
 /// A set may be saved over one that it is made from, which is how sets are updated.
@@ -135,10 +162,10 @@ fn distrust_if_changed(sets: Vec<(String, SetFile)>, console: &mut Console) {
     }));
 }
 
-fn print_stats(sought: &Sought, times: [Duration; 2], console: &mut Console) {
+fn print_stats(compiled: &Compiled, times: [Duration; 2], console: &mut Console) {
     let [building, scanning] = times.map(|time| time.as_secs_f64());
     let times = format!("time: {building:.6} s to build, {scanning:.6} s to scan");
-    sought
+    compiled
         .pattern
         .describe()
         .into_iter()
@@ -149,14 +176,14 @@ fn print_stats(sought: &Sought, times: [Duration; 2], console: &mut Console) {
 fn conclude(
     query: &Query,
     config: &Config,
-    sought: &Sought,
+    compiled: &Compiled,
     outcome: Outcome,
     persona: Persona,
     console: &mut Console,
 ) -> Status {
     let is_trusted = console.is_trusted();
     if !(outcome.has_found || query.selection.invert || console.had_error || persona.is_grep) {
-        say(hints::after_no_match(query, config, sought).as_slice(), console);
+        say(hints::after_no_match(query, config, compiled).as_slice(), console);
     }
     // Under a plain `-q`, a match outweighs any error.
     let is_quiet = matches!(

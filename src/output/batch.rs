@@ -1,4 +1,4 @@
-//! Output on its way from a worker to the console.
+//! Output on its way from a worker to whoever asked for the search.
 
 use super::files::{Channel, Input};
 use crate::note::Note;
@@ -31,6 +31,9 @@ pub enum Mark {
     InOrder(Box<dyn FnOnce() + Send>),
 }
 
+/// Takes each batch in the order of the output, and empties it. False means that it wants no more.
+pub type Receiver<'a> = dyn FnMut(&mut Batch) -> bool + Send + 'a;
+
 #[derive(Default)]
 pub struct Batch {
     pub bytes: Vec<u8>,
@@ -38,6 +41,9 @@ pub struct Batch {
 }
 
 impl Batch {
+    pub fn of(mark: Mark) -> Self {
+        Self { bytes: Vec::new(), marks: vec![(0, mark)] }
+    }
     pub fn mark(&mut self, mark: Mark) {
         self.marks.push((self.bytes.len(), mark));
     }

@@ -7,7 +7,7 @@ use super::run::ThreadState;
 use super::select::Selection;
 use super::stream_search::{StreamSearch, Totals};
 use super::work::Work;
-use super::{Binary, Sought};
+use super::{Binary, Compiled};
 use crate::arch::count_either;
 use crate::note::Note;
 use crate::output::{Batch, Flow, Mark, Out, Turn, about, lock};
@@ -38,8 +38,8 @@ impl StreamSearch<'_> {
         chunk.fault_in();
         // The lists are looked at after the records have arrived, so no change before that is missed.
         let reloaded = search.reload.and_then(|lists| lists.current(batch));
-        let sought = reloaded.as_deref().unwrap_or(search.sought);
-        if mem::replace(&mut state.generation, sought.generation) != sought.generation {
+        let compiled = reloaded.as_deref().unwrap_or(search.compiled);
+        if mem::replace(&mut state.generation, compiled.generation) != compiled.generation {
             state.scratch = Scratch::default();
         }
         // A file that has shrunk reads as zeros, so output is checked before it may leave.
@@ -58,13 +58,13 @@ impl StreamSearch<'_> {
             turn.write(batch);
         };
         let mut out = Out { batch, drain: &mut drain };
-        let result = self.search_text(sought, chunk.text(buffer), &chunk, state, &mut out);
-        search.progress.advance(chunk.source_bytes);
-        sought.take_note().into_iter().for_each(|note| batch.mark(Mark::Note(note)));
+        let result = self.search_text(compiled, chunk.text(buffer), &chunk, state, &mut out);
+        (search.progress)(chunk.source_bytes);
+        self.run.take_note().into_iter().for_each(|note| batch.mark(Mark::Note(note)));
         let cause = match (vet(batch), result) {
             (true, Ok(part)) => return self.add(part),
             (true, Err(ScanError { needle: Some(id), cause })) => {
-                format!("{}: {cause}", sought.place_of(id))
+                format!("{}: {cause}", compiled.place_of(id))
             }
             (true, Err(error)) => error.cause,
             (false, _) => "the file changed while it was searched".into(),
@@ -85,20 +85,20 @@ impl StreamSearch<'_> {
 
     fn search_text(
         &self,
-        sought: &Sought,
+        compiled: &Compiled,
         text: &[u8],
         chunk: &Chunk,
         ThreadState { scratch, selection, tally, parsed, .. }: &mut ThreadState,
         out: &mut Out,
     ) -> Result<Totals, ScanError> {
-        let (config, pattern) = (self.config(), &sought.pattern);
+        let (config, pattern) = (self.config(), &compiled.pattern);
         let is_header = chunk.offset == 0 && self.framing.header_len > 0;
         self.follow_headers(text, chunk.offset, parsed);
         let records = if is_header { self.lines(text) } else { self.records(text, parsed) };
         pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
         self.encoding.look_at(text);
         self.run.search.other_forms.inspect(|forms| forms.look_at(text));
-        let rule = self.rule(sought, records, &chunk.endless);
+        let rule = self.rule(compiled, records, &chunk.endless);
         let facts = self.facts(records, chunk, is_header);
         let searched = match facts.binary_from {
             _ if is_header => 0..0,
@@ -115,7 +115,13 @@ impl StreamSearch<'_> {
             (placement.note.take(), placement.error.take(), placement.is_last);
         let origin =
             Origin { offset: chunk.offset, line_number: placement.line_number, ..self.origin };
-        let work = Work { rule, searched, origin, selection: selection.as_deref() };
+        let work = Work {
+            labels: self.run.labels(compiled),
+            rule,
+            searched,
+            origin,
+            selection: selection.as_deref(),
+        };
         if let Some(style) = &config.unmatched {
             work.set_aside(style, is_header && config.header, out.batch);
         }
@@ -142,14 +148,15 @@ impl StreamSearch<'_> {
         selection: Option<&mut Selection>,
         selecting: Option<Result<(), ScanError>>,
     ) -> Result<Option<Placement>, ScanError> {
-        let placement = match self.config().anything_carries_over() {
-            false => Some(Placement { text_end: text.len(), ..Placement::default() }),
-            true => self.carry.pass(chunk.offset..chunk.offset + text.len() as u64, |carry| {
+        let placement = if self.config().anything_carries_over() {
+            self.carry.pass(chunk.offset..chunk.offset + text.len() as u64, |carry| {
                 if matches!(selecting, Some(Err(_))) {
                     carry.end();
                 }
                 carry.place(facts, selection)
-            }),
+            })
+        } else {
+            Some(Placement { text_end: text.len(), ..Placement::default() })
         };
         selecting.transpose().map(|_| placement)
     }

@@ -1,10 +1,10 @@
 //! What a search is to do, with every flag resolved.
 
 use crate::pattern::{Boundary, Pattern};
-use crate::record;
+
 use crate::sink::{Format, Report, StreamReport, Style};
-use crate::source::{Reading, WalkRules};
-use crate::text::LineEnds;
+use crate::source::WalkRules;
+use crate::specification::{Binary, InputRules};
 
 /// Which files are named before their records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,18 +13,6 @@ pub enum Names {
     Never,
     /// Those that were found in a directory.
     InTrees,
-}
-
-/// What a NUL byte does.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Binary {
-    /// From there on, a match is reported and not printed.
-    #[default]
-    Report,
-    /// The file ends there.
-    Skip,
-    /// Nothing.
-    Text,
 }
 
 /// How many records are printed before and after each selected one.
@@ -47,6 +35,11 @@ pub enum AtLeast {
 impl AtLeast {
     pub const ONE: Self = Self::Needles(1);
 
+    /// The same, with a number in place of [`AtLeast::All`].
+    pub(super) fn of(self, pattern: &Pattern) -> Self {
+        if self == Self::All { Self::Needles(pattern.distinct_count()) } else { self }
+    }
+
     pub(super) fn is_any_match(self) -> bool {
         matches!(self, Self::Needles(0 | 1))
     }
@@ -61,19 +54,14 @@ pub struct Config {
     pub stdin_label: Vec<u8>,
     pub max_count: Option<u64>,
     pub context: Option<Context>,
-    pub binary: Binary,
-    /// The same for files that were found in a directory.
-    pub binary_in_trees: Binary,
-    pub format: record::Format,
-    pub line_ends: LineEnds,
+    pub input: InputRules,
     pub at_least: AtLeast,
     /// How the records that are not selected are printed, if they are.
     pub unmatched: Option<Style>,
     /// What stands before each input's first record is printed.
     pub header: bool,
-    /// The pattern itself finds needles that JSON has escaped.
-    pub sees_escapes: bool,
-    pub reading: Reading,
+    /// Each needle that a report names has its place behind it.
+    pub cites: bool,
     pub walk: WalkRules,
 }
 
@@ -85,20 +73,19 @@ impl Config {
                 || self.prints_header()
                 || self.prints_json()
                 || self.unmatched.is_some()
-                || self.format.is_parsed())
+                || self.input.format.is_parsed())
     }
 
     /// Whether no input can have a selected record. Like GNU grep, the search then opens none, unless
     /// it has something to say about that.
     pub fn can_select_nothing(&self, pattern: &Pattern) -> bool {
-        let is_futile = match self.style.invert {
-            true => {
-                pattern.needle_count() > 0
-                    && matches!(pattern, Pattern::Literals(_))
-                    && pattern.needles().iter().all(<[u8]>::is_empty)
-                    && pattern.options().boundary == Boundary::None
-            }
-            false => pattern.needle_count() == 0,
+        let is_futile = if self.style.invert {
+            pattern.needle_count() > 0
+                && matches!(pattern, Pattern::Literals(_))
+                && pattern.needles().iter().all(<[u8]>::is_empty)
+                && pattern.options().boundary == Boundary::None
+        } else {
+            pattern.needle_count() == 0
         };
         let speaks_anyway = self.report == Report::Streams(StreamReport::WithoutMatch)
             || self.prints_header()
@@ -106,7 +93,7 @@ impl Config {
         (is_futile || self.max_count == Some(0)) && !speaks_anyway
     }
 
-    pub(super) fn prints_records(&self) -> bool {
+    pub fn prints_records(&self) -> bool {
         self.report == Report::Records
     }
 
@@ -115,7 +102,7 @@ impl Config {
     }
 
     pub(super) fn prints_header(&self) -> bool {
-        self.header || self.style.format.passes_all()
+        self.header || self.input.is_rewritten
     }
 
     /// Whether one selected record settles a file.
@@ -146,7 +133,7 @@ impl Config {
         self.max_count.is_some()
             || !self.at_least.is_any_match()
             || self.unmatched.is_some()
-            || self.format.is_parsed() && self.stops_at_first()
+            || self.input.format.is_parsed() && self.stops_at_first()
             || self.prints_records() && self.context.is_some()
             || self.prints_json()
     }
@@ -154,8 +141,8 @@ impl Config {
     /// Whether anything about a chunk matters to the chunks after it.
     pub(super) fn anything_carries_over(&self) -> bool {
         self.selects_first()
-            || self.minds_nul(self.binary)
+            || self.minds_nul(self.input.binary)
             || self.numbers_lines()
-            || self.format.is_parsed()
+            || self.input.format.is_parsed()
     }
 }

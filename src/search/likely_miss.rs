@@ -27,8 +27,8 @@ fn is_open(reading: &Reading) -> bool {
 
 /// The note for a file that starts with `head`, if that gives cause for one.
 pub fn judge_head(head: &[u8], config: &Config, needles: &Needles) -> Option<String> {
-    let reading = &config.reading;
-    if !reading.detect || config.line_ends.bytes[0] != b'\n' {
+    let reading = &config.input.reading;
+    if !reading.detect || config.input.line_ends.bytes[0] != b'\n' {
         return None;
     }
     if let Some(name) =
@@ -38,7 +38,7 @@ pub fn judge_head(head: &[u8], config: &Config, needles: &Needles) -> Option<Str
             "this looks like {name} without a byte-order mark; --encoding {name} searches it as text"
         ));
     }
-    let note = match &config.format {
+    let note = match &config.input.format {
         Format::Columns(_) => None,
         _ if ends_lines_in_cr(head) => {
             Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them")
@@ -127,8 +127,8 @@ fn has_json_escape(text: &[u8]) -> bool {
 impl EncodingCheck {
     pub fn new(needles: Contents, config: &Config) -> Self {
         Self {
-            needles: (needles.non_ascii && is_open(&config.reading)).then_some(needles),
-            minds_escapes: !(config.sees_escapes || config.format.is_parsed()),
+            needles: (needles.non_ascii && is_open(&config.input.reading)).then_some(needles),
+            minds_escapes: !(config.input.sees_escapes || config.input.format.is_parsed()),
             ..Self::default()
         }
     }

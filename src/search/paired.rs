@@ -5,7 +5,7 @@ use super::run::Run;
 use super::stream::{self, Workspace};
 use crate::memory::Store;
 use crate::note::Note;
-use crate::output::{Batch, Console, Mark, Pipeline, Turn, about};
+use crate::output::{Batch, Mark, Pipeline, Receiver, Turn, about};
 use crate::sink::Origin;
 use crate::source::{Interleaver, MateFile, Source, Stream};
 use std::ffi::OsString;
@@ -13,21 +13,21 @@ use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-pub fn search(run: &Run, paths: &[OsString; 2], console: &mut Console) {
-    if let Err((path, error)) = open_and_search(run, paths, console) {
-        console.act(Mark::FileError(about(path.as_bytes(), &error)));
+pub fn search(run: &Run, paths: &[OsString; 2], receiver: &mut Receiver) {
+    if let Err((path, error)) = open_and_search(run, paths, receiver) {
+        receiver(&mut Batch::of(Mark::FileError(about(path.as_bytes(), &error))));
     }
 }
 
 fn open_and_search<'a>(
     run: &Run,
     paths: &'a [OsString; 2],
-    console: &mut Console,
+    receiver: &mut Receiver,
 ) -> Result<(), (&'a OsString, io::Error)> {
     let config = run.search.config;
     let open = |path: &'a OsString| {
         let source = Source::open((path != "-").then_some(Path::new(path)))?;
-        if Some(source.identity) == run.search.printed_file() {
+        if Some(source.identity) == run.search.printed_file {
             return Err(io::Error::other("input file is also the output"));
         }
         run.search.admits(path.as_ref(), false).map(|_| source)
@@ -39,7 +39,7 @@ fn open_and_search<'a>(
         let mut inputs = Vec::new();
         let mut start = |index: usize| {
             let mut buffer = Store::default();
-            let stream = Stream::open(&sources[index], &config.reading, &mut buffer)?;
+            let stream = Stream::open(&sources[index], &config.input.reading, &mut buffer)?;
             inputs.extend(
                 run.search
                     .writes_by_input()
@@ -50,7 +50,7 @@ fn open_and_search<'a>(
                 scope,
                 paths[index].as_bytes(),
                 reader,
-                config.reading.max_line_size,
+                config.input.reading.max_line_size,
             ))
         };
         let [first, second] =
@@ -64,14 +64,13 @@ fn open_and_search<'a>(
             let work = |space: &mut Workspace, stream, batch: &mut Batch, turn: &Turn| {
                 stream::search_inputs(run, stream, origin, space, batch, turn)
             };
-            let mut write = |batch: &mut Batch| console.write(batch);
-            let pipeline = Pipeline { threads: 1, write: &mut write, on_stop: &|| {} };
+            let pipeline = Pipeline { threads: 1, write: receiver, on_stop: &|| {} };
             pipeline.run(&mut Workspace::default(), |_| stream.take(), work);
         });
         // A thread that waits for more of a pipe would hold the scope open.
         sources.iter().for_each(Source::close);
         for note in sources[1].notes.take() {
-            console.act(Mark::Note(Note::about(paths[1].as_bytes(), note)));
+            receiver(&mut Batch::of(Mark::Note(Note::about(paths[1].as_bytes(), note))));
         }
         outcome
     })

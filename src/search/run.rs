@@ -1,71 +1,59 @@
 //! One search, and what its threads share and keep.
 
 use super::select::Selection;
-use super::{Config, Sought};
+use super::{AtLeast, Config};
+use crate::note::Note;
 use crate::output::files::{Admission, Guard};
-use crate::output::{Batch, Channel, Progress, Target};
+use crate::output::{Batch, Channel, Target};
 use crate::pattern::fold::OtherForms;
 use crate::pattern::{Options, Scratch};
 use crate::record::Parsed;
-use crate::sink::{LocalTally, Tally, json};
+use crate::sink::{Labels, LocalTally, Tally, json};
 use crate::source::Identity;
+use crate::specification::Compiled;
 use std::ffi::OsString;
 use std::io;
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 /// Lists that may change during a search.
 pub trait Reload: Sync {
     /// What they hold now, unless that is what they held at the start. Notes go to `batch`.
-    fn current(&self, batch: &mut Batch) -> Option<Arc<Sought<'_>>>;
+    fn current(&self, batch: &mut Batch) -> Option<Arc<Compiled>>;
 }
 
 /// What is to be searched, for what, and how.
 pub struct Search<'a> {
     pub config: &'a Config,
     /// As the lists were at the start.
-    pub sought: &'a Sought<'a>,
+    pub compiled: &'a Compiled,
     pub reload: Option<&'a dyn Reload>,
     pub operands: &'a [OsString],
     pub targets: &'a [(Channel, Target<'a>)],
     pub guard: &'a Guard,
-    pub progress: &'a Progress,
+    /// The file that results are printed to, if searching it would feed on them.
+    pub printed_file: Option<Identity>,
+    /// Is told, from any thread, how many more bytes of the inputs have been searched.
+    pub progress: &'a (dyn Fn(u64) + Sync),
     pub other_forms: Option<&'a OtherForms<'a>>,
 }
 
 impl Search<'_> {
-    pub(super) fn options(&self) -> &Options {
-        self.sought.pattern.options()
+    pub fn options(&self) -> &Options {
+        self.compiled.pattern.options()
     }
 
     /// Whether nothing can come of it, so that no input need be opened.
     pub fn is_futile(&self) -> bool {
         self.reload.is_none()
             && self.targets.is_empty()
-            && self.config.can_select_nothing(&self.sought.pattern)
+            && self.config.can_select_nothing(&self.compiled.pattern)
     }
 
     /// Whether each input gets a file of its own in some directory.
     pub(super) fn writes_by_input(&self) -> bool {
         self.targets.iter().any(|(_, target)| matches!(target, Target::Directory(_)))
-    }
-
-    /// Standard output, if it is a file and searching it would feed on its own results.
-    pub(super) fn printed_file(&self) -> Option<Identity> {
-        let config = self.config;
-        if !config.prints_records()
-            || config.max_count.is_some_and(|count| count <= 1)
-            || self.targets.iter().any(|(channel, _)| *channel == Channel::Results)
-        {
-            return None;
-        }
-        let stat = rustix::fs::fstat(std::io::stdout()).ok()?;
-        // The two fields have other types on other systems.
-        #[allow(clippy::unnecessary_cast)]
-        rustix::fs::FileType::from_raw_mode(stat.st_mode)
-            .is_file()
-            .then_some((stat.st_dev as u64, stat.st_ino as u64))
     }
 
     /// Asks the guard about the input at `path`. `Ok(false)` means that it is passed over.
@@ -84,6 +72,34 @@ pub struct Run<'a> {
     pub tally: Option<Tally<'a>>,
     pub has_selected: AtomicBool,
     pub json_totals: Mutex<json::Stats>,
+    /// A report has named a needle that is too long to read, and that has not been said yet.
+    pub has_long_label: AtomicBool,
+    /// For the lists of some generation, what a record must hold. Counting all needles takes time.
+    pub at_least: Mutex<Option<(u64, AtLeast)>>,
+}
+
+impl Run<'_> {
+    pub(super) fn labels<'a>(&'a self, compiled: &'a Compiled) -> Labels<'a> {
+        Labels::of(compiled, self.search.config.cites, &self.has_long_label)
+    }
+
+    /// The note that is due after a report has named a very long needle.
+    pub(super) fn take_note(&self) -> Option<Note> {
+        let text = "a needle in this report has over 1,000 bytes; --by-value prints its name or value in its place";
+        let is_due = self.has_long_label.load(Relaxed) && self.has_long_label.swap(false, Relaxed);
+        is_due.then(|| Note::new(text))
+    }
+
+    /// Never [`AtLeast::All`].
+    pub(super) fn at_least(&self, compiled: &Compiled) -> AtLeast {
+        let asked = self.search.config.at_least;
+        if asked != AtLeast::All {
+            return asked;
+        }
+        let mut known = crate::output::lock(&self.at_least);
+        known.take_if(|(generation, _)| *generation != compiled.generation);
+        known.get_or_insert_with(|| (compiled.generation, asked.of(&compiled.pattern))).1
+    }
 }
 
 /// One thread's working memory.

@@ -29,13 +29,13 @@ impl Driver for Scanner<'_> {
     #[inline]
     fn drive(self, sink: impl Sink) -> Self::Output {
         let (range, want) = (self.range.clone(), sink.want());
-        let mut feed = Feed { sink, record: 0..0, next: range.start, count: 0 };
+        let mut handover = Handover { sink, record: 0..0, next: range.start, count: 0 };
         match self.records.parsed {
-            None => self.scan_lines(want, &mut feed)?,
-            Some(parsed) => self.scan_parsed(parsed, want, &mut feed)?,
+            None => self.scan_lines(want, &mut handover)?,
+            Some(parsed) => self.scan_parsed(parsed, want, &mut handover)?,
         }
-        feed.close(range.end);
-        Ok(feed.count)
+        handover.close(range.end);
+        Ok(handover.count)
     }
 }
 
@@ -59,15 +59,15 @@ impl Driver for Titles<'_> {
         let names = line_ends.content(text, len..line_ends.end_of(text, len));
         let takes_anything = hits.iter().any(|hit| hit.range() == names);
         hits.retain(|hit| hit.start < len && !takes_anything);
-        let mut feed = Feed { sink, record: 0..0, next: 0, count: 0 };
-        feed.take_all(records, hits, u64::MAX);
-        feed.close(text.len());
-        Ok(feed.count)
+        let mut handover = Handover { sink, record: 0..0, next: 0, count: 0 };
+        handover.take_all(records, hits, u64::MAX);
+        handover.close(text.len());
+        Ok(handover.count)
     }
 }
 
 /// Tells a sink where records begin and end.
-struct Feed<S> {
+struct Handover<S> {
     sink: S,
     /// The record of the last match, and the start of the one after it.
     record: Range<usize>,
@@ -75,7 +75,7 @@ struct Feed<S> {
     count: u64,
 }
 
-impl<S: Sink> Feed<S> {
+impl<S: Sink> Handover<S> {
     /// Ends the open record, and hands over those from there up to `end`.
     #[inline(always)]
     fn close(&mut self, end: usize) {
@@ -111,26 +111,28 @@ impl<S: Sink> Feed<S> {
 
 impl Scanner<'_> {
     #[inline(always)]
-    fn scan_lines<S: Sink>(self, want: Want, feed: &mut Feed<S>) -> Result<(), ScanError> {
+    fn scan_lines<S: Sink>(self, want: Want, handover: &mut Handover<S>) -> Result<(), ScanError> {
         let Self { pattern, scratch, records, range, endless, enough, .. } = self;
         let Records { text, line_ends, .. } = records;
         pattern.scan_inlined(Scan::of(text, want).within(range), scratch, |found| {
-            if found.start >= feed.next {
-                if feed.count == enough {
+            if found.start >= handover.next {
+                if handover.count == enough {
                     return usize::MAX;
                 }
                 let end = line_ends.end_skipping(text, found.end, endless);
-                feed.open(match S::NEEDS_RECORDS {
-                    true => line_ends.start_from(text, feed.next, found.start)..end,
-                    false => feed.next..end,
+                handover.open(match S::NEEDS_RECORDS {
+                    true => line_ends.start_from(text, handover.next, found.start)..end,
+                    false => handover.next..end,
                 });
             }
             // Only a damaged saved set has needles that run past a line's end.
-            let (Match { start, needle, .. }, end) = (found, found.end.min(feed.record.end));
-            feed.sink.hit(&feed.record, Hit { start, end, needle, part: 0, in_part: (0, 0) });
+            let (Match { start, needle, .. }, end) = (found, found.end.min(handover.record.end));
+            handover
+                .sink
+                .hit(&handover.record, Hit { start, end, needle, part: 0, in_part: (0, 0) });
             match want {
-                Want::Lines if feed.count == enough => usize::MAX,
-                Want::Lines => feed.next,
+                Want::Lines if handover.count == enough => usize::MAX,
+                Want::Lines => handover.next,
                 _ => want.resume_after(found),
             }
         })
@@ -140,7 +142,7 @@ impl Scanner<'_> {
         mut self,
         parsed: &Parsed,
         want: Want,
-        feed: &mut Feed<S>,
+        handover: &mut Handover<S>,
     ) -> Result<(), ScanError> {
         let (records, enough, Range { mut start, end }) =
             (self.records, self.enough, self.range.clone());
@@ -152,14 +154,14 @@ impl Scanner<'_> {
         for unread in unread.into_iter().chain(std::iter::once(end..end)) {
             let parts = parsed.parts_in(start..unread.start);
             if parsed.has_joined_keys() {
-                feed.take_all(records, self.key_hits(parsed, parts, want)?, enough);
+                handover.take_all(records, self.key_hits(parsed, parts, want)?, enough);
             } else {
-                self.scan_parts(parsed, parts, want, feed)?;
+                self.scan_parts(parsed, parts, want, handover)?;
             }
             start = unread.end;
             if let Some(pattern) = self.as_plain_text.filter(|_| !unread.is_empty()) {
                 let hits = plain_hits(pattern, records, unread, &mut plain_scratch)?;
-                feed.take_all(records, hits, enough);
+                handover.take_all(records, hits, enough);
             }
         }
         Ok(())
@@ -199,7 +201,7 @@ impl Scanner<'_> {
         parsed: &Parsed,
         indices: Range<usize>,
         want: Want,
-        feed: &mut Feed<S>,
+        handover: &mut Handover<S>,
     ) -> Result<(), ScanError> {
         let Self { pattern, records, enough, .. } = *self;
         let parts = &parsed.parts;
@@ -209,8 +211,8 @@ impl Scanner<'_> {
         pattern.scan_inlined(Scan::of(&parts.bytes, want).within(searched), self.scratch, |found| {
             part = gallop(&parts.list, part + 1, |next| next.start <= found.start) - 1;
             let (place, span) = (&parts.list[part].place, parts.span(part));
-            if place.start >= feed.next {
-                if feed.count == enough {
+            if place.start >= handover.next {
+                if handover.count == enough {
                     return usize::MAX;
                 }
                 // Most often every record has one part.
@@ -219,7 +221,7 @@ impl Scanner<'_> {
                     Some([start, end]) if is_before(start) && !is_before(end) => part,
                     _ => gallop(&parsed.ends, record, is_before),
                 };
-                feed.open(records.nth(parsed, record.min(parsed.ends.len() - 1)));
+                handover.open(records.nth(parsed, record.min(parsed.ends.len() - 1)));
             }
             let in_part = (found.start - span.start, found.end.min(span.end) - span.start);
             let Range { start, end } = match parts.list[part].spelling {
@@ -229,7 +231,9 @@ impl Scanner<'_> {
                     locator.origin(records.text, place.clone(), spelling, in_part.0..in_part.1)
                 }
             };
-            feed.sink.hit(&feed.record, Hit { start, end, needle: found.needle, part, in_part });
+            handover
+                .sink
+                .hit(&handover.record, Hit { start, end, needle: found.needle, part, in_part });
             if want == Want::Lines { span.end + 1 } else { want.resume_after(found) }
         })
     }

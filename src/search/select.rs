@@ -2,7 +2,7 @@
 
 use super::scanner::Scanner;
 use super::share::has_share;
-use super::{AtLeast, Sought};
+use super::{AtLeast, Compiled};
 use crate::pattern::ScanError;
 use crate::pattern::{Scratch, Want};
 use crate::record::Records;
@@ -19,7 +19,7 @@ pub struct Selection {
 /// What selects a record of one chunk.
 #[derive(Clone, Copy)]
 pub struct Rule<'a> {
-    pub sought: &'a Sought<'a>,
+    pub compiled: &'a Compiled,
     pub records: Records<'a>,
     /// A part of the text that is known to have no line end.
     pub endless: &'a Range<usize>,
@@ -35,8 +35,8 @@ impl<'a> Rule<'a> {
     where
         'a: 'b,
     {
-        let Self { sought, records, endless, .. } = self;
-        let (pattern, as_plain_text) = (&sought.pattern, None);
+        let Self { compiled, records, endless, .. } = self;
+        let (pattern, as_plain_text) = (&compiled.pattern, None);
         Scanner { pattern, as_plain_text, scratch, records, range, endless, enough: u64::MAX }
     }
 
@@ -49,7 +49,7 @@ impl<'a> Rule<'a> {
         let Records { text, line_ends, parsed, .. } = self.records;
         let counts_all_lines = parsed.is_none() && (self.invert || self.enough == u64::MAX);
         let counted = counts_all_lines
-            .then(|| self.sought.pattern.count_lines(text, range.clone(), line_ends, scratch));
+            .then(|| self.compiled.pattern.count_lines(text, range.clone(), line_ends, scratch));
         let matching = match counted.flatten() {
             Some(count) => count,
             None => self.limited_scanner(range.clone(), scratch).drive(Count)?,
@@ -91,7 +91,8 @@ impl<'a> Rule<'a> {
         let any_match = Self { invert: false, at_least: AtLeast::ONE, enough: u64::MAX, ..self };
         any_match.select(range.clone(), scratch, &mut matching)?;
         for record in matching.runs.into_iter().flat_map(|run| self.records.iter(run)) {
-            if has_share(&self.sought.pattern, self.records, record.clone(), millionths, scratch) {
+            if has_share(&self.compiled.pattern, self.records, record.clone(), millionths, scratch)
+            {
                 runs.unmatched(next..record.start);
                 runs.begin(&record);
                 next = range.end.min(record.end + 1);

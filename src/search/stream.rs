@@ -102,11 +102,12 @@ fn read_and_search(
     batch: &mut Batch,
     turn: &Turn,
 ) -> io::Result<u64> {
-    let (config, pattern, source) = (run.search.config, &run.search.sought.pattern, stream.source);
+    let (config, pattern, source) =
+        (run.search.config, &run.search.compiled.pattern, stream.source);
     let (options, began) = (pattern.options(), config.prints_json().then(Instant::now));
     let (notes, is_member, buffer) = (stream.notes, stream.is_member, &mut space.buffer);
-    let mut chunks = Chunks::new(stream, config.reading, &options.workers);
-    let binary = if origin.in_tree { config.binary_in_trees } else { config.binary };
+    let mut chunks = Chunks::new(stream, config.input.reading, &options.workers);
+    let binary = if origin.in_tree { config.input.binary_in_trees } else { config.input.binary };
     let head = chunks.head(buffer, config.minds_nul(binary));
     add_notes(judge_head(head, config, pattern.outline()), origin, batch);
     if binary == Binary::Skip && memchr::memchr(0, head).is_some() {
@@ -122,7 +123,7 @@ fn read_and_search(
         encoding.look_at(text);
         run.search.other_forms.inspect(|forms| forms.look_at(text));
         add_closing_notes(encoding, notes, origin, batch);
-        run.search.progress.advance(chunks.take_bytes_read());
+        (run.search.progress)(chunks.take_bytes_read());
         if !is_member {
             source.leave_at(None);
         }
@@ -134,8 +135,9 @@ fn read_and_search(
         carry.turn_binary();
         carry.has_hole = is_hole(head, at);
     }
-    let framing = chunks
-        .framing(buffer, |head| config.format.recognise(head, config.line_ends, options.cpu))?;
+    let framing = chunks.framing(buffer, |head| {
+        config.input.format.recognise(head, config.input.line_ends, options.cpu)
+    })?;
     add_notes(framing.note.as_ref(), origin, batch);
     let is_plannable = chunks.is_mapped() && framing.parser.is_none() && !config.stops_at_first();
     if let Some(size) = source.size().filter(|_| is_plannable) {
@@ -164,7 +166,7 @@ fn read_and_search(
 
 /// An error counts as a match here: the full search reports it.
 fn has_no_match(run: &Run, text: &[u8], scratch: &mut Scratch) -> bool {
-    let (pattern, mut has_match) = (&run.search.sought.pattern, false);
+    let (pattern, mut has_match) = (&run.search.compiled.pattern, false);
     pattern.observe(text);
     let outcome = pattern.scan(Scan::of(text, Want::Lines), scratch, &mut |_| {
         has_match = true;
@@ -196,7 +198,7 @@ fn finish(
     let (carry, totals) = (carry.into_inner(), mem::take(&mut *lock(&totals)));
     if totals.binary_matches {
         batch.mark(Mark::ResultOnStderr(about(origin.name, &"binary file matches")));
-        if carry.has_hole && config.reading.detect {
+        if carry.has_hole && config.input.reading.detect {
             let note = "it seems to be text but for a run of NUL bytes; -a prints its lines";
             batch.mark(Mark::Note(Note::about(origin.name, note)));
         }

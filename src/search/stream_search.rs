@@ -5,7 +5,7 @@ use super::handoff::Handoff;
 use super::likely_miss::EncodingCheck;
 use super::run::Run;
 use super::select::Rule;
-use super::{Binary, Config, Sought};
+use super::{Binary, Compiled, Config};
 use crate::record::columns::last_header;
 use crate::record::{Framing, Parsed, Records};
 use crate::sink::{Origin, json};
@@ -57,7 +57,7 @@ impl StreamSearch<'_> {
         let lines = self.lines(text);
         let Some(parser) = &self.framing.parser else { return lines };
         parsed.reset(self.run.search.options().line_ends.bytes[0]);
-        parsed.parts.are_rewritten = self.config().style.format.passes_all();
+        parsed.parts.are_rewritten = self.config().input.is_rewritten;
         parser.parse(text, parsed);
         let text = &text[..parsed.ends.last().map_or(0, |&end| end)];
         Records { text, parsed: Some(parsed), parser: Some(&**parser), ..lines }
@@ -70,18 +70,18 @@ impl StreamSearch<'_> {
 
     pub fn rule<'t>(
         &self,
-        sought: &'t Sought<'t>,
+        compiled: &'t Compiled,
         records: Records<'t>,
         endless: &'t Range<usize>,
     ) -> Rule<'t> {
         let config = self.config();
         let enough = if config.stops_at_first() { 1 } else { config.max_count.unwrap_or(u64::MAX) };
         Rule {
-            sought,
+            compiled,
             records,
             endless,
             invert: config.style.invert,
-            at_least: sought.at_least,
+            at_least: self.run.at_least(compiled),
             enough,
         }
     }

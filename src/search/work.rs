@@ -7,11 +7,12 @@ use super::stream_search::{StreamSearch, Totals};
 use crate::output::{Batch, Channel, Mark, Out};
 use crate::pattern::{ScanError, Scratch};
 use crate::record::Parsed;
-use crate::sink::{self, Driver, Format, LocalTally, Origin, Printer, Role, Style, Tally};
+use crate::sink::{self, Driver, Labels, LocalTally, Origin, Printer, Role, Style, Tally};
 use std::ops::Range;
 
 pub struct Work<'a> {
     pub rule: Rule<'a>,
+    pub labels: Labels<'a>,
     pub searched: Range<usize>,
     /// Of the chunk.
     pub origin: Origin<'a>,
@@ -29,9 +30,7 @@ impl Work<'_> {
     ) -> Result<Totals, ScanError> {
         let all = [self.searched];
         for run in self.selection.map_or(&all[..], |selection| &selection.runs) {
-            self.rule
-                .scanner(run.clone(), scratch)
-                .drive(tally.sink(self.rule.sought.labels(), local))?;
+            self.rule.scanner(run.clone(), scratch).drive(tally.sink(self.labels, local))?;
         }
         tally
             .end_chunk(local, self.rule.records, self.origin)
@@ -52,8 +51,7 @@ impl Work<'_> {
     pub fn set_aside(&self, style: &Style, is_header: bool, batch: &mut Batch) {
         let mut aside = Batch::default();
         let out = &mut Out { batch: &mut aside, drain: &mut |_| {} };
-        let mut printer =
-            Printer::new(style, self.rule.sought.labels(), self.rule.records, self.origin, out);
+        let mut printer = Printer::new(style, self.labels, self.rule.records, self.origin, out);
         if is_header {
             printer.print_header();
         }
@@ -77,18 +75,17 @@ impl Work<'_> {
         scratch: &mut Scratch,
         out: &mut Out,
     ) -> Result<Totals, ScanError> {
-        let (Self { rule, searched, origin, selection }, config) = (self, search.config());
-        let mut printer =
-            Printer::new(&config.style, rule.sought.labels(), rule.records, origin, out);
+        let (Self { rule, labels, searched, origin, selection }, config) = (self, search.config());
+        let mut printer = Printer::new(&config.style, labels, rule.records, origin, out);
         let mut totals = Totals::default();
         let (len, records) = (search.framing.titles_len, rule.records);
         let has_unread = match records.parsed {
             Some(parsed) => !parsed.unread.is_empty(),
             None => chunk.is_header && len > 0,
         };
-        if has_unread && matches!(config.style.format, Format::Redact(_)) {
-            let failed = |cause: &str| ScanError { needle: None, cause: cause.into() };
-            let as_plain_text = rule.sought.as_plain_text().map_err(failed)?;
+        if let Some(built) = has_unread.then(|| rule.compiled.as_plain_text()).flatten() {
+            let as_plain_text =
+                built.map_err(|cause| ScanError { needle: None, cause: cause.into() })?;
             totals.selected = if chunk.is_header {
                 sink::drive(&mut printer, Role::Selected, Titles { as_plain_text, records, len })?
             } else {
@@ -130,7 +127,7 @@ fn print_steps(
             Step::Earlier(text) => {
                 let mut parsed = Parsed::default();
                 let records = search.records(&text, &mut parsed);
-                let rule = search.rule(rule.sought, records, &(0..0));
+                let rule = search.rule(rule.compiled, records, &(0..0));
                 printer.with_earlier(records, |earlier| {
                     print(rule, 0..text.len(), Role::Context, earlier, scratch)
                 })?;

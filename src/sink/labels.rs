@@ -2,6 +2,7 @@
 
 use crate::engine::{Needles, Places};
 use crate::pattern::{Catalogue, indicator};
+use crate::specification::Compiled;
 use crate::text::escape_breaks;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -31,6 +32,17 @@ pub struct Labels<'a> {
 }
 
 impl<'a> Labels<'a> {
+    pub fn of(compiled: &'a Compiled, cites: bool, has_long: &'a AtomicBool) -> Self {
+        Self {
+            pattern: &*compiled.pattern,
+            values: compiled.annotations.values.as_ref(),
+            are_values_defaults: compiled.annotations.are_values_defaults,
+            places: &compiled.annotations.places,
+            cites,
+            first_of_value: compiled.first_of_value.as_deref(),
+            has_long,
+        }
+    }
     /// The needle under which a match of needle `id` is reported.
     #[inline(always)]
     pub fn subject(&self, id: usize) -> usize {

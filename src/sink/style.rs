@@ -44,13 +44,6 @@ pub struct Style {
     pub colors: Colors,
 }
 
-impl Format {
-    /// Whether every record is passed on, changed or not.
-    pub fn passes_all(&self) -> bool {
-        matches!(self, Self::Redact(_) | Self::Replace)
-    }
-}
-
 impl Style {
     /// The matches that `-o` lists.
     pub(super) fn listed_matches(&self) -> Want {

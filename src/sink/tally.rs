@@ -3,7 +3,7 @@
 use super::sightings::{FirstAndLast, Sightings};
 use super::unions::Unions;
 use super::{Distinct, Hit, Labels, NeedleReport, Origin, Sink, json};
-use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn};
+use crate::output::{Batch, Flow, Mark, Pipeline, Receiver, Turn};
 use crate::pattern::Want;
 use crate::record::Records;
 use crate::workers::{Workers, pieces};
@@ -98,30 +98,28 @@ impl<'a> Tally<'a> {
         labels: Labels,
         unlisted: &[u32],
         workers: &Workers,
-        console: &mut Console,
+        receiver: &mut Receiver,
     ) {
-        self.written.call_once(|| self.write(labels, unlisted, workers, console));
+        self.written.call_once(|| self.write(labels, unlisted, workers, receiver));
     }
 
-    fn write(&self, labels: Labels, unlisted: &[u32], workers: &Workers, console: &mut Console) {
+    fn write(&self, labels: Labels, unlisted: &[u32], workers: &Workers, receiver: &mut Receiver) {
         let report = self.report;
         let work = |(): &mut (), piece: Range<usize>, batch: &mut Batch, _: &Turn| {
             for (id, count) in
                 self.counts_in(piece, unlisted).filter(|&(_, count)| report.lists(count))
             {
-                match report.is_json {
-                    true => {
-                        json::tally(labels, id, count, self.sightings.get(id), &mut batch.bytes)
-                    }
-                    false => report.write_line(labels, id, count, &mut batch.bytes),
+                if report.is_json {
+                    json::tally(labels, id, count, self.sightings.get(id), &mut batch.bytes);
+                } else {
+                    report.write_line(labels, id, count, &mut batch.bytes);
                 }
             }
             Flow::Continue(())
         };
         let threads = if self.counts.len() > PIECE { workers.count() } else { 1 };
         let mut pieces = pieces(0..self.counts.len(), PIECE);
-        let mut write = |batch: &mut Batch| console.write(batch);
-        let pipeline = Pipeline { threads, write: &mut write, on_stop: &|| {} };
+        let pipeline = Pipeline { threads, write: receiver, on_stop: &|| {} };
         pipeline.run(&mut (), |()| pieces.next(), work);
     }
 }

@@ -1,9 +1,10 @@
 //! Where the results go.
 
+use super::Report;
 use super::meaning::{Meaning::*, Verdicts};
-use super::{Place, Report};
 use crate::cli::flags::Flags;
 use crate::output::{Channel, Target};
+use crate::specification::Place;
 use anyhow::{Result, bail};
 use std::ffi::OsString;
 use std::path::PathBuf;

@@ -1,7 +1,9 @@
 //! What becomes of a flag beside another.
 
+use crate::cli::wording;
 use crate::note::Note;
-use anyhow::{Result, bail};
+use crate::specification::Clash;
+use anyhow::{Result, anyhow, bail};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meaning {
@@ -53,7 +55,14 @@ impl Verdicts {
         self.judge(&flag, other, if is_given { meaning } else { Meaning::Works })
     }
 
-    pub fn note(&mut self, text: String) {
+    /// Acts on what the specification has judged.
+    pub fn take_in(&mut self, judged: Result<Option<Clash>, Clash>) -> Result<()> {
+        let idle = judged.map_err(|clash| anyhow!(wording::of_clash(clash)))?;
+        self.notes.extend(idle.map(wording::of_idle));
+        Ok(())
+    }
+
+    fn note(&mut self, text: String) {
         self.notes.push(Note::new(text));
     }
 

@@ -1,10 +1,10 @@
 //! What is said of the matches.
 
 use super::meaning::{Choice, Meaning::*, Verdicts, one_of};
-use super::{Nearness, Place, Unit};
 use crate::cli::flags::{Flags, ReportFlags};
 use crate::list::{Kind, Kinds};
 use crate::sink::{Listed, Naming, NeedleReport, StreamReport};
+use crate::specification::{Nearness, Place, Unit};
 use anyhow::{Result, bail};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -200,18 +200,11 @@ impl<'a> Report<'a> {
         verdicts.judge_if(is_partial && matches!(self, Self::Replace), "--ngram", self, Refused)
     }
 
-    pub(super) fn judge_kinds(&self, kinds: &Kinds, verdicts: &mut Verdicts) -> Result<()> {
-        if matches!(self, Self::Set(_)) && kinds.is_mixed() {
-            bail!(
-                "a saved set holds one kind of needle: literals, expressions or indicators; save each kind to a set of its own"
-            );
+    /// The kinds of needles are known only once any saved sets are open.
+    pub fn judge_kinds(&self, kinds: &Kinds) -> Result<()> {
+        if self.is_overlapping() && kinds.has(Kind::Expression) {
+            bail!("--overlapping cannot be combined with regular expressions");
         }
-        let has_expressions = kinds.has(Kind::Expression);
-        verdicts.judge_if(
-            self.is_overlapping() && has_expressions,
-            "--overlapping",
-            &Kind::Expression,
-            Refused,
-        )
+        Ok(())
     }
 }

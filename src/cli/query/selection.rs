@@ -1,10 +1,11 @@
 //! Which records a report is about.
 
+use super::Report;
 use super::meaning::{Meaning::*, Verdicts};
-use super::{Nearness, Report, Unit};
 use crate::cli::flags::Flags;
 use crate::search::{AtLeast, Context};
 use crate::sink::StreamReport;
+use crate::specification::{Nearness, Unit};
 use anyhow::{Result, bail};
 
 #[derive(Clone, Copy)]

@@ -2,8 +2,8 @@
 
 use super::OutputError;
 use super::compressor::{Codec, Compressor};
-use crate::output::console::write_all;
 use crate::output::lock;
+use crate::output::write_all;
 use crate::replacement::Replacement;
 use std::fs::{self, File};
 use std::io;

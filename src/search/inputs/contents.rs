@@ -38,7 +38,7 @@ impl Input<'_> {
         batch: &mut Batch,
         turn: &Turn,
     ) -> Flow {
-        let reading = &self.run.search.config.reading;
+        let reading = &self.run.search.config.input.reading;
         if reading.archives
             && let Ok(Some(parts)) = contents.as_ref().map(|all| all.split_at_zip(&space.buffer))
         {
@@ -83,7 +83,7 @@ impl Input<'_> {
 
     /// A tree has all kinds of files, so there it is said only on request what cannot be searched.
     fn says_what_is_missed(&self) -> bool {
-        self.run.search.config.reading.archives || !self.origin.in_tree
+        self.run.search.config.input.reading.archives || !self.origin.in_tree
     }
 
     fn open_text<'b>(
@@ -92,7 +92,7 @@ impl Input<'_> {
         head: &mut Store<u8>,
         batch: &mut Batch,
     ) -> io::Result<Stream<'b>> {
-        let reading = &self.run.search.config.reading;
+        let reading = &self.run.search.config.input.reading;
         if reading.detect && (reading.fails_closed || self.says_what_is_missed()) {
             match contents.opaque(head, reading) {
                 Some(format) if reading.fails_closed && format.would_leak() => {}
@@ -108,7 +108,7 @@ impl Input<'_> {
 
     /// What is said of an archive that is not opened.
     fn note_on(&self, container: Container) -> Option<Note> {
-        let (reading, name) = (&self.run.search.config.reading, container.name());
+        let (reading, name) = (&self.run.search.config.input.reading, container.name());
         if !reading.detect || reading.fails_closed && self.choice == Choice::Chosen {
             return None;
         }
@@ -205,7 +205,8 @@ impl Input<'_> {
                 let (name, notes) = (member.name_in(self.origin.name), Notes::default());
                 let origin =
                     Origin { name: &name, shows_name: config.names != Names::Never, ..self.origin };
-                let contents = member.open(self.source, &notes, &config.reading, &mut space.buffer);
+                let contents =
+                    member.open(self.source, &notes, &config.input.reading, &mut space.buffer);
                 let input = Input { origin, choice, depth: self.depth + 1, ..self };
                 return input.search(contents, space, batch, turn);
             }

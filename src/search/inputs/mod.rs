@@ -6,7 +6,7 @@ mod opener;
 use super::run::{Run, Search};
 use super::stream::Workspace;
 use super::{Config, Names};
-use crate::output::{Batch, Console, Flow, Mark, Pipeline, Turn, about};
+use crate::output::{Batch, Flow, Mark, Pipeline, Receiver, Turn, about};
 use crate::sink::Origin;
 use crate::source::{Contents, Directories, Entry, Found, Source, Walker, map_if_plain};
 use contents::Input;
@@ -21,9 +21,9 @@ const LARGEST_GROUP: usize = 64;
 /// threads from their next group, and source trees have about four for a full one.
 const DIRECTORIES_FOR_A_GROUP: usize = 6;
 
-pub fn search_all(run: &Run, console: &mut Console) {
+pub fn search_all(run: &Run, receiver: &mut Receiver) {
     let search = run.search;
-    let output_file = search.printed_file();
+    let output_file = search.printed_file;
     let (walker, threads) = (Walker::new(&search.config.walk), threads_for_files(search));
     let (mut found, mut seen) = (walker.walk(search.operands), 0);
     // The first files go out one by one, in case they are few and large.
@@ -40,8 +40,7 @@ pub fn search_all(run: &Run, console: &mut Console) {
         let opener = &mut Opener::new(files.len(), output_file);
         files.iter().try_for_each(|found| search_one(run, found, opener, space, batch, turn))
     };
-    let mut write = |batch: &mut Batch| console.write(batch);
-    let pipeline = Pipeline { threads, write: &mut write, on_stop: &|| {} };
+    let pipeline = Pipeline { threads, write: receiver, on_stop: &|| {} };
     pipeline.run(&mut Workspace::default(), next_group, work);
 }
 
@@ -101,13 +100,13 @@ fn search_file(
             return Flow::Continue(());
         }
     };
-    map_if_plain(&mut source, &config.reading);
+    map_if_plain(&mut source, &config.input.reading);
     let shows_name =
         config.names == Names::Always || config.names == Names::InTrees && entry.in_tree;
     let number_width = number_width(config, &source);
     let origin =
         Origin { in_tree: entry.in_tree, number_width, ..Origin::of_stream(name, shows_name) };
-    let contents = Contents::of_file(&source, &config.reading, &mut space.buffer);
+    let contents = Contents::of_file(&source, &config.input.reading, &mut space.buffer);
     Input { run, source: &source, origin, choice: entry.choice, depth: 0 }
         .search(contents, space, batch, turn)
 }

@@ -1,35 +1,34 @@
 //! The pattern for literals, by how near the text must come and where it is searched.
 
-use super::{Builder, Origins};
-use crate::cli::query::{Case, Place, ReadPart, Tolerance, Unit};
+use super::{Builder, Origins, Result};
 use crate::engine::Needles;
 use crate::list::{Kind, Kinds};
 use crate::pattern::expression::Syntax;
 use crate::pattern::fold::{self, Compared};
-use crate::pattern::near::{self, NeedleError};
-use crate::pattern::ngram::{self, Alphabet, NgramError, Saved, Shape};
+use crate::pattern::near;
+use crate::pattern::ngram::{self, Alphabet, Saved, Shape};
 use crate::pattern::variants::Variants;
 use crate::pattern::viewed::Viewed;
 use crate::pattern::{Pattern, bases, encoded};
 use crate::record::sequence::bare_id;
-use anyhow::{Result, anyhow, bail};
+use crate::specification::error::SpecificationError;
+use crate::specification::nearness::{Case, Tolerance, Unit};
+use crate::specification::place::{Place, ReadPart};
 
 impl Builder<'_> {
     pub(super) fn of_encoded(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
-        let is_of_ids = matches!(self.query.place, Place::Read { part: ReadPart::Id, .. });
+        let is_of_ids = matches!(self.specification.place, Place::Read { part: ReadPart::Id, .. });
         let is_exact =
-            self.tolerance == Tolerance::Exact && self.query.nearness.case != Case::Folded;
-        Ok(match is_exact && !is_of_ids {
-            true => encoded::literals(needles, self.options.clone())?,
-            false => encoded::inexact_literals(
-                self.of_literals(needles, origins)?,
-                self.options.clone(),
-            )?,
+            self.tolerance == Tolerance::Exact && self.specification.nearness.case != Case::Folded;
+        Ok(if is_exact && !is_of_ids {
+            encoded::literals(needles, self.options.clone())?
+        } else {
+            encoded::inexact_literals(self.of_literals(needles, origins)?, self.options.clone())?
         })
     }
 
     pub(super) fn of_literals(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
-        let nearness = &self.query.nearness;
+        let nearness = &self.specification.nearness;
         let compared = match (nearness.unit, self.tolerance) {
             (Unit::Words(_), _) => Compared::ByWords,
             (Unit::Whole, Tolerance::Exact) => Compared::Exactly,
@@ -43,12 +42,7 @@ impl Builder<'_> {
             }
             _ => self.of_spelt_literals(needles, origins),
         };
-        built.map_err(|error| match error.downcast_ref() {
-            Some(NeedleError::Needle { needle, cause }) => {
-                anyhow!("{}: {cause}", origins.name(*needle))
-            }
-            _ => error,
-        })
+        built.map_err(|error| origins.locate(error))
     }
 
     /// The needles are folded already, if they are to be.
@@ -57,7 +51,7 @@ impl Builder<'_> {
             return self.of_ngrams(needles, shape, None);
         }
         let options = self.options.clone();
-        let part = if let Place::Read { part, .. } = self.query.place { Some(part) } else { None };
+        let part = self.specification.place.read_part();
         let tolerance = self.tolerance;
         let is_near = tolerance != Tolerance::Exact;
         Ok(match part {
@@ -80,7 +74,7 @@ impl Builder<'_> {
 
     /// The n-grams that are searched for, if any are.
     pub(super) fn shape(&self) -> Result<Option<Shape>> {
-        let (n, alphabet) = match (self.query.nearness.unit, &self.query.place) {
+        let (n, alphabet) = match (self.specification.nearness.unit, &self.specification.place) {
             (Unit::Whole, _) => return Ok(None),
             (Unit::Words(n), _) => (n, Alphabet::Words),
             (Unit::Ngram(n), Place::Read { part: ReadPart::Bases(strands), .. }) => {
@@ -90,14 +84,14 @@ impl Builder<'_> {
         };
         let mismatches = if let Tolerance::Mismatches(most) = self.tolerance { most } else { 0 };
         if mismatches >= n.get() {
-            bail!("with --mismatches {mismatches}, an n-gram of {n} would match anywhere");
+            return Err(SpecificationError::MatchesAnywhere { n: n.get(), mismatches });
         }
         Ok(Some(Shape { n, alphabet, mismatches }))
     }
 
     /// Whether needles of these `kinds` are searched for by an index of n-grams that a set can hold.
     pub fn can_store_ngrams(&self, kinds: &Kinds) -> bool {
-        let nearness = &self.query.nearness;
+        let nearness = &self.specification.nearness;
         kinds.are_all(Kind::Literal)
             && nearness.unit != Unit::Whole
             && nearness.case != Case::Folded
@@ -113,9 +107,6 @@ impl Builder<'_> {
         if shape.alphabet.is_bases() {
             return Ok(bases::build_kmers(needles, shape, saved, self.options.clone())?);
         }
-        ngram::build(needles, shape, saved, self.unbounded()).map_err(|error| match error {
-            NgramError::Needle { needle, cause } => NeedleError::Needle { needle, cause }.into(),
-            other => other.into(),
-        })
+        Ok(ngram::build(needles, shape, saved, self.unbounded())?)
     }
 }

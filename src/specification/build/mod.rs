@@ -1,28 +1,30 @@
-//! Choosing and building the pattern that the needles and the query call for.
+//! Choosing and building the pattern that the needles and the specification call for.
 
 mod expressions;
 mod literals;
 
-pub use expressions::WrongExpressions;
-
-use super::persona::Persona;
-use super::query::{Place, Query, Report, Tolerance, Unit};
+use super::Specification;
+use super::error::SpecificationError;
+use super::nearness::{Tolerance, Unit};
+use super::place::Place;
 use crate::engine::Needles;
 use crate::engine::saved::Annotations;
 use crate::list::{Kind, Kinds, List};
+use crate::pattern::except::Except;
 use crate::pattern::literal::Literals;
+use crate::pattern::nul_parted::NulParted;
 use crate::pattern::union::{Member, Union};
-use crate::pattern::{Boundary, Options, Pattern, encoded, indicator, ngram};
-use anyhow::Result;
+use crate::pattern::{Boundary, Options, Pattern, Want, encoded, indicator, ngram};
 use std::mem;
+
+type Result<T> = std::result::Result<T, SpecificationError>;
 
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {
-    pub query: &'a Query<'a>,
-    pub options: &'a Options,
-    /// The query's, but exact for exceptions.
-    pub tolerance: Tolerance,
-    pub persona: Persona,
+    specification: &'a Specification,
+    options: &'a Options,
+    /// The specification's, but exact for exceptions.
+    tolerance: Tolerance,
 }
 
 /// Says where some needles of one kind were listed.
@@ -38,9 +40,17 @@ impl Origins<'_> {
         self.ids.map_or(own, |ids| ids[own] as usize)
     }
 
-    fn name(&self, own: usize) -> String {
-        let id = self.id(own);
-        List::line_of(self.annotations, id).unwrap_or_else(|| format!("needle {}", id + 1))
+    /// Gives an error about one of the needles that needle's place.
+    fn locate(&self, error: SpecificationError) -> SpecificationError {
+        let SpecificationError::Needle { id, cause, .. } = error else { return error };
+        let id = self.id(id);
+        SpecificationError::Needle { id, place: List::line_of(self.annotations, id), cause }
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(specification: &'a Specification, options: &'a Options) -> Self {
+        Self { specification, options, tolerance: specification.nearness.tolerance }
     }
 }
 
@@ -48,8 +58,8 @@ impl Builder<'_> {
     /// Moves the needles out of `list`, and uses its saved index if that suits.
     pub fn of_list(&self, list: &mut List) -> Result<Pattern> {
         let is_plain = list.kinds.are_all(Kind::Literal)
-            && self.query.nearness.is_plain()
-            && !matches!(self.query.place, Place::Read { .. });
+            && self.specification.nearness.is_plain()
+            && !matches!(self.specification.place, Place::Read { .. });
         if let Some(shape) = self.shape()?.filter(|_| self.can_store_ngrams(&list.kinds))
             && let Some(saved) = list.take_stored_index(|file, needles| {
                 ngram::Saved::read(file, needles, shape, self.options)
@@ -105,33 +115,59 @@ impl Builder<'_> {
         Ok(Pattern::of(Union::new(needles, members, self.options.clone())))
     }
 
+    /// `pattern`, without the matches that lie within those of the `exceptions`.
+    pub fn less(self, pattern: Pattern, exceptions: Option<&List>) -> Result<Pattern> {
+        let Some(List { needles, kinds, annotations, .. }) = exceptions else { return Ok(pattern) };
+        let exact = Builder { tolerance: Tolerance::Exact, ..self };
+        let exceptions = exact.of_needles(needles.without(&[])?, kinds, annotations)?;
+        // A cover of expressions may join two matches into one.
+        let longest = if kinds.has(Kind::Expression) { Want::Overlapping } else { Want::Cover };
+        Ok(Pattern::of(Except { pattern, exceptions, longest }))
+    }
+
+    /// Where NUL stays in a line that a plain search would end there, anchors match beside it too.
+    pub fn parted_at_nul(&self, pattern: Pattern, kinds: &Kinds) -> Pattern {
+        let Specification { nearness, place, task, .. } = self.specification;
+        let may_anchor = kinds.has(Kind::Expression) || self.options.boundary == Boundary::Line;
+        let keeps_nul = task.safeguards().passes_all || nearness.also_encoded;
+        let is_special = *place == Place::Line && !self.specification.is_all_text();
+        if may_anchor && keeps_nul && is_special && !pattern.needles().has_nul() {
+            Pattern::of(NulParted(pattern))
+        } else {
+            pattern
+        }
+    }
+
     fn of_kind(&self, needles: Needles, kind: Kind, origins: Origins) -> Result<Pattern> {
         let pattern = match kind {
-            Kind::Literal if self.query.nearness.also_encoded => {
+            Kind::Literal if self.specification.nearness.also_encoded => {
                 self.of_encoded(needles, origins)?
             }
             Kind::Literal => self.of_literals(needles, origins)?,
-            Kind::Expression => self.of_expressions(needles, self.query.what.syntax, origins)?,
+            Kind::Expression => {
+                self.of_expressions(needles, self.specification.what.syntax(), origins)?
+            }
             Kind::Indicator => indicator::build(needles, self.unbounded())?,
         };
         Ok(self.past_escapes(pattern, kind))
     }
 
     fn past_escapes(&self, mut pattern: Pattern, kind: Kind) -> Pattern {
-        if self.query.nearness.also_encoded && kind != Kind::Literal {
+        if self.specification.nearness.also_encoded && kind != Kind::Literal {
             pattern = encoded::behind_escapes(pattern);
         }
         self.past_colours(pattern, kind)
     }
 
-    /// Under `--redact`, a colour code joins nothing to a word. To an indicator it never does.
+    /// A colour code joins nothing to an indicator in any case.
     fn past_colours(&self, pattern: Pattern, kind: Kind) -> Pattern {
         let minds_words = kind == Kind::Expression
-            || matches!(self.query.nearness.unit, Unit::Words(_))
+            || matches!(self.specification.nearness.unit, Unit::Words(_))
             || pattern.options().boundary.is_about_words();
-        match self.query.report {
-            Report::Redact { .. } if minds_words => encoded::behind_colours(pattern),
-            _ => pattern,
+        if minds_words && self.specification.task.safeguards().sees_past_colours {
+            encoded::behind_colours(pattern)
+        } else {
+            pattern
         }
     }
 

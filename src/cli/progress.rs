@@ -75,12 +75,12 @@ impl Progress {
         }
     }
 
-    pub(super) fn around_message<T>(&self, write: impl FnOnce() -> T) -> T {
+    pub fn around_message<T>(&self, write: impl FnOnce() -> T) -> T {
         let _hidden = self.0.as_ref().map(|meter| meter.hide());
         write()
     }
 
-    pub(super) fn around_results<T>(&self, ends_line: bool, write: impl FnOnce() -> T) -> T {
+    pub fn around_results<T>(&self, ends_line: bool, write: impl FnOnce() -> T) -> T {
         let Some(meter) = self.0.as_ref().filter(|meter| meter.results_go_to != Destination::File)
         else {
             return write();

@@ -1,12 +1,10 @@
 //! Standard output, standard error and the files for results: the one place that writes to them during a search.
 
-use super::files::{Channel, Files, Input};
-use super::{Batch, Mark, Progress};
+use super::progress::Progress;
 use crate::message::escape_controls;
 use crate::note::Notebook;
-use rustix::event::{PollFd, PollFlags, poll};
-use rustix::fd::BorrowedFd;
-use rustix::io::Errno;
+use crate::output::files::{Channel, Files, Input};
+use crate::output::{Batch, Mark, write_all};
 use rustix::stdio::{stderr, stdout};
 use std::{io, mem};
 
@@ -21,8 +19,7 @@ pub struct Console<'a> {
     pub separator: Vec<u8>,
     has_group: bool,
     missing_line_end: Option<u8>,
-    /// Results are thrown away.
-    pub is_muted: bool,
+
     pub files: Files,
     /// There has been an error since the input began.
     has_input_failed: bool,
@@ -46,7 +43,7 @@ impl<'a> Console<'a> {
             separator: Vec::new(),
             has_group: false,
             missing_line_end: None,
-            is_muted: false,
+
             files: Files::default(),
             has_input_failed: false,
             doubt: None,
@@ -57,7 +54,7 @@ impl<'a> Console<'a> {
     }
 
     /// Another console on the same standard streams.
-    pub fn twin(&self) -> Self {
+    pub fn another(&self) -> Self {
         Self::new(self.program, self.silent, self.progress)
     }
 
@@ -152,7 +149,7 @@ impl<'a> Console<'a> {
     }
 
     pub fn print(&mut self, bytes: &[u8]) {
-        if !bytes.is_empty() && !self.is_muted {
+        if !bytes.is_empty() {
             let line_end = self.missing_line_end.take();
             self.send(Channel::Results, line_end.as_slice());
             self.send(Channel::Results, bytes);
@@ -172,18 +169,4 @@ impl<'a> Console<'a> {
             }
         }
     }
-}
-
-/// Goes on after short and interrupted writes, and waits if someone made `fd` non-blocking.
-pub(super) fn write_all(fd: BorrowedFd, mut bytes: &[u8]) -> io::Result<()> {
-    while !bytes.is_empty() {
-        match rustix::io::write(fd, bytes) {
-            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-            Ok(len) => bytes = &bytes[len..],
-            Err(Errno::INTR) => {}
-            Err(Errno::AGAIN) => _ = poll(&mut [PollFd::new(&fd, PollFlags::OUT)], None),
-            Err(error) => return Err(error.into()),
-        }
-    }
-    Ok(())
 }

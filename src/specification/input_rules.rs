@@ -1,0 +1,166 @@
+//! How text is read. It follows from what the user has said and from what the needles hold, so a
+//! saved set finds just what its lists find.
+
+use super::error::SpecificationError;
+use super::nearness::{Case, Unit};
+use super::place::Place;
+use super::{Specification, TextChoices};
+use crate::list::{Kind, List, has_padded};
+use crate::pattern::{Boundary, Options};
+use crate::record::Format;
+use crate::record::columns::{Columns, Padding};
+use crate::record::sequence::Reads;
+use crate::source::Reading;
+use crate::text::LineEnds;
+
+/// What a NUL byte does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Binary {
+    /// From there on, a match is reported and not printed.
+    #[default]
+    Report,
+    /// The file ends there.
+    Skip,
+    /// Nothing.
+    Text,
+}
+
+/// What the reading of text must know of the needles. Lists that are read again must keep it.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Demands {
+    has_nul: bool,
+    has_indicators: bool,
+    /// Some needle has blanks around it, and must find a cell that has them too.
+    has_padding: bool,
+    /// The needles are keys of several columns.
+    is_joined: bool,
+}
+
+#[derive(Clone)]
+pub struct InputRules {
+    pub reading: Reading,
+    pub format: Format,
+    pub line_ends: LineEnds,
+    pub binary: Binary,
+    /// The same for files that were found in a directory.
+    pub binary_in_trees: Binary,
+    /// The pattern itself finds needles that JSON has escaped.
+    pub sees_escapes: bool,
+    /// Matches are replaced, so a parser must keep what it needs to write a cell back.
+    pub is_rewritten: bool,
+}
+
+impl Specification {
+    pub(super) fn demands(&self, list: &List) -> Demands {
+        let fills_cells =
+            matches!(self.place, Place::Field(_)) && self.nearness.unit == Unit::Whole;
+        Demands {
+            has_nul: list.needles.has_nul(),
+            is_joined: list.is_joined,
+            has_indicators: list.kinds.has(Kind::Indicator),
+            // Later lists may have any needles.
+            has_padding: fills_cells && (self.what.reloads || has_padded(&list.needles)),
+        }
+    }
+
+    pub fn input_rules(&self, demands: Demands) -> Result<InputRules, SpecificationError> {
+        let (binary, mut line_ends) = (self.binary(), self.line_ends());
+        // In binary data NUL ends a line too, as in GNU grep, unless a needle holds one, or may
+        // stand in UTF-16.
+        if binary != Binary::Text && !demands.has_nul && !self.nearness.also_encoded {
+            line_ends.bytes[1] = 0;
+        }
+        let (binary, binary_in_trees) = match binary {
+            // A hole in a log must hide no indicator.
+            Binary::Report | Binary::Text if demands.has_indicators => (Binary::Text, Binary::Text),
+            // In a tree, JSON leaves binary files out as ripgrep does.
+            _ if self.task.is_structured() && !self.is_all_text() => (binary, Binary::Skip),
+            _ => (binary, binary),
+        };
+        Ok(InputRules {
+            reading: self.reading(),
+            format: self.format(demands)?,
+            line_ends,
+            binary,
+            binary_in_trees,
+            sees_escapes: self.nearness.also_encoded,
+            is_rewritten: self.task.safeguards().passes_all,
+        })
+    }
+
+    pub(super) fn reading(&self) -> Reading {
+        let given = self.text.reading;
+        Reading {
+            fails_closed: self.task.safeguards().passes_all && given.fails_closed,
+            finds_utf16: self.nearness.also_encoded,
+            ..given
+        }
+    }
+
+    /// Whether the user has said that NUL is a byte like any other, or the end of a line.
+    pub(super) fn is_all_text(&self) -> bool {
+        self.text.ends_lines_at_nul || self.text.binary == Some(Binary::Text)
+    }
+
+    fn binary(&self) -> Binary {
+        let TextChoices { ends_lines_at_nul, binary, keeps_binary_lines, .. } = self.text;
+        let is_always_text = ends_lines_at_nul
+            || self.task.safeguards().passes_all
+            || self.place.read_part().is_some();
+        match binary {
+            _ if is_always_text => Binary::Text,
+            Some(binary @ (Binary::Skip | Binary::Text)) => binary,
+            _ if self.task.is_structured() || keeps_binary_lines => Binary::Text,
+            _ => Binary::Report,
+        }
+    }
+
+    fn line_ends(&self) -> LineEnds {
+        let end = if self.text.ends_lines_at_nul { 0 } else { b'\n' };
+        LineEnds { bytes: [end; 2], lenient: self.text.reading.detect }
+    }
+
+    fn format(&self, demands: Demands) -> Result<Format, SpecificationError> {
+        Ok(match &self.place {
+            Place::Line if self.text.has_header => Format::LinesBelowHeader,
+            Place::Line => Format::Lines,
+            Place::Field(names) | Place::Within(names) => {
+                let mut columns = Columns::parse(names).map_err(SpecificationError::Columns)?;
+                columns.delimiter = self.text.delimiter.clone();
+                columns.has_header = self.text.has_header;
+                columns.is_redacted = self.task.safeguards().searches_unparsed;
+                columns.is_joined = demands.is_joined;
+                columns.padding =
+                    if demands.has_padding { Padding::AlsoSearched } else { Padding::Dropped };
+                Format::Columns(columns)
+            }
+            &Place::Read { part, is_paired } => {
+                Format::Sequences(Reads { searched: part.searched(), is_paired })
+            }
+        })
+    }
+
+    /// The options for reading lists, before anything is known of the needles.
+    pub(super) fn list_options(&self) -> Options {
+        Options {
+            ignore_case: self.nearness.case == Case::Ignored,
+            boundary: if self.place.is_filled() { Boundary::Line } else { self.nearness.boundary },
+            line_ends: self.line_ends(),
+            ..self.options.clone()
+        }
+    }
+
+    /// The pattern's options, with what ends a line of the text that it is shown.
+    pub(super) fn pattern_options(&self, demands: Demands) -> Result<Options, SpecificationError> {
+        let parted_by = |byte| LineEnds { bytes: [byte; 2], lenient: false };
+        let line_ends = match self.place {
+            Place::Line => self.input_rules(demands)?.line_ends,
+            Place::Read { .. } => parted_by(b'\n'),
+            // A cell may hold a newline, so NUL parts the copies of cells.
+            Place::Field(_) | Place::Within(_) => {
+                parted_by(if demands.has_nul { b'\n' } else { 0 })
+            }
+        };
+        Ok(Options { line_ends, ..self.list_options() })
+    }
+}
