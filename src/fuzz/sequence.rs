@@ -61,7 +61,7 @@ impl Outcome {
 }
 
 fn letters(text: &[u8]) -> impl Iterator<Item = &u8> {
-    text.iter().filter(|byte| !byte.is_ascii_whitespace())
+    text.iter().filter(|byte| !byte.is_ascii_whitespace() && **byte != b'-')
 }
 
 /// A file that is paired with itself must give each of its reads twice.

@@ -1,5 +1,6 @@
 //! How one stream is divided into records.
 
+use super::cells::Cells;
 use super::parsed::{Parsed, Part};
 use crate::text::{LineEnds, escape_breaks};
 use std::ops::Range;
@@ -72,6 +73,7 @@ pub struct Framing {
     pub has_later_headers: bool,
     /// Why matches are likely to be missed in this stream.
     pub note: Option<String>,
+    pub cells: Cells,
 }
 
 impl Framing {
@@ -83,12 +85,19 @@ impl Framing {
             titles_len: 0,
             has_later_headers: false,
             note: None,
+            cells: Cells::default(),
         }
+    }
+
+    /// Whether a chunk may end with any line.
+    #[allow(dead_code)]
+    pub fn is_cut_at_any_line(&self) -> bool {
+        self.parser.is_none() && self.cells.rows().is_none()
     }
 
     /// Where `text` may be cut; see [`Parser::last_end`].
     pub fn last_end(&self, text: &[u8], known: usize) -> Option<usize> {
-        match &self.parser {
+        match self.parser.as_deref().or(self.cells.rows()) {
             Some(parser) => parser.last_end(text, known),
             None => Some(known + self.line_ends.last_in(&text[known..])? + 1),
         }

@@ -4,6 +4,8 @@
 //! Any other [`Format`] has a [`Parser`], which lists the records and copies their searched parts
 //! out, one to a line. So every pattern works on every format, and knows of none.
 
+#[allow(dead_code)]
+mod cells;
 pub mod columns;
 pub mod csv;
 mod format;
@@ -15,6 +17,8 @@ mod spelling;
 mod unread;
 
 pub use crate::text::escape::Escape;
+#[allow(unused_imports)]
+pub use cells::{CellNames, Cells, ChunkCells};
 pub use format::Format;
 pub use framing::{Framing, Head, Parser, Recognised, RecordError, ends_lines_in_cr};
 pub use parsed::{Parsed, Part, Parts};

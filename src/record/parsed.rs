@@ -28,6 +28,9 @@ impl Parsed {
     /// The index of the part for a match in an unread record.
     pub const NO_PART: usize = usize::MAX;
 
+    /// The separator for parts that no pattern is shown. It leaves all their bytes as they are.
+    pub const NOT_SEARCHED: u8 = 0xff;
+
     /// Empties it for parts that end in `separator`.
     pub fn reset(&mut self, separator: u8) {
         self.ends.clear();

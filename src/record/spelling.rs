@@ -18,8 +18,10 @@ pub enum Spelling {
     Backslashes,
     /// A JSON string with escapes.
     Json,
-    /// The letters of FASTA, among line ends, blanks and comments.
-    Wrapped,
+    /// The letters of FASTA, among line ends, blanks, comments, and perhaps an alignment's gaps.
+    Wrapped {
+        skips_gaps: bool,
+    },
 }
 
 impl Spelling {
@@ -77,9 +79,10 @@ impl Locator {
     ) -> Range<usize> {
         let spelled = &text[place.clone()];
         if self.part_start.replace(place.start) != Some(place.start) {
-            self.cursor = LetterCursor::default();
             self.view.clear();
-            if spelling != Spelling::Wrapped {
+            if let Spelling::Wrapped { skips_gaps } = spelling {
+                self.cursor = LetterCursor::new(skips_gaps);
+            } else {
                 for (at, escape) in spelling.escapes(spelled) {
                     self.view.replace(spelled, at..at + escape.len, escape.meaning());
                 }
@@ -87,7 +90,7 @@ impl Locator {
         }
         let origin = match spelling {
             // A view of a chromosome would take one and a half times its size again.
-            Spelling::Wrapped => self.cursor.origin(spelled, found),
+            Spelling::Wrapped { .. } => self.cursor.origin(spelled, found),
             _ => self.view.origin(found),
         };
         place.start + origin.start..place.start + origin.end

@@ -1,8 +1,9 @@
 //! Rows that a delimiter divides.
 
+use super::damage::{OpenQuote, RowQuotes};
 use crate::arch::Cpu;
 use crate::arch::cells::{BLOCK, CellEnds, CsvBytes, prefetch_next_block};
-use crate::record::csv::{Cell, Dialect, Quoting, closing_quote};
+use crate::record::csv::{Cell, Dialect, LONGEST_QUOTED, Quoting, closing_quote};
 use crate::record::{Parsed, Parser, Part, Parts, Spelling};
 use crate::text::escape_breaks;
 use std::ops::Range;
@@ -13,12 +14,17 @@ const FIRST_LOOK_BACK: usize = 2 << 10;
 /// The delimiter of a table that has one column: ASCII's unit separator, which text does not hold.
 pub const NO_DELIMITER: &[u8] = b"\x1f";
 
+const UNPAIRED_QUOTE: &str = "a quote is never closed or never opened, so it is taken as text, and its row ends with its line";
+
 pub struct Csv {
     pub dialect: Dialect,
     /// The indices of the searched columns, in order.
     pub columns: Vec<usize>,
     /// A cell with blanks around it is searched with them too.
     pub keeps_padding: bool,
+    /// The columns that are redacted, if any are. The rows that a broken cell in them may take in are
+    /// unread, and no cut parts them from it.
+    pub redacted: Vec<usize>,
     pub cpu: Cpu,
 }
 
@@ -36,19 +42,30 @@ impl Csv {
     }
 
     /// Adds the row at `start` a cell at a time, and returns its end.
-    fn add_row(&self, text: &[u8], start: usize, parsed: &mut Parsed) -> usize {
-        let (mut end, mut stray) = (text.len(), None);
-        for (index, cell) in self.dialect.row(text, start).enumerate() {
-            let is_stray = cell.quoting == Quoting::Stray || ends_escaped_cell(text, &cell);
-            stray = stray.or(is_stray.then_some(cell.whole.start));
-            if self.columns.contains(&index) {
+    fn add_row(
+        &self,
+        text: &[u8],
+        start: usize,
+        open: &mut OpenQuote,
+        parsed: &mut Parsed,
+    ) -> usize {
+        let (mut end, mut quotes) = (text.len(), RowQuotes::default());
+        for cell in self.dialect.row(text, start) {
+            if self.columns.contains(&quotes.width) {
                 self.add_cell(text, &cell, &mut parsed.parts);
             }
+            quotes.add(text, &cell);
             end = cell.next;
         }
-        if let Some(at) = stray {
-            let note = "a quote is never closed or never opened, so it is taken as text, and its row ends with its line";
-            parsed.note.get_or_insert_with(|| (at, note.into()));
+        let is_redacted = !self.redacted.is_empty() && self.dialect.has_quoting();
+        let is_short = self.columns.last().is_some_and(|&last| last >= quotes.width);
+        let doubt =
+            quotes.unpaired().filter(|_| is_redacted || is_short && self.dialect.has_quoting());
+        if let Some(at) = quotes.stray().or(doubt) {
+            parsed.note.get_or_insert_with(|| (at, UNPAIRED_QUOTE.into()));
+        }
+        if is_redacted && open.takes_in(start, &quotes, &self.redacted) || quotes.stray().is_some()
+        {
             parsed.add_unread(start..end);
         }
         parsed.ends.push(end);
@@ -94,12 +111,23 @@ impl Csv {
     }
 
     fn csv_bytes(&self) -> Option<CsvBytes> {
-        let Dialect { delimiter, line_ends, has_backslashes: false } = self.dialect else {
+        let Dialect { delimiter, line_ends, has_backslashes: false, .. } = self.dialect else {
             return None;
         };
         let &[delimiter] = &delimiter[..] else { return None };
         let (has_quoting, allows_cr) = (self.dialect.has_quoting(), self.dialect.allows_cr());
         Some(CsvBytes { delimiter, line_ends: line_ends.bytes, has_quoting, allows_cr })
+    }
+
+    /// Whether the row with `quote`, which has only whole rows between it and `start`, is a sound one
+    /// that no broken cell above it takes in.
+    fn ends_any_damage(&self, text: &[u8], start: usize, quote: usize) -> bool {
+        let (start, mut quotes) =
+            (self.dialect.line_ends.start_from(text, start, quote), RowQuotes::default());
+        let mut cells = self.dialect.row(text, start).inspect(|cell| quotes.add(text, cell));
+        let is_decided = cells.all(|cell| !cell.is_undecided);
+        drop(cells);
+        is_decided && !OpenQuote { since: Some(start) }.takes_in(start, &quotes, &self.redacted)
     }
 
     /// A position near the end of `text`, which ends with a line, where a row surely starts.
@@ -115,6 +143,7 @@ impl Csv {
             while let Some(quote) = closing_quote(&text[..searched_from], start) {
                 if self.dialect.end_after_quote(text, quote).is_none()
                     && memchr::memmem::find(&text[start..=quote], br#"\""#).is_none()
+                    && (self.redacted.is_empty() || self.ends_any_damage(text, start, quote))
                 {
                     return start;
                 }
@@ -132,29 +161,38 @@ impl Parser for Csv {
         let text = &text[..known + line_ends.last_in(&text[known..])? + 1];
         let mut at =
             if self.dialect.has_quoting() { self.sure_row_start(text) } else { text.len() };
+        let mut open = OpenQuote::default();
         while let Some(quote) = memchr::memchr(b'"', &text[at..]) {
-            let start = line_ends.start_from(text, at, at + quote);
+            let (start, mut quotes) =
+                (line_ends.start_from(text, at, at + quote), RowQuotes::default());
             for cell in self.dialect.row(text, start) {
                 if cell.is_undecided {
-                    return (start > 0).then_some(start);
+                    return Some(open.since.unwrap_or(start)).filter(|&cut| cut > 0);
                 }
+                quotes.add(text, &cell);
                 at = cell.next;
             }
+            if !self.redacted.is_empty() {
+                open.takes_in(start, &quotes, &self.redacted);
+            }
         }
-        Some(text.len())
+        // The rows that a broken cell may take in stay with it.
+        let held = open.since.filter(|since| text.len() - since < LONGEST_QUOTED);
+        Some(held.unwrap_or(text.len())).filter(|&cut| cut > 0)
     }
 
     fn parse(&self, text: &[u8], parsed: &mut Parsed) {
         let (mut at, mut found) = (0, CellEnds::default());
+        let mut open = OpenQuote::default();
         while at < text.len() {
             let (start, known, block_end) = (at, parsed.ends.len(), text.len().min(at + BLOCK));
-            if let Some(bytes) = self.csv_bytes() {
+            if let Some(bytes) = self.csv_bytes().filter(|_| open.since.is_none()) {
                 found.find(self.cpu, bytes, &text[at..], block_end - at);
                 at = self.add_found_rows(text, at, &found, parsed);
             }
             let is_slow = at == start || found.is_irregular;
             while is_slow && at < block_end {
-                at = self.add_row(text, at, parsed);
+                at = self.add_row(text, at, &mut open, parsed);
             }
             parsed.lines += match is_slow || found.has_inner_lines {
                 true => self.dialect.line_ends.count(self.cpu, text, start..at),
@@ -210,14 +248,6 @@ impl Parser for Csv {
         }
         out.push(b'"');
     }
-}
-
-/// Whether `cell` looks like the rest of an earlier one, which `\"` was wrongly taken to close.
-fn ends_escaped_cell(text: &[u8], cell: &Cell) -> bool {
-    cell.quoting == Quoting::None
-        && text[cell.content.clone()].ends_with(b"\"")
-        && memchr::memrchr(b'"', &text[..cell.content.end - 1])
-            .is_some_and(|at| text[..at].ends_with(b"\\"))
 }
 
 fn is_quoted(text: &[u8], cell: &Part) -> bool {

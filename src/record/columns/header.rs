@@ -1,7 +1,7 @@
 //! Finding the row that names the columns, and with it the delimiter.
 
 use super::delimited::NO_DELIMITER;
-use super::sniff::COMMON_DELIMITERS;
+use super::sniff::{COMMON_DELIMITERS, Sample};
 use crate::record::csv::Dialect;
 use crate::record::{Head, RecordError};
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
@@ -24,6 +24,18 @@ pub struct Header {
     pub cells: Vec<String>,
     /// It is the `#Fields:` line of a W3C log.
     pub is_w3c: bool,
+    pub row_names: RowNames,
+}
+
+/// Whether each row starts with a name of its own, which has no name in the header, as R writes it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RowNames {
+    None,
+    Sure,
+    /// Each row may instead have a delimiter in a cell without quotes.
+    Likely,
+    /// A name stands for its column under either reading.
+    EitherWay,
 }
 
 pub enum Search {
@@ -63,6 +75,7 @@ impl Header {
             row: start..end,
             cells,
             is_w3c: false,
+            row_names: RowNames::None,
         })
     }
 
@@ -73,11 +86,35 @@ impl Header {
             Vec::from_iter((0..self.cells.len()).filter(|&index| test(&self.cells[index])))
         };
         let (exact, loose_name) = (all(&|cell| cell == name), loose(&name));
-        if exact.is_empty() && !loose_name.is_empty() {
-            all(&|cell| loose(cell) == loose_name)
-        } else {
-            exact
+        let is_loose = exact.is_empty() && !loose_name.is_empty();
+        let places = if is_loose { all(&|cell| loose(cell) == loose_name) } else { exact };
+        let shifts = match self.row_names {
+            RowNames::None => 0..=0,
+            RowNames::Sure | RowNames::Likely => 1..=1,
+            RowNames::EitherWay => 0..=1,
+        };
+        places.iter().flat_map(|place| shifts.clone().map(move |shift| place + shift)).collect()
+    }
+
+    /// The same header, once the rows below it have shown whether they start with their names. `None`
+    /// while there is no row yet.
+    pub fn with_row_names(self, head: Head, line_ends: LineEnds) -> Option<Self> {
+        /// Fewer rows may all have one cell too many by chance.
+        const CONVINCING_ROWS: usize = 3;
+        let below = &head.bytes[self.row.end..];
+        if self.is_w3c || self.cells[0].starts_with('#') {
+            return Some(self);
+        } else if !head.is_all && line_ends.first_in(below).is_none() {
+            return None;
         }
+        // A header of one name shows no delimiter, and only tabs are surely no part of a cell.
+        let delimiter = if self.delimiter == NO_DELIMITER { b"\t" } else { &self.delimiter[..] };
+        let row_names = match Sample::of(below, line_ends).named_rows(delimiter, self.cells.len()) {
+            0 => return Some(self),
+            rows if delimiter == b"\t" && rows >= CONVINCING_ROWS => RowNames::Sure,
+            _ => RowNames::Likely,
+        };
+        Some(Self { delimiter: delimiter.to_vec(), row_names, ..self })
     }
 
     fn filled(&self) -> usize {

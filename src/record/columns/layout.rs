@@ -2,7 +2,7 @@
 
 use super::blanks::Blanks;
 use super::delimited::Csv;
-use super::header::{self, Header, Search};
+use super::header::{self, Header, RowNames, Search};
 use super::joined::Joined;
 use super::json_lines::JsonLines;
 use super::sniff::Sample;
@@ -66,7 +66,12 @@ impl Column {
 /// What kind of table a file is.
 pub enum Layout {
     Blanks,
-    Delimited { dialect: Dialect, header: Option<Header> },
+    Delimited {
+        dialect: Dialect,
+        header: Option<Header>,
+        /// See [`Csv::redacted`].
+        redacted: Vec<usize>,
+    },
     JsonLines,
 }
 
@@ -111,11 +116,15 @@ impl Layout {
         };
         match search {
             Search::Found(header) => {
+                let Some(header) = header.with_row_names(head, line_ends) else { return Ok(None) };
                 let (dialect, columns) = (
                     dialect_of(head.bytes, header.row.end, &header.delimiter, line_ends),
                     choice(&header).unwrap_or(last),
                 );
-                Ok(Some((Self::Delimited { dialect, header: Some(header) }, columns)))
+                Ok(Some((
+                    Self::Delimited { dialect, header: Some(header), redacted: Vec::new() },
+                    columns,
+                )))
             }
             _ if lines.any(|line| is_json(&line)) => json,
             Search::NeedsMore => Ok(None),
@@ -129,7 +138,26 @@ impl Layout {
 
     /// Of `text`, whose rows `delimiter` divides, and which has no header.
     pub(super) fn delimited(text: &[u8], delimiter: &[u8], line_ends: LineEnds) -> Self {
-        Self::Delimited { dialect: dialect_of(text, 0, delimiter, line_ends), header: None }
+        Self::Delimited {
+            dialect: dialect_of(text, 0, delimiter, line_ends),
+            header: None,
+            redacted: Vec::new(),
+        }
+    }
+
+    /// Of `text`, whose columns are given by number.
+    pub(super) fn numbered(text: &[u8], delimiter: Option<&[u8]>, line_ends: LineEnds) -> Self {
+        delimiter.map_or(Self::Blanks, |delimiter| Self::delimited(text, delimiter, line_ends))
+    }
+
+    /// Whether a row may take several lines.
+    pub fn has_quoting(&self) -> bool {
+        matches!(self, Self::Delimited { dialect, .. } if dialect.has_quoting())
+    }
+
+    /// Whether the columns may be named anew further down.
+    pub fn has_later_headers(&self) -> bool {
+        self.of_w3c_log().is_some()
     }
 
     /// The place of the row that names the columns, or an empty one at the start.
@@ -137,6 +165,27 @@ impl Layout {
         match self {
             Self::Delimited { header: Some(header), .. } => header.row.clone(),
             _ => 0..0,
+        }
+    }
+
+    /// What to say if the names may belong to other columns.
+    pub(super) fn doubt(&self) -> Option<String> {
+        let Self::Delimited { header: Some(header), .. } = self else { return None };
+        (header.row_names == RowNames::Likely).then(|| {
+            "its rows have one cell more than its header, so the first is taken for the row's name, as R writes it; a number names any column".into()
+        })
+    }
+
+    /// Makes it search all that may be in these `columns`, as `--redact` must.
+    pub(super) fn distrust(&mut self, columns: &[Column]) {
+        if let Self::Delimited { header: Some(header), .. } = self
+            && header.row_names == RowNames::Likely
+        {
+            header.row_names = RowNames::EitherWay;
+        }
+        let indices = self.indices(columns);
+        if let Self::Delimited { redacted, .. } = self {
+            *redacted = indices;
         }
     }
 
@@ -166,7 +215,8 @@ impl Layout {
         let (dialect, header, columns) = (*dialect, header.clone(), columns.to_vec());
         let rows_below = Box::new(move |cells| {
             let header = Some(Header { cells, ..header.clone() });
-            Self::Delimited { dialect, header }.rows(&columns, padding, line_ends, cpu)
+            Self::Delimited { dialect, header, redacted: Vec::new() }
+                .rows(&columns, padding, line_ends, cpu)
         });
         Box::new(W3cLog { rows, rows_below, line_ends })
     }
@@ -179,12 +229,15 @@ impl Layout {
         cpu: Cpu,
     ) -> Box<dyn Parser> {
         match self {
-            Self::Delimited { dialect, .. } if !dialect.delimiter.is_empty() => Box::new(Csv {
-                dialect: *dialect,
-                columns: self.indices(columns),
-                keeps_padding: padding == Padding::AlsoSearched,
-                cpu,
-            }),
+            Self::Delimited { dialect, redacted, .. } if !dialect.delimiter.is_empty() => {
+                Box::new(Csv {
+                    dialect: *dialect,
+                    columns: self.indices(columns),
+                    redacted: redacted.clone(),
+                    keeps_padding: padding == Padding::AlsoSearched,
+                    cpu,
+                })
+            }
             Self::JsonLines => {
                 let paths = columns.iter().map(Column::path).collect();
                 Box::new(JsonLines { paths, line_ends, cpu })
@@ -193,8 +246,8 @@ impl Layout {
         }
     }
 
-    pub(super) fn of_w3c_log(&self) -> Option<(&Dialect, &Header)> {
-        let Self::Delimited { dialect, header: Some(header) } = self else { return None };
+    fn of_w3c_log(&self) -> Option<(&Dialect, &Header)> {
+        let Self::Delimited { dialect, header: Some(header), .. } = self else { return None };
         header.is_w3c.then_some((dialect, header))
     }
 

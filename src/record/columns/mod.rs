@@ -1,6 +1,7 @@
 //! Tables, of which some columns are searched: CSV and its kin, blank-separated lines, and JSON Lines.
 
 mod blanks;
+mod damage;
 mod delimited;
 mod header;
 mod joined;
@@ -18,7 +19,7 @@ pub use w3c::last_header;
 
 use super::csv::Dialect;
 use super::framing::first_lines_len;
-use super::{Framing, Head, Recognised, RecordError, ends_lines_in_cr};
+use super::{CellNames, Framing, Head, Recognised, RecordError, ends_lines_in_cr};
 use crate::arch::Cpu;
 use crate::text::LineEnds;
 use header::Header;
@@ -65,36 +66,68 @@ impl Columns {
         cpu: Cpu,
     ) -> Result<Recognised, RecordError> {
         let line_ends = line_ends_of(head.bytes, line_ends);
-        let (delimiter, mut note) = (self.delimiter.as_deref(), None);
-        let (layout, columns, header);
-        if self.listed.iter().any(|column| column.name().is_some()) {
+        let delimiter = self.delimiter.as_deref();
+        let (mut layout, columns, header, note);
+        if self.has_names() {
             let Some(found) = self.find_names(head, line_ends)? else {
                 return Ok(Recognised::NeedsMore);
             };
             (layout, columns) = found;
-            header = layout.header_row();
+            (header, note) = (layout.header_row(), layout.doubt());
         } else {
             let Some(len) = self.first_row_len(head, line_ends) else {
                 return Ok(Recognised::NeedsMore);
             };
             (columns, header) = (&self.listed, 0..len);
-            layout = delimiter.map_or(Layout::Blanks, |delimiter| {
-                Layout::delimited(head.bytes, delimiter, line_ends)
-            });
+            layout = Layout::numbered(head.bytes, delimiter, line_ends);
             note = line_ends
                 .lenient
                 .then(|| Sample::of(head.bytes, line_ends).doubt(delimiter))
                 .flatten();
+        }
+        if self.is_redacted {
+            layout.distrust(columns);
         }
         let parser = Some(match self.is_joined {
             true => layout.key_parser(columns, self.padding, line_ends, cpu),
             false => layout.parser(columns, self.padding, line_ends, cpu),
         });
         let (titles_len, header_len) = (header.start, header.end);
-        let has_later_headers = layout.of_w3c_log().is_some();
-        let framing =
-            Framing { line_ends, parser, header_len, titles_len, has_later_headers, note };
+        let has_later_headers = layout.has_later_headers();
+        let framing = Framing {
+            line_ends,
+            parser,
+            header_len,
+            titles_len,
+            has_later_headers,
+            note,
+            ..Framing::lines(line_ends)
+        };
         Ok(Recognised::As(framing))
+    }
+
+    /// Whether the names of columns say which row is the header, and what divides the cells.
+    fn has_names(&self) -> bool {
+        self.listed.iter().any(|column| column.name().is_some())
+    }
+
+    /// The layout that has the cells with these `names`, where `searched` are the columns that the search
+    /// looks at. `None` while more of the file is needed.
+    pub(super) fn layout_of_cells(
+        names: &CellNames,
+        searched: Option<&Self>,
+        head: Head,
+        line_ends: LineEnds,
+    ) -> Result<Option<Layout>, RecordError> {
+        let delimiter = names.delimiter.as_deref();
+        let found = if names.columns.iter().any(|column| column.name().is_some()) {
+            Layout::by_names(head, &[&names.columns], delimiter.as_slice(), line_ends)?
+        } else if let Some(searched) = searched.filter(|searched| searched.has_names()) {
+            searched.find_names(head, line_ends)?
+        } else {
+            return Ok(Some(Layout::numbered(head.bytes, delimiter, line_ends)));
+        };
+        Ok(found.map(|(layout, _)| layout))
     }
 
     /// As [`Layout::by_names`].

@@ -1,7 +1,8 @@
 //! Judging by its first rows what divides a table.
 
-use crate::record::csv::Dialect;
+use crate::record::csv::{Cell, Dialect};
 use crate::text::LineEnds;
+use std::collections::HashSet;
 
 /// In the order that breaks a tie: tabs and semicolons are seldom part of a cell, and commas often.
 pub const COMMON_DELIMITERS: [&[u8]; 4] = [b"\t", b";", b",", b"|"];
@@ -43,6 +44,27 @@ impl<'a> Sample<'a> {
         }
         widths.sort_unstable();
         widths
+    }
+
+    /// How many rows there are, if each has a name of its own before `width` more cells; or else 0.
+    /// Rows that merely end in a delimiter have no names.
+    pub fn named_rows(self, delimiter: &[u8], width: usize) -> usize {
+        let (dialect, mut at) = (Dialect::new(delimiter, self.line_ends), 0);
+        let (mut names, mut fills_last) = (HashSet::new(), false);
+        while at < self.text.len() {
+            let cells: Vec<Cell> = dialect.row(self.text, at).collect();
+            let (name, last) = (&self.text[cells[0].content.clone()], &cells[cells.len() - 1]);
+            at = last.next;
+            if cells.iter().any(|cell| cell.is_undecided) {
+                break;
+            } else if cells.len() == 1 && name.is_empty() {
+                continue;
+            } else if cells.len() != width + 1 || !names.insert(name) {
+                return 0;
+            }
+            fills_last |= !last.content.is_empty();
+        }
+        if fills_last { names.len() } else { 0 }
     }
 
     /// The one of `candidates` that gives most rows one width, if that is more than half; and that width.

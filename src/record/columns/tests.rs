@@ -322,3 +322,54 @@ fn paths_agree_with_serde_json() {
         );
     }
 }
+
+/// The rows that `--redact` searches as plain text, in chunks that are cut from `step` bytes at a time.
+fn distrusted_rows(text: &[u8], step: usize) -> Vec<u8> {
+    let columns = Columns {
+        delimiter: Some(b",".into()),
+        is_redacted: true,
+        ..Columns::parse(b"2").unwrap()
+    };
+    let head = Head { bytes: b"", is_all: true };
+    let Ok(Recognised::As(framing)) = columns.recognise(head, LINE_ENDS, Cpu::default()) else {
+        panic!("numbered columns need no header");
+    };
+    let (parser, mut start, mut rows) = (framing.parser.unwrap(), 0, Vec::new());
+    for arrived in (step..text.len()).step_by(step).chain([text.len()]) {
+        let rest = &text[start..arrived];
+        let cut = if arrived == text.len() { Some(rest.len()) } else { parser.last_end(rest, 0) };
+        let mut parsed = Parsed::default();
+        parser.parse(&rest[..cut.unwrap_or(0)], &mut parsed);
+        rows.extend(parsed.unread.iter().flat_map(|run| &rest[run.clone()]));
+        start += cut.unwrap_or(0);
+    }
+    rows
+}
+
+#[test]
+fn the_later_lines_of_a_broken_cell_are_distrusted() {
+    for (sound, broken, sound_again) in [
+        ("1,a\n", "2,\"cut\noff, here\nand \"\"so\"\"\n", ""),
+        ("1,a\n", "2,\"cut\noff, here\n", "3,\"whole\"\n4,b\n"),
+        ("", "2,\"call \"Bob\"\nor \"Ann\", soon\nthanks\"\n", "3,b\n"),
+        ("1,a\n", "never opened\"\n", "3,5\" disk\n"),
+    ] {
+        let text = [sound, broken, sound_again].concat();
+        for step in [1, 5, usize::MAX] {
+            assert_eq!(distrusted_rows(text.as_bytes(), step), broken.as_bytes(), "{text}");
+        }
+    }
+}
+
+#[test]
+fn the_same_rows_are_distrusted_wherever_chunks_are_cut() {
+    for seed in 0..300 {
+        let pieces = ["some letters", "abc", ",", "\n", "\n", "\n", "\"", ",\"", "\"x\",", "\"\""];
+        let longest = if seed % 10 == 0 { 4000 } else { 60 };
+        let text = word(&mut SmallRng::seed_from_u64(seed), &pieces, longest).into_bytes();
+        let whole = distrusted_rows(&text, usize::MAX);
+        for step in [1, 7, 3001] {
+            assert!(distrusted_rows(&text, step) == whole, "seed {seed}, step {step}");
+        }
+    }
+}

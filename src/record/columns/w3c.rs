@@ -4,7 +4,7 @@
 //! writes them again each time it starts, so they also stand between the rows, and may name other
 //! columns there.
 
-use super::header::{Header, Search};
+use super::header::{Header, RowNames, Search};
 use crate::record::{Head, Parsed, Parser, Part};
 use crate::text::LineEnds;
 use std::ops::Range;
@@ -50,7 +50,13 @@ pub fn header(head: Head, given: Option<&[u8]>, line_ends: LineEnds) -> Option<S
         _ => b" ",
     });
     let row = line.start..text.len().min(line.end + 1);
-    Some(Search::Found(Header { delimiter: delimiter.to_vec(), row, cells, is_w3c: true }))
+    Some(Search::Found(Header {
+        delimiter: delimiter.to_vec(),
+        row,
+        cells,
+        is_w3c: true,
+        row_names: RowNames::None,
+    }))
 }
 
 /// The lines of `text` that are directives, each with its line end.

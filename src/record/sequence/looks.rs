@@ -24,6 +24,12 @@ pub fn has_proteins(head: &[u8]) -> bool {
     head.starts_with(b">") && 10 * telling().count() > sequences().count()
 }
 
+/// Whether `head`, which starts with a record, is FASTA with the gaps of an alignment.
+pub fn has_gaps(head: &[u8]) -> bool {
+    let is_gapped = |line: &[u8]| !matches!(line, [b'>' | b';', ..]) && line.contains(&b'-');
+    head.starts_with(b">") && lines(head).any(is_gapped)
+}
+
 /// What the letters are, if `head` is the start of FASTA in which a sequence takes several lines.
 pub fn wrapped_alphabet(head: &[u8]) -> Option<Alphabet> {
     let wraps = |is_letter: fn(&u8) -> bool| {

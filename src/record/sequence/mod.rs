@@ -15,7 +15,8 @@ pub use names::{are_mates, bare_id, header_at, name_at, name_before};
 pub use parser::Dialect;
 pub use step::Step;
 
-use super::{Framing, Head, Recognised, RecordError};
+use super::columns::Column;
+use super::{Framing, Head, Parser, Recognised, RecordError};
 use crate::arch::Cpu;
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use parser::SequenceParser;
@@ -70,6 +71,27 @@ pub fn first_read(head: &[u8]) -> Result<Option<(Dialect, usize)>, RecordError> 
 }
 
 impl Reads {
+    /// The parser for the cell called `name`, in a stream that starts with `head`.
+    pub(super) fn cell_parser(
+        name: &Column,
+        head: Head,
+        cpu: Cpu,
+    ) -> Result<Box<dyn Parser>, RecordError> {
+        let searched = match name.name() {
+            Some(b"id") => Searched::Id,
+            Some(b"header") => Searched::Header,
+            Some(b"sequence") => Searched::Letters,
+            _ => {
+                return Err(RecordError(
+                    "the cells of a read are .id, .header and .sequence".into(),
+                ));
+            }
+        };
+        let dialect = first_read(head.bytes)?.map_or(Dialect::Fasta, |(dialect, _)| dialect);
+        // Of a pair, the first mate is read.
+        Ok(Box::new(SequenceParser { dialect, reads: Self { searched, is_paired: false }, cpu }))
+    }
+
     pub fn recognise(
         self,
         head: Head,
@@ -82,10 +104,17 @@ impl Reads {
             None => return Ok(Recognised::NeedsMore),
         };
         let parser = Box::new(SequenceParser { dialect, reads: self, cpu });
-        let note = (self.searched == Searched::Bases && looks::has_proteins(&head.bytes[header_len..]))
-            .then(|| {
-                "these look like proteins, and the needles are read as bases on both strands; --within sequence takes letters as they are".into()
-            });
+        let reads = &head.bytes[header_len..];
+        let note = match self.searched {
+            Searched::Bases if looks::has_proteins(reads) => Some(
+                "these look like proteins, and the needles are read as bases on both strands; --within sequence takes letters as they are",
+            ),
+            Searched::Letters if looks::has_gaps(reads) => Some(
+                "this is an alignment, and --within sequence takes its gaps for letters, so a motif that one interrupts is missed; -E 'A-*B' allows them",
+            ),
+            _ => None,
+        };
+        let note = note.map(String::from);
         let lines = Framing::lines(line_ends);
         Ok(Recognised::As(Framing { parser: Some(parser), header_len, note, ..lines }))
     }

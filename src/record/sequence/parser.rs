@@ -88,9 +88,12 @@ impl SequenceParser {
                 self.add_header(text, start, bases.end, parts)
             }
             Dialect::Fastq => parts.push(text, bases),
-            Dialect::Fasta => parts.push_with(bases.clone(), Spelling::Wrapped, |out| {
-                letters::unwrap(&text[bases], out)
-            }),
+            Dialect::Fasta => {
+                let skips_gaps = self.reads.searched == Searched::Bases;
+                parts.push_with(bases.clone(), Spelling::Wrapped { skips_gaps }, |out| {
+                    letters::unwrap(&text[bases], skips_gaps, out)
+                });
+            }
         }
     }
 
