@@ -3,8 +3,8 @@
 use super::address::count_from;
 use super::value::is_label_byte;
 use crate::arch::ByteSet;
-use crate::pattern::encoded::escapes::{ESCAPE, Meaning, number};
 use crate::text::View;
+use crate::text::escape::{ESCAPE, Escape, number};
 
 /// The bytes that an escape starts with.
 pub const STARTS: ByteSet =
@@ -32,16 +32,12 @@ pub fn unescape(
         if at < unescaper.passed {
             continue;
         }
-        let Some((meaning, end)) = unescaper.escape_at(at) else { continue };
-        unescaper.passed = end;
-        let mut bytes = [0; 4];
-        let with: &[u8] = match meaning {
-            // An escaped line end must not pass for a real one.
-            Meaning::Byte(byte) => &[byte.max(b' ')],
-            Meaning::Character(character) => character.encode_utf8(&mut bytes).as_bytes(),
-            Meaning::Nothing => b"",
-        };
-        out.replace(text, at..end, with);
+        let Some(escape) = unescaper.escape_at(at) else { continue };
+        unescaper.passed = at + escape.len;
+        // An escaped line end must not pass for a real one.
+        let with =
+            if escape.byte().is_some_and(|byte| byte < b' ') { b" " } else { escape.meaning() };
+        out.replace(text, at..at + escape.len, with);
     }
     out.finish(text);
     unescaper.is_ambiguous
@@ -74,43 +70,41 @@ impl Unescaper<'_> {
         self.text.get(at).is_some_and(|&byte| is_label_byte(byte) || b".:/@".contains(&byte))
     }
 
-    /// The meaning of the escape at `at`, and its end.
-    fn escape_at(&mut self, at: usize) -> Option<(Meaning, usize)> {
-        let (meaning, end) = self.character_at(at)?;
-        let Some(mut end) = self.colour_code(&meaning, end) else { return Some((meaning, end)) };
-        while let Some(next) =
-            self.character_at(end).and_then(|next| self.colour_code(&next.0, next.1))
-        {
+    fn escape_at(&mut self, at: usize) -> Option<Escape> {
+        let first = self.character_at(at)?;
+        let Some(mut end) = self.colour_code(first, at) else { return Some(first) };
+        while let Some(next) = self.character_at(end).and_then(|next| self.colour_code(next, end)) {
             end = next;
         }
         self.is_ambiguous |= self.is_in_name(at.wrapping_sub(1)) && self.is_in_name(end);
-        Some((
-            if self.reading == Reading::Likely { Meaning::Byte(b' ') } else { Meaning::Nothing },
-            end,
-        ))
+        Some(match self.reading {
+            Reading::Likely => Escape::of_byte(b' ', end - at),
+            Reading::Other => Escape::of_nothing(end - at),
+        })
     }
 
-    /// The end of the terminal's control sequence, if `first` begins one that goes on at `at`.
-    fn colour_code(&self, first: &Meaning, at: usize) -> Option<usize> {
-        let last = match (first, &self.text[at..]) {
-            (Meaning::Byte(ESCAPE), [b'[', ..]) => {
+    /// The end of the terminal's control sequence, if `first`, which is at `start`, begins one.
+    fn colour_code(&self, first: Escape, start: usize) -> Option<usize> {
+        let at = start + first.len;
+        let last = match (first.byte(), &self.text[at..]) {
+            (Some(ESCAPE), [b'[', ..]) => {
                 at + 1 + count_from(self.text, at + 1, |byte| (b'0'..=b'?').contains(byte))
             }
-            (Meaning::Byte(ESCAPE), [b'(', ..]) => at + 1,
+            (Some(ESCAPE), [b'(', ..]) => at + 1,
             _ => return None,
         };
         self.text.get(last)?.is_ascii_alphabetic().then_some(last + 1)
     }
 
-    fn character_at(&mut self, at: usize) -> Option<(Meaning, usize)> {
+    fn character_at(&mut self, at: usize) -> Option<Escape> {
         match *self.text.get(at)? {
-            ESCAPE => Some((Meaning::Byte(ESCAPE), at + 1)),
+            ESCAPE => Some(Escape::of_byte(ESCAPE, 1)),
             // rsyslog writes control characters in octal.
             b'#' => {
                 let byte = self
                     .number(at + 1, 3, 8)
                     .filter(|byte| matches!(byte, 0 | 9 | 10 | 13 | 27))?;
-                Some((Meaning::Byte(byte as u8), at + 4))
+                Some(Escape::of_byte(byte as u8, 4))
             }
             b'%' => self.percent_at(at),
             b'(' => self.label_length_at(at),
@@ -119,7 +113,7 @@ impl Unescaper<'_> {
         }
     }
 
-    fn percent_at(&mut self, at: usize) -> Option<(Meaning, usize)> {
+    fn percent_at(&mut self, at: usize) -> Option<Escape> {
         let (mut byte, mut end) = (self.number(at + 1, 2, 16)?, at + 3);
         // A URL inside a URL is escaped once more.
         while let Some(inner) = self.number(end, 2, 16).filter(|_| byte == u32::from(b'%')) {
@@ -133,7 +127,7 @@ impl Unescaper<'_> {
             byte >= 0x80 && (at > self.passed || at == 0) && self.text.get(end) != Some(&b'%');
         self.is_ambiguous |= is_doubtful;
         (!is_doubtful || self.reading == Reading::Likely)
-            .then_some((Meaning::Byte(byte as u8), end))
+            .then_some(Escape::of_byte(byte as u8, end - at))
     }
 
     /// Whether the `%` at `at`, which would stand for `byte`, parts an IPv6 address from its zone as
@@ -146,48 +140,34 @@ impl Unescaper<'_> {
     }
 
     /// The DNS server of Windows logs a name as `(3)www(7)example(0)`.
-    fn label_length_at(&self, at: usize) -> Option<(Meaning, usize)> {
+    fn label_length_at(&self, at: usize) -> Option<Escape> {
         let digits = 1 + usize::from(self.text.get(at + 2) != Some(&b')'));
         let (len, label) = (self.number(at + 1, digits, 10)? as usize, at + digits + 2);
         let is_label = len > 0
             && self.text.get(label + len) == Some(&b'(')
             && self.text[label - 1] == b')'
             && count_from(self.text, label, |&byte| is_label_byte(byte)) == len;
-        is_label.then_some((Meaning::Byte(b'.'), label))
+        is_label.then_some(Escape::of_byte(b'.', label - at))
     }
 
-    fn backslashes_at(&mut self, at: usize) -> Option<(Meaning, usize)> {
+    fn backslashes_at(&mut self, at: usize) -> Option<Escape> {
         let count = count_from(self.text, at, |&byte| byte == b'\\');
         let letter = at + count;
         self.passed = letter;
-        let byte = |value: u32, len: usize| (Meaning::Byte(value as u8), letter + len);
-        let escape = match *self.text.get(letter)? {
-            b'/' => return Some(byte(b'/'.into(), 1)),
-            b'u' => self.unicode_at(letter + 1)?,
-            b'x' => byte(self.number(letter + 1, 2, 16)?, 3),
-            b'0' => byte(self.number(letter, 3, 8).filter(|&value| value < 32)?, 3),
-            b'e' if self.text.get(letter + 1) == Some(&b'[') => byte(ESCAPE.into(), 1),
-            b'b' | b'f' | b'n' | b'r' | b't' => byte(0, 1),
+        let last = Escape::of_backslash(&self.text[letter - 1..])?;
+        let escape = Escape { len: count - 1 + last.len, ..last };
+        // Any other is likelier to be part of a path or of an expression.
+        match self.text[letter..] {
+            [b'/', ..] => return Some(escape),
+            [b'b' | b'f' | b'n' | b'r' | b't' | b'u' | b'x', ..] | [b'e', b'[', ..] => {}
+            [b'0', ..] if last.len == 4 && last.byte() < Some(b' ') => {}
             _ => return None,
-        };
+        }
         // An even number are escaped backslashes, unless the text was escaped twice.
         let is_even = count.is_multiple_of(2);
         // No path goes on like a colour code or with `u` and four digits.
-        let is_plain =
-            !is_even && (matches!(escape.0, Meaning::Byte(ESCAPE)) || self.text[letter] == b'u');
+        let is_plain = !is_even && (escape.byte() == Some(ESCAPE) || self.text[letter] == b'u');
         self.is_ambiguous |= !is_plain && (is_even || self.is_in_name(letter + 1));
         (is_plain || is_even == (self.reading == Reading::Other)).then_some(escape)
-    }
-
-    /// The four digits of JSON at `at`, with the escape after them if the two are a surrogate pair.
-    fn unicode_at(&self, at: usize) -> Option<(Meaning, usize)> {
-        let unit = self.number(at, 4, 16)?;
-        if unit < 0x80 {
-            return Some((Meaning::Byte(unit as u8), at + 4));
-        }
-        let next = self.number(at + 6, 4, 16).filter(|_| self.text[at + 4..].starts_with(b"\\u"));
-        let units = [unit, next.unwrap_or(0)].map(|unit| unit as u16);
-        let character = char::decode_utf16(units).next()?.unwrap_or(char::REPLACEMENT_CHARACTER);
-        Some((Meaning::Character(character), at + 6 * character.len_utf16() - 2))
     }
 }

@@ -6,6 +6,7 @@
 
 use crate::list::feed::error::FeedError;
 use crate::pattern::indicator::count_from;
+use crate::text::escape::Escape;
 use std::borrow::Cow;
 
 /// As for JSON Lines that are searched. Exports nest a dozen levels.
@@ -132,37 +133,16 @@ impl<'a> Tokens<'a> {
 
 /// The `inside` of a string without its escapes. A wrong one, as in `C:\Users`, stays as it is.
 fn decoded(inside: &[u8]) -> Cow<'_, str> {
-    let text = str::from_utf8(inside).map_or_else(|_| String::from_utf8_lossy(inside), Cow::from);
     if !inside.contains(&b'\\') {
-        return text;
+        return str::from_utf8(inside).map_or_else(|_| String::from_utf8_lossy(inside), Cow::from);
     }
-    let (mut plain, mut rest) = (String::with_capacity(text.len()), &*text);
-    while let Some((before, escape)) = rest.split_once('\\') {
-        let (character, len) = unescaped(escape).unwrap_or(('\\', 0));
-        plain.push_str(before);
-        plain.push(character);
-        rest = &escape[len..];
+    let (mut plain, mut rest) = (Vec::with_capacity(inside.len()), inside);
+    while let Some(at) = memchr::memchr(b'\\', rest) {
+        let escape = Escape::of_json(&rest[at..]).unwrap_or(Escape::of_byte(b'\\', 1));
+        plain.extend_from_slice(&rest[..at]);
+        plain.extend_from_slice(escape.meaning());
+        rest = &rest[at + escape.len..];
     }
-    (plain + rest).into()
-}
-
-/// What the `escape` behind a backslash stands for, and its length.
-fn unescaped(escape: &str) -> Option<(char, usize)> {
-    let unit = |text: &str| u16::from_str_radix(text.strip_prefix('u')?.get(..4)?, 16).ok();
-    let character = match escape.chars().next()? {
-        'u' => {
-            let units = [unit(escape)?, escape[5..].strip_prefix('\\').and_then(unit).unwrap_or(0)];
-            let character =
-                char::decode_utf16(units).next()?.unwrap_or(char::REPLACEMENT_CHARACTER);
-            return Some((character, 6 * character.len_utf16() - 1));
-        }
-        'n' => '\n',
-        'r' => '\r',
-        't' => '\t',
-        'b' => '\x08',
-        'f' => '\x0c',
-        same @ ('"' | '\\' | '/') => same,
-        _ => return None,
-    };
-    Some((character, 1))
+    plain.extend_from_slice(rest);
+    String::from_utf8_lossy(&plain).into_owned().into()
 }
