@@ -88,6 +88,9 @@ pub struct WhatFlags {
     /// Take needles from a saved set
     #[arg(long, value_name = "SET", value_hint = ValueHint::FilePath)]
     pub set: Vec<OsString>,
+    /// Take each file beneath PATH for one needle, with its path for a value
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    pub documents: Vec<OsString>,
     /// Needles are literal text (the default)
     #[arg(short = 'F', long, alias = "fixed-regexp")]
     pub fixed_strings: bool,
@@ -105,7 +108,7 @@ pub struct WhatFlags {
     pub key: Vec<OsString>,
     /// Give each needle the value in COLUMN, for reports and --replace
     #[arg(long, value_name = "COLUMN")]
-    pub value: Option<OsString>,
+    pub value: Vec<OsString>,
     /// Drop spaces and tabs around each needle
     #[arg(long)]
     pub trim: bool,

@@ -2,7 +2,7 @@
 
 use super::persona::Persona;
 use super::query::Query;
-use crate::list::{Giver, Kind, looks_like_table};
+use crate::list::{NeedleKind, Origin, looks_like_table};
 use crate::note::Note;
 use crate::pattern::fold::OtherForms;
 use crate::search::Config;
@@ -11,20 +11,29 @@ use std::io::{self, IsTerminal};
 
 /// Why literal needles may have missed.
 pub fn after_no_match(query: &Query, config: &Config, compiled: &Compiled) -> Option<Note> {
-    if !compiled.kinds.are_all(Kind::Literal) || query.nearness.unit != Unit::Whole {
+    if !compiled.kinds.are_all(NeedleKind::Literal) || query.nearness.unit != Unit::Whole {
         return None;
     }
     let what = &query.what;
-    let mut texts = what.sources.iter().filter(|(giver, _)| *giver == Giver::Text).peekable();
+    let mut texts = what
+        .sources
+        .iter()
+        .filter_map(|source| match &source.origin {
+            Origin::Argument(text) => Some(text),
+            _ => None,
+        })
+        .peekable();
     if compiled.note_if_nothing_found.is_some() {
         return compiled.note_if_nothing_found.clone();
     }
-    let is_plain_list = texts.peek().is_none() && what.key.is_none() && config.input.reading.detect;
+    let has_key = what.sources.iter().any(|source| source.key.is_some());
+    let is_plain_list =
+        texts.peek().is_none() && !has_key && !what.has_documents() && config.input.reading.detect;
     if is_plain_list && looks_like_table(compiled.pattern.needles()) {
         let text = "nothing found, and the list looks like a table; --key takes one column, without its quotes";
         return Some(Note::new(text).at(what.name()));
     }
-    let option = texts.find_map(|(_, text)| syntax_of(&text.to_string_lossy()))?;
+    let option = texts.find_map(|text| syntax_of(&String::from_utf8_lossy(text)))?;
     (what.named_syntax.is_none() && io::stdout().is_terminal()).then(|| {
         Note::new(format_args!("nothing found; needles are literal text, and {option} reads them as regular expressions"))
     })
@@ -61,7 +70,7 @@ pub fn other_forms<'a>(
     persona: Persona,
 ) -> Option<OtherForms<'a>> {
     let pattern = &compiled.pattern;
-    let is_due = compiled.kinds.are_all(Kind::Literal)
+    let is_due = compiled.kinds.are_all(NeedleKind::Literal)
         && query.nearness.is_plain()
         && config.input.reading.detect
         && !persona.is_grep;

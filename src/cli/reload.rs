@@ -11,10 +11,9 @@ use crate::output::{Batch, Mark, describe, lock};
 use crate::search::Reload;
 use crate::specification::{Compiled, Demands, Specification, What};
 use anyhow::{Result, bail};
-use std::ffi::OsStr;
 use std::fs::{self, Metadata};
 use std::os::unix::fs::MetadataExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
@@ -38,7 +37,7 @@ pub struct Stamps {
 impl Stamps {
     /// Those before the first reading. A pipe could not be read again.
     pub fn at_start(what: &What) -> Result<Self> {
-        let is_pipe = |name: &&OsStr| {
+        let is_pipe = |name: &&Path| {
             *name == "-" || fs::metadata(name).is_ok_and(|it| !it.is_file() && !it.is_dir())
         };
         match what.lists().find(is_pipe) {

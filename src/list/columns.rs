@@ -1,7 +1,7 @@
 //! Lists whose needles stand in columns.
 
 use super::ListError;
-pub use super::report::Listed;
+use super::report::Listed;
 use crate::arch::Cpu;
 use crate::engine::Needles;
 use crate::record::columns::{Column, Layout, Padding, last_header, layout_of_list};

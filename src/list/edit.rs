@@ -1,6 +1,6 @@
 //! The needles of a run with all that is known about them, kept in step through every change.
 
-use super::Kinds;
+use super::NeedleKinds;
 use crate::Error;
 use crate::engine::Needles;
 use crate::engine::saved::{Annotations, BlankLines, SavedIndex, SetError, SetFile};
@@ -9,7 +9,7 @@ use crate::note::Note;
 #[derive(Default)]
 pub struct List {
     pub needles: Needles,
-    pub kinds: Kinds,
+    pub kinds: NeedleKinds,
     /// Some needles are keys of several columns.
     pub is_joined: bool,
     pub annotations: Annotations,
@@ -69,7 +69,7 @@ impl List {
     /// Takes out the needles that fail `test`, and returns their number.
     pub fn retain(&mut self, test: impl Fn(&[u8]) -> bool) -> Result<usize, SetError> {
         let ids = self.needles.iter().zip(0..).filter(|(needle, _)| !test(needle));
-        let gone = Vec::from_iter(ids.map(|(_, id)| id));
+        let gone: Vec<u32> = ids.map(|(_, id)| id).collect();
         self.remove(&gone).map(|()| gone.len())
     }
 

@@ -1,88 +1,64 @@
-//! Adding the needles of one option: of the command line, a list, a feed or a saved set.
+//! Adding the needles of one file: a list, a table, a feed or a saved set.
 
-use super::columns::{self, Keys, Listed};
+use super::columns::{self, Keys};
 use super::feed::{self, Columns, FeedError, FeedReport};
 use super::hints::first_rule;
-use super::report::{ListReport, ListRules};
-use super::tidy::trim;
-use super::{KeptLists, Kind, List, ListError, sequences};
+use super::reader::{ListReader, ListShape, Purpose, Request, note_at};
+use super::report::{ListReport, Listed, and_more};
+use super::{List, ListError, ListFormat, NeedleKind, assignments, sequences};
 use crate::engine::Needles;
 use crate::engine::saved::{self, BlankLines, SavedSet};
 use crate::memory::Store;
-use crate::note::Note;
-use crate::pattern::Options;
-use crate::record::sequence::Searched;
-use crate::source::{Reading, Source, read_list};
-use std::collections::HashMap;
-use std::ffi::{OsStr, OsString};
+use crate::source::{Source, read_list};
 use std::fs::File;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-/// The option that gave some needles.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Giver {
-    Text,
-    List,
-    Literals,
-    Feed,
-    Set,
-}
-
-/// What a list of literals is read as.
-#[derive(Clone, Copy)]
-pub enum Shape<'a> {
-    /// Each line is a literal needle, so one that looks like a feed is noted.
-    Literals,
-    Lines,
-    /// Lines of which any piece matches, so that blanks around one hide nothing.
-    Passages,
-    Columns(Keys<'a>),
-    /// FASTA or FASTQ if it starts like that, and otherwise lines.
-    Sequences(Searched),
-}
-
-pub struct Gatherer<'a> {
-    pub options: &'a Options,
-    pub reading: &'a Reading,
-    pub shape: Shape<'a>,
-    /// Of feeds.
-    pub columns: Columns<'a>,
-    /// Of needles whose option does not say.
-    pub kind: Kind,
-    pub trim: bool,
-    /// A blank line is a needle.
-    pub keeps_blank: bool,
-    /// Where lists are expected to change. Sets are then copied, and not mapped.
-    pub kept: Option<&'a mut KeptLists>,
-    pub notes: &'a mut Vec<Note>,
-    /// The text of each list to leave out that cannot be read twice, as each kind of needle does.
-    pub piped: HashMap<OsString, Vec<u8>>,
-}
-
-/// What a list is for.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Purpose {
-    Searching,
-    /// It may be empty, and may be plain where the others are tables.
-    LeavingOut,
-}
-
-impl Gatherer<'_> {
-    fn kind_of(&self, giver: Giver) -> Kind {
-        match giver {
-            Giver::Text | Giver::List | Giver::Set => self.kind,
-            Giver::Literals => Kind::Literal,
-            Giver::Feed => Kind::Indicator,
+impl ListReader<'_> {
+    pub(super) fn add_file(&mut self, list: &mut List, request: Request) -> Result<(), ListError> {
+        list.drop_index()?;
+        match request.format {
+            ListFormat::Set => return self.add_set(list, self.open_set(request.path)?, request),
+            ListFormat::Documents => return self.add_documents(list, request.path),
+            ListFormat::Needles | ListFormat::Literals | ListFormat::Feed => {}
         }
-    }
-
-    fn shape_of(&self, kind: Kind) -> Shape<'_> {
-        match self.shape {
-            Shape::Columns(_) => self.shape,
-            _ if kind == Kind::Expression => Shape::Lines,
-            shape => shape,
+        // A plain list is its own arena, so it is read straight onto the end of that.
+        let (from, first) = (list.needles.bytes.len(), list.needles.len());
+        let arena = &mut list.needles.bytes;
+        if let Some(text) = self.piped.get(request.path) {
+            arena.extend(text)?;
+        } else {
+            let path = (request.path != "-").then_some(request.path);
+            let source = Source::open(path)?;
+            if let Some(path) = path.filter(|_| source.starts_with(&saved::MAGIC)) {
+                return self.add_set(list, self.open_set(path)?, request);
+            }
+            self.read_text(&source, request.path, arena)?;
+            if request.is_lenient() && (path.is_none() || source.len.is_none()) {
+                self.piped.insert(request.path.into(), arena[from..].into());
+            }
         }
+        if arena[from..].starts_with(&saved::MAGIC) {
+            let set = SavedSet::from_bytes(arena[from..].to_vec())?;
+            arena.set_len(from)?;
+            return self.add_set(list, set, request);
+        }
+        list.kinds.push(first, request.kind);
+        if request.kind == NeedleKind::Indicator {
+            return self.add_feed(list, from, request);
+        }
+        let Some(listed) = self.parse(&arena[from..], request)? else {
+            return self.add_lines(list, from, request);
+        };
+        if from == 0 {
+            *arena = Store::default()
+        } else {
+            arena.set_len(from)?
+        }
+        listed.notes.iter().for_each(|(line, text)| self.note(request.path, Some(*line), text));
+        list.is_joined |= listed.is_joined;
+        list.needles.extend(listed.needles)?;
+        list.annotations.places.add_list(first, request.name(), &listed.lines);
+        Ok(list.add_values(first, listed.values)?)
     }
 
     fn open_set(&self, path: &Path) -> Result<SavedSet, ListError> {
@@ -93,206 +69,129 @@ impl Gatherer<'_> {
         })
     }
 
-    fn rules(&self) -> ListRules {
-        let tidies = self.reading.detect;
-        ListRules { any_line_end: tidies, skip_blank: tidies && !self.keeps_blank, trim: self.trim }
-    }
-
-    fn note(&mut self, name: &OsStr, line: Option<usize>, text: &str) {
-        let line = line.map(|line| format!(":{line}")).unwrap_or_default();
-        self.notes.push(Note::new(text).at(format_args!("{}{line}", name.display())));
-    }
-
-    pub(super) fn add(
-        &mut self,
-        purpose: Purpose,
-        list: &mut List,
-        giver: Giver,
-        name: &OsStr,
-    ) -> Result<(), ListError> {
-        list.drop_index()?;
-        let kind = self.kind_of(giver);
-        match giver {
-            Giver::Text => return self.add_text(list, name.as_bytes()),
-            Giver::Set => return self.add_set(list, self.open_set(name.as_ref())?, kind, name),
-            Giver::List | Giver::Literals | Giver::Feed => {}
-        }
-        // A plain list is its own arena, so it is read straight onto the end of that.
-        let (from, first) = (list.needles.bytes.len(), list.needles.len());
-        let arena = &mut list.needles.bytes;
-        if let Some(text) = self.piped.get(name) {
-            arena.extend(text)?;
-        } else {
-            let path = (name != "-").then_some(Path::new(name));
-            let source = Source::open(path)?;
-            if let Some(path) = path.filter(|_| source.starts_with(&saved::MAGIC)) {
-                return self.add_set(list, self.open_set(path)?, kind, name);
-            }
-            self.read(&source, name, arena)?;
-            if purpose == Purpose::LeavingOut && (path.is_none() || source.len.is_none()) {
-                self.piped.insert(name.into(), arena[from..].into());
-            }
-        }
-        if arena[from..].starts_with(&saved::MAGIC) {
-            let set = SavedSet::from_bytes(arena[from..].to_vec())?;
-            arena.set_len(from)?;
-            return self.add_set(list, set, kind, name);
-        }
-        list.kinds.push(first, kind);
-        if kind == Kind::Indicator {
-            return self.add_feed(purpose, list, from, name);
-        }
-        let Some(listed) = self.parse(purpose, kind, &arena[from..], name)? else {
-            let report = list.needles.split_list(
-                from,
-                self.rules(),
-                self.options.cpu,
-                &self.options.workers,
-            )?;
-            return self.add_lines(purpose, list, first, report, name);
-        };
-        if from == 0 {
-            *arena = Store::default()
-        } else {
-            arena.set_len(from)?
-        }
-        list.is_joined |= listed.is_joined;
-        list.needles.extend(listed.needles)?;
-        list.annotations.places.add_list(first, name.as_bytes(), &listed.lines);
-        Ok(list.add_values(first, listed.values)?)
-    }
-
-    fn read(
+    fn read_text(
         &mut self,
         source: &Source,
-        name: &OsStr,
+        path: &Path,
         arena: &mut Store<u8>,
     ) -> Result<(), ListError> {
-        if let Some(guessed) = read_list(source, self.reading, &self.options.workers, arena)? {
+        let (reading, workers) = (self.settings.reading, &self.settings.options.workers);
+        if let Some(guessed) = read_list(source, reading, workers, arena)? {
             let text = format!(
                 "read as {}, though it has no byte-order mark; --raw takes its bytes",
                 guessed.name()
             );
-            self.note(name, None, &text);
+            self.note(path, None, &text);
         }
-        source.notes.take().into_iter().for_each(|text| self.note(name, None, &text));
+        source.notes.take().into_iter().for_each(|text| self.note(path, None, &text));
         Ok(())
     }
 
     /// Takes in the feed that is in the arena from `from` on.
-    fn add_feed(
+    pub(super) fn add_feed(
         &mut self,
-        purpose: Purpose,
         list: &mut List,
         from: usize,
-        name: &OsStr,
+        request: Request,
     ) -> Result<(), ListError> {
-        let (first, is_lenient) = (list.needles.len(), purpose == Purpose::LeavingOut);
-        let columns = Columns { value: self.columns.value.filter(|_| !is_lenient), ..self.columns };
-        let mut read = |columns| feed::read(&mut list.needles, from, columns, self.options);
-        let report = match read(columns) {
-            Err(_) if is_lenient && columns.key.is_some() => read(Columns::default()),
+        let (first, is_lenient) = (list.needles.len(), request.is_lenient());
+        let value = request.columns.value.filter(|_| !is_lenient);
+        let mut read =
+            |columns| feed::read(&mut list.needles, from, columns, self.settings.options);
+        let report = match read(Columns { value, ..request.columns }) {
+            Err(_) if is_lenient && request.columns.key.is_some() => read(Columns::default()),
             report => report,
         };
         let FeedReport { lines, values, are_values_defaults, notes } = match report {
             Err(FeedError::Empty) if is_lenient => return Ok(list.needles.bytes.set_len(from)?),
             report => report?,
         };
-        notes.iter().for_each(|(line, text)| self.note(name, Some(*line), text));
-        list.annotations.places.add_list(first, name.as_bytes(), &lines);
+        if request.purpose != Purpose::LeavingOutBesideOthers {
+            notes.iter().for_each(|(line, text)| self.note(request.path, Some(*line), text));
+        }
+        list.annotations.places.add_list(first, request.name(), &lines);
         Ok(list.add_any_values(first, values, are_values_defaults)?)
     }
 
     /// The needles of `text`, unless it is a plain list.
-    fn parse(
-        &mut self,
-        purpose: Purpose,
-        kind: Kind,
-        text: &[u8],
-        name: &OsStr,
-    ) -> Result<Option<Listed>, ListError> {
-        let is_lenient = purpose == Purpose::LeavingOut;
-        let mut listed = match self.shape_of(kind) {
-            Shape::Columns(keys) if is_lenient => {
-                match columns::read(text, Keys { value: None, ..keys }, self.options.cpu) {
-                    Ok(listed) if !listed.needles.is_empty() => listed,
-                    _ => return Ok(None),
+    fn parse(&self, text: &[u8], request: Request) -> Result<Option<Listed>, ListError> {
+        let (settings, Columns { key, value }) = (self.settings, request.columns);
+        let Some(key) = key else {
+            return match settings.shape {
+                ListShape::Sequences(searched) if request.kind == NeedleKind::Literal => {
+                    sequences::read(text, searched, settings.options.cpu)
                 }
-            }
-            Shape::Columns(keys) => columns::read(text, keys, self.options.cpu)?,
-            Shape::Sequences(searched) => {
-                match sequences::read(text, searched, self.options.cpu)? {
-                    Some(listed) => listed,
-                    None => return Ok(None),
-                }
-            }
-            Shape::Literals | Shape::Lines | Shape::Passages => return Ok(None),
+                _ => Ok(None),
+            };
         };
-        listed.notes.drain(..).for_each(|(line, text)| self.note(name, Some(line), &text));
-        Ok(Some(listed))
+        let value = value.filter(|_| !request.is_lenient());
+        let keys = Keys { key, value, delimiter: settings.delimiter, fields: settings.fields };
+        let listed = if assignments::are_asked_for(keys) {
+            assignments::read(text, value.is_some())
+        } else {
+            columns::read(text, keys, settings.options.cpu)
+        };
+        if request.is_lenient() {
+            return Ok(listed.ok().filter(|listed| !listed.needles.is_empty()));
+        }
+        listed.map(Some)
     }
 
-    /// Takes in the needles from id `first` on, which were the lines of a list.
+    /// Takes in each line that is in the arena from `from` on.
     fn add_lines(
         &mut self,
-        purpose: Purpose,
         list: &mut List,
-        first: usize,
-        report: ListReport,
-        name: &OsStr,
+        from: usize,
+        request: Request,
     ) -> Result<(), ListError> {
-        let ListReport { blank, padded, lines } = report;
-        let shape = self.shape_of(list.kinds.of(first));
-        let (is_literal, is_passages) =
-            (matches!(shape, Shape::Literals), matches!(shape, Shape::Passages));
-        list.annotations.places.add_list(first, name.as_bytes(), &lines);
-        let is_judged = is_literal && self.reading.detect && purpose == Purpose::Searching;
-        let sign = is_judged.then(|| feed::first_sign(&list.needles, first..list.needles.len()));
-        if let Some(sign) = sign.flatten() {
-            let (name, line) = (name.display(), lines.get(sign.id - first));
-            let note = Note::new(
-                "this looks like a feed, but -f takes each line as it stands; --feed reads feeds",
-            )
-            .at(format_args!("{name}:{line}"));
-            match sign.is_weak {
-                true => list.note_if_nothing_found = Some(note),
-                false => self.notes.push(note),
-            }
+        let (settings, first) = (self.settings, list.needles.len());
+        let (options, rules, detects) =
+            (settings.options, settings.rules(), settings.reading.detect);
+        let ListReport { blank, padded, lines } =
+            list.needles.split_list(from, rules, options.cpu, &options.workers)?;
+        list.annotations.places.add_list(first, request.name(), &lines);
+        let is_plain = request.kind == NeedleKind::Literal && request.columns.key.is_none();
+        let shape = is_plain.then_some(settings.shape);
+        if matches!(shape, Some(ListShape::Literals)) && detects && !request.is_lenient() {
+            self.note_disguises(list, first, request.path, |id| lines.get(id - first));
         }
-        if let Some(id) = is_judged.then(|| first_rule(&list.needles, first)).flatten() {
-            let text = "this looks like a rule for git-filter-repo, but all of the line is the needle; --replace takes --key and --value from a table";
-            self.note(name, Some(lines.get(id - first)), text);
-        }
-        let more = |count: usize| {
-            if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() }
-        };
-        if blank.count > 0 && self.rules().skip_blank {
-            self.note(name, Some(blank.first), &format!("blank line skipped{}", more(blank.count)));
-            list.add_blank_lines(first, BlankLines::Skipped(blank.first - 1));
-        } else if !self.rules().skip_blank {
+        if !rules.skip_blank {
             list.add_blank_lines(first, BlankLines::Kept);
+        } else if blank.count > 0 {
+            let text = format!("blank line skipped{}", and_more(blank.count));
+            self.note(request.path, Some(blank.first), &text);
+            list.add_blank_lines(first, BlankLines::Skipped(blank.first - 1));
         }
-        if padded.count > 0 && self.reading.detect && !is_passages {
-            let text = format!(
-                "spaces around this needle{} are kept; --trim drops them",
-                more(padded.count)
-            );
-            self.note(name, Some(padded.first), &text);
+        if padded.count > 0 && detects && !matches!(shape, Some(ListShape::Passages)) {
+            let more = and_more(padded.count);
+            let text = format!("spaces around this needle{more} are kept; --trim drops them");
+            self.note(request.path, Some(padded.first), &text);
         }
         Ok(list.add_values(first, None)?)
     }
 
-    fn add_text(&self, list: &mut List, text: &[u8]) -> Result<(), ListError> {
-        let first = list.needles.len();
-        list.kinds.push(first, self.kind);
-        for needle in text.split(|&byte| byte == b'\n') {
-            // Trimmed to nothing, a needle would match every line.
-            let trimmed =
-                Some(&needle[trim(needle)]).filter(|trimmed| self.trim && !trimmed.is_empty());
-            list.needles.push(trimmed.unwrap_or(needle))?;
+    /// Says so if the literals from id `first` on look like lines that were meant to be taken apart.
+    fn note_disguises(
+        &mut self,
+        list: &mut List,
+        first: usize,
+        path: &Path,
+        line_of: impl Fn(usize) -> usize,
+    ) {
+        let note = |id, text| note_at(path, Some(line_of(id)), text);
+        if let Some(id) = first_rule(&list.needles, first) {
+            self.notes.push(note(id, "this looks like a rule for git-filter-repo, but all of the line is the needle; --replace takes --key and --value from a table"));
+        } else if let Some(id) = assignments::first_in(&list.needles, first) {
+            self.notes.push(note(id, "this looks like NAME=value, but all of the line is the needle; --delimiter = --key 2 takes the values"));
+        } else if let Some(sign) = feed::first_sign(&list.needles, first..list.needles.len()) {
+            let text =
+                "this looks like a feed, but -f takes each line as it stands; --feed reads feeds";
+            if sign.is_weak {
+                list.note_if_nothing_found = Some(note(sign.id, text));
+            } else {
+                self.notes.push(note(sign.id, text));
+            }
         }
-        list.annotations.places.add_unlisted(first);
-        Ok(list.add_values(first, None)?)
     }
 
     /// Given as a feed, a set of literal needles is read as its list would be.
@@ -300,22 +199,21 @@ impl Gatherer<'_> {
         &mut self,
         list: &mut List,
         mut set: SavedSet,
-        kind: Kind,
-        name: &OsStr,
+        request: Request,
     ) -> Result<(), ListError> {
-        if kind == Kind::Indicator && !set.annotations.is_feed {
+        if request.kind == NeedleKind::Indicator && !set.annotations.is_feed {
             set.verify()?;
             let mut needles =
                 Needles { bytes: Store::copy_of(&set.needles.bytes)?, ..Needles::default() };
-            let feed = feed::read(&mut needles, 0, Columns::default(), self.options)?;
+            let feed = feed::read(&mut needles, 0, Columns::default(), self.settings.options)?;
             (set.needles, set.index, set.annotations) = (needles, None, Default::default());
             set.annotations.is_feed = true;
-            set.annotations.places.add_list(0, name.as_bytes(), &feed.lines);
+            set.annotations.places.add_list(0, request.name(), &feed.lines);
         }
-        let kind = if set.annotations.is_feed { Kind::Indicator } else { kind };
-        let (mut new, has_skipped) = List::of_set(set, name.as_bytes(), self.rules())?;
+        let kind = if set.annotations.is_feed { NeedleKind::Indicator } else { request.kind };
+        let (mut new, has_skipped) = List::of_set(set, request.name(), self.settings.rules())?;
         if has_skipped {
-            self.note(name, None, "blank line skipped");
+            self.note(request.path, None, "blank line skipped");
         }
         let first = list.needles.len();
         list.kinds.push(first, kind);

@@ -7,7 +7,14 @@ const JUDGED: usize = 20;
 
 /// Whether the first needles are all in quotes, or all have some common delimiter.
 pub fn looks_like_table(needles: &Needles) -> bool {
-    let rows = || needles.iter().take(JUDGED).filter(|row| !row.is_empty());
+    is_table_from(needles, 0)
+}
+
+/// The same for the needles from id `first` on.
+pub(super) fn is_table_from(needles: &Needles, first: usize) -> bool {
+    let rows = || {
+        (first..needles.len()).take(JUDGED).map(|id| needles.get(id)).filter(|row| !row.is_empty())
+    };
     let is_quoted = |row: &[u8]| matches!(row, [b'"', .., b'"']);
     let divides = |delimiter: &u8| {
         // A title may stand above the rows.

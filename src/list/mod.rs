@@ -1,59 +1,41 @@
 //! List files to needles, with their values and places.
+//!
+//! A [`ListReader`] goes through the [sources](ListSource) of a search, and adds what each gives to
+//! one [`List`]. A needle's id is its place there.
 
+mod assignments;
 mod columns;
 mod directory;
+mod documents;
 mod edit;
+mod error;
+mod exceptions;
 pub mod feed;
 mod files;
 mod gather;
+mod given;
 mod hints;
 mod kept;
 mod kinds;
 mod lines;
+mod listings;
+mod reader;
 mod report;
 mod sequences;
 mod sets;
+mod sources;
 mod subtract;
 mod tidy;
 
-pub use columns::Keys;
-pub use directory::files_beneath;
+pub use documents::spell_line_ends;
 pub use edit::List;
-pub use gather::{Gatherer, Giver, Purpose, Shape};
+pub use error::{ListError, NamedError};
+pub use files::Lists;
 pub use hints::{has_padded, looks_like_table};
 pub use kept::KeptLists;
-pub use kinds::{Kind, Kinds};
+pub use kinds::{NeedleKind, NeedleKinds};
+pub use listings::Listings;
+pub use reader::{ListReader, ListSettings, ListShape};
 #[cfg(any(test, fuzzing))]
 pub use report::ListRules;
-
-use crate::engine::saved::SetError;
-use std::ffi::OsStr;
-
-/// What is wrong, and with which list.
-#[derive(Debug, thiserror::Error)]
-#[error("{name}: {cause}")]
-pub struct NamedError {
-    name: String,
-    cause: ListError,
-}
-
-impl NamedError {
-    fn new(name: &OsStr, cause: ListError) -> Self {
-        Self { name: name.display().to_string(), cause }
-    }
-}
-
-/// Why a list could not be read.
-#[derive(Debug, thiserror::Error)]
-pub enum ListError {
-    #[error(transparent)]
-    Feed(#[from] feed::FeedError),
-    #[error(transparent)]
-    Record(#[from] crate::record::RecordError),
-    #[error(transparent)]
-    Set(#[from] SetError),
-    #[error(transparent)]
-    Io(#[from] std::io::Error),
-    #[error(transparent)]
-    Other(#[from] crate::Error),
-}
+pub use sources::{ListFormat, ListSource, MemoryList, Origin};

@@ -28,6 +28,11 @@ impl Lines {
     }
 }
 
+/// What a note on the first of `count` things says of the others.
+pub fn and_more(count: usize) -> String {
+    if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() }
+}
+
 /// What a list held besides its needles.
 #[derive(Debug, Default)]
 pub struct ListReport {

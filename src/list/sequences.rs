@@ -1,7 +1,7 @@
 //! Lists that are FASTA or FASTQ.
 
 use super::ListError;
-use super::columns::Listed;
+use super::report::Listed;
 use crate::arch::Cpu;
 use crate::engine::Needles;
 use crate::record::sequence::{self, Reads, Searched};

@@ -30,7 +30,7 @@ mod options;
 #[cfg(feature = "cli")]
 mod spelled;
 #[cfg(feature = "cli")]
-mod twins;
+pub mod twins;
 #[cfg(feature = "cli")]
 pub mod union;
 #[cfg(feature = "cli")]

@@ -8,7 +8,7 @@ use super::nearness::Unit;
 use super::task::Task;
 use crate::engine::Needles;
 use crate::engine::saved::{Annotations, SetFile};
-use crate::list::{Kinds, List};
+use crate::list::{List, Listings, NeedleKinds};
 use crate::note::Note;
 use crate::pattern::variants::Variants;
 use crate::pattern::{Options, Pattern};
@@ -19,7 +19,7 @@ use std::sync::{Arc, OnceLock};
 pub struct Compiled {
     pub specification: Arc<Specification>,
     pub pattern: Pattern,
-    pub kinds: Kinds,
+    pub kinds: NeedleKinds,
     pub annotations: Annotations,
     /// The saved sets that it came from, with their names.
     pub sets: Vec<(String, SetFile)>,
@@ -52,6 +52,12 @@ impl Compiled {
         if let Some((id, note)) = pattern.note() {
             let place = List::line_of(&list.annotations, id);
             notes.push(Note::new(note).at(place.unwrap_or_else(|| format!("needle {}", id + 1))));
+        }
+        let asks_for_values = specification.what.sources.iter().any(|it| it.value.is_some());
+        let task = specification.task;
+        if asks_for_values || task.is_by_value() || task == Task::Replace {
+            let listings = Listings::of(&*pattern, &list.kinds, &options);
+            notes.extend(listings.lost_values(&list.annotations));
         }
         let pattern = builder.parted_at_nul(pattern, &list.kinds);
         let pattern = builder.less(pattern, exceptions.as_ref())?;

@@ -5,7 +5,7 @@ use super::error::SpecificationError;
 use super::nearness::{Case, Unit};
 use super::place::Place;
 use super::{Specification, TextChoices};
-use crate::list::{Kind, List, has_padded};
+use crate::list::{List, NeedleKind, has_padded};
 use crate::pattern::{Boundary, Options};
 use crate::record::Format;
 use crate::record::columns::{Columns, Padding};
@@ -57,7 +57,7 @@ impl Specification {
         Demands {
             has_nul: list.needles.has_nul(),
             is_joined: list.is_joined,
-            has_indicators: list.kinds.has(Kind::Indicator),
+            has_indicators: list.kinds.has(NeedleKind::Indicator),
             // Later lists may have any needles.
             has_padding: fills_cells && (self.what.reloads || has_padded(&list.needles)),
         }

@@ -2,7 +2,7 @@
 
 use super::choice::{Choice, Clash, refuse};
 use super::place::{Place, ReadPart};
-use crate::list::{Kind, Kinds};
+use crate::list::{NeedleKind, NeedleKinds};
 use crate::pattern::Boundary;
 pub use crate::pattern::near::Tolerance;
 use std::num::NonZeroUsize;
@@ -95,12 +95,12 @@ impl Nearness {
     }
 
     /// A choice binds the kinds of needles for which it has a meaning, and there must be some.
-    pub(super) fn judge_kinds(&self, kinds: &Kinds) -> Result<Option<Clash>, Clash> {
-        if kinds.has(Kind::Literal) {
+    pub(super) fn judge_kinds(&self, kinds: &NeedleKinds) -> Result<Option<Clash>, Clash> {
+        if kinds.has(NeedleKind::Literal) {
             return Ok(None);
         }
         let of_literals = self.ngram().or(self.differences()).or(self.folding());
-        if kinds.has(Kind::Expression) {
+        if kinds.has(NeedleKind::Expression) {
             return refuse(of_literals, Choice::Expressions).map(|()| None);
         }
         // An indicator's kind settles where it starts and ends, and where case matters.

@@ -1,7 +1,7 @@
 //! Where in a record the search looks.
 
 use super::choice::{Choice, Clash};
-use crate::list::{Kind, Kinds};
+use crate::list::{NeedleKind, NeedleKinds};
 use crate::pattern::bases::Strands;
 use crate::record::sequence::Searched;
 
@@ -60,10 +60,10 @@ impl Place {
         matches!(self.read_part(), Some(ReadPart::Bases(_) | ReadPart::Letters))
     }
 
-    pub(super) fn judge_kinds(&self, kinds: &Kinds) -> Result<(), Clash> {
-        let has_indicators = kinds.has(Kind::Indicator);
+    pub(super) fn judge_kinds(&self, kinds: &NeedleKinds) -> Result<(), Clash> {
+        let has_indicators = kinds.has(NeedleKind::Indicator);
         match self.read_part() {
-            Some(ReadPart::Bases(_)) if kinds.has(Kind::Expression) => {
+            Some(ReadPart::Bases(_)) if kinds.has(NeedleKind::Expression) => {
                 Err(Clash(Choice::Bases, Choice::Expressions))
             }
             Some(ReadPart::Bases(_)) if has_indicators => {

@@ -6,7 +6,7 @@ use super::error::SpecificationError;
 use super::lists::Lists;
 use super::nearness::{Case, Tolerance, Unit};
 use crate::engine::saved::{self, StoredIndex};
-use crate::list::List;
+use crate::list::{List, Listings};
 use crate::note::Note;
 use crate::pattern::literal::Literals;
 use crate::pattern::{Pattern, indicator};
@@ -51,7 +51,7 @@ impl Specification {
         }
     }
 
-    /// Repeats are dropped, or a set that is updated every day would grow by those of its feed.
+    /// Repeats that say nothing new are dropped, or a set that is updated every day would grow by those of its feed.
     pub fn prepare_set(&self, lists: Lists) -> Result<PreparedSet, SpecificationError> {
         let (options, mut list) = (self.pattern_options(lists.demands)?, lists.needles);
         list.drop_index()?;
@@ -67,7 +67,11 @@ impl Specification {
             Some(indicator::build(mem::take(&mut list.needles), options)?)
         } else if self.place.read_part().is_none() && self.nearness.unit == Unit::Whole {
             let mut built = Literals::build(mem::take(&mut list.needles), options.clone())?;
-            let repeats = built.repeats();
+            let repeats = if list.annotations.values.is_some() {
+                Listings::of(&built, &list.kinds, &options).redundant(&list.annotations)
+            } else {
+                built.repeats()
+            };
             if !repeats.is_empty() {
                 list.needles = built.needles;
                 drop((built.index, built.folded));

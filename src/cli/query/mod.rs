@@ -4,6 +4,7 @@
 //! together is a `match` without a wildcard, so a new choice does not compile until that is decided.
 
 mod destination;
+mod lists;
 mod meaning;
 mod nearness;
 mod place;

@@ -2,7 +2,7 @@
 
 use super::meaning::{Choice, Meaning::*, Verdicts, one_of};
 use crate::cli::flags::{Flags, ReportFlags};
-use crate::list::{Kind, Kinds};
+use crate::list::{NeedleKind, NeedleKinds};
 use crate::sink::{Listed, Naming, NeedleReport, StreamReport};
 use crate::specification::{Nearness, Place, Unit};
 use anyhow::{Result, bail};
@@ -201,8 +201,8 @@ impl<'a> Report<'a> {
     }
 
     /// The kinds of needles are known only once any saved sets are open.
-    pub fn judge_kinds(&self, kinds: &Kinds) -> Result<()> {
-        if self.is_overlapping() && kinds.has(Kind::Expression) {
+    pub fn judge_kinds(&self, kinds: &NeedleKinds) -> Result<()> {
+        if self.is_overlapping() && kinds.has(NeedleKind::Expression) {
             bail!("--overlapping cannot be combined with regular expressions");
         }
         Ok(())

@@ -1,11 +1,12 @@
 //! The flags for what is searched for.
 
 use super::Report;
+use super::lists::{self, Sources};
 use super::meaning::{Choice, Meaning::*, Verdicts, one_of};
 use crate::cli::arguments::Arguments;
 use crate::cli::flags::Flags;
 use crate::cli::persona::Persona;
-use crate::list::Giver;
+use crate::list::Origin;
 use crate::pattern::expression::Syntax;
 use crate::specification::What;
 use anyhow::{Context, Result, bail};
@@ -25,33 +26,18 @@ impl Choice for Syntax {
 /// Takes the needle off `operands` if no option gives one.
 pub fn parse(arguments: &Arguments, persona: Persona, operands: &mut &[OsString]) -> Result<What> {
     let given = &arguments.flags.what;
-    let mut sources = arguments.in_order(&[
-        ("regexp", Giver::Text),
-        ("file", Giver::List),
-        ("literals", Giver::Literals),
-        ("feed", Giver::Feed),
-        ("set", Giver::Set),
-    ]);
+    let Sources { needles: mut sources, without, except } = lists::parse(arguments)?;
     if sources.is_empty() {
         let needle = operands.split_off_first().with_context(|| persona.usage())?;
-        sources.push((Giver::Text, needle));
-    }
-    let lists = [&given.file, &given.literals, &given.feed, &given.without, &given.except];
-    if !given.key.is_empty() && lists.iter().all(|names| names.is_empty()) {
-        bail!("--key needs a list, from -f, --literals or --feed");
-    }
-    if given.value.is_some() && given.key.is_empty() && given.feed.is_empty() {
-        bail!("--value needs --key or --feed");
+        sources.push(Origin::Argument(needle.as_encoded_bytes().into()).into());
     }
     Ok(What {
-        sources: sources.into_iter().map(|(source, name)| (source, name.to_owned())).collect(),
+        sources,
         named_syntax: named_syntax(&arguments.flags)?,
         default_syntax: Some(persona.default_syntax),
-        key: (!given.key.is_empty()).then(|| given.key.join(",".as_ref()).into_encoded_bytes()),
-        value: given.value.clone().map(OsString::into_encoded_bytes),
         trim: given.trim,
-        without: given.without.clone(),
-        except: given.except.clone(),
+        without,
+        except,
         reloads: given.reload,
     })
 }

@@ -1,56 +1,41 @@
 //! The cells of one row of a feed.
 
 use crate::pattern::indicator::count_from;
-use std::ops::Range;
+use crate::record::csv::{Cell, Dialect, Quoting, closing_quote};
+use crate::text::LineEnds;
 
-/// Splits `row` at `delimiter`, or at blanks. The cells lose their quotes and the blanks around them.
-pub fn cells(row: &[u8], delimiter: Option<u8>) -> impl Iterator<Item = &[u8]> {
-    spans(row, delimiter).map(|span| content(&row[span]))
+/// A feed's lines end in LF, CR or both.
+const LINE_ENDS: LineEnds = LineEnds { bytes: [b'\n', b'\r'], lenient: true };
+
+pub fn dialect(delimiter: u8) -> Dialect {
+    Dialect::new(&[delimiter], LINE_ENDS)
 }
 
-/// Where the cells are, with their quotes.
-pub fn spans(row: &[u8], delimiter: Option<u8>) -> impl Iterator<Item = Range<usize>> {
-    let is_delimiter =
-        move |byte: &u8| delimiter.map_or(byte.is_ascii_whitespace(), |it| it == *byte);
-    let is_padding = move |byte: &u8| byte.is_ascii_whitespace() && Some(*byte) != delimiter;
-    let mut next = 0;
+/// Splits `row` at `delimiter`, or at blanks.
+pub fn cells(row: &[u8], delimiter: Option<u8>) -> impl Iterator<Item = Cell> {
+    let dialect = delimiter.map(dialect);
+    let cell_at = move |at| dialect.map_or_else(|| word_at(row, at), |it| it.cell(row, at));
+    let mut next = Some(0);
     std::iter::from_fn(move || {
-        let start = next + count_from(row.get(next..)?, 0, is_padding);
-        let quoted = start + quoted_len(&row[start..]);
-        let end = quoted + count_from(row, quoted, |byte| !is_delimiter(byte));
-        next = end + 1;
-        Some(start..end)
+        let cell = cell_at(next?);
+        next = (!cell.ends_row).then_some(cell.next);
+        Some(cell)
     })
 }
 
-/// A `cell` without its quotes and the blanks around it.
-pub fn content(cell: &[u8]) -> &[u8] {
-    let quoted = quoted_len(cell);
-    if quoted > 0 { &cell[1..quoted - 1] } else { cell }.trim_ascii()
+/// The same without their quotes and the blanks around them.
+pub fn contents(row: &[u8], delimiter: Option<u8>) -> impl Iterator<Item = &[u8]> {
+    cells(row, delimiter).map(|cell| row[cell.content].trim_ascii())
 }
 
-/// Writes what a `cell` says, in which two quotes stand for one.
-pub fn write_text(cell: &[u8], out: &mut Vec<u8>) {
-    let (is_quoted, mut bytes) = (quoted_len(cell) > 0, content(cell).iter());
-    while let Some(&byte) = bytes.next() {
-        out.push(byte);
-        if is_quoted && byte == b'"' {
-            bytes.next();
-        }
-    }
-}
-
-/// The length of the quoted text that `row` starts with, or 0.
-fn quoted_len(row: &[u8]) -> usize {
-    if !row.starts_with(b"\"") {
-        return 0;
-    }
-    let mut quotes = memchr::memchr_iter(b'"', row).skip(1);
-    while let Some(at) = quotes.next() {
-        if row.get(at + 1) != Some(&b'"') {
-            return at + 1;
-        }
-        quotes.next();
-    }
-    0
+/// The next cell of a `row` that runs of blanks divide.
+fn word_at(row: &[u8], at: usize) -> Cell {
+    let start = at + count_from(row, at, u8::is_ascii_whitespace);
+    let closing = row[start..].starts_with(b"\"").then(|| closing_quote(row, start + 1)).flatten();
+    let rest = closing.unwrap_or(start);
+    let end = rest + count_from(row, rest, |byte| !byte.is_ascii_whitespace());
+    let (content, quoting) =
+        closing.map_or((start..end, Quoting::None), |at| (start + 1..at, Quoting::Quoted));
+    let ends_row = end == row.len();
+    Cell { whole: start..end, content, quoting, is_undecided: false, next: end, ends_row }
 }

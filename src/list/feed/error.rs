@@ -11,7 +11,7 @@ pub enum FeedError {
     #[error("no indicator has anything at '{0}'")]
     NoValues(String),
     #[error("this starts as JSON, but is damaged in line {line}: {cause}")]
-    Json { line: usize, cause: &'static str },
+    Json { line: usize, cause: crate::json::Cause },
     #[error("line {line} is nested more than {deepest} levels deep")]
     TooDeep { line: usize, deepest: usize },
     #[error("this is HTML or XML, perhaps an error page, but a feed is text, a table or JSON")]

@@ -1,6 +1,6 @@
 //! What the first lines of a feed say about all of them.
 
-use super::cells::cells;
+use super::cells::contents;
 use super::columns::Columns;
 use super::dialects::zone::Zone;
 use super::dialects::{adblock, is_comment};
@@ -64,7 +64,7 @@ impl Layout {
         let rows =
             Vec::from_iter(rest.iter().copied().filter(|line| is_row(line)).take(JUDGED_ROWS));
         let delimiter = delimiter_of(if rows.is_empty() { preamble } else { &rows });
-        let width = rows.first().map(|row| cells(row, delimiter).count());
+        let width = rows.first().map(|row| contents(row, delimiter).count());
         let headers = headers(preamble, delimiter, width);
         let mut layout = Self {
             delimiter,
@@ -77,11 +77,11 @@ impl Layout {
             ..Self::default()
         };
         if let Some(((_, names), row)) = headers.first().zip(rows.first()) {
-            layout.has_ranges = names_ranges(names, cells(row, delimiter));
+            layout.has_ranges = names_ranges(names, contents(row, delimiter));
             if delimiter.is_some() && Some(names.len()) == width && names.len() <= MOST_NAMES {
                 let is_filled = |column| {
                     rows.iter()
-                        .filter_map(|row| cells(row, delimiter).nth(column))
+                        .filter_map(|row| contents(row, delimiter).nth(column))
                         .any(may_have_indicator)
                 };
                 layout.roles = Role::of_header(names, is_filled);
@@ -122,7 +122,7 @@ impl Layout {
     pub fn is_row(&self, line: &[u8]) -> bool {
         self.delimiter == Some(b';')
             && matches!(line, [b';', next, ..] if *next != b' ')
-            && Some(cells(line, self.delimiter).count()) == self.width
+            && Some(contents(line, self.delimiter).count()) == self.width
             && self.width > Some(2)
     }
 }
@@ -165,7 +165,8 @@ fn refuse_markup(head: &[&[u8]]) -> Result<(), FeedError> {
 /// The delimiter that cuts the most `rows`, and over half of them, into equally many cells.
 fn delimiter_of(rows: &[&[u8]]) -> Option<u8> {
     let agreeing = |delimiter: u8| {
-        let mut widths = Vec::from_iter(rows.iter().map(|row| cells(row, Some(delimiter)).count()));
+        let mut widths =
+            Vec::from_iter(rows.iter().map(|row| contents(row, Some(delimiter)).count()));
         widths.retain(|&width| width > 1);
         widths.sort_unstable();
         let alike = widths.chunk_by(|a, b| a == b).map(<[_]>::len).max();
@@ -194,7 +195,7 @@ fn headers<'a>(
             line = rest;
         }
         // Zeek's files have this word before the names.
-        Vec::from_iter(cells(line.strip_prefix(b"fields\t").unwrap_or(line), delimiter))
+        Vec::from_iter(contents(line.strip_prefix(b"fields\t").unwrap_or(line), delimiter))
     };
     let numbered = preamble.iter().enumerate().map(|(index, line)| (index + 1, names(line)));
     let mut headers = Vec::from_iter(numbered.rev().filter(|(_, names)| {

@@ -26,6 +26,7 @@ mod words;
 
 pub use columns::Columns;
 pub use error::FeedError;
+pub use json::is_json;
 pub use report::FeedReport;
 pub use sign::first_sign;
 

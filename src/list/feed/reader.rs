@@ -1,6 +1,6 @@
 //! From one line of a feed to its indicators.
 
-use super::cells::cells;
+use super::cells::contents;
 use super::choice::choose;
 use super::dialects::zone::Zone;
 use super::dialects::{self, Give, Verdict, adblock, is_comment};
@@ -48,7 +48,7 @@ impl<'a> LineReader<'a> {
             return self.read_keys(line, give);
         }
         if is_table_rule(trimmed) {
-            let names = Vec::from_iter(cells(previous, Some(b'|')));
+            let names = Vec::from_iter(contents(previous, Some(b'|')));
             self.table_roles =
                 Role::of_header(&names, |it| Role::of_column(names[it]) != Role::Indicator);
             return Verdict::Boilerplate;
@@ -105,7 +105,7 @@ impl<'a> LineReader<'a> {
             Setting { role: Role::Indicator, has_ranges: layout.has_ranges, ..Setting::default() };
         for &column in &layout.keys {
             let text =
-                self.refanged.of(cells(line, layout.delimiter).nth(column).unwrap_or_default());
+                self.refanged.of(contents(line, layout.delimiter).nth(column).unwrap_or_default());
             let found = dialects::read(text.bytes, give).unwrap_or_else(|| {
                 read_row(text, &setting, &mut self.row, &mut self.left_out, give)
             });

@@ -1,7 +1,7 @@
 //! What a feed held besides its indicators.
 
 use crate::engine::{LineNumbers, Needles};
-use crate::list::report::Lines;
+use crate::list::report::{Lines, and_more};
 
 #[derive(Default)]
 pub struct FeedReport {
@@ -17,10 +17,8 @@ pub struct FeedReport {
 impl FeedReport {
     /// Adds a note on the first of `lines`, if there are any.
     pub(super) fn note(&mut self, lines: Lines, text: &str) {
-        match lines.count {
-            0 => {}
-            1 => self.notes.push((lines.first, text.into())),
-            count => self.notes.push((lines.first, format!("{text} (and {} more)", count - 1))),
+        if lines.count > 0 {
+            self.notes.push((lines.first, format!("{text}{}", and_more(lines.count))));
         }
     }
 

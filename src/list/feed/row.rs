@@ -1,7 +1,7 @@
 //! One line taken apart: its words that could be indicators, and the cells that they stand in.
 
 use super::buried::{around_fang, digests};
-use super::cells::{content, spans};
+use super::cells::cells;
 use super::endings::Ending;
 use super::refang::Text;
 use super::roles::Role;
@@ -38,6 +38,8 @@ pub struct Entry {
 
 pub struct Cell {
     pub span: Range<usize>,
+    /// What stands inside its quotes.
+    content: Range<usize>,
     pub role: Role,
     /// It has no letters but those of its entries, and of a label such as `C2:` before them.
     pub is_pure: bool,
@@ -134,10 +136,12 @@ impl Row {
     }
 
     fn add_cells(&mut self, line: &[u8], setting: &Setting) {
-        let cell = |span| Cell { span, role: setting.role, is_pure: true };
+        let cell = |span, content| Cell { span, content, role: setting.role, is_pure: true };
         match setting.delimiter.or_else(|| line.contains(&b'\t').then_some(b'\t')) {
-            Some(delimiter) => self.cells.extend(spans(line, Some(delimiter)).map(cell)),
-            None => self.cells.push(cell(0..line.len())),
+            Some(delimiter) => {
+                self.cells.extend(cells(line, Some(delimiter)).map(|it| cell(it.whole, it.content)))
+            }
+            None => self.cells.push(cell(0..line.len(), 0..line.len())),
         }
         if self.cells.len() == setting.roles.len() {
             self.cells.iter_mut().zip(setting.roles).for_each(|(cell, &role)| cell.role = role);
@@ -173,7 +177,7 @@ impl Row {
             return;
         }
         let types = self.cells.iter().enumerate().filter_map(|(index, cell)| {
-            let role = Role::of_type(content(&line[cell.span.clone()]))?;
+            let role = Role::of_type(&line[cell.content.clone()])?;
             // Further on, `description` or `victim` is a comment on an indicator.
             (role != Role::Reference || index == 0).then_some(role)
         });

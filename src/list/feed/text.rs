@@ -1,6 +1,6 @@
 //! Reading a feed of lines on all threads, and writing its indicators over it.
 
-use super::cells::{spans, write_text};
+use super::cells::cells;
 use super::columns::Columns;
 use super::dialects::Verdict;
 use super::error::FeedError;
@@ -135,8 +135,10 @@ impl Piece {
             if let Some(column) =
                 layout.value.filter(|_| piece.value_spans.len() < piece.ends.len())
             {
-                let (start, cell) = (piece.values.len(), spans(line, layout.delimiter).nth(column));
-                write_text(&line[cell.unwrap_or_default()], &mut piece.values);
+                let start = piece.values.len();
+                if let Some(cell) = cells(line, layout.delimiter).nth(column) {
+                    cell.spelling(line).decode(line[cell.content].trim_ascii(), &mut piece.values);
+                }
                 piece.value_spans.resize(piece.ends.len(), start..piece.values.len());
             }
         }

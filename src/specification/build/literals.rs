@@ -2,7 +2,7 @@
 
 use super::{Builder, Origins, Result};
 use crate::engine::Needles;
-use crate::list::{Kind, Kinds};
+use crate::list::{NeedleKind, NeedleKinds, spell_line_ends};
 use crate::pattern::expression::Syntax;
 use crate::pattern::fold::{self, Compared};
 use crate::pattern::near;
@@ -68,6 +68,9 @@ impl Builder<'_> {
             Some(ReadPart::Id) if needles.iter().any(|id| bare_id(id) != id) => {
                 Pattern::of(Variants::build(needles, options, |line, add| add(bare_id(line)))?)
             }
+            _ if needles.contents.newline && self.specification.what.has_documents() => {
+                Pattern::of(Variants::build(needles, options, spell_line_ends)?)
+            }
             _ => self.of_expressions(needles, Syntax::Literal, origins)?,
         })
     }
@@ -90,9 +93,9 @@ impl Builder<'_> {
     }
 
     /// Whether needles of these `kinds` are searched for by an index of n-grams that a set can hold.
-    pub fn can_store_ngrams(&self, kinds: &Kinds) -> bool {
+    pub fn can_store_ngrams(&self, kinds: &NeedleKinds) -> bool {
         let nearness = &self.specification.nearness;
-        kinds.are_all(Kind::Literal)
+        kinds.are_all(NeedleKind::Literal)
             && nearness.unit != Unit::Whole
             && nearness.case != Case::Folded
             && matches!(self.tolerance, Tolerance::Exact | Tolerance::Mismatches(0))

@@ -9,7 +9,7 @@ use super::nearness::{Tolerance, Unit};
 use super::place::Place;
 use crate::engine::Needles;
 use crate::engine::saved::Annotations;
-use crate::list::{Kind, Kinds, List};
+use crate::list::{List, NeedleKind, NeedleKinds};
 use crate::pattern::except::Except;
 use crate::pattern::literal::Literals;
 use crate::pattern::nul_parted::NulParted;
@@ -57,7 +57,7 @@ impl<'a> Builder<'a> {
 impl Builder<'_> {
     /// Moves the needles out of `list`, and uses its saved index if that suits.
     pub fn of_list(&self, list: &mut List) -> Result<Pattern> {
-        let is_plain = list.kinds.are_all(Kind::Literal)
+        let is_plain = list.kinds.are_all(NeedleKind::Literal)
             && self.specification.nearness.is_plain()
             && !matches!(self.specification.place, Place::Read { .. });
         if let Some(shape) = self.shape()?.filter(|_| self.can_store_ngrams(&list.kinds))
@@ -66,14 +66,14 @@ impl Builder<'_> {
             })?
         {
             let pattern = self.of_ngrams(mem::take(&mut list.needles), shape, Some(saved))?;
-            return Ok(self.past_colours(pattern, Kind::Literal));
+            return Ok(self.past_colours(pattern, NeedleKind::Literal));
         }
-        if list.kinds.are_all(Kind::Indicator)
+        if list.kinds.are_all(NeedleKind::Indicator)
             && let Some(saved) = list.take_stored_index(indicator::Saved::read)?
         {
             let needles = mem::take(&mut list.needles);
             let pattern = indicator::with_saved(needles, saved, self.unbounded());
-            return Ok(self.past_escapes(pattern, Kind::Indicator));
+            return Ok(self.past_escapes(pattern, NeedleKind::Indicator));
         }
         let index = list.take_index(|index, needles| {
             is_plain && Literals::suits(index, needles, self.options)
@@ -82,7 +82,7 @@ impl Builder<'_> {
         match index {
             Some(index) => {
                 let literals = Literals::with_index(needles, index, self.options.clone());
-                Ok(self.past_colours(literals.into(), Kind::Literal))
+                Ok(self.past_colours(literals.into(), NeedleKind::Literal))
             }
             None => self.of_needles(needles, &list.kinds, &list.annotations),
         }
@@ -91,14 +91,14 @@ impl Builder<'_> {
     pub fn of_needles(
         &self,
         needles: Needles,
-        kinds: &Kinds,
+        kinds: &NeedleKinds,
         annotations: &Annotations,
     ) -> Result<Pattern> {
         if let Some(kind) = kinds.only() {
             return self.of_kind(needles, kind, Origins { annotations, ids: None });
         }
         let mut members = Vec::new();
-        for kind in [Kind::Literal, Kind::Indicator, Kind::Expression]
+        for kind in [NeedleKind::Literal, NeedleKind::Indicator, NeedleKind::Expression]
             .into_iter()
             .filter(|&it| kinds.has(it))
         {
@@ -121,14 +121,16 @@ impl Builder<'_> {
         let exact = Builder { tolerance: Tolerance::Exact, ..self };
         let exceptions = exact.of_needles(needles.without(&[])?, kinds, annotations)?;
         // A cover of expressions may join two matches into one.
-        let longest = if kinds.has(Kind::Expression) { Want::Overlapping } else { Want::Cover };
+        let longest =
+            if kinds.has(NeedleKind::Expression) { Want::Overlapping } else { Want::Cover };
         Ok(Pattern::of(Except { pattern, exceptions, longest }))
     }
 
     /// Where NUL stays in a line that a plain search would end there, anchors match beside it too.
-    pub fn parted_at_nul(&self, pattern: Pattern, kinds: &Kinds) -> Pattern {
+    pub fn parted_at_nul(&self, pattern: Pattern, kinds: &NeedleKinds) -> Pattern {
         let Specification { nearness, place, task, .. } = self.specification;
-        let may_anchor = kinds.has(Kind::Expression) || self.options.boundary == Boundary::Line;
+        let may_anchor =
+            kinds.has(NeedleKind::Expression) || self.options.boundary == Boundary::Line;
         let keeps_nul = task.safeguards().passes_all || nearness.also_encoded;
         let is_special = *place == Place::Line && !self.specification.is_all_text();
         if may_anchor && keeps_nul && is_special && !pattern.needles().has_nul() {
@@ -138,30 +140,30 @@ impl Builder<'_> {
         }
     }
 
-    fn of_kind(&self, needles: Needles, kind: Kind, origins: Origins) -> Result<Pattern> {
+    fn of_kind(&self, needles: Needles, kind: NeedleKind, origins: Origins) -> Result<Pattern> {
         let pattern = match kind {
-            Kind::Literal if self.specification.nearness.also_encoded => {
+            NeedleKind::Literal if self.specification.nearness.also_encoded => {
                 self.of_encoded(needles, origins)?
             }
-            Kind::Literal => self.of_literals(needles, origins)?,
-            Kind::Expression => {
+            NeedleKind::Literal => self.of_literals(needles, origins)?,
+            NeedleKind::Expression => {
                 self.of_expressions(needles, self.specification.what.syntax(), origins)?
             }
-            Kind::Indicator => indicator::build(needles, self.unbounded())?,
+            NeedleKind::Indicator => indicator::build(needles, self.unbounded())?,
         };
         Ok(self.past_escapes(pattern, kind))
     }
 
-    fn past_escapes(&self, mut pattern: Pattern, kind: Kind) -> Pattern {
-        if self.specification.nearness.also_encoded && kind != Kind::Literal {
+    fn past_escapes(&self, mut pattern: Pattern, kind: NeedleKind) -> Pattern {
+        if self.specification.nearness.also_encoded && kind != NeedleKind::Literal {
             pattern = encoded::behind_escapes(pattern);
         }
         self.past_colours(pattern, kind)
     }
 
     /// A colour code joins nothing to an indicator in any case.
-    fn past_colours(&self, pattern: Pattern, kind: Kind) -> Pattern {
-        let minds_words = kind == Kind::Expression
+    fn past_colours(&self, pattern: Pattern, kind: NeedleKind) -> Pattern {
+        let minds_words = kind == NeedleKind::Expression
             || matches!(self.specification.nearness.unit, Unit::Words(_))
             || pattern.options().boundary.is_about_words();
         if minds_words && self.specification.task.safeguards().sees_past_colours {

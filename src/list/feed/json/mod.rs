@@ -4,7 +4,6 @@
 //! a loose [finding](findings). When an object ends and turns out to be of [`stix`] or [`misp`], the
 //! loose findings inside it are dropped, and it gives what its format says.
 
-mod events;
 mod findings;
 mod misp;
 mod object;
@@ -15,6 +14,7 @@ use super::columns::Columns;
 use super::error::FeedError;
 use super::report::FeedReport;
 use crate::engine::Needles;
+use crate::json::{Cause, DEEPEST, events};
 use crate::text::BYTE_ORDER_MARK;
 use walk::{Anchor, Walk};
 
@@ -34,13 +34,20 @@ pub fn is_json(text: &[u8]) -> bool {
     }
 }
 
+fn send(text: &[u8], walk: &mut Walk) -> Result<(), FeedError> {
+    events::send(text, walk).map_err(|fault| match fault.cause {
+        Cause::TooDeep => FeedError::TooDeep { line: fault.line(text), deepest: DEEPEST },
+        cause => FeedError::Json { line: fault.line(text), cause },
+    })
+}
+
 pub fn read(needles: &mut Needles, from: usize, columns: Columns) -> Result<FeedReport, FeedError> {
     let text = without_mark(&needles.bytes[from..]);
     let mut walk = Walk::new(columns, Anchor::Root);
-    events::send(text, &mut walk)?;
+    send(text, &mut walk)?;
     if columns.key.is_some() && !walk.has_met_key {
         walk = Walk::new(columns, Anchor::Anywhere);
-        events::send(text, &mut walk)?;
+        send(text, &mut walk)?;
     }
     let (findings, shown) = (walk.findings, |name| String::from_utf8_lossy(name).into_owned());
     if findings.is_empty() {

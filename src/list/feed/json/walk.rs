@@ -1,9 +1,9 @@
 //! Following a document's events: where each string stands, and what each object comes to.
 
-use super::events::Listener;
 use super::findings::{Findings, Standing, may_hold_indicator};
 use super::object::Object;
 use super::{misp, stix};
+use crate::json::events::Listener;
 use crate::list::feed::columns::Columns;
 use crate::list::feed::roles::Role;
 use crate::list::report::Lines;
