@@ -32,6 +32,7 @@ mod error;
 mod matcher;
 mod memory;
 mod pattern;
+mod platform;
 mod replacement;
 mod text;
 mod workers;
@@ -69,6 +70,7 @@ pub use matcher::{Matcher, MatcherBuilder};
 pub mod program {
     pub use crate::cli::main;
     pub use crate::memory::ExitWhenExhausted;
+    pub use crate::platform::start;
 }
 
 /// The bodies of the fuzz targets. They are also tests, so that they cannot rot.

@@ -4,8 +4,7 @@
 //! and grep's behaviour depends on how it was left both.
 #![no_main]
 
-use std::ffi::{CStr, OsStr, c_char, c_int};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::{c_char, c_int};
 
 #[global_allocator]
 static ALLOCATOR: rkgrep::program::ExitWhenExhausted = rkgrep::program::ExitWhenExhausted;
@@ -14,8 +13,9 @@ static ALLOCATOR: rkgrep::program::ExitWhenExhausted = rkgrep::program::ExitWhen
 // SAFETY: under `no_main`, nothing else has this name.
 #[unsafe(no_mangle)]
 extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
-    // SAFETY: C's runtime passes `count` strings, which last as long as the process.
-    let word = |index| unsafe { CStr::from_ptr(*words.add(index)) };
-    let words = (0..count as usize).map(|index| OsStr::from_bytes(word(index).to_bytes()).into());
-    rkgrep::program::main(words).into()
+    // SAFETY: these are the arguments that C's runtime has passed.
+    unsafe {
+        rkgrep::program::start(count, words, |words| rkgrep::program::main(words.into_iter()))
+    }
+    .into()
 }

@@ -2,6 +2,7 @@
 
 use super::flags::Flags;
 use super::getopt;
+use crate::platform;
 use anyhow::Result;
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use std::env;
@@ -18,7 +19,19 @@ impl Arguments {
         let command = Flags::command().no_binary_name(true);
         let words = getopt::normalise(&command, words, env::var_os("POSIXLY_CORRECT").is_some())?;
         let matches = command.try_get_matches_from(words)?;
-        Ok(Self { flags: Flags::from_arg_matches(&matches)?, matches })
+        let mut arguments = Self { flags: Flags::from_arg_matches(&matches)?, matches };
+        let needles = arguments.needle_operands().min(arguments.flags.operands.len());
+        let files = arguments.flags.operands.split_off(needles);
+        arguments.flags.operands.extend(platform::expand_wildcards(files));
+        Ok(arguments)
+    }
+
+    /// The first operand is the needle, unless an option gives one.
+    pub fn needle_operands(&self) -> usize {
+        let what = &self.flags.what;
+        let lists =
+            [&what.regexp, &what.file, &what.literals, &what.feed, &what.set, &what.documents];
+        usize::from(lists.iter().all(|given| given.is_empty()))
     }
 
     /// The values of several options as they were given, each with its option's tag.

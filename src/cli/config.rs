@@ -5,14 +5,13 @@ use super::flags::{DeviceAction, DirectoryAction, Flags, When};
 use super::persona::{Persona, variable};
 use super::query::{Query, Report};
 use crate::output::Channel;
+use crate::platform;
 use crate::search::{AtLeast, Config, Names};
 use crate::sink::{self, Colors, Format, Pseudonyms, Style};
 use crate::source::{Devices, Directories, GlobRule, GlobUnit, Globs, WalkRules};
 use crate::specification::{InputRules, Place};
 use anyhow::{Context as _, Result};
 use std::ffi::OsStr;
-use std::io::{self, IsTerminal};
-use std::os::unix::ffi::OsStrExt;
 
 pub fn config(
     query: &Query,
@@ -47,7 +46,12 @@ pub fn config(
         names: names(query, flags),
         input,
         at_least: query.selection.at_least.unwrap_or(AtLeast::ONE),
-        stdin_label: given.label.as_deref().unwrap_or(default_label.as_ref()).as_bytes().to_vec(),
+        stdin_label: given
+            .label
+            .as_deref()
+            .unwrap_or(default_label.as_ref())
+            .as_encoded_bytes()
+            .to_vec(),
         max_count: query.selection.max_count,
         context: query.selection.context,
         header: flags.report.header,
@@ -90,7 +94,7 @@ fn style(query: &Query, flags: &Flags, persona: Persona) -> Result<Style> {
         Report::Replace => Format::Replace,
     };
     let has_groups = query.selection.context.is_some() && !context.no_group_separator;
-    let separator = context.group_separator.as_deref().map_or(&b"--"[..], OsStr::as_bytes);
+    let separator = context.group_separator.as_deref().map_or(&b"--"[..], OsStr::as_encoded_bytes);
     let pseudonyms = match query.report {
         Report::Redact { key: Some(path), .. } => {
             let read = || anyhow::Ok(Pseudonyms::keyed_by(&std::fs::read(path)?)?);
@@ -117,8 +121,7 @@ fn colors(query: &Query, when: Option<When>, persona: Persona) -> Colors {
     let suits_terminal = || {
         (persona.is_grep || variable("NO_COLOR").is_none())
             && !query.destination.has(Channel::Results)
-            && variable("TERM").is_some_and(|term| term != "dumb")
-            && io::stdout().is_terminal()
+            && platform::stdout_shows_colors()
     };
     let is_colored = match when {
         Some(When::Always) => true,
@@ -155,8 +158,10 @@ fn walk(arguments: &Arguments, persona: Persona) -> Result<WalkRules> {
     let without_slash = |glob: &[u8]| {
         glob[..glob.len() - glob.iter().rev().take_while(|&&byte| byte == b'/').count()].to_vec()
     };
-    let directory_rules =
-        files.exclude_dir.iter().map(|glob| GlobRule::Exclude(without_slash(glob.as_bytes())));
+    let directory_rules = files
+        .exclude_dir
+        .iter()
+        .map(|glob| GlobRule::Exclude(without_slash(glob.as_encoded_bytes())));
     let unit = if persona.is_unicode() { GlobUnit::Character } else { GlobUnit::Byte };
     Ok(WalkRules {
         directories,
@@ -184,10 +189,11 @@ fn file_rules(arguments: &Arguments) -> Result<Vec<GlobRule>> {
     let mut rules = Vec::new();
     for (flag, value) in arguments.in_order(&flags) {
         match flag {
-            Flag::Include => rules.push(GlobRule::Include(value.as_bytes().to_vec())),
-            Flag::Exclude => rules.push(GlobRule::Exclude(value.as_bytes().to_vec())),
+            Flag::Include => rules.push(GlobRule::Include(value.as_encoded_bytes().to_vec())),
+            Flag::Exclude => rules.push(GlobRule::Exclude(value.as_encoded_bytes().to_vec())),
             Flag::ExcludeFrom => {
-                let text = std::fs::read(if value == "-" { "/dev/stdin".as_ref() } else { value })
+                let text = platform::open(platform::named_input(value.as_ref()))
+                    .and_then(read_whole)
                     .with_context(|| value.display().to_string())?;
                 let lines = text
                     .strip_prefix(b"\xef\xbb\xbf")
@@ -199,4 +205,9 @@ fn file_rules(arguments: &Arguments) -> Result<Vec<GlobRule>> {
         }
     }
     Ok(rules)
+}
+
+fn read_whole(mut file: std::fs::File) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::io::Read::read_to_end(&mut file, &mut bytes).map(|_| bytes)
 }

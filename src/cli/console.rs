@@ -4,8 +4,8 @@ use super::progress::Progress;
 use crate::message::escape_controls;
 use crate::note::Notebook;
 use crate::output::files::{Channel, Files, Input};
-use crate::output::{Batch, Mark, write_all};
-use rustix::stdio::{stderr, stdout};
+use crate::output::{Batch, Mark};
+use crate::platform;
 use std::{io, mem};
 
 pub struct Console<'a> {
@@ -145,7 +145,7 @@ impl<'a> Console<'a> {
     fn say(&self, text: &str) {
         let line = format!("{}: {}\n", self.program, escape_controls(text, "\n\t"));
         // There is nowhere left to report that this failed.
-        let _ = self.progress.around_message(|| write_all(stderr(), line.as_bytes()));
+        let _ = self.progress.around_message(|| platform::write_stderr(line.as_bytes()));
     }
 
     pub fn print(&mut self, bytes: &[u8]) {
@@ -164,7 +164,7 @@ impl<'a> Console<'a> {
             Some(Ok(())) => {}
             Some(Err(error)) => self.stop(error.to_string()),
             None => {
-                let write = || write_all(stdout(), bytes);
+                let write = || platform::write_stdout(bytes);
                 self.failure = self.progress.around_results(bytes.ends_with(b"\n"), write).err();
             }
         }

@@ -3,7 +3,8 @@
 use super::console::Console;
 use super::progress::Progress;
 use crate::output::files::Files;
-use crate::output::{Channel, lock, signals};
+use crate::output::{Channel, lock};
+use crate::platform;
 use crate::search::{Outcome, Run, Search};
 use crate::sink::Report;
 use anyhow::Result;
@@ -28,7 +29,7 @@ pub fn deliver(search: &Search, progress: &Progress, console: &mut Console) -> R
                 run.report_so_far(&mut |batch| lock(&spare).write(batch));
             }
         };
-        signals::watch(&last_words, || {
+        platform::watch_signals(&last_words, || {
             // Asking for the number of CPUs takes time that a search without files need not spend.
             let threads = if targets.is_empty() { 1 } else { search.options().workers.count() };
             console.files = Files::create(targets, search.guard, threads)?;

@@ -458,6 +458,7 @@ pub enum Generated {
     Bash,
     Zsh,
     Fish,
+    Powershell,
 }
 
 fn at_least(text: &str) -> Result<AtLeast, &'static str> {

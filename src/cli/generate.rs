@@ -12,6 +12,7 @@ pub fn generate(what: Generated) -> io::Result<Vec<u8>> {
         Generated::Bash => completions(Shell::Bash),
         Generated::Zsh => completions(Shell::Zsh),
         Generated::Fish => completions(Shell::Fish),
+        Generated::Powershell => completions(Shell::PowerShell),
         Generated::Man => {
             let about = command.get_about().cloned();
             let command = command

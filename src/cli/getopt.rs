@@ -3,10 +3,10 @@
 //! Left to itself, clap would drop the `=` from `-e=x`, refuse `-5`, and let rkgrep's own options
 //! make grep's abbreviations ambiguous.
 
+use crate::platform::os_string;
 use anyhow::{Result, bail};
 use clap::{Arg, Command};
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::ffi::OsString;
 
 /// The long options that GNU grep lacks, and the obsolete one that it hides, in the order of the
 /// releases that brought them. An abbreviation means the oldest option that it fits, so a new option
@@ -36,7 +36,7 @@ pub fn normalise(
 ) -> Result<Vec<OsString>> {
     let (mut options, mut operands) = (Vec::new(), Vec::new());
     while let Some(word) = words.next() {
-        match word.as_bytes() {
+        match word.as_encoded_bytes() {
             b"--" => break,
             [b'-', b'-', long @ ..] => options.push(long_option(command, long, &mut words)?),
             [b'-', cluster @ ..] if !cluster.is_empty() => {
@@ -60,7 +60,7 @@ fn needs_value(arg: &Arg) -> bool {
 fn spelled(name: &str, value: Option<&[u8]>) -> OsString {
     let parts: [&[u8]; 4] =
         [b"--", name.as_bytes(), value.map_or(b"", |_| b"="), value.unwrap_or_default()];
-    OsString::from_vec(parts.concat())
+    os_string(parts.concat())
 }
 
 fn long_option(
@@ -93,7 +93,7 @@ fn long_option(
         // clap has the best words for this.
         ([], _) => Ok(spelled(&given, value)),
         ([(name, arg)], None) if needs_value(arg) => match words.next() {
-            Some(value) => Ok(spelled(name, Some(value.as_bytes()))),
+            Some(value) => Ok(spelled(name, Some(value.as_encoded_bytes()))),
             None => bail!("option '--{name}' requires an argument"),
         },
         ([(name, _)], _) => Ok(spelled(name, value)),
@@ -123,16 +123,15 @@ fn short_options(
             if *letter == b'-' {
                 bail!("invalid option -- '-'");
             }
-            options.push(OsString::from_vec(vec![b'-', *letter]));
+            options.push(os_string(vec![b'-', *letter]));
             cluster = rest;
             continue;
         };
-        let Some(value) =
-            (!rest.is_empty()).then(|| OsStr::from_bytes(rest).to_owned()).or_else(|| words.next())
+        let Some(value) = (!rest.is_empty()).then(|| os_string(rest)).or_else(|| words.next())
         else {
             bail!("option requires an argument -- '{}'", char::from(*letter));
         };
-        options.push(spelled(name, Some(value.as_bytes())));
+        options.push(spelled(name, Some(value.as_encoded_bytes())));
         break;
     }
     Ok(())
@@ -146,7 +145,7 @@ mod tests {
 
     fn normal(line: &str) -> Result<String> {
         let words = normalise(&Flags::command(), line.split(' ').map(OsString::from), false)?;
-        Ok(words.join(OsStr::new(" ")).into_string().unwrap())
+        Ok(words.join(std::ffi::OsStr::new(" ")).into_string().unwrap())
     }
 
     #[test]

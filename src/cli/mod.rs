@@ -15,7 +15,6 @@ mod reload;
 mod run;
 mod sets;
 mod specify;
-mod streams;
 mod wording;
 
 use crate::message::describe;
@@ -37,7 +36,6 @@ enum Status {
 
 /// Runs the command line `words`, and returns the exit status.
 pub fn main(mut words: impl Iterator<Item = OsString>) -> u8 {
-    streams::keep_closed();
     crate::memory::unblock_bus_errors();
     let persona = Persona::of(&words.next().unwrap_or_default());
     let parsed = Arguments::parse(words);
@@ -79,8 +77,7 @@ fn shows_progress(arguments: &Arguments, persona: Persona) -> bool {
     let flags = &arguments.flags;
     let what = &flags.what;
     let lists = || what.file.iter().chain(&what.literals).chain(&what.feed).chain(&what.set);
-    let has_needle_operand = what.regexp.is_empty() && lists().next().is_none();
-    let has_files = flags.operands.len() > usize::from(has_needle_operand)
+    let has_files = flags.operands.len() > arguments.needle_operands()
         || flags.files.recursive
         || flags.files.dereference_recursive;
     let may_read_stdin = !has_files && flags.destination.save_set.is_none()

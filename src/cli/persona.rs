@@ -6,7 +6,6 @@ use crate::pattern::expression::Syntax;
 use anyhow::{Result, bail};
 use std::env;
 use std::ffi::OsStr;
-use std::path::Path;
 
 #[derive(Clone, Copy)]
 pub struct Persona {
@@ -20,7 +19,7 @@ pub struct Persona {
 impl Persona {
     pub fn of(program: &OsStr) -> Self {
         let as_grep = |default_syntax| Self { name: "grep", default_syntax, is_grep: true };
-        match Path::new(program).file_name().and_then(OsStr::to_str) {
+        match crate::platform::program_name(program).as_deref() {
             Some("grep") => as_grep(Syntax::Basic),
             Some("egrep") => as_grep(Syntax::Extended),
             Some("fgrep") => as_grep(Syntax::Literal),

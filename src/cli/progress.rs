@@ -1,7 +1,7 @@
 //! The progress bar. It appears after a second without results, and leaves before any are written.
 
+use crate::platform::{self, FileKind};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
-use rustix::fs::{FileType, fstat};
 use std::io::{IsTerminal, stdout};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -41,9 +41,8 @@ struct State {
 impl Progress {
     /// Starts the clock. Standard error must be a terminal.
     pub fn start() -> Self {
-        let results_go_to = match fstat(stdout()).map(|stat| FileType::from_raw_mode(stat.st_mode))
-        {
-            Ok(FileType::Fifo | FileType::Socket) => Destination::Pipe,
+        let results_go_to = match platform::status(stdout()) {
+            Ok(status) if status.kind == FileKind::Pipe => Destination::Pipe,
             _ if stdout().is_terminal() => Destination::Terminal,
             _ => Destination::File,
         };

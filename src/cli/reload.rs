@@ -8,11 +8,11 @@ use super::wording;
 use crate::list::KeptLists;
 use crate::note::Note;
 use crate::output::{Batch, Mark, describe, lock};
+use crate::platform::{self, Identity};
 use crate::search::Reload;
 use crate::specification::{Compiled, Demands, Specification, What};
 use anyhow::{Result, bail};
-use std::fs::{self, Metadata};
-use std::os::unix::fs::MetadataExt;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
@@ -23,7 +23,7 @@ const TICKS: Duration = Duration::from_millis(20);
 /// What tells one version of a file from the next.
 #[derive(PartialEq)]
 struct Stamp {
-    identity: (u64, u64),
+    identity: Identity,
     len: u64,
     changed: Duration,
 }
@@ -48,12 +48,12 @@ impl Stamps {
 
     fn of(what: &What) -> Self {
         let now = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
-        let stamp = |file: Metadata| Stamp {
-            identity: (file.dev(), file.ino()),
-            len: file.len(),
-            changed: Duration::new(file.ctime() as u64, file.ctime_nsec() as u32),
+        let stamp = |path: &PathBuf| {
+            let (file, changed) =
+                (platform::status_at(path).ok()?, platform::last_change(path).ok()?);
+            Some(Stamp { identity: file.identity, len: file.len, changed })
         };
-        let stamped = |path: PathBuf| (path.clone(), fs::metadata(path).ok().map(stamp));
+        let stamped = |path: PathBuf| (path.clone(), stamp(&path));
         let files = Vec::from_iter(what.files().map(stamped));
         let mut stamps = files.iter().filter_map(|(_, stamp)| stamp.as_ref());
         Self { is_settled: stamps.all(|stamp| stamp.changed.abs_diff(now) > TICKS), files }

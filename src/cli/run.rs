@@ -11,11 +11,12 @@ use super::{Status, config, generate, hints, sets, specify, wording};
 use crate::engine::saved::SetFile;
 use crate::list::KeptLists;
 use crate::note::Note;
-use crate::output::files::Guard;
+use crate::output::files::{Guard, note_on_set_name, notes_on_names};
 use crate::output::{Channel, Mark, Target};
+use crate::platform::{self, Identity};
 use crate::search::{Config, Outcome, Reload, Search};
 use crate::sink::StreamReport;
-use crate::source::{Directories, Identity};
+use crate::source::Directories;
 use crate::specification::{Compiled, Demands};
 use anyhow::{Context as _, Result};
 use std::ffi::OsStr;
@@ -71,6 +72,7 @@ fn answer(
     let input = specification.input_rules(Demands::default()).map_err(reword)?;
     let mut config = config::config(query, arguments, persona, input)?;
     let guard = guard(query, &config)?;
+    say(&notes_on_names(&query.destination.0), console);
     let stamps = query.what.reloads.then(|| Stamps::at_start(&query.what)).transpose()?;
     let (mut kept, mut notes) = (KeptLists::default(), Vec::new());
     let lists = specification.read_lists(stamps.is_some().then_some(&mut kept), &mut notes);
@@ -79,7 +81,8 @@ fn answer(
     query.report.judge_kinds(lists.kinds())?;
     say(lists.idle.map(wording::of_idle).as_slice(), console);
     if let Report::Set(path) = query.report {
-        sets::save(&specification.prepare_set(lists).map_err(reword)?, path)?;
+        say(note_on_set_name(path).as_slice(), console);
+        sets::save(&specification.prepare_set(lists).map_err(reword)?, path, query.what.files())?;
         return Ok(Status::Success);
     }
     let demands = lists.demands;
@@ -134,12 +137,7 @@ fn printed_file(query: &Query, config: &Config) -> Option<Identity> {
     {
         return None;
     }
-    let stat = rustix::fs::fstat(std::io::stdout()).ok()?;
-    // The two fields have other types on other systems.
-    #[allow(clippy::unnecessary_cast)]
-    rustix::fs::FileType::from_raw_mode(stat.st_mode)
-        .is_file()
-        .then_some((stat.st_dev as u64, stat.st_ino as u64))
+    platform::status(std::io::stdout()).ok()?.regular_identity()
 }
 
 /// A set may be saved over one that it is made from, which is how sets are updated.

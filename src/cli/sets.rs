@@ -3,16 +3,18 @@
 use super::console::Console;
 use crate::engine::saved::{self, SavedSet};
 use crate::output::files::OutputFile;
-use crate::output::signals;
+use crate::platform::{self, Access};
 use crate::replacement::refuse_terminal;
 use crate::source::Source;
 use crate::specification::PreparedSet;
 use anyhow::{Context, Result, bail};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub fn save(set: &PreparedSet, path: &Path) -> Result<()> {
-    signals::watch(&|| {}, || {
-        let output = OutputFile::create(path, None, 1)?;
+/// Nobody can read the set who cannot read its `lists`.
+pub fn save(set: &PreparedSet, path: &Path, lists: impl Iterator<Item = PathBuf>) -> Result<()> {
+    let sources = lists.filter_map(|list| Access::at(platform::named_input(&list))).collect();
+    platform::watch_signals(&|| {}, || {
+        let output = OutputFile::create(path, sources)?;
         let written = refuse_terminal(output.file()).and_then(|()| set.write(&mut output.file()));
         written.with_context(|| path.display().to_string())?;
         if let Some(name) = set.changed_source() {

@@ -6,9 +6,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 pub struct ExitWhenExhausted;
 
 pub fn exit_exhausted() -> ! {
-    let _ = rustix::io::write(rustix::stdio::stderr(), b"rkgrep: out of memory\n");
-    // SAFETY: `_exit` has no preconditions, and runs nothing that could allocate.
-    unsafe { libc::_exit(2) }
+    crate::platform::exit_at_once("rkgrep: out of memory\n")
 }
 
 fn or_exit(block: *mut u8) -> *mut u8 {

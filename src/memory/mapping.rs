@@ -133,9 +133,5 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_
             }
         }
     }
-    // SAFETY: both calls are allowed in a handler. The signal is not ours, so it takes its course.
-    unsafe {
-        libc::signal(signal, libc::SIG_DFL);
-        libc::raise(signal);
-    }
+    crate::platform::end_by(signal)
 }

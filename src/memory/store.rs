@@ -2,6 +2,7 @@
 
 use super::Mapping;
 use crate::Error;
+use crate::platform;
 use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 use std::marker::PhantomData;
@@ -103,20 +104,17 @@ impl<T: Pod> Store<T> {
 
     fn grow(&mut self, size: usize) -> Option<()> {
         let rounded = size.checked_next_multiple_of(HUGE_PAGE)?;
-        #[cfg(target_os = "linux")]
-        if let Backing::Pages(pages) = &mut self.backing {
-            // SAFETY: the memory is anonymous, so it has no file whose end it could pass.
-            unsafe { pages.remap(rounded, memmap2::RemapOptions::new().may_move(true)) }.ok()?;
+        if let Backing::Pages(pages) = &mut self.backing
+            && let Some(outcome) = platform::remap_pages(pages, rounded)
+        {
+            outcome.ok()?;
             self.start = NonNull::from(&mut pages[..]).cast();
             return Some(());
         }
         let mut backing = if size < MAP_FROM {
             Backing::Heap(vec![CacheLine::zeroed(); size.div_ceil(size_of::<CacheLine>())])
         } else {
-            let pages = MmapMut::map_anon(rounded).ok()?;
-            #[cfg(target_os = "linux")]
-            let _ = pages.advise(memmap2::Advice::HugePage);
-            Backing::Pages(pages)
+            Backing::Pages(platform::map_pages(rounded).ok()?)
         };
         let new: &mut [u8] = match &mut backing {
             Backing::Heap(lines) => bytemuck::cast_slice_mut(lines),

@@ -95,7 +95,7 @@ impl Out<'_> {
     }
 
     /// For a few bytes between calls of [`Out::push`].
-    #[inline(always)]
+    #[inline]
     pub fn small(&mut self) -> &mut Vec<u8> {
         &mut self.batch.bytes
     }

@@ -3,13 +3,13 @@
 //! Say that jobs 0, 1 and 2 are running. Job 2 ends first: its output is parked, and its thread takes
 //! job 3. Job 0 ends and is written. When job 1 ends, its thread writes the output of both 1 and 2.
 
-use crate::output::Batch;
-use crate::workers;
+use super::batch::Batch;
+use crate::workers::{self, lock};
 use std::collections::BTreeMap;
 use std::mem;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::*};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex};
 
 /// `Break` ends the run: what later jobs have made is dropped.
 pub type Flow = ControlFlow<()>;
@@ -52,10 +52,6 @@ struct Reorderer<'a> {
 pub struct Turn<'a, 'b> {
     order: &'a Reorderer<'b>,
     index: usize,
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Pipeline<'_> {
@@ -212,7 +208,7 @@ mod tests {
         for (threads, stop_at) in [(1, 255), (2, 255), (8, 255), (8, 100), (3, 0)] {
             assert_eq!(
                 numbers(threads, stop_at),
-                Vec::from_iter((0..=stop_at).flat_map(|job| [job; 2]))
+                (0..=stop_at).flat_map(|job| [job; 2]).collect::<Vec<_>>()
             );
         }
     }

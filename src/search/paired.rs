@@ -10,12 +10,11 @@ use crate::sink::Origin;
 use crate::source::{Interleaver, MateFile, Source, Stream};
 use std::ffi::OsString;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 pub fn search(run: &Run, paths: &[OsString; 2], receiver: &mut Receiver) {
     if let Err((path, error)) = open_and_search(run, paths, receiver) {
-        receiver(&mut Batch::of(Mark::FileError(about(path.as_bytes(), &error))));
+        receiver(&mut Batch::of(Mark::FileError(about(path.as_encoded_bytes(), &error))));
     }
 }
 
@@ -34,7 +33,7 @@ fn open_and_search<'a>(
     };
     let open = |path| open(path).map_err(|error| (path, error));
     let sources = [open(&paths[0])?, open(&paths[1])?];
-    let name = [paths[0].as_bytes(), paths[1].as_bytes()].join(&b'+');
+    let name = [paths[0].as_encoded_bytes(), paths[1].as_encoded_bytes()].join(&b'+');
     std::thread::scope(|scope| {
         let mut inputs = Vec::new();
         let mut start = |index: usize| {
@@ -43,12 +42,12 @@ fn open_and_search<'a>(
             inputs.extend(
                 run.search
                     .writes_by_input()
-                    .then(|| stream::as_input(&stream, paths[index].as_bytes())),
+                    .then(|| stream::as_input(&stream, paths[index].as_encoded_bytes())),
             );
             let reader = stream.into_reader(&buffer);
             Ok(MateFile::start(
                 scope,
-                paths[index].as_bytes(),
+                paths[index].as_encoded_bytes(),
                 reader,
                 config.input.reading.max_line_size,
             ))
@@ -70,7 +69,7 @@ fn open_and_search<'a>(
         // A thread that waits for more of a pipe would hold the scope open.
         sources.iter().for_each(Source::close);
         for note in sources[1].notes.take() {
-            receiver(&mut Batch::of(Mark::Note(Note::about(paths[1].as_bytes(), note))));
+            receiver(&mut Batch::of(Mark::Note(Note::about(paths[1].as_encoded_bytes(), note))));
         }
         outcome
     })

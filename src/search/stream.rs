@@ -11,11 +11,10 @@ use crate::note::Note;
 use crate::output::files::{Codec, Input};
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
 use crate::pattern::{Scan, Scratch, Want};
+use crate::platform;
 use crate::sink::{Origin, json};
 use crate::source::{Chunks, Compression, Notes, Stream};
-use std::ffi::OsString;
 use std::fmt::Display;
-use std::os::unix::ffi::OsStringExt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 use std::{io, mem};
@@ -81,8 +80,9 @@ pub fn as_input(stream: &Stream, name: &[u8]) -> Input {
     };
     let path = Vec::from_iter(name.iter().map(as_step));
     Input {
-        path: OsString::from_vec(path).into(),
-        metadata: stream.source.metadata().ok(),
+        path: platform::os_string(path).into(),
+        hidden: Vec::new(),
+        access: stream.source.access(),
         codec: stream.compression.map(|format| match format {
             Compression::Gzip | Compression::Deflate => Codec::Gzip,
             Compression::Zstd => Codec::Zstd,

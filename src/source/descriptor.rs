@@ -1,13 +1,13 @@
 //! The lowest reader: a file descriptor whose waiting can be cut short.
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::fd::BorrowedFd;
-use rustix::io::Errno;
+use crate::platform::{self, FileExt};
+use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 /// A stream that is silent for this long has paused, and its reader checks the [`Signals`].
-const PAUSE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
+const PAUSE: Duration = Duration::from_millis(100);
 
 /// What other threads may tell a [`Descriptor`], and learn from it.
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub struct Signals {
 }
 
 pub struct Descriptor<'a> {
-    fd: BorrowedFd<'a>,
+    file: &'a File,
     signals: &'a Signals,
     /// Where reading starts, if not where the file stands.
     offset: Option<u64>,
@@ -32,37 +32,30 @@ pub struct Descriptor<'a> {
 
 impl<'a> Descriptor<'a> {
     pub fn new(
-        fd: BorrowedFd<'a>,
+        file: &'a File,
         signals: &'a Signals,
         offset: Option<u64>,
         left: Option<u64>,
     ) -> Self {
-        Self { fd, signals, offset, left, ended: false, total: 0 }
+        Self { file, signals, offset, left, ended: false, total: 0 }
     }
 
-    fn read_once(&mut self, buffer: &mut [u8]) -> Result<usize, Errno> {
+    fn read_once(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = match self.offset {
-            Some(offset) => rustix::io::pread(self.fd, buffer, offset + self.total)?,
-            None => rustix::io::read(self.fd, buffer)?,
+            Some(offset) => self.file.read_at(buffer, offset + self.total)?,
+            None => platform::read(self.file, buffer)?,
         };
         self.total += len as u64;
         Ok(len)
     }
 
     fn wait(&self) -> io::Result<()> {
-        loop {
-            match poll(&mut [PollFd::new(&self.fd, PollFlags::IN)], Some(&PAUSE)) {
-                Ok(0)
-                    if self.signals.closed.load(Relaxed)
-                        || self.signals.reports_pauses.load(Relaxed) =>
-                {
-                    return Err(ErrorKind::TimedOut.into());
-                }
-                Ok(0) | Err(Errno::INTR) => {}
-                // If polling failed, the read will say why.
-                _ => return Ok(()),
+        while !platform::wait_for_input(self.file, PAUSE) {
+            if self.signals.closed.load(Relaxed) || self.signals.reports_pauses.load(Relaxed) {
+                return Err(ErrorKind::TimedOut.into());
             }
         }
+        Ok(())
     }
 }
 
@@ -73,9 +66,9 @@ impl Read for Descriptor<'_> {
                 self.wait()?;
             }
             match self.read_once(buffer) {
-                Err(Errno::INTR) => {}
-                Err(Errno::AGAIN) if self.left.is_none() => {}
-                Err(error) => return Err(error.into()),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock && self.left.is_none() => {}
+                Err(error) => return Err(error),
                 Ok(len) => {
                     // A short read that ends just where the size said saves asking again.
                     self.ended = len == 0 || len < buffer.len() && self.left == Some(len as u64);

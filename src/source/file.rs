@@ -3,14 +3,11 @@
 use super::backlog::Backlog;
 use super::descriptor::{Descriptor, Signals};
 use super::notes::Notes;
-use super::open;
 use crate::engine::sieve::sample_points;
 use crate::memory::Mapping;
-use rustix::event::{PollFd, PollFlags, poll};
-use rustix::fd::AsFd;
+use crate::platform::{self, Access, FileExt, FileKind, Identity};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
-use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -21,13 +18,6 @@ const RELEASE_STEP: usize = 4 << 20;
 /// Among many files, a smaller one is read, by one thread. Mapping it, or sharing it, would hold up
 /// the other threads for longer than it saves.
 const LARGE_AMONG_MANY: u64 = 32 << 20;
-
-/// A bigger pipe means fewer switches between the writer and this reader. Linux allows this much.
-#[cfg(target_os = "linux")]
-const PIPE_SIZE: usize = 1 << 20;
-
-/// A file's device and inode.
-pub type Identity = (u64, u64);
 
 pub struct Source {
     pub(super) file: File,
@@ -52,26 +42,25 @@ impl Source {
     /// Opens `path`, or standard input for `None`.
     pub fn open(path: Option<&Path>) -> io::Result<Self> {
         let Some(path) = path else {
-            let mut stdin = Self::of_file(io::stdin().as_fd().try_clone_to_owned()?.into())?;
+            let mut stdin = Self::of_file(platform::standard_input()?)?;
             if stdin.len.is_some() {
                 stdin.start = stdin.file.stream_position()?;
             }
             return Ok(Self { is_stdin: true, ..stdin });
         };
-        Self::of_file(open::file(path)?)
+        Self::of_file(platform::open(path)?)
     }
 
     /// Takes a file that has just been opened.
     pub fn of_file(file: File) -> io::Result<Self> {
-        let metadata = file.metadata()?;
-        #[cfg(target_os = "linux")]
-        if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
-            let _ = rustix::pipe::fcntl_setpipe_size(&file, PIPE_SIZE);
+        let status = platform::status(&file)?;
+        if status.kind == FileKind::Pipe {
+            platform::enlarge_pipe(&file);
         }
         Ok(Self {
             file,
-            len: metadata.is_file().then_some(metadata.len()),
-            identity: (metadata.dev(), metadata.ino()),
+            len: status.is_regular().then_some(status.len),
+            identity: status.identity,
             is_stdin: false,
             is_one_of_many: false,
             start: 0,
@@ -83,8 +72,8 @@ impl Source {
         })
     }
 
-    pub fn metadata(&self) -> io::Result<std::fs::Metadata> {
-        self.file.metadata()
+    pub fn access(&self) -> Access {
+        Access::of(&self.file)
     }
 
     /// How many bytes a regular file says it has.
@@ -113,8 +102,7 @@ impl Source {
 
     /// Whether a read would return at once, or will within `wait`.
     pub(super) fn has_input(&self, wait: Duration) -> bool {
-        let mut wanted = [PollFd::new(&self.file, PollFlags::IN)];
-        self.len.is_some() || poll(&mut wanted, wait.try_into().ok().as_ref()) != Ok(0)
+        self.len.is_some() || platform::wait_for_input(&self.file, wait)
     }
 
     /// Whether this is a regular file that starts with `magic`. Nothing is used up.
@@ -160,12 +148,12 @@ impl Source {
 
     /// Reads on from where the file stands. `left` is what its size promises.
     pub(super) fn reader(&self, left: Option<u64>) -> Descriptor<'_> {
-        Descriptor::new(self.file.as_fd(), &self.signals, None, left)
+        Descriptor::new(&self.file, &self.signals, None, left)
     }
 
     /// Reads a regular file from `offset` on, and leaves it standing where it is.
     pub(super) fn reader_at(&self, offset: u64) -> Descriptor<'_> {
-        Descriptor::new(self.file.as_fd(), &self.signals, Some(self.start + offset), Some(0))
+        Descriptor::new(&self.file, &self.signals, Some(self.start + offset), Some(0))
     }
 
     /// Makes a thread that waits for more input give up.

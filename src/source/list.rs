@@ -11,10 +11,10 @@ use super::signature::Container;
 use super::text::{Stream, guess_utf16, is_list_in};
 use crate::engine::saved;
 use crate::memory::Store;
+use crate::platform::FileExt;
 use crate::workers::Workers;
 use encoding_rs::Encoding;
 use std::io;
-use std::os::unix::fs::FileExt;
 
 /// One huge page: each thread clears and fills its own.
 const PIECE: usize = 2 << 20;

@@ -9,10 +9,10 @@ use super::notes::Notes;
 use super::reader::Reader;
 use super::reading::Reading;
 use super::signature::{Container, Wrapper};
+use crate::platform::FileExt;
 use memchr::memmem;
 use std::borrow::Cow;
 use std::io::{self, Read};
-use std::os::unix::fs::FileExt;
 
 /// Room for the zip's comment, or for the certificates that follow it in a signed program.
 const TAIL: usize = 16 << 10;

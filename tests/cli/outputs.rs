@@ -8,11 +8,12 @@ const WRITING: &str = "echo old > o; mkfifo p; $LAUNCH rkgrep 1 p --output o --u
 
 #[test]
 fn a_signal_leaves_the_old_output_and_nothing_else() {
-    for (signal, status) in [("TERM", 143), ("HUP", 129), ("INT", 130)] {
+    let signals = "HUP INT QUIT ILL TRAP ABRT BUS FPE USR1 SEGV USR2 PIPE ALRM TERM XCPU XFSZ VTALRM PROF IO PWR SYS RTMIN RTMAX";
+    for signal in signals.split(' ') {
         let script = format!(
-            "exec 2> /dev/null; LAUNCH='env --default-signal'; {WRITING}; kill -{signal} $!; wait $!; echo $? $(cat o) $(ls -A)"
+            "exec 2> /dev/null; ulimit -c 0; LAUNCH='env --default-signal'; {WRITING}; kill -{signal} $!; wait $!; echo $(kill -l $?) $(cat o) $(ls -A)"
         );
-        shell(&script).is(&format!("{status} old o p\n"), 0, "");
+        shell(&script).is(&format!("{signal} old o p\n"), 0, "");
     }
 }
 
@@ -24,10 +25,29 @@ fn a_kill_leaves_the_old_output() {
 
 #[test]
 fn an_ignored_signal_stays_ignored() {
-    let script = format!(
-        "exec 2> /dev/null; trap '' HUP; {WRITING}; kill -HUP $!; exec 3>&-; wait $!; echo $? $(head -1 o)"
-    );
-    shell(&script).is("0 1\n", 0, "");
+    for signal in ["HUP", "INT", "TERM", "USR1"] {
+        let script = format!(
+            "exec 2> /dev/null; trap '' {signal}; {WRITING}; kill -{signal} $!; exec 3>&-; wait $!; echo $? $(head -1 o)"
+        );
+        shell(&script).is("0 1\n", 0, "");
+    }
+}
+
+#[test]
+fn running_out_of_memory_leaves_no_temporary_file() {
+    let endless = "exec 2>&-; tr '\\0' x < /dev/zero";
+    let search = format!("rkgrep -j1 --max-line-size 9G a <({endless}) --output o");
+    shell(&format!("(ulimit -d 100000; {search}); echo $? $(ls -A)")).is("2\n", 0, "memory");
+}
+
+#[test]
+fn a_file_system_that_cannot_sync_still_gets_the_output() {
+    for (error, outcome) in [("EINVAL", "0 a"), ("EOPNOTSUPP", "0 a"), ("EIO", "2 old")] {
+        let failing = format!("strace -f -o /dev/null -e inject=fsync:error={error}");
+        let script =
+            format!("echo old > o; echo a | {failing} rkgrep a --output o 2>&-; echo $? $(cat o)");
+        shell(&script).is(&format!("{outcome}\n"), 0, "");
+    }
 }
 
 #[test]
@@ -190,4 +210,90 @@ fn mates_get_a_file_each_in_a_directory() {
         0,
         "",
     );
+}
+
+#[test]
+fn outputs_may_lie_in_one_another_unless_they_would_share_a_file() {
+    let prepare = r"mkdir -p d o/d; printf 'hit\nmiss\n' | tee a > d/a";
+    for flags in [
+        "a --output o/ --unmatched o/a",
+        "a --unmatched o/ --output ./o/../o/a",
+        "a --unmatched o/ > o/a",
+        "a --output o/ --unmatched - > o/a",
+        "a d/a --output o/ --unmatched o/d/",
+    ] {
+        shell(&format!("{prepare}; rkgrep hit {flags}")).is("", 2, "output");
+    }
+    shell(&format!("{prepare}; rkgrep hit a --output o/ --unmatched o/rest; cat o/a o/rest")).is(
+        "hit\nmiss\n",
+        0,
+        "",
+    );
+}
+
+#[test]
+fn no_file_is_wider_than_the_one_it_replaces_or_those_it_comes_from() {
+    for (script, mode) in [
+        ("mkdir d; install -m600 a d/a; rkgrep a a --output d/; cp -p d/a o", "600"),
+        ("mkdir d; install -m666 a d/a; chmod 640 a; rkgrep a a --output d/; cp -p d/a o", "640"),
+        ("mkdir -p p d/p; mv a p; chmod 700 p; rkgrep a p/a --output d/; cp -p d/p/a o", "600"),
+        (
+            "chmod 600 a; tar cf t a; chmod 600 t; rkgrep --archives a t --output d/; mv d/t o",
+            "700",
+        ),
+        ("chmod 640 a; cp a b; chmod 604 b; rkgrep -f a -f b --save-set o", "600"),
+        ("cp a o; chmod 640 a; rkgrep -f a --save-set o", "640"),
+        ("chmod 600 a; rkgrep -f - --save-set o < a", "600"),
+        ("mkdir f; install -m600 <(echo a.example) f/a; rkgrep --feed f --save-set o", "600"),
+        ("chmod 444 a; rkgrep -f a --save-set o", "644"),
+        ("cat a | rkgrep -f - --save-set o", "644"),
+        ("chmod 660 a; umask 027; rkgrep -f a --save-set o", "640"),
+    ] {
+        let outcome = shell(&format!("umask 022; echo a > a; {script}; stat -c %a o"));
+        assert_eq!((outcome.out().trim(), &outcome.err[..]), (mode, ""), "{script}");
+    }
+}
+
+#[test]
+fn a_group_that_cannot_be_kept_gets_no_more_than_anybody() {
+    let refused = "strace -f -o /dev/null -e inject=fchown:error=EPERM";
+    // Only root can be sure of a second group to give the old file.
+    let script = format!(
+        "echo a > o; chmod 664 o; chgrp 34 o 2>&- || chmod 644 o; echo a | {refused} rkgrep a --output o; stat -c %a o"
+    );
+    shell(&script).is("644\n", 0, "");
+}
+
+#[test]
+fn an_access_control_list_is_kept_and_never_turned_into_a_wider_mode() {
+    // The owner may read and write, the user 12 may read, and the group and others may do nothing.
+    let list = "02000000 01000600ffffffff 020004000c000000 04000000ffffffff 10000400ffffffff 20000000ffffffff";
+    let (sandbox, name) = (Sandbox::new(), "'system.posix_acl_access'");
+    let set =
+        format!("python3 -c \"import os; os.setxattr('o', {name}, bytes.fromhex('{list}'))\"");
+    // Not every file system has such lists.
+    if sandbox.shell(&format!("echo a > o; {set}")).status == Some(0) {
+        let get =
+            format!("python3 -c \"import os; print(os.getxattr('o', {name}).hex(), end='')\"");
+        sandbox.shell(&format!("echo a | rkgrep a --output o; {get}")).is(
+            &list.replace(' ', ""),
+            0,
+            "",
+        );
+        sandbox.shell("rkgrep -f o --save-set s; rkgrep a o --output d/; stat -c %a s d/o").is(
+            "600\n600\n",
+            0,
+            "",
+        );
+    }
+}
+
+#[test]
+fn a_name_that_promises_another_format_gets_a_note() {
+    for name in ["o.XLSX", "o.tar.gz", "o.bam"] {
+        shell(&format!("echo a | rkgrep a --unmatched {name}")).is("a\n", 0, name);
+    }
+    shell("rkgrep -e a --save-set s.gz").is("", 0, "no .gz file");
+    shell("echo a | rkgrep a --output o.csv.zstd --unmatched zip; zstd -dc < o.csv.zstd")
+        .is("a\n", 0, "");
 }

@@ -6,7 +6,6 @@ use crate::list::{NeedleKind, NeedleKinds};
 use crate::sink::{Listed, Naming, NeedleReport, StreamReport};
 use crate::specification::{Nearness, Place, Unit};
 use anyhow::{Result, bail};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 #[derive(Clone, Copy)]
@@ -123,7 +122,7 @@ impl<'a> Report<'a> {
         let chosen = one_of([
             given.which.then_some(Self::Which { naming }),
             needles.or(given.json.then_some(Self::Json { naming, overlapping, is_quiet })),
-            given.redact.as_ref().map(|mask| Self::Redact { mask: mask.as_bytes(), key }),
+            given.redact.as_ref().map(|mask| Self::Redact { mask: mask.as_encoded_bytes(), key }),
             given.replace.then_some(Self::Replace),
             given.around.map(|around| Self::Matches { around: Some(around), overlapping }),
             streams.map(Self::Streams),

@@ -37,10 +37,10 @@ pub enum Codec {
 impl Codec {
     pub fn named_by(path: &Path) -> Option<Self> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
-            "gz" | "bgz" => Some(Self::Gzip),
-            "zst" => Some(Self::Zstd),
+            "gz" | "gzip" | "bgz" | "bgzf" => Some(Self::Gzip),
+            "zst" | "zstd" => Some(Self::Zstd),
             "xz" => Some(Self::Xz),
-            "bz2" => Some(Self::Bzip2),
+            "bz2" | "bzip2" => Some(Self::Bzip2),
             "lz4" => Some(Self::Lz4),
             _ => None,
         }

@@ -1,83 +1,79 @@
 //! A directory in which each input gets a file at its own path.
 
-use super::{Codec, Guard, OutputError, OutputFile};
+use super::compressor::Codec;
+use super::error::OutputError;
+use super::guard::resolve;
+use super::names::{Hidden, Names, Numbers, steps};
+use crate::platform::{self, Access, Limits};
 use crate::replacement::Replacement;
-use std::collections::HashSet;
-use std::fs::{self, DirBuilder, Metadata, Permissions};
+use std::fs;
 use std::io;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown};
-use std::path::{Component, Path, PathBuf};
-
-const GROUP_BITS: u32 = 0o070;
+use std::path::{Path, PathBuf};
 
 /// One text that is searched.
 #[derive(Debug)]
 pub struct Input {
     /// Of a member, its archive's path and then its own.
     pub path: PathBuf,
+    /// The parts of `path` that must not show in the output, in order and apart.
+    pub hidden: Vec<Hidden>,
     /// Of the file that it comes out of.
-    pub metadata: Option<Metadata>,
+    pub access: Access,
     pub codec: Option<Codec>,
 }
 
 pub struct Directory {
     root: PathBuf,
-    guard: Guard,
-    written: HashSet<PathBuf>,
+    resolved_root: PathBuf,
+    names: Names,
+}
+
+/// Where an input's file goes. The directories above it exist.
+pub struct Place {
+    pub path: PathBuf,
+    /// The same from the root of the file system, without links.
+    pub resolved: PathBuf,
+    limits: Limits,
+}
+
+impl Place {
+    pub fn start(&self) -> io::Result<Replacement> {
+        Replacement::at(self.path.clone(), &self.limits)
+    }
 }
 
 impl Directory {
-    pub fn create(root: &Path, guard: Guard) -> Result<Self, OutputError> {
+    pub fn create(root: &Path) -> Result<Self, OutputError> {
         fs::create_dir_all(root).map_err(|cause| OutputError::new(root, cause))?;
-        Ok(Self { root: root.to_owned(), guard, written: HashSet::new() })
+        Ok(Self { root: root.to_owned(), resolved_root: resolve(root), names: Names::default() })
     }
 
-    pub fn create_for(&mut self, input: &Input, threads: usize) -> Result<OutputFile, OutputError> {
-        let path =
-            self.make_way(&input.path).map_err(|cause| OutputError::new(&input.path, cause))?;
-        self.guard.check(&path)?;
-        if !self.written.insert(path.clone()) {
-            let cause = format!("{} was already written for another input", path.display());
-            return Err(OutputError::new(&input.path, io::Error::other(cause)));
-        }
-        OutputFile::replacing(&path, || start(&path, input.metadata.as_ref()), input.codec, threads)
-    }
-
-    /// Makes the directories for the input at `path`, and returns the path of its file. A root or a
-    /// step up is left out, and no link is followed, so that nothing is written outside.
-    fn make_way(&self, path: &Path) -> io::Result<PathBuf> {
-        let name =
-            path.file_name().ok_or_else(|| io::Error::other("it has no name to write to"))?;
-        let (mut own, mut model) = (self.root.clone(), PathBuf::new());
-        for component in path.parent().into_iter().flat_map(Path::components) {
-            model.push(component);
-            let Component::Normal(step) = component else { continue };
-            own.push(step);
+    /// Makes the directories for `input`. A root or a step up is left out, and no link is followed, so
+    /// that nothing is written outside.
+    pub fn make_way(&mut self, input: &Input, numbers: &mut Numbers) -> Result<Place, OutputError> {
+        let fail = |cause: &dyn std::fmt::Display| OutputError::new(&input.path, cause);
+        let steps = steps(&input.path, &input.hidden, numbers);
+        let Some((file, folders)) = steps.split_last().filter(|_| input.path.file_name().is_some())
+        else {
+            return Err(fail(&"it has no name to write to"));
+        };
+        let (mut below, mut sources) = (PathBuf::new(), vec![input.access.clone()]);
+        for folder in folders {
+            below.push(self.names.choose(&below, folder));
+            let own = self.root.join(&below);
             match fs::symlink_metadata(&own) {
                 Ok(found) if found.is_dir() => {}
-                Ok(_) => {
-                    return Err(io::Error::other(format!("{} is no directory", own.display())));
-                }
+                Ok(_) => return Err(fail(&format_args!("{} is no directory", own.display()))),
                 Err(_) => {
-                    // Files may owe their privacy to their directory.
-                    let model = fs::metadata(&model).ok().filter(Metadata::is_dir);
-                    let mode = model.map_or(0o777, |model| model.mode() & 0o777 | 0o700);
-                    DirBuilder::new().mode(mode).create(&own)?;
+                    platform::create_directory(&own, &folder.source).map_err(|it| fail(&it))?
                 }
             }
+            sources.extend(Access::lost_between(&folder.source, &own));
         }
-        Ok(own.join(name))
+        below.push(self.names.choose(&below, file));
+        let path = self.root.join(&below);
+        let replaced = Access::at(&path).filter(|_| !path.is_symlink());
+        let limits = Limits { replaced, sources, is_copy: true };
+        Ok(Place { path, resolved: self.resolved_root.join(below), limits })
     }
-}
-
-/// Starts a file that nobody can read who cannot read the `model`.
-fn start(path: &Path, model: Option<&Metadata>) -> io::Result<Replacement> {
-    let Some(model) = model else { return Replacement::at(path.to_owned(), 0o600) };
-    let new = Replacement::at(path.to_owned(), model.mode() & 0o777)?;
-    let made = new.file.metadata()?;
-    // It is still empty, so the wrong group has seen nothing.
-    if made.gid() != model.gid() && fchown(&new.file, None, Some(model.gid())).is_err() {
-        new.file.set_permissions(Permissions::from_mode(made.mode() & !GROUP_BITS))?;
-    }
-    Ok(new)
 }

@@ -1,30 +1,13 @@
 //! One file that is being written.
 
-use super::OutputError;
 use super::compressor::{Codec, Compressor};
-use crate::output::lock;
-use crate::output::write_all;
+use super::error::OutputError;
+use crate::platform::{self, Access, Identity, with_temporaries};
 use crate::replacement::Replacement;
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io;
-use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-
-/// The temporary files that a signal must not leave behind. They are made and renamed under this lock.
-static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-/// Removes them, and lets no file be made or renamed after that. The process is about to end.
-pub fn discard_all() {
-    let temporary = lock(&TEMPORARY);
-    temporary.iter().for_each(|path| _ = fs::remove_file(path));
-    std::mem::forget(temporary);
-}
-
-/// Whether `path` is one of them, as a search of their directory would call it.
-pub(super) fn is_temporary(path: &Path) -> bool {
-    lock(&TEMPORARY).iter().any(|own| own.file_name() == path.file_name())
-}
 
 enum Writing {
     /// A pipe or a device, which must not be replaced by a file.
@@ -39,35 +22,26 @@ pub struct OutputFile {
 }
 
 impl OutputFile {
-    pub fn create(path: &Path, codec: Option<Codec>, threads: usize) -> Result<Self, OutputError> {
-        let old = fs::metadata(path).ok();
-        // Behind these names stands a descriptor that someone else has opened.
-        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
-            .iter()
-            .any(|start| path.starts_with(start));
-        if !is_descriptor && old.as_ref().is_none_or(fs::Metadata::is_file) {
-            return Self::replacing(path, || Replacement::of(path, old.as_ref()), codec, threads);
-        }
-        let file =
-            File::options().append(true).open(path).map_err(|it| OutputError::new(path, it))?;
-        Ok(Self::new(path, Writing::Direct(file), codec, threads))
+    /// It lets in nobody whom the `sources` of its contents keep out.
+    pub fn create(path: &Path, sources: Vec<Access>) -> Result<Self, OutputError> {
+        let Some(file) = platform::open_in_place(path) else {
+            return Self::replacing(path, || Replacement::of(path, sources));
+        };
+        let file = file.map_err(|cause| OutputError::new(path, cause))?;
+        Ok(Self { name: path.to_owned(), writing: Writing::Direct(file), compressor: None })
     }
 
     pub(super) fn replacing(
         name: &Path,
         start: impl FnOnce() -> io::Result<Replacement>,
-        codec: Option<Codec>,
-        threads: usize,
     ) -> Result<Self, OutputError> {
-        let mut temporary = lock(&TEMPORARY);
-        let new = start().map_err(|cause| OutputError::new(name, cause))?;
-        temporary.push(new.temporary.clone());
-        Ok(Self::new(name, Writing::Replacing(new), codec, threads))
+        let new = with_temporaries(|list| start().inspect(|new| list.add(&new.temporary)))
+            .map_err(|cause| OutputError::new(name, cause))?;
+        Ok(Self { name: name.to_owned(), writing: Writing::Replacing(new), compressor: None })
     }
 
-    fn new(name: &Path, writing: Writing, codec: Option<Codec>, threads: usize) -> Self {
-        let compressor = codec.map(|codec| Compressor::new(codec, threads));
-        Self { name: name.to_owned(), writing, compressor }
+    pub(super) fn compressed(self, codec: Option<Codec>, threads: usize) -> Self {
+        Self { compressor: codec.map(|codec| Compressor::new(codec, threads)), ..self }
     }
 
     pub fn file(&self) -> &File {
@@ -87,7 +61,7 @@ impl OutputFile {
         if let Writing::Replacing(new) = &mut self.writing {
             new.is_durable = true;
         }
-        finish_all(vec![self], true)
+        finish_all(vec![self], true, &mut Written::default())
     }
 
     /// A reader of a pipe gets what there is, and can tell from compressed data that it is not whole.
@@ -104,10 +78,9 @@ impl OutputFile {
 
 impl Writing {
     fn write(&self, bytes: &[u8]) -> io::Result<()> {
-        write_all(self.file().as_fd(), bytes)?;
-        #[cfg(target_os = "linux")]
+        platform::write_all(self.file(), bytes)?;
         if let Self::Replacing(new) = self {
-            start_write_back(&new.file, bytes.len() as u64);
+            platform::start_write_back(&new.file, bytes.len() as u64);
         }
         Ok(())
     }
@@ -119,29 +92,43 @@ impl Writing {
     }
 }
 
-/// Sends the last `len` bytes of `file` on their way to the disk, so that the sync before its renaming
-/// has little to wait for. They are being written, and so stay in the cache.
-#[cfg(target_os = "linux")]
-fn start_write_back(file: &File, len: u64) {
-    use rustix::fs::{Advice, fadvise, tell};
-    /// Smaller writes are better left to the kernel to gather.
-    const LEAST: u64 = 128 << 10;
-    if let Some(start) = (len >= LEAST).then(|| tell(file).ok()?.checked_sub(len)).flatten() {
-        let _ = fadvise(file, start, len.try_into().ok(), Advice::DontNeed);
+/// The files that have taken their names. Where a file system ignores case, two paths that differ can
+/// be one name, and only the file that is there shows it.
+#[derive(Default)]
+pub(super) struct Written(HashSet<Identity>);
+
+impl Written {
+    fn commit(&mut self, name: &Path, new: &mut Replacement) -> Result<(), OutputError> {
+        let identity = |path: &Path| platform::status_at(path).ok().map(|it| it.identity);
+        let is_own = |path| identity(path).is_some_and(|old| self.0.contains(&old));
+        if is_own(&new.path) && !fs::symlink_metadata(&new.path).is_ok_and(|it| it.is_symlink()) {
+            return Err(OutputError::shared(name));
+        }
+        new.commit().map_err(|cause| OutputError::new(name, cause))?;
+        self.0.extend(identity(&new.path));
+        Ok(())
     }
 }
 
 /// Gives all `files` their names once all of them are whole, so that mates stay in step.
-pub(super) fn finish_all(mut files: Vec<OutputFile>, are_whole: bool) -> Result<(), OutputError> {
+pub(super) fn finish_all(
+    mut files: Vec<OutputFile>,
+    are_whole: bool,
+    written: &mut Written,
+) -> Result<(), OutputError> {
+    if files.is_empty() {
+        return Ok(());
+    }
     let mut outcome = (files.iter_mut())
         .try_for_each(|file| file.flush(are_whole).map_err(|it| OutputError::new(&file.name, it)));
-    let mut temporary = lock(&TEMPORARY);
-    for OutputFile { name, writing, .. } in files {
-        let Writing::Replacing(mut new) = writing else { continue };
-        temporary.retain(|path| *path != new.temporary);
-        if are_whole && outcome.is_ok() {
-            outcome = new.commit().map_err(|cause| OutputError::new(&name, cause));
+    with_temporaries(|list| {
+        for OutputFile { name, writing, .. } in files {
+            let Writing::Replacing(mut new) = writing else { continue };
+            list.forget(&new.temporary);
+            if are_whole && outcome.is_ok() {
+                outcome = written.commit(&name, &mut new);
+            }
         }
-    }
+    });
     outcome
 }

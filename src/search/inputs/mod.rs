@@ -11,8 +11,6 @@ use crate::sink::Origin;
 use crate::source::{Contents, Directories, Entry, Found, Source, Walker, map_if_plain};
 use contents::Input;
 use opener::Opener;
-use rustix::process::{Resource, getrlimit};
-use std::os::unix::ffi::OsStrExt;
 
 /// The most files that a thread takes at a time: enough that small ones share the cost of a turn.
 const LARGEST_GROUP: usize = 64;
@@ -52,8 +50,7 @@ fn threads_for_files(search: &Search) -> usize {
         return 1;
     }
     // A thread may have a file, its mapping and a directory open. The rest is for what was inherited.
-    let descriptors =
-        getrlimit(Resource::Nofile).current.map_or(usize::MAX, |limit| limit as usize);
+    let descriptors = crate::platform::most_open_files();
     let threads = search.options().workers.count();
     files.min(threads).min(descriptors.saturating_sub(16) / 3).max(1)
 }
@@ -68,10 +65,13 @@ fn search_one(
 ) -> Flow {
     batch.mark(match found {
         Found::Input(entry) => return search_file(run, entry, opener, space, batch, turn),
-        Found::Failure(path, error) => Mark::FileError(about(path.as_os_str().as_bytes(), &error)),
-        Found::Loop(path) => {
-            Mark::Event(about(path.as_os_str().as_bytes(), &"warning: recursive directory loop"))
+        Found::Failure(path, error) => {
+            Mark::FileError(about(path.as_os_str().as_encoded_bytes(), &error))
         }
+        Found::Loop(path) => Mark::Event(about(
+            path.as_os_str().as_encoded_bytes(),
+            &"warning: recursive directory loop",
+        )),
     });
     Flow::Continue(())
 }
@@ -88,8 +88,10 @@ fn search_file(
         return Flow::Break(());
     }
     let config = run.search.config;
-    let name =
-        entry.path.as_ref().map_or(&config.stdin_label[..], |path| path.as_os_str().as_bytes());
+    let name = entry
+        .path
+        .as_ref()
+        .map_or(&config.stdin_label[..], |path| path.as_os_str().as_encoded_bytes());
     let admitted =
         entry.path.as_ref().map_or(Ok(true), |path| run.search.admits(path, entry.in_tree));
     let mut source = match opener.open(entry).and_then(|source| Ok(admitted?.then_some(source))) {

@@ -3,14 +3,9 @@
 use super::gitignore::Ignores;
 use super::globs::Choice;
 use super::rules::{Devices, Entry, Found, WalkRules};
-use crate::source::open;
-use rustix::fd::BorrowedFd;
-use rustix::fs::{AtFlags, Dir, DirEntry, FileType, statat};
+use crate::platform::{FileKind, Identity, Listing};
 use std::ffi::OsStr;
-use std::fs::File;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -23,9 +18,9 @@ impl Child {
     /// A directory sorts with its slash, so that the whole walk is in the byte order of paths.
     fn key(&self) -> (&[u8], bool) {
         match self {
-            Self::Directory(directory) => (directory.path.as_os_str().as_bytes(), true),
+            Self::Directory(directory) => (directory.path.as_os_str().as_encoded_bytes(), true),
             Self::Found(found) => {
-                (found.path().map_or(&[], |path| path.as_os_str().as_bytes()), false)
+                (found.path().map_or(&[], |path| path.as_os_str().as_encoded_bytes()), false)
             }
         }
     }
@@ -38,8 +33,8 @@ impl Child {
     }
 }
 
-/// The device and inode of a directory and of those above it.
-struct Ancestor((u64, u64), Option<Arc<Ancestor>>);
+/// A directory and those above it.
+struct Ancestor(Identity, Option<Arc<Ancestor>>);
 
 pub struct Directory {
     /// Empty for the working directory when the user named none.
@@ -97,8 +92,8 @@ impl Directory {
         children: &mut Vec<Child>,
     ) -> io::Result<()> {
         let (ancestors, ignores) = (self.ancestors.clone(), &self.ignores);
-        let directory = File::from(open::directory(path)?);
-        let identity = directory.metadata().map(|metadata| (metadata.dev(), metadata.ino()))?;
+        let mut listing = Listing::open(path)?;
+        let identity = listing.identity;
         if std::iter::successors(ancestors.as_deref(), |above| above.1.as_deref())
             .any(|above| above.0 == identity)
         {
@@ -110,29 +105,25 @@ impl Directory {
             (Some(above), Some(name)) => Arc::new(above.enter(Path::new(name))),
             _ => Arc::new(Ignores::at(path)),
         });
-        let mut entries = Dir::new(directory)?;
-        while let Some(entry) = entries.read().transpose()? {
-            if !matches!(entry.file_name().to_bytes(), b"." | b"..") {
-                let kind = kind_of(&entry, entries.fd()?, rules);
-                children.extend(self.child(&entry, kind, rules, &ancestors, &ignores));
-            }
+        while let Some(listed) = listing.read()? {
+            let kind = listing.kind_of(&listed, rules.follow_links);
+            children.extend(self.child(listed.name(), kind, rules, &ancestors, &ignores));
         }
         Ok(())
     }
 
     fn child(
         &self,
-        listed: &DirEntry,
-        kind: io::Result<FileType>,
+        name: &OsStr,
+        kind: io::Result<FileKind>,
         rules: &WalkRules,
         ancestors: &Arc<Ancestor>,
         ignores: &Option<Arc<Ignores>>,
     ) -> Option<Child> {
-        let name = OsStr::from_bytes(listed.file_name().to_bytes());
-        let is_directory = kind.as_ref().is_ok_and(|kind| kind.is_dir());
+        let is_directory = kind.as_ref().is_ok_and(|kind| *kind == FileKind::Directory);
         let choice = match is_directory {
-            true => (!rules.skips_directory(name.as_bytes())).then_some(Choice::Chosen)?,
-            false => rules.choose_file(name.as_bytes())?,
+            true => (!rules.skips_directory(name.as_encoded_bytes())).then_some(Choice::Chosen)?,
+            false => rules.choose_file(name.as_encoded_bytes())?,
         };
         if ignores.as_ref().is_some_and(|ignores| ignores.skips(Path::new(name), is_directory)) {
             return None;
@@ -141,16 +132,16 @@ impl Directory {
         path.as_mut_os_string().push(&self.path);
         path.push(name);
         match kind {
-            Ok(FileType::Directory) => {
+            Ok(FileKind::Directory) => {
                 let (ancestors, ignores) = (Some(Arc::clone(ancestors)), ignores.clone());
                 Some(Child::Directory(Arc::new(Self { ancestors, ignores, ..Self::root(path) })))
             }
-            Ok(FileType::RegularFile) => {
+            Ok(FileKind::Regular) => {
                 let entry = Entry { path: Some(path), in_tree: true, may_block: false, choice };
                 Some(Child::Found(Found::Input(entry)))
             }
             _ if choice != Choice::Chosen => None,
-            Ok(kind) if kind.is_symlink() || rules.devices != Devices::Read => None,
+            Ok(kind) if kind == FileKind::Link || rules.devices != Devices::Read => None,
             Ok(_) => {
                 let entry = Entry { path: Some(path), in_tree: true, may_block: true, choice };
                 Some(Child::Found(Found::Input(entry)))
@@ -158,14 +149,4 @@ impl Directory {
             Err(error) => Some(Child::Found(Found::Failure(path, error))),
         }
     }
-}
-
-/// Most file systems tell the kind with the name.
-fn kind_of(entry: &DirEntry, directory: BorrowedFd, rules: &WalkRules) -> io::Result<FileType> {
-    let flags = match entry.file_type() {
-        FileType::Symlink | FileType::Unknown if rules.follow_links => AtFlags::empty(),
-        FileType::Unknown => AtFlags::SYMLINK_NOFOLLOW,
-        kind => return Ok(kind),
-    };
-    Ok(FileType::from_raw_mode(statat(directory, entry.file_name(), flags)?.st_mode))
 }

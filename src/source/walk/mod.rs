@@ -10,10 +10,9 @@ mod rules;
 pub use globs::{Choice, GlobRule, GlobUnit, Globs};
 pub use rules::{Devices, Directories, Entry, Found, WalkRules};
 
+use crate::platform::{self, FileKind};
 use listing::{Child, Directory};
 use std::ffi::OsString;
-use std::fs;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -88,14 +87,14 @@ impl<'a> Walker<'a> {
             may_block: false,
             choice: Choice::Chosen,
         };
-        let name = path.as_os_str().as_bytes();
+        let name = path.as_os_str().as_encoded_bytes();
         if name == b"-" {
             return input(Entry { path: None, may_block: true, ..named });
         }
-        match fs::metadata(path) {
+        match platform::status_at(path) {
             Err(error) => Some(Child::Found(Found::Failure(path.to_owned(), error))),
-            Ok(metadata) if metadata.is_dir() => {
-                let bare = path.components().as_path().as_os_str().as_bytes();
+            Ok(status) if status.kind == FileKind::Directory => {
+                let bare = path.components().as_path().as_os_str().as_encoded_bytes();
                 match self.rules.directories {
                     _ if self.rules.skips_directory(bare) => None,
                     Directories::Read => input(named),
@@ -103,19 +102,19 @@ impl<'a> Walker<'a> {
                         let extra_slashes = name
                             .iter()
                             .rev()
-                            .take_while(|&&byte| byte == b'/')
+                            .take_while(|&&byte| std::path::is_separator(byte.into()))
                             .count()
                             .saturating_sub(1);
-                        let path = std::ffi::OsStr::from_bytes(&name[..name.len() - extra_slashes]);
+                        let path = platform::os_string(&name[..name.len() - extra_slashes]);
                         Some(Child::Directory(Arc::new(Directory::root(path.into()))))
                     }
                     Directories::Skip => None,
                 }
             }
-            Ok(metadata) if !metadata.is_file() && self.rules.devices == Devices::Skip => None,
-            Ok(metadata) => {
+            Ok(status) if !status.is_regular() && self.rules.devices == Devices::Skip => None,
+            Ok(status) => {
                 let choice = self.rules.choose_file(name)?;
-                input(Entry { may_block: !metadata.is_file(), choice, ..named })
+                input(Entry { may_block: !status.is_regular(), choice, ..named })
             }
         }
     }

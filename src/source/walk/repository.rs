@@ -1,9 +1,7 @@
 //! Where a git repository keeps the ignore rules that are not in its working tree.
 
-use crate::source::open;
-use std::ffi::OsStr;
+use crate::platform;
 use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 /// How deep git itself lets configuration files include one another.
@@ -11,14 +9,14 @@ const MOST_INCLUDES: usize = 10;
 
 /// Like git, this passes over a file that it cannot read.
 pub fn read(path: &Path) -> Option<Vec<u8>> {
-    let is_file = rustix::fs::FileType::from_raw_mode(open::stat(path).ok()?.st_mode).is_file();
+    let is_file = platform::status_at(path).ok()?.is_regular();
     let mut bytes = Vec::new();
-    is_file.then(|| open::file(path).ok()?.read_to_end(&mut bytes).ok())??;
+    is_file.then(|| platform::open(path).ok()?.read_to_end(&mut bytes).ok())??;
     Some(bytes)
 }
 
 pub fn is_root(directory: &Path) -> bool {
-    open::stat(&directory.join(".git")).is_ok()
+    platform::status_at(&directory.join(".git")).is_ok()
 }
 
 /// The files of rules for the working tree at `root`, the weakest first.
@@ -36,7 +34,7 @@ pub fn exclude_files(root: &Path) -> impl Iterator<Item = PathBuf> {
 /// The path that the file `name` in `directory` gives after `prefix`.
 fn follow(directory: &Path, name: &str, prefix: &[u8]) -> Option<PathBuf> {
     let text = read(&directory.join(name))?;
-    Some(directory.join(OsStr::from_bytes(text.strip_prefix(prefix)?.trim_ascii())))
+    Some(directory.join(platform::os_string(text.strip_prefix(prefix)?.trim_ascii())))
 }
 
 /// The last value of `core.excludesFile` in `config` and the files that it includes.
@@ -74,9 +72,9 @@ fn path_value(written: &[u8]) -> PathBuf {
             kept = value.len();
         }
     }
-    let path = Path::new(OsStr::from_bytes(&value[..kept]));
+    let path = PathBuf::from(platform::os_string(&value[..kept]));
     match (path.strip_prefix("~"), std::env::home_dir()) {
         (Ok(below), Some(home)) => home.join(below),
-        _ => path.to_owned(),
+        _ => path,
     }
 }

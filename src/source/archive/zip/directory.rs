@@ -1,12 +1,12 @@
 //! A zip file's members by its central directory. Each is read by the thread that searches it.
 
 use super::method::{Expected, Packing};
+use crate::platform::FileExt;
 use crate::source::archive::member::{Item, Member, damaged};
 use crate::source::file::Source;
 use crate::source::reader::Reader;
 use rawzip::{ReaderAt, ZipArchive, ZipFileHeaderRecord, ZipLocator};
 use std::io;
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 

@@ -1,0 +1,22 @@
+//! All that differs between systems. Nothing outside this module has a `cfg` for one.
+//!
+//! `unix` and `windows` have the same files and export the same names. The contracts are written in
+//! `unix`, and `windows` says only where it departs from them.
+#![allow(unsafe_code)]
+
+mod limits;
+#[cfg(feature = "cli")]
+mod status;
+#[cfg(feature = "cli")]
+mod temporaries;
+
+#[cfg_attr(unix, path = "unix/mod.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
+mod system;
+
+pub use limits::Limits;
+#[cfg(feature = "cli")]
+pub use status::{FileKind, Identity, Status, named_input};
+pub use system::*;
+#[cfg(feature = "cli")]
+pub use temporaries::with_temporaries;
