@@ -39,6 +39,12 @@ impl Candidates {
         &self.windows[place]
     }
 
+    /// How many places the windows hold, in a line of `len` bytes.
+    pub fn count_starts(&self, len: usize) -> usize {
+        let windows = self.windows[..self.list.len()].iter().flatten();
+        windows.map(|window| window.end.min(len).saturating_sub(window.start)).sum()
+    }
+
     #[inline]
     pub fn push(&mut self, id: u32, window: Option<Range<usize>>) -> &mut Candidate {
         let (place, from) = (self.list.len(), window.as_ref().map_or(0, |window| window.start));

@@ -6,11 +6,21 @@ use regex_syntax::hir::{self, HirKind};
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// The members of `\w`: what `text::word` takes for a word character.
 pub fn word_members(unicode: bool) -> &'static str {
     if unicode { r"\p{Alphabetic}\pM\p{Nd}\p{Pc}\x{200c}\x{200d}" } else { "0-9A-Za-z_" }
+}
+
+/// The members of Perl's `\w` after `(*UCP)`, from PCRE2 10.43 on.
+pub const PERL_WORD_MEMBERS: &str = r"\pL\pN\p{Mn}\p{Pc}";
+
+pub fn is_perl_word_character(character: char) -> bool {
+    static WORD: LazyLock<Class> = LazyLock::new(|| {
+        Class::parse(PERL_WORD_MEMBERS, Case::Exact, true).expect("the categories are known")
+    });
+    WORD.contains(character.into())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +91,20 @@ impl Class {
         self.ranges.get(index).is_some_and(|range| range.contains(&code))
     }
 
+    /// The members as ranges, so that they can join others whose case is not ignored.
+    pub fn spelled_out(&self, unicode: bool) -> String {
+        let mut text = String::new();
+        for range in &self.ranges {
+            let ends = [range.start(), range.end()].map(|&code| Unit::of_code(code, unicode));
+            if let [Some(low), Some(high)] = ends {
+                low.escape(&mut text);
+                text.push('-');
+                high.escape(&mut text);
+            }
+        }
+        text
+    }
+
     /// The members, if there are at most `most`.
     pub fn units(&self, most: usize, unicode: bool) -> Option<impl Iterator<Item = Unit>> {
         let count: u32 = self.ranges.iter().map(|range| range.end() - range.start() + 1).sum();
@@ -108,17 +132,14 @@ impl Classes {
         Ok(class)
     }
 
-    /// `unit` in all its cases, if it has several.
-    pub fn cases_of(&mut self, unit: Unit, unicode: bool) -> Option<Arc<Class>> {
-        if !matches!(unit, Unit::Char(it) if it.is_ascii_alphabetic() || !it.is_ascii()) {
-            return None;
-        }
+    /// `unit` in all its cases.
+    pub fn cases_of(&mut self, unit: Unit, unicode: bool) -> Arc<Class> {
         let class = self.cases_of.entry(unit).or_insert_with(|| {
             let mut member = String::new();
             unit.escape(&mut member);
             Class::parse(&member, Case::Ignored, unicode).expect("an escape is a class").into()
         });
-        class.units(1, unicode).is_none().then(|| class.clone())
+        class.clone()
     }
 }
 

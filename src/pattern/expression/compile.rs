@@ -1,13 +1,13 @@
 //! From an expression's text to its tree, and to what runs it.
 
-use super::class::{Case, Classes};
+use super::class::Classes;
 use super::fault::{ExpressionError, Fault};
-use super::parse::perl::Perl;
+
 use super::parse::perl_lexer::{self, AsciiClasses};
 use super::parse::{posix, posix_as_perl};
 use super::run::{Backtracker, Guard, Nfa, Program, check_as_written};
 use super::syntax::Syntax;
-use super::tree::Node;
+use super::tree::{Fidelity, Node};
 use crate::engine::Needles;
 use crate::pattern::{Boundary, Options};
 
@@ -26,7 +26,7 @@ pub struct Compiler {
     pub sources: Needles,
     pub syntax: Syntax,
     pub options: Options,
-    /// The options for the prefilters. One `(?i)` has them ignore case for the whole list.
+    /// The options for the keys. One `(?i)` has them ignore case for the whole list.
     pub filtering: Options,
 }
 
@@ -43,15 +43,18 @@ impl Compiler {
     }
 
     /// The tree of expression `id`, after checks that compiling it later will work.
-    pub fn check(&self, id: u32, classes: &mut Classes) -> Result<Node, ExpressionError> {
+    pub fn check(
+        &self,
+        id: u32,
+        classes: &mut Classes,
+    ) -> Result<(Node, Fidelity), ExpressionError> {
         let Self { syntax, ref options, .. } = *self;
         let source = self.sources.get(id as usize);
         let mut check = || {
             if syntax == Syntax::Perl {
                 check_as_written(source, options)?;
-                return Ok(
-                    self.narrowed(self.perl(source, classes)?.0.approximate(options.line_ends))
-                );
+                let (tree, fidelity, _) = self.perl(source, classes)?;
+                return Ok((self.narrowed(tree), fidelity));
             }
             let tree = posix::parse(source, syntax, options, classes)?;
             if tree.states() > MOST_STATES {
@@ -59,8 +62,9 @@ impl Compiler {
             }
             if tree.has_back_reference() {
                 self.posix_backtracker(&tree)?.check()?;
+                return Ok((tree, Fidelity::Loose));
             }
-            Ok(tree)
+            Ok((tree, Fidelity::Longest))
         };
         check().map_err(|fault| ExpressionError { needle: id as usize, fault })
     }
@@ -69,19 +73,24 @@ impl Compiler {
         let Self { syntax, ref options, .. } = *self;
         let source = self.sources.get(id as usize);
         let mut compile = || {
-            let (tree, backtracker) = if syntax == Syntax::Perl {
-                let (perl, backtracker) = self.perl(source, classes)?;
-                (perl.approximate(options.line_ends), backtracker)
+            let (tree, fidelity, backtracker) = if syntax == Syntax::Perl {
+                match self.perl(source, classes)? {
+                    (tree, fidelity, Some(backtracker)) => (tree, fidelity, backtracker),
+                    (tree, _, None) => {
+                        return Ok(Program::Ordered(self.automaton(vec![(id, tree)], classes)));
+                    }
+                }
             } else {
                 let tree = posix::parse(source, syntax, options, classes)?;
                 if !tree.has_back_reference() {
                     return Ok(Program::Automaton(self.automaton(vec![(id, tree)], classes)));
                 }
                 let backtracker = self.posix_backtracker(&tree)?;
-                (tree, backtracker)
+                (tree, Fidelity::Loose, backtracker)
             };
             let guard = suits_a_guard(&tree).then(|| Guard {
                 is_always_needed: tree.can_explode(),
+                selects_lines: fidelity == Fidelity::SameLines,
                 starts: self.automaton(vec![(id, self.narrowed(tree.clone()))], classes),
                 spans: self.automaton(vec![(id, tree)], classes),
             });
@@ -100,30 +109,32 @@ impl Compiler {
 
     /// The automaton for any of `trees`, with the boundary that the options ask for.
     pub fn automaton(&self, trees: Vec<(u32, Node)>, classes: &mut Classes) -> Nfa {
-        let options = if self.syntax == Syntax::Perl { &self.filtering } else { &self.options };
-        // What PCRE2 takes for a word depends on its version of Unicode.
-        let boundary = match self.options.boundary {
-            words if words.is_about_words() => options.boundary,
-            other => other,
-        };
-        let trees: Vec<_> =
-            trees.into_iter().map(|(id, tree)| (id, tree.within(boundary))).collect();
-        Nfa::new(&trees, options, classes)
+        let within = |(id, tree): (u32, Node)| (id, tree.within(&self.options));
+        Nfa::new(&trees.into_iter().map(within).collect::<Vec<_>>(), self.options.unicode, classes)
     }
 
-    fn perl(&self, source: &[u8], classes: &mut Classes) -> Result<(Perl, Backtracker), Fault> {
-        let tree_case = Case::ignored_if(self.filtering.ignore_case);
+    /// The tree of a Perl expression, with a backtracker unless an automaton can do without.
+    fn perl(
+        &self,
+        source: &[u8],
+        classes: &mut Classes,
+    ) -> Result<(Node, Fidelity, Option<Backtracker>), Fault> {
         let mut attempt = |ascii| {
-            let perl = perl_lexer::tokenize(source, &self.options, tree_case, ascii, classes)?;
+            let perl = perl_lexer::tokenize(source, &self.options, ascii, classes)?;
+            let (tree, fidelity) = perl.tree();
+            let fidelity = if suits_a_guard(&tree) { fidelity } else { Fidelity::Loose };
+            if fidelity == Fidelity::Ordered {
+                return Ok((tree, fidelity, None));
+            }
             let backtracker = Backtracker::new(&perl, Syntax::Perl, &self.options);
-            backtracker.check().map(|()| (perl, backtracker))
+            backtracker.check().map(|()| (tree, fidelity, Some(backtracker)))
         };
         let (&best, others) = AsciiClasses::ways().split_first().expect("there is a way");
         attempt(best).or_else(|fault| others.iter().find_map(|&it| attempt(it).ok()).ok_or(fault))
     }
 
     fn posix_backtracker(&self, tree: &Node) -> Result<Backtracker, Fault> {
-        let perl = posix_as_perl::translate(tree, self.options.unicode)?;
+        let perl = posix_as_perl::translate(tree, &self.options)?;
         Ok(Backtracker::new(&perl, self.syntax, &self.options))
     }
 }

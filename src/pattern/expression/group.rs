@@ -1,18 +1,18 @@
 //! Expressions that are run together, as one automaton.
 //!
-//! Those without a key are joined, and so are those that share one. For expressions that need
-//! PCRE2, the automaton only says which of them are worth a run.
+//! Those without a key are joined, and so are those that share one. It knows neither which
+//! match Perl prefers nor what only PCRE2 can decide, and then only says which are worth a run.
 
 use super::class::Classes;
 use super::compile::{Compiler, MOST_STATES, suits_a_guard};
 use super::fault::ExpressionError;
 use super::run::Program;
-use super::syntax::Syntax;
-use super::tree::{Extent, Node};
+use super::tree::{Extent, Fidelity, Node};
+use crate::pattern::Want;
 use std::sync::OnceLock;
 
-/// PCRE2 runs fewer expressions in the time that it takes to learn which of them may match.
-const FEWEST_BACKTRACKERS: usize = 16;
+/// Fewer expressions are run one by one in the time that it takes to learn which of them may match.
+const FEWEST_GUARDED: usize = 16;
 
 /// What decides which others an expression is joined with.
 #[derive(Clone, Copy, Default)]
@@ -25,24 +25,23 @@ pub struct Profile {
 /// A group of anchored expressions looks at only one end of a line.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Family {
-    backtracks: bool,
+    fidelity: Fidelity,
     starts_line: bool,
     ends_line: bool,
 }
 
 impl Profile {
-    pub fn of(tree: &Node, syntax: Syntax) -> Self {
-        let (backtracks, states) =
-            (syntax == Syntax::Perl || tree.has_back_reference(), tree.states());
-        if backtracks && !suits_a_guard(tree) {
+    pub fn of(tree: &Node, fidelity: Fidelity) -> Self {
+        let states = tree.states();
+        if fidelity == Fidelity::Loose && !suits_a_guard(tree) {
             return Self::default();
         }
         let Extent { starts_line, ends_line, .. } = Extent::of(tree);
-        Self { family: Some(Family { backtracks, starts_line, ends_line }), states: states as u32 }
+        Self { family: Some(Family { fidelity, starts_line, ends_line }), states: states as u32 }
     }
 
-    pub fn backtracks(self) -> bool {
-        self.family.is_none_or(|family| family.backtracks)
+    pub fn fidelity(self) -> Fidelity {
+        self.family.map_or(Fidelity::Loose, |family| family.fidelity)
     }
 }
 
@@ -56,13 +55,22 @@ pub enum Naming {
 
 pub struct Group {
     pub members: Vec<u32>,
-    /// The automaton matches more than the members do.
-    pub is_guard: bool,
+    fidelity: Fidelity,
     /// For each [`Naming`].
     programs: [OnceLock<Program>; 2],
 }
 
 impl Group {
+    /// Whether the automaton cannot give what is wanted, but only the members that may.
+    #[inline]
+    pub fn is_guard(&self, want: Want) -> bool {
+        match self.fidelity {
+            Fidelity::Loose => true,
+            Fidelity::SameLines | Fidelity::Ordered => want != Want::Lines,
+            Fidelity::Longest => false,
+        }
+    }
+
     /// The automaton, which is built when it is first asked for.
     pub fn program(
         &self,
@@ -76,7 +84,7 @@ impl Group {
         let (classes, mut trees) = (&mut Classes::default(), Vec::new());
         for &id in &self.members {
             let name = if matches!(naming, Naming::Named) { id } else { self.members[0] };
-            trees.push((name, compiler.check(id, classes)?));
+            trees.push((name, compiler.check(id, classes)?.0));
         }
         Ok(slot.get_or_init(|| Program::Automaton(compiler.automaton(trees, classes))))
     }
@@ -117,13 +125,13 @@ impl Groups {
             };
             let members;
             (members, rest) = rest.split_at(1 + others.iter().take_while(fits).count());
-            let is_guard = profile(*first).backtracks();
-            if members.len() < if is_guard { FEWEST_BACKTRACKERS } else { 2 } {
+            let fidelity = profile(*first).fidelity();
+            if members.len() < if fidelity < Fidelity::Longest { FEWEST_GUARDED } else { 2 } {
                 to_run.extend(members);
             } else {
                 to_run.push(self.end());
                 let programs = Default::default();
-                self.list.push(Group { members: members.to_vec(), is_guard, programs });
+                self.list.push(Group { members: members.to_vec(), fidelity, programs });
             }
         }
         to_run

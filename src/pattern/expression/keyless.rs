@@ -4,21 +4,21 @@ use super::class::Classes;
 use super::compile::Compiler;
 use super::group::{Groups, Profile};
 use super::prefilter::StartFilter;
+use super::tree::Fidelity;
 use std::sync::OnceLock;
 
 pub struct Keyless {
     pub members: Vec<u32>,
     /// The groups that they make, and those that are in none.
     pub ids_to_run: Vec<u32>,
-    backtracks: bool,
+
     filter: OnceLock<Option<StartFilter>>,
 }
 
 impl Keyless {
     pub fn new(members: Vec<u32>, groups: &mut Groups, profiles: &[Profile]) -> Self {
-        let backtracks = members.iter().any(|&id| profiles[id as usize].backtracks());
         let ids_to_run = groups.join(members.clone(), profiles);
-        Self { members, ids_to_run, backtracks, filter: OnceLock::new() }
+        Self { members, ids_to_run, filter: OnceLock::new() }
     }
 
     /// Where any of them can start. Without it, they are run on every line.
@@ -27,13 +27,13 @@ impl Keyless {
             if self.members.len() > StartFilter::MOST_EXPRESSIONS {
                 return None;
             }
-            let (classes, mut trees) = (&mut Classes::default(), Vec::new());
+            let (classes, mut trees, mut are_exact) = (&mut Classes::default(), Vec::new(), true);
             for &id in &self.members {
-                trees.push(compiler.check(id, classes).ok()?.within(compiler.options.boundary));
+                let (tree, fidelity) = compiler.check(id, classes).ok()?;
+                trees.push(tree.within(&compiler.options));
+                are_exact &= fidelity > Fidelity::Loose;
             }
-            let mut filter = StartFilter::new(&trees, &compiler.filtering, classes)?;
-            filter.is_exact &= !self.backtracks;
-            Some(filter)
+            StartFilter::new(trees, are_exact, &compiler.options, classes)
         };
         self.filter.get_or_init(build).as_ref()
     }

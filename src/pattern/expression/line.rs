@@ -138,11 +138,11 @@ impl<'a> Line<'a> {
         let Candidate { id, mut from, .. } = candidates.list[place];
         let mut run = self.prepare(place, Naming::Anonymous, candidates, classes)?;
         if let Some(group) = self.group(id)
-            && (group.is_guard || !matches!(self.want, Want::Lines | Want::Cover))
+            && (group.is_guard(self.want) || !matches!(self.want, Want::Lines | Want::Cover))
         {
             let Some(any) = run.find(from, Goal::AnyMatch, runs)? else { return Ok(()) };
             (run, from) = (self.prepare(place, Naming::Named, candidates, classes)?, any.start);
-            if group.is_guard || self.want == Want::Overlapping {
+            if group.is_guard(self.want) || self.want == Want::Overlapping {
                 for (first, last_end) in run.each_member(from, runs) {
                     candidates.push(first.needle as u32, Some(first.start..last_end + 1));
                 }
@@ -156,10 +156,10 @@ impl<'a> Line<'a> {
         match self.want {
             Want::Lines => found.extend(run.find(from, Goal::AnyMatch, runs)?),
             Want::Needles | Want::Groups | Want::Distinct => {
-                found.extend(run.find(from, Goal::LeftmostLongest, runs)?)
+                found.extend(run.find(from, Goal::Leftmost, runs)?)
             }
             Want::Leftmost | Want::Submatches => {
-                let first = run.find(from, Goal::LeftmostLongest, runs)?;
+                let first = run.find(from, Goal::Leftmost, runs)?;
                 first.inspect(|first| nexts.push(Reverse((first.order(), place))));
             }
             Want::Cover => run.cover(from, Overlaps::Merged, runs, found)?,
@@ -181,7 +181,7 @@ impl<'a> Line<'a> {
             let Reverse(((start, Reverse(end), needle), place)) = *next;
             if start < from {
                 let run = self.prepare(place, Naming::Named, candidates, classes)?;
-                match run.find(from, Goal::LeftmostLongest, runs)? {
+                match run.find(from, Goal::Leftmost, runs)? {
                     Some(later) if later.start >= from => *next = Reverse((later.order(), place)),
                     _ => drop(PeekMut::pop(next)),
                 }

@@ -112,9 +112,9 @@ fn check_all(
         ids[piece]
             .iter()
             .map(|&id| {
-                let tree = compiler.check(id, &mut classes)?;
+                let (tree, fidelity) = compiler.check(id, &mut classes)?;
                 let traits = Traits::of(id, &tree, count, &compiler.filtering);
-                Ok::<_, ExpressionError>((traits, Profile::of(&tree, compiler.syntax)))
+                Ok::<_, ExpressionError>((traits, Profile::of(&tree, fidelity)))
             })
             .collect::<Vec<_>>()
     };

@@ -22,7 +22,7 @@ use super::parse::posix;
 use super::prefilter::{Demand, FilledKeys, Outline, Owner};
 use super::run::Program;
 use super::syntax::Syntax;
-use super::tree::{Look, Node};
+use super::tree::{Fidelity, Look, Node};
 use super::unit::Unit;
 use crate::workers::pieces;
 use std::collections::HashMap;
@@ -140,7 +140,7 @@ impl<'a> Template<'a> {
         }
         let demand =
             Outline::of(&tree).around_literal(&markers, Case::ignored_if(options.ignore_case));
-        let profile = Profile::of(&tree, compiler.syntax);
+        let profile = Profile::of(&tree, Fidelity::Longest);
         let Node::Sequence(mut parts) = tree else { return None };
         let is_marker =
             |part: &Node| matches!(part, Node::Unit(unit) if *unit == Unit::Char(MARKER.into()));

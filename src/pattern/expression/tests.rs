@@ -1,10 +1,11 @@
 //! Lists of expressions against one expression at a time, tried at every start and end.
 //! Prefilters are tested against lists that none applies to. The syntax itself is tested against GNU grep, in `tests/cli/differential.rs`.
 
-use super::class::{Case, Classes};
+use super::class::Classes;
 use super::parse::perl::View;
 use super::parse::perl_lexer::{AsciiClasses, tokenize};
 use super::parse::posix::DEEPEST;
+use super::tree::{Fidelity, Node};
 use super::*;
 use crate::engine::{Match, Needles};
 use crate::pattern::{Boundary, Options, Pattern, Scan, Scratch, Want};
@@ -272,9 +273,48 @@ fn random_sequence(
     (0..rng.random_range(1..5)).map(|_| part(rng)).collect()
 }
 
-/// A leading verb turns every prefilter off, and changes nothing else.
+/// This verb turns every prefilter and automaton off, and changes nothing else.
+const ONLY_PCRE2: &str = "(*NO_DOTSTAR_ANCHOR)";
+
+fn as_expression(source: &str, syntax: Syntax, options: &Options) -> Pattern {
+    let needles = Needles::of([source]).unwrap();
+    Pattern::of(Expressions::build(needles, syntax, options.clone()).unwrap())
+}
+
+fn for_records(options: Options) -> Options {
+    let line_ends = LineEnds { bytes: [0; 2], ..options.line_ends };
+    Options { has_inner_lines: true, line_ends, ..options }
+}
+
+/// Asserts that a Perl expression finds in `text` what PCRE2 alone does.
+#[track_caller]
+fn agrees_with_pcre2(source: &str, options: &Options, text: &[u8], seed: u64) {
+    let [ours, theirs] = ["", ONLY_PCRE2]
+        .map(|verb| as_expression(&format!("{verb}{source}"), Syntax::Perl, options));
+    for want in [Want::Lines, Want::Leftmost, Want::Cover] {
+        let [ours, theirs] = [&ours, &theirs].map(|pattern| match spans(pattern, text, want) {
+            found if want == Want::Cover => {
+                covered(found).into_iter().map(|at| at..at + 1).collect()
+            }
+            found => found,
+        });
+        let is_odd = |it: &&Range<usize>| ours.contains(it) != theirs.contains(it);
+        if ours != theirs {
+            let span = ours.iter().chain(&theirs).find(is_odd).unwrap();
+            let line = options.line_ends.line_at(text, 0, span.start..span.start);
+            let (is_ours, at) =
+                (ours.contains(span), span.start - line.start..span.end - line.start);
+            let (line, Options { boundary, unicode, ignore_case, line_ends, .. }) =
+                (text[line].escape_ascii(), options);
+            panic!(
+                "{seed}: {source}: {want:?} at {at:?} of '{line}' is ours: {is_ours}; {boundary:?} {unicode} {ignore_case} {line_ends:?}"
+            );
+        }
+    }
+}
+
 #[test]
-fn a_prefilter_never_changes_what_pcre2_finds() {
+fn prefilters_and_automata_never_change_what_pcre2_finds() {
     let atoms = [
         "a",
         "b",
@@ -312,7 +352,8 @@ fn a_prefilter_never_changes_what_pcre2_finds() {
         "^", "$", r"\b", r"\B", "(?=aba)", "(?<=aba)", "(?!aba)", "(?<!a)", "(?i)", "|", r"\K",
         r"\z",
     ];
-    let counts = ["", "", "", "", "*", "+", "?", "{2}", "{1,3}", "+?", "*+", "{,2}"];
+    let counts =
+        ["", "", "", "", "*", "+", "?", "{2}", "{1,3}", "+?", "*+", "{,2}", "??", "{1,3}?"];
     for seed in 0..600 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let (source, options) =
@@ -324,23 +365,199 @@ fn a_prefilter_never_changes_what_pcre2_finds() {
             text.extend([b'1'; 300]);
             text.extend(random_text(rng, &ODD_TEXT, 20));
         }
-        let [filtered, plain] = ["", "(*NO_DOTSTAR_ANCHOR)"].map(|verb| {
-            let needles = Needles::of([format!("{verb}{source}")]).unwrap();
-            Pattern::of(Expressions::build(needles, Syntax::Perl, options.clone()).unwrap())
-        });
-        assert!(
-            plain.describe()[0].contains("1 separate on every line")
-                || options.boundary != Boundary::None
-        );
-        for want in [Want::Lines, Want::Leftmost] {
-            assert_eq!(
-                spans(&filtered, &text, want),
-                spans(&plain, &text, want),
-                "{seed}: {source}"
-            );
+        agrees_with_pcre2(&source, &options, &text, seed);
+    }
+}
+
+/// The text is dense in a few alphabets, so that classes are tested by rows as well as one by one.
+#[test]
+fn classes_beyond_ascii_find_what_pcre2_does() {
+    let atoms = [
+        r"\pL",
+        r"\p{Lu}",
+        r"\PL",
+        r"[\p{Ll}\d]",
+        r"[^\p{Lu}ж]",
+        "[а-я]",
+        "[ぁ-ん]",
+        "[^中]",
+        "ж",
+        "Д",
+        "中",
+        "😀",
+        r"\w",
+        r"\W",
+        r"\s",
+        r"\d",
+        r"\h",
+        ".",
+        " ",
+        "(д|жа)",
+        "(?i:ж)",
+        r"\p{Han}",
+    ];
+    let counts = ["", "", "", "+", "*", "?", "{2}", "{3,5}", "{2,}?", "{0,40}", "{12}"];
+    let anchors = ["^", "$", r"\b", r"\B", "|"];
+    let alphabets = ["аджяДЖё ", "中文字のはかナ，", "aZ1 é-\r", "कखग। ", "д中😀𝐀a٣\u{a0}\u{feff}"];
+    for seed in 0..400 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let verb = if seed % 2 == 0 { "(*UCP)" } else { "" };
+        let source = format!("{verb}{}", random_sequence(rng, &atoms, &counts, &anchors));
+        let options = Options { unicode: true, ..random_options(rng) };
+        let mut text = String::new();
+        for _ in 0..3 {
+            let alphabet: Vec<_> =
+                alphabets.choose(rng).unwrap().repeat(3).chars().chain(['\n']).collect();
+            text.extend((0..rng.random_range(1..2000)).map(|_| alphabet.choose(rng).unwrap()));
         }
-        let [filtered, plain] = [filtered, plain].map(|it| covered(spans(&it, &text, Want::Cover)));
-        assert_eq!(filtered, plain, "{seed}: {source}");
+        agrees_with_pcre2(&source, &options, text.as_bytes(), seed);
+    }
+}
+
+#[test]
+fn named_classes_have_the_members_that_pcre2_gives_them() {
+    let all: String = ('\0'..=char::MAX).filter(|&it| it != '\n').collect();
+    let classes = &mut Classes::default();
+    for name in [
+        r"\pL",
+        r"\p{Lu}",
+        r"(?i)\p{Lu}",
+        r"(?i)\P{ll}",
+        r"\p{L&}",
+        r"\p{^N}",
+        r"\pC",
+        r"\p{Sm}",
+        r"\h",
+        r"\V",
+        r"(*UCP)\w",
+        r"(*UCP)\S",
+        r"(*UCP)\d",
+        r"(?i)[^k\dà-ž]",
+        r"(?i)[\p{Sm}Α-Ω]",
+        r"\p{Greek}",
+        r"\P{Han}",
+        r"\p{Common}",
+        r"\p{Yi}",
+    ] {
+        let perl = tokenize(name.as_bytes(), &Options::default(), AsciiClasses::ways()[0], classes)
+            .unwrap();
+        let (tree, fidelity) = perl.tree();
+        let [Node::Class(class)] = tree.children() else {
+            // An old PCRE2 is left to define it.
+            assert_eq!(fidelity, Fidelity::Loose, "{name}");
+            continue;
+        };
+        let settings = pcre::Settings { ignore_case: false, unicode: true };
+        let runs = settings.native(&(perl.spell(View::Content, Boundary::None) + "++")).unwrap();
+        let (mut members, mut from, stack) = (String::new(), 0, &mut Default::default());
+        while let Some(run) = runs.find(all.as_bytes(), from, stack).unwrap() {
+            from = run.end;
+            members += &all[run];
+        }
+        assert!(all.chars().filter(|&it| class.contains(it.into())).eq(members.chars()), "{name}");
+    }
+}
+
+const RECORD_ATOMS: [&str; 10] =
+    ["a", "b", "é", ".", r"\n", "[^a]", r"[^\n]", r"[\nb]", r"\s", r"(a\n|b)"];
+
+#[test]
+fn every_engine_reads_a_record_of_several_lines_alike() {
+    let counts = ["", "", "", "*", "+", "?", "{2}"];
+    let parts = [
+        "a",
+        "a",
+        "b",
+        "é",
+        " ",
+        "\n",
+        "\n",
+        "\r\n",
+        "\r\n",
+        "\r",
+        "\0",
+        "\n\u{feff}",
+        "\0\u{feff}",
+    ]
+    .map(str::as_bytes);
+    for seed in 0..600 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let options = for_records(random_options(rng));
+        let text = random_text(rng, &parts[..10 + seed as usize % 4], 700);
+        let source = random_sequence(rng, &RECORD_ATOMS, &counts, &["^", "$", "|"]);
+        agrees_with_pcre2(&source, &options, &text, seed);
+        // A back-reference that never matches sends a POSIX expression to PCRE2.
+        let others = [source.clone(), format!(r"(z)\1|{source}")].map(|it| (it, Syntax::Extended));
+        let lines = |source: &str, syntax| {
+            spans(&as_expression(source, syntax, &options), &text, Want::Lines)
+        };
+        for (posix, syntax) in others {
+            assert!(lines(&posix, syntax) == lines(&source, Syntax::Perl), "{seed}: {posix}");
+        }
+        let atoms = [&RECORD_ATOMS[..], &["(?s:.)", r"\R", r"\N"]].concat();
+        let anchors = ["^", "$", r"\A", r"\z", r"\Z", "(?-m:^)", r"(?=\n)", r"\b"];
+        agrees_with_pcre2(
+            &random_sequence(rng, &atoms, &["", "", "*?", "+"], &anchors),
+            &options,
+            &text,
+            seed,
+        );
+    }
+}
+
+#[test]
+fn anchors_and_dots_keep_to_a_line_of_a_record() {
+    let both = [Syntax::Extended, Syntax::Perl];
+    for end in ["\n", "\r\n"] {
+        let text = "open a\nclose\n\nlast\n".replace('\n', end);
+        let record = text.strip_suffix('\n').unwrap();
+        for (source, syntaxes, boundary, wanted) in [
+            ("^.+$", &both[..], Boundary::None, &["open a", "close", "last"][..]),
+            ("[a-z]+", &both, Boundary::Line, &["close", "last"]),
+            (r"a\nclose\n\nl", &both, Boundary::None, &["a\nclose\n\nl"]),
+            (r"e\n^$\n.", &both, Boundary::None, &["e\n\nl"]),
+            (r"a\s+c|se[^x]*l", &both, Boundary::None, &["a\nc", "se\n\nl"]),
+            (r"st\n", &both, Boundary::None, &["st"]),
+            (r"st\n\n|a.c", &both, Boundary::None, &[]),
+            ("(?s)a.*?e", &[Syntax::Perl], Boundary::None, &["a\nclose"]),
+            (r"\A\w+|\w+\z", &[Syntax::Perl], Boundary::None, &["open", "last"]),
+            (r"\`\w+|\w+\'", &[Syntax::Extended], Boundary::None, &["open", "last"]),
+            (r"(?<=a\n)\w+", &[Syntax::Perl], Boundary::None, &["close"]),
+        ] {
+            let line_ends = LineEnds { lenient: true, ..LineEnds::default() };
+            let options = for_records(Options { boundary, line_ends, ..Options::default() });
+            for &syntax in syntaxes {
+                let found = spans(
+                    &as_expression(source, syntax, &options),
+                    record.as_bytes(),
+                    Want::Leftmost,
+                );
+                let found: Vec<_> =
+                    found.into_iter().map(|span| record[span].replace(end, "\n")).collect();
+                assert_eq!(found, wanted, "{source} under {syntax:?} with {end:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_regular_perl_expression_never_backtracks() {
+    let text = format!("Heron met a Crane{}\n{}c\n", " and so on".repeat(40), "a".repeat(100));
+    let options = Options::default();
+    let wide = as_expression(r"Heron(?:\s*.+\s*){0,10}Crane", Syntax::Perl, &options);
+    for want in [Want::Leftmost, Want::Cover] {
+        assert_eq!(spans(&wide, text.as_bytes(), want).pop(), Some(0..17));
+    }
+    let empty_loop = as_expression("^(a*)*(a*b|cc)", Syntax::Perl, &options);
+    assert!(spans(&empty_loop, text.as_bytes(), Want::Lines).is_empty());
+}
+
+#[test]
+fn a_key_that_leaves_many_starts_has_its_line_filtered() {
+    let text = ["é".repeat(3000), "word".into(), "x".repeat(3000), "word\n".into()].concat();
+    for syntax in [Syntax::Extended, Syntax::Perl] {
+        let pattern = as_expression(".{0,500}word.{0,500}", syntax, &Options::default());
+        assert_eq!(spans(&pattern, text.as_bytes(), Want::Leftmost), [5000..6504, 8504..9008]);
     }
 }
 
@@ -413,8 +630,8 @@ fn the_jit_finds_what_the_interpreter_does() {
         assert_eq!(found, wanted, "{seed}: {source}");
 
         // The spelling for old versions of PCRE2.
-        let (case, classes) = (Case::ignored_if(ignore_case), &mut Classes::default());
-        let perl = tokenize(source.as_bytes(), &options, case, AsciiClasses::SpelledOut, classes);
+        let classes = &mut Classes::default();
+        let perl = tokenize(source.as_bytes(), &options, AsciiClasses::SpelledOut, classes);
         let spelled = perl.unwrap().spell(View::Content, Boundary::None);
         let found = leftmost_by(&text, &builder.ucp(unicode).build(&spelled).unwrap(), unicode);
         assert_eq!(found, wanted, "{seed}: {source} as {spelled}");
@@ -440,8 +657,7 @@ fn automata_and_pcre2_select_the_same_lines() {
         // Long enough that the simulation gives way to a table.
         let text = random_text(rng, &valid, 1000);
         let [extended, perl] = [Syntax::Extended, Syntax::Perl].map(|syntax| {
-            // The verb turns the prefilters and the guard off.
-            let verb = if syntax == Syntax::Perl { "(*NO_DOTSTAR_ANCHOR)" } else { "" };
+            let verb = if syntax == Syntax::Perl { ONLY_PCRE2 } else { "" };
             let source = format!("{verb}{source}");
             let built =
                 Expressions::build(Needles::of([&source]).unwrap(), syntax, options.clone());

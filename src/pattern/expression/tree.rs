@@ -1,8 +1,8 @@
 //! A parsed expression.
 
-use super::class::Class;
+use super::class::{Case, Class};
 use super::unit::Unit;
-use crate::pattern::Boundary;
+use crate::pattern::{Boundary, Options};
 use std::sync::Arc;
 
 /// A condition on a position between two units.
@@ -10,6 +10,9 @@ use std::sync::Arc;
 pub enum Look {
     LineStart,
     LineEnd,
+    /// The ends of each line in a record of several. The two above are then those of the record.
+    InnerLineStart,
+    InnerLineEnd,
     WordStart,
     WordEnd,
     WordEdge,
@@ -17,6 +20,9 @@ pub enum Look {
     /// Perl's `\b`, which knows only ASCII words.
     AsciiWordEdge,
     NotAsciiWordEdge,
+    /// Perl's `\b` after `(*UCP)`.
+    PerlWordEdge,
+    NotPerlWordEdge,
     /// What `-w` or `--token` asks of a match's start.
     BoundaryStart,
     BoundaryEnd,
@@ -24,9 +30,35 @@ pub enum Look {
     KeyStart,
 }
 
+impl Look {
+    /// What `^` and `$` mean.
+    pub fn line_edges(options: &Options) -> [Self; 2] {
+        if options.has_inner_lines {
+            [Self::InnerLineStart, Self::InnerLineEnd]
+        } else {
+            [Self::LineStart, Self::LineEnd]
+        }
+    }
+}
+
+/// How much of an expression's meaning its tree holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fidelity {
+    /// The tree matches more than the expression does, and PCRE2 decides.
+    Loose,
+    /// It matches the same lines, but only PCRE2 knows which match is preferred.
+    SameLines,
+    /// Its matches are Perl's, if branches and repeats are tried in order.
+    Ordered,
+    /// Its longest matches are POSIX's.
+    Longest,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Unit(Unit),
+    /// A letter in any of its cases.
+    AnyCase(Unit),
     Class(Arc<Class>),
     /// `.`
     Dot,
@@ -55,16 +87,57 @@ pub enum Side {
 pub struct Count {
     pub least: u32,
     pub most: Option<u32>,
+    /// Perl's `*?` prefers fewer copies.
+    pub is_lazy: bool,
 }
 
 impl Count {
-    pub const ANY: Self = Self { least: 0, most: None };
-    pub const SOME: Self = Self { least: 1, most: None };
-    pub const OPTIONAL: Self = Self { least: 0, most: Some(1) };
+    pub const ANY: Self = Self::new(0, None);
+    pub const SOME: Self = Self::new(1, None);
+    pub const OPTIONAL: Self = Self::new(0, Some(1));
+
+    pub const fn new(least: u32, most: Option<u32>) -> Self {
+        Self { least, most, is_lazy: false }
+    }
 }
 
 impl Node {
     pub const EMPTY: Self = Self::Sequence(Vec::new());
+
+    #[inline]
+    pub fn of_unit(unit: Unit, case: Case) -> Self {
+        if case == Case::Ignored && unit.may_have_cases() {
+            Self::AnyCase(unit)
+        } else {
+            Self::Unit(unit)
+        }
+    }
+
+    /// What `\n` means in a record of several lines.
+    pub fn line_break(options: &Options) -> Self {
+        let [cr, lf] = ['\r', '\n'].map(|it| Self::Unit(Unit::Char(it)));
+        if options.line_ends.lenient {
+            Self::Sequence(vec![Self::Repeat(cr.into(), Count::OPTIONAL), lf])
+        } else {
+            lf
+        }
+    }
+
+    /// A bracket expression. In a record of several lines, one that lists LF takes CRLF too.
+    pub fn of_bracket(class: Arc<Class>, is_negated: bool, options: &Options) -> Self {
+        let lacks_cr = !is_negated && class.contains(0xa) && !class.contains(0xd);
+        if lacks_cr && options.has_inner_lines && options.line_ends.lenient {
+            let crlf = ['\r', '\n'].map(|it| Self::Unit(Unit::Char(it)));
+            return Self::Branches(vec![Self::Sequence(crlf.into()), Self::Class(class)]);
+        }
+        Self::Class(class)
+    }
+
+    /// For a line break that ends an expression, after something else. The one that ends a record is not part of it, but
+    /// `END\n` must find a record's last line as well.
+    pub fn or_end_of_record(self) -> Self {
+        Self::Branches(vec![self, Self::Look(Look::LineEnd)])
+    }
 
     /// The choice between the finished `branches` and the `last` one.
     pub fn choice(mut branches: Vec<Self>, last: Vec<Self>) -> Self {
@@ -75,12 +148,12 @@ impl Node {
         Self::Branches(branches)
     }
 
-    /// The same with `boundary` on each side.
-    pub fn within(self, boundary: Boundary) -> Self {
-        let (start, end) = match boundary {
+    /// The same with the boundary that `options` ask for on each side.
+    pub fn within(self, options: &Options) -> Self {
+        let [start, end] = match options.boundary {
             Boundary::None => return self,
-            Boundary::Line => (Look::LineStart, Look::LineEnd),
-            Boundary::Word | Boundary::Token => (Look::BoundaryStart, Look::BoundaryEnd),
+            Boundary::Line => Look::line_edges(options),
+            Boundary::Word | Boundary::Token => [Look::BoundaryStart, Look::BoundaryEnd],
         };
         Self::Sequence(vec![Self::Look(start), self, Self::Look(end)])
     }
@@ -97,6 +170,42 @@ impl Node {
         }
     }
 
+    /// Drops what a match may go on with, but need not. That moves no match's start.
+    pub fn drop_optional_end(&mut self) {
+        match self {
+            Self::Sequence(parts) => {
+                while let Some(last) = parts.last_mut() {
+                    last.drop_optional_end();
+                    if *last != Self::EMPTY {
+                        break;
+                    }
+                    parts.pop();
+                }
+            }
+            Self::Branches(branches) => {
+                branches.iter_mut().for_each(Self::drop_optional_end);
+                if branches.contains(&Self::EMPTY) {
+                    *self = Self::EMPTY;
+                }
+            }
+            Self::Repeat(_, Count { least: 0, .. }) => *self = Self::EMPTY,
+            Self::Group(inner) | Self::Repeat(inner, Count { least: 1, .. }) => {
+                *self = std::mem::replace(inner, Self::EMPTY);
+                self.drop_optional_end();
+            }
+            Self::Repeat(_, count) => count.most = Some(count.least),
+            _ => {}
+        }
+    }
+
+    /// Whether it repeats something that can be empty, as `(a*)*` does. Perl leaves such a loop
+    /// after an empty round, which no order of an automaton's states can express.
+    pub fn repeats_empty_text(&self) -> bool {
+        matches!(self, Self::Repeat(once, count)
+        if count.most.is_none_or(|most| most > 1) && Extent::of(once).shortest == 0)
+            || self.children().iter().any(Self::repeats_empty_text)
+    }
+
     /// Whether a backtracker can take more than quadratic time at one start.
     pub fn can_explode(&self) -> bool {
         self.degree() > 2
@@ -107,7 +216,7 @@ impl Node {
         const FEW_CHOICES: u32 = 8;
         let inner = self.children().iter().map(Self::degree);
         match self {
-            Self::Repeat(once, Count { least, most })
+            Self::Repeat(once, Count { least, most, .. })
                 if most.is_none_or(|most| most.saturating_sub(*least) > FEW_CHOICES) =>
             {
                 if once.children().is_empty() { 1 } else { usize::MAX }
@@ -130,7 +239,7 @@ impl Node {
         }
     }
 
-    fn children(&self) -> &[Self] {
+    pub fn children(&self) -> &[Self] {
         match self {
             Self::Sequence(nodes) | Self::Branches(nodes) => nodes,
             Self::Group(node) | Self::Repeat(node, _) | Self::Nearby(node, _) => {
@@ -172,7 +281,9 @@ impl Extent {
         let of_lengths = |shortest, longest| Self { shortest, longest, ..Self::default() };
         let inner = node.children().iter().map(Self::of);
         match node {
-            Node::Unit(_) | Node::Class(_) | Node::Dot | Node::AnyUnit => of_lengths(1, 1),
+            Node::Unit(_) | Node::AnyCase(_) | Node::Class(_) | Node::Dot | Node::AnyUnit => {
+                of_lengths(1, 1)
+            }
             Node::BackReference(_) | Node::Unknown => of_lengths(0, u32::MAX),
             Node::Look(look) => Self {
                 starts_line: *look == Look::LineStart,
@@ -182,7 +293,7 @@ impl Extent {
             Node::Nearby(..) => Self::default(),
             Node::Sequence(_) | Node::Group(_) => inner.reduce(Self::then).unwrap_or_default(),
             Node::Branches(_) => inner.reduce(Self::or).unwrap_or_default(),
-            Node::Repeat(once, Count { least, most }) => {
+            Node::Repeat(once, Count { least, most, .. }) => {
                 let (once, most) = (Self::of(once), most.unwrap_or(u32::MAX));
                 of_lengths(once.shortest.saturating_mul(*least), once.longest.saturating_mul(most))
             }

@@ -43,6 +43,11 @@ impl Unit {
         }
     }
 
+    #[inline]
+    pub fn may_have_cases(self) -> bool {
+        matches!(self, Self::Char(it) if it.is_ascii_alphabetic() || !it.is_ascii())
+    }
+
     /// How many bytes it takes in a text.
     #[inline]
     pub fn len(self) -> usize {

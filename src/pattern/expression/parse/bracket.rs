@@ -1,5 +1,6 @@
 //! POSIX bracket expressions.
 
+use crate::pattern::Options;
 use crate::pattern::expression::fault::Fault;
 use crate::pattern::expression::unit::Unit;
 
@@ -37,7 +38,7 @@ enum Element {
 
 /// Takes a bracket expression off `rest`, which starts just after its `[`. Returns its members
 /// as a `Class` spells them.
-pub fn take_members(rest: &mut &[u8], unicode: bool) -> Result<String, Fault> {
+pub fn take_members(rest: &mut &[u8], options: &Options) -> Result<String, Fault> {
     let mut out = String::new();
     if let [b'^', after @ ..] = *rest {
         out.push('^');
@@ -45,12 +46,12 @@ pub fn take_members(rest: &mut &[u8], unicode: bool) -> Result<String, Fault> {
     }
     let source = *rest;
     loop {
-        let first = element(rest, unicode)?;
+        let first = element(rest, options)?;
         let is_range = |rest: &[u8]| matches!(rest, [b'-', next, ..] if *next != b']');
         match first {
             Element::Unit(low) if is_range(rest) => {
                 *rest = &rest[1..];
-                let Element::Unit(high) = element(rest, unicode)? else {
+                let Element::Unit(high) = element(rest, options)? else {
                     return Err(Fault::BadRange);
                 };
                 if high < low || is_range(rest) {
@@ -77,7 +78,16 @@ pub fn take_members(rest: &mut &[u8], unicode: bool) -> Result<String, Fault> {
     }
 }
 
-fn element(rest: &mut &[u8], unicode: bool) -> Result<Element, Fault> {
+fn element(rest: &mut &[u8], options: &Options) -> Result<Element, Fault> {
+    let unicode = options.unicode;
+    // POSIX has no escapes in brackets, but nobody means "a backslash or n" by `[^\n]`.
+    if options.has_inner_lines
+        && let [b'\\', escaped @ (b'n' | b'\\'), after @ ..] = *rest
+    {
+        let unit = Unit::Char(if *escaped == b'n' { '\n' } else { '\\' });
+        *rest = after;
+        return Ok(Element::Unit(unit));
+    }
     let unit = if let [b'[', kind @ (b':' | b'.' | b'='), inside @ ..] = *rest {
         let len =
             inside.windows(2).position(|pair| pair == [*kind, b']']).ok_or(Fault::OpenBracket)?;

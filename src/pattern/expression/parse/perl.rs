@@ -1,11 +1,12 @@
-//! An expression in Perl's syntax, as tokens. PCRE2 alone decides what it matches. The tokens say
-//! enough to prefilter for it, and to spell it for a line that has a CR or a byte-order mark.
+//! An expression in Perl's syntax, as tokens. They give a tree, which is exact if the expression is
+//! regular and otherwise good for prefilters. They also spell the expression for PCRE2, in a way that
+//! knows of CRs, byte-order marks and the lines within a record.
 
 use crate::pattern::Boundary;
 use crate::pattern::expression::class::word_members;
-use crate::pattern::expression::tree::{Count, Look, Node, Side};
+use crate::pattern::expression::tree::{Count, Fidelity, Look, Node, Side};
 use crate::pattern::expression::unit::Unit;
-use crate::text::LineEnds;
+
 use crate::text::word::UNSPACED;
 use std::mem;
 
@@ -14,6 +15,11 @@ pub struct Perl {
     pub verbs: String,
     pub tokens: Vec<Token>,
     pub unicode: bool,
+    pub has_inner_lines: bool,
+    /// The verbs may change the meaning of any token.
+    pub has_odd_verbs: bool,
+    /// The role of some token matches more than the token does.
+    pub is_loose: bool,
 }
 
 pub struct Token {
@@ -31,6 +37,11 @@ pub enum Role {
     },
     LineStart,
     LineEnd,
+    /// These have no text of their own: PCRE2's `(?m)` knows of neither CRLF nor a blank last line.
+    InnerLineStart,
+    InnerLineEnd,
+    /// An anchor that can also stand at a newline within the line, as under `-z`.
+    LooseAnchor(Look),
     Open(GroupKind),
     Close,
     Or,
@@ -54,7 +65,7 @@ pub enum GroupKind {
 pub enum View {
     /// The line without its byte-order mark and its CR.
     Content,
-    /// All of a line whose only CR ends it, and which has no mark.
+    /// All of a line that has no mark, and no CR but at its end or at those of its inner lines.
     WithCr,
     /// All of any line. PCRE2 is slower with this.
     Whole,
@@ -85,16 +96,25 @@ impl Token {
         Self::new(format!("{{{},{most}}}", count.least), Role::Repeat(count))
     }
 
-    fn spell(&self, view: View, unicode: bool) -> String {
+    fn spell(&self, view: View, Perl { unicode, has_inner_lines, .. }: &Perl) -> String {
+        let (unicode, crlf) = (*unicode, if *has_inner_lines { r"|\r\n" } else { "" });
         let mark = spelled_mark(unicode);
         let inside_mark = if unicode { "" } else { r"|(?<=\A\xef)\xbb\xbf|(?<=\A\xef\xbb)\xbf" };
         let text = &self.text;
         match (&self.role, view) {
-            (Role::LineStart, View::Whole) => format!(r"(?:{text}|(?<=\A{mark}))"),
-            (Role::LineEnd, View::WithCr | View::Whole) => format!(r"(?:{text}|(?=\r\z))"),
+            (Role::LineStart | Role::LooseAnchor(Look::LineStart), View::Whole) => {
+                format!(r"(?:{text}|(?<=\A{mark}))")
+            }
+            (Role::LineEnd | Role::LooseAnchor(Look::LineEnd), View::WithCr | View::Whole) => {
+                format!(r"(?:{text}|(?=\r\z))")
+            }
+            (Role::InnerLineStart, View::Whole) => format!(r"(?<=\A|\n|\A{mark}|\n{mark})"),
+            (Role::InnerLineStart, _) => r"(?<=\A|\n)".into(),
+            (Role::InnerLineEnd, View::Content) => r"(?=\n|\z)".into(),
+            (Role::InnerLineEnd, _) => r"(?=\r?(?:\n|\z))".into(),
             (Role::Dot { excluded }, View::WithCr) => format!(r"[^\r{excluded}]"),
             (Role::Dot { .. }, View::Whole) => {
-                format!(r"(?:(?!\r\z|\A{mark}{inside_mark}){text})")
+                format!(r"(?:(?!\r\z{crlf}|\A{mark}{inside_mark}){text})")
             }
             _ => text.clone(),
         }
@@ -133,7 +153,7 @@ fn spelled_mark(unicode: bool) -> &'static str {
 impl Perl {
     /// The text for PCRE2.
     pub fn spell(&self, view: View, boundary: Boundary) -> String {
-        let spell = |token: &Token| token.spell(view, self.unicode);
+        let spell = |token: &Token| token.spell(view, self);
         let words = |text: &str| text.replace('W', &spelled_word(boundary, self.unicode));
         // PCRE2 has to know the boundary itself, so that it tries other matches where one fails.
         let (before, mut after) = match boundary {
@@ -142,6 +162,10 @@ impl Perl {
             Boundary::Token => {
                 (words("(?<!W)(?:(?<!W[.-])|(?!W))"), words("(?!W)(?:(?![.-]W)|(?<!W))"))
             }
+            Boundary::Line if self.has_inner_lines => (
+                spell(&Token::as_written(Role::InnerLineStart)),
+                spell(&Token::as_written(Role::InnerLineEnd)),
+            ),
             Boundary::Line => (
                 spell(&Token::new(r"\A", Role::LineStart)),
                 spell(&Token::new(r"\z", Role::LineEnd)),
@@ -187,7 +211,8 @@ impl Perl {
         }
         matches!(
             atom,
-            Role::Dot { .. } | Role::Atom(Node::Unit(_) | Node::Class(_) | Node::AnyUnit)
+            Role::Dot { .. }
+                | Role::Atom(Node::Unit(_) | Node::AnyCase(_) | Node::Class(_) | Node::AnyUnit)
         )
         .then_some(index)
     }
@@ -203,30 +228,45 @@ impl Perl {
     pub fn can_match_cr_or_mark(&self) -> bool {
         let codes: &[u32] = if self.unicode { &[0xd, 0xfeff] } else { &[0xd, 0xef, 0xbb, 0xbf] };
         self.tokens.iter().any(|token| match &token.role {
-            Role::Atom(Node::Unit(unit)) => codes.contains(&unit.code()),
+            Role::Atom(Node::Unit(unit) | Node::AnyCase(unit)) => codes.contains(&unit.code()),
             Role::Atom(Node::Class(class)) => codes.iter().any(|&code| class.contains(code)),
-            role => matches!(role, Role::Atom(Node::Unknown | Node::AnyUnit)),
+            role => matches!(role, Role::Atom(Node::Unknown | Node::AnyUnit | Node::Branches(_))),
         })
     }
 
+    /// Its tree, and how well that stands for it.
+    pub fn tree(&self) -> (Node, Fidelity) {
+        let tree = self.approximate();
+        let is_loose = |token: &Token| match token.role {
+            Role::Open(kind) => !matches!(kind, GroupKind::Plain),
+            ref role => {
+                matches!(role, Role::LooseAnchor(_) | Role::Atom(Node::Unknown | Node::AnyUnit))
+            }
+        };
+        let fidelity = if self.is_loose || tree == Node::Unknown || self.tokens.iter().any(is_loose)
+        {
+            Fidelity::Loose
+        } else if tree.repeats_empty_text() {
+            Fidelity::SameLines
+        } else {
+            Fidelity::Ordered
+        };
+        (tree, fidelity)
+    }
+
     /// A tree that matches wherever the expression does, and maybe elsewhere.
-    pub fn approximate(&self, line_ends: LineEnds) -> Node {
-        if !self.verbs.is_empty() {
+    fn approximate(&self) -> Node {
+        if self.has_odd_verbs {
             return Node::Unknown;
         }
         let (mut outer, mut branches, mut parts) = (Vec::new(), Vec::new(), Vec::new());
         for token in &self.tokens {
             match token.role {
-                // Under `--redact` it stands for invalid bytes too.
-                Role::Atom(Node::Unit(Unit::Char(char::REPLACEMENT_CHARACTER))) => {
-                    parts.push(Node::AnyUnit)
-                }
                 Role::Atom(ref node) => parts.push(node.clone()),
                 Role::Dot { .. } => parts.push(Node::Dot),
-                // Perl's anchors can also stand at a newline within the record.
-                Role::LineStart | Role::LineEnd if !line_ends.is_end(b'\n') => {
-                    parts.push(Node::EMPTY)
-                }
+                Role::LooseAnchor(_) => parts.push(Node::EMPTY),
+                Role::InnerLineStart => parts.push(Node::Look(Look::InnerLineStart)),
+                Role::InnerLineEnd => parts.push(Node::Look(Look::InnerLineEnd)),
                 Role::LineStart => parts.push(Node::Look(Look::LineStart)),
                 Role::LineEnd => parts.push(Node::Look(Look::LineEnd)),
                 Role::Open(kind) => {

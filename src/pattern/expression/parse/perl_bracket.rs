@@ -1,8 +1,9 @@
 //! Perl's bracket expressions.
 
 use super::perl_escape::{Escape, Flags, Set, named_class, skip, take, take_escape, take_quoted};
-use crate::pattern::expression::class::{Case, Classes};
+use crate::pattern::expression::class::{Case, Class, Classes};
 use crate::pattern::expression::unit::Unit;
+use std::sync::Arc;
 
 pub struct Bracket {
     pub is_negated: bool,
@@ -10,12 +11,28 @@ pub struct Bracket {
 }
 
 impl Bracket {
+    /// Its class, less the sets whose members only PCRE2 knows.
+    pub fn known_class(&self, flags: Flags, classes: &mut Classes) -> Option<Arc<Class>> {
+        let [exact, mut cased] = [true, false].map(|keeps_case| {
+            let sets = self.sets.iter().filter(|set| set.keeps_case == keeps_case);
+            sets.filter_map(|set| set.members.as_deref()).collect::<String>()
+        });
+        if flags.case == Case::Ignored && !cased.is_empty() {
+            cased =
+                classes.get(&cased, Case::Ignored, flags.unicode).ok()?.spelled_out(flags.unicode);
+        }
+        if exact.is_empty() && cased.is_empty() {
+            return None;
+        }
+        let negation = if self.is_negated { "^" } else { "" };
+        classes.get(&[negation, &exact, &cased].concat(), Case::Exact, flags.unicode).ok()
+    }
+
     /// The text for a PCRE2 that has no ASCII classes of its own.
     pub fn spell(&self, flags: Flags) -> String {
         let has_other_cases = flags.unicode && flags.case == Case::Ignored;
         let [exact, rest] = [true, false].map(|wanted| {
-            let sets =
-                self.sets.iter().filter(|it| (has_other_cases && it.is_ascii_class) == wanted);
+            let sets = self.sets.iter().filter(|it| (has_other_cases && it.keeps_case) == wanted);
             sets.map(|set| &*set.text).collect::<String>()
         });
         let negation = if self.is_negated { "^" } else { "" };
@@ -99,7 +116,7 @@ fn join_ranges(mut items: Vec<Item>) -> Vec<Set> {
             high.escape(&mut text);
             items.truncate(items.len() - 2);
         }
-        sets.push(Set { members: Some(text.clone()), text, is_ascii_class: false });
+        sets.push(Set { members: Some(text.clone()), text, keeps_case: false });
     }
     sets
 }

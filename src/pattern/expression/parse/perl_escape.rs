@@ -5,9 +5,14 @@
 //! old one. The prefilters need their members in any case.
 
 use super::bracket;
-use crate::pattern::expression::class::{Case, Classes, word_members};
+use crate::pattern::expression::class::{Case, Classes, PERL_WORD_MEMBERS, word_members};
 use crate::pattern::expression::unit::Unit;
 use std::fmt::Write;
+
+/// The members of `\h` and of `\v`: those below 256, and the others.
+const HORIZONTAL_SPACE: [&str; 2] =
+    [r"\t\x20\xa0", r"\x{1680}\x{180e}\x{2000}-\x{200a}\x{202f}\x{205f}\x{3000}"];
+const VERTICAL_SPACE: [&str; 2] = [r"\n-\r\x85", r"\x{2028}\x{2029}"];
 
 /// The flags in force at some point of an expression.
 #[derive(Clone, Copy)]
@@ -20,6 +25,12 @@ pub struct Flags {
     pub skips_spaces_in_brackets: bool,
     /// `\d`, `\w`, `\b` and the like are known to be ASCII.
     pub has_ascii_classes: bool,
+    /// They are known to be Unicode's.
+    pub has_unicode_classes: bool,
+    /// The PCRE2 in use defines `\p{…}` and the Unicode classes as the trees do.
+    pub knows_properties: bool,
+    /// `m`: `^` and `$` hold at each line of a record.
+    pub is_multiline: bool,
 }
 
 /// A class that can stand between brackets.
@@ -29,12 +40,14 @@ pub struct Set {
     /// Its members as a `Class` spells them, if they are known.
     pub members: Option<String>,
     /// Such a class ignores no case: `k` in it does not take the Kelvin sign.
-    pub is_ascii_class: bool,
+    pub keeps_case: bool,
 }
 
 impl Set {
-    fn unknown(text: String) -> Self {
-        Self { text, members: None, is_ascii_class: false }
+    /// A class that PCRE2 is given as `text`, and which has all other members if `is_negated`.
+    fn named(text: String, members: Option<&str>, is_negated: bool) -> Self {
+        let members = members.map(|it| if is_negated { format!("[^{it}]") } else { it.into() });
+        Self { text, keeps_case: members.is_some(), members }
     }
 }
 
@@ -102,7 +115,11 @@ pub fn take_escape(rest: &mut &[u8], flags: Flags, classes: &mut Classes) -> Opt
             return named_class(&[negation, name].concat(), flags, classes).map(Escape::Set);
         }
         'h' | 'H' | 'v' | 'V' => {
-            return Some(Escape::Set(Set::unknown(format!(r"\{letter}"))));
+            let space = if matches!(letter, 'h' | 'H') { HORIZONTAL_SPACE } else { VERTICAL_SPACE };
+            let members = space[..1 + usize::from(flags.unicode)].concat();
+            let set =
+                Set::named(format!(r"\{letter}"), Some(&members), letter.is_ascii_uppercase());
+            return Some(Escape::Set(set));
         }
         'p' | 'P' => {
             let mut name =
@@ -111,11 +128,31 @@ pub fn take_escape(rest: &mut &[u8], flags: Flags, classes: &mut Classes) -> Opt
             if flags.case == Case::Ignored && matches!(&*name, "{Lu}" | "{Ll}" | "{Lt}") {
                 name = "{L&}".into();
             }
-            return Some(Escape::Set(Set::unknown(format!(r"\{letter}{name}"))));
+            let bare = name.trim_matches(['{', '}']);
+            let members = property(bare.strip_prefix('^').unwrap_or(bare), flags, classes);
+            let is_negated = (letter == 'P') != bare.starts_with('^');
+            let set = Set::named(format!(r"\{letter}{name}"), members.as_deref(), is_negated);
+            return Some(Escape::Set(set));
         }
         _ => unit.code(),
     };
     Unit::of_code(code, flags.unicode).map(Escape::Unit)
+}
+
+/// The members of `\p{name}`, if that is a general category or a script.
+fn property(name: &str, flags: Flags, classes: &mut Classes) -> Option<String> {
+    let name = match &*name.to_ascii_lowercase() {
+        "l&" => "lc".into(),
+        "lu" | "ll" | "lt" if flags.case == Case::Ignored => "lc".into(),
+        name => String::from(name),
+    };
+    if !flags.knows_properties || !name.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+        return None;
+    }
+    // PCRE2 has only the short names of categories. A script takes in what it shares with others.
+    let category = (name.len() <= 2).then(|| format!(r"\p{{gc={name}}}"));
+    let script = format!(r"\p{{sc={name}}}\p{{scx={name}}}");
+    category.into_iter().chain([script]).find(|it| classes.get(it, Case::Exact, true).is_ok())
 }
 
 fn take_digits(rest: &mut &[u8], radix: u32, most: usize) -> u32 {
@@ -130,7 +167,14 @@ fn take_braced_number(rest: &mut &[u8], radix: u32) -> Option<u32> {
 /// The class `[:name:]`, where `name` may start with `^`.
 pub fn named_class(name: &str, flags: Flags, classes: &mut Classes) -> Option<Set> {
     if !flags.has_ascii_classes {
-        return Some(Set::unknown(format!("[:{name}:]")));
+        let members = match name.trim_start_matches('^') {
+            _ if !flags.has_unicode_classes => None,
+            "word" => Some(PERL_WORD_MEMBERS),
+            "digit" => Some(r"\p{Nd}"),
+            "space" => Some(r"\pZ\t-\r\x85\x{180e}"),
+            _ => None,
+        };
+        return Some(Set::named(format!("[:{name}:]"), members, name.starts_with('^')));
     }
     let ascii = match name.trim_start_matches('^') {
         "word" => word_members(false),
@@ -146,5 +190,5 @@ pub fn named_class(name: &str, flags: Flags, classes: &mut Classes) -> Option<Se
             let _ = write!(members, r"\x{:02x}-\x{:02x}", range.start(), range.end().min(&0x7f));
         }
     }
-    Some(Set { text: members.clone(), members: Some(members), is_ascii_class: true })
+    Some(Set { text: members.clone(), members: Some(members), keeps_case: true })
 }

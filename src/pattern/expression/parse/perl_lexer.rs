@@ -41,8 +41,9 @@ struct Lexer<'a> {
     flags: Flags,
     /// The flags to go back to at the end of each open group.
     outer_flags: Vec<Flags>,
-    /// How the tree's units will be compared, whatever the flags are.
-    tree_case: Case,
+    options: &'a Options,
+    /// As [`Perl::is_loose`].
+    is_loose: bool,
     classes: &'a mut Classes,
     tokens: Vec<Token>,
 }
@@ -55,17 +56,20 @@ pub fn may_ignore_case(source: &[u8]) -> bool {
     })
 }
 
-/// `tree_case` must be [`Case::Ignored`] if any part of the expression ignores case.
 pub fn tokenize(
     mut source: &[u8],
     options: &Options,
-    tree_case: Case,
     ascii: AsciiClasses,
     classes: &mut Classes,
 ) -> Result<Perl, Fault> {
     let verbs: String = std::iter::from_fn(|| take_setting(&mut source)).collect();
     let unicode = options.unicode || verbs.contains("(*UTF");
     let wants_ascii = !verbs.contains("(*UCP)");
+    // These two only say that the text is what it is anyway, and which classes it has.
+    let has_odd_verbs = verbs
+        .split_inclusive(')')
+        .any(|verb| !(options.unicode && matches!(verb, "(*UCP)" | "(*UTF)")));
+    let knows_properties = unicode && pcre::is_at_least(10, 45);
     let flags = Flags {
         unicode,
         case: Case::ignored_if(options.ignore_case),
@@ -73,6 +77,9 @@ pub fn tokenize(
         skips_spaces: false,
         skips_spaces_in_brackets: false,
         has_ascii_classes: wants_ascii,
+        has_unicode_classes: !wants_ascii && knows_properties,
+        knows_properties,
+        is_multiline: options.has_inner_lines,
     };
     if unicode && str::from_utf8(source).is_err() {
         return Err(Fault::NotUtf8);
@@ -84,7 +91,8 @@ pub fn tokenize(
         ascii,
         flags,
         outer_flags: Vec::new(),
-        tree_case,
+        options,
+        is_loose: false,
         classes,
         tokens: Vec::new(),
     };
@@ -94,7 +102,9 @@ pub fn tokenize(
     while !lexer.rest.is_empty() {
         lexer.add_token();
     }
-    Ok(Perl { verbs, tokens: lexer.tokens, unicode })
+    let Lexer { tokens, is_loose, .. } = lexer;
+    let has_inner_lines = options.has_inner_lines;
+    Ok(Perl { verbs, tokens, unicode, has_inner_lines, has_odd_verbs, is_loose })
 }
 
 fn take_setting(rest: &mut &[u8]) -> Option<String> {
@@ -140,7 +150,7 @@ impl Lexer<'_> {
                 take_through(&mut self.rest, "\n");
                 return Some(Token::new(" ", Role::Silent));
             }
-            '\\' => return self.escape(),
+            '\\' => return self.escape(start),
             '[' if skip(&mut self.rest, "[:<:]]") => return Some(self.word_look(Look::WordStart)),
             '[' if skip(&mut self.rest, "[:>:]]") => return Some(self.word_look(Look::WordEnd)),
             '[' => {
@@ -148,28 +158,105 @@ impl Lexer<'_> {
                 return Some(self.class(&bracket, start));
             }
             '{' if let Some(count) = self.take_count() => return Some(Token::of_count(count)),
-            '.' if flags.dot_takes_newline => Role::Dot { excluded: "" },
-            '.' => Role::Dot { excluded: r"\n" },
-            '^' => Role::LineStart,
-            '$' => Role::LineEnd,
+            '.' => self.dot(flags.dot_takes_newline),
+            '^' if self.options.has_inner_lines && flags.is_multiline => Role::InnerLineStart,
+            '$' if self.options.has_inner_lines && flags.is_multiline => Role::InnerLineEnd,
+            '^' => return Some(self.anchor(Look::LineStart)),
+            '$' => return Some(self.anchor(Look::LineEnd)),
             '|' => Role::Or,
             '(' => self.open()?,
             ')' => {
                 self.flags = self.outer_flags.pop().unwrap_or(flags);
                 Role::Close
             }
-            // Lazy or possessive: it matches no more than it did.
-            '?' | '+' if self.follows_count() => Role::Silent,
+            '?' if let Some(count) = self.last_count() => {
+                count.is_lazy = true;
+                Role::Silent
+            }
+            // A possessive repeat matches no more than a greedy one.
+            '+' if self.last_count().is_some() => {
+                self.is_loose = true;
+                Role::Silent
+            }
             '?' => Role::Repeat(Count::OPTIONAL),
             '+' => Role::Repeat(Count::SOME),
             '*' => Role::Repeat(Count::ANY),
-            _ => Role::Atom(Node::Unit(unit)),
+            _ => return Some(self.unit(unit)),
         }))
     }
 
-    fn follows_count(&self) -> bool {
-        let mut roles = self.tokens.iter().rev().map(|token| &token.role);
-        matches!(roles.find(|role| !matches!(role, Role::Silent)), Some(Role::Repeat(_)))
+    /// The repeat that a `?` or `+` here would modify.
+    fn last_count(&mut self) -> Option<&mut Count> {
+        match &mut self.tokens.iter_mut().rfind(|it| !matches!(it.role, Role::Silent))?.role {
+            Role::Repeat(count) => Some(count),
+            _ => None,
+        }
+    }
+
+    /// The role of a token that matches less than `node`.
+    fn loosely(&mut self, node: Node) -> Role {
+        self.is_loose = true;
+        Role::Atom(node)
+    }
+
+    /// Whether a newline can stand in a line as any other character, which it is not to PCRE2.
+    fn has_plain_newlines(&self) -> bool {
+        !self.options.has_inner_lines && !self.options.line_ends.is_end(b'\n')
+    }
+
+    fn dot(&mut self, takes_newline: bool) -> Role {
+        if !takes_newline {
+            self.is_loose |= self.has_plain_newlines();
+            return Role::Dot { excluded: r"\n" };
+        }
+        if !self.options.has_inner_lines {
+            return Role::Dot { excluded: "" };
+        }
+        let unicode = self.flags.unicode;
+        let all = if unicode { r"\x00-\x{10ffff}" } else { r"\x00-\xff" };
+        Role::Atom(self.classes.get(all, Case::Exact, unicode).map_or(Node::AnyUnit, Node::Class))
+    }
+
+    /// The token for the start or the end of all that is searched.
+    fn anchor(&self, look: Look) -> Token {
+        let (text, role) =
+            if look == Look::LineStart { (r"\A", Role::LineStart) } else { (r"\z", Role::LineEnd) };
+        if self.has_plain_newlines() {
+            Token::as_written(Role::LooseAnchor(look))
+        } else {
+            Token::new(text, role)
+        }
+    }
+
+    fn node_of(&mut self, unit: Unit) -> Node {
+        // Under `--redact` it stands for invalid bytes too.
+        let is_replacement = unit == Unit::Char(char::REPLACEMENT_CHARACTER);
+        if is_replacement { Node::AnyUnit } else { Node::of_unit(unit, self.flags.case) }
+    }
+
+    /// The token for `unit`, which has just been taken.
+    fn unit(&mut self, unit: Unit) -> Token {
+        if unit != Unit::Char('\n') || !self.options.has_inner_lines {
+            return Token::as_written(Role::Atom(self.node_of(unit)));
+        }
+        let node = Node::line_break(self.options);
+        let text = if self.options.line_ends.lenient { r"(?:\r?\n)" } else { r"\n" };
+        let before = self.tokens.iter().rfind(|it| !matches!(it.role, Role::Silent));
+        if self.rest.is_empty() && before.is_some_and(|it| !matches!(it.role, Role::Or)) {
+            let end = if self.options.line_ends.lenient { r"(?=\r?\z)" } else { r"\z" };
+            return Token::new(format!("(?:{text}|{end})"), Role::Atom(node.or_end_of_record()));
+        }
+        Token::new(text, Role::Atom(node))
+    }
+
+    /// The role of `\R`, which never takes half of a CRLF.
+    fn any_line_break(&mut self) -> Option<Role> {
+        let Escape::Set(set) = take_escape(&mut &b"v"[..], self.flags, self.classes)? else {
+            return None;
+        };
+        let one = self.classes.get(&set.members?, Case::Exact, self.flags.unicode).ok()?;
+        let crlf = ['\r', '\n'].map(|it| Node::Unit(Unit::Char(it)));
+        Some(self.loosely(Node::Branches(vec![Node::Sequence(crlf.into()), Node::Class(one)])))
     }
 
     /// Older versions of PCRE2 take `{,3}` and `{1, 3}` for text, so they are given `{0,3}`.
@@ -179,16 +266,16 @@ impl Lexer<'_> {
         let inside = str::from_utf8(inside).ok()?;
         let (least, most) = inside.split_once(',').unwrap_or((inside, inside));
         let count = match (least.trim(), most.trim()) {
-            (least, "") => Count { least: least.parse().ok()?, most: None },
-            ("", most) => Count { least: 0, most: Some(most.parse().ok()?) },
-            (least, most) => Count { least: least.parse().ok()?, most: Some(most.parse().ok()?) },
+            (least, "") => Count::new(least.parse().ok()?, None),
+            ("", most) => Count::new(0, Some(most.parse().ok()?)),
+            (least, most) => Count::new(least.parse().ok()?, Some(most.parse().ok()?)),
         };
         self.rest = after.strip_prefix(b"}")?;
         Some(count)
     }
 
-    /// Takes what follows a backslash.
-    fn escape(&mut self) -> Option<Token> {
+    /// Takes what follows the backslash that `whole` starts with.
+    fn escape(&mut self, whole: &[u8]) -> Option<Token> {
         let (start, any_text) = (self.rest, Role::Atom(Node::Unknown));
         let through = |end, from| Some(from + start[from..].iter().position(|&it| it == end)? + 1);
         let run = |from, bytes: &[u8]| {
@@ -197,8 +284,10 @@ impl Lexer<'_> {
         let (len, role) = match *start {
             [b'Q', ..] => {
                 self.rest = &start[1..];
-                let quoted = take_quoted(&mut self.rest, self.flags.unicode);
-                self.tokens.extend(quoted.into_iter().map(Token::of_unit));
+                for unit in take_quoted(&mut self.rest, self.flags.unicode) {
+                    let role = Role::Atom(self.node_of(unit));
+                    self.tokens.push(Token { role, ..Token::of_unit(unit) });
+                }
                 return Some(Token::new(r"\E", Role::Silent));
             }
             [letter @ (b'b' | b'B'), ..] => {
@@ -207,42 +296,53 @@ impl Lexer<'_> {
                 return Some(self.word_look(look));
             }
             [b'E', ..] => (1, Role::Silent),
-            [b'A', ..] => (1, Role::LineStart),
-            [b'z' | b'Z', ..] => (1, Role::LineEnd),
-            [b'K', ..] => (1, Role::Atom(Node::EMPTY)),
-            [b'G', ..] => (1, Role::Unknown),
-            [b'R' | b'X' | b'C', ..] => (1, any_text),
-            [b'N', b'{', ..] if start[run(2, b" \t")..].starts_with(b"U+") => {
-                return self.unit_or_class();
+            [letter @ (b'A' | b'z' | b'Z'), ..] => {
+                self.rest = &start[1..];
+                return Some(self.anchor(if letter == b'A' {
+                    Look::LineStart
+                } else {
+                    Look::LineEnd
+                }));
             }
-            [b'N', ..] => (1, Role::Dot { excluded: r"\n" }),
+            [b'K', ..] => (1, self.loosely(Node::EMPTY)),
+            [b'R', ..] => (1, self.any_line_break()?),
+            [b'G', ..] => (1, Role::Unknown),
+            [b'X' | b'C', ..] => (1, any_text),
+            [b'N', b'{', ..] if start[run(2, b" \t")..].starts_with(b"U+") => {
+                return self.unit_or_class(whole);
+            }
+            [b'N', ..] => (1, self.dot(false)),
             [b'g' | b'k', b'{', ..] => (through(b'}', 2)?, any_text),
             [b'g' | b'k', b'<', ..] => (through(b'>', 2)?, any_text),
             [b'g' | b'k', b'\'', ..] => (through(b'\'', 2)?, any_text),
             [b'g', _, ..] => (run(2, DIGITS), any_text),
             // A back-reference, or an octal code if there are not that many groups.
             [b'1'..=b'9', ..] => (run(1, DIGITS), any_text),
-            _ => return self.unit_or_class(),
+            _ => return self.unit_or_class(whole),
         };
         self.rest = &start[len..];
         Some(Token::as_written(role))
     }
 
-    fn unit_or_class(&mut self) -> Option<Token> {
-        let start = self.rest;
+    fn unit_or_class(&mut self, start: &[u8]) -> Option<Token> {
         Some(match take_escape(&mut self.rest, self.flags, self.classes)? {
             Escape::Unit(byte @ Unit::Byte(_)) => Token::of_unit(byte),
-            Escape::Unit(unit) => Token::as_written(Role::Atom(Node::Unit(unit))),
+            Escape::Unit(unit) => self.unit(unit),
             Escape::Set(set) => self.class(&Bracket { is_negated: false, sets: vec![set] }, start),
         })
     }
 
-    fn word_look(&self, look: Look) -> Token {
-        let role = Role::Atom(match look {
-            _ if !self.flags.has_ascii_classes => Node::EMPTY,
-            Look::NotWordEdge => Node::Look(Look::NotAsciiWordEdge),
-            _ => Node::Look(Look::AsciiWordEdge),
-        });
+    fn word_look(&mut self, look: Look) -> Token {
+        // The start and the end of a word are each taken for either edge.
+        self.is_loose |= matches!(look, Look::WordStart | Look::WordEnd);
+        let side = usize::from(look == Look::NotWordEdge);
+        let role = if self.flags.has_ascii_classes {
+            Role::Atom(Node::Look([Look::AsciiWordEdge, Look::NotAsciiWordEdge][side]))
+        } else if self.flags.has_unicode_classes {
+            Role::Atom(Node::Look([Look::PerlWordEdge, Look::NotPerlWordEdge][side]))
+        } else {
+            self.loosely(Node::EMPTY)
+        };
         let is_needed = self.flags.unicode && self.flags.has_ascii_classes;
         if is_needed && self.ascii == AsciiClasses::SpelledOut {
             Token::new(spelled_word_look(look, word_members(false)), role)
@@ -253,22 +353,20 @@ impl Lexer<'_> {
 
     /// The token for `bracket`, which has been taken from `start`.
     fn class(&mut self, bracket: &Bracket, start: &[u8]) -> Token {
-        let (sets, unicode) = (&bracket.sets, self.flags.unicode);
-        let known: String = sets.iter().filter_map(|set| set.members.as_deref()).collect();
-        // Leaving out cases or members makes a negated class larger, and any other smaller.
-        let class = match bracket.is_negated {
-            _ if known.is_empty() => None,
-            true => self.classes.get(&format!("^{known}"), Case::Exact, unicode).ok(),
-            false if sets.iter().any(|set| set.members.is_none()) => None,
-            false => self.classes.get(&known, self.tree_case, unicode).ok(),
+        let is_known = bracket.sets.iter().all(|set| set.members.is_some());
+        self.is_loose |= !is_known;
+        // Leaving members out makes a negated class larger, and any other smaller.
+        let class = bracket.known_class(self.flags, self.classes);
+        let node = match class.filter(|_| is_known || bracket.is_negated) {
+            Some(class) => Node::of_bracket(class, bracket.is_negated, self.options),
+            None => Node::AnyUnit,
         };
-        let role = Role::Atom(class.map_or(Node::AnyUnit, Node::Class));
-        let is_text = str::from_utf8(self.taken_since(start)).is_ok();
-        if is_text && self.ascii == AsciiClasses::ByFlag {
-            Token::as_written(role)
-        } else {
-            Token::new(bracket.spell(self.flags), role)
-        }
+        let text = match str::from_utf8(self.taken_since(start)) {
+            Ok(text) if self.ascii == AsciiClasses::ByFlag => text.into(),
+            _ => bracket.spell(self.flags),
+        };
+        let takes_crlf = matches!(node, Node::Branches(_));
+        Token::new(if takes_crlf { format!(r"(?:\r\n|{text})") } else { text }, Role::Atom(node))
     }
 
     /// Takes what follows a `(`.
@@ -313,23 +411,34 @@ impl Lexer<'_> {
         let text = take(&mut self.rest, len + 1);
         let opens_group = text.ends_with(':');
         self.outer_flags.extend(opens_group.then_some(self.flags));
-        let (flags, mut is_on) = (&mut self.flags, true);
+        let (flags, mut is_on, mut is_odd) = (&mut self.flags, true, false);
         for letter in text.replace('^', "-imsx+").chars() {
             match letter {
                 '-' | '+' => is_on = letter == '+',
                 'i' => flags.case = Case::ignored_if(is_on),
                 's' => flags.dot_takes_newline = is_on,
+                'm' => flags.is_multiline = is_on,
+                // It swaps lazy and greedy repeats.
+                'U' => self.is_loose = true,
+                // It keeps a few letters from their other cases, so that negated classes take more.
+                'r' => is_odd = true,
                 // It may concern some of the classes only.
-                'a' => flags.has_ascii_classes = false,
+                'a' => (flags.has_ascii_classes, flags.has_unicode_classes) = (false, false),
                 'x' => {
                     flags.skips_spaces = is_on;
                     flags.skips_spaces_in_brackets = is_on && text.contains("xx");
                 }
-                _ if "?:)mnrJUDPSTW".contains(letter) => {}
+                _ if "?:)nJDPSTW".contains(letter) => {}
                 _ => return None,
             }
         }
-        Some(if opens_group { Role::OPEN } else { Role::Silent })
+        Some(if is_odd {
+            Role::Unknown
+        } else if opens_group {
+            Role::OPEN
+        } else {
+            Role::Silent
+        })
     }
 }
 

@@ -98,6 +98,8 @@ impl Parser<'_> {
         let so_far = &mut self.so_far;
         let can_repeat = self.is_extended || so_far.has_text;
         let ends_branch = || matches!(self.rest, [] | [b'\\', b')' | b'|', ..]);
+        let [line_start, line_end] = Look::line_edges(self.options);
+        let case = Case::ignored_if(self.options.ignore_case);
         let negation = if character.is_ascii_uppercase() { "^" } else { "" };
         match (character, escaped) {
             ('(', _) if operator => so_far.open_group()?,
@@ -110,9 +112,9 @@ impl Parser<'_> {
             ('?', _) if operator && can_repeat => so_far.repeat(Count::OPTIONAL)?,
             ('{', _) if operator && can_repeat => self.interval()?,
             ('^', false) if self.is_extended || so_far.level.parts.is_empty() => {
-                so_far.anchor(Look::LineStart)
+                so_far.anchor(line_start)
             }
-            ('$', false) if self.is_extended || ends_branch() => so_far.anchor(Look::LineEnd),
+            ('$', false) if self.is_extended || ends_branch() => so_far.anchor(line_end),
             ('`', true) => so_far.anchor(Look::LineStart),
             ('\'', true) => so_far.anchor(Look::LineEnd),
             ('<', true) => so_far.anchor(Look::WordStart),
@@ -120,25 +122,31 @@ impl Parser<'_> {
             ('b', true) => so_far.anchor(Look::WordEdge),
             ('B', true) => so_far.anchor(Look::NotWordEdge),
             ('.', false) => so_far.push(Node::Dot),
+            ('n', true) if self.options.has_inner_lines => self.line_break(),
             // Both classes hold every case of their members already.
-            ('w' | 'W', true) => {
-                self.class(&[negation, word_members(unicode)].concat(), Case::Exact)?
-            }
+            ('w' | 'W', true) => self.class(&[negation, word_members(unicode)].concat())?,
             ('s' | 'S', true) => {
-                self.class(&[negation, bracket::class(b"space", unicode)?].concat(), Case::Exact)?
+                self.class(&[negation, bracket::class(b"space", unicode)?].concat())?
             }
             ('[', false) => {
-                let members = bracket::take_members(&mut self.rest, unicode)?;
-                self.class(&members, Case::ignored_if(self.options.ignore_case))?
+                let members = bracket::take_members(&mut self.rest, self.options)?;
+                let class = self.classes.get(&members, case, unicode)?;
+                so_far.push(Node::of_bracket(class, members.starts_with('^'), self.options))
             }
             ('1'..='9', true) => so_far.back_reference(character as u8 - b'0')?,
-            _ => so_far.push(Node::Unit(unit)),
+            _ => so_far.push(Node::of_unit(unit, case)),
         }
         Ok(())
     }
 
-    fn class(&mut self, members: &str, case: Case) -> Result<(), Fault> {
-        let class = self.classes.get(members, case, self.options.unicode)?;
+    fn line_break(&mut self) {
+        let node = Node::line_break(self.options);
+        let is_last = self.rest.is_empty() && !self.so_far.level.parts.is_empty();
+        self.so_far.push(if is_last { node.or_end_of_record() } else { node });
+    }
+
+    fn class(&mut self, members: &str) -> Result<(), Fault> {
+        let class = self.classes.get(members, Case::Exact, self.options.unicode)?;
         self.so_far.push(Node::Class(class));
         Ok(())
     }
@@ -169,7 +177,7 @@ impl Parser<'_> {
         if most.unwrap_or(least) > MOST_REPEATS {
             return Err(Fault::TooLarge);
         }
-        self.so_far.repeat(Count { least, most })
+        self.so_far.repeat(Count::new(least, most))
     }
 }
 

@@ -16,15 +16,6 @@ impl Sets {
         self.0.push(set);
         Some(number)
     }
-
-    pub fn has(&self, byte: u8) -> bool {
-        self.0.iter().any(|set| set.contains(byte))
-    }
-
-    pub fn only_member(&self, set: usize) -> Option<u8> {
-        let mut members = (0..=u8::MAX).filter(|&byte| self.0[set].contains(byte));
-        members.next().filter(|_| members.next().is_none())
-    }
 }
 
 #[derive(Default)]
@@ -44,13 +35,8 @@ impl BitStreams {
         }
     }
 
-    /// Whether the block has no member of `set`.
-    #[inline]
-    pub fn is_empty(&self, set: usize) -> bool {
-        self.streams[set].iter().fold(0, |all, word| all | word) == 0
-    }
-
-    #[inline]
+    /// It is inlined into the kernel of the keys with wildcards.
+    #[inline(always)]
     pub fn of(&self, set: usize) -> &[u64] {
         &self.streams[set]
     }

@@ -128,7 +128,7 @@ fn frequency<'a>(strings: impl Iterator<Item = &'a [u8]>) -> u64 {
 fn language(node: &Node, options: &Options) -> Language {
     match node {
         Node::Look(_) => Language::empty(),
-        Node::Unit(_) => of_sequence(std::slice::from_ref(node), options),
+        Node::Unit(_) | Node::AnyCase(_) => of_sequence(std::slice::from_ref(node), options),
         Node::Class(class) => of_class(class, options).unwrap_or(Language::ANYTHING),
         Node::Group(inner) => language(inner, options),
         Node::Nearby(inner, _) => Language::Holds(language(inner, options).into_factors()),
@@ -136,20 +136,22 @@ fn language(node: &Node, options: &Options) -> Language {
         Node::Branches(branches) => {
             of_branches(branches.iter().map(|branch| language(branch, options)).collect())
         }
-        Node::Repeat(inner, Count::OPTIONAL) => {
+        Node::Repeat(inner, Count { least: 0, most: Some(1), .. }) => {
             of_branches(vec![language(inner, options), Language::empty()])
         }
-        Node::Repeat(inner, Count { least: least @ 1.., most }) => match language(inner, options) {
-            Language::Exactly(once) => {
-                let (mut sequence, copies) = (Sequence::new(), MOST_COPIES.min(*least));
-                (0..copies).for_each(|_| sequence.push(Language::Exactly(once.clone())));
-                if *most != Some(copies) {
-                    sequence.push(Language::ANYTHING);
+        Node::Repeat(inner, Count { least: least @ 1.., most, .. }) => {
+            match language(inner, options) {
+                Language::Exactly(once) => {
+                    let (mut sequence, copies) = (Sequence::new(), MOST_COPIES.min(*least));
+                    (0..copies).for_each(|_| sequence.push(Language::Exactly(once.clone())));
+                    if *most != Some(copies) {
+                        sequence.push(Language::ANYTHING);
+                    }
+                    sequence.finish()
                 }
-                sequence.finish()
+                holds => holds,
             }
-            holds => holds,
-        },
+        }
         Node::Repeat(..) | Node::Dot | Node::AnyUnit | Node::BackReference(_) | Node::Unknown => {
             Language::ANYTHING
         }
@@ -184,10 +186,10 @@ fn of_sequence(parts: &[Node], options: &Options) -> Language {
     let mut sequence = Sequence::new();
     for part in parts {
         match *part {
-            Node::Unit(unit) if is_literal(unit, options) => {
+            Node::Unit(unit) | Node::AnyCase(unit) if is_literal(unit, options) => {
                 sequence.tails.iter_mut().for_each(|tail| unit.encode(tail))
             }
-            Node::Unit(_) => sequence.push(Language::ANYTHING),
+            Node::Unit(_) | Node::AnyCase(_) => sequence.push(Language::ANYTHING),
             _ => sequence.push(language(part, options)),
         }
     }

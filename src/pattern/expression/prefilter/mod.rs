@@ -7,10 +7,14 @@
 mod bit_streams;
 mod factors;
 mod keys;
+mod markers;
+mod packing;
 mod shape;
 mod starts;
 mod steps;
 mod surroundings;
+mod unit_set;
+mod unit_streams;
 mod wildcards;
 
 pub use keys::{FilledKeys, KeyCursor, Keys, Owner, Traits};

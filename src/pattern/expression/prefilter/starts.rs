@@ -11,13 +11,18 @@
 //! `[a-z]*@`       ...1111...1
 //! `[a-z][a-z]*@`  ...111.....
 //! ```
+//!
+//! A position is a unit, so classes beyond ASCII and counts of characters cost little more than ASCII
+//! does. The marks hold every start of a match. Where no step had to be loosened they hold nothing
+//! else, and then they select lines with no automaton at all.
 
-use super::bit_streams::{BitStreams, Sets};
+use super::markers::apply;
 use super::steps::{Loosener, Step};
-use crate::arch::count_either;
-use crate::pattern::Options;
+use super::unit_streams::{Question, Questions, UnitStreams};
+use crate::arch::{ByteSet, count_either, set_bits};
 use crate::pattern::expression::class::Classes;
-use crate::pattern::expression::tree::Node;
+use crate::pattern::expression::tree::{Count, Extent, Node};
+use crate::pattern::{Options, Scan, Want};
 use std::ops::Range;
 
 /// With more steps than this, the filter is no faster than an automaton.
@@ -38,17 +43,19 @@ const SPARSE: usize = 512;
 /// The rarest required byte is chosen by its count in this much text.
 const SAMPLE: usize = 2 << 10;
 
+/// What each byte costs, in picoseconds: for a question, for one that first bytes do not settle, and
+/// for a step's pass over the marks.
+const COST_OF_A_QUESTION: usize = 30;
+const COST_OF_ROWS: usize = 60;
+const COST_OF_A_PASS: usize = 8;
+
 pub struct StartFilter {
     steps: Vec<Step>,
-    sets: Sets,
+    questions: Questions,
     /// Bytes that every match holds.
     required: Vec<u8>,
-    /// In a line of ASCII without a CR, a match does start at each mark. That spares
-    /// `-c '^.{0,80}$'` its automaton.
+    /// A match does start at each mark, in a block whose streams are exact too.
     pub is_exact: bool,
-    /// No step looks at a CR or beyond ASCII, so an exact filter is exact in any line. That
-    /// halves the time to count the lines of a CRLF log that hold an address.
-    is_ascii: bool,
 }
 
 /// Where in a line matches can start.
@@ -94,57 +101,97 @@ impl Starts<'_> {
 impl StartFilter {
     pub const MOST_EXPRESSIONS: usize = MOST_STEPS / FEWEST_STEPS;
 
-    /// A filter for any of `trees`, unless it would rule nothing out.
-    pub fn new(trees: &[Node], options: &Options, classes: &mut Classes) -> Option<Self> {
-        let mut loosener =
-            Loosener { options, classes, sets: Sets::default(), budget: 0, is_exact: true };
-        let mut branches = Vec::new();
+    /// A filter for any of `trees`, unless it would tell nothing. `are_exact` if they match no more
+    /// than their expressions do.
+    pub fn new(
+        trees: Vec<Node>,
+        are_exact: bool,
+        options: &Options,
+        classes: &mut Classes,
+    ) -> Option<Self> {
+        let mut loosener = Loosener {
+            options,
+            classes,
+            questions: Questions::new(),
+            budget: 0,
+            is_exact: are_exact,
+        };
+        loosener.questions.allows_empty = trees.iter().any(|tree| Extent::of(tree).shortest == 0);
+        let required = if let [only] = &trees[..] { required_bytes(only) } else { Vec::new() };
+        let (budget, mut branches) = (MOST_STEPS.checked_div(trees.len())?, Vec::new());
         for tree in trees {
-            loosener.budget = MOST_STEPS / trees.len();
-            branches.push(Some(loosener.steps(tree)).filter(|steps| !steps.is_empty())?);
+            loosener.budget = budget;
+            branches.push(loosener.steps(tree));
+        }
+        let Loosener { questions, is_exact, .. } = loosener;
+        if !is_exact && branches.iter().any(Vec::is_empty) {
+            return None;
         }
         let steps =
             if branches.len() > 1 { vec![Step::Branches(branches)] } else { branches.pop()? };
-        let Loosener { sets, is_exact, .. } = loosener;
-        let mut required: Vec<_> = steps
-            .iter()
-            .filter_map(|step| match step {
-                Step::One(set) | Step::Exactly(set, _) => sets.only_member(*set),
-                _ => None,
-            })
-            .collect();
-        required.sort_unstable();
-        required.dedup();
-        let is_ascii = !(0x80..=0xff).chain([b'\r']).any(|byte| sets.has(byte));
-        Some(Self { steps, sets, required, is_exact, is_ascii })
+        Some(Self { steps, questions, required, is_exact })
     }
+
+    /// Whether it filters `line`, which may be too long.
+    pub fn takes(&self, line: &[u8]) -> bool {
+        line.len() < LONGEST_LINE
+    }
+
+    /// About how many picoseconds it takes for each byte.
+    pub fn cost(&self) -> usize {
+        let cost = |question: &Question| match question {
+            Question::Member(set) if set.shared_firsts != ByteSet::default() => COST_OF_ROWS,
+            _ => COST_OF_A_QUESTION,
+        };
+        self.questions.list.iter().map(cost).sum::<usize>()
+            + COST_OF_A_PASS * Step::passes(&self.steps)
+    }
+}
+
+fn required_bytes(tree: &Node) -> Vec<u8> {
+    let (mut parts, mut bytes) = (Vec::new(), Vec::new());
+    tree.flatten(&mut parts);
+    for mut part in parts {
+        if let Node::Repeat(once, Count { least: 1.., .. }) = part {
+            part = once;
+        }
+        if let Node::Unit(unit) = part {
+            unit.encode(&mut bytes);
+        }
+    }
+    bytes.sort_unstable();
+    bytes.dedup();
+    bytes
 }
 
 /// A position in the filtering of one text, and the memory for it.
 #[derive(Default)]
 pub struct StartCursor {
-    streams: BitStreams,
+    streams: UnitStreams,
     marks: Vec<u64>,
     spare_marks: Vec<Vec<u64>>,
     /// The whole lines that `marks` speaks of. The end of an unfinished one counts as a byte.
     block: Range<usize>,
     is_filtered: bool,
+    is_exact: bool,
+    /// The lines of the block that have a mark, once they have been asked for.
+    lines: Vec<Range<usize>>,
     end: usize,
     rare_byte: Option<u8>,
+    /// Empty matches inside characters are wanted too.
+    marks_insides: bool,
 }
 
 impl StartCursor {
     /// Starts on the whole lines in `range`.
-    pub fn start(
-        &mut self,
-        filter: &StartFilter,
-        options: &Options,
-        text: &[u8],
-        range: Range<usize>,
-    ) {
+    pub fn start(&mut self, filter: &StartFilter, options: &Options, scan: Scan) {
+        let (text, range) = (scan.text, scan.range());
+        self.marks_insides = scan.want == Want::Submatches;
         let sample = range.start..range.end.min(range.start + SAMPLE);
         let count = |&byte: &u8| count_either(options.cpu, text, sample.clone(), [byte; 2]);
-        self.rare_byte = filter.required.iter().copied().min_by_key(count);
+        // In so short a text, choosing would cost more than it saves.
+        let required = filter.required.iter().filter(|_| range.len() > SPARSE);
+        self.rare_byte = required.copied().min_by_key(count);
         (self.block, self.end) = (range.start..range.start, range.end);
     }
 
@@ -180,14 +227,25 @@ impl StartCursor {
         }
     }
 
-    /// Whether `line`, which holds the last answer of `next`, has a match for sure.
+    /// If a match starts at each mark around the last answer of `next`, the end of the lines for
+    /// which that is known.
     #[inline]
-    pub fn is_sure(&self, filter: &StartFilter, line: &[u8]) -> bool {
-        let is_plain = || line.iter().fold(true, |all, &it| all & it.is_ascii() & (it != b'\r'));
-        // Every line of a log from Windows would be read through in vain.
-        filter.is_exact
-            && self.is_filtered
-            && (filter.is_ascii || !line.ends_with(b"\r") && is_plain())
+    pub fn sure_up_to(&self) -> Option<usize> {
+        self.is_exact.then_some(self.block.end)
+    }
+
+    /// The lines with a mark from the last answer of `next`, which is `at`, to the end of its block.
+    pub fn marked_lines(&mut self, options: &Options, text: &[u8], at: usize) -> &[Range<usize>] {
+        debug_assert!(self.is_filtered && self.block.contains(&at));
+        if self.lines.is_empty() {
+            let block = &text[self.block.start..self.block.end.min(self.end)];
+            let ends = self.streams.line_ends(options, block);
+            options.cpu.boost(
+                #[inline(always)]
+                || list_lines(&self.marks, ends, self.block.start, &mut self.lines),
+            );
+        }
+        &self.lines[self.lines.partition_point(|line| line.end < at)..]
     }
 
     fn next_block(&self, options: &Options, text: &[u8], from: usize) -> Option<Range<usize>> {
@@ -200,124 +258,38 @@ impl StartCursor {
 
     fn filter_block(&mut self, filter: &StartFilter, options: &Options, text: &[u8]) {
         self.is_filtered = self.block.len() <= LONGEST_LINE;
-        if self.is_filtered {
-            let block = &text[self.block.start..self.block.end.min(text.len())];
-            self.streams.mark(options.cpu, &filter.sets, block);
-            self.marks.clear();
-            self.marks.resize(block.len() / 64 + 1, u64::MAX);
-            apply(&filter.steps, &mut self.marks, &self.streams, &mut self.spare_marks, options);
+        self.is_exact = false;
+        if !self.is_filtered {
+            return;
         }
+        let (streams, marks, questions) = (&mut self.streams, &mut self.marks, &filter.questions);
+        let block = &text[self.block.start..self.block.end.min(text.len())];
+        streams.answer(questions, options, block);
+        marks.clear();
+        marks.resize(streams.len(), u64::MAX);
+        apply(&filter.steps, marks, &streams.answers, &mut self.spare_marks, options.cpu);
+        streams.unpack(questions, options, block, marks);
+        if self.marks_insides && questions.allows_empty {
+            marks.iter_mut().zip(streams.dropped()).for_each(|(mark, inside)| *mark |= inside);
+        }
+        self.is_exact = filter.is_exact && streams.is_exact;
+        self.lines.clear();
     }
 }
 
-/// Moves `marks` from where `steps` end to where they start.
-fn apply(
-    steps: &[Step],
-    marks: &mut [u64],
-    streams: &BitStreams,
-    spare: &mut Vec<Vec<u64>>,
-    options: &Options,
-) {
-    for step in steps.iter().rev() {
-        let Step::Branches(branches) = step else {
-            options.cpu.boost(
-                #[inline(always)]
-                || apply_simple(step, marks, streams, spare),
-            );
-            continue;
-        };
-        let (mut ends, mut starts) =
-            (spare.pop().unwrap_or_default(), spare.pop().unwrap_or_default());
-        marks.clone_into(&mut ends);
-        marks.fill(0);
-        for branch in branches {
-            starts.clone_from(&ends);
-            apply(branch, &mut starts, streams, spare, options);
-            marks.iter_mut().zip(&starts).for_each(|(mark, start)| *mark |= start);
-        }
-        spare.extend([ends, starts]);
-    }
-}
-
+/// Appends the lines that hold a mark. A mark that is added to the run of ones that its line makes
+/// is carried up to the line's end.
 #[inline(always)]
-fn apply_simple(step: &Step, marks: &mut [u64], streams: &BitStreams, spare: &mut Vec<Vec<u64>>) {
-    match *step {
-        Step::One(set) => step_back(marks, streams.of(set), 1, 0),
-        Step::Exactly(set, count) => repeat_back(marks, streams.of(set), count, 0, spare),
-        Step::UpTo(set, count) => repeat_back(marks, streams.of(set), count, u64::MAX, spare),
-        // Most blocks have none of the bytes that go on a character.
-        Step::AnyNumber(set) if streams.is_empty(set) => {}
-        Step::AnyNumber(set) => spread_back(marks, streams.of(set)),
-        Step::NotBefore(set) => {
-            marks.iter_mut().zip(streams.of(set)).for_each(|(mark, members)| *mark &= !members)
+fn list_lines(marks: &[u64], ends: &[u64], offset: usize, lines: &mut Vec<Range<usize>>) {
+    let (mut carry, mut start) = (false, offset);
+    for (index, (&marks, &ends)) in marks.iter().zip(ends).enumerate() {
+        let (base, sum);
+        (base, (sum, carry)) = (offset + 64 * index, (marks & !ends).carrying_add(!ends, carry));
+        let after_last =
+            |ends: u64| if ends == 0 { start } else { base + 64 - ends.leading_zeros() as usize };
+        for bit in set_bits((sum | marks) & ends) {
+            lines.push(after_last(ends & !(u64::MAX << bit))..base + bit);
         }
-        Step::NotAfter(set) => {
-            let mut before = 0;
-            for (mark, &members) in marks.iter_mut().zip(streams.of(set)) {
-                (*mark, before) = (*mark & !(members << 1 | before >> 63), members);
-            }
-        }
-        Step::Branches(_) => unreachable!("branches are not simple"),
-    }
-}
-
-/// Marks the members that stand `distance` before a mark. Of the old marks, those in `kept` stay.
-#[inline(always)]
-fn step_back(marks: &mut [u64], members: &[u64], distance: usize, kept: u64) {
-    let (words, bits, members) = (distance / 64, distance % 64, &members[..marks.len()]);
-    let shifted = |low: u64, high: u64| low >> bits | high << 1 << (63 - bits);
-    let inner = marks.len().saturating_sub(words + 1);
-    for index in 0..inner {
-        let ahead = shifted(marks[index + words], marks[index + words + 1]);
-        marks[index] = marks[index] & kept | members[index] & ahead;
-    }
-    for index in inner..marks.len() {
-        let ahead = marks.get(index + words).map_or(0, |&low| shifted(low, 0));
-        marks[index] = marks[index] & kept | members[index] & ahead;
-    }
-}
-
-/// As `count` steps back by one, but in one or two for each power of two: 6 is 1 + 1 + 2 + 2.
-#[inline(always)]
-fn repeat_back(
-    marks: &mut [u64],
-    members: &[u64],
-    count: u32,
-    kept: u64,
-    spare: &mut Vec<Vec<u64>>,
-) {
-    // `runs` marks where `distance` members stand in a row.
-    let [mut runs, mut halves] = [(); 2].map(|()| spare.pop().unwrap_or_default());
-    members.clone_into(&mut runs);
-    let (mut left, mut distance) = (count, 1);
-    while left > 0 {
-        let copies = 2 - left % 2;
-        (0..copies).for_each(|_| step_back(marks, &runs, distance, kept));
-        left = (left - copies) / 2;
-        if left > 0 {
-            halves.clone_from(&runs);
-            step_back(&mut runs, &halves, distance, 0);
-            distance *= 2;
-        }
-    }
-    spare.extend([runs, halves]);
-}
-
-/// Also marks each member from which a run of members leads up to a mark.
-#[inline(always)]
-fn spread_back(marks: &mut [u64], members: &[u64]) {
-    let members = &members[..marks.len()];
-    for (word, &members) in marks.iter_mut().zip(members) {
-        // `runs` marks where `distance` members stand in a row.
-        let mut runs = members;
-        for distance in [1, 2, 4, 8, 16, 32] {
-            *word |= runs & *word >> distance;
-            runs &= runs >> distance;
-        }
-    }
-    let mut next_is_marked = 0u64;
-    for (word, members) in marks.iter_mut().zip(members).rev() {
-        *word |= !u64::MAX.unbounded_shr(members.leading_ones()) & next_is_marked.wrapping_neg();
-        next_is_marked = *word & 1;
+        start = after_last(ends);
     }
 }

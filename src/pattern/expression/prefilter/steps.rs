@@ -1,85 +1,104 @@
-//! An expression, loosened until it is a short list of operations on bytes.
+//! An expression as a short list of operations on bit streams, loosened where that takes it.
 
-use super::bit_streams::Sets;
-use crate::arch::ByteSet;
-use crate::pattern::Options;
-use crate::pattern::expression::class::{Class, Classes};
+use super::unit_set::UnitSet;
+use super::unit_streams::{Lines, Question, Questions};
+use crate::pattern::expression::class::{Case, Classes, PERL_WORD_MEMBERS, word_members};
 use crate::pattern::expression::tree::{Count, Look, Node};
-use crate::pattern::expression::unit::Unit;
-use crate::text::BYTE_ORDER_MARK;
-use crate::text::word::WORD;
+use crate::pattern::{Boundary, Options};
 
-/// Each set costs a pass over the text. Beyond this many, a step takes any byte.
-const MOST_SETS: usize = 16;
+/// Each question costs a pass over the text. Beyond this many, a step takes any unit.
+const MOST_QUESTIONS: usize = 32;
 
-/// Beyond this many copies, steps for each would cost more than they rule out.
+/// Beyond this many optional copies of a group, steps for each would cost more than they rule out.
 const MOST_COPIES: u32 = 8;
 
-/// The bytes of a class of up to this size are listed exactly: enough for an alphabet.
-const SMALL_CLASS: usize = 256;
-
-const CONTINUATIONS: ByteSet = ByteSet::of(&[(0x80, 0xbf)]);
-const BEYOND_ASCII: ByteSet = ByteSet::of(&[(0x80, 0xff)]);
-const ALL: ByteSet = ByteSet::of(&[(0, 0xff)]);
-
-/// The numbers are those of sets.
+/// The numbers are those of questions.
 pub enum Step {
     One(usize),
     Exactly(usize, u32),
     UpTo(usize, u32),
     AnyNumber(usize),
-    /// Takes nothing, and fails if the next byte is in the set.
-    NotBefore(usize),
-    NotAfter(usize),
+    /// Takes nothing, and asks about the next unit.
+    Holds(usize),
+    /// Takes nothing, and asks about the units on both sides. It holds as the table says for the
+    /// answer before, and then for the answer after.
+    Between(usize, [[bool; 2]; 2]),
     Branches(Vec<Vec<Step>>),
+}
+
+impl Step {
+    /// How many passes over a stream `steps` take.
+    pub fn passes(steps: &[Self]) -> usize {
+        let passes = |step: &Self| match step {
+            Self::Exactly(_, count) | Self::UpTo(_, count) => 3 * (count.ilog2() as usize + 1),
+            Self::AnyNumber(_) => 6,
+            Self::Branches(branches) => branches.iter().map(|it| 1 + Self::passes(it)).sum(),
+            _ => 1,
+        };
+        steps.iter().map(passes).sum()
+    }
 }
 
 pub struct Loosener<'a> {
     pub options: &'a Options,
     pub classes: &'a mut Classes,
-    pub sets: Sets,
+    pub questions: Questions,
     /// How many more nodes may be looked at. After that, any text matches.
     pub budget: usize,
-    /// So far the steps match no more than the trees do, in a line of ASCII without a CR.
+    /// So far the steps match no more than the trees do.
     pub is_exact: bool,
-}
-
-/// The bytes that the members of a class start with, and those that follow in them.
-#[derive(Clone, Copy)]
-struct Spelling {
-    firsts: ByteSet,
-    others: ByteSet,
 }
 
 impl Loosener<'_> {
     /// Steps that match wherever `tree` does, as far as they say where a match can start.
-    pub fn steps(&mut self, tree: &Node) -> Vec<Step> {
-        let mut steps = Vec::new();
-        self.add(tree, &mut steps);
+    pub fn steps(&mut self, mut tree: Node) -> Vec<Step> {
+        tree.drop_optional_end();
+        let mut steps = self.apart(&tree);
         while let Some(Step::UpTo(..) | Step::AnyNumber(_)) = steps.last() {
             steps.pop();
         }
         steps
     }
 
-    /// The number of a set that holds `set`, less the line ends.
-    fn at_least(&mut self, set: ByteSet) -> usize {
-        let line_ends = self.options.line_ends.as_set();
-        let in_line = |set: ByteSet| set.complement().union(line_ends).complement();
-        let number = self.sets.number(in_line(set), MOST_SETS);
+    fn number(&mut self, question: Question) -> Option<usize> {
+        let number = self.questions.number(question, MOST_QUESTIONS);
         self.is_exact &= number.is_some();
-        number.or_else(|| self.sets.number(in_line(ALL), usize::MAX)).expect("there is no limit")
+        number
+    }
+
+    fn any_unit(&mut self) -> usize {
+        self.is_exact = false;
+        self.questions.number(Question::Any, usize::MAX).expect("there is no limit")
+    }
+
+    /// The question for `node`, if that matches one unit.
+    fn unit(&mut self, node: &Node) -> Option<usize> {
+        let options = self.options;
+        let question = match node {
+            Node::Unit(unit) => Question::Member(UnitSet::of_unit(*unit, options)),
+            Node::AnyCase(unit) => Question::Member(UnitSet::of_class(
+                &self.classes.cases_of(*unit, options.unicode),
+                options,
+            )),
+            Node::Class(class) => Question::Member(UnitSet::of_class(class, options)),
+            Node::Dot => Question::Dot,
+            Node::AnyUnit => return Some(self.any_unit()),
+            Node::Group(_) | Node::Sequence(_) if let [only] = node.children() => {
+                return self.unit(only);
+            }
+            _ => return None,
+        };
+        Some(self.number(question).unwrap_or_else(|| self.any_unit()))
     }
 
     fn add(&mut self, node: &Node, out: &mut Vec<Step>) {
         let Some(left) = self.budget.checked_sub(1) else { return self.add_anything(out) };
         self.budget = left;
-        if let Some(spelling) = self.spelling(node) {
-            out.push(Step::One(self.at_least(spelling.firsts)));
-            return self.add_any_number(spelling.others, out);
+        if let Some(question) = self.unit(node) {
+            return out.push(Step::One(question));
         }
         match node {
-            Node::Look(look) => self.add_look(*look, out),
+            Node::Look(look) => out.extend(self.look(*look)),
             Node::Nearby(..) => self.is_exact = false,
             Node::Group(inner) => self.add(inner, out),
             Node::Sequence(parts) => parts.iter().for_each(|part| self.add(part, out)),
@@ -98,125 +117,71 @@ impl Loosener<'_> {
         steps
     }
 
-    fn add_repeat(&mut self, node: &Node, count: Count, out: &mut Vec<Step>) {
-        let (Count { least, most }, spelling) = (count, self.spelling(node));
+    fn add_repeat(&mut self, node: &Node, Count { least, most, .. }: Count, out: &mut Vec<Step>) {
         let optional = most.map(|most| most - least);
-        match spelling {
-            Some(Spelling { firsts, others }) if others == ByteSet::default() => {
-                return out.extend(self.run(firsts, count));
-            }
-            Some(Spelling { firsts, others }) if least.max(optional.unwrap_or(0)) > MOST_COPIES => {
-                // Bytes are counted for characters, unless one of them is not ASCII.
-                let bytes = firsts.union(others);
-                let (any, wide) = (self.at_least(bytes), self.at_least(BEYOND_ASCII));
-                let mixed = vec![Step::AnyNumber(any), Step::One(wide), Step::AnyNumber(any)];
-                return out.push(Step::Branches(vec![self.run(bytes, count), mixed]));
-            }
-            _ => (0..least.min(self.budget as u32 + 1)).for_each(|_| self.add(node, out)),
+        if let Some(question) = self.unit(node) {
+            out.extend(match least {
+                0 => None,
+                1 => Some(Step::One(question)),
+                _ => Some(Step::Exactly(question, least)),
+            });
+            return out.extend(match optional {
+                Some(0) => None,
+                Some(copies) => Some(Step::UpTo(question, copies)),
+                None => Some(Step::AnyNumber(question)),
+            });
         }
-        match (spelling, optional) {
-            _ if self.budget == 0 => self.add_anything(out),
-            (Some(Spelling { firsts, others }), Some(copies)) => {
-                for _ in 0..copies {
-                    out.push(Step::UpTo(self.at_least(firsts), 1));
-                    self.add_any_number(others, out);
-                }
-            }
-            (Some(Spelling { firsts, others }), None) => {
-                self.add_any_number(firsts.union(others), out)
-            }
-            (None, Some(copies @ ..=MOST_COPIES)) => {
+        (0..least.min(self.budget as u32 + 1)).for_each(|_| self.add(node, out));
+        match optional {
+            Some(copies @ ..=MOST_COPIES) if self.budget > 0 => {
                 out.extend((0..copies).map(|_| Step::Branches(vec![self.apart(node), Vec::new()])))
             }
-            (None, _) => self.add_anything(out),
-        }
-    }
-
-    /// The steps for `count` of `bytes`.
-    fn run(&mut self, bytes: ByteSet, Count { least, most }: Count) -> Vec<Step> {
-        let set = self.at_least(bytes);
-        let required = match least {
-            0 => None,
-            1 => Some(Step::One(set)),
-            _ => Some(Step::Exactly(set, least)),
-        };
-        let more = most.map_or(Step::AnyNumber(set), |most| Step::UpTo(set, most - least));
-        required.into_iter().chain((most != Some(least)).then_some(more)).collect()
-    }
-
-    fn add_any_number(&mut self, set: ByteSet, out: &mut Vec<Step>) {
-        if set != ByteSet::default() {
-            let set = self.at_least(set);
-            if !matches!(out.last(), Some(&Step::AnyNumber(last)) if last == set) {
-                out.push(Step::AnyNumber(set));
-            }
+            _ => self.add_anything(out),
         }
     }
 
     fn add_anything(&mut self, out: &mut Vec<Step>) {
-        self.is_exact = false;
-        self.add_any_number(ALL, out);
+        let any = self.any_unit();
+        if !matches!(out.last(), Some(&Step::AnyNumber(last)) if last == any) {
+            out.push(Step::AnyNumber(any));
+        }
     }
 
-    /// An ASCII word character is one under every definition, so it rules an edge out.
-    fn add_look(&mut self, look: Look, out: &mut Vec<Step>) {
-        self.is_exact &= matches!(look, Look::LineStart | Look::LineEnd);
-        let line_ends = self.options.line_ends.as_set();
-        let all_but = |byte| ByteSet::of(&[(byte, byte)]).union(line_ends);
-        let set = match look {
-            Look::LineStart => all_but(BYTE_ORDER_MARK[2]).complement(),
-            Look::LineEnd => all_but(b'\r').complement(),
-            Look::NotWordEdge | Look::NotAsciiWordEdge | Look::KeyStart => return,
-            _ => WORD,
-        };
-        let number = self.sets.number(set, MOST_SETS);
-        self.is_exact &= number.is_some();
-        out.extend(number.map(|set| match look {
-            Look::LineStart | Look::WordStart | Look::BoundaryStart => Step::NotAfter(set),
-            Look::LineEnd | Look::WordEnd | Look::BoundaryEnd => Step::NotBefore(set),
-            _ => Step::Branches(vec![vec![Step::NotAfter(set)], vec![Step::NotBefore(set)]]),
-        }));
-    }
-
-    /// `None` unless `node` matches one unit.
-    fn spelling(&mut self, node: &Node) -> Option<Spelling> {
-        let Options { ignore_case, unicode, .. } = *self.options;
-        let others = if unicode { CONTINUATIONS } else { ByteSet::default() };
-        Some(match node {
-            Node::Dot | Node::AnyUnit | Node::Unit(Unit::Char(char::REPLACEMENT_CHARACTER)) => {
-                self.is_exact &= *node == Node::Dot;
-                Spelling { firsts: ALL, others }
+    fn look(&mut self, look: Look) -> Option<Step> {
+        const EDGE: [[bool; 2]; 2] = [[false, true], [true, false]];
+        const NO_EDGE: [[bool; 2]; 2] = [[true, false], [false, true]];
+        let Options { unicode, boundary, .. } = *self.options;
+        let (ascii, all) = (word_members(false), word_members(unicode));
+        // An ASCII word character is one under every definition, so it rules a token's edge out.
+        let around = if boundary == Boundary::Token { ascii } else { all };
+        let (members, table) = match look {
+            Look::LineStart => {
+                return self.number(Question::LineStart(Lines::Outer)).map(Step::Holds);
             }
-            Node::Class(class) => Spelling::of_class(class, unicode),
-            Node::Unit(unit) => match ignore_case.then(|| self.classes.cases_of(*unit, unicode)) {
-                Some(Some(cases)) => Spelling::of_class(&cases, unicode),
-                _ => Spelling::of_units([*unit]),
-            },
-            _ => return None,
-        })
-    }
-}
-
-impl Spelling {
-    fn of_units(units: impl IntoIterator<Item = Unit>) -> Self {
-        let mut spelling = Self { firsts: ByteSet::default(), others: ByteSet::default() };
-        let mut bytes = Vec::new();
-        for unit in units {
-            bytes.clear();
-            unit.encode(&mut bytes);
-            spelling.firsts.insert(bytes[0]);
-            bytes[1..].iter().for_each(|&byte| spelling.others.insert(byte));
-        }
-        spelling
-    }
-
-    fn of_class(class: &Class, unicode: bool) -> Self {
-        // Under `--redact`, such a class takes invalid bytes.
-        let takes_invalid = class.contains(char::REPLACEMENT_CHARACTER.into());
-        if let Some(units) = class.units(SMALL_CLASS, unicode).filter(|_| !takes_invalid) {
-            return Self::of_units(units);
-        }
-        let ascii = ('\0'..'\u{80}').filter(|&it| class.contains(it.into())).map(Unit::Char);
-        Self { firsts: Self::of_units(ascii).firsts.union(BEYOND_ASCII), others: CONTINUATIONS }
+            Look::LineEnd => return self.number(Question::LineEnd(Lines::Outer)).map(Step::Holds),
+            Look::InnerLineStart => {
+                return self.number(Question::LineStart(Lines::Inner)).map(Step::Holds);
+            }
+            Look::InnerLineEnd => {
+                return self.number(Question::LineEnd(Lines::Inner)).map(Step::Holds);
+            }
+            Look::WordStart => (all, [[false, true], [false, false]]),
+            Look::WordEnd => (all, [[false, false], [true, false]]),
+            Look::WordEdge => (all, EDGE),
+            Look::NotWordEdge => (all, NO_EDGE),
+            Look::AsciiWordEdge => (ascii, EDGE),
+            Look::NotAsciiWordEdge => (ascii, NO_EDGE),
+            Look::PerlWordEdge => (PERL_WORD_MEMBERS, EDGE),
+            Look::NotPerlWordEdge => (PERL_WORD_MEMBERS, NO_EDGE),
+            Look::BoundaryStart => (around, [[true, true], [false, false]]),
+            Look::BoundaryEnd => (around, [[true, false], [true, false]]),
+            Look::KeyStart => unreachable!("a template has a key"),
+        };
+        self.is_exact &= boundary != Boundary::Token;
+        // It would hold between the bytes of a character.
+        self.questions.counts_characters |= look == Look::NotAsciiWordEdge;
+        let words = self.classes.get(members, Case::Exact, unicode).expect("words are a class");
+        let question = self.number(Question::Member(UnitSet::of_class(&words, self.options)))?;
+        Some(Step::Between(question, table))
     }
 }

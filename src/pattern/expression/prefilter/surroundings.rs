@@ -64,7 +64,7 @@ impl Outline {
         match node {
             Node::Look(_) | Node::Nearby(..) => {}
             Node::Unit(Unit::Byte(ANY..)) => self.bytes.push(GAP),
-            Node::Unit(unit) => unit.encode(&mut self.bytes),
+            Node::Unit(unit) | Node::AnyCase(unit) => unit.encode(&mut self.bytes),
             Node::Class(_) | Node::Dot | Node::AnyUnit => self.bytes.push(ANY),
             Node::Group(inner) => self.add(inner),
             Node::Sequence(parts) => parts.iter().for_each(|part| self.add(part)),

@@ -1,4 +1,4 @@
-//! Finding POSIX's leftmost-longest matches with an automaton, in time linear in the line.
+//! Finding leftmost matches with an automaton, in time linear in the line.
 //!
 //! In a long list most expressions see a line or two, so each is simulated until it has seen enough
 //! text to repay a table. Then the table is tried at each place where a match may start.
@@ -6,7 +6,7 @@
 use super::dfa::{Anchor, Dfa, Outcome};
 use super::nfa::Nfa;
 use super::simulation::Simulation;
-use super::subject::{Goal, Subject};
+use super::subject::{Goal, Preference, Subject};
 use crate::engine::Match;
 use crate::pattern::expression::prefilter::Starts;
 use std::collections::BTreeMap;
@@ -57,6 +57,7 @@ struct Slot {
 /// An automaton and the line to run it on.
 pub struct Search<'a> {
     nfa: &'a Nfa,
+    preference: Preference,
     slot: usize,
     subject: &'a Subject<'a>,
     starts: Starts<'a>,
@@ -68,7 +69,14 @@ impl<'a> Search<'a> {
     /// `slot` is a number that no other automaton has.
     #[inline]
     pub fn new(nfa: &'a Nfa, slot: usize, subject: &'a Subject<'a>, starts: Starts<'a>) -> Self {
-        Self { nfa, slot, subject, starts, room: subject.room_for(nfa.extent) }
+        let (preference, room) = (Preference::Longest, subject.room_for(nfa.extent));
+        Self { nfa, preference, slot, subject, starts, room }
+    }
+
+    /// The search for Perl's matches. A slot serves one preference.
+    #[inline]
+    pub fn in_order(self) -> Self {
+        Self { preference: Preference::First, ..self }
     }
 
     /// The first position from `from` on where a match may start. Only `from` can split a character.
@@ -109,6 +117,10 @@ impl<'a> Search<'a> {
     ) -> Option<Match> {
         let Self { nfa, subject, .. } = *self;
         let first = self.next_start(from)?;
+        if self.preference == Preference::First && first < subject.content.start {
+            // An empty match before the mark does not count, but the table would drop all others for it.
+            return self.simulate(simulation, first, usize::MAX).0;
+        }
         let (mut start, mut is_sure) = (first, false);
         loop {
             match dfa.run(nfa, subject, start, Anchor::AtStart, goal) {
@@ -151,7 +163,7 @@ impl<'a> Search<'a> {
             * if dfa.has_overflowed { COST_OF_OVERFLOWING } else { 1 }
     }
 
-    /// The leftmost-longest match, and the steps that it took. With `most_steps`, it has given up.
+    /// The leftmost match, and the steps that it took. With `most_steps`, it has given up.
     fn simulate(
         &self,
         simulation: &mut Simulation,
@@ -160,11 +172,14 @@ impl<'a> Search<'a> {
     ) -> (Option<Match>, usize) {
         let mut best: Option<Match> = None;
         let take = |found: Match| {
-            let better = best.filter(|best| best.order() < found.order()).unwrap_or(found);
+            let stays = |best: &Match| {
+                self.preference == Preference::Longest && best.order() < found.order()
+            };
+            let better = best.filter(stays).unwrap_or(found);
             best.insert(better).start
         };
         let steps = simulation.run(
-            self.nfa,
+            (self.nfa, self.preference),
             self.subject,
             from,
             most_steps,
@@ -196,7 +211,7 @@ impl Automata {
                 return found;
             }
         }
-        let dfa = slot.dfa.get_or_insert_with(|| Dfa::new(search.nfa).into());
+        let dfa = slot.dfa.get_or_insert_with(|| Dfa::new(search.nfa, search.preference).into());
         let size_before = dfa.size();
         let mut wasted = 0;
         let found = search.find_with(dfa, &mut self.simulation, from, goal, &mut wasted);
@@ -255,9 +270,10 @@ impl Automata {
         ends_all: impl Fn(usize) -> bool,
         mut take: impl FnMut(Match),
     ) {
+        debug_assert!(search.preference == Preference::Longest);
         let (Search { nfa, subject, .. }, wasted_before) = (search, self.wasted);
         while from <= subject.bytes.len()
-            && let Some(first) = self.find(search, from, Goal::LeftmostLongest)
+            && let Some(first) = self.find(search, from, Goal::Leftmost)
         {
             // Where rounds keep reading the same text, one last round takes all the rest.
             let is_last = self.wasted - wasted_before > COST_OF_SIMULATING * subject.bytes.len();
@@ -267,11 +283,17 @@ impl Automata {
                 continue;
             }
             let next_start = |at| search.first_start_in(at..from);
-            let steps =
-                self.simulation.run(nfa, subject, first.start, usize::MAX, next_start, |found| {
+            let steps = self.simulation.run(
+                (nfa, Preference::Longest),
+                subject,
+                first.start,
+                usize::MAX,
+                next_start,
+                |found| {
                     take(found);
                     usize::MAX
-                });
+                },
+            );
             self.wasted += steps.saturating_sub(first.end - first.start) * COST_OF_SIMULATING;
         }
     }

@@ -1,23 +1,17 @@
-//! Expressions that need PCRE2: Perl's, and POSIX ones with back-references.
+//! Expressions that need PCRE2: Perl's that are not regular, and POSIX ones with back-references.
 
 use super::subject::{Goal, Subject};
 use crate::pattern::Options;
 use crate::pattern::expression::fault::Fault;
 use crate::pattern::expression::parse::perl::{Perl, View};
 use crate::pattern::expression::pcre::{Compiled, DeepStack, Settings};
-use crate::pattern::expression::prefilter::Starts;
+
 use crate::pattern::expression::syntax::Syntax;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 /// Below PCRE2's largest count.
 const LONGEST_REPEAT: usize = 50_000;
-
-/// Within a shorter match, trying each start costs less than asking the guard how far any can reach.
-const LONG_MATCH: usize = 256;
-
-/// Gives the stretches of a line that overlapping matches cannot leave, in order.
-pub type FindStretches<'a> = dyn FnMut(&Subject) -> Vec<Range<usize>> + 'a;
 
 pub struct Backtracker {
     /// For each [`View`] that can be needed.
@@ -52,7 +46,9 @@ pub fn check_as_written(source: &[u8], options: &Options) -> Result<(), Fault> {
 
 impl Backtracker {
     pub fn new(perl: &Perl, syntax: Syntax, options: &Options) -> Self {
-        let views = if options.line_ends.lenient && perl.can_match_cr_or_mark() {
+        let views = if options.line_ends.lenient
+            && (options.has_inner_lines || perl.can_match_cr_or_mark())
+        {
             &[View::Content, View::WithCr, View::Whole][..]
         } else {
             &[View::Content]
@@ -78,10 +74,15 @@ impl Backtracker {
     fn view(&self, subject: &Subject) -> (View, Range<usize>) {
         let whole = 0..subject.bytes.len();
         match &subject.content {
-            content if *content == whole || self.spellings.len() == 1 => {
+            content
+                if self.spellings.len() == 1
+                    || *content == whole && !subject.options.has_inner_lines =>
+            {
                 (View::Content, content.clone())
             }
-            content if content.start == 0 && !subject.has_inner_cr() => (View::WithCr, whole),
+            content if content.start == 0 && !subject.has_stray_cr_or_mark() => {
+                (View::WithCr, whole)
+            }
             _ => (View::Whole, whole),
         }
     }
@@ -105,7 +106,7 @@ impl Backtracker {
             else {
                 break;
             };
-            if self.wants_longest && (goal == Goal::LeftmostLongest || view != View::Content) {
+            if self.wants_longest && (goal == Goal::Leftmost || view != View::Content) {
                 span.end = self.last_end(spelling, bytes, span.clone(), subject.options)?;
             }
             let span = shown.start + span.start..shown.start + span.end;
@@ -170,65 +171,5 @@ impl Backtracker {
             }
         }
         Ok(end)
-    }
-
-    /// Spans that cover all matches from `from` on, overlapping ones included. Invalid bytes that
-    /// count as U+FFFD are tried both ways, because PCRE2 matches nothing across one.
-    pub fn cover(
-        &self,
-        subject: &Subject,
-        from: usize,
-        starts: Starts,
-        stretches: &mut FindStretches,
-        deep: &mut DeepStack,
-    ) -> Result<Vec<Range<usize>>, Fault> {
-        const REPLACEMENT: &str = "\u{fffd}";
-        let mut spans = self.match_at_each_start(subject, from, starts, stretches, deep)?;
-        if !subject.replaces_invalid_bytes() || simdutf8::basic::from_utf8(subject.bytes).is_ok() {
-            return Ok(spans);
-        }
-        let (mut mended, mut replaced) = (String::new(), Vec::new());
-        for chunk in subject.bytes.utf8_chunks() {
-            mended += chunk.valid();
-            for _ in chunk.invalid() {
-                replaced.push(mended.len());
-                mended += REPLACEMENT;
-            }
-        }
-        let original = |at| at - (REPLACEMENT.len() - 1) * replaced.partition_point(|&it| it < at);
-        let mended = Subject::new(mended.as_bytes(), subject.options);
-        let more = self.match_at_each_start(&mended, 0, Starts::ANYWHERE, stretches, deep)?;
-        spans.extend(more.into_iter().map(|span| original(span.start)..original(span.end)));
-        Ok(spans)
-    }
-
-    /// Leaves out the matches that lie within an earlier one.
-    fn match_at_each_start(
-        &self,
-        subject: &Subject,
-        mut from: usize,
-        starts: Starts,
-        find_stretches: &mut FindStretches,
-        deep: &mut DeepStack,
-    ) -> Result<Vec<Range<usize>>, Fault> {
-        let (mut spans, mut stretches) = (Vec::<Range<usize>>::new(), None);
-        while let Some(next) = starts.first_in(from..subject.bytes.len() + 1)
-            && let Some(span) = self.find(subject, next.start, Goal::LeftmostLongest, deep)?
-        {
-            from = subject.step_past(span.start.max(next.start));
-            let mut reach = subject.content.end;
-            if span.len() >= LONG_MATCH {
-                let stretches = stretches.get_or_insert_with(|| find_stretches(subject));
-                let around = stretches.get(stretches.partition_point(|it| it.end <= span.start));
-                reach = around.map_or(reach, |stretch| stretch.end.min(reach));
-            }
-            if span.end >= reach {
-                from = from.max(span.end);
-            }
-            if spans.last().is_none_or(|last| last.end < span.end) {
-                spans.push(span);
-            }
-        }
-        Ok(spans)
     }
 }

@@ -2,11 +2,15 @@
 //!
 //! A set that waits at a look has two successors, for whether the look holds at the position. So
 //! `Subject` alone defines looks, however much text they need.
+//!
+//! For Perl's matches a set keeps its states in the order in which a backtracker would try them, and
+//! drops those behind one that has matched. The last match that is seen is then the preferred one.
 
 use super::nfa::{Closure, Nfa, State, StateId, Test};
-use super::subject::{Goal, Subject, Symbol, SymbolKind};
+use super::subject::{Goal, Preference, Subject, Symbol, SymbolKind};
 use crate::pattern::expression::tree::Look;
 use crate::pattern::expression::unit::Unit;
+use crate::text::utf8::first_char;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -63,12 +67,13 @@ pub struct Dfa {
     column_of_byte: [u8; 256],
     column_of_symbol: Vec<u8>,
     closure: Closure,
+    preference: Preference,
     /// It has been full, and has started afresh.
     pub has_overflowed: bool,
 }
 
 impl Dfa {
-    pub fn new(nfa: &Nfa) -> Self {
+    pub fn new(nfa: &Nfa, preference: Preference) -> Self {
         /// A class of no more members than a letter has cases is counted as that many units.
         const FEW_MEMBERS: usize = 4;
         let (mut units, mut classes, mut tests) = (HashSet::new(), HashSet::new(), vec![Test::Dot]);
@@ -103,6 +108,7 @@ impl Dfa {
             column_of_byte: [0; 256],
             column_of_symbol: Vec::new(),
             closure: Closure::default(),
+            preference,
             has_overflowed: false,
         }
     }
@@ -114,7 +120,7 @@ impl Dfa {
     }
 
     /// Finds the first or the last end of a match that starts at `start`, or from there on.
-    #[inline]
+    #[inline(always)]
     pub fn run(
         &mut self,
         nfa: &Nfa,
@@ -129,6 +135,7 @@ impl Dfa {
         };
         let (mut at, mut matched) = (start, None);
         let content = &subject.bytes[..subject.content.end];
+        let stops = DEAD | WAITS | if goal == Goal::AnyMatch { MATCHES } else { 0 };
         loop {
             while set & (WAITS | DEAD) == WAITS {
                 set = self.after_look(nfa, set, subject, at);
@@ -143,18 +150,30 @@ impl Dfa {
                     break;
                 }
             }
-            // Nearly all time is spent here: on known bytes, from one plain set to the next.
-            let (before, mut row) = (at, set & ROW);
+            // Nearly all time is spent here: on known symbols, from one set to the next.
+            let (before, mut last_match) = (at, (at, set));
             while at >= subject.content.start
                 && let Some(&byte) = content.get(at)
-                && let column @ 1.. = self.column_of_byte[usize::from(byte)]
-                && let next = self.table[row as usize + usize::from(column)]
+                && let Some((column, len)) = match self.column_of_byte[usize::from(byte)] {
+                    0 => self.wide_column(&content[at..], subject),
+                    column => Some((column, 1)),
+                }
+                && let next = self.table[(set & ROW) as usize + usize::from(column)]
                 && next != NOT_KNOWN
             {
-                (set, row, at) = (next, next, at + 1);
-                if next > ROW {
-                    break;
+                (set, at) = (next, at + len);
+                if set > ROW {
+                    if set & stops != 0 {
+                        break;
+                    }
+                    last_match = (at, set);
                 }
+            }
+            if let (end, set) = last_match
+                && end > before
+            {
+                let expression = self.table[(set & ROW) as usize + EXPRESSION];
+                matched = Some(Outcome::Matched { end, expression });
             }
             if at == before {
                 let Some(symbol) = subject.symbol_at(at) else { break };
@@ -162,6 +181,16 @@ impl Dfa {
             }
         }
         matched.unwrap_or(Outcome::Failed { at })
+    }
+
+    /// The column and the length of the character beyond ASCII that `content` starts with, if it is known.
+    #[inline]
+    fn wide_column(&self, content: &[u8], subject: &Subject) -> Option<(u8, usize)> {
+        let character =
+            first_char(content).filter(|it| subject.options.unicode && !it.is_ascii())?;
+        let symbol = Symbol { unit: Unit::Char(character), kind: SymbolKind::Content };
+        let column = *self.column_of_symbol.get(index_of(symbol))?;
+        (column != 0).then_some((column, character.len_utf8()))
     }
 
     #[inline]
@@ -222,7 +251,13 @@ impl Dfa {
         let (column, index) = (*self.columns.entry(passed).or_insert(free as u8), index_of(symbol));
         self.column_of_symbol.resize(self.column_of_symbol.len().max(index + 1), 0);
         self.column_of_symbol[index] = column;
-        if symbol.kind == SymbolKind::Content && (index < 0x80 || !subject.options.unicode) {
+        let has_one_kind = match symbol.unit {
+            // What follows a CR says whether it is content.
+            Unit::Char('\r') if subject.options.has_inner_lines => false,
+            Unit::Char('\n') => true,
+            _ => symbol.kind == SymbolKind::Content && (index < 0x80 || !subject.options.unicode),
+        };
+        if has_one_kind {
             self.column_of_byte[symbol.unit.code() as usize] = column;
         }
         column
@@ -263,7 +298,17 @@ impl Dfa {
                 _ => states.push(id),
             });
         }
-        states.sort_unstable();
+        if self.preference == Preference::Longest {
+            states.sort_unstable();
+        } else if let Some(last) =
+            states.iter().position(|&id| matches!(nfa.states[id as usize], State::Match(_)))
+        {
+            states.truncate(last + 1);
+            waits_at = states.iter().find_map(|&id| match nfa.states[id as usize] {
+                State::Look(look, _) => Some(look),
+                _ => None,
+            });
+        }
         match waits_at {
             Some(_) => (Set { states, ..seed }, waits_at),
             None => (Set { states, ..Set::default() }, None),

@@ -3,6 +3,7 @@
 mod automaton;
 mod backtracker;
 mod dfa;
+mod each_start;
 mod nfa;
 mod program;
 mod simulation;

@@ -4,7 +4,7 @@
 
 use super::subject::{Symbol, SymbolKind};
 use crate::arch::ByteSet;
-use crate::pattern::Options;
+
 use crate::pattern::expression::class::{Class, Classes};
 use crate::pattern::expression::tree::{Count, Extent, Look, Node};
 use crate::pattern::expression::unit::Unit;
@@ -17,6 +17,7 @@ pub enum State {
     /// Takes one symbol that passes the test.
     Take(Test, StateId),
     Look(Look, StateId),
+    /// Perl prefers the first.
     Either(StateId, StateId),
     /// The expression with this id has matched.
     Match(u32),
@@ -61,15 +62,15 @@ pub struct Nfa {
 
 struct Builder<'a> {
     states: Vec<State>,
-    options: &'a Options,
+    unicode: bool,
     classes: &'a mut Classes,
 }
 
 impl Nfa {
     /// The automaton for any of some expressions, each with its id. A back-reference in them
     /// stands for any text.
-    pub fn new(trees: &[(u32, Node)], options: &Options, classes: &mut Classes) -> Self {
-        let mut builder = Builder { states: Vec::with_capacity(32), options, classes };
+    pub fn new(trees: &[(u32, Node)], unicode: bool, classes: &mut Classes) -> Self {
+        let mut builder = Builder { states: Vec::with_capacity(32), unicode, classes };
         let start = match trees {
             [(id, tree)] => {
                 let end = builder.add(State::Match(*id));
@@ -172,10 +173,14 @@ impl Builder<'_> {
     /// Adds the states that match `node` and go on to `next`. Returns the first.
     fn build(&mut self, node: &Node, next: StateId) -> StateId {
         match node {
-            Node::Unit(unit) => {
-                let Options { ignore_case, unicode, .. } = *self.options;
-                let cases = ignore_case.then(|| self.classes.cases_of(*unit, unicode)).flatten();
-                self.add(State::Take(cases.map_or(Test::Unit(*unit), Test::Class), next))
+            Node::Unit(unit) => self.add(State::Take(Test::Unit(*unit), next)),
+            Node::AnyCase(unit) => {
+                let cases = self.classes.cases_of(*unit, self.unicode);
+                let is_alone = cases.units(1, self.unicode).is_some();
+                self.add(State::Take(
+                    if is_alone { Test::Unit(*unit) } else { Test::Class(cases) },
+                    next,
+                ))
             }
             Node::Class(class) => self.add(State::Take(Test::Class(class.clone()), next)),
             Node::Dot => self.add(State::Take(Test::Dot, next)),
@@ -198,19 +203,22 @@ impl Builder<'_> {
         }
     }
 
-    fn repeat(&mut self, node: &Node, Count { least, most }: Count, next: StateId) -> StateId {
+    fn repeat(&mut self, node: &Node, count: Count, next: StateId) -> StateId {
+        let Count { least, most, is_lazy } = count;
+        let go_on =
+            |more| if is_lazy { State::Either(next, more) } else { State::Either(more, next) };
         let (copies, rest) = match most {
             Some(most) => {
                 let optional = |rest, _| {
                     let copy = self.build(node, rest);
-                    self.add(State::Either(copy, next))
+                    self.add(go_on(copy))
                 };
                 (least, (least..most).fold(next, optional))
             }
             None => {
                 let fork = self.add(State::Either(next, next));
                 let looping = self.build(node, fork);
-                self.states[fork as usize] = State::Either(looping, next);
+                self.states[fork as usize] = go_on(looping);
                 least.checked_sub(1).map_or((0, fork), |copies| (copies, looping))
             }
         };

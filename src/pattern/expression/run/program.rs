@@ -2,6 +2,7 @@
 
 use super::automaton::{Automata, Overlaps, Search};
 use super::backtracker::Backtracker;
+use super::each_start::{EachStart, in_mended_line};
 use super::nfa::Nfa;
 use super::subject::{Goal, Subject};
 use crate::engine::Match;
@@ -14,8 +15,14 @@ use std::ops::Range;
 const WORTH_GUARDING: usize = 512;
 
 pub enum Program {
+    /// Gives the longest match.
     Automaton(Nfa),
-    Backtracker { backtracker: Box<Backtracker>, guard: Option<Box<Guard>> },
+    /// Gives the match that Perl prefers.
+    Ordered(Nfa),
+    Backtracker {
+        backtracker: Box<Backtracker>,
+        guard: Option<Box<Guard>>,
+    },
 }
 
 /// Automata that match more than a backtracker does, in linear time.
@@ -26,6 +33,8 @@ pub struct Guard {
     pub spans: Nfa,
     /// Even a short line can keep the backtracker busy.
     pub is_always_needed: bool,
+    /// They match the same lines as the backtracker.
+    pub selects_lines: bool,
 }
 
 /// One thread's working memory.
@@ -75,6 +84,16 @@ impl<'a> Run<'a> {
                 let found = scratch.automata.find(&self.search(nfa), from, goal);
                 Ok(found.map(|it| if self.is_group { it } else { self.match_at(it.range()) }))
             }
+            Program::Ordered(nfa) => {
+                let found = scratch.automata.find(&self.search(nfa).in_order(), from, goal);
+                Ok(found.map(|it| self.match_at(it.range())))
+            }
+            Program::Backtracker { guard: Some(guard), .. }
+                if guard.selects_lines && goal == Goal::AnyMatch =>
+            {
+                let found = scratch.automata.find(&self.search(&guard.starts), from, goal);
+                Ok(found.map(|it| self.match_at(it.range())))
+            }
             Program::Backtracker { backtracker, guard } => {
                 let Some(from) = self.first_start(from, guard, scratch) else { return Ok(None) };
                 let found = backtracker.find(self.subject, from, goal, &mut scratch.deep_stack);
@@ -103,24 +122,41 @@ impl<'a> Run<'a> {
         scratch: &mut RunScratch,
         found: &mut Vec<Match>,
     ) -> Result<(), ExpressionError> {
+        let RunScratch { automata, .. } = scratch;
         let spans = match self.program {
-            Program::Automaton(nfa) => scratch.automata.cover(&self.search(nfa), from, overlaps),
+            Program::Automaton(nfa) => automata.cover(&self.search(nfa), from, overlaps),
+            Program::Ordered(nfa) => self
+                .each_start(Some(nfa))
+                .cover(from, automata, |automata, from| {
+                    let found = automata.find(&self.search(nfa).in_order(), from, Goal::Leftmost);
+                    Ok(found.map(|it| it.range()))
+                })
+                .map_err(|fault| self.failed(fault))?,
             Program::Backtracker { backtracker, guard } => {
                 let Some(from) = self.first_start(from, guard, scratch) else { return Ok(()) };
                 let RunScratch { automata, deep_stack } = scratch;
-                let stretches = &mut |subject: &Subject| {
-                    let Some(guard) = guard else { return Vec::new() };
-                    let search =
-                        Search::new(&guard.spans, self.slot + 1, subject, Starts::ANYWHERE);
-                    automata.cover(&search, 0, Overlaps::Merged)
+                let line = self.each_start(guard.as_ref().map(|guard| &guard.spans));
+                let mut cover = |line: EachStart, from| {
+                    let find = |_: &mut _, from| {
+                        backtracker.find(line.subject, from, Goal::Leftmost, deep_stack)
+                    };
+                    line.cover(from, automata, find)
                 };
-                let spans =
-                    backtracker.cover(self.subject, from, self.starts, stretches, deep_stack);
-                spans.map_err(|fault| self.failed(fault))?
+                let mut spans = cover(line, from).map_err(|fault| self.failed(fault))?;
+                // PCRE2 matches nothing across an invalid byte, so the line is tried both ways.
+                let more = in_mended_line(self.subject, |subject| {
+                    cover(EachStart { subject, starts: Starts::ANYWHERE, ..line }, 0)
+                });
+                spans.extend(more.map_err(|fault| self.failed(fault))?);
+                spans
             }
         };
         found.extend(spans.into_iter().map(|span| self.match_at(span)));
         Ok(())
+    }
+
+    fn each_start(&self, reach: Option<&'a Nfa>) -> EachStart<'a> {
+        EachStart { subject: self.subject, starts: self.starts, reach, slot: self.slot + 1 }
     }
 
     #[inline]

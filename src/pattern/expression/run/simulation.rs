@@ -2,7 +2,7 @@
 //! time, and knows where each match starts.
 
 use super::nfa::{Closure, Nfa, State, StateId, Test};
-use super::subject::Subject;
+use super::subject::{Preference, Subject};
 use crate::engine::Match;
 use crate::pattern::expression::unit::Unit;
 
@@ -15,20 +15,21 @@ struct Thread {
 
 #[derive(Default)]
 pub struct Simulation {
-    /// Earliest start first. Only the earliest matters for a state.
+    /// Earliest start first, and then as a backtracker would try them. Only the first matters for a state.
     live: Vec<Thread>,
     next: Vec<Thread>,
     closure: Closure,
 }
 
 impl Simulation {
-    /// For each position where a match ends, gives `take` each expression's longest such match.
+    /// For each position where a match ends, gives `take` each expression's longest such match;
+    /// under [`Preference::First`], only a match that is preferred to all before it.
     /// It answers with the last start that it cares about. `next_start` gives the first position
     /// from the one it is given where a match may start. Returns how many symbols were read, and
     /// gives up at `most_steps`.
     pub fn run(
         &mut self,
-        nfa: &Nfa,
+        (nfa, preference): (&Nfa, Preference),
         subject: &Subject,
         from: usize,
         most_steps: usize,
@@ -70,7 +71,10 @@ impl Simulation {
                         self.enter(nfa, subject, after, Thread { state, start })
                     }
                     State::Match(id) if subject.allows(start..at) => {
-                        last_start = take(Match { start, end: at, needle: id as usize })
+                        last_start = take(Match { start, end: at, needle: id as usize });
+                        if preference == Preference::First {
+                            break;
+                        }
                     }
                     _ => {}
                 }

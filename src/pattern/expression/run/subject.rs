@@ -1,12 +1,15 @@
 //! The line that an expression is run on.
 //!
 //! A byte-order mark before a line and a CR after it are not part of its content. `^` and `$` hold
-//! on either side of them, `.` does not match them, and anything else may.
+//! on either side of them, `.` does not match them, and anything else may. In a record of several
+//! lines, the "line" is the record, and the same goes for the line breaks within it.
 
 use crate::pattern::Options;
+use crate::pattern::expression::class::is_perl_word_character;
 use crate::pattern::expression::tree::{Extent, Look};
 use crate::pattern::expression::unit::Unit;
-use crate::text::utf8::splits_character;
+use crate::text::BYTE_ORDER_MARK;
+use crate::text::utf8::{first_char, last_char, splits_character};
 use crate::text::word::{ends_in_word, starts_with_word};
 use std::cell::{Cell, OnceCell};
 use std::ops::Range;
@@ -20,7 +23,7 @@ pub struct Subject<'a> {
     pub key_start: Cell<usize>,
     /// What a byte that is invalid UTF-8 counts as.
     invalid: SymbolKind,
-    has_inner_cr: OnceCell<bool>,
+    has_stray_cr_or_mark: OnceCell<bool>,
 }
 
 /// How much is to be found out about a line.
@@ -28,7 +31,16 @@ pub struct Subject<'a> {
 pub enum Goal {
     /// Whether it has a match. Of the place that is given, only this is known: none starts earlier.
     AnyMatch,
-    LeftmostLongest,
+    /// The leftmost match, and of those the one that the expression's [`Preference`] picks.
+    Leftmost,
+}
+
+/// Which of the matches with one start counts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Preference {
+    Longest,
+    /// The one that a backtracker would come to first.
+    First,
 }
 
 /// A unit as it stands in a line.
@@ -41,7 +53,7 @@ pub struct Symbol {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SymbolKind {
     Content,
-    /// The mark or the CR.
+    /// The mark, the CR, or part of a line break within a record.
     NonContent,
     /// Invalid UTF-8, which only the same byte matches.
     Invalid,
@@ -53,8 +65,15 @@ impl<'a> Subject<'a> {
     #[inline]
     pub fn new(bytes: &'a [u8], options: &'a Options) -> Self {
         let content = options.line_ends.content(bytes, 0..bytes.len());
-        let (key_start, has_inner_cr) = Default::default();
-        Self { bytes, content, options, key_start, invalid: SymbolKind::Invalid, has_inner_cr }
+        let (key_start, has_stray_cr_or_mark) = Default::default();
+        Self {
+            bytes,
+            content,
+            options,
+            key_start,
+            invalid: SymbolKind::Invalid,
+            has_stray_cr_or_mark,
+        }
     }
 
     /// From now on, an invalid byte does not stop `.` or a negated class.
@@ -71,6 +90,7 @@ impl<'a> Subject<'a> {
         let unit = Unit::first_in(&self.bytes[at..], self.options.unicode)?;
         let kind = match unit {
             Unit::Byte(_) if self.options.unicode => self.invalid,
+            _ if self.options.has_inner_lines && self.ends_inner_line(at) => SymbolKind::NonContent,
             _ if self.content.contains(&at) => SymbolKind::Content,
             _ => SymbolKind::NonContent,
         };
@@ -122,13 +142,35 @@ impl<'a> Subject<'a> {
         !span.is_empty() || self.touches_content(span.start)
     }
 
-    pub fn has_inner_cr(&self) -> bool {
-        *self.has_inner_cr.get_or_init(|| self.bytes[self.content.clone()].contains(&b'\r'))
+    /// Whether the content has a CR that ends no inner line, or a mark that may start one.
+    pub fn has_stray_cr_or_mark(&self) -> bool {
+        *self.has_stray_cr_or_mark.get_or_init(|| {
+            let (content, has_inner_lines) =
+                (&self.bytes[self.content.clone()], self.options.has_inner_lines);
+            let is_stray = |at: usize| !has_inner_lines || content.get(at + 1) != Some(&b'\n');
+            memchr::memchr_iter(b'\r', content).any(is_stray)
+                || has_inner_lines && memchr::memmem::find(content, BYTE_ORDER_MARK).is_some()
+        })
+    }
+
+    #[inline]
+    fn ends_inner_line(&self, at: usize) -> bool {
+        match self.bytes[at..] {
+            [b'\n', ..] => true,
+            [b'\r', b'\n', ..] => self.options.line_ends.lenient,
+            _ => false,
+        }
+    }
+
+    fn is_perl_word_edge(&self, at: usize) -> bool {
+        let (before, after) = self.bytes.split_at(at);
+        let is_word = |it: Option<char>| it.is_some_and(is_perl_word_character);
+        is_word(last_char(before)) != is_word(first_char(after))
     }
 
     #[inline]
     pub fn holds(&self, look: Look, at: usize) -> bool {
-        let Options { boundary, unicode, .. } = *self.options;
+        let Options { boundary, unicode, line_ends, .. } = *self.options;
         let word_before = || ends_in_word(&self.bytes[..at], unicode);
         let word_after = || starts_with_word(&self.bytes[at..], unicode);
         let is_ascii_edge =
@@ -136,12 +178,23 @@ impl<'a> Subject<'a> {
         match look {
             Look::LineStart => at == 0 || at == self.content.start,
             Look::LineEnd => at == self.bytes.len() || at == self.content.end,
+            Look::InnerLineStart => {
+                let starts_line = |before: &[u8]| matches!(before, [] | [.., b'\n']);
+                let before_mark = self.bytes[..at].strip_suffix(BYTE_ORDER_MARK);
+                starts_line(&self.bytes[..at])
+                    || line_ends.lenient && before_mark.is_some_and(starts_line)
+            }
+            Look::InnerLineEnd => {
+                at == self.bytes.len() || at == self.content.end || self.ends_inner_line(at)
+            }
             Look::WordStart => !word_before() && word_after(),
             Look::WordEnd => word_before() && !word_after(),
             Look::WordEdge => word_before() != word_after(),
             Look::NotWordEdge => word_before() == word_after() && !self.splits_character(at),
             Look::AsciiWordEdge => is_ascii_edge(),
             Look::NotAsciiWordEdge => !is_ascii_edge(),
+            Look::PerlWordEdge => self.is_perl_word_edge(at),
+            Look::NotPerlWordEdge => !self.is_perl_word_edge(at),
             Look::BoundaryStart => boundary.allows_start(self.bytes, at, unicode),
             Look::BoundaryEnd => boundary.allows_end(self.bytes, at, unicode),
             Look::KeyStart => at == self.key_start.get(),
