@@ -21,7 +21,7 @@ fn differences(a: &[u8; STEP], b: &[u8; STEP]) -> u32 {
 
 /// How many bytes `a` and `b` start with alike.
 #[inline(always)]
-pub fn agreeing(a: &[u8; STEP], b: &[u8; STEP]) -> usize {
+fn agreeing(a: &[u8; STEP], b: &[u8; STEP]) -> usize {
     differences(a, b).trailing_zeros() as usize
 }
 
@@ -41,7 +41,7 @@ pub fn holds_at(text: &[u8], at: usize, arena: &[u8], span: Range<usize>) -> boo
     }
 }
 
-/// As [`agreeing`], for any lengths.
+/// How many bytes `a` and `b` start with alike, for any lengths.
 #[inline(always)]
 pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     let len = a.len().min(b.len());

@@ -15,7 +15,7 @@ mod tests;
 mod x86_64;
 
 pub use bits::{WORD_OF_ITEMS, keep_passing, passing, set_bits};
-pub use compare::{STEP, agreeing, common_prefix, find_either, holds_at};
+pub use compare::{STEP, common_prefix, find_either, holds_at};
 pub use generic::*;
 
 /// Bytes in a vector, and so bits in a word of a bitmap.

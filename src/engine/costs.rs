@@ -154,9 +154,3 @@ pub const PREFIX_CHECK: f64 = 10.0;
 
 /// Adding a needle's byte to an automaton. Counted: a new state misses the cache a few times.
 pub const AUTOMATON_BYTE: u64 = 50;
-
-/// How many lookups an inline table of so many `needles` must shorten to repay its building. Profiled:
-/// each is 50 cycles quicker, a needle takes 100, and fresh pages take 200,000.
-pub fn inline_table_in_lookups(needles: usize) -> u64 {
-    2 * needles as u64 + 4000
-}

@@ -1,9 +1,8 @@
 //! Hashing a band's candidates and asking its filter.
 
 use super::counts::Counts;
-use super::inline::{InlineTable, Trials};
 use super::lookup::{BandSearch, Candidate, Lookup};
-use crate::arch::{InstructionSet, KeyBatch, NEXT_BLOCK, Positions};
+use crate::arch::{InstructionSet, KeyBatch, NEXT_BLOCK};
 use crate::engine::Match;
 use crate::engine::index::keys::key;
 use crate::hash::{Roller, VectorRoller};
@@ -26,7 +25,6 @@ pub struct Confirmer {
     most_work: usize,
     batch: KeyBatch,
     lookup: Lookup,
-    trials: Trials,
 }
 
 impl Confirmer {
@@ -66,17 +64,6 @@ impl Confirmer {
             }
         }
         self.look_up(search);
-    }
-
-    /// Finds at least one needle at each of `starts` that has any.
-    pub fn any_at_starts(
-        &mut self,
-        search: BandSearch,
-        table: &InlineTable,
-        starts: &mut Positions,
-    ) {
-        self.trials.settle(search, table, starts, &mut self.counts.inline, &mut self.found);
-        self.at_starts(search, starts);
     }
 
     /// Finds the needles at the first `len` positions. The hash is rolled.

@@ -15,26 +15,15 @@ pub struct Counts {
     /// The most that comparisons with needles and pivots can have read.
     pub bytes_compared: u64,
     pub equal: u64,
-    /// Candidates that the inline table settled. They are in none of the counts above.
-    pub inline: InlineCounts,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct InlineCounts {
-    pub settled: u64,
-    pub with_prefix: u64,
-    pub compared: u64,
-    pub equal: u64,
 }
 
 impl Counts {
     /// About how many cycles went on candidates that were in the table and matched nothing.
     pub fn spent_on_near_misses(&self) -> u64 {
         let spent = self.steps * costs::TABLE_STEP
-            + (self.compared + self.inline.compared) * costs::COMPARISON
+            + self.compared * costs::COMPARISON
             + self.bytes_compared / costs::BYTES_COMPARED_IN_A_CYCLE;
-        let tried = self.in_table + self.inline.with_prefix;
-        spent / tried.max(1) * tried.saturating_sub(self.equal + self.inline.equal)
+        spent / self.in_table.max(1) * self.in_table.saturating_sub(self.equal)
     }
 }
 
@@ -48,9 +37,5 @@ impl AddAssign for Counts {
         self.compared += other.compared;
         self.bytes_compared += other.bytes_compared;
         self.equal += other.equal;
-        self.inline.settled += other.inline.settled;
-        self.inline.with_prefix += other.inline.with_prefix;
-        self.inline.compared += other.inline.compared;
-        self.inline.equal += other.inline.equal;
     }
 }

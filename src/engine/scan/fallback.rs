@@ -81,10 +81,7 @@ impl Switch {
             }
             Self::NoSieve(left @ 2..) => Self::NoSieve(left - 1),
             // Rolling over all positions costs less than hashing three quarters of them afresh.
-            Self::Planned
-                if is_judged
-                    && counts.hashed + counts.inline.settled > counts.positions / 4 * 3 =>
-            {
+            Self::Planned if is_judged && counts.hashed > counts.positions / 4 * 3 => {
                 Self::NoSieve(BLOCKS_WITHOUT_SIEVE)
             }
             _ => Self::Planned,

@@ -6,14 +6,12 @@
 mod confirm;
 mod counts;
 mod fallback;
-mod inline;
 mod lookup;
 mod order;
 mod queue;
 
 pub use confirm::Confirmer;
-pub use counts::{Counts, InlineCounts};
+pub use counts::Counts;
 pub use fallback::{LazyAutomaton, Switch};
-pub use inline::{InlineTable, LazyInlineTable};
 pub use lookup::BandSearch;
 pub use order::Sorter;

@@ -22,7 +22,7 @@ pub use dense::{LONGEST_SNIPPET, PATIENCE_OF_A_LIBRARY};
 use crate::Error;
 use crate::engine::Needles;
 use crate::engine::index::{Index, Settings};
-use crate::engine::scan::{Counts, LazyAutomaton, LazyInlineTable};
+use crate::engine::scan::{Counts, LazyAutomaton};
 use crate::engine::sieve::{self, Plan, Sieve, Tuner, Workload};
 use crate::pattern::{Engine, Options};
 use crate::text::case::folded;
@@ -38,7 +38,6 @@ pub struct Literals {
     pub(super) tuner: Tuner,
     /// One for each band.
     automata: Vec<LazyAutomaton>,
-    inline_tables: Vec<LazyInlineTable>,
     pub(crate) dense: dense::Dense,
     /// For each band, what all searches so far have counted.
     pub(super) counts: Mutex<Vec<Counts>>,
@@ -69,21 +68,9 @@ impl Literals {
             Workload { needles: searched, sample: &[], expected_bytes: 0, seed, cpu, workers };
         let tuner = Tuner::new(plan(&index, options.engine, workload));
         let automata = index.bands.iter().map(|_| LazyAutomaton::default()).collect();
-        let inline_tables = index.bands.iter().map(|_| LazyInlineTable::default()).collect();
         let counts = Mutex::new(vec![Counts::default(); index.bands.len()]);
         let dense = dense::Dense::default();
-        Self {
-            needles,
-            folded,
-            index,
-            options,
-            tuner,
-            automata,
-            inline_tables,
-            dense,
-            counts,
-            seed,
-        }
+        Self { needles, folded, index, options, tuner, automata, dense, counts, seed }
     }
 
     /// The sorted ids of the needles that repeat an earlier one, and so are never reported.

@@ -1,7 +1,7 @@
 //! The plan, the sizes and the counts, in words.
 
 use super::Literals;
-use crate::engine::scan::{Counts, InlineCounts};
+use crate::engine::scan::Counts;
 use crate::filter::Filter;
 
 impl Literals {
@@ -31,14 +31,6 @@ impl Literals {
             lines.extend(
                 self.automata[index].get().map(|sieve| format!("  among near misses: {sieve}")),
             );
-            let InlineCounts { settled, compared, equal, .. } = counts.inline;
-            lines.extend(self.inline_tables[index].get().map(|table| {
-                format!(
-                    "  among dense hits: an inline table of {} bytes settled {settled} candidates, \
-                     with {compared} compared and {equal} equal",
-                    table.bytes()
-                )
-            }));
             let tables: usize = band.tables.iter().map(|table| size_of_val(&*table.buckets)).sum();
             let (filter, tables, levels) =
                 (band.filter.bits() / 8, tables + size_of_val(&*band.nodes), band.tables.len());

@@ -197,11 +197,6 @@ fn agrees_with_naive(seeds: std::ops::Range<u64>, sizes: Sizes) {
                 matcher.expect(1 << 30, || text.clone().into());
             }
             finds_the_lines(&matcher, &text, &wanted, seed);
-            // As many lookups as any table costs.
-            for (table, band) in matcher.inline_tables.iter().zip(&matcher.index.bands) {
-                table.learn(u32::MAX.into(), band, matcher.searched(), seed);
-            }
-            finds_the_lines(&matcher, &text, &wanted, seed);
             let mut from = 0;
             let apart = wanted.iter().copied().filter(|found| {
                 found.start >= from && {
@@ -363,21 +358,15 @@ fn needles_that_almost_match_everywhere_are_seldom_compared() {
 }
 
 #[test]
-fn dense_hits_get_an_inline_table_that_misses_none() {
-    // Some fit a slot, some go on past it, and some differ only where its hash does not look.
+fn lines_are_counted_among_dense_hits_and_near_misses() {
     let mut needles = Vec::from_iter((0..3000).map(|n| format!("{}<{n}>", "ab".repeat(n % 16))));
     needles.extend((0..200).map(|n| format!("a common start {n:03}, an end")));
     let lines = needles.iter().flat_map(|needle| [&needle[..], &needle[..needle.len() - 1]]);
     let text = (Vec::from_iter(lines).join("\n") + "\n").repeat(12);
     for cpu in Cpu::all() {
-        let options = Options { cpu, seed: Some(1), counts_candidates: true, ..Options::default() };
-        let matcher = build(&needles, options);
+        let matcher = build(&needles, Options { cpu, seed: Some(1), ..Options::default() });
         let (text, cursor) = (text.as_bytes(), &mut Cursor::default());
         let count = matcher.count_lines(text, 0..text.len(), LineEnds::default(), cursor);
         assert_eq!(count, Some(12 * needles.len() as u64));
-        let counts = matcher.counts.lock().unwrap();
-        let inline: u64 = counts.iter().map(|band| band.inline.equal).sum();
-        let pipeline: u64 = counts.iter().map(|band| band.equal).sum();
-        assert!(inline > 0 && inline + pipeline == count.unwrap(), "{counts:?}");
     }
 }

@@ -1,7 +1,7 @@
 //! Searching a block with each band in turn.
 
 use super::{BlockScratch, Effort, MARGIN, units};
-use crate::engine::scan::{BandSearch, Counts, InlineTable};
+use crate::engine::scan::{BandSearch, Counts};
 use crate::engine::sieve::{Marks, Sieve};
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Engine};
@@ -28,9 +28,6 @@ impl Literals {
         if effort == Effort::OneInEachLine {
             self.options.line_ends.mark_others(cpu, &text[block.clone()], &mut scratch.open);
         }
-        let any_match_will_do = scratch.wants_lines
-            && self.keeps_every_occurrence()
-            && self.options.engine != Engine::Rolling;
         for (index, band) in self.index.bands.iter().enumerate() {
             let search = BandSearch { band, needles, hash, cpu, text, base: block.start };
             scratch.confirmer.counts =
@@ -41,15 +38,10 @@ impl Literals {
                 let automaton = &self.automata[index];
                 let sieve =
                     scratch.bands[index].switch.sieve(&self.tuner.plan()[index], automaton, len);
-                let inline = self.inline_tables[index].get().filter(|_| any_match_will_do);
                 if effort == Effort::OneInEachLine && band.shortest > 0 {
-                    self.search_open_lines(search, sieve, inline, len, scratch);
+                    self.search_open_lines(search, sieve, len, scratch);
                 } else {
-                    self.search_all(search, sieve, inline, len, scratch);
-                }
-                if any_match_will_do && inline.is_none() {
-                    let lookups = scratch.confirmer.counts.in_table;
-                    self.inline_tables[index].learn(lookups, band, needles, self.seed);
+                    self.search_all(search, sieve, len, scratch);
                 }
                 if self.options.engine != Engine::Rolling && band.has_sieve() {
                     scratch.bands[index].switch.update(
@@ -116,7 +108,6 @@ impl Literals {
         &self,
         search: BandSearch,
         sieve: &Sieve,
-        inline: Option<&InlineTable>,
         len: usize,
         scratch: &mut BlockScratch,
     ) {
@@ -131,7 +122,7 @@ impl Literals {
         sieve.mark(search.cpu, &search.text[search.base..], len, &mut scratch.marks);
         self.keep_between_edges(search, len, &mut scratch.marks);
         scratch.marks.bits.list(search.cpu, &mut scratch.marks.starts);
-        self.confirm_listed(search, inline, scratch);
+        self.confirm_listed(search, scratch);
     }
 
     /// Where lines are full of matches, tries the first candidate of every line, then the second of
@@ -141,7 +132,6 @@ impl Literals {
         &self,
         search: BandSearch,
         sieve: &Sieve,
-        inline: Option<&InlineTable>,
         len: usize,
         scratch: &mut BlockScratch,
     ) {
@@ -168,7 +158,7 @@ impl Literals {
                 return;
             }
             let known = scratch.confirmer.found.len();
-            self.confirm_listed(search, inline, scratch);
+            self.confirm_listed(search, scratch);
             let matched = &mut scratch.marks.other_bits;
             matched.clear(scratch.open.capacity());
             scratch.confirmer.found[known..]
@@ -182,12 +172,7 @@ impl Literals {
     }
 
     /// Finds the matches at the listed candidates.
-    fn confirm_listed(
-        &self,
-        search: BandSearch,
-        inline: Option<&InlineTable>,
-        scratch: &mut BlockScratch,
-    ) {
+    fn confirm_listed(&self, search: BandSearch, scratch: &mut BlockScratch) {
         let BandSearch { band, text, .. } = search;
         let BlockScratch { confirmer, marks: Marks { starts, .. }, .. } = scratch;
         let known = confirmer.found.len();
@@ -200,8 +185,6 @@ impl Literals {
             && self.options.engine != Engine::Rolling
         {
             confirmer.compare_only_needle(search, starts);
-        } else if let Some(table) = inline {
-            confirmer.any_at_starts(search, table, starts);
         } else {
             confirmer.at_starts(search, starts);
         }
