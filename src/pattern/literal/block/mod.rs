@@ -8,7 +8,7 @@ mod units;
 use crate::arch::{Bitmap, keep_passing};
 use crate::engine::Match;
 use crate::engine::index::{Layout, SHORT_LIST};
-use crate::engine::scan::{Confirmer, Counts, Sorter, Switch};
+use crate::engine::scan::{Confirmer, Counts, Switch};
 use crate::engine::sieve::Marks;
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Options};
@@ -43,7 +43,6 @@ pub struct BlockScratch {
     marks: Marks,
     /// The positions in lines that have no match yet.
     open: Bitmap,
-    sorter: Sorter,
     spans: Vec<Range<usize>>,
     folder: Folder,
 }
@@ -96,7 +95,7 @@ impl Literals {
     pub(super) fn sort_matches(&self, scratch: &mut BlockScratch) {
         let found = &mut scratch.confirmer.found;
         if !found.is_sorted_by(|a, b| a.start < b.start) {
-            scratch.sorter.sort_by_start(self.options.cpu, found);
+            found.sort_unstable_by_key(|found| found.start);
             if !scratch.wants_lines && !found.is_sorted_by(|a, b| a.start < b.start) {
                 found
                     .chunk_by_mut(|a, b| a.start == b.start)
