@@ -3,7 +3,7 @@
 //! A [`sieve`] says where no needle can start, and a [`scan`] settles the rest with the [`index`].
 //! What must stand around a match, and what case means, is no concern of the engine.
 
-mod costs;
+pub mod costs;
 pub mod index;
 mod key_set;
 mod needles;

@@ -5,11 +5,9 @@
 
 mod confirm;
 mod counts;
-mod fallback;
 mod lookup;
 mod queue;
 
 pub use confirm::Confirmer;
 pub use counts::Counts;
-pub use fallback::{LazyAutomaton, Switch};
 pub use lookup::BandSearch;

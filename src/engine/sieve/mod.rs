@@ -23,5 +23,5 @@ pub use forced::{Kind, forced};
 pub use kinds::{Plan, Sieve};
 pub use marks::Marks;
 pub use plan::plan;
-pub use tuner::{Tuner, sample_points};
+pub use tuner::{Schedule, Tuner, sample_points};
 pub use workload::Workload;

@@ -1,7 +1,7 @@
-//! When to make a plan.
+//! The current plan of a search, and the sample of its text from which the next is made.
 //!
-//! A good plan needs a sample and takes time that only a long text repays. So a search starts on a
-//! plan made from the needles alone, and makes a better one each time the text outgrows it.
+//! Threads read the plan without a lock. The one whose text outgrows it makes the next, while the
+//! others go on with the old. So a plan is never changed or dropped once it has been current.
 
 use super::kinds::Plan;
 use std::collections::VecDeque;
@@ -13,11 +13,7 @@ use std::sync::{Mutex, OnceLock};
 const PIECES: u64 = 64;
 const PIECE: u64 = 1 << 10;
 
-/// The text that the first plan is to last for, and how much longer each later one is to last.
-const FIRST_STRETCH: u64 = 128 << 10;
-const GROWTH: u64 = 32;
-
-/// The first plan, and enough more to reach 4 GiB.
+/// The first plan, and enough more to reach gigabytes.
 const MOST_PLANS: usize = 4;
 
 /// The parts of a text of `len` bytes that make a sample.
@@ -34,7 +30,17 @@ fn points(part: Range<u64>, len: u64) -> impl Iterator<Item = Range<u64>> {
         .map(move |start| start..part.end.min(start + PIECE))
 }
 
+/// When plans are made.
+#[derive(Clone, Copy)]
+pub struct Schedule {
+    /// The bytes of text that the first plan is to last for.
+    pub first_stretch: u64,
+    /// Each later one is to last for so many times the text before it.
+    pub growth: u64,
+}
+
 pub struct Tuner {
+    growth: u64,
     /// Old plans stay, because other threads may still be using them.
     plans: [OnceLock<Plan>; MOST_PLANS],
     current: AtomicUsize,
@@ -44,14 +50,15 @@ pub struct Tuner {
 }
 
 impl Tuner {
-    pub fn new(first: Plan) -> Self {
+    pub fn new(first: Plan, Schedule { first_stretch, growth }: Schedule) -> Self {
         let mut plans: [_; MOST_PLANS] = Default::default();
         plans[0] = first.into();
         Self {
+            growth,
             plans,
             current: 0.into(),
             seen: 0.into(),
-            planned_for: FIRST_STRETCH.into(),
+            planned_for: first_stretch.into(),
             sample: Mutex::default(),
         }
     }
@@ -84,7 +91,7 @@ impl Tuner {
         let excess = sample.len().saturating_sub((PIECES * PIECE) as usize);
         sample.drain(..excess);
         if seen > self.planned_for.load(Relaxed) {
-            self.install(seen * GROWTH, || make(sample.make_contiguous(), seen * GROWTH));
+            self.install(seen * self.growth, || make(sample.make_contiguous(), seen * self.growth));
         }
     }
 
@@ -95,7 +102,7 @@ impl Tuner {
         let seen = self.seen.load(Relaxed);
         if seen + len > self.planned_for.load(Relaxed) {
             // Where one text has followed another, more will.
-            let expected = seen * GROWTH + len;
+            let expected = seen * self.growth + len;
             self.install(expected, || make(expected));
         }
     }

@@ -16,19 +16,11 @@ pub use search::Leftmost;
 
 use crate::engine::Needles;
 use crate::pattern::Options;
-use crate::pattern::literal::{LONGEST_SNIPPET, Literals};
+use crate::pattern::literal::{Deferred, LONGEST_SNIPPET, Literals, short_index_price};
 use crate::text::case::Folding;
 use prefilter::{Prefilter, rare_grams};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use trie::{Node, Trie};
 use word::WORD;
-
-/// Indexing this many needles takes about as long as one short call into the engine wastes.
-const NEEDLES_FOR_A_CALL: usize = 8;
-
-/// Up to this many needles are indexed at the first short call, in under a millisecond.
-const FEW_NEEDLES: usize = 4096;
 
 /// For more needles, the trie would take over 256 MiB and miss the cache at every step.
 const MOST_NEEDLES: usize = 1 << 22;
@@ -39,10 +31,7 @@ const BANDS_FROM: [usize; 6] = [WORD, 6, 4, 3, 2, 1];
 
 /// A [`SnippetIndex`] that is built once short calls have wasted about the time that building takes.
 #[derive(Default)]
-pub struct LazyIndex {
-    calls: AtomicUsize,
-    index: OnceLock<Option<SnippetIndex>>,
-}
+pub struct LazyIndex(Deferred<SnippetIndex>);
 
 impl LazyIndex {
     /// The index, if there is one yet and `text` is short.
@@ -51,30 +40,24 @@ impl LazyIndex {
         if text.len() > LONGEST_SNIPPET {
             return None;
         }
-        self.index.get().map_or_else(|| self.count_calls(literals, 1), Option::as_ref)
+        self.0.get_or(|| self.count_calls(literals, 1))
     }
 
     /// Takes note of short calls that are about to be made, and counts them only if it matters.
     pub fn expect(&self, literals: &Literals, calls: impl FnOnce() -> usize) {
-        if self.index.get().is_none() {
-            self.count_calls(literals, calls());
-        }
+        self.0.get_or(|| self.count_calls(literals, calls()));
     }
 
-    /// Only the caller that passes the mark builds, and no other waits for it: after a fork it might
-    /// be gone.
     #[cold]
     fn count_calls(&self, literals: &Literals, calls: usize) -> Option<&SnippetIndex> {
-        let mark = literals.needles.len().saturating_sub(FEW_NEEDLES) / NEEDLES_FOR_A_CALL;
-        let before = self.calls.fetch_add(calls, Relaxed);
-        if (before..before + calls).contains(&mark) {
-            let _ = self.index.set(SnippetIndex::build(literals));
+        if !self.0.is_due(calls as u64, short_index_price(literals.needles.len())) {
+            return None;
         }
-        self.index.get()?.as_ref()
+        self.0.build_once(|| SnippetIndex::build(literals))
     }
 
     pub fn memory_usage(&self) -> usize {
-        self.index.get().and_then(Option::as_ref).map_or(0, |index| {
+        self.0.get().map_or(0, |index| {
             let filters: usize = index.bands.iter().map(|band| band.filter.memory_usage()).sum();
             filters + index.trie.memory_usage()
         })

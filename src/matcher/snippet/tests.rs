@@ -71,7 +71,7 @@ fn a_needle_may_fill_the_longest_text_or_pass_it() {
 
 #[test]
 fn a_large_list_is_indexed_only_after_many_short_calls() {
-    let count = FEW_NEEDLES + 100 * NEEDLES_FOR_A_CALL;
+    let count = (0..).find(|&count| short_index_price(count) > 100).unwrap();
     let matcher = Matcher::new((0..count).map(|id| format!("<{id}>"))).unwrap();
     for id in 0..200 {
         assert_eq!(matcher.0.snippets.memory_usage() > 0, id > 100);

@@ -1,22 +1,11 @@
 //! Walking through a text's matches, a block at a time.
 
 use super::Literals;
-use super::block::{BlockScratch, Effort};
+use super::block::BlockScratch;
+use super::strategy::Pace;
 use crate::engine::Match;
 use crate::text::LineEnds;
 use std::ops::Range;
-
-/// One vector: a smaller block would cost no less.
-const SHORTEST_REACH: usize = 32;
-
-/// Blocks grow while they hold no more than this many matches for each one that is taken, and
-/// shrink past twice as many. A skipped line spares whole blocks, but a skipped match seldom does:
-/// a text's commonest words nest about ten deep, and small blocks would only add their own cost.
-const LEAN_FOR_LINES: usize = 3;
-const LEAN_FOR_MATCHES: usize = 32;
-
-/// Once lines have proved full of matches, they are taken to be for this many blocks.
-const DENSE_BLOCKS: usize = 128;
 
 /// Finding one match's line end costs about as much as marking all those in this many bytes.
 const BYTES_FOR_A_LINE_END: usize = 384;
@@ -30,10 +19,7 @@ pub struct Cursor {
     next: usize,
     /// How many of the block's matches the caller took.
     taken: usize,
-    /// The size of the next block.
-    reach: usize,
-    /// For how many more blocks lines are taken to be full of matches.
-    dense_blocks: usize,
+    pace: Pace,
 }
 
 impl Cursor {
@@ -101,43 +87,16 @@ impl Cursor {
         count
     }
 
-    /// Big blocks keep each stage's loop tight. Where the caller skips most matches, they are made
-    /// smaller, or if it is lines that it wants, searched for one match in each.
     fn search_next_block(&mut self, matcher: &Literals, text: &[u8]) -> Range<usize> {
-        // Rolling a long window starts afresh in each block, so blocks grow with the needles.
-        let longest =
-            matcher.options.sizes.longest_block.max((matcher.index.longest() / 4).min(4 << 20));
-        let shortest = SHORTEST_REACH.min(longest);
-        let found = self.scratch.confirmer.found.len();
-        let lean =
-            self.taken * if self.scratch.wants_lines { LEAN_FOR_LINES } else { LEAN_FOR_MATCHES };
-        let (was_wasteful, was_lean) = (found > 2 * lean, found <= lean);
-        self.dense_blocks = match self.dense_blocks {
-            0 if self.scratch.wants_lines && !was_lean => DENSE_BLOCKS,
-            left if self.scratch.wants_lines && found > 0 => left.saturating_sub(1),
-            left if self.scratch.wants_lines => left.saturating_sub(DENSE_BLOCKS / 8),
-            _ => 0,
-        };
-        self.reach = match self.reach {
-            0 => 1024,
-            reach if was_wasteful => reach / 2,
-            reach if was_lean => reach + reach / 2,
-            reach => reach,
-        };
+        self.pace.learn(self.scratch.confirmer.found.len(), self.taken, self.scratch.wants_lines);
         loop {
-            self.reach = self.reach.clamp(shortest, longest);
-            let block =
-                self.unsearched.start..self.unsearched.end.min(self.unsearched.start + self.reach);
-            let effort = match self.dense_blocks {
-                _ if self.reach == shortest => Effort::All,
-                0 => Effort::AllOrGiveUp,
-                _ => Effort::OneInEachLine,
-            };
+            let (len, effort) = self.pace.next_block(&matcher.index, &matcher.options);
+            let block = self.unsearched.start..self.unsearched.end.min(self.unsearched.start + len);
             if matcher.search_block(text, block.clone(), effort, &mut self.scratch) {
                 (self.unsearched.start, self.next, self.taken) = (block.end, 0, 0);
                 return block;
             }
-            self.reach /= 16;
+            self.pace.shrink();
         }
     }
 

@@ -1,59 +1,36 @@
-//! Texts in which most words are needles.
-//!
-//! There the filters reject little, and most of the occurrences that they lead to are passed over.
-//! So the leftmost-longest matches are left to the `daachorse` crate's Aho–Corasick automaton. With
-//! a text's 30,000 commonest words, that is nine times as fast.
+//! The leftmost-longest matches of texts in which most words are needles, by the Aho–Corasick
+//! automaton of the `daachorse` crate. [`strategy`] says when, and what it gains.
 
+use super::deferred::Deferred;
+use super::strategy::{self, PATIENCE};
 use super::{Cursor, Literals};
 use crate::engine::Match;
 use crate::engine::sieve::sample_points;
-use crate::pattern::Engine;
 use crate::text::Offsets;
 use crate::text::case::folded;
 use daachorse::{DoubleArrayAhoCorasick, DoubleArrayAhoCorasickBuilder, MatchKind};
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
-
-/// Setting the engine up takes about as long as the library's own search of a few texts this long.
-pub const LONGEST_SNIPPET: usize = 1024;
-
-/// The automaton wins from one lookup in a table for this many bytes on: in a snippet, and in a
-/// longer text. Measured with English words.
-const BYTES_FOR_A_LOOKUP_IN_SNIPPETS: usize = 22;
-const BYTES_FOR_A_LOOKUP: usize = 9;
-
-/// The text that must be seen first, for each byte of the needles. A program's search then has
-/// taken about as long as building will. A library's matcher is likelier to be used again.
-const PATIENCE: usize = 16;
-pub const PATIENCE_OF_A_LIBRARY: usize = 4;
+use std::sync::Mutex;
 
 /// Enough text to tell how dense the matches are, and which states are worth a place in the cache.
 const SAMPLE_BYTES: usize = 64 << 10;
-
-/// Building holds up one thread, for about a second with this many bytes of needles.
-const MOST_NEEDLE_BYTES: usize = 4 << 20;
-
-/// After a match, the automaton reads again what it had read in hope of a longer one.
-const LONGEST_NEEDLE: usize = 256;
 
 type Automaton = DoubleArrayAhoCorasick<u32>;
 
 /// An automaton that is built once, if a sample of the texts shows that it will pay.
 #[derive(Default)]
 pub struct Dense {
-    seen: AtomicUsize,
     sample: Mutex<Vec<u8>>,
     /// With the length of the longest text that it is for.
-    built: OnceLock<Option<(Automaton, usize)>>,
+    automaton: Deferred<(Automaton, usize)>,
 }
 
 impl Dense {
     /// The automaton's size, if there is one.
     pub fn bytes(&self) -> Option<usize> {
-        Some(self.built.get()?.as_ref()?.0.heap_bytes())
+        Some(self.automaton.get()?.0.heap_bytes())
     }
 }
 
@@ -103,47 +80,40 @@ impl Literals {
     /// If case is ignored, it needs the text folded.
     #[inline]
     pub(crate) fn dense_automaton(&self, text: &[u8], patience: usize) -> Option<&Automaton> {
-        let built = self.dense.built.get().or_else(|| self.learn_density(text, patience))?;
-        built.as_ref().filter(|built| text.len() <= built.1).map(|built| &built.0)
+        let (automaton, longest) = self.dense.automaton.get_or(|| self.sample(text, patience))?;
+        (text.len() <= *longest).then_some(automaton)
     }
 
-    /// No caller waits for the one that builds: after a fork it might be gone.
+    /// Adds `text` to the sample once enough has gone by, and decides when the sample is full.
     #[cold]
-    fn learn_density(&self, text: &[u8], patience: usize) -> Option<&Option<(Automaton, usize)>> {
-        let Dense { seen, sample, built } = &self.dense;
-        let suits = self.options.engine == Engine::Auto
-            && self.keeps_every_occurrence()
-            && self.needles.bytes.len() <= MOST_NEEDLE_BYTES;
-        let seen = seen.fetch_add(text.len(), Relaxed) + text.len();
-        if suits && seen < patience * self.needles.bytes.len() {
+    fn sample(&self, text: &[u8], patience: usize) -> Option<&(Automaton, usize)> {
+        let (Dense { sample, automaton }, needles) = (&self.dense, &self.needles);
+        let suits = strategy::suits_automaton(needles, &self.index, self.options.engine);
+        if !suits || !self.keeps_every_occurrence() {
+            return automaton.build_once(|| None);
+        }
+        if !automaton.is_due(text.len() as u64, (patience * needles.bytes.len()) as u64) {
             return None;
         }
         let mut sample = sample.try_lock().ok()?;
-        for piece in sample_points(text.len() as u64).filter(|_| suits) {
+        for piece in sample_points(text.len() as u64) {
             sample.extend(&text[piece.start as usize..piece.end as usize]);
         }
-        if !suits || sample.len() >= SAMPLE_BYTES {
-            let (sample, is_snippet) =
-                (std::mem::take(&mut *sample), text.len() <= LONGEST_SNIPPET);
-            built.get_or_init(|| suits.then(|| self.build_dense(&sample, is_snippet)).flatten());
-        }
-        built.get()
-    }
-
-    fn build_dense(&self, sample: &[u8], is_snippet: bool) -> Option<(Automaton, usize)> {
-        if !self.searched().iter().all(|needle| (1..=LONGEST_NEEDLE).contains(&needle.len())) {
+        if sample.len() < SAMPLE_BYTES {
             return None;
         }
+        let full = std::mem::take(&mut *sample);
+        automaton.build_once(|| self.build_dense(&full, text.len()))
+    }
+
+    fn build_dense(&self, sample: &[u8], last_len: usize) -> Option<(Automaton, usize)> {
         let (mut cursor, mut from) = (Cursor::default(), 0);
         cursor.start(0..sample.len());
         while let Some(found) = cursor.next(self, sample, from) {
             from = found.end;
         }
-        let longest = match sample.len().checked_div(cursor.lookups())? {
-            ..BYTES_FOR_A_LOOKUP => usize::MAX,
-            BYTES_FOR_A_LOOKUP..BYTES_FOR_A_LOOKUP_IN_SNIPPETS if is_snippet => LONGEST_SNIPPET,
-            _ => return None,
-        };
+        let longest =
+            strategy::longest_text_for_automaton(sample.len(), cursor.lookups(), last_len)?;
         let mut listed = HashSet::new();
         let firsts = self.searched().iter().zip(0..).filter(|&(needle, _)| listed.insert(needle));
         let builder = DoubleArrayAhoCorasickBuilder::new().corpus([sample]);

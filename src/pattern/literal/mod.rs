@@ -3,6 +3,7 @@
 mod among;
 mod block;
 mod cursor;
+mod deferred;
 mod dense;
 mod finder;
 mod fold_needles;
@@ -11,20 +12,22 @@ mod long_line;
 mod saved;
 mod scan;
 mod stats;
+mod strategy;
 #[cfg(test)]
 pub mod tests;
 
 pub use among::ids_among;
 pub use block::MARGIN;
 pub use cursor::Cursor;
-pub use dense::{LONGEST_SNIPPET, PATIENCE_OF_A_LIBRARY};
+pub use deferred::Deferred;
+pub use strategy::{LONGEST_SNIPPET, PATIENCE_OF_A_LIBRARY, short_index_price};
 
 use crate::Error;
 use crate::engine::Needles;
 use crate::engine::index::{Index, Settings};
-use crate::engine::scan::{Counts, LazyAutomaton};
-use crate::engine::sieve::{self, Plan, Sieve, Tuner, Workload};
-use crate::pattern::{Engine, Options};
+use crate::engine::scan::Counts;
+use crate::engine::sieve::{Plan, Sieve, Tuner, Workload};
+use crate::pattern::Options;
 use crate::text::case::folded;
 use fold_needles::fold_needles;
 use std::sync::Mutex;
@@ -36,8 +39,8 @@ pub struct Literals {
     pub(crate) index: Index,
     pub(crate) options: Options,
     pub(super) tuner: Tuner,
-    /// One for each band.
-    automata: Vec<LazyAutomaton>,
+    /// For each band, the automaton that stands in for its sieve among near misses.
+    backward: Vec<Deferred<Sieve>>,
     pub(crate) dense: dense::Dense,
     /// For each band, what all searches so far have counted.
     pub(super) counts: Mutex<Vec<Counts>>,
@@ -49,7 +52,7 @@ impl Literals {
         let folded = fold_needles(&needles, options.folding(), options.cpu, &options.workers)?;
         let searched = folded.as_ref().unwrap_or(&needles);
         let Options { cpu, ref workers, sizes, .. } = options;
-        let (layout, seed) = (layout::choose(searched, &options), options.draw_seed());
+        let (layout, seed) = (strategy::layout(searched, &options), options.draw_seed());
         let index =
             Index::build(&needles, searched, Settings { layout, seed, cpu, workers, sizes })?;
         Ok(Self::assemble(needles, folded, index, options))
@@ -66,11 +69,12 @@ impl Literals {
         let Options { cpu, ref workers, .. } = options;
         let workload =
             Workload { needles: searched, sample: &[], expected_bytes: 0, seed, cpu, workers };
-        let tuner = Tuner::new(plan(&index, options.engine, workload));
-        let automata = index.bands.iter().map(|_| LazyAutomaton::default()).collect();
+        let tuner =
+            Tuner::new(strategy::sieves(&index, options.engine, workload), strategy::SCHEDULE);
+        let backward = index.bands.iter().map(|_| Deferred::default()).collect();
         let counts = Mutex::new(vec![Counts::default(); index.bands.len()]);
         let dense = dense::Dense::default();
-        Self { needles, folded, index, options, tuner, automata, dense, counts, seed }
+        Self { needles, folded, index, options, tuner, backward, dense, counts, seed }
     }
 
     /// The sorted ids of the needles that repeat an earlier one, and so are never reported.
@@ -97,18 +101,6 @@ impl Literals {
         let (options @ Options { cpu, workers, .. }, seed) = (&self.options, self.seed);
         let (needles, sample) = (self.searched(), &folded(options.folding(), *cpu, sample).0);
         let workload = Workload { needles, sample, expected_bytes, seed, cpu: *cpu, workers };
-        plan(&self.index, options.engine, workload)
-    }
-}
-
-fn plan(index: &Index, engine: Engine, workload: Workload) -> Plan {
-    let bands = index.bands.iter();
-    match engine {
-        Engine::Auto => sieve::plan(&index.bands, workload),
-        Engine::Rolling => bands.map(|_| Sieve::Off).collect(),
-        #[cfg(test)]
-        Engine::Forced(kind) => {
-            bands.map(|band| sieve::forced(kind, band, workload).unwrap_or(Sieve::Off)).collect()
-        }
+        strategy::sieves(&self.index, options.engine, workload)
     }
 }

@@ -29,7 +29,7 @@ impl Literals {
                 band.members.len, band.shortest, band.longest
             ));
             lines.extend(
-                self.automata[index].get().map(|sieve| format!("  among near misses: {sieve}")),
+                self.backward[index].get().map(|sieve| format!("  among near misses: {sieve}")),
             );
             let tables: usize = band.tables.iter().map(|table| size_of_val(&*table.buckets)).sum();
             let (filter, tables, levels) =

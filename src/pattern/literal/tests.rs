@@ -1,10 +1,10 @@
 //! The literal engine against a naive search: every sieve, instruction set, boundary and case mode,
 //! with blocks so small that matches fall on every edge, and hashes so small that they collide.
 
+use super::strategy::{Effort, SieveInUse};
 use super::*;
 use crate::arch::Cpu;
 use crate::engine::Needles;
-use crate::engine::scan::Switch;
 use crate::engine::sieve::Kind;
 use crate::engine::{Match, index};
 use crate::pattern::{Boundary, Engine, Scan, Sizes, Want};
@@ -152,7 +152,7 @@ pub fn build(needles: &[impl AsRef<[u8]>], options: Options) -> Literals {
 fn finds_the_lines(matcher: &Literals, text: &str, wanted: &[Match], seed: u64) {
     let line_of = |found: &Match| text[..found.start].matches('\n').count();
     let (lines, all) = (BTreeSet::from_iter(wanted.iter().map(line_of)), 0..text.len());
-    for effort in [block::Effort::All, block::Effort::OneInEachLine] {
+    for effort in [Effort::All, Effort::OneInEachLine] {
         let mut scratch = block::BlockScratch::default();
         scratch.wants_lines = true;
         if matcher.search_block(text.as_bytes(), all.clone(), effort, &mut scratch) {
@@ -264,8 +264,8 @@ fn a_sieve_that_passes_everything_turns_itself_off() {
         Options { engine: Engine::Forced(Kind::Runs), ..Options::default() },
     );
     let mut scratch = block::BlockScratch::default();
-    matcher.search_block(&[b'a'; 5000], 0..4096, block::Effort::All, &mut scratch);
-    assert!(matches!(scratch.bands[0].switch, Switch::NoSieve(_)));
+    matcher.search_block(&[b'a'; 5000], 0..4096, Effort::All, &mut scratch);
+    assert!(matches!(scratch.bands[0].sieve, SieveInUse::None(_)));
 }
 
 #[test]
@@ -300,7 +300,7 @@ fn near_misses_of_a_huge_needle_are_never_compared() {
         "a".repeat(500_000) + "b",
     );
     let mut scratch = block::BlockScratch::default();
-    matcher.search_block(text.as_bytes(), 0..text.len(), block::Effort::All, &mut scratch);
+    matcher.search_block(text.as_bytes(), 0..text.len(), Effort::All, &mut scratch);
     assert_eq!(scratch.confirmer.found, [Match { start: 300_000, end: 500_001, needle: 0 }]);
     assert_eq!(scratch.bands[0].counts.compared, 1);
 }
@@ -313,7 +313,7 @@ fn a_boundary_spares_the_comparisons_within_words_and_lines() {
         for needles in [&[""][..], &["0"], &["0", "1"], &[&long]] {
             let matcher = build(needles, Options { boundary, ..Options::default() });
             let mut scratch = block::BlockScratch::default();
-            matcher.search_block(text.as_bytes(), 0..text.len(), block::Effort::All, &mut scratch);
+            matcher.search_block(text.as_bytes(), 0..text.len(), Effort::All, &mut scratch);
             assert_eq!(scratch.confirmer.found.len(), 1);
             let counts = scratch.bands[0].counts;
             assert!(counts.hashed <= 6 && counts.compared <= 6, "{counts:?}");

@@ -1,14 +1,12 @@
 //! Searching a block with each band in turn.
 
-use super::{BlockScratch, Effort, MARGIN, units};
+use super::{BlockScratch, MARGIN, units};
 use crate::engine::scan::{BandSearch, Counts};
 use crate::engine::sieve::{Marks, Sieve};
 use crate::pattern::literal::Literals;
+use crate::pattern::literal::strategy::{self, Effort};
 use crate::pattern::{Boundary, Engine};
 use std::ops::Range;
-
-/// Up to this length, comparing a lone needle is quicker than hashing it.
-const LONGEST_COMPARED_AT_ONCE: usize = 256;
 
 /// How many candidates of a line are tried one at a time, before all the rest are.
 const ROUNDS: usize = 3;
@@ -35,20 +33,16 @@ impl Literals {
             if band.whole || band.shortest == 0 && self.options.boundary == Boundary::None {
                 self.search_units(search, block.clone(), scratch);
             } else if let Some(len) = self.starts_that_fit(search, block.end) {
-                let automaton = &self.automata[index];
+                let backward = &self.backward[index];
                 let sieve =
-                    scratch.bands[index].switch.sieve(&self.tuner.plan()[index], automaton, len);
+                    scratch.bands[index].sieve.get(&self.tuner.plan()[index], backward, len);
                 if effort == Effort::OneInEachLine && band.shortest > 0 {
                     self.search_open_lines(search, sieve, len, scratch);
                 } else {
                     self.search_all(search, sieve, len, scratch);
                 }
                 if self.options.engine != Engine::Rolling && band.has_sieve() {
-                    scratch.bands[index].switch.update(
-                        &scratch.confirmer.counts,
-                        automaton,
-                        search,
-                    );
+                    scratch.bands[index].sieve.learn(&scratch.confirmer.counts, backward, search);
                 }
             }
             scratch.bands[index].counts += scratch.confirmer.counts;
@@ -126,8 +120,7 @@ impl Literals {
     }
 
     /// Where lines are full of matches, tries the first candidate of every line, then the second of
-    /// those still without a match, and so on. Counting lines with `e`, with numbers or with common
-    /// words is two to eight times as fast that way.
+    /// those still without a match, and so on.
     fn search_open_lines(
         &self,
         search: BandSearch,
@@ -180,10 +173,7 @@ impl Literals {
         if starts.is_empty() {
             return;
         }
-        if band.members.len == 1
-            && band.longest <= LONGEST_COMPARED_AT_ONCE
-            && self.options.engine != Engine::Rolling
-        {
+        if strategy::compares_without_hash(band, self.options.engine) {
             confirmer.compare_only_needle(search, starts);
         } else {
             confirmer.at_starts(search, starts);

@@ -1,7 +1,8 @@
 //! Searching a block with case ignored.
 
-use super::{BlockScratch, Effort, MARGIN};
+use super::{BlockScratch, MARGIN};
 use crate::pattern::literal::Literals;
+use crate::pattern::literal::strategy::Effort;
 use std::mem;
 use std::ops::Range;
 

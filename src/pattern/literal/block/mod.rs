@@ -8,9 +8,10 @@ mod units;
 use crate::arch::{Bitmap, keep_passing};
 use crate::engine::Match;
 use crate::engine::index::{Layout, SHORT_LIST};
-use crate::engine::scan::{Confirmer, Counts, Switch};
+use crate::engine::scan::{Confirmer, Counts};
 use crate::engine::sieve::Marks;
 use crate::pattern::literal::Literals;
+use crate::pattern::literal::strategy::{Effort, SieveInUse};
 use crate::pattern::{Boundary, Options};
 use crate::text::LineEnds;
 use crate::text::case::{Folder, Folding, MOST_SHRINKAGE};
@@ -22,16 +23,6 @@ pub const MARGIN: usize = 16;
 
 /// Matches that cost more than this, in bytes compared, are too many to hold at once.
 const MOST_WORK: usize = 1 << 26;
-
-/// How much of a block's matches the caller needs.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Effort {
-    All,
-    /// All, unless they are too many: then the block is given up, to be done again in smaller parts.
-    AllOrGiveUp,
-    /// At least one in each line that has any, or as `AllOrGiveUp`.
-    OneInEachLine,
-}
 
 /// One thread's working memory for blocks.
 #[derive(Default)]
@@ -50,7 +41,7 @@ pub struct BlockScratch {
 #[derive(Clone, Default)]
 pub struct BandState {
     pub counts: Counts,
-    pub switch: Switch,
+    pub sieve: SieveInUse,
 }
 
 impl Literals {
