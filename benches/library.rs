@@ -27,13 +27,14 @@ const LONG_BYTES: usize = 4 << 20;
 const ROUNDS: usize = 9;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with("--")));
+    let arguments: Vec<_> =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     let [text, words, piece @ ..] = &arguments[..] else {
         println!("usage: cargo bench --bench library -- TEXT WORDS [PIECE]");
         return Ok(());
     };
     let (text, words) = (std::fs::read(text)?, std::fs::read(words)?);
-    let mut words = Vec::from_iter(lines(&words).filter(|word| !word.is_empty()));
+    let mut words: Vec<_> = lines(&words).filter(|word| !word.is_empty()).collect();
     words.sort_unstable();
     words.dedup();
     words.shuffle(&mut SmallRng::seed_from_u64(1));
@@ -47,7 +48,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     // Side by side, or the time would go on fetching them from memory.
     let packed = short.concat();
     let mut rest = &packed[..];
-    let short = Vec::from_iter(short.iter().filter_map(|text| rest.split_off(..text.len())));
+    let short: Vec<_> = short.iter().filter_map(|text| rest.split_off(..text.len())).collect();
     let long = &text[..LONG_BYTES.min(text.len())];
 
     println!(

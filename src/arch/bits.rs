@@ -11,6 +11,7 @@ pub const WORD_OF_ITEMS: usize = u64::BITS as usize;
 /// One bit for each of up to 64 `items` that passes `test`.
 #[inline(always)]
 pub fn passing<T>(items: &[T], mut test: impl FnMut(&T) -> bool) -> u64 {
+    debug_assert!(items.len() <= WORD_OF_ITEMS);
     let mut bits = 0;
     for item in items.iter().rev() {
         bits = 2 * bits + u64::from(test(item));

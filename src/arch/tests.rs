@@ -240,12 +240,12 @@ fn probing_grams() {
         let filter = filter_of((0..text.len()).step_by(37).map(|at| hash.key(text, at)));
         let is_hit = |at| at >= 3 && (at - 3) % stride == 0 && holds(&filter, hash.key(text, at));
         let with_key = |at| [at, hash.key(text, at as usize)];
-        let wanted = Vec::from_iter(naive(text.len() + 9, is_hit).into_iter().map(with_key));
+        let wanted: Vec<_> = naive(text.len() + 9, is_hit).into_iter().map(with_key).collect();
         let (mut hits, range) = (Positions::default(), 3..text.len() + 9);
         hash.probe_range(cpu, &filter, text, range.clone(), &mut KeyBatch::default(), &mut hits);
         assert_eq!(hits.as_chunks().0, wanted);
         if Spacing::of(stride) == Spacing::Apart {
-            let places = Vec::from_iter(range.step_by(stride).map(|at| at as u32));
+            let places: Vec<_> = range.step_by(stride).map(|at| at as u32).collect();
             hash.probe_places(cpu, &filter, text, &places, &mut KeyBatch::default(), &mut hits);
             assert_eq!(hits.as_chunks().0, wanted);
         }

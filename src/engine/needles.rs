@@ -74,12 +74,12 @@ impl Needles {
 
     /// Where needle `id` lies in the arena. A damaged saved set may hold any ids and offsets;
     /// those that make no sense give an empty span.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn span(&self, id: usize) -> Range<usize> {
         span_in(&self.bytes, &self.starts, id).unwrap_or(0..0)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, id: usize) -> &[u8] {
         &self.bytes[self.span(id)]
     }
@@ -100,6 +100,7 @@ impl Needles {
 
     /// A copy without the needles whose sorted ids are `gone`.
     pub fn without(&self, gone: &[u32]) -> Result<Self, Error> {
+        debug_assert!(gone.is_sorted());
         let (mut kept, mut from) = (Self::default(), 0);
         for end in gone.iter().map(|&id| id as usize).chain([self.len()]) {
             kept.append(self, from..end)?;
@@ -160,13 +161,13 @@ impl Needles {
     }
 
     /// The first of the two loads that [`Needles::get`] waits for.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch_span(&self, id: usize) {
         prefetch(&self.starts, id);
     }
 
     /// The second.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch_bytes(&self, id: usize) {
         let span = self.span(id);
         prefetch(&self.bytes, span.start);
@@ -176,7 +177,7 @@ impl Needles {
 }
 
 /// As [`Needles::span`], for a loop that holds the two arrays. `None` where they make no sense.
-#[inline(always)]
+#[inline]
 pub(super) fn span_in(bytes: &[u8], starts: &[u64], id: usize) -> Option<Range<usize>> {
     let &[start, next] = starts.get(id..id + 2)? else { return None };
     (start < next && next <= bytes.len() as u64).then(|| start as usize..next as usize - 1)

@@ -67,7 +67,7 @@ impl Places {
     /// The needles from id `first` on are those of `other`.
     pub fn append(&mut self, first: usize, other: &Self) {
         self.add_unlisted(first);
-        let lists = Vec::from_iter(other.lists.iter().map(|name| self.list_index(name)));
+        let lists: Vec<_> = other.lists.iter().map(|name| self.list_index(name)).collect();
         self.runs.extend(other.runs.iter().filter_map(|&[id, line, list]| {
             let list = if line == 0 { 0 } else { *lists.get(list as usize)? };
             Some([id.checked_add(first as u64)?, line, list])

@@ -44,10 +44,11 @@ impl Blocked {
     /// `count` is a power of two, and at most the number of words.
     pub(crate) fn parts(&mut self, count: usize) -> impl Iterator<Item = Part<'_>> {
         let total = self.words.len();
+        debug_assert!(count.is_power_of_two() && count <= total);
         self.words.chunks_mut(total / count).map(move |words| Part { words, total })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch(&self, key: u32) {
         prefetch(&self.words, bloom_place(key, self.words.len()).0);
     }
@@ -80,12 +81,12 @@ impl Filter for Blocked {
 pub(crate) struct Writer<'a>(&'a [AtomicU32]);
 
 impl Writer<'_> {
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, key: u32) {
         prefetch(self.0, bloom_place(key, self.0.len()).0);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn insert(&self, key: u32) {
         let (index, bits) = bloom_place(key, self.0.len());
         // A key that recurs would otherwise take its cache line from the other threads each time.
@@ -103,7 +104,7 @@ pub(crate) struct Part<'a> {
 
 impl Part<'_> {
     /// Adds a key of this part's range.
-    #[inline(always)]
+    #[inline]
     pub fn insert(&mut self, key: u32) {
         let (index, bits) = bloom_place(key, self.total);
         self.words[index & (self.words.len() - 1)] |= bits;

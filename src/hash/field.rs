@@ -4,7 +4,7 @@
 pub const MERSENNE_61: u64 = (1 << 61) - 1;
 
 /// `value` mod `P`, for values below 2¹²⁴: room to add up four products before reducing.
-#[inline(always)]
+#[inline]
 pub fn reduce<const P: u64>(value: u128) -> u64 {
     const { assert!(P >= 2 && P <= MERSENNE_61) };
     if P != MERSENNE_61 {
@@ -21,7 +21,7 @@ pub const fn scale<const P: u64>() -> u64 {
 }
 
 /// `value` mod `P`, given `value` times [`scale`], for values below 2¹²¹.
-#[inline(always)]
+#[inline]
 pub fn reduce_scaled<const P: u64>(scaled: u128) -> u64 {
     if P != MERSENNE_61 {
         return reduce::<P>(scaled);
@@ -31,24 +31,24 @@ pub fn reduce_scaled<const P: u64>(scaled: u128) -> u64 {
 }
 
 /// The product, not reduced.
-#[inline(always)]
+#[inline]
 pub fn wide(a: u64, b: u64) -> u128 {
     u128::from(a) * u128::from(b)
 }
 
 /// Any word as an element of the field.
-#[inline(always)]
+#[inline]
 pub fn element<const P: u64>(word: u64) -> u64 {
     reduce::<P>(word.into())
 }
 
-#[inline(always)]
+#[inline]
 pub fn multiply<const P: u64>(a: u64, b: u64) -> u64 {
     reduce::<P>(wide(a, b))
 }
 
 /// One step of Horner's rule: `a·b + c`.
-#[inline(always)]
+#[inline]
 pub fn multiply_add<const P: u64>(a: u64, b: u64, c: u64) -> u64 {
     reduce::<P>(wide(a, b) + u128::from(c))
 }
@@ -66,7 +66,7 @@ pub fn power<const P: u64>(mut base: u64, mut exponent: u64) -> u64 {
 }
 
 /// `value` mod `buckets`, without a division for a power of two.
-#[inline(always)]
+#[inline]
 pub fn bucket(value: u64, buckets: u64) -> u64 {
     if buckets.is_power_of_two() { value & (buckets - 1) } else { value % buckets }
 }

@@ -51,7 +51,7 @@ fn random(seed: u64) -> SmallRng {
 }
 
 /// Maps a `bits`-bit value onto `buckets` by its top bits. For 2ˡ buckets, that is the top ℓ.
-#[inline(always)]
+#[inline]
 fn scale(value: u64, bits: u32, buckets: u64) -> u64 {
     ((u128::from(value) * u128::from(buckets)) >> bits) as u64
 }

@@ -247,14 +247,14 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn finish(&self, weighted: u128, salt: u64) -> u64 {
         let Linear { a, b, buckets } = self.linear;
         field::bucket(field::reduce::<P>(weighted + wide(a, salt) + u128::from(b)), buckets)
     }
 }
 
-#[inline(always)]
+#[inline]
 fn symbol(text: &[u8], at: usize, bytes: usize) -> u64 {
     word_at(text, at) & ((1 << (8 * bytes)) - 1)
 }

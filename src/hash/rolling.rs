@@ -33,7 +33,7 @@ impl<const P: u64> Rolling<P> {
     }
 
     /// Moves the window on by one symbol: `old` leaves at the front, `new` enters at the back.
-    #[inline(always)]
+    #[inline]
     pub fn roll(&self, hash: u64, old: u64, new: u64) -> u64 {
         let sum = field::wide(hash, self.base) + field::wide(old, self.leaving) + u128::from(new);
         field::reduce::<P>(sum)

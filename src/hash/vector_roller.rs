@@ -80,14 +80,14 @@ mod tests {
     #[test]
     fn rolled_hashes_and_hashes_of_spans_equal_those_made_afresh() {
         let mut rng = random(1);
-        let text =
-            Vec::from_iter((0..900).map(|at| if at / 150 == 2 { u8::MAX } else { rng.random() }));
+        let text: Vec<_> =
+            (0..900).map(|at| if at / 150 == 2 { u8::MAX } else { rng.random() }).collect();
         for (cpu, window) in
             Cpu::all().into_iter().flat_map(|cpu| (0..=100).map(move |window| (cpu, window)))
         {
             let hash = RabinKarp::draw(window as u64, 1 << 32);
             let spans = (0..text.len() + 1 - window).map(|at| at..at + window);
-            let wanted = Vec::from_iter(spans.clone().map(|span| hash.hash(&text[span]) as u32));
+            let wanted: Vec<_> = spans.clone().map(|span| hash.hash(&text[span]) as u32).collect();
             let (mut roller, mut got) =
                 (VectorRoller::new(&hash, &text, window), vec![0; wanted.len()]);
             got.chunks_mut(VectorRoller::BATCH).for_each(|batch| roller.fill(cpu, batch));

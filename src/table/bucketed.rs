@@ -37,7 +37,7 @@ impl Bucketed {
     }
 
     /// The value under `key`.
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, key: NonZeroU32) -> Option<u32> {
         for index in probe_order(key, self.buckets.len()) {
             let [keys, values] = &self.buckets[index];
@@ -52,7 +52,7 @@ impl Bucketed {
         None
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch(&self, key: NonZeroU32) {
         prefetch(&self.buckets, home(key.get().into(), self.buckets.len()));
     }
@@ -71,12 +71,12 @@ impl Bucketed {
 }
 
 /// The bucket in which a key is looked for first.
-#[inline(always)]
+#[inline]
 pub(crate) fn home(key: u64, buckets: usize) -> usize {
     ((key * buckets as u64) >> 32) as usize
 }
 
-#[inline(always)]
+#[inline]
 fn probe_order(key: NonZeroU32, buckets: usize) -> impl Iterator<Item = usize> {
     let home = home(key.get().into(), buckets);
     let indices = home..home + buckets.min(LONGEST_PROBE);
@@ -86,13 +86,13 @@ fn probe_order(key: NonZeroU32, buckets: usize) -> impl Iterator<Item = usize> {
 pub(crate) struct Writer<'a>(&'a [Bucket<AtomicU32>]);
 
 impl Writer<'_> {
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, key: NonZeroU32) {
         prefetch(self.0, home(key.get().into(), self.0.len()));
     }
 
     /// As [`Bucketed::insert`].
-    #[inline(always)]
+    #[inline]
     pub fn insert(&self, key: NonZeroU32, value: u32) -> bool {
         let (cell, is_new) = self.entry(key);
         if is_new {
@@ -102,7 +102,7 @@ impl Writer<'_> {
     }
 
     /// The cell for the key's value, and whether this call claimed it.
-    #[inline(always)]
+    #[inline]
     pub fn entry(&self, key: NonZeroU32) -> (&AtomicU32, bool) {
         for index in probe_order(key, self.0.len()) {
             let [keys, values] = &self.0[index];

@@ -38,13 +38,13 @@ impl Multimap {
         Writer(self.slots.atomic_u64s())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, hash: u64) {
         prefetch_probes(&self.slots, hash);
     }
 
     /// The values that were added with `hash`, and another about once in a million calls.
-    #[inline(always)]
+    #[inline]
     pub fn values(&self, hash: u64) -> impl Iterator<Item = usize> {
         let tag = tag_of(hash);
         let taken = probes(&self.slots, hash).copied().take_while(|&slot| slot != 0);
@@ -57,13 +57,13 @@ impl Multimap {
 pub struct Writer<'a>(&'a [AtomicU64]);
 
 impl<'a> Writer<'a> {
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(self, hash: u64) {
         prefetch_probes(self.0, hash);
     }
 
     /// Adds `value`, unless `most` have its hash already. Says whether it did.
-    #[inline(always)]
+    #[inline]
     pub fn add_up_to(self, most: usize, hash: u64, value: usize) -> bool {
         let mut others = 0;
         let is_last = |_| {
@@ -74,7 +74,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Adds `value`. If one that `has_same_key` is there, keeps the lesser and returns the greater.
-    #[inline(always)]
+    #[inline]
     pub fn add_least(
         self,
         hash: u64,
@@ -87,7 +87,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Adds `value`, or returns the slot of one with its hash that `stops` the search for room.
-    #[inline(always)]
+    #[inline]
     fn add_unless(
         self,
         hash: u64,
@@ -109,40 +109,40 @@ impl<'a> Writer<'a> {
 
 /// Spreads a hash of any width over 64 bits. The shift parts the evenly spaced hashes that R∘L
 /// gives to numbered names; the factor is 2⁶⁴ over the golden ratio.
-#[inline(always)]
+#[inline]
 fn spread(hash: u64) -> u64 {
     (hash ^ hash >> 15).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-#[inline(always)]
+#[inline]
 fn home(hash: u64, slots: usize) -> usize {
     ((u128::from(spread(hash)) * slots as u128) >> 64) as usize
 }
 
-#[inline(always)]
+#[inline]
 fn tag_of(hash: u64) -> u64 {
     spread(hash) << VALUE_BITS | 1 << 63
 }
 
-#[inline(always)]
+#[inline]
 fn slot_of(hash: u64, value: usize) -> u64 {
     debug_assert!(value as u64 <= VALUE_MASK);
     tag_of(hash) | value as u64
 }
 
-#[inline(always)]
+#[inline]
 fn value_in(slot: u64, tag: u64) -> Option<usize> {
     Some(slot ^ tag).filter(|&value| value <= VALUE_MASK).map(|value| value as usize)
 }
 
-#[inline(always)]
+#[inline]
 fn probes<T>(slots: &[T], hash: u64) -> impl Iterator<Item = &T> {
     let (home, len) = (home(hash, slots.len()), slots.len());
     (home..home + len.min(LONGEST_PROBE)).map(move |at| &slots[at.min(at.wrapping_sub(len))])
 }
 
 /// At this load, the way to a free slot is five long on average, and often leaves its cache line.
-#[inline(always)]
+#[inline]
 fn prefetch_probes<T>(slots: &[T], hash: u64) {
     let home = home(hash, slots.len());
     prefetch(slots, home);

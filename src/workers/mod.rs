@@ -105,7 +105,7 @@ impl Workers {
 
     /// Runs `task` on this thread, and on others up to `most_threads` in all.
     fn run(&self, most_threads: usize, task: Task) {
-        let permits = Vec::from_iter((1..most_threads).map_while(|_| self.permit()));
+        let permits: Vec<_> = (1..most_threads).map_while(|_| self.permit()).collect();
         let (helpers, permits) = (permits.len(), Mutex::new(permits));
         // A thread that is done frees a place for the calls that others make.
         let task = || {
@@ -195,7 +195,7 @@ mod tests {
         let mut rng = SmallRng::seed_from_u64(1);
         for (threads, len, limit) in [(2, 0, 1), (1, 999, 9), (2, 40_000, 3), (7, 150_000, 1 << 40)]
         {
-            let mut values = Vec::from_iter((0..len).map(|_| rng.random_range(0..limit)));
+            let mut values: Vec<_> = (0..len).map(|_| rng.random_range(0..limit)).collect();
             let mut wanted = values.clone();
             wanted.sort();
             Workers::new(threads).sort(&mut values);

@@ -34,8 +34,8 @@ pub fn list_newlines(cpu: Cpu, text: &[u8], block: Range<usize>, out: &mut Posit
 
 #[test]
 fn every_instruction_set_lists_the_same_newlines() {
-    let text =
-        Vec::from_iter((0..500).map(|at| if at < 70 || at * at % 23 < 2 { b'\n' } else { b'A' }));
+    let text: Vec<_> =
+        (0..500).map(|at| if at < 70 || at * at % 23 < 2 { b'\n' } else { b'A' }).collect();
     let mut out = Positions::default();
     for (cpu, start) in Cpu::all().into_iter().flat_map(|cpu| (0..130).map(move |at| (cpu, at))) {
         list_newlines(cpu, &text, start..400, &mut out);

@@ -218,7 +218,7 @@ mod tests {
         let has_dots = matches!(shape, Shape::Dotted | Shape::Name);
         let joins =
             |at: usize| has_dots && text[at] == b'.' && is(at.wrapping_sub(1)) && is(at + 1);
-        let places = Vec::from_iter((0..text.len()).filter(|&at| is(at) || joins(at)));
+        let places: Vec<_> = (0..text.len()).filter(|&at| is(at) || joins(at)).collect();
         let has_sign = |run: &[u8]| match shape {
             Shape::Dotted => run.split(|&byte| byte == b'.').count() > 3,
             Shape::Colons => {
@@ -239,15 +239,21 @@ mod tests {
         for _ in 0..600 {
             let alphabets: [&[u8]; 4] = [b"0189..", b"09afAF::", b"azGP0-_..", b"0123456789abcDEF"];
             let alphabet = alphabets.choose(rng).unwrap();
-            let text = Vec::from_iter((0..rng.random_range(0..300)).map(|_| {
-                if rng.random_ratio(1, 25) { rng.random() } else { *alphabet.choose(rng).unwrap() }
-            }));
+            let text: Vec<_> = (0..rng.random_range(0..300))
+                .map(|_| {
+                    if rng.random_ratio(1, 25) {
+                        rng.random()
+                    } else {
+                        *alphabet.choose(rng).unwrap()
+                    }
+                })
+                .collect();
             for cpu in Cpu::all() {
                 tokens.find(cpu, &text);
                 for shape in [Shape::Dotted, Shape::Colons, Shape::Name, Shape::Hex] {
                     let is_due =
                         |run: &Range<usize>| !matches!(shape, Shape::Hex) || run.len() > 30;
-                    let found = Vec::from_iter(tokens.runs(shape).filter(is_due));
+                    let found: Vec<_> = tokens.runs(shape).filter(is_due).collect();
                     assert_eq!(found, plain_runs(&text, shape), "{}", text.escape_ascii());
                 }
             }

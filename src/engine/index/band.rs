@@ -54,7 +54,7 @@ pub struct Members {
 }
 
 impl Members {
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, index: usize) -> usize {
         self.ids.get(index).map_or(index, |&id| id as usize)
     }
@@ -79,7 +79,7 @@ impl Band {
     }
 
     /// The next window and the ids of the node at `offset`, unless a damaged set says nonsense.
-    #[inline(always)]
+    #[inline]
     pub fn node(&self, offset: usize) -> Option<(u32, &[u32])> {
         let [next, count, rest @ ..] = self.nodes.get(offset..)? else { return None };
         Some((*next, rest.get(..*count as usize)?))

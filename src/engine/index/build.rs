@@ -1,4 +1,8 @@
 //! Building the filters and tables, on all threads.
+//!
+//! Tables are built a level at a time. The needles that share a key at one level get a node there,
+//! and go down with longer keys. Sorting by key brings such a group together, and the pieces that
+//! threads take never part a group, so each slot's value has one writer.
 
 use super::band::{Band, Index, NODE};
 use super::cuts::{self, Cut};
@@ -101,6 +105,7 @@ impl Builder<'_> {
         entries: Store<u64>,
         dropped: &mut Store<u32>,
     ) -> Result<Store<u64>, Error> {
+        debug_assert!(entries.is_sorted_by_key(|entry| entry >> 32));
         let (table, workers) = (table.writer(), self.settings.workers);
         let group_start = |at: usize| {
             entries.get(at).map_or(at, |here| entries.partition_point(|e| e >> 32 < here >> 32))

@@ -28,7 +28,7 @@ const MANY: usize = 30_000;
 
 /// Which alphabet a needle seems to be from: 0 for numbers and addresses, 1 for hexadecimal, 2 for
 /// the rest. A wrong guess only widens a band's sieve.
-#[inline(always)]
+#[inline]
 fn alphabet_of(needle: &[u8]) -> usize {
     const BITS: [u8; 256] = {
         let (mut bits, mut byte) = ([0; 256], 0);
@@ -70,7 +70,7 @@ struct Extent {
 const NOTHING: Extent = Extent { count: 0, shortest: usize::MAX, longest: 0 };
 
 impl Extent {
-    #[inline(always)]
+    #[inline]
     fn merge(self, other: Self) -> Self {
         let (shortest, longest) =
             (self.shortest.min(other.shortest), self.longest.max(other.longest));
@@ -103,7 +103,7 @@ impl Classifier {
             || self.layout == Layout::Prefixes && self.homes.is_none() && is_one_length
     }
 
-    #[inline(always)]
+    #[inline]
     fn class_of(&self, needle: &[u8]) -> usize {
         if self.layout.takes_whole(needle) {
             return WHOLE;

@@ -13,6 +13,7 @@ impl Entry {
     /// `unhashed` is how many of the needle's bytes the key does not stand for.
     #[inline]
     pub fn new(key: NonZeroU32, id: usize, unhashed: usize) -> Self {
+        debug_assert!(id < NODE as usize);
         Self(u64::from(key.get()) << 32 | u64::from(unhashed == 0) << 31 | id as u64)
     }
 

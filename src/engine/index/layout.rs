@@ -16,7 +16,7 @@ pub enum Layout {
 }
 
 impl Layout {
-    #[inline(always)]
+    #[inline]
     pub fn takes_whole(self, needle: &[u8]) -> bool {
         match self {
             Self::Prefixes => false,

@@ -35,7 +35,7 @@ pub struct NodeMaker<'a> {
 
 impl NodeMaker<'_> {
     /// The entry for the first `len` bytes of needle `id`.
-    #[inline(always)]
+    #[inline]
     pub fn entry(&self, id: usize, len: usize) -> Entry {
         let span = self.needles.span(id);
         let len = len.min(span.len());

@@ -57,7 +57,7 @@ pub fn fill(
             workers,
             targets.zip(&mut filled).enumerate(),
             |(number, ((filter, stretch), filled))| {
-                let parts = Vec::from_iter(sorted.iter().map(|piece| piece.0[number]));
+                let parts: Vec<_> = sorted.iter().map(|piece| piece.0[number]).collect();
                 settings.cpu.boost(
                     #[inline(always)]
                     || filled.insert(&parts, filter, stretch, is_long),
@@ -66,9 +66,10 @@ pub fn fill(
         );
         for filled in &mut filled {
             for entry in std::mem::take(&mut filled.elsewhere) {
-                match table.insert(entry.key(), entry.id() as u32) {
-                    true => filled.note_root(entry, is_long),
-                    false => filled.need_nodes.push(entry.0),
+                if table.insert(entry.key(), entry.id() as u32) {
+                    filled.note_root(entry, is_long);
+                } else {
+                    filled.need_nodes.push(entry.0);
                 }
             }
         }
@@ -88,11 +89,12 @@ fn map_neighbours<I: Send, T: Send>(
     items: impl Iterator<Item = I>,
     work: impl Fn(I) -> T + Sync,
 ) -> Vec<T> {
-    let mut items = Vec::from_iter(items).into_iter();
+    let mut items = items.collect::<Vec<_>>().into_iter();
     let size = (items.len() / 16).clamp(1, 8);
-    let groups = (0..items.len().div_ceil(size)).map(|_| Vec::from_iter(items.by_ref().take(size)));
+    let groups =
+        (0..items.len().div_ceil(size)).map(|_| items.by_ref().take(size).collect::<Vec<_>>());
     workers
-        .map(groups, |group| Vec::from_iter(group.into_iter().map(&work)))
+        .map(groups, |group| group.into_iter().map(&work).collect::<Vec<_>>())
         .into_iter()
         .flatten()
         .collect()
@@ -134,7 +136,7 @@ impl Filled {
     }
 
     /// A needle that is too long to compare at once needs a node even if it is alone.
-    #[inline(always)]
+    #[inline]
     fn note_root(&mut self, entry: Entry, is_long: impl Fn(Entry) -> bool) {
         self.roots += 1;
         if is_long(entry) {
@@ -180,6 +182,7 @@ fn hash_piece(
 
 /// Copies `entries` to `slots` in the order of their `partitions`, and returns the part of each.
 fn partition<'a>(entries: &[u64], partitions: usize, slots: &'a mut [u64]) -> Vec<&'a [u64]> {
+    debug_assert!(partitions.is_power_of_two() && entries.len() <= slots.len());
     let number = |entry: u64| (((entry >> 32) * partitions as u64) >> 32) as usize;
     let mut next = vec![0; partitions];
     entries.iter().for_each(|&entry| next[number(entry)] += 1);

@@ -41,6 +41,7 @@ pub enum Inserted {
 impl<'a> Stretch<'a> {
     /// One for each of `count` equal ranges of keys. `count` is a power of two.
     pub fn split(table: &'a mut Bucketed, count: usize) -> impl Iterator<Item = Self> {
+        debug_assert!(count.is_power_of_two());
         let total = table.buckets.len();
         let first = move |number: usize| home(((number as u64) << 32) / count as u64, total);
         let parts = split_mut(
@@ -54,7 +55,7 @@ impl<'a> Stretch<'a> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, key: NonZeroU32) {
         prefetch(self.buckets, home(key.get().into(), self.total) - self.first);
     }

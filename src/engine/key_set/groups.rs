@@ -21,7 +21,7 @@ pub struct KeyGroups {
 }
 
 impl KeyGroups {
-    #[inline(always)]
+    #[inline]
     pub fn entry(hash: u32, id: u32) -> u64 {
         u64::from(hash) << 32 | u64::from(id)
     }
@@ -58,7 +58,7 @@ impl KeyGroups {
 
     /// The ids that were added with `hash`, in ascending order, and rarely those of another too.
     /// The filter is not asked.
-    #[inline(always)]
+    #[inline]
     pub fn ids(&self, hash: u32) -> impl Iterator<Item = u32> {
         self.keys.values(hash.into()).flat_map(|value| {
             let list = value.checked_sub(LISTED).and_then(|place| self.list_at(place));
@@ -66,7 +66,7 @@ impl KeyGroups {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn list_at(&self, place: usize) -> Option<&[u32]> {
         let (&len, rest) = self.lists.get(place..)?.split_first()?;
         rest.get(..len as usize)

@@ -60,13 +60,13 @@ impl KeySet {
         Writer { filter: self.filter.writer(), table: self.table.writer() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch_filter(&self, hash: u64) {
         self.filter.prefetch(hash as u32);
     }
 
     /// Whether `hash` passes the filter.
-    #[inline(always)]
+    #[inline]
     pub fn passes(&self, hash: u64) -> bool {
         self.filter.contains(hash as u32)
     }
@@ -84,13 +84,13 @@ impl KeySet {
         batch.probe(cpu, &self.filter.words, count, passed);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch_values(&self, hash: u64) {
         self.table.prefetch(hash);
     }
 
     /// The values that were added with `hash`, and rarely another. The filter is not asked.
-    #[inline(always)]
+    #[inline]
     pub fn values(&self, hash: u64) -> impl Iterator<Item = usize> {
         self.table.values(hash)
     }
@@ -104,14 +104,14 @@ pub struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(self, hash: u64) {
         self.filter.prefetch(hash as u32);
         self.table.prefetch(hash);
     }
 
     /// Each of `items`, while the memory for later ones is fetched.
-    #[inline(always)]
+    #[inline]
     pub fn prefetching<T>(
         self,
         items: &[T],
@@ -124,20 +124,20 @@ impl Writer<'_> {
     }
 
     /// Lets `hash` pass the filter, without a value.
-    #[inline(always)]
+    #[inline]
     pub fn let_pass(self, hash: u64) {
         self.filter.insert(hash as u32);
     }
 
     /// Adds `value`, unless `most` have its hash already. Says whether it did.
-    #[inline(always)]
+    #[inline]
     pub fn add_up_to(self, most: usize, hash: u64, value: usize) -> bool {
         self.let_pass(hash);
         self.table.add_up_to(most, hash, value)
     }
 
     /// Adds `value`. If one that `has_same_key` is there, keeps the lesser and returns the greater.
-    #[inline(always)]
+    #[inline]
     pub fn add_least(
         self,
         hash: u64,

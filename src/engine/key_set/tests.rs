@@ -15,7 +15,7 @@ fn threads_keep_the_least_value_of_each_key_and_return_the_others() {
         let writer = set.writer();
         let repeats = Workers::new(4).map(pieces(0..3 * count, 100), |piece| {
             let add = |id| writer.add_least(hashes[id % count], id, |it| it % count == id % count);
-            Vec::from_iter(piece.rev().filter_map(add))
+            piece.rev().filter_map(add).collect::<Vec<_>>()
         });
         let mut repeats = repeats.concat();
         repeats.sort_unstable();

@@ -101,13 +101,13 @@ impl Packed {
         bases
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, at: usize) {
         crate::arch::prefetch(&self.codes, at / 4);
     }
 }
 
-#[inline(always)]
+#[inline]
 fn pack(four: [u8; 4]) -> u8 {
     let codes = u32::from_le_bytes(four) >> 1 & 0x0303_0303;
     (codes | codes >> 6 | codes >> 12 | codes >> 18) as u8

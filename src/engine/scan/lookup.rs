@@ -1,4 +1,9 @@
 //! Walking a band's tables with the candidates that passed its filter, and comparing what they lead to.
+//!
+//! A walk for each candidate would mispredict a branch and wait for a load at every step. Here each
+//! step has a queue and a loop of its own, and all candidates go down one level of tables together. A
+//! candidate is in at most one queue on its way down, so each of its needles is compared once. A saved
+//! set may be damaged, so no id or offset from a table is trusted.
 
 use super::counts::Counts;
 use super::queue::Queue;

@@ -12,7 +12,7 @@ pub struct Queue<T> {
 
 impl<T: Copy + Default> Queue<T> {
     /// `count` slots after the items, for the caller to overwrite and then [`Queue::keep`].
-    #[inline(always)]
+    #[inline]
     pub fn spare(&mut self, count: usize) -> &mut [T] {
         if self.slots.len() < self.len + count {
             self.slots.resize(self.len + count, T::default());
@@ -21,12 +21,13 @@ impl<T: Copy + Default> Queue<T> {
     }
 
     /// Makes items of the first `count` spare slots.
-    #[inline(always)]
+    #[inline]
     pub fn keep(&mut self, count: usize) {
         self.len += count;
+        debug_assert!(self.len <= self.slots.len());
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn push(&mut self, item: T) {
         self.spare(1)[0] = item;
         self.keep(1);
@@ -43,7 +44,7 @@ impl<T: Copy + Default> Queue<T> {
         self.keep(count);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn clear(&mut self) {
         self.len = 0;
     }
@@ -52,14 +53,14 @@ impl<T: Copy + Default> Queue<T> {
 impl<T> Deref for Queue<T> {
     type Target = [T];
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &[T] {
         &self.slots[..self.len]
     }
 }
 
 impl<T> DerefMut for Queue<T> {
-    #[inline(always)]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.slots[..self.len]
     }

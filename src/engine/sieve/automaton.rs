@@ -109,7 +109,7 @@ impl Automaton {
 /// Makes a trie an automaton: where a state has no child, it goes where its longest proper suffix does.
 fn add_failure_steps(cells: &mut [u32], width: usize) {
     let children = cells[1..width].iter().filter(|&&child| child != 0);
-    let mut waiting = VecDeque::from_iter(children.map(|&child| (child as usize, 0)));
+    let mut waiting: VecDeque<_> = children.map(|&child| (child as usize, 0)).collect();
     while let Some((row, suffix)) = waiting.pop_front() {
         cells[row] |= cells[suffix];
         for column in 1..width {

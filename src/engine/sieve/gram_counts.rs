@@ -88,9 +88,8 @@ impl GramCounts {
             .step_by(band.members.len.div_ceil(15))
             .map(|index| workload.needles.get(band.members.get(index)));
         let prefixes = needles.map(|needle| &needle[..needle.len().min(band.shortest)]);
-        let mut anchors = Vec::from_iter(
-            prefixes.map(|prefix| self.rarest(prefix, stride, 0..1, &mut Vec::new())),
-        );
+        let mut anchors: Vec<_> =
+            prefixes.map(|prefix| self.rarest(prefix, stride, 0..1, &mut Vec::new())).collect();
         anchors.sort_unstable();
         anchors[anchors.len() / 2]
     }

@@ -33,12 +33,11 @@ const PIECE: usize = 1 << 11;
 pub fn cheaper_than(costs: &[f64], bands: &[Band], workload: Workload) -> Vec<Option<Grams>> {
     let trial = workload.for_each_byte(costs::GRAM_TRIAL);
     let mut best: Vec<(f64, Option<Choice>)> = costs.iter().map(|&cost| (cost, None)).collect();
-    let pricers = Vec::from_iter(
-        bands
-            .iter()
-            .zip(costs)
-            .map(|(band, &cost)| (cost > trial).then(|| Pricer::new(band, workload))),
-    );
+    let pricers: Vec<_> = bands
+        .iter()
+        .zip(costs)
+        .map(|(band, &cost)| (cost > trial).then(|| Pricer::new(band, workload)))
+        .collect();
     let mut hit_rates = vec![Vec::new(); bands.len()];
     for width in WIDTHS {
         let mut counts = None;
@@ -76,9 +75,9 @@ pub fn build(band: &Band, choice: Choice, workload: Workload) -> Option<Grams> {
     let rarest = |piece: Range<usize>| {
         let (needles, mut buffer) =
             (piece.map(|index| workload.needles.get(band.members.get(index))), Vec::new());
-        Vec::from_iter(
-            needles.map(|needle| counts.rarest(needle, choice.stride, 0..2, &mut buffer) as u16),
-        )
+        needles
+            .map(|needle| counts.rarest(needle, choice.stride, 0..2, &mut buffer) as u16)
+            .collect::<Vec<_>>()
     };
     let anchors = match choice.anchors {
         Anchors::Own => workload.workers.map(pieces(0..band.members.len, PIECE), rarest).concat(),

@@ -146,7 +146,7 @@ impl Grams {
 }
 
 /// A slot that has little to do with the gram's place in the filter.
-#[inline(always)]
+#[inline]
 fn slot(key: u32, slots: usize) -> usize {
     ((u64::from((key ^ key >> 16).wrapping_mul(0x85eb_ca6b)) * slots as u64) >> 32) as usize
 }

@@ -13,7 +13,7 @@ use rand::{RngExt, SeedableRng};
 type Maker = fn(&mut SmallRng) -> String;
 
 fn letters(rng: &mut SmallRng, alphabet: &str, len: usize) -> String {
-    let alphabet = Vec::from_iter(alphabet.chars());
+    let alphabet: Vec<_> = alphabet.chars().collect();
     (0..len).map(|_| *alphabet.choose(rng).unwrap()).collect()
 }
 
@@ -66,9 +66,10 @@ fn russian_prose(rng: &mut SmallRng) -> String {
 fn planned(cpu: Cpu, count: usize, needle: Maker, line: Maker) -> String {
     let (rng, workers) = (&mut SmallRng::seed_from_u64(1), &Workers::new(1));
     let needles = &Needles::of((0..count).map(|_| needle(rng))).unwrap();
-    let sample = &Vec::from_iter(
-        std::iter::repeat_with(|| line(rng)).flat_map(String::into_bytes).take(64 << 10),
-    );
+    let sample = &std::iter::repeat_with(|| line(rng))
+        .flat_map(String::into_bytes)
+        .take(64 << 10)
+        .collect::<Vec<_>>();
     let settings =
         Settings { layout: Layout::Prefixes, seed: 1, cpu, workers, sizes: Sizes::default() };
     let index = Index::build(needles, needles, settings).unwrap();

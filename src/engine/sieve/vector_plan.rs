@@ -97,7 +97,7 @@ pub fn byte_frequencies(sample: &[u8]) -> [u32; 256] {
 /// The `count` offsets below `len` that cost least, with repeats if there are too few. Neighbours
 /// tend to occur together, so they cost more.
 fn rarest_offsets(count: usize, len: usize, cost: impl Fn(usize) -> u64) -> Vec<usize> {
-    let (costs, mut chosen) = (Vec::from_iter((0..len).map(cost)), Vec::new());
+    let (costs, mut chosen) = ((0..len).map(cost).collect::<Vec<_>>(), Vec::new());
     for _ in 0..count {
         let rank =
             |&offset: &usize| match chosen.iter().map(|other: &usize| other.abs_diff(offset)).min()
@@ -140,9 +140,9 @@ fn grouped(
     groups: usize,
 ) -> impl Iterator<Item = (usize, Vec<u8>)> + use<> {
     let bytes_of = |id| {
-        Vec::from_iter(offsets.iter().map(|&at| needles.get(id).get(at).copied().unwrap_or(0)))
+        offsets.iter().map(|&at| needles.get(id).get(at).copied().unwrap_or(0)).collect::<Vec<_>>()
     };
-    let mut all = Vec::from_iter(band.members.iter().map(bytes_of));
+    let mut all: Vec<_> = band.members.iter().map(bytes_of).collect();
     all.sort_unstable();
     all.dedup();
     let count = all.len();
@@ -178,7 +178,7 @@ pub fn teddy(
 pub fn bigrams(band: &Band, needles: &Needles, offset: usize, width: usize) -> BigramMasks {
     let mut masks = BigramMasks::new(offset, width);
     for (group, bytes) in
-        grouped(band, needles, &Vec::from_iter(masks.offsets()), BigramMasks::GROUPS)
+        grouped(band, needles, &masks.offsets().collect::<Vec<_>>(), BigramMasks::GROUPS)
     {
         masks.allow(group, &bytes);
     }

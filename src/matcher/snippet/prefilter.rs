@@ -55,7 +55,7 @@ impl Table {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn entry(&self, word: u64) -> usize {
         (word.wrapping_mul(self.multiplier) >> self.shift) as usize
     }

@@ -51,7 +51,7 @@ impl Leftmost<'_> {
     }
 
     /// Passes over the positions before `end`.
-    #[inline(always)]
+    #[inline]
     fn skip_to(&mut self, end: usize) {
         self.untried &= u64::MAX.unbounded_shl((end + BLOCK - self.marked) as u32);
         self.marked = self.marked.max(end);

@@ -25,10 +25,12 @@ fn every_answer_equals_the_engines() {
         let alphabet = *ALPHABETS.choose(rng).unwrap();
         let shortest = *[1, 1, 2, 3, 4, 7, 8, 9, 16].choose(rng).unwrap();
         let longest = shortest + [0, 3, 12, 70].choose(rng).unwrap();
-        let needles = Vec::from_iter((0..*[0, 1, 3, 20, 500].choose(rng).unwrap()).map(|_| {
-            let len = rng.random_range(shortest..=longest);
-            string(rng, alphabet, len)
-        }));
+        let needles: Vec<_> = (0..*[0, 1, 3, 20, 500].choose(rng).unwrap())
+            .map(|_| {
+                let len = rng.random_range(shortest..=longest);
+                string(rng, alphabet, len)
+            })
+            .collect();
         let builder = Matcher::builder().ignore_case(rng.random()).whole_words(rng.random());
         let matcher = builder.seed(seed).build(&needles).unwrap();
         let Some(index) = matcher.snippet_index(b"") else {
@@ -45,12 +47,12 @@ fn every_answer_equals_the_engines() {
                 text.extend(&needle[..needle.len().min(rng.random_range(0..=2 * needle.len()))]);
             }
             text.truncate(LONGEST_SNIPPET);
-            let wanted = Vec::from_iter(matcher.literals().find_iter(&text));
-            assert_eq!(Vec::from_iter(matcher.find_iter(&text)), wanted, "seed {seed}");
+            let wanted: Vec<_> = matcher.literals().find_iter(&text).collect();
+            assert_eq!(matcher.find_iter(&text).collect::<Vec<_>>(), wanted, "seed {seed}");
             assert_eq!(matcher.find(&text), wanted.first().copied(), "seed {seed}");
             assert_eq!(
-                Vec::from_iter(matcher.find_overlapping_iter(&text)),
-                Vec::from_iter(matcher.literals().find_overlapping_iter(&text)),
+                matcher.find_overlapping_iter(&text).collect::<Vec<_>>(),
+                matcher.literals().find_overlapping_iter(&text).collect::<Vec<_>>(),
                 "seed {seed}"
             );
             matches += wanted.len();

@@ -36,17 +36,17 @@ const FEWEST_SLOTS: usize = 1 << 9;
 pub struct Node(u32);
 
 impl Node {
-    #[inline(always)]
+    #[inline]
     fn new(number: usize, step: usize) -> Self {
         Self((number << STEP_BITS | step) as u32)
     }
 
-    #[inline(always)]
+    #[inline]
     fn number(self) -> usize {
         (self.0 >> STEP_BITS) as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn step(self) -> usize {
         self.0 as usize % (1 << STEP_BITS)
     }
@@ -63,7 +63,7 @@ struct Edge {
 }
 
 impl Edge {
-    #[inline(always)]
+    #[inline]
     fn unpack([bytes, rest]: [u64; 2]) -> Self {
         Self { bytes, link: Node(rest as u32), needle: (rest >> 32) as u32 }
     }
@@ -193,7 +193,7 @@ impl Draft<'_> {
     fn add_band(&mut self, ids: &[u32], number: usize) -> Option<Node> {
         let keys = self.keys;
         let member = |&id: &u32| Member { bytes: 0, len: keys.get(id as usize).len() as u32, id };
-        let mut members = Vec::from_iter(ids.iter().map(member));
+        let mut members: Vec<_> = ids.iter().map(member).collect();
         let shortest = members.iter().map(|member| member.len as usize).min()?;
         let root = Node::new(number, shortest.min(WORD));
         let mut unfinished = vec![(root, 0, &mut members[..])];

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 /// The sorted ids of the `needles` that equal one of `others`, byte for byte.
 pub fn ids_among(needles: &Needles, others: Needles, like: &Options) -> Result<Vec<u32>, Error> {
     if needles.contents.newline || others.contents.newline {
-        let others = HashSet::<&[u8]>::from_iter(others.iter());
+        let others: HashSet<_> = others.iter().collect();
         return Ok((0..needles.len() as u32)
             .filter(|&id| others.contains(needles.get(id as usize)))
             .collect());

@@ -1,4 +1,8 @@
 //! Walking through a text's matches, a block at a time.
+//!
+//! The stages of the pipeline are quick only over many candidates, while a caller takes one match and
+//! then says where to go on. So a block is searched whole and its matches are held, and those that the
+//! caller has skipped are dropped. A match belongs to the block in which it starts, and may end past it.
 
 use super::Literals;
 use super::block::BlockScratch;

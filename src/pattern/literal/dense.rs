@@ -153,8 +153,9 @@ mod tests {
     fn matches_in_folded_text_get_their_places_and_their_first_spellings() {
         let (rng, letters) =
             (&mut SmallRng::seed_from_u64(1), ['k', 'K', '\u{212a}', 'ⱥ', 'Ⱥ', ' ']);
-        let mut string = |len| String::from_iter((0..len).map(|_| letters[rng.random_range(0..6)]));
-        let needles = Vec::from_iter((0..60).map(|nth| string(2 + nth % 4)));
+        let mut string =
+            |len| (0..len).map(|_| letters[rng.random_range(0..6)]).collect::<String>();
+        let needles: Vec<_> = (0..60).map(|nth| string(2 + nth % 4)).collect();
         let literals = build(&needles, Options { ignore_case: true, ..Options::default() });
         let text = "1234567".to_owned() + &string(40_000);
         scans_agree(&literals, text.as_bytes(), |found| found.end + found.needle % 3);
@@ -166,14 +167,14 @@ mod tests {
         for (seed, shortest) in [(0, 1), (1, 2), (2, 3), (3, 12)] {
             let rng = &mut SmallRng::seed_from_u64(seed);
             let mut string =
-                |len| Vec::from_iter((0..len).map(|_| b"ab\r\xff"[rng.random_range(0..4)]));
+                |len| (0..len).map(|_| b"ab\r\xff"[rng.random_range(0..4)]).collect::<Vec<_>>();
             // The shorter ones repeat, and nest in the longer.
-            let needles = Vec::from_iter((0..200).map(|nth| string(shortest + nth % 7)));
+            let needles: Vec<_> = (0..200).map(|nth| string(shortest + nth % 7)).collect();
             let (literals, text) = (build(&needles, Options::default()), string(70_000));
             let matcher = Matcher::new(&needles).unwrap();
             for text in text.chunks(50).chain(text.chunks(999)).chain([&text[..], b""]) {
-                let wanted = Vec::from_iter(literals.find_iter(text));
-                assert_eq!(Vec::from_iter(matcher.find_iter(text)), wanted);
+                let wanted: Vec<_> = literals.find_iter(text).collect();
+                assert_eq!(matcher.find_iter(text).collect::<Vec<_>>(), wanted);
                 assert_eq!(matcher.find_iter(text).last(), wanted.last().copied());
                 assert_eq!(matcher.find(text), wanted.first().copied());
             }

@@ -7,7 +7,7 @@ use crate::pattern::{Boundary, Engine, Options};
 /// Whether an index with this layout finds every match under `options`.
 pub fn suits(layout: Layout, needles: &Needles, options: &Options) -> bool {
     // A line is looked up by its content, which lacks these.
-    let has_trimmings = needles.contents.carriage_return || needles.contents.byte_order_mark;
+    let has_cr_or_mark = needles.contents.carriage_return || needles.contents.byte_order_mark;
     match (layout, &options.boundary) {
         (Layout::Prefixes, _) => true,
         _ if options.engine != Engine::Auto => false,
@@ -15,7 +15,7 @@ pub fn suits(layout: Layout, needles: &Needles, options: &Options) -> bool {
         // A token may end within a run of word characters, where an unspaced script begins.
         (Layout::UnicodeWords, boundary) => *boundary == Boundary::Word && options.unicode,
         (Layout::Whole, boundary) => {
-            *boundary == Boundary::Line && !(options.line_ends.lenient && has_trimmings)
+            *boundary == Boundary::Line && !(options.line_ends.lenient && has_cr_or_mark)
         }
     }
 }

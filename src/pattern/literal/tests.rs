@@ -151,13 +151,13 @@ pub fn build(needles: &[impl AsRef<[u8]>], options: Options) -> Literals {
 /// Each way of asking for lines alone gives those of the `wanted` matches.
 fn finds_the_lines(matcher: &Literals, text: &str, wanted: &[Match], seed: u64) {
     let line_of = |found: &Match| text[..found.start].matches('\n').count();
-    let (lines, all) = (BTreeSet::from_iter(wanted.iter().map(line_of)), 0..text.len());
+    let (lines, all) = (wanted.iter().map(line_of).collect::<BTreeSet<_>>(), 0..text.len());
     for effort in [Effort::All, Effort::OneInEachLine] {
         let mut scratch = block::BlockScratch::default();
         scratch.wants_lines = true;
         if matcher.search_block(text.as_bytes(), all.clone(), effort, &mut scratch) {
             let found = &scratch.confirmer.found;
-            assert_eq!(BTreeSet::from_iter(found.iter().map(line_of)), lines, "seed {seed}");
+            assert_eq!(found.iter().map(line_of).collect::<BTreeSet<_>>(), lines, "seed {seed}");
         }
     }
     let line_ends = matcher.options.line_ends;
@@ -173,11 +173,10 @@ fn agrees_with_naive(seeds: std::ops::Range<u64>, sizes: Sizes) {
         let ((needles, text), options) = (inputs(rng, alphabet), random_options(rng, sizes));
         let wanted = naive(&needles, &text, &options);
         matches += wanted.len();
-        let repeats = Vec::from_iter(
-            (0..needles.len())
-                .filter(|&id| needles[..id].contains(&needles[id]))
-                .map(|id| id as u32),
-        );
+        let repeats: Vec<_> = (0..needles.len())
+            .filter(|&id| needles[..id].contains(&needles[id]))
+            .map(|id| id as u32)
+            .collect();
         for (engine, cpu) in ENGINES
             .into_iter()
             .flat_map(|engine| Cpu::all().into_iter().map(move |cpu| (engine, cpu)))
@@ -228,16 +227,16 @@ fn colliding_hashes_still_give_exact_answers() {
 fn words_in_any_script_are_looked_up_whole() {
     for seed in 0..40 {
         let rng = &mut SmallRng::seed_from_u64(seed);
-        let mut needles = Vec::from_iter((0..300).map(|_| word(rng, "aKéσΣⱥж語𐌰", 4)));
+        let mut needles: Vec<_> = (0..300).map(|_| word(rng, "aKéσΣⱥж語𐌰", 4)).collect();
         needles.extend(["a—é", "σ.", " "].map(String::from));
-        let text = String::from_iter((0..20).map(|_| word(rng, "ak\u{212a}éςȺж語𐌰—😀 .\n", 60)));
+        let text: String = (0..20).map(|_| word(rng, "ak\u{212a}éςȺж語𐌰—😀 .\n", 60)).collect();
         let boundary = *[Boundary::Word, Boundary::Token].choose(rng).unwrap();
         let options = Options { boundary, unicode: true, ..random_options(rng, Sizes::default()) };
         let (wanted, matcher) = (naive(&needles, &text, &options), build(&needles, options));
         assert_eq!(matcher.index.layout == index::Layout::UnicodeWords, boundary == Boundary::Word);
         assert!(!wanted.is_empty());
         assert_eq!(
-            Vec::from_iter(matcher.find_overlapping_iter(text.as_bytes())),
+            matcher.find_overlapping_iter(text.as_bytes()).collect::<Vec<_>>(),
             wanted,
             "seed {seed}"
         );
@@ -323,9 +322,9 @@ fn a_boundary_spares_the_comparisons_within_words_and_lines() {
 
 #[test]
 fn nested_needles_take_few_steps_to_look_up() {
-    let leaving = Vec::from_iter((1..2000).map(|len| "a".repeat(len) + "b"));
+    let leaving: Vec<_> = (1..2000).map(|len| "a".repeat(len) + "b").collect();
     let with_decoy = [leaving.clone(), vec!["a".repeat(64) + &"c".repeat(3000)]].concat();
-    let prefixes = Vec::from_iter((1..2000).map(|len| "a".repeat(len)));
+    let prefixes: Vec<_> = (1..2000).map(|len| "a".repeat(len)).collect();
     for (needles, wanted) in [(leaving, 100), (with_decoy, 100), (prefixes, 5050)] {
         let matcher = build(&needles, Options::default());
         assert!(matcher.index.bands.iter().all(|band| band.tables.len() < 16));
@@ -344,7 +343,7 @@ fn ignoring_case_never_matches_half_a_character() {
 
 #[test]
 fn needles_that_almost_match_everywhere_are_seldom_compared() {
-    let needles = Vec::from_iter((1..=100).map(|len| "a".repeat(len) + "b" + &"a".repeat(120)));
+    let needles: Vec<_> = (1..=100).map(|len| "a".repeat(len) + "b" + &"a".repeat(120)).collect();
     let near_misses = ("a".repeat(119) + "b").repeat(4000);
     let text = [&near_misses, "a", &near_misses].concat();
     let matcher = build(&needles, Options { counts_candidates: true, ..Options::default() });
@@ -359,10 +358,10 @@ fn needles_that_almost_match_everywhere_are_seldom_compared() {
 
 #[test]
 fn lines_are_counted_among_dense_hits_and_near_misses() {
-    let mut needles = Vec::from_iter((0..3000).map(|n| format!("{}<{n}>", "ab".repeat(n % 16))));
+    let mut needles: Vec<_> = (0..3000).map(|n| format!("{}<{n}>", "ab".repeat(n % 16))).collect();
     needles.extend((0..200).map(|n| format!("a common start {n:03}, an end")));
     let lines = needles.iter().flat_map(|needle| [&needle[..], &needle[..needle.len() - 1]]);
-    let text = (Vec::from_iter(lines).join("\n") + "\n").repeat(12);
+    let text = (lines.collect::<Vec<_>>().join("\n") + "\n").repeat(12);
     for cpu in Cpu::all() {
         let matcher = build(&needles, Options { cpu, seed: Some(1), ..Options::default() });
         let (text, cursor) = (text.as_bytes(), &mut Cursor::default());

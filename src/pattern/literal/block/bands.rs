@@ -1,4 +1,9 @@
 //! Searching a block with each band in turn.
+//!
+//! A band's sieve marks candidates in a bitmap, the boundary strikes some out, and the rest are
+//! confirmed. Where one match in each line will do, a second bitmap holds the *open* positions, which
+//! follow no match in their line. It is carried from band to band, so later bands skip what earlier
+//! ones have settled.
 
 use super::{BlockScratch, MARGIN, units};
 use crate::engine::scan::{BandSearch, Counts};

@@ -19,7 +19,7 @@ const BYTES_FOR_A_CANDIDATE: usize = 128;
 const LONGEST_SHIFT: usize = u64::BITS as usize - 1;
 
 /// What else may stand next to a line's content: a CR, or the last byte of a byte-order mark.
-const TRIMMINGS: ByteSet = ByteSet::of(&[(b'\r', b'\r'), (0xbf, 0xbf)]);
+const BESIDE_CONTENT: ByteSet = ByteSet::of(&[(b'\r', b'\r'), (0xbf, 0xbf)]);
 
 impl Literals {
     /// Where the first `len` positions are full of candidates, keeps those that have an edge before
@@ -32,7 +32,7 @@ impl Literals {
             return;
         }
         let never_adjacent = match boundary {
-            Boundary::Line => self.options.line_ends.as_set().union(TRIMMINGS).complement(),
+            Boundary::Line => self.options.line_ends.as_set().union(BESIDE_CONTENT).complement(),
             _ => WORD,
         };
         let end = text.len().min(base + len + 2 * LONGEST_SHIFT);

@@ -12,7 +12,7 @@ use std::ops::{Range, RangeInclusive};
 const LEADS: ByteSet = ByteSet::of(&[(0xc2, 0xf4)]);
 
 /// A line that has neither a CR nor the start of a byte-order mark is all content.
-const TRIMMINGS: ByteSet = ByteSet::of(&[(b'\r', b'\r'), (0xef, 0xef)]);
+const NOT_CONTENT: ByteSet = ByteSet::of(&[(b'\r', b'\r'), (0xef, 0xef)]);
 
 /// The content of each line that starts in `block`. The last is cut off `reach` bytes past the block.
 pub fn lines(
@@ -30,7 +30,7 @@ pub fn lines(
     if line_ends.is_unfinished(&text[..start]) {
         start = ends.split_off_first().map_or(block.end, |&end| block.start + end as usize + 1);
     }
-    let lenient = line_ends.lenient && TRIMMINGS.occurs_in(cpu, &text[block.clone()]);
+    let lenient = line_ends.lenient && NOT_CONTENT.occurs_in(cpu, &text[block.clone()]);
     spans.resize(ends.len(), 0..0);
     for (span, &end) in spans.iter_mut().zip(ends) {
         let end = block.start + end as usize;
