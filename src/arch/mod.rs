@@ -86,6 +86,18 @@ trait Simd: Copy {
         }
     }
 
+    /// As [`Simd::list_bits`], in a time that does not depend on how many are set.
+    #[inline(always)]
+    fn list_many_bits(self, bits: u64, base: u32, out: &mut [u32; LANES]) {
+        for first in (0..u64::BITS).step_by(8) {
+            let before = (bits & ((1 << first) - 1)).count_ones() as usize;
+            let numbers = BITS_OF_BYTES[usize::from((bits >> first) as u8)];
+            for (slot, number) in out[before..][..8].iter_mut().zip(numbers) {
+                *slot = base + first + number;
+            }
+        }
+    }
+
     // The same vector as eight 64-bit numbers.
     #[inline(always)]
     fn splat_u64(self, number: u64) -> Self::Vector {
@@ -122,6 +134,17 @@ trait Simd: Copy {
         }
     }
 }
+
+/// For each byte, the numbers of its set bits and then anything.
+static BITS_OF_BYTES: [[u32; 8]; 256] = {
+    let (mut table, mut at) = ([[0; 8]; 256], 0);
+    while at < 8 * 256 {
+        let (byte, bit) = (at / 8, at % 8);
+        table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+        at += 1;
+    }
+    table
+};
 
 /// Combines two vectors as little-endian 64-bit numbers.
 #[inline(always)]

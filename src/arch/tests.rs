@@ -48,6 +48,29 @@ fn pair() {
 }
 
 #[test]
+fn long_texts_of_any_density_are_marked_and_listed() {
+    let (rng, set) = (&mut SmallRng::seed_from_u64(1), ByteSet::of(&[(0, 0)]));
+    let pair = BytePair { bytes: [0, 0], offsets: [70, 1] };
+    for (cpu, rarity) in Cpu::all().into_iter().flat_map(|cpu| [1, 2, 9, 30, 250].map(|n| (cpu, n)))
+    {
+        for len in (250..10_000).step_by(331) {
+            let text: Vec<u8> = (0..len).map(|_| rng.random_range(0..rarity)).collect();
+            assert_eq!(
+                listed(cpu, |cpu, bits| set.mark(cpu, &text, bits)),
+                naive(len, |at| text[at] == 0)
+            );
+            let zeros = naive(len, |at| text[at] == 0).len();
+            assert_eq!(count_either(cpu, &text, 0..len, [0, 0]), zeros);
+            let mut lowered = vec![0; len];
+            assert_eq!(lower_ascii(cpu, &text, &mut lowered), text.is_ascii());
+            assert_eq!(lowered, text.to_ascii_lowercase());
+            let pairs = listed(cpu, |cpu, bits| pair.mark(cpu, &text, len - 70, bits));
+            assert_eq!(pairs, naive(len - 70, |at| text[at + 1] == 0 && text[at + 70] == 0));
+        }
+    }
+}
+
+#[test]
 fn counting() {
     sweep(b"a\n\0", |cpu, text| {
         for range in [0..text.len(), text.len() / 5..text.len() / 2] {

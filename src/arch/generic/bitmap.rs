@@ -1,10 +1,14 @@
 //! One bit for each byte of a block of text, and the list of the bits that are set.
 
-use crate::arch::{AHEAD, Cpu, LANES, Simd, dispatch, keep_passing, prefetch, set_bits};
+use super::streams::{STREAMS, in_streams};
+use crate::arch::{Cpu, LANES, Simd, dispatch, keep_passing, set_bits};
 use std::ops::{Deref, DerefMut, Range};
 
 /// From this many of 64 words on, listing all of them costs less than picking those with a bit.
 const MOSTLY_OCCUPIED: u32 = 24;
+
+/// With more bits than this in the average word, [`Simd::list_many_bits`] is the quicker way.
+pub(super) const FEW_BITS: usize = 4;
 
 /// Bit `i` speaks of byte `i`. Bits past the length are zero.
 #[derive(Default)]
@@ -15,7 +19,7 @@ pub struct Bitmap {
 
 impl Bitmap {
     /// Sets a bit for each of the first `len` positions of `text`. `word` makes 64 at a time, from
-    /// the vectors that start at each of `offsets` past the first of them.
+    /// the vectors that start at each of `offsets` past the first of them, in any order.
     #[inline(always)]
     pub(super) fn fill<S: Simd, const N: usize>(
         &mut self,
@@ -23,24 +27,43 @@ impl Bitmap {
         text: &[u8],
         len: usize,
         offsets: [usize; N],
+        word: impl Fn([S::Vector; N]) -> u64,
+    ) {
+        self.fill_by_streams(simd, text, len, offsets, STREAMS, word);
+    }
+
+    /// The same, from so many `streams` in turn. With one, the words are made in order.
+    #[inline(always)]
+    pub(super) fn fill_by_streams<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        text: &[u8],
+        len: usize,
+        offsets: [usize; N],
+        streams: usize,
         mut word: impl FnMut([S::Vector; N]) -> u64,
     ) {
         self.words.resize(len.div_ceil(LANES), 0);
         let farthest = offsets.into_iter().max().unwrap_or(0);
         let inside = (text.len().saturating_sub(farthest) / LANES).min(self.words.len());
-        let (words, near_end) = self.words.split_at_mut(inside);
-        let mut vectors = [simd.splat(0); N];
-        for (index, slot) in words.iter_mut().enumerate() {
-            prefetch(text, index * LANES + AHEAD);
+        let (words, mut vectors) = (&mut self.words[..], [simd.splat(0); N]);
+        let done = in_streams(
+            text,
+            inside,
+            streams,
+            #[inline(always)]
+            |index| {
+                for (vector, offset) in vectors.iter_mut().zip(offsets) {
+                    // SAFETY: `index` is below `inside`, so even the farthest vector ends within `text`.
+                    *vector =
+                        simd.load(unsafe { &*text.as_ptr().add(index * LANES + offset).cast() });
+                }
+                words[index] = word(vectors);
+            },
+        );
+        for (index, slot) in words.iter_mut().enumerate().skip(done) {
             for (vector, offset) in vectors.iter_mut().zip(offsets) {
-                // SAFETY: `index` is below `inside`, so even the farthest vector ends within `text`.
-                *vector = simd.load(unsafe { &*text.as_ptr().add(index * LANES + offset).cast() });
-            }
-            *slot = word(vectors);
-        }
-        for (index, slot) in near_end.iter_mut().enumerate() {
-            for (vector, offset) in vectors.iter_mut().zip(offsets) {
-                *vector = simd.load_at(text, (inside + index) * LANES + offset);
+                *vector = simd.load_at(text, index * LANES + offset);
             }
             *slot = word(vectors);
         }
@@ -286,6 +309,14 @@ impl Bitmap {
                 if occupied.count_ones() < MOSTLY_OCCUPIED || words.len() < LANES {
                     for index in set_bits(occupied) {
                         append(simd, [words[index]], base + index * LANES, slots, &mut len);
+                    }
+                } else if words.iter().map(|word| word.count_ones() as usize).sum::<usize>()
+                    > FEW_BITS * LANES
+                {
+                    for (index, &word) in words.iter().enumerate() {
+                        let room = &mut slots[len..][..LANES].as_chunks_mut().0[0];
+                        simd.list_many_bits(word, (base + index * LANES) as u32, room);
+                        len += word.count_ones() as usize;
                     }
                 } else {
                     for (index, &eight) in words.as_chunks::<8>().0.iter().enumerate() {

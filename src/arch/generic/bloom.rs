@@ -3,6 +3,7 @@
 //! Vectors work out the places, a plain loop loads the words, and vectors test the bits. The loop
 //! is as fast as a gather instruction where those are good, and much faster where they are not.
 
+use super::bitmap::FEW_BITS;
 use crate::arch::{Cpu, InstructionSet, LANES, Simd, dispatch, passing, set_bits};
 use bytemuck::{cast_mut, cast_ref};
 
@@ -133,9 +134,15 @@ impl KeyBatch {
             }
             *mask = hits & u64::MAX >> LANES.saturating_sub(count - first);
         }
+        let all: usize = masks.iter().map(|hits| hits.count_ones() as usize).sum();
         let mut passed = 0;
-        for (first, hits) in (0..Self::SIZE).step_by(LANES).zip(masks) {
-            simd.list_bits(hits, first as u32, &mut self.passed[passed..].as_chunks_mut().0[0]);
+        for (first, hits) in (0..Self::SIZE as u32).step_by(LANES).zip(masks) {
+            let room = &mut self.passed[passed..].as_chunks_mut().0[0];
+            if all > FEW_BITS * masks.len() {
+                simd.list_many_bits(hits, first, room);
+            } else {
+                simd.list_bits(hits, first, room);
+            }
             passed += hits.count_ones() as usize;
         }
         passed

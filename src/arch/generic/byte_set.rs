@@ -82,11 +82,12 @@ impl ByteSet {
     pub fn mark_characters(&self, cpu: Cpu, text: &[u8], bits: &mut Bitmap) {
         dispatch!(cpu, |simd| {
             let (tables, mut carried) = (self.tables(simd), 0);
-            bits.fill(
+            bits.fill_by_streams(
                 simd,
                 text,
                 text.len(),
                 [0, 1, 2],
+                1,
                 #[inline(always)]
                 |[first, second, third]| {
                     let members = members(simd, tables, first);

@@ -1,7 +1,8 @@
 //! The vector half of case folding: ASCII is done here, and other capitals are only spotted.
 
+use super::streams::{STREAMS, in_streams};
 use super::teddy::{Nibbles, groups};
-use crate::arch::{AHEAD, Bitmap, Cpu, LANES, Simd, dispatch, prefetch};
+use crate::arch::{Bitmap, Cpu, LANES, Simd, dispatch};
 
 /// Copies `text` to `out` with ASCII capitals lowered, and says whether all of it was ASCII.
 pub fn lower_ascii(cpu: Cpu, text: &[u8], out: &mut [u8]) -> bool {
@@ -9,16 +10,28 @@ pub fn lower_ascii(cpu: Cpu, text: &[u8], out: &mut [u8]) -> bool {
     let (out_blocks, out_rest) = out[..text.len()].as_chunks_mut::<LANES>();
     let is_ascii = dispatch!(cpu, |simd| {
         let mut seen = simd.splat(0);
-        for (block, out) in blocks.iter().zip(out_blocks) {
-            prefetch(block, AHEAD);
-            let bytes = simd.load(block);
-            seen = simd.or(seen, bytes);
-            simd.store(simd.lower_ascii(bytes), out);
+        let done = in_streams(
+            text,
+            blocks.len(),
+            STREAMS,
+            #[inline(always)]
+            |index| seen = simd.or(seen, lower(simd, &blocks[index], &mut out_blocks[index])),
+        );
+        for (block, out) in blocks[done..].iter().zip(&mut out_blocks[done..]) {
+            seen = simd.or(seen, lower(simd, block, out));
         }
         simd.top_bits(seen) == 0
     });
     out_rest.iter_mut().zip(rest).for_each(|(out, byte)| *out = byte.to_ascii_lowercase());
     is_ascii && rest.is_ascii()
+}
+
+/// Lowers `block` into `out`, and returns it as it was.
+#[inline(always)]
+fn lower<S: Simd>(simd: S, block: &[u8; LANES], out: &mut [u8; LANES]) -> S::Vector {
+    let bytes = simd.load(block);
+    simd.store(simd.lower_ascii(bytes), out);
+    bytes
 }
 
 /// The first two bytes of the UTF-8 characters that folding may change.

@@ -12,6 +12,7 @@ mod gram;
 pub mod near;
 mod pair;
 mod rolling;
+mod streams;
 mod teddy;
 pub mod tokens;
 

@@ -1,7 +1,8 @@
 //! Comparing text with two byte values. [`BytePair`] is the *packed pair* of the `memchr` crate,
 //! after <http://0x80.pl/articles/simd-strfind.html>, but marks positions for a later stage.
 
-use crate::arch::{AHEAD, Bitmap, Cpu, LANES, Simd, dispatch, prefetch};
+use super::streams::{STREAMS, in_streams};
+use crate::arch::{Bitmap, Cpu, LANES, Simd, dispatch};
 use std::ops::Range;
 
 /// Two bytes of a needle, and how far into it each stands.
@@ -39,13 +40,24 @@ pub fn count_either(cpu: Cpu, text: &[u8], range: Range<usize>, bytes: [u8; 2]) 
         let mut count = ((simd.equal(last, first) | simd.equal(last, second))
             & ((1 << rest.len()) - 1))
             .count_ones() as usize;
-        for block in blocks {
-            prefetch(block, AHEAD);
-            let block = simd.load(block);
-            count += (simd.equal(block, first) | simd.equal(block, second)).count_ones() as usize;
+        let done = in_streams(
+            blocks.as_flattened(),
+            blocks.len(),
+            STREAMS,
+            #[inline(always)]
+            |index| count += count_in(simd, &blocks[index], [first, second]),
+        );
+        for block in &blocks[done..] {
+            count += count_in(simd, block, [first, second]);
         }
         count
     })
+}
+
+#[inline(always)]
+fn count_in<S: Simd>(simd: S, block: &[u8; LANES], [first, second]: [S::Vector; 2]) -> usize {
+    let block = simd.load(block);
+    (simd.equal(block, first) | simd.equal(block, second)).count_ones() as usize
 }
 
 /// Marks the bytes of `text` that equal neither of `bytes`.

@@ -400,6 +400,11 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn list_many_bits(self, bits: u64, base: u32, out: &mut [u32; LANES]) {
+        self.list_bits(bits, base, out);
+    }
+
+    #[inline(always)]
     fn list_bits(self, bits: u64, base: u32, out: &mut [u32; LANES]) {
         // SAFETY: `self` proves AVX-512.
         unsafe {
