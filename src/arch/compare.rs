@@ -27,7 +27,7 @@ fn agreeing(a: &[u8; STEP], b: &[u8; STEP]) -> usize {
 
 #[inline(always)]
 fn step_at(bytes: &[u8], at: usize) -> Option<&[u8; STEP]> {
-    bytes.get(at..at + STEP)?.first_chunk()
+    bytes.get(at..)?.first_chunk()
 }
 
 /// Whether `text` has the `span` of `arena` at `at`. Given all of both, it can load past the ends.
@@ -37,7 +37,7 @@ pub fn holds_at(text: &[u8], at: usize, arena: &[u8], span: Range<usize>) -> boo
     match (step_at(text, at), step_at(arena, span.start)) {
         (Some(a), Some(b)) if len <= STEP => agreeing(a, b) >= len,
         (Some(a), Some(b)) if differences(a, b) != 0 => false,
-        _ => text[at..].starts_with(&arena[span]),
+        _ => arena.get(span).is_some_and(|needle| text[at..].starts_with(needle)),
     }
 }
 

@@ -16,7 +16,7 @@ pub fn value_or(table: &Bucketed, key: NonZeroU32, absent: u32) -> u32 {
     let Some([keys, values]) = table.buckets.get(home) else { return absent };
     let found = equal_words(keys, key.get());
     // Only a full bucket overflows into the next.
-    if found | equal_words(keys, 0) == 0 {
+    if found | u32::from(keys[keys.len() - 1] == 0) == 0 {
         return table.get(key).unwrap_or(absent);
     }
     select_unpredictable(found != 0, values[found.trailing_zeros() as usize % values.len()], absent)

@@ -2,7 +2,7 @@
 
 use super::counts::Counts;
 use super::lookup::{BandSearch, Candidate, Lookup};
-use crate::arch::{InstructionSet, KeyBatch, NEXT_BLOCK};
+use crate::arch::{InstructionSet, KeyBatch, NEXT_BLOCK, Positions, STEP, holds_at, padded};
 use crate::engine::Match;
 use crate::engine::index::keys::key;
 use crate::hash::{Roller, VectorRoller};
@@ -119,9 +119,27 @@ impl Confirmer {
     }
 
     /// Compares the band's one needle at `starts`, with no hash, filter or table.
-    pub fn compare_only_needle(&mut self, search: BandSearch, starts: &[u32]) {
-        self.lookup.queue_comparisons(starts, search.band.members.get(0));
-        self.lookup.compare(search, &mut self.counts, &mut self.found);
+    pub fn compare_only_needle(&mut self, search: BandSearch, starts: &mut Positions) {
+        let BandSearch { band, needles, cpu, text, base, .. } = search;
+        let needle = band.members.get(0);
+        let (arena, span) = (&*needles.bytes, needles.span(needle));
+        self.counts.compared += starts.len() as u64;
+        self.counts.bytes_compared += (starts.len() * span.len()) as u64;
+        // Only a damaged saved set names a needle that does not exist, or is too short.
+        if needle >= needles.len() || span.len() < band.shortest {
+            return;
+        }
+        // A short arena has no room for the loads that go past the needle's end.
+        let roomy: [u8; STEP] = padded(arena, span.start);
+        let len = span.len();
+        let (arena, span) = if len <= STEP { (&roomy[..], 0..len) } else { (arena, span) };
+        cpu.boost(
+            #[inline(always)]
+            || starts.retain(|start| holds_at(text, base + start as usize, arena, span.clone())),
+        );
+        self.counts.equal += starts.len() as u64;
+        let starts = starts.iter().map(|&start| base + start as usize);
+        self.found.extend(starts.map(|start| Match { start, end: start + len, needle }));
     }
 
     /// Makes keys of the batch's first `count` hashes, and queues those that pass the filter.

@@ -16,6 +16,7 @@ use crate::engine::{Match, Needles};
 use crate::hash::{RabinKarp, Roller};
 use crate::table::Bucketed;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// A smaller table stays in the cache, where asking for a bucket early only costs.
 const CACHED_BUCKETS: usize = 4096;
@@ -91,15 +92,6 @@ impl Lookup {
         }
         self.to_find.clear();
         self.compare(search, counts, found);
-    }
-
-    /// Queues `starts` for comparison with needle `id`.
-    pub fn queue_comparisons(&mut self, starts: &[u32], id: usize) {
-        let slots = self.to_compare.spare(starts.len()).iter_mut();
-        slots
-            .zip(starts)
-            .for_each(|(slot, &start)| *slot = (Candidate { start, len: 0 }, id as u32));
-        self.to_compare.keep(starts.len());
     }
 
     #[inline(always)]
@@ -206,7 +198,7 @@ impl Lookup {
     }
 
     /// Empties `to_compare`, and adds those that match to `found`.
-    pub fn compare(&mut self, search: BandSearch, counts: &mut Counts, found: &mut Vec<Match>) {
+    fn compare(&mut self, search: BandSearch, counts: &mut Counts, found: &mut Vec<Match>) {
         let needles = search.needles;
         if needles.outgrow_the_cache() {
             self.to_compare.iter().for_each(|&(_, id)| needles.prefetch_span(id as usize));
@@ -230,28 +222,38 @@ impl Lookup {
 fn compare_batch(search: BandSearch, batch: &[(Candidate, u32)], found: &mut Vec<Match>) -> u64 {
     let BandSearch { band: &Band { shortest, whole, .. }, needles, text, base, .. } = search;
     let (arena, starts, mut bytes) = (&*needles.bytes, &*needles.starts, 0);
+    // A loop of its own asks for the bytes on both sides, so that no comparison waits for them.
+    let mut pairs = [Pair::default(); WORD_OF_ITEMS];
+    for (pair, &(candidate, id)) in pairs.iter_mut().zip(batch) {
+        // Only a damaged saved set names a needle that does not exist, or is too short.
+        let span =
+            span_in(arena, starts, id as usize).filter(|span| span.end - span.start >= shortest);
+        let Range { start: needle, end } = span.unwrap_or(usize::MAX..usize::MAX);
+        *pair = Pair { needle, len: (end - needle) as u32, candidate };
+        bytes += u64::from(pair.len);
+        prefetch(arena, needle);
+        prefetch(text, base + candidate.start as usize);
+    }
     let equal = passing(
-        batch,
+        &pairs[..batch.len()],
         #[inline(always)]
-        |&(candidate, id)| {
-            // Only a damaged saved set names a needle that does not exist, or is too short.
-            let Some(span) = span_in(arena, starts, id as usize)
-                .filter(|span| span.end - span.start >= shortest)
-            else {
-                return false;
-            };
-            let len = span.end - span.start;
-            bytes += len as u64;
-            holds_at(text, base + candidate.start as usize, arena, span)
-                & (!whole | (len == candidate.len as usize))
+        |&Pair { needle, len, candidate }| {
+            holds_at(text, base + candidate.start as usize, arena, needle..needle + len as usize)
+                & (!whole | (len == candidate.len))
         },
     );
-    let known = found.len();
-    found.resize(known + equal.count_ones() as usize, Match { start: 0, end: 0, needle: 0 });
-    for (slot, index) in found[known..].iter_mut().zip(set_bits(equal)) {
-        let (start, needle) = (base + batch[index].0.start as usize, batch[index].1 as usize);
-        let len = span_in(arena, starts, needle).map_or(0, |span| span.end - span.start);
-        *slot = Match { start, end: text.len().min(start + len), needle };
-    }
+    found.extend(set_bits(equal).map(|index| {
+        let Pair { len, candidate, .. } = pairs[index % WORD_OF_ITEMS];
+        let start = base + candidate.start as usize;
+        Match { start, end: start + len as usize, needle: batch[index].1 as usize }
+    }));
     bytes
+}
+
+/// A candidate, and the place and length of the needle that it is to be compared with.
+#[derive(Clone, Copy, Default)]
+struct Pair {
+    needle: usize,
+    len: u32,
+    candidate: Candidate,
 }
