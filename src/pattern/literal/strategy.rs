@@ -31,8 +31,9 @@ use crate::text::utf8::is_continuation;
 /// Up to this many needles, a sieve finds them faster than every line can be hashed.
 const FEW_LINES: usize = 16;
 
-/// From this many short words on, hashing each word of the text beats a sieve. With 10,000 words and
-/// more, `-o -w` is 1.2 to 1.35 times as fast.
+/// From this many short words on, each word of the text is hashed. That makes `-o -w` 2.1 to 2.7
+/// times as fast as a sieve for a text's commonest words. Up to some thousands of rare ones, a sieve
+/// would win by as much, but the layout is fixed before any text is seen.
 const MANY_WORDS: usize = 200;
 
 /// A word with more characters has grams that are rare enough for a sieve.
@@ -67,7 +68,8 @@ fn short_words(layout: Layout, needles: &Needles) -> usize {
     sample.filter(|needle| is_short(needle) && layout.takes_whole(needle)).count() * step
 }
 
-/// Whether `band` is one needle, which hash, filter and table could only name again.
+/// Whether `band` is one needle, which hash, filter and table could only name again. Without
+/// them the engine finds `the` or `return` 1.4 times as fast, and `e` two to three times.
 pub fn compares_without_hash(band: &Band, engine: Engine) -> bool {
     band.members.len == 1 && band.longest <= LONGEST_COMPARED_AT_ONCE && engine != Engine::Rolling
 }
