@@ -95,6 +95,18 @@ fn teddy() {
 }
 
 #[test]
+fn prefix_masks() {
+    let (needles, mut masks) = ([&b"\xe9"[..], b"ab\0", b"bbaab"], PrefixMasks::default());
+    needles.iter().enumerate().for_each(|(group, needle)| masks.allow(group * 3, needle));
+    sweep(b"aabb\0\xe9", |cpu, text| {
+        let (marks, text) = (masks.mark(cpu, text), padded::<70>(text, 0));
+        let has_prefix =
+            |at: usize| needles.iter().any(|n| text[at..].starts_with(&n[..n.len().min(4)]));
+        assert!(set_bits(marks).eq((0..LANES).filter(|&at| has_prefix(at))));
+    });
+}
+
+#[test]
 fn wide_teddy() {
     let needles = [b"abaab", b"bbbba"];
     let mut tables = Teddy::new(&[0, 1, 2, 3, 4]);

@@ -24,4 +24,4 @@ pub use case::{CapitalPairs, lower_ascii};
 pub use gram::{GramHash, Spacing};
 pub use pair::{BytePair, count_either, mark_neither};
 pub use rolling::{RollingStep, Term};
-pub use teddy::Teddy;
+pub use teddy::{PrefixMasks, Teddy};

@@ -7,7 +7,7 @@
 //!
 //! Unlike in the original, the offsets are the rarest ones, and need not be neighbours.
 
-use crate::arch::{Bitmap, Cpu, Simd, dispatch};
+use crate::arch::{Bitmap, Cpu, LANES, Simd, dispatch};
 
 /// For each low and each high nibble, one bit for each of eight groups that allows it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,8 +51,8 @@ impl Teddy {
     /// This many offsets are tested by both nibbles.
     pub const NARROW: usize = 3;
 
-    /// This many are tested by the low nibble alone, which in text says most and costs least. The
-    /// needles' bytes there must be ASCII.
+    /// This many are tested by the low nibble alone, which in text says most and costs least: 8
+    /// to 24 words are sieved 1.5 times as fast. The needles' bytes there must be ASCII.
     pub const WIDE: usize = 5;
 
     /// Makes masks for [`Self::NARROW`] or [`Self::WIDE`] offsets that let nothing through.
@@ -116,5 +116,43 @@ impl Teddy {
                 );
             }),
         }
+    }
+}
+
+/// Teddy for a short text, over the first bytes of needles that may have fewer.
+#[derive(Default)]
+pub struct PrefixMasks([Nibbles; Self::WIDTH]);
+
+impl PrefixMasks {
+    /// The bytes of a needle that are tested.
+    pub const WIDTH: usize = 4;
+
+    /// Lets through every position that has the first bytes of `needle`.
+    pub fn allow(&mut self, group: usize, needle: &[u8]) {
+        for (offset, column) in self.0.iter_mut().enumerate() {
+            match needle.get(offset) {
+                Some(&byte) => column.allow(group, byte),
+                None => (0..=u8::MAX).step_by(0x11).for_each(|byte| column.allow(group, byte)),
+            }
+        }
+    }
+
+    /// One bit for each of the first 64 positions of `text` that some group allows. Zeros are taken
+    /// to follow it.
+    #[inline(always)]
+    pub fn mark(&self, cpu: Cpu, text: &[u8]) -> u64 {
+        let mut copy = [0; LANES + Self::WIDTH - 1];
+        let bytes = text.first_chunk().unwrap_or_else(|| {
+            copy[..text.len()].copy_from_slice(text);
+            &copy
+        });
+        dispatch!(cpu, |simd| {
+            let mut allowed = simd.splat(u8::MAX);
+            for (offset, column) in self.0.iter().enumerate() {
+                let bytes = simd.load(&bytes[offset..].as_chunks().0[0]);
+                allowed = simd.and(allowed, groups(simd, column.masks(simd), bytes));
+            }
+            simd.nonzero(allowed)
+        })
     }
 }

@@ -1,10 +1,10 @@
 //! The ways to ask a [`SnippetIndex`] for a text's matches.
 
-use super::prefilter::BLOCK;
+use super::grams::BLOCK;
 use super::{BANDS_FROM, SnippetIndex, keys};
 use crate::engine::Match;
-use crate::pattern::Boundary;
 use crate::pattern::literal::Literals;
+use crate::pattern::{Boundary, Options};
 use crate::text::Offsets;
 use crate::text::case::{Folder, Folding};
 use std::cell::RefCell;
@@ -32,7 +32,7 @@ impl Leftmost<'_> {
             while self.untried == 0 {
                 let rest = self.text.get(self.marked..).filter(|rest| !rest.is_empty())?;
                 for (marks, band) in self.marks.iter_mut().zip(&self.index.bands) {
-                    *marks = band.filter.mark(rest);
+                    *marks = band.filter.mark(options.cpu, rest);
                     self.untried |= *marks;
                 }
                 self.marked += BLOCK;
@@ -40,9 +40,7 @@ impl Leftmost<'_> {
             let place = self.untried.trailing_zeros() as usize;
             self.untried &= self.untried - 1;
             let start = self.marked - BLOCK + place;
-            if options.boundary == Boundary::None
-                || options.boundary.allows_start(self.text, start, options.unicode)
-            {
+            if self.allows_start(start) {
                 let bands =
                     self.marks.iter().rev().fold(0, |bits, marks| 2 * bits + (marks >> place & 1));
                 return Some((start, bands as u32));
@@ -93,6 +91,12 @@ impl Leftmost<'_> {
         None
     }
 
+    #[inline]
+    fn allows_start(&self, start: usize) -> bool {
+        let Options { boundary, unicode, .. } = self.literals.options;
+        boundary == Boundary::None || boundary.allows_start(self.text, start, unicode)
+    }
+
     /// Every occurrence instead: by start, longest first, then by id.
     fn into_overlapping(mut self) -> Vec<Match> {
         let mut all = Vec::new();
@@ -118,6 +122,20 @@ impl Iterator for Leftmost<'_> {
         self.literals.options.cpu.boost(
             #[inline(always)]
             || self.next_match(),
+        )
+    }
+
+    /// Enters the kernel once for all matches.
+    #[inline]
+    fn fold<T, F: FnMut(T, Match) -> T>(mut self, mut folded: T, mut step: F) -> T {
+        self.literals.options.cpu.boost(
+            #[inline(always)]
+            || {
+                while let Some(found) = self.next_match() {
+                    folded = step(folded, found);
+                }
+                folded
+            },
         )
     }
 }

@@ -49,6 +49,7 @@ fn every_answer_equals_the_engines() {
             text.truncate(LONGEST_SNIPPET);
             let wanted: Vec<_> = matcher.literals().find_iter(&text).collect();
             assert_eq!(matcher.find_iter(&text).collect::<Vec<_>>(), wanted, "seed {seed}");
+            assert_eq!(matcher.is_match(&text), !wanted.is_empty(), "seed {seed}");
             assert_eq!(matcher.find(&text), wanted.first().copied(), "seed {seed}");
             assert_eq!(
                 matcher.find_overlapping_iter(&text).collect::<Vec<_>>(),
