@@ -308,19 +308,13 @@ impl Bitmap {
                 let base = group * LANES * LANES;
                 if occupied.count_ones() < MOSTLY_OCCUPIED || words.len() < LANES {
                     for index in set_bits(occupied) {
-                        append(simd, [words[index]], base + index * LANES, slots, &mut len);
-                    }
-                } else if words.iter().map(|word| word.count_ones() as usize).sum::<usize>()
-                    > FEW_BITS * LANES
-                {
-                    for (index, &word) in words.iter().enumerate() {
-                        let room = &mut slots[len..][..LANES].as_chunks_mut().0[0];
-                        simd.list_many_bits(word, (base + index * LANES) as u32, room);
-                        len += word.count_ones() as usize;
+                        append(simd, [words[index]], base + index * LANES, false, slots, &mut len);
                     }
                 } else {
+                    let ones: usize = words.iter().map(|word| word.count_ones() as usize).sum();
+                    let has_many = ones > FEW_BITS * LANES;
                     for (index, &eight) in words.as_chunks::<8>().0.iter().enumerate() {
-                        append(simd, eight, base + index * 8 * LANES, slots, &mut len);
+                        append(simd, eight, base + index * 8 * LANES, has_many, slots, &mut len);
                     }
                 }
             }
@@ -337,16 +331,19 @@ fn append<S: Simd, const N: usize>(
     simd: S,
     words: [u64; N],
     base: usize,
+    has_many: bool,
     slots: &mut [u32],
     len: &mut usize,
 ) {
     let (room, mut count) = (&mut slots[*len..][..N * LANES], 0);
     for (index, word) in words.into_iter().enumerate() {
-        simd.list_bits(
-            word,
-            (base + index * LANES) as u32,
-            &mut room[count..][..LANES].as_chunks_mut().0[0],
-        );
+        let first = (base + index * LANES) as u32;
+        let out = &mut room[count..][..LANES].as_chunks_mut().0[0];
+        if has_many {
+            simd.list_many_bits(word, first, out);
+        } else {
+            simd.list_bits(word, first, out);
+        }
         count += word.count_ones() as usize;
     }
     *len += count;
