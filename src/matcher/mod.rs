@@ -201,7 +201,11 @@ impl Matcher {
     /// Whether any needle occurs.
     #[inline]
     pub fn is_match(&self, haystack: &[u8]) -> bool {
-        self.find(haystack).is_some()
+        // Any match will do, so the automaton for leftmost ones is not worth building.
+        match self.snippet_index(haystack) {
+            Some(index) => index.is_match(self.literals(), haystack),
+            None => self.find_iter_long(haystack).next().is_some(),
+        }
     }
 
     /// The leftmost match, and of those the longest.

@@ -2,6 +2,7 @@
 
 use super::grams::BLOCK;
 use super::{BANDS_FROM, SnippetIndex, keys};
+use crate::arch::set_bits;
 use crate::engine::Match;
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Options};
@@ -91,6 +92,26 @@ impl Leftmost<'_> {
         None
     }
 
+    /// Whether there is any match. Short needles are the likeliest, so their bands are asked first.
+    #[inline(always)]
+    fn has_any(&self) -> bool {
+        let options = &self.literals.options;
+        for first in (0..self.text.len()).step_by(BLOCK) {
+            for (number, band) in self.index.bands.iter().enumerate().rev() {
+                for start in set_bits(band.filter.mark(options.cpu, &self.text[first..])) {
+                    let mut is_found = false;
+                    if self.allows_start(first + start) {
+                        self.walk(number, first + start, |_| is_found = true);
+                    }
+                    if is_found {
+                        return true;
+                    }
+                }
+            }
+        }
+        false
+    }
+
     #[inline]
     fn allows_start(&self, start: usize) -> bool {
         let Options { boundary, unicode, .. } = self.literals.options;
@@ -145,6 +166,21 @@ impl SnippetIndex {
     #[inline]
     pub fn leftmost<'a>(&'a self, literals: &'a Literals, text: &'a [u8]) -> Leftmost<'a> {
         Leftmost { index: self, literals, text, marked: 0, marks: [0; _], untried: 0 }
+    }
+
+    /// Whether any short `text` has a match.
+    #[inline]
+    pub fn is_match(&self, literals: &Literals, text: &[u8]) -> bool {
+        let has_any = |text: &[u8]| {
+            literals.options.cpu.boost(
+                #[inline(always)]
+                || self.leftmost(literals, text).has_any(),
+            )
+        };
+        if literals.options.folding() == Folding::None {
+            return has_any(text);
+        }
+        with_folded(literals, text, |text, _| has_any(text))
     }
 
     /// The first match in any short `text`.
