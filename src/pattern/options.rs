@@ -18,7 +18,7 @@ pub enum Engine {
     Rolling,
     /// One kind, whatever it costs.
     #[cfg(test)]
-    Forced(crate::engine::sieve::Kind),
+    Forced(crate::engine::sieve::SieveKind),
 }
 
 #[derive(Clone)]

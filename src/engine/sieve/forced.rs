@@ -13,7 +13,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum SieveKind {
     Pair,
     Teddy,
     Bigrams,
@@ -24,26 +24,26 @@ pub enum Kind {
 }
 
 /// The workload's seed picks the sizes. `None` if the band cannot have that kind.
-pub fn forced(kind: Kind, band: &Band, workload: Workload) -> Option<Sieve> {
+pub fn forced(kind: SieveKind, band: &Band, workload: Workload) -> Option<Sieve> {
     if !band.has_sieve() {
         return None;
     }
     let rng = &mut SmallRng::seed_from_u64(workload.seed ^ workload.expected_bytes);
     let (needles, frequencies) = (workload.needles, vector_plan::byte_frequencies(workload.sample));
     Some(match kind {
-        Kind::Pair => Sieve::Pair(vector_plan::pairs(band, workload, &frequencies).last()?),
-        Kind::Teddy => {
+        SieveKind::Pair => Sieve::Pair(vector_plan::pairs(band, workload, &frequencies).last()?),
+        SieveKind::Teddy => {
             let columns = *[Teddy::NARROW, Teddy::WIDE].choose(rng)?;
             Sieve::Teddy(vector_plan::teddy(band, needles, &frequencies, columns)?)
         }
-        Kind::Bigrams => {
+        SieveKind::Bigrams => {
             let width = BigramMasks::WIDTHS.into_iter().rfind(|&width| width <= band.shortest)?;
             let offset = rng.random_range(0..=band.shortest - width);
             Sieve::Bigrams(vector_plan::bigrams(band, needles, offset, width))
         }
-        Kind::Runs => Sieve::Runs(Runs::from_firsts(band, needles)),
-        Kind::Grams | Kind::GramsInRuns => {
-            let probes = if kind == Kind::Grams { Probes::Everywhere } else { Probes::InRuns };
+        SieveKind::Runs => Sieve::Runs(Runs::from_firsts(band, needles)),
+        SieveKind::Grams | SieveKind::GramsInRuns => {
+            let probes = if kind == SieveKind::Grams { Probes::Everywhere } else { Probes::InRuns };
             let width = rng.random_range(1..=band.shortest.min(GramHash::WIDEST));
             let stride = rng.random_range(1..=(band.shortest - width + 1).min(12));
             let anchors = *[Anchors::Shared, Anchors::Own].choose(rng)?;
@@ -53,6 +53,6 @@ pub fn forced(kind: Kind, band: &Band, workload: Workload) -> Option<Sieve> {
                 workload,
             )?)
         }
-        Kind::Automaton => Sieve::Automaton(Automaton::build(band, needles)?),
+        SieveKind::Automaton => Sieve::Automaton(Automaton::build(band, needles)?),
     })
 }

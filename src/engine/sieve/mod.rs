@@ -19,7 +19,7 @@ mod workload;
 
 pub use automaton::Automaton;
 #[cfg(test)]
-pub use forced::{Kind, forced};
+pub use forced::{SieveKind, forced};
 pub use kinds::{Plan, Sieve};
 pub use marks::Marks;
 pub use plan::plan;

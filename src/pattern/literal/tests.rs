@@ -5,7 +5,7 @@ use super::strategy::{Effort, SieveInUse};
 use super::*;
 use crate::arch::Cpu;
 use crate::engine::Needles;
-use crate::engine::sieve::Kind;
+use crate::engine::sieve::SieveKind;
 use crate::engine::{Match, index};
 use crate::pattern::{Boundary, Engine, Scan, Sizes, Want};
 use crate::text::LineEnds;
@@ -19,13 +19,13 @@ use std::collections::BTreeSet;
 const ENGINES: [Engine; 9] = [
     Engine::Auto,
     Engine::Rolling,
-    Engine::Forced(Kind::Pair),
-    Engine::Forced(Kind::Teddy),
-    Engine::Forced(Kind::Bigrams),
-    Engine::Forced(Kind::Runs),
-    Engine::Forced(Kind::Grams),
-    Engine::Forced(Kind::GramsInRuns),
-    Engine::Forced(Kind::Automaton),
+    Engine::Forced(SieveKind::Pair),
+    Engine::Forced(SieveKind::Teddy),
+    Engine::Forced(SieveKind::Bigrams),
+    Engine::Forced(SieveKind::Runs),
+    Engine::Forced(SieveKind::Grams),
+    Engine::Forced(SieveKind::GramsInRuns),
+    Engine::Forced(SieveKind::Automaton),
 ];
 
 /// Characters that are equal when case is ignored stand together.
@@ -260,7 +260,7 @@ fn each_sieve_can_be_forced() {
 fn a_sieve_that_passes_everything_turns_itself_off() {
     let matcher = build(
         &["abababab", "babababb"],
-        Options { engine: Engine::Forced(Kind::Runs), ..Options::default() },
+        Options { engine: Engine::Forced(SieveKind::Runs), ..Options::default() },
     );
     let mut scratch = block::BlockScratch::default();
     matcher.search_block(&[b'a'; 5000], 0..4096, Effort::All, &mut scratch);
