@@ -2,6 +2,8 @@
 
 use super::Config;
 use crate::engine::{Contents, Needles};
+use crate::note::Note;
+use crate::pattern::encoded::WrapCheck;
 use crate::record::sequence::{Alphabet, Searched, bare_id, ids_in, wrapped_alphabet};
 use crate::record::{Escape, Format, ends_lines_in_cr};
 use crate::source::{Reading, guess_utf16};
@@ -18,6 +20,8 @@ pub struct EncodingCheck {
     /// Whether escapes are searched as they stand, and whether JSON has hidden a character in one.
     minds_escapes: bool,
     has_escape: AtomicBool,
+    /// Where encoded needles are searched for in lines.
+    wraps: Option<WrapCheck>,
 }
 
 /// Whether the user has left the encoding open.
@@ -126,14 +130,18 @@ fn has_json_escape(text: &[u8]) -> bool {
 
 impl EncodingCheck {
     pub fn new(needles: Contents, config: &Config) -> Self {
+        let input = &config.input;
+        let is_of_lines = !input.format.is_parsed() && input.line_ends.is_end(b'\n');
         Self {
             needles: (needles.non_ascii && is_open(&config.input.reading)).then_some(needles),
             minds_escapes: !(config.input.sees_escapes || config.input.format.is_parsed()),
+            wraps: (input.sees_escapes && is_of_lines).then(|| WrapCheck::new(input.hides_wrapped)),
             ..Self::default()
         }
     }
 
     pub fn look_at(&self, text: &[u8]) {
+        self.wraps.iter().for_each(|wraps| wraps.look_at(text));
         if self.needles.is_none() {
             return;
         }
@@ -146,6 +154,10 @@ impl EncodingCheck {
         } else if !self.has_utf8.load(Relaxed) && !text.is_ascii() {
             self.has_utf8.store(true, Relaxed);
         }
+    }
+
+    pub fn note_on_wrapping(&self) -> Option<Note> {
+        self.wraps.as_ref()?.note()
     }
 
     pub fn note(self) -> Option<&'static str> {

@@ -7,6 +7,7 @@ use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
 use super::stream_search::{StreamSearch, Totals};
 use crate::memory::Store;
+use crate::message::printable;
 use crate::note::Note;
 use crate::output::files::{Codec, Input};
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
@@ -181,6 +182,9 @@ fn add_notes(notes: impl IntoIterator<Item = impl Display>, origin: Origin, batc
 
 /// What is known only once all of a stream has been read.
 fn add_closing_notes(encoding: EncodingCheck, notes: &Notes, origin: Origin, batch: &mut Batch) {
+    if let Some(note) = encoding.note_on_wrapping() {
+        batch.mark(Mark::Note(note.at(printable(origin.name))));
+    }
     add_notes(encoding.note(), origin, batch);
     add_notes(notes.take(), origin, batch);
 }

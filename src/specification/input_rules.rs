@@ -46,6 +46,8 @@ pub struct InputRules {
     pub binary_in_trees: Binary,
     /// The pattern itself finds needles that JSON has escaped.
     pub sees_escapes: bool,
+    /// It also hides those that are encoded across the lines of a chunk.
+    pub hides_wrapped: bool,
     /// Matches are replaced, so a parser must keep what it needs to write a cell back.
     pub is_rewritten: bool,
 }
@@ -84,6 +86,7 @@ impl Specification {
             binary,
             binary_in_trees,
             sees_escapes: self.nearness.also_encoded,
+            hides_wrapped: self.task.safeguards().hides_wrapped,
             is_rewritten: self.task.safeguards().passes_all,
         })
     }

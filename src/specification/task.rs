@@ -36,6 +36,8 @@ pub struct Safeguards {
     pub searches_unparsed: bool,
     /// A terminal's colour code joins nothing to a word.
     pub sees_past_colours: bool,
+    /// What is encoded across the lines of a chunk is hidden in each of them.
+    pub hides_wrapped: bool,
     /// An expression's tag is that of what it matched, so it is never searched for as a literal
     /// whose case is ignored.
     pub keeps_spelling: bool,
@@ -50,6 +52,7 @@ impl Task {
                 passes_all: true,
                 searches_unparsed: true,
                 sees_past_colours: true,
+                hides_wrapped: true,
                 keeps_spelling: is_keyed,
             },
         }

@@ -183,3 +183,226 @@ fn exceptions_hold_behind_escapes_and_colours() {
     ))
     .is("one two ***\n\x1b[1m***\n", 0, "");
 }
+
+/// Prints a key and an address behind every sequence of up to three encoders.
+const IN_DIGITS: &str = r#"
+import base64, itertools, json, quopri, random
+from urllib.parse import quote
+rng = random.Random(1)
+def amid(text): return rng.choice([b"", b"a ", b"ab "]) + text + rng.choice([b"", b";", b" z"])
+ENCODERS = [
+    lambda s: base64.b64encode(amid(s)),
+    lambda s: base64.urlsafe_b64encode(amid(s)).rstrip(b"="),
+    lambda s: amid(s).hex().encode(),
+    lambda s: s.hex().upper().encode(),
+    lambda s: base64.b64encode(amid(s).decode().encode("utf-16le")),
+    lambda s: json.dumps(base64.encodebytes(b"x " * 20 + s).decode()).encode(),
+    lambda s: quote(s, safe="").encode(),
+]
+for depth in 1, 2, 3:
+    for chain in itertools.product(ENCODERS, repeat=depth):
+        text = b"to?>>~ KEY_7QX4M2P9ZL5T8RW1 192.0.2.77 ?>>~"
+        for encode in chain:
+            text = encode(text)
+        print("v:", text.decode())
+"#;
+
+#[test]
+fn every_kind_of_needle_is_found_in_nested_digits() {
+    let sandbox = Sandbox::new();
+    sandbox.write("nest.py", IN_DIGITS).write("feed", "192.0.2.0/24\n");
+    sandbox.shell("python3 nest.py > t; echo k > key").is("", 0, "");
+    let lines = 7 + 7 * 7 + 7 * 7 * 7;
+    let needles = ["KEY_7QX4M2P9ZL5T8RW1", "-E 'KEY_[A-Z0-9]{16}'", "--feed feed"];
+    for needle in needles {
+        let search = format!("rkgrep --also-encoded {needle}");
+        sandbox.shell(&format!("{search} -c t")).is(&format!("{lines}\n"), 0, "");
+        sandbox.shell(&format!("{search} --redact t | {search} -c")).is("0\n", 1, "");
+    }
+}
+
+#[test]
+fn just_the_digits_with_a_bit_of_the_secret_are_hidden() {
+    let sandbox = Sandbox::new();
+    let script = r#"
+import base64
+text, hidden = open("t", "w"), open("hidden", "w")
+for before in range(7):
+    for after in range(1, 5):
+        data = b"\xfe" * before + b"Tarn3Gill" + b"\x01" * after
+        for bits, digits in (6, base64.b64encode(data).decode()), (4, data.hex()):
+            print(digits, file=text)
+            print(digits[: 8 * before // bits] + "***" + digits[-(-8 * (before + 9) // bits) :], file=hidden)
+"#;
+    sandbox.write("make.py", script);
+    sandbox
+        .shell("python3 make.py; rkgrep --also-encoded --redact Tarn3Gill t | cmp - hidden")
+        .is("", 0, "");
+}
+
+#[test]
+fn a_value_has_one_tag_however_it_is_encoded() {
+    let sandbox = Sandbox::new();
+    sandbox.write("key", "0123456789abcdef").write("feed", "192.0.2.0/24\n");
+    let tags = |value: &str, more: &str, needle: &str| {
+        sandbox.shell(&format!(
+            "v={value}; {{ echo $v; {more} for p in '' ' ' '  '; do printf \"$p$v of the text\" | base64; done
+            printf $v | od -An -tx1 | tr -d ' \n'; echo; }} |
+            rkgrep --also-encoded {needle} --redact=@ --redact-key key | grep -oE '@.{{12}}' | uniq -c | tr -s ' ' | cut -d@ -f1"
+        ))
+    };
+    tags("KEY_7QX4M2P9", "", "-E 'KEY_[A-Z0-9]{8}'").is(" 5 \n", 0, "");
+    tags("192.0.2.77", "echo ip-192-0-2-77;", "--feed feed").is(" 6 \n", 0, "");
+    // Digits that match as they stand keep the tag that they have without the flag.
+    let tag = |flag| {
+        format!(
+            "echo c2VjcmV0MTIz | rkgrep -E '[a-zA-Z0-9]{{12}}' {flag} --redact --redact-key key"
+        )
+    };
+    sandbox.shell(&tag("--also-encoded")).is(&sandbox.shell(&tag("")).out(), 0, "");
+}
+
+#[test]
+fn digests_and_numbers_give_an_expression_no_text() {
+    let text = "python3 -c 'import hashlib
+for n in range(20000): print(hashlib.sha256(bytes(n % 900) + b\"%d\" % n).hexdigest(), 4142434445 + n * 7919)'";
+    shell(&format!("{text} | rkgrep -c --also-encoded -E '[G-Z]'")).is("0\n", 1, "");
+}
+
+#[test]
+fn text_beyond_ascii_and_short_needles_are_found_where_all_digits_are_text() {
+    let run = |text: &str, needle: &str| {
+        shell(&format!("printf '{text}' | base64 | rkgrep -c --also-encoded {needle}"))
+    };
+    run("пароль ёж", "-E 'п[а-я]+ь'").is("1\n", 0, "");
+    run("bob:Tarn3Gill", "bob").is("1\n", 0, "");
+    run(r"a: 1\npin: 4711\n", r"-P '^pin: \K\d+'").is("1\n", 0, "");
+    run("concatenate", "-w cat").is("0\n", 1, "");
+    run("Tarn3Gill", "-x Tarn3Gill").is("1\n", 0, "");
+    run("Tarn3Gill!", "-x Tarn3Gill").is("0\n", 1, "");
+}
+
+#[test]
+fn utf16_in_base64_is_found_in_cells_too() {
+    for secret in ["Tarn3Gill", "张上伟"] {
+        let cell = format!("$(printf {secret} | iconv -t UTF-16LE | base64)");
+        shell(&format!(
+            "printf 'a,b\n1,%s\n' {cell} | rkgrep -c --field b --also-encoded {secret}"
+        ))
+        .is("1\n", 0, "");
+    }
+}
+
+#[test]
+fn what_wraps_is_hidden_in_each_line_and_noted_by_any_other_search() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s", "Fen5Marl9Tarn3Gill7Scree1Holt8\n");
+    sandbox
+        .shell(r"{ printf '%030d' 0; cat s; } | base64 -w 64 | sed 's/^/  /; s/$/\r/' > b")
+        .is("", 0, "");
+    let hidden = format!("  {}***\r\n  ***Cg==\r\n", "MDAw".repeat(10));
+    sandbox.shell("rkgrep --also-encoded -f s --redact b").is(&hidden, 0, "");
+    sandbox.shell("rkgrep --also-encoded -E 'Fen[a-zA-Z0-9]+8' --redact b").is(&hidden, 0, "");
+    sandbox.shell("rkgrep --also-encoded -f s b 2>&1 | grep -c -- --records").is("1\n", 0, "");
+    // A cell may have several lines.
+    sandbox
+        .shell(
+            r#"{ printf 'k,v\n1,"'; cat b; echo '"'; } | rkgrep -c --within v --also-encoded -f s"#,
+        )
+        .is("1\n", 0, "");
+    shell(r"printf 'a Passw=C3=\r\n=B6rt1 b\r\n' | rkgrep --also-encoded --redact Passwört1").is(
+        "a ***=\r\n*** b\r\n",
+        0,
+        "",
+    );
+}
+
+#[test]
+fn a_redaction_says_when_rows_run_from_one_chunk_into_the_next() {
+    let sandbox = Sandbox::new();
+    let run = |count| {
+        sandbox.shell(&format!("seq -f 'Tarn3Gill%.0f' {count} | base64 > b; rkgrep -s --also-encoded --redact Tarn3Gill b 2>&1 > o | grep -c -- --records"))
+    };
+    run(300_000).is("1\n", 0, "");
+    // Several blocks of one chunk.
+    run(10_000).is("0\n", 1, "");
+    sandbox.shell(r"tr -d '\n' < o | rkgrep -c --also-encoded Tarn3Gill").is("0\n", 1, "");
+}
+
+#[test]
+fn mail_is_decoded_and_settings_are_not() {
+    let lines = "'Jos=C3=A9 P=E9rez' '=?utf-8?Q?Jos=C3=A9_P?= =?utf-8?q?=C3=A9rez?=' 'Jos=c3=a9=20P=c3=a9rez'";
+    for needle in ["'José Pérez'", "-E 'Jos. P.rez'"] {
+        shell(&format!(r"printf '%s\n' {lines} | rkgrep -c --also-encoded {needle}"))
+            .is("3\n", 0, "");
+    }
+    shell(r"printf '%s\n' width=40px 'a=3Db=40c' | rkgrep --also-encoded -E '[a-z]@[a-z]'").is(
+        "a=3Db=40c\n",
+        0,
+        "",
+    );
+}
+
+#[test]
+fn what_ls_and_bash_quote_in_pieces_is_found() {
+    let script = r#"s="it's ö\\n'ä"; touch "$s"; { LC_ALL=C ls --quoting-style=shell-escape; LC_ALL=C printf '%q\n' "$s"; } |
+        rkgrep -c --also-encoded "$s""#;
+    shell(script).is("2\n", 0, "");
+}
+
+#[test]
+fn addresses_are_read_from_names_of_hosts_and_not_from_dates() {
+    let names = "ec2-10-2-3-4.compute.example ip10-2-3-4 10-2-3-4.pod.example syn-010-002-003-004 w-10-2-3-4-8080";
+    let others = "10-2-3-4 log-2026-10-2-3-4 at-10-02-03-04 a-10-2-3-256";
+    shell(&format!(
+        "echo {names} {others} | rkgrep --also-encoded --feed <(echo 10.0.0.0/8) --redact"
+    ))
+    .is(
+        &format!("ec2-***.compute.example ip*** ***.pod.example syn-*** w-***-8080 {others}\n"),
+        0,
+        "",
+    );
+    shell("echo ip-10-2-3-4 | rkgrep -o --also-encoded 10.2.3.4").is("10-2-3-4\n", 0, "");
+    shell(r"echo ip-10-2-3-4 | rkgrep -c --also-encoded -E '[0-9]\.[0-9]'").is("0\n", 1, "");
+}
+
+#[test]
+fn a_long_line_has_the_matches_of_its_pieces() {
+    let sandbox = Sandbox::new();
+    let script = r#"
+import random
+rng = random.Random(2)
+marked = ["a%26amp;b", "a\\u0026amp;b", "a%5Cu0026b", "a&amp;amp;b", "a&b", "YSZiIGFuZCBtb3Jl", "\\n", "%20", "''", "&lt;"]
+for _ in range(2000):
+    print("word " * rng.choice([1, 30, 200]) + rng.choice(marked))
+"#;
+    sandbox.write("make.py", script);
+    for needle in ["'a&b'", "-E 'a&[a-b]+\\b'", "-w 'a&b'"] {
+        for report in ["-o", "--redact"] {
+            let search = format!("rkgrep --also-encoded {needle} {report}");
+            let join = r"tr '\n' ' '";
+            sandbox.shell(&format!(
+                "python3 make.py > t; cmp <({search} t | {join}) <({{ {join} < t | head -c -1; echo; }} | {search} | {join})"
+            )).is("", 0, "");
+        }
+    }
+}
+
+#[test]
+fn a_match_that_runs_past_what_surrounds_its_escapes_is_hidden_whole() {
+    let text = "{ yes word | head -2000; echo 'pw%26%2361%3B'; yes word | head -2000; echo '; end'; } | paste -sd' '";
+    shell(&format!("{text} | rkgrep --also-encoded -E 'pw=[^;]*' --redact | tail -c 14")).is(
+        "word ***; end\n",
+        0,
+        "",
+    );
+}
+
+#[test]
+fn exceptions_hold_in_digits() {
+    let text = "for s in 'Tarn3Gill-test' 'Tarn3Gill-prod'; do echo \"k: $(printf \"x$s\" | base64)\"; done";
+    shell(&format!(
+        "echo Tarn3Gill-test > x; {text} | rkgrep -n --also-encoded --except x Tarn3Gill | cut -c1"
+    ))
+    .is("2\n", 0, "");
+}

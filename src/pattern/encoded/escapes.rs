@@ -1,23 +1,23 @@
-//! The kinds of escape, and what each one stands for.
+//! The schemes of escapes, and what each escape stands for.
 
 use super::entities;
-use crate::text::escape::Escape;
-pub use crate::text::escape::{ESCAPE, number};
+use crate::text::escape::{ESCAPE, Escape, number};
 use crate::text::utf8::first_char;
 
 /// Before a quote in JSON four deep.
 pub const MOST_BACKSLASHES: usize = 15;
 
-/// What one encoder writes. Kinds are undone one at a time, because what an encoder leaves alone
-/// may look like another's escape.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+/// What one encoder writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scheme {
     /// JSON, C, nginx and a shell's `printf %q`: `\"`, `\u0022`, `\x22`, `\042`.
     Backslash,
     /// `%22`, and JavaScript's `%u0022`.
     Percent,
     /// The same with `+` for a space.
     Form,
+    /// Mail's `=22`.
+    QuotedPrintable,
     /// XML and HTML: `&quot;`, `&#34;`, `&#x22;`.
     Entity,
     /// A quote within a shell's single quotes: `'\''` or `'"'"'`.
@@ -36,7 +36,7 @@ pub enum Meaning {
     Nothing,
 }
 
-impl Kind {
+impl Scheme {
     /// The escape that `text` starts with.
     #[inline]
     pub fn read(self, text: &[u8]) -> Option<Escape> {
@@ -45,7 +45,8 @@ impl Kind {
             (Self::Backslash, _) => Escape::of_backslash(text),
             (Self::Form, [b'+', ..]) => byte(b' ', 1),
             (Self::Percent | Self::Form, [b'%', b'u', ..]) => Escape::of_utf16(b'%', text),
-            (Self::Percent | Self::Form, [b'%', rest @ ..]) => byte(number(rest, 2, 16)? as u8, 3),
+            (Self::Percent | Self::Form, [b'%', rest @ ..])
+            | (Self::QuotedPrintable, [b'=', rest @ ..]) => byte(number(rest, 2, 16)? as u8, 3),
             (Self::Entity, [b'&', rest @ ..]) => entity(rest),
             (Self::Shell, [b'\'', b'\\', quoted @ (b'\'' | b'!'), b'\'', ..]) => byte(*quoted, 4),
             (Self::Shell, [b'\'', b'"', b'\'', b'"', b'\'', ..]) => byte(b'\'', 5),
@@ -55,14 +56,20 @@ impl Kind {
         }
     }
 
+    /// The same, or else the first byte of `text` as it stands.
+    #[inline]
+    pub fn read_or_byte(self, text: &[u8]) -> Option<Escape> {
+        self.read(text).or_else(|| Some(Escape::of_byte(*text.first()?, 1)))
+    }
+
     /// Reads `first`, the escaped byte beyond ASCII that `text` starts with, as a character: of UTF-8
     /// together with the bytes behind it, or else of Latin-1, as in Python's `\xe4`.
     pub fn read_character(self, text: &[u8], first: Escape) -> Escape {
         let Escape { mut len, mut utf8, .. } = first;
         for width in 2..=utf8.len() {
-            let raw = || Some(Escape::of_byte(*text.get(len)?, 1));
-            let escaped = self.read(&text[len..]).filter(|next| next.width == 1);
-            let Some(next) = escaped.or_else(raw) else { break };
+            let Some(next) = self.read_or_byte(&text[len..]).filter(|next| next.width == 1) else {
+                break;
+            };
             (utf8[width - 1], len) = (next.utf8[0], len + next.len);
             if first_char(&utf8[..width]).is_some() {
                 return Escape { len, utf8, width };

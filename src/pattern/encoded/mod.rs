@@ -1,7 +1,7 @@
 //! Finding needles that stand encoded in a text.
 //!
-//! Escapes nest, so no list of a needle's spellings could be complete. The lines that hold escapes
-//! are decoded instead, as a view, and searched again at each depth. For the needle `a"%41`:
+//! Encodings nest, so no list of a needle's spellings could be complete. The text is decoded instead,
+//! one [layer](layer::Layer) at a time, and searched again at each depth. For the needle `a"%41`:
 //!
 //! ```text
 //! {\"q\":\"a%5C%22%2541\"}    as it stands: no match
@@ -10,100 +10,81 @@
 //! {"q":"a"A"}                 then percent escapes again: one step too far
 //! ```
 //!
-//! What has no escapes to go by, such as base64, is searched for as [`spellings`] of the needle.
+//! Each decoded text knows where its bytes came from, and a match is reported as all of the block
+//! that carries a bit of it. The pattern itself knows nothing of this, so any pattern can be wrapped.
 
 mod decoder;
+mod digits;
+mod edits;
 mod entities;
-pub(super) mod escapes;
-mod inexact;
+mod escapes;
+mod excerpts;
+mod hosts;
+mod layer;
+mod layers;
+mod passages;
+mod profile;
+mod quoted_printable;
 mod search;
+mod source;
 mod spellings;
 mod starts;
+mod strays;
 mod utf16;
+mod value;
+mod wrapping;
 
-use super::except::{is_excepted, want_before_dropping};
+pub use wrapping::WrapCheck;
+
+use super::literal::Literals;
 use super::merge::merge;
-use super::variants::Variants;
 use super::{Boundary, Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
 use crate::Error;
-use crate::arch::ByteSet;
 use crate::engine::Needles;
-use decoder::{Decoder, Layer};
-use inexact::WithSpellings;
-use search::{Room, Search};
+use layers::Layers;
+use profile::{Class, Profile};
+use search::{Search, SearchScratch};
+use source::Source;
+use strays::Strays;
 
-/// A URL in JSON in JSON has three layers. Each further one multiplies the views of the worst line.
-const DEPTH: usize = 4;
-
-/// The pattern for literal `needles`, in all their spellings and behind escapes.
-pub fn literals(needles: Needles, options: Options) -> Result<Pattern, Error> {
-    let (line_ends, boundary) = (options.line_ends, options.boundary);
-    let spelled = spelled(needles, options)?;
-    // Whatever stands beside a word matters too.
-    let decoder = match boundary {
-        Boundary::None => Decoder::for_literals(spelled.needles(), spelled.spellings(), line_ends),
-        _ => Decoder::of_everything(line_ends),
+/// Makes `listed`, a pattern of literals, match them encoded too. Unless it `is_exact`, it may match
+/// other bytes than those of its needles.
+pub fn literals(listed: Pattern, is_exact: bool) -> Result<Pattern, Error> {
+    let class = if is_exact { Class::Literals } else { Class::InexactLiterals };
+    let (needles, options) = (listed.needles(), listed.options().clone());
+    let (mut profile, strays) =
+        (Profile::of_literals(class, needles, &options), Strays::new(needles));
+    let unbound = if options.boundary.is_about_words() {
+        let options = Options { boundary: Boundary::None, ..options.clone() };
+        Some(Literals::build(needles.without(&[])?, options)?.into())
+    } else {
+        None
     };
-    Ok(Decoded::pattern(Pattern::of(spelled), decoder.layers(), decoder, DEPTH))
+    let pattern = spellings::add_to(listed, &mut profile)?;
+    Ok(Pattern::of(Search { pattern, unbound, layers: Layers::all(&profile, strays, &options) }))
 }
 
-/// Adds the same to `inexact`, a pattern for near or folded literals. Only they can be inexact, and
-/// not their spellings.
-pub fn inexact_literals(inexact: Pattern, options: Options) -> Result<Pattern, Error> {
-    let spelled = spelled(inexact.needles().without(&[])?, options)?;
-    Ok(behind_escapes(Pattern::of(WithSpellings { inexact, spelled })))
+/// Makes a `pattern` of expressions match encoded text too.
+pub fn expressions(pattern: Pattern) -> Pattern {
+    let layers = Layers::all(&Profile::of_expressions(pattern.needles()), None, pattern.options());
+    Pattern::of(Search { pattern, unbound: None, layers })
 }
 
-fn spelled(needles: Needles, options: Options) -> Result<Variants, Error> {
-    let line_ends = options.line_ends;
-    Variants::build(needles, options, |needle, add| spellings::spell(needle, line_ends, add))
-}
-
-/// Makes any `pattern` match behind escapes and in UTF-16 too.
-pub fn behind_escapes(pattern: Pattern) -> Pattern {
-    let decoder = Decoder::of_everything(pattern.options().line_ends);
-    Decoded::pattern(pattern, decoder.layers(), decoder, DEPTH)
+/// The same for indicators.
+pub fn indicators(pattern: Pattern) -> Pattern {
+    let layers = Layers::all(&Profile::of_indicators(), None, pattern.options());
+    Pattern::of(Search { pattern, unbound: None, layers })
 }
 
 /// Makes `pattern` also match a word behind a colour code, whose last letter would join it.
 pub fn behind_colours(pattern: Pattern) -> Pattern {
-    let decoder = Decoder::of_everything(pattern.options().line_ends);
-    Decoded::pattern(pattern, vec![Layer::ColourAsGap], decoder, 1)
+    let layers = Layers::colours(pattern.options());
+    Pattern::of(Search { pattern, unbound: None, layers })
 }
 
-/// A pattern with the matches in a text, and those in its views.
-struct Decoded {
-    search: Search,
-    /// A block without any of these has no views.
-    starts: ByteSet,
-}
-
-impl Decoded {
-    fn pattern(pattern: Pattern, layers: Vec<Layer>, decoder: Decoder, depth: usize) -> Pattern {
-        let layers = Vec::from_iter(layers.into_iter().map(|layer| (layer, layer.starts())));
-        let starts = layers.iter().fold(ByteSet::default(), |all, layer| all.union(layer.1));
-        Pattern::of(Self { search: Search { pattern, decoder, layers, depth }, starts })
-    }
-
-    /// Leaves in `room.found` the matches in the views of `block` that are not excepted.
-    fn search_views(&self, block: Scan, room: &mut Room) -> Result<(), ScanError> {
-        let (Scan { want, excepted, .. }, lines) = (block, &block.text[block.range()]);
-        room.found.clear();
-        if self.starts.occurs_in(self.options().cpu, lines) {
-            let want = if excepted.is_empty() { want } else { want_before_dropping(want) };
-            self.search.in_views(lines, want, room)?;
-        }
-        room.found.retain_mut(|found| {
-            *found = found.moved_by(block.start);
-            !is_excepted(excepted, found.range())
-        });
-        Ok(())
-    }
-}
-
-impl Finder for Decoded {
+impl Finder for Search {
     fn options(&self) -> &Options {
-        self.search.pattern.options()
+        self.pattern.options()
     }
 
     fn heeds_exceptions(&self) -> bool {
@@ -111,50 +92,65 @@ impl Finder for Decoded {
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
-        let (options, room, mut start) = (self.options(), scratch.get::<Room>(), scan.start);
+        let Options { line_ends, sizes, .. } = *self.options();
+        let (scratch, text) = (scratch.get::<SearchScratch>(), &scan.text[..scan.end]);
+        let mut start = scan.start;
         while start < scan.end {
-            let least = scan.end.min(start + options.sizes.longest_block);
-            let block =
-                scan.within(start..options.line_ends.next_start(&scan.text[..scan.end], least));
-            self.search_views(block, room)?;
+            let mut end = line_ends.next_start(text, scan.end.min(start + sizes.longest_block));
+            // Lines that wrap stay together, also for the sake of a search within this one.
+            while end < scan.end && self.joins_lines(scan.want) && wrapping::wraps_at(text, end - 1)
+            {
+                end = line_ends.next_start(text, end);
+            }
+            let block = scan.within(start..end);
+            let excepted: Vec<_> = block.own_excepted().collect();
+            self.behind_layers(&Source::block(&text[start..end], &excepted), scan.want, scratch)?;
+            scratch.found.iter_mut().for_each(|found| *found = found.moved_by(start));
             let (mut from, mut last) = (start, None);
-            let scan = |take: &mut Take| self.search.pattern.scan(block, &mut room.scratch, take);
-            // A view repeats the matches that no escape touches.
-            merge(&mut room.found, scan, &mut |found| {
+            let scan = |take: &mut Take| self.pattern.scan(block, &mut scratch.pattern, take);
+            // A view repeats the matches that no edit touches.
+            merge(&mut scratch.found, scan, &mut |found| {
                 if last.replace(found) != Some(found) {
                     from = take(found);
                 }
                 from
             })?;
-            start = block.end.max(from);
+            start = end.max(from);
         }
         Ok(())
     }
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        self.search.pattern.share_of_ngrams(line, &mut scratch.get::<Room>().scratch)
+        self.pattern.share_of_ngrams(line, &mut scratch.get::<SearchScratch>().pattern)
     }
 
     fn parts(&self) -> Vec<&dyn Finder> {
-        vec![&*self.search.pattern]
+        vec![&*self.pattern]
     }
 }
 
-impl Catalogue for Decoded {
+impl Catalogue for Search {
     fn wrapped(&self) -> Option<&dyn Catalogue> {
-        Some(&*self.search.pattern)
+        Some(&*self.pattern)
     }
 
     fn needles(&self) -> &Needles {
-        self.search.pattern.needles()
+        self.pattern.needles()
     }
 
     fn distance(&self, id: usize, matched: &[u8]) -> Option<usize> {
-        let as_it_stands = self.search.pattern.distance(id, matched)?;
-        Some(as_it_stands.min(self.search.pattern.distance(id, &self.search.decoded(matched))?))
+        let as_it_stands = self.pattern.distance(id, matched)?;
+        let readings = self.readings(matched);
+        let others = readings.iter().filter_map(|reading| self.pattern.distance(id, reading));
+        Some(others.fold(as_it_stands, usize::min))
     }
 
     fn write_canonical(&self, id: usize, matched: &[u8], out: &mut Vec<u8>) {
-        self.search.pattern.write_canonical(id, &self.search.decoded(matched), out);
+        // A literal's value is its needle, whatever has matched.
+        if self.layers.is_of_literals() {
+            self.pattern.write_canonical(id, matched, out);
+        } else {
+            self.pattern.write_canonical(id, &self.value(id, matched), out);
+        }
     }
 }

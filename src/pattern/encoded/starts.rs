@@ -1,15 +1,27 @@
 //! The places in a text where a layer's escapes may start.
 
-use crate::arch::{Bitmap, ByteSet, Cpu};
+use crate::arch::{Bitmap, ByteSet, Cpu, set_bits};
 use std::ops::Range;
 
 /// JSON has an escape every few bytes, where a call of `memchr` for each was a third of the search.
 #[derive(Default)]
 pub struct Starts(Bitmap);
 
+pub fn set_of(bytes: impl IntoIterator<Item = u8>) -> ByteSet {
+    let mut set = ByteSet::default();
+    bytes.into_iter().for_each(|byte| set.insert(byte));
+    set
+}
+
 impl Starts {
     pub fn mark(&mut self, bytes: &ByteSet, cpu: Cpu, text: &[u8]) {
         bytes.mark(cpu, text, &mut self.0);
+    }
+
+    /// All of them, in order.
+    pub fn iter(&mut self) -> impl Iterator<Item = usize> {
+        let words = self.0.words_mut().iter().enumerate();
+        words.flat_map(|(index, &word)| set_bits(word).map(move |bit| index * 64 + bit))
     }
 
     #[inline]

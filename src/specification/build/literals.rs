@@ -20,11 +20,7 @@ impl Builder<'_> {
         let is_of_ids = matches!(self.specification.place, Place::Read { part: ReadPart::Id, .. });
         let is_exact =
             self.tolerance == Tolerance::Exact && self.specification.nearness.case != Case::Folded;
-        Ok(if is_exact && !is_of_ids {
-            encoded::literals(needles, self.options.clone())?
-        } else {
-            encoded::inexact_literals(self.of_literals(needles, origins)?, self.options.clone())?
-        })
+        Ok(encoded::literals(self.of_literals(needles, origins)?, is_exact && !is_of_ids)?)
     }
 
     pub(super) fn of_literals(&self, needles: Needles, origins: Origins) -> Result<Pattern> {

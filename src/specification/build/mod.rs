@@ -154,10 +154,13 @@ impl Builder<'_> {
         Ok(self.past_escapes(pattern, kind))
     }
 
-    fn past_escapes(&self, mut pattern: Pattern, kind: NeedleKind) -> Pattern {
-        if self.specification.nearness.also_encoded && kind != NeedleKind::Literal {
-            pattern = encoded::behind_escapes(pattern);
-        }
+    fn past_escapes(&self, pattern: Pattern, kind: NeedleKind) -> Pattern {
+        let pattern = match kind {
+            _ if !self.specification.nearness.also_encoded => pattern,
+            NeedleKind::Literal => pattern,
+            NeedleKind::Expression => encoded::expressions(pattern),
+            NeedleKind::Indicator => encoded::indicators(pattern),
+        };
         self.past_colours(pattern, kind)
     }
 
