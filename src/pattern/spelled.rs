@@ -65,9 +65,10 @@ impl Spelled {
         cursor: &mut Cursor,
         mut take: impl FnMut(Match, usize) -> usize,
     ) {
-        let others = match scan.want.names_every_needle() {
-            true => &self.other_owners.get_or_init(|| self.list_other_owners(repeats))[..],
-            false => &[],
+        let others: &[_] = if scan.want.names_every_needle() {
+            self.other_owners.get_or_init(|| self.list_other_owners(repeats))
+        } else {
+            &[]
         };
         self.literals.scan(scan, cursor, |found @ Match { needle: spelling, .. }| {
             let found = Match { needle: self.owners[spelling] as usize, ..found };

@@ -14,8 +14,7 @@ pub struct Variants {
 }
 
 impl Variants {
-    /// `spell` lists the spellings of a needle. Word boundaries bind only the needle's own: escapes
-    /// and base64 put letters beside the others.
+    /// `spell` lists the spellings of a needle. Boundaries of words bind only the needle's own.
     pub fn build(
         needles: Needles,
         options: Options,
@@ -37,7 +36,7 @@ impl Variants {
         Ok(Self { needles, options, repeats, spelled })
     }
 
-    pub fn spellings(&self) -> &Needles {
+    fn spellings(&self) -> &Needles {
         &self.spelled.literals.needles
     }
 

@@ -53,7 +53,7 @@ struct Listed {
 }
 
 #[derive(Default)]
-struct Memory<M> {
+struct ViewedScratch<M> {
     view: View,
     second_matches: Vec<Match>,
     rewrite: M,
@@ -125,7 +125,7 @@ impl<R: Rewrite> Viewed<R> {
         scratch: &mut Scratch,
         take: &mut Take,
     ) -> Result<(), ScanError> {
-        let Memory { view, second_matches, rewrite, inner } = scratch.get();
+        let ViewedScratch { view, second_matches, rewrite, inner } = scratch.get();
         let lines = &block.text[block.range()];
         view.remake(lines, |view| self.rewrite.rewrite(lines, view, rewrite));
         let second_view = &mut View::default();
@@ -180,7 +180,7 @@ impl<R: Rewrite> Finder for Viewed<R> {
     }
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        let Memory { view, rewrite, inner, .. } = scratch.get::<Memory<R::Memory>>();
+        let ViewedScratch { view, rewrite, inner, .. } = scratch.get::<ViewedScratch<R::Memory>>();
         view.remake(line.text, |view| self.rewrite.rewrite(line.text, view, rewrite));
         let excepted = &excepted_in(view, line);
         self.inner.share_of_ngrams(
