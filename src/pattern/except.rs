@@ -83,10 +83,17 @@ impl Catalogue for Except {
 }
 
 /// Whether `span` lies within one of the stretches of a [`Scan::excepted`].
-#[inline(always)]
+#[inline]
 pub fn is_excepted(excepted: &[Range<usize>], span: Range<usize>) -> bool {
     let before = &excepted[..excepted.partition_point(|it| it.start <= span.start)];
     before.last().is_some_and(|stretch| span.end <= stretch.end)
+}
+
+/// Whether `span` shares a byte with one of them.
+#[inline]
+pub fn overlaps_excepted(excepted: &[Range<usize>], span: Range<usize>) -> bool {
+    let before = &excepted[..excepted.partition_point(|it| it.start < span.end)];
+    before.last().is_some_and(|stretch| span.start < stretch.end)
 }
 
 /// What to ask for in place of `want` where matches will be dropped: the first match of a line, or

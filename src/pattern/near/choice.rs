@@ -23,7 +23,7 @@ impl Stretch {
         (self.distance, self.found.start, Reverse(self.found.end), self.found.needle)
     }
 
-    /// Whether it is padded, given a `shorter` one of its needle that shares an end with it.
+    /// Whether it is padded, given a `shorter` one of its needle that lies within it.
     pub fn pads(&self, shorter: &Self) -> bool {
         self.distance + shorter.len >= shorter.distance + self.len
     }

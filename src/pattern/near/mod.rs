@@ -169,9 +169,13 @@ impl Finder for Near {
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
-        let (text, from) = (&scan.text[..scan.end], scan.start);
-        Pass { near: self, text, want: scan.want, take, from }.run(scratch.get());
+        let (Scan { want, excepted, .. }, text) = (scan, &scan.text[..scan.end]);
+        Pass { near: self, text, want, excepted, take, from: scan.start }.run(scratch.get());
         Ok(())
+    }
+
+    fn heeds_exceptions(&self) -> bool {
+        true
     }
 
     fn describe(&self) -> Vec<String> {

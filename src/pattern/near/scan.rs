@@ -6,6 +6,7 @@ use super::filter::FilterMemory;
 use super::symbols::{SymbolMemory, Symbols};
 use super::{Candidate, Near};
 use crate::engine::Match;
+use crate::pattern::except::{is_excepted, overlaps_excepted};
 use crate::pattern::{Boundary, Take, Want};
 use crate::text::BYTE_ORDER_MARK;
 use crate::text::utf8::splits_character;
@@ -30,6 +31,7 @@ pub struct Pass<'a, 't> {
     /// It ends with the last line to search.
     pub text: &'a [u8],
     pub want: Want,
+    pub excepted: &'a [Range<usize>],
     pub take: &'a mut Take<'t>,
     /// The first position that the caller still cares about.
     pub from: usize,
@@ -148,28 +150,64 @@ impl Pass<'_, '_> {
         start..end - usize::from(is_trimmed)
     }
 
-    /// Adds the stretches that start at `candidate`, but for those that are padded at their end.
+    /// Adds the stretches that start at `candidate`, but for those that are padded at their end, or
+    /// excepted.
     fn confirm(
         &self,
-        Window { symbols, base }: &Window,
+        window: &Window,
         candidate: Candidate,
         distances: &mut Distances,
         stretches: &mut Vec<Stretch>,
     ) {
+        let (first, mut last) = (candidate.start as usize, None);
+        for stretch in self.stretches(window, first, candidate.spelling as usize, distances) {
+            if last.is_none_or(|last| !stretch.pads(&last)) && self.may_end(stretch.found) {
+                last = Some(stretch);
+                if !overlaps_excepted(self.excepted, stretch.found.range())
+                    || !self.is_excepted(window, first, stretch)
+                {
+                    stretches.push(stretch);
+                }
+            }
+        }
+    }
+
+    /// The near stretches of `spelling` from symbol `first` on, shortest first, whatever their ends.
+    #[inline]
+    fn stretches(
+        &self,
+        Window { symbols, base }: &Window,
+        first: usize,
+        spelling: usize,
+        distances: &mut Distances,
+    ) -> impl Iterator<Item = Stretch> {
         let Near { spellings, nearness, .. } = self.near;
-        let (first, spelling) = (candidate.start as usize, candidate.spelling as usize);
         let room =
             self.room(symbols.lines, first, spellings.get(spelling).len() + nearness.slack());
         let (start, needle) = (base + symbols.offset(first), spellings.needle_of(spelling));
-        let known = stretches.len();
         let alignment = Alignment::new(*nearness, (spellings, spelling), symbols, room);
-        for (len, distance) in alignment.stretches(distances) {
+        alignment.stretches(distances).map(move |(len, distance)| {
             let found = Match { start, end: base + symbols.offset(first + len), needle };
-            let stretch = Stretch { found, len: len as u32, distance: distance as u32 };
-            let is_padded = stretches[known..].last().is_some_and(|last| stretch.pads(last));
-            if !is_padded && self.may_end(found) {
-                stretches.push(stretch);
-            }
-        }
+            Stretch { found, len: len as u32, distance: distance as u32 }
+        })
+    }
+
+    /// Whether `stretch`, which starts at symbol `first`, lies within an exception or only pads a
+    /// stretch that does. Otherwise an excepted `colour` would be found again with the blank before it.
+    fn is_excepted(&self, window: &Window, first: usize, stretch: Stretch) -> bool {
+        let distances = &mut Distances::default();
+        let is_excepted_part = |part: Stretch| {
+            part.found.end <= stretch.found.end
+                && stretch.pads(&part)
+                && self.may_end(part.found)
+                && is_excepted(self.excepted, part.found.range())
+        };
+        let padding = stretch.distance.min(stretch.len - 1) as usize;
+        (first..=first + padding).any(|first| {
+            self.may_start(window.base + window.symbols.offset(first))
+                && self.near.spellings.of_needle(stretch.found.needle).any(|spelling| {
+                    self.stretches(window, first, spelling, distances).any(is_excepted_part)
+                })
+        })
     }
 }

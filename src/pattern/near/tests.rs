@@ -10,6 +10,7 @@ use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 struct Case {
     needles: Vec<Vec<u8>>,
@@ -17,6 +18,7 @@ struct Case {
     alphabet: Alphabet,
     tolerance: Tolerance,
     options: Options,
+    excepted: Vec<Range<usize>>,
 }
 
 /// For the start, end and needle of each near stretch: its distance, strand and length in symbols.
@@ -77,7 +79,25 @@ impl Case {
             text = Self::as_read(rng, &text, strands);
         }
         let needles = needles.iter().map(|needle| needle.concat()).collect();
-        Self { needles, text, alphabet, tolerance, options }
+        // With more differences, the matrix has too many stretches to compare each with each.
+        let excepted =
+            if most < 5 { Self::draw_excepted(rng, &text, most + spare) } else { vec![] };
+        Self { needles, text, alphabet, tolerance, options, excepted }
+    }
+
+    /// None for half of all texts. Their starts and their ends ascend.
+    fn draw_excepted(rng: &mut SmallRng, text: &[u8], usual_len: usize) -> Vec<Range<usize>> {
+        let (mut excepted, chance) = (Vec::<Range<usize>>::new(), [0.0, 0.15].choose(rng).unwrap());
+        for start in 0..text.len() {
+            let line_end = LineEnds::default().end_of(text, start);
+            let end = line_end.min(start + rng.random_range(0..2 * usual_len));
+            if excepted.last().map_or(0, |last| last.end).max(start) < end
+                && rng.random_bool(*chance)
+            {
+                excepted.push(start..end);
+            }
+        }
+        excepted
     }
 
     /// With most codes replaced by a base of theirs, and perhaps on the other strand.
@@ -176,6 +196,18 @@ impl Case {
                 }
             }
         }
+        self.less_excepted(truth)
+    }
+
+    /// Without the stretches that lie within an exception, or only pad one that does.
+    fn less_excepted(&self, mut truth: Truth) -> Truth {
+        let mut gone = truth.clone();
+        gone.retain(|key, _| self.excepted.iter().any(|it| it.start <= key.0 && key.1 <= it.end));
+        truth.retain(|&(start, end, id), &mut (distance, _, len)| {
+            !gone.range((start, 0, 0)..(end, 0, 0)).any(|(key, inner)| {
+                key.1 <= end && key.2 == id && inner.0 + len <= distance + inner.2
+            })
+        });
         truth
     }
 
@@ -188,7 +220,8 @@ impl Case {
                 _ => want.resume_after(found),
             }
         };
-        near.scan(Scan::of(text, want), &mut Scratch::default(), &mut take).unwrap();
+        let scan = Scan { excepted: &self.excepted, ..Scan::of(text, want) };
+        near.scan(scan, &mut Scratch::default(), &mut take).unwrap();
         assert!(all.is_sorted_by(|a, b| a.order() < b.order()), "{want:?}");
         all.into_iter().map(|found| (found.start, found.end, found.needle)).collect()
     }
@@ -289,7 +322,7 @@ fn a_long_line_of_matches_agrees_with_a_matrix() {
         let sizes = Sizes { longest_block, ..Sizes::default() };
         let (needles, options) = (vec![b"abbab".to_vec()], Options { sizes, ..Options::default() });
         let (alphabet, tolerance) = (Alphabet::Characters, Tolerance::Edits(1));
-        Case { needles, text, alphabet, tolerance, options }.check();
+        Case { needles, text, alphabet, tolerance, options, excepted: Vec::new() }.check();
     }
 }
 

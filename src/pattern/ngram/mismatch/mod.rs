@@ -178,22 +178,20 @@ impl Companion {
         scratch: &mut Scratch,
         found: &mut Vec<Found>,
     ) -> Result<(), ScanError> {
-        let Request { keys, text, .. } = request;
+        let Request { keys, text, excepted, .. } = request;
         let (want, is_printed) = match request.want {
             Want::Leftmost | Want::Submatches => (Want::Overlapping, true),
-            _ if !request.excepted.is_empty() => (Want::Overlapping, false),
             Want::Groups => (Want::Needles, false),
             want => (want, false),
         };
         // Places are the numbers of n-grams, so those of short needles come after them.
         let first_number = if request.want == Want::Distinct { keys.places() } else { 0 };
-        self.pattern.scan(Scan::of(text, want), scratch, &mut |Match { start, end, needle }| {
-            if !request.excepts(start..end) {
-                let distance = is_printed.then(|| self.pattern.distance(needle, &text[start..end]));
-                let (distance, needle) = (distance.flatten().unwrap_or(0), self.ids[needle]);
-                let needle = first_number + needle as usize;
-                found.push(Found { start, end, needle, distance, is_whole: true });
-            }
+        let scan = Scan { excepted, ..Scan::of(text, want) };
+        self.pattern.scan(scan, scratch, &mut |Match { start, end, needle }| {
+            let distance = is_printed.then(|| self.pattern.distance(needle, &text[start..end]));
+            let (distance, needle) = (distance.flatten().unwrap_or(0), self.ids[needle]);
+            let needle = first_number + needle as usize;
+            found.push(Found { start, end, needle, distance, is_whole: true });
             if want == Want::Lines { keys.next_line(text, start) } else { start }
         })
     }
