@@ -1,6 +1,7 @@
 //! The one definition of the flags. Help, the manual page and completions all come from it.
 
 use crate::search::AtLeast;
+use crate::specification::Allowance;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -143,12 +144,12 @@ pub struct NearnessFlags {
     /// Match only whole lines
     #[arg(short = 'x', long)]
     pub line_regexp: bool,
-    /// Allow K characters or bases to differ
-    #[arg(long, value_name = "K")]
-    pub mismatches: Option<usize>,
-    /// Allow K insertions, deletions and substitutions
-    #[arg(long, value_name = "K")]
-    pub edits: Option<usize>,
+    /// Allow K characters or bases to differ, or K% of each needle's
+    #[arg(long, value_name = "K[%]")]
+    pub mismatches: Option<Allowance>,
+    /// Allow K insertions, deletions and substitutions, or K% of each needle's length
+    #[arg(long, value_name = "K[%]")]
+    pub edits: Option<Allowance>,
     /// Any N consecutive bytes, bases or (with -w) words of a needle match
     #[arg(long, visible_alias = "kmer", value_name = "N")]
     pub ngram: Option<NonZeroUsize>,

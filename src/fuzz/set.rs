@@ -21,7 +21,11 @@ pub fn check(bytes: &[u8]) {
 }
 
 fn check_ngrams(bytes: &[u8], alphabet: Alphabet, n: usize, text: &[u8]) -> Option<()> {
-    let shape = Shape { n: n.try_into().ok()?, alphabet, mismatches: 0 };
+    let shape = Shape {
+        n: n.try_into().ok()?,
+        alphabet,
+        mismatches: crate::pattern::near::Allowance::NONE,
+    };
     let options = Options { ignore_case: true, seed: Some(1), ..Options::default() };
     let set = SavedSet::from_bytes(bytes.to_vec()).ok()?;
     let saved = Some(Saved::read(&set.file, &set.needles, shape, &options).ok()??);

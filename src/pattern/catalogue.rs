@@ -1,5 +1,7 @@
 //! Describing: what every kind of pattern says of its needles, and of a match that it has found.
 
+#[cfg(feature = "cli")]
+use super::ngram::holders::Holders;
 use crate::engine::Needles;
 use crate::engine::saved::StoredIndex;
 
@@ -47,6 +49,14 @@ pub trait Catalogue: Send + Sync {
     /// any, that is never wanted.
     fn groups(&self) -> Option<&[Vec<u32>]> {
         self.wrapped()?.groups()
+    }
+
+    /// Which needles hold each number that [`Want::Distinct`](super::Want::Distinct) gives. `None`
+    /// unless all needles are searched for by their n-grams.
+    #[cfg(feature = "cli")]
+    #[allow(dead_code, reason = "no report asks for shares yet")]
+    fn ngram_holders(&self) -> Option<&Holders> {
+        self.wrapped()?.ngram_holders()
     }
 
     /// What the user should know about the list, and the needle that shows it.

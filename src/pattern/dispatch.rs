@@ -25,9 +25,10 @@ impl Pattern {
         scratch: &mut Scratch,
         take: &mut Take,
     ) -> Result<(), ScanError> {
-        match scan.excepted.is_empty() || self.heeds_exceptions() {
-            true => (**self).scan(scan, scratch, take),
-            false => scan_and_drop(&**self, scan, scratch, take),
+        if scan.drops_matches() && !self.heeds_exceptions() {
+            scan_and_drop(&**self, scan, scratch, take)
+        } else {
+            (**self).scan(scan, scratch, take)
         }
     }
 
@@ -40,7 +41,7 @@ impl Pattern {
         mut take: impl FnMut(Match) -> usize,
     ) -> Result<(), ScanError> {
         match self {
-            Self::Literals(literals) if scan.excepted.is_empty() => {
+            Self::Literals(literals) if !scan.drops_matches() => {
                 Literals::scan(literals, scan, scratch.get(), take);
                 Ok(())
             }

@@ -16,7 +16,7 @@ pub struct Except {
 }
 
 #[derive(Default)]
-struct Memory {
+struct ExceptScratch {
     pattern: Scratch,
     exceptions: Scratch,
     excepted: Vec<Range<usize>>,
@@ -29,7 +29,7 @@ impl Except {
         scan: Scan<'a>,
         scratch: &'a mut Scratch,
     ) -> Result<(Scan<'a>, &'a mut Scratch), ScanError> {
-        let Memory { pattern, exceptions, excepted } = scratch.get();
+        let ExceptScratch { pattern, exceptions, excepted } = scratch.get();
         excepted.clear();
         let keep = &mut |found: Match| {
             if excepted.last().is_none_or(|last| last.end < found.end) {
@@ -41,7 +41,7 @@ impl Except {
             let number = needle.map_or(0, |id| id + 1);
             ScanError { needle: None, cause: format!("exception {number}: {cause}") }
         };
-        let scan_of_exceptions = Scan { want: self.longest, ..scan };
+        let scan_of_exceptions = Scan { want: self.longest, own_needle: None, ..scan };
         self.exceptions.scan(scan_of_exceptions, exceptions, keep).map_err(renamed)?;
         Ok((Scan { excepted, ..scan }, pattern))
     }
@@ -102,15 +102,16 @@ pub fn want_before_dropping(want: Want) -> Want {
     if matches!(want, Want::Leftmost | Want::Submatches) { want } else { Want::Overlapping }
 }
 
-/// The scan of a `finder` that knows of no exceptions.
+/// The scan of a `finder` that knows of no exceptions, and of no text's own needle.
 pub(super) fn scan_and_drop(
     finder: &dyn Finder,
-    scan @ Scan { text, want, excepted, .. }: Scan,
+    scan @ Scan { text, want, excepted, own_needle, .. }: Scan,
     scratch: &mut Scratch,
     take: &mut Take,
 ) -> Result<(), ScanError> {
-    let (scan, counts) =
-        (Scan { excepted: &[], ..scan }, |found: Match| !is_excepted(excepted, found.range()));
+    let scan = Scan { excepted: &[], own_needle: None, ..scan };
+    let is_own = |found: Match| own_needle == Some(found.needle);
+    let counts = |found: Match| !is_excepted(excepted, found.range()) && !is_own(found);
     // Only in a cover does an expression pass over invalid UTF-8, and a redaction must hide that too.
     let mut invalid = Vec::new();
     let is_invalid = |range| simdutf8::basic::from_utf8(&text[range]).is_err();
@@ -120,11 +121,12 @@ pub(super) fn scan_and_drop(
             found.start
         })?;
     }
-    let scan = Scan { want: want_before_dropping(want), ..scan };
+    let want = if own_needle.is_some() { Want::Overlapping } else { want_before_dropping(want) };
+    let scan = Scan { want, ..scan };
     // Any other match at the start of an excepted one is shorter.
     let outside = |take: &mut Take| {
         finder.scan(scan, scratch, &mut |found| {
-            if counts(found) { take(found) } else { found.start + 1 }
+            if counts(found) { take(found) } else { found.start + usize::from(!is_own(found)) }
         })
     };
     merge(&mut invalid, outside, take)

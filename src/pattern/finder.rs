@@ -23,11 +23,24 @@ pub struct Scan<'a> {
     pub want: Want,
     /// A match within one of these stretches does not count. Their starts and their ends ascend.
     pub excepted: &'a [Range<usize>],
+    /// The needle that the text itself is. It is searched as if that were not listed, unless a view
+    /// makes another needle the same: then both are named.
+    pub own_needle: Option<usize>,
 }
 
 impl<'a> Scan<'a> {
     pub fn of(text: &'a [u8], want: Want) -> Self {
-        Self { text, start: 0, end: text.len(), want, excepted: &[] }
+        Self { text, start: 0, end: text.len(), want, excepted: &[], own_needle: None }
+    }
+
+    /// The same search of a rewritten `copy` of the lines, in which nothing is excepted yet.
+    pub fn of_copy<'b>(&self, copy: &'b [u8]) -> Scan<'b> {
+        Scan { own_needle: self.own_needle, ..Scan::of(copy, self.want) }
+    }
+
+    /// Whether some matches do not count.
+    pub fn drops_matches(&self) -> bool {
+        !self.excepted.is_empty() || self.own_needle.is_some()
     }
 
     pub fn within(self, Range { start, end }: Range<usize>) -> Self {
@@ -75,7 +88,7 @@ pub trait Finder: Catalogue {
     /// All finders that it shows its text to, so that their plans learn from it too.
     fn parts(&self) -> Vec<&dyn Finder>;
 
-    /// Whether it minds [`Scan::excepted`] itself. For any other, its pattern drops matches.
+    /// Whether it minds [`Scan::excepted`] and [`Scan::own_needle`] itself. For any other, its pattern drops matches.
     fn heeds_exceptions(&self) -> bool {
         false
     }

@@ -22,6 +22,10 @@ impl Finder for NulParted {
         self.0.options()
     }
 
+    fn heeds_exceptions(&self) -> bool {
+        true
+    }
+
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
         let Memory { pattern: scratch, parted, kept } = scratch.get();
         kept.clear();
@@ -29,7 +33,8 @@ impl Finder for NulParted {
         if memchr::memchr(0, lines).is_some() {
             parted.clear();
             parted.extend(lines.iter().map(|&byte| if byte == 0 { b'\n' } else { byte }));
-            let parted = Scan::of(parted, scan.want);
+            let excepted: Vec<_> = scan.own_excepted().collect();
+            let parted = Scan { excepted: &excepted, ..scan.of_copy(parted) };
             self.0.scan(parted, scratch, &mut keeper(self, parted, kept))?;
             kept.iter_mut().for_each(|found| *found = found.moved_by(scan.start));
         }

@@ -66,10 +66,10 @@ impl Finder for Union {
                 };
                 take(Match { needle, ..found })
             };
-            pattern.scan(scan, &mut scratches[index], renumber).map_err(|error| ScanError {
-                needle: error.needle.map(|id| ids[id] as usize),
-                ..error
-            })
+            let own_needle = scan.own_needle.and_then(|id| ids.binary_search(&(id as u32)).ok());
+            pattern.scan(Scan { own_needle, ..scan }, &mut scratches[index], renumber).map_err(
+                |error| ScanError { needle: error.needle.map(|id| ids[id] as usize), ..error },
+            )
         };
         kept.clear();
         (0..count - 1).try_for_each(|index| run(index, &mut keeper(self, scan, kept)))?;

@@ -103,7 +103,7 @@ impl<R: Rewrite> Viewed<R> {
     ) -> Result<(), ScanError> {
         let (lines, excepted) = (&block.text[block.range()], &excepted_in(view, block));
         let (scan, mut origins) =
-            (Scan { excepted, ..Scan::of(view.text_or(lines), block.want) }, view.origins());
+            (Scan { excepted, ..block.of_copy(view.text_or(lines)) }, view.origins());
         if !view.has_edits() {
             return self.inner.scan(scan, scratch, take);
         }
@@ -159,6 +159,9 @@ impl<R: Rewrite> Finder for Viewed<R> {
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
         let (line_ends, alike) = (self.options().line_ends, self.alike(scan.want));
+        let is_alone =
+            |&own: &usize| self.alike(Want::Needles).iter().all(|it| it.0 as usize != own);
+        let scan = Scan { own_needle: scan.own_needle.filter(is_alone), ..scan };
         let (mut base, mut from, mut last) = (scan.start, scan.start, None);
         while base.max(from) < scan.end {
             let end = line_ends.next_start(&scan.text[..scan.end], base + BLOCK);
@@ -183,10 +186,8 @@ impl<R: Rewrite> Finder for Viewed<R> {
         let ViewedScratch { view, rewrite, inner, .. } = scratch.get::<ViewedScratch<R::Memory>>();
         view.remake(line.text, |view| self.rewrite.rewrite(line.text, view, rewrite));
         let excepted = &excepted_in(view, line);
-        self.inner.share_of_ngrams(
-            Scan { excepted, ..Scan::of(view.text_or(line.text), line.want) },
-            inner,
-        )
+        self.inner
+            .share_of_ngrams(Scan { excepted, ..line.of_copy(view.text_or(line.text)) }, inner)
     }
 
     fn parts(&self) -> Vec<&dyn Finder> {

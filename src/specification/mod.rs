@@ -23,7 +23,7 @@ pub use compiled::Compiled;
 pub use error::{SpecificationError, WrongExpression};
 pub use input_rules::{Binary, Demands, InputRules};
 
-pub use nearness::{Case, Nearness, Tolerance, Unit};
+pub use nearness::{Allowance, Case, Nearness, Tolerance, Unit};
 pub use place::{Place, ReadPart};
 pub use saved::PreparedSet;
 pub use task::Task;

@@ -4,7 +4,7 @@ use super::choice::{Choice, Clash, refuse};
 use super::place::{Place, ReadPart};
 use crate::list::{NeedleKind, NeedleKinds};
 use crate::pattern::Boundary;
-pub use crate::pattern::near::Tolerance;
+pub use crate::pattern::near::{Allowance, Tolerance};
 use std::num::NonZeroUsize;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -52,7 +52,7 @@ pub fn spell(needles: &Needles, strands: Strands) -> Result<Spellings, BasesErro
         }
         variant.clear();
         variant.extend(needle.iter().map(|&code| fold_base(code)));
-        let open = Vec::from_iter((0..needle.len()).filter(|&at| variant[at] == b'\n'));
+        let open: Vec<usize> = (0..needle.len()).filter(|&at| variant[at] == b'\n').collect();
         for mut number in 0..open.iter().map(|&at| bases_of(needle[at]).len()).product() {
             for &at in &open {
                 let mut bases = bases_of(needle[at]);

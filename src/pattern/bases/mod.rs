@@ -5,7 +5,8 @@ mod codes;
 pub use super::ngram::alphabet::Strands;
 pub use codes::BasesError;
 
-use super::near::{self, Tolerance};
+use super::near::{self, Allowance, Tolerance};
+use super::ngram::holders::Holders;
 use super::ngram::{Alphabet, Companion, Draft, Ngrams, Saved, Shape, ShortNeedles, Unit};
 use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
 use crate::Error;
@@ -44,16 +45,17 @@ pub fn build(needles: Needles, strands: Strands, options: Options) -> Result<Pat
 /// The pattern in which every k-mer of a needle matches. The shape's alphabet is of bases.
 pub fn build_kmers(
     needles: Needles,
-    shape @ Shape { n: k, alphabet, mismatches }: Shape,
+    shape @ Shape { n: k, alphabet, mismatches: allowance }: Shape,
     saved: Option<Saved>,
     options: Options,
 ) -> Result<Pattern, BasesError> {
     let Alphabet::Bases(strands) = alphabet else { unreachable!("k-mers are of bases") };
+    let mismatches = shape.most_mismatches();
     let draft = Draft::new(needles, shape, saved, options.clone())?;
     let (mut short, mut whole) = (ShortNeedles::default(), Needles::default());
     let has_kmers = draft.has_ngrams();
     draft.each_short(|id, needle| {
-        if has_kmers && is_scrap(needle, mismatches)? {
+        if has_kmers && is_scrap(needle, allowance.of(needle.len()))? {
             short.left_out.push(id);
             return Ok(());
         }
@@ -79,7 +81,7 @@ pub fn build_kmers(
         return Ok(Pattern::of(Bases::new(ngrams, Some(k))));
     }
     let tolerance =
-        if mismatches == 0 { Tolerance::Exact } else { Tolerance::Mismatches(mismatches) };
+        if mismatches == 0 { Tolerance::Exact } else { Tolerance::Mismatches(allowance) };
     let pattern = (!ids.is_empty()).then(|| near::of_bases(whole, tolerance, strands, options));
     let companion =
         pattern.transpose().map_err(renumbered)?.map(|pattern| Companion { pattern, ids });
@@ -146,7 +148,7 @@ impl Bases {
     ) -> Result<Draft, Error> {
         Draft::new(
             needles,
-            Shape { n, alphabet: Alphabet::Bases(strands), mismatches: 0 },
+            Shape { n, alphabet: Alphabet::Bases(strands), mismatches: Allowance::NONE },
             None,
             options,
         )
@@ -166,7 +168,7 @@ impl Bases {
 }
 
 #[derive(Default)]
-struct Memory {
+struct BasesScratch {
     as_dna: Vec<u8>,
     ngrams: Scratch,
 }
@@ -181,12 +183,12 @@ impl Finder for Bases {
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
-        let Memory { as_dna, ngrams } = scratch.get();
+        let BasesScratch { as_dna, ngrams } = scratch.get();
         let Some(as_dna) = self.respelt(&scan.text[scan.range()], as_dna) else {
             return self.ngrams.scan(scan, ngrams, take);
         };
-        let excepted = &Vec::from_iter(scan.own_excepted());
-        let respelt = Scan { excepted, ..Scan::of(as_dna, scan.want) };
+        let excepted = &scan.own_excepted().collect::<Vec<_>>();
+        let respelt = Scan { excepted, ..scan.of_copy(as_dna) };
         self.ngrams
             .scan(respelt, ngrams, &mut |found| take(found.moved_by(scan.start)) - scan.start)
     }
@@ -202,8 +204,10 @@ impl Finder for Bases {
             self.ngrams.observe(self.respelt(text, &mut Vec::new()).unwrap_or(text));
         } else if !self.has_planned.swap(true, Relaxed) {
             let points = sample_points(text.len() as u64).step_by(SAMPLE_THINNING);
-            let sample =
-                Vec::from_iter(points.map(|at| &text[at.start as usize..at.end as usize])).concat();
+            let sample = points
+                .map(|at| &text[at.start as usize..at.end as usize])
+                .collect::<Vec<_>>()
+                .concat();
             let respelt = || self.respelt(&sample, &mut Vec::new()).unwrap_or(&sample).to_vec();
             self.ngrams.expect(LIKELY_BASES, &respelt);
         }
@@ -211,7 +215,7 @@ impl Finder for Bases {
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
         self.k?;
-        self.ngrams.share_of_ngrams(line, &mut scratch.get::<Memory>().ngrams)
+        self.ngrams.share_of_ngrams(line, &mut scratch.get::<BasesScratch>().ngrams)
     }
 
     fn parts(&self) -> Vec<&dyn Finder> {
@@ -226,6 +230,10 @@ impl Catalogue for Bases {
 
     fn needles(&self) -> &Needles {
         self.ngrams.needles()
+    }
+
+    fn ngram_holders(&self) -> Option<&Holders> {
+        self.k.and_then(|_| self.ngrams.ngram_holders())
     }
 
     fn is_reverse(&self, id: usize, matched: &[u8]) -> bool {

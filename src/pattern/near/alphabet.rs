@@ -11,6 +11,12 @@ pub enum Alphabet {
     Bases(Strands),
 }
 
+impl Alphabet {
+    pub fn is_bases(self) -> bool {
+        matches!(self, Self::Bases(_))
+    }
+}
+
 /// In the order of their bits.
 pub const BASES: [u8; 4] = *b"ACGT";
 

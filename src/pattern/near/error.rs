@@ -1,7 +1,6 @@
 //! Needles that cannot be searched for.
 
-use super::Alphabet;
-use super::alphabet::bases_of_code;
+use super::alphabet::{Alphabet, bases_of_code};
 use crate::Error;
 use crate::arch::near::MOST_DIFFERENCES;
 
@@ -41,6 +40,12 @@ impl NeedleError {
         let fault = format!(
             "would match anywhere: it needs more {symbols} than the {most} that may differ"
         );
+        Self::new(id, needle, &fault)
+    }
+
+    pub(super) fn too_loose(id: usize, needle: &[u8], most: usize) -> Self {
+        let fault =
+            format!("would be allowed {most} differences, and the limit is {MOST_DIFFERENCES}");
         Self::new(id, needle, &fault)
     }
 

@@ -1,13 +1,18 @@
-//! Where near stretches may start. Each spelling is found by its pieces, or swept, whichever costs
-//! less; neither misses a start.
+//! Where near stretches may start, for the spellings that are allowed one number of differences.
+//!
+//! Those that must fill a line are joined with the lines. Any other is found by its pieces, or swept,
+//! whichever costs less. None of the three misses a start.
 
-use super::pieces::{PieceList, PieceMemory, Pieces, WholeLines};
-use super::rarity::Rarity;
+use super::candidates::{Candidate, Starts, Tester};
+use super::edges::Edges;
+use super::join::{Join, JoinScratch};
+use super::pieces::{PieceList, PieceScratch, Pieces};
+use super::rarity::{Cut, Rarity};
 use super::spellings::Spellings;
-use super::{Alphabet, Candidate};
+use super::symbols::Window;
 use crate::Error;
 use crate::arch::near::{Nearness, Planes, Sweep};
-use crate::arch::{Cpu, InstructionSet, prefetch};
+use crate::arch::{Bitmap, InstructionSet};
 use crate::pattern::literal::Literals;
 use crate::pattern::{Boundary, Options};
 use std::ops::Range;
@@ -15,8 +20,8 @@ use std::ops::Range;
 /// In cycles a byte: the pass over the text that finds pieces.
 const PASS_COST: f32 = 1.5;
 
-/// Candidates are tested this many at a time, without a branch for each.
-const BATCH: usize = 256;
+/// Cutting this many spellings repays a thread.
+const SHARE: usize = 1 << 11;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Plan {
@@ -40,101 +45,151 @@ impl Plan {
     }
 }
 
+/// What a filter is built from.
+pub struct Planner<'a> {
+    pub spellings: &'a Spellings,
+    pub rarity: &'a Rarity,
+    pub nearness: Nearness,
+    pub edges: Edges,
+    pub plan: Plan,
+    pub options: &'a Options,
+}
+
+impl Planner<'_> {
+    /// The filter for the spellings with the numbers `wanted`.
+    pub fn build(&self, wanted: Vec<u32>) -> Result<Filter, Error> {
+        let Self { spellings, rarity, nearness, edges, plan, options } = *self;
+        // A piece with codes is no one key.
+        let may_join = plan == Plan::Cheapest && !nearness.has_masks;
+        let (joined, others): (Vec<u32>, Vec<u32>) = wanted
+            .into_iter()
+            .partition(|&own| may_join && edges.fills_a_line(spellings.get(own as usize)));
+        let join =
+            (!joined.is_empty()).then(|| Join::build(spellings, joined, rarity, nearness, options));
+        let cut_each = |share: &[u32]| share.iter().map(|&own| self.cut(own)).collect::<Vec<_>>();
+        let cuts = options.workers.map(others.chunks(SHARE), cut_each);
+        let savings = cuts.iter().flatten().map(|(_, saving)| saving.max(0.0));
+        let repays_pass = savings.sum::<f32>() > PASS_COST;
+        let (mut list, mut sweep, mut swept) = (PieceList::default(), Sweep::new(nearness), vec![]);
+        for (spelling, (cut, saving)) in others.into_iter().zip(cuts.into_iter().flatten()) {
+            let symbols = spellings.get(spelling as usize);
+            if plan.cuts(saving > 0.0 && repays_pass) {
+                list.add((spelling, symbols), &cut, nearness, rarity)?;
+            } else {
+                sweep.add(symbols);
+                swept.push(spelling);
+            }
+        }
+        let pieces = list.build(nearness.has_masks && plan != Plan::Literals, options)?;
+        Ok(Filter { nearness, edges, join: join.transpose()?, pieces, sweep, swept })
+    }
+
+    /// A spelling's pieces, and how many cycles a byte they cost less than sweeping it.
+    fn cut(&self, spelling: u32) -> (Cut, f32) {
+        let symbols = self.spellings.get(spelling as usize);
+        let cut = self.rarity.cut(symbols, self.nearness.most + 1);
+        let hits = self.rarity.chance_of_any(symbols, &cut);
+        (cut, self.sweep_cost(symbols) - self.candidate_cost() * hits)
+    }
+
+    /// What a candidate that leads to nothing costs, in cycles: finding it, and each cell of its band.
+    fn candidate_cost(&self) -> f32 {
+        let slack = self.nearness.slack();
+        60.0 + 2.0 * ((2 * slack + 1) * (slack + 1)) as f32
+    }
+
+    /// What sweeping one spelling costs, in cycles a byte.
+    fn sweep_cost(&self, symbols: &[u8]) -> f32 {
+        /// About how many times as often a needle is met with each difference, by the places and ways
+        /// that it allows.
+        const WAYS_OF_A_DIFFERENCE: f32 = 32.0;
+        let cycles_for_a_step = match self.options.cpu.instruction_set() {
+            InstructionSet::Avx512 => 2.0,
+            InstructionSet::Avx2 => 3.5,
+            _ => 6.0,
+        };
+        let (nearness, most) = (self.nearness, self.nearness.most);
+        let start = &symbols[..symbols.len().min(Sweep::depth(nearness))];
+        let places = 8 * (64 - start.len() - nearness.slack());
+        let steps = (start.len() * (most + 1)) as f32 / places as f32;
+        // Where only a needle's start is swept, not all that is found is a match.
+        let false_starts = if start.len() < symbols.len() {
+            (self.rarity.chance(start) * WAYS_OF_A_DIFFERENCE.powi(most as i32)).min(1.0)
+        } else {
+            0.0
+        };
+        cycles_for_a_step * steps + self.candidate_cost() * false_starts
+    }
+}
+
 pub struct Filter {
     nearness: Nearness,
-    cpu: Cpu,
+    edges: Edges,
+    join: Option<Join>,
     pieces: Option<Pieces>,
-    whole_lines: Option<WholeLines>,
     sweep: Sweep,
     /// The spellings that the sweep has, in its order.
     swept: Vec<u32>,
 }
 
 #[derive(Default)]
-pub struct FilterMemory {
-    pub pieces: PieceMemory,
-    planes: Planes,
+pub struct FilterScratch {
     batch: Vec<Candidate>,
-    /// The result, in order and without repeats.
-    pub starts: Vec<Candidate>,
+    lines: Vec<Range<u32>>,
+    join: JoinScratch,
+    neighbours: Bitmap,
+    pieces: PieceScratch,
+    planes: Planes,
 }
 
 impl Filter {
-    /// For the `wanted` ones of `spellings`.
-    pub fn new(
-        spellings: &Spellings,
-        wanted: impl Iterator<Item = usize> + Clone,
-        (alphabet, nearness, plan): (Alphabet, Nearness, Plan),
-        trims_lines: bool,
-        options: &Options,
-    ) -> Result<Self, Error> {
-        let (rarity, cpu, mut cuts) = (Rarity::new(spellings, alphabet), options.cpu, Vec::new());
-        let saving = |symbols: &[u8], cuts: &mut Vec<Range<usize>>| {
-            rarity.cut(symbols, nearness.most + 1, cuts);
-            let hits = cuts.iter().map(|cut| (-rarity.of(&symbols[cut.clone()])).exp2());
-            sweep_cost(symbols, nearness, &rarity, cpu)
-                - candidate_cost(nearness) * hits.sum::<f32>()
-        };
-        let mut saved = 0.0;
-        let repays_pass = wanted.clone().any(|spelling| {
-            saved += saving(spellings.get(spelling), &mut cuts).max(0.0);
-            saved > PASS_COST
-        });
-        let (mut list, mut sweep, mut swept) = (PieceList::default(), Sweep::new(nearness), vec![]);
-        for spelling in wanted {
-            let symbols = spellings.get(spelling);
-            if plan.cuts(saving(symbols, &mut cuts) > 0.0 && repays_pass) {
-                cuts.drain(..).try_for_each(|cut| list.add((spelling, symbols), cut, &rarity))?;
-            } else {
-                sweep.add(symbols);
-                swept.push(spelling as u32);
-            }
-        }
-        let pieces = list.build(nearness.has_masks && plan != Plan::Literals, options)?;
-        let (line_ends, slack) = (options.line_ends, nearness.slack());
-        // Symbols of bases have no line ends, and a needle with a CR may take in that of its line.
-        let is_whole = options.boundary == Boundary::Line
-            && !nearness.has_masks
-            && trims_lines == line_ends.lenient;
-        let (longest, slack) = (spellings.longest + slack, slack as u32);
-        let whole_lines = is_whole.then_some(WholeLines { line_ends, longest, slack });
-        Ok(Self { nearness, cpu, pieces, whole_lines, sweep, swept })
-    }
-
-    /// Lists the possible starts among the first `len` of `symbols`. Gives up, and returns false,
-    /// if they are more than `most`.
+    /// Adds the possible starts in the block of `window`.
     pub fn find(
         &self,
         spellings: &Spellings,
-        (symbols, len): (&[u8], usize),
-        most: usize,
-        FilterMemory { pieces: memory, planes, batch, starts }: &mut FilterMemory,
-    ) -> bool {
-        starts.clear();
-        let mut tester = Tester { filter: self, spellings, symbols, len, batch, starts, most };
+        window: &Window,
+        options: &Options,
+        scratch: &mut FilterScratch,
+        starts: &mut Starts,
+    ) {
+        let (&Self { nearness, edges, .. }, cpu) = (self, options.cpu);
+        let (symbols, batch) = (window.symbols.bytes, &mut scratch.batch);
+        let tester = &mut Tester {
+            nearness,
+            cpu,
+            spellings,
+            symbols,
+            batch,
+            starts,
+            slack: 0,
+            is_in_order: true,
+        };
+        if let Some(join) = &self.join {
+            edges.list_lines(window, &mut scratch.lines);
+            join.find(&scratch.lines, &mut scratch.join, tester);
+            tester.flush();
+        }
         if let Some(pieces) = &self.pieces {
-            let slack = self.nearness.slack() as i32;
-            pieces.find(
-                symbols,
-                self.whole_lines,
-                memory,
-                #[inline(always)]
-                |candidate| tester.add(candidate, slack),
-            );
-            tester.flush(slack);
+            let neighbours = (edges.boundary != Boundary::None).then(|| {
+                edges.mark_neighbours(cpu, &window.symbols, &mut scratch.neighbours);
+                &*scratch.neighbours.words_mut()
+            });
+            tester.slack = nearness.slack();
+            pieces.find(neighbours, &mut scratch.pieces, tester);
+            tester.flush();
         }
         if !self.swept.is_empty() {
-            self.sweep.find(self.cpu, (symbols, len), planes, &mut |number, start| {
-                tester.add(Candidate { start: start as i32, spelling: self.swept[number] }, 0);
-            });
-            tester.flush(0);
+            (tester.slack, tester.is_in_order) = (0, false);
+            self.sweep.find(
+                cpu,
+                (symbols, window.len),
+                &mut scratch.planes,
+                &mut |number, start| {
+                    tester.add(Candidate { start: start as i32, spelling: self.swept[number] });
+                },
+            );
+            tester.flush();
         }
-        let is_complete = starts.len() <= most;
-        if is_complete {
-            starts.sort_unstable_by_key(|start| (start.start as u64) << 32 | start.spelling as u64);
-            starts.dedup();
-        }
-        is_complete
     }
 
     pub fn literals(&self) -> Option<&Literals> {
@@ -142,79 +197,10 @@ impl Filter {
     }
 
     pub fn describe(&self) -> Vec<String> {
-        let swept = format!("near: {} spellings are swept", self.swept.len());
-        [swept].into_iter().chain(self.pieces.iter().flat_map(Pieces::describe)).collect()
-    }
-}
-
-/// What a candidate that leads to nothing costs, in cycles: finding it, and each cell of its band.
-fn candidate_cost(nearness: Nearness) -> f32 {
-    60.0 + 2.0 * ((2 * nearness.slack() + 1) * (nearness.slack() + 1)) as f32
-}
-
-/// What sweeping one spelling costs, in cycles a byte.
-fn sweep_cost(symbols: &[u8], nearness: Nearness, rarity: &Rarity, cpu: Cpu) -> f32 {
-    /// About what each difference takes from a needle's rarity, by the places and ways it allows.
-    const BITS_OF_A_DIFFERENCE: f32 = 5.0;
-    let cycles_for_a_step = match cpu.instruction_set() {
-        InstructionSet::Avx512 => 2.0,
-        InstructionSet::Avx2 => 3.5,
-        _ => 6.0,
-    };
-    let start = &symbols[..symbols.len().min(Sweep::depth(nearness))];
-    let places = 8 * (64 - start.len() - nearness.slack());
-    let steps = (start.len() * (nearness.most + 1)) as f32 / places as f32;
-    // Where only a needle's start is swept, not all that is found is a match.
-    let bits = (rarity.of(start) - BITS_OF_A_DIFFERENCE * nearness.most as f32).max(0.0);
-    let false_starts = if start.len() < symbols.len() { (-bits).exp2() } else { 0.0 };
-    cycles_for_a_step * steps + candidate_cost(nearness) * false_starts
-}
-
-/// Turns candidates into starts, if the needle's first symbols are near.
-struct Tester<'a> {
-    filter: &'a Filter,
-    spellings: &'a Spellings,
-    symbols: &'a [u8],
-    len: usize,
-    batch: &'a mut Vec<Candidate>,
-    starts: &'a mut Vec<Candidate>,
-    most: usize,
-}
-
-impl Tester<'_> {
-    /// A stretch may start up to `slack` from the candidate. Returns false once starts are too many.
-    #[inline(always)]
-    fn add(&mut self, candidate: Candidate, slack: i32) -> bool {
-        self.batch.push(candidate);
-        if self.batch.len() == BATCH {
-            self.flush(slack);
-        }
-        self.starts.len() <= self.most
-    }
-
-    #[inline(never)]
-    fn flush(&mut self, slack: i32) {
-        if self.starts.len() > self.most {
-            return self.batch.clear();
-        }
-        let (&Filter { nearness, cpu, .. }, spellings) = (self.filter, self.spellings);
-        let place = |candidate: &Candidate| {
-            let span = spellings.span(candidate.spelling as usize);
-            (candidate.start as isize, span.start, span.len())
-        };
-        // The needles of a long list are not in the cache.
-        if spellings.symbols.len() > 256 << 10 {
-            self.batch.iter().for_each(|own| prefetch(&spellings.symbols, place(own).1));
-        }
-        let mut last = None;
-        nearness.each_near(cpu, (self.symbols, &spellings.symbols), self.batch, place, |&near| {
-            // Most matches are found by several of their pieces.
-            if last.replace(near) != Some(near) {
-                let around =
-                    (near.start - slack).max(0)..(near.start + slack + 1).min(self.len as i32);
-                self.starts.extend(around.map(|start| Candidate { start, ..near }));
-            }
-        });
-        self.batch.clear();
+        let (most, swept) = (self.nearness.most, self.swept.len());
+        let own = format!("near, within {most}: {swept} spellings are swept");
+        let others = self.join.iter().map(Join::describe);
+        let pieces = self.pieces.iter().flat_map(Pieces::describe);
+        [own].into_iter().chain(others).chain(pieces).collect()
     }
 }

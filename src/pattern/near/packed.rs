@@ -29,7 +29,7 @@ pub struct Packed {
 }
 
 #[derive(Default)]
-pub struct PackedMemory {
+pub struct PackedScratch {
     fours: Vec<[u8; 64]>,
     batch: Box<KeyBatch>,
 }
@@ -53,7 +53,7 @@ impl Packed {
     /// their ids in that order.
     pub fn new(pieces: &Needles, len: usize, options: &Options) -> Result<(Self, Vec<u32>), Error> {
         let entry = |(piece, id): (&[u8], u64)| u64::from(key_of_bases(&piece[..len])) << 32 | id;
-        let mut entries = Vec::from_iter(pieces.iter().zip(0..).map(entry));
+        let mut entries = pieces.iter().zip(0..).map(entry).collect::<Vec<_>>();
         options.workers.sort(&mut entries);
         let (mut groups, mut end) = (Vec::new(), 0);
         for alike in entries.chunk_by(|a, b| a >> 32 == b >> 32) {
@@ -76,7 +76,7 @@ impl Packed {
     pub fn find(
         &self,
         bases: &[u8],
-        PackedMemory { fours, batch }: &mut PackedMemory,
+        PackedScratch { fours, batch }: &mut PackedScratch,
         mut found: impl FnMut(usize, Range<u32>) -> bool,
     ) {
         fours.resize((bases.len() + KeyBatch::SIZE + LONGEST_KEY).div_ceil(64), [0; 64]);

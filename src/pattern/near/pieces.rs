@@ -2,12 +2,16 @@
 //!
 //! With one edit, `harbour` is cut into `har` and `bour`. The engine finds `har` in `harbor`, which
 //! makes the place where the needle would start a candidate.
+//!
+//! Where a stretch must be a whole word or line, the piece's distance from the ends of those rules out
+//! most of the needles that have it, before any of them is looked at.
 
-use super::Candidate;
 use super::alphabet::bases_of_mask;
-use super::packed::{Packed, PackedMemory};
-use super::rarity::Rarity;
+use super::candidates::{Candidate, Tester};
+use super::packed::{Packed, PackedScratch};
+use super::rarity::{Cut, Rarity};
 use crate::Error;
+use crate::arch::near::Nearness;
 use crate::arch::{WORD_OF_ITEMS, passing, set_bits};
 use crate::engine::Needles;
 use crate::pattern::literal::{Cursor, Literals};
@@ -20,39 +24,55 @@ use std::ops::Range;
 #[derive(Clone, Copy)]
 struct Owner {
     spelling: u32,
-    /// How many of the spelling's symbols come before it, and how many do not.
+    /// How many of the spelling's symbols come before it.
     offset: u32,
-    rest: u32,
+    /// Where the stretch may start and end.
+    ends: Ends,
 }
 
 impl Owner {
-    #[inline(always)]
+    #[inline]
     fn candidate(&self, at: usize) -> Candidate {
         Candidate { start: at as i32 - self.offset as i32, spelling: self.spelling }
     }
 }
 
-/// Says that a stretch must fill a line. Then a piece's place in its line rules out most owners,
-/// of which a first name in a list of people has hundreds.
+/// A bit for each distance from a piece's first symbol: back to a start, from the highest bit down,
+/// and on to an end, from the lowest up. The last bit stands for all greater distances too.
 #[derive(Clone, Copy)]
-pub struct WholeLines {
-    pub line_ends: LineEnds,
-    /// The most symbols that a stretch has, and by how many a piece may have moved.
-    pub longest: usize,
-    pub slack: u32,
+struct Ends {
+    before: u32,
+    after: u32,
 }
 
-impl WholeLines {
-    /// What an owner's `offset` and `rest` should be, for a piece at `at`. `None` if the line may
-    /// start with a byte-order mark.
-    fn place_of(self, symbols: &[u8], at: usize) -> Option<(u32, u32)> {
-        let first = at.saturating_sub(self.longest + 3);
-        let near = &symbols[first..symbols.len().min(at + self.longest + 2)];
-        let (line_ends, at) = (self.line_ends, at - first);
-        let line = line_ends.start_of(near, at)..line_ends.end_of(near, at);
-        let has_return = line_ends.lenient && near[at..line.end].ends_with(b"\r");
-        (!line_ends.lenient || near[line.start].is_ascii())
-            .then(|| ((at - line.start) as u32, (line.end - at) as u32 - u32::from(has_return)))
+impl Ends {
+    /// For the `nth` piece, which is at `offset` in a spelling of `len` symbols.
+    fn of_piece(nth: usize, offset: usize, len: usize, nearness: Nearness) -> Self {
+        let around = |distance: usize, slack: usize| {
+            let [least, most] =
+                [distance.saturating_sub(slack), distance + slack].map(|it| it.min(31));
+            u32::MAX << least & u32::MAX >> (31 - most)
+        };
+        let [before, after] = nearness.slacks_around(nth);
+        Self { before: around(offset, before).reverse_bits(), after: around(len - offset, after) }
+    }
+
+    /// What the `neighbours` among `len` symbols allow, for a piece at `at`.
+    #[inline]
+    fn in_text(neighbours: &[u64], len: usize, at: usize) -> Self {
+        let from = |first: usize| {
+            let word = |index: usize| u128::from(neighbours.get(index).copied().unwrap_or(0));
+            ((word(first / 64) | word(first / 64 + 1) << 64) >> (first % 64)) as u32
+        };
+        // Anything may lie beyond the symbols.
+        let before =
+            at.checked_sub(32).map_or_else(|| !(!from(0)).unbounded_shl(32 - at as u32), from);
+        Self { before: before | 1, after: from(at) | u32::MAX << (len - at).min(31) }
+    }
+
+    #[inline]
+    fn meets(self, other: Self) -> bool {
+        (self.before & other.before != 0) & (self.after & other.after != 0)
     }
 }
 
@@ -67,13 +87,19 @@ pub struct PieceList {
 impl PieceList {
     pub fn add(
         &mut self,
-        (spelling, symbols): (usize, &[u8]),
-        piece: Range<usize>,
+        (spelling, symbols): (u32, &[u8]),
+        cut: &Cut,
+        nearness: Nearness,
         rarity: &Rarity,
     ) -> Result<(), Error> {
-        let (offset, rest) = (piece.start as u32, (symbols.len() - piece.start) as u32);
-        let owner = Owner { spelling: spelling as u32, offset, rest };
-        let symbols = &symbols[piece];
+        cut.iter().enumerate().try_for_each(|(nth, piece)| {
+            let ends = Ends::of_piece(nth, piece.start, symbols.len(), nearness);
+            let owner = Owner { spelling, offset: piece.start as u32, ends };
+            self.add_variants(owner, &symbols[piece.clone()], rarity)
+        })
+    }
+
+    fn add_variants(&mut self, owner: Owner, symbols: &[u8], rarity: &Rarity) -> Result<(), Error> {
         for mut number in 0..symbols.iter().map(|&symbol| rarity.variants(symbol)).product() {
             self.variant.clear();
             self.variant.extend(symbols);
@@ -104,14 +130,14 @@ impl PieceList {
 
     fn build_literals(self, options: &Options) -> Result<Pieces, Error> {
         let pairs = twins(&self.literals, options);
-        let mut gone = Vec::from_iter(pairs.iter().map(|&(_, twin)| twin));
+        let mut gone = pairs.iter().map(|&(_, repeat)| repeat).collect::<Vec<_>>();
         gone.sort_unstable();
         let (mut owners, mut starts) = (Vec::with_capacity(self.owners.len()), vec![0]);
         let (mut pairs, mut skipped) = (pairs.iter().peekable(), gone.iter().peekable());
         for id in (0..self.owners.len() as u32).filter(|id| skipped.next_if_eq(&id).is_none()) {
             owners.push(self.owners[id as usize]);
-            while let Some(&(_, twin)) = pairs.next_if(|pair| pair.0 == id) {
-                owners.push(self.owners[twin as usize]);
+            while let Some(&(_, repeat)) = pairs.next_if(|pair| pair.0 == id) {
+                owners.push(self.owners[repeat as usize]);
             }
             starts.push(owners.len() as u32);
         }
@@ -120,6 +146,7 @@ impl PieceList {
             unicode: false,
             boundary: Boundary::None,
             line_ends: LineEnds::default(),
+            has_inner_lines: false,
             ..options.clone()
         };
         let literals = Literals::build(self.literals.without(&gone)?, as_bytes)?;
@@ -140,9 +167,9 @@ enum Index {
 }
 
 #[derive(Default)]
-pub struct PieceMemory {
+pub struct PieceScratch {
     cursor: Cursor,
-    packed: PackedMemory,
+    packed: PackedScratch,
 }
 
 impl Pieces {
@@ -158,44 +185,42 @@ impl Pieces {
         }
     }
 
-    /// Tells `found` where a spelling would start in `symbols`, for each of its pieces there, until
-    /// it answers false.
-    #[inline]
+    /// Tells `tester` where a spelling would start, for each of its pieces in the symbols.
+    /// `neighbours` marks those that may stand beside a stretch, unless all may.
     pub fn find(
         &self,
-        symbols: &[u8],
-        whole_lines: Option<WholeLines>,
-        memory: &mut PieceMemory,
-        mut found: impl FnMut(Candidate) -> bool,
+        neighbours: Option<&[u64]>,
+        scratch: &mut PieceScratch,
+        tester: &mut Tester,
     ) {
+        let symbols = tester.symbols;
         let owners = |own: Range<u32>| &self.owners[own.start as usize..own.end as usize];
         let (literals, starts) = match &self.index {
             Index::Literals { literals, starts } => (literals, starts),
             Index::Packed(packed) => {
-                return packed.find(
-                    symbols,
-                    &mut memory.packed,
-                    #[inline(always)]
-                    |at, own| owners(own).iter().all(|owner| found(owner.candidate(at))),
-                );
+                return packed.find(symbols, &mut scratch.packed, |at, own| {
+                    owners(own).iter().for_each(|owner| tester.add(owner.candidate(at)));
+                    !tester.has_given_up()
+                });
             }
         };
         literals.observe(symbols);
-        literals.scan(Scan::of(symbols, Want::Overlapping), &mut memory.cursor, |piece| {
-            let (at, owners) =
-                (piece.start, owners(starts[piece.needle]..starts[piece.needle + 1]));
-            let place =
-                whole_lines.and_then(|lines| Some((lines.place_of(symbols, at)?, lines.slack)));
-            let goes_on = match place {
-                None => owners.iter().all(|owner| found(owner.candidate(at))),
-                Some(((offset, rest), slack)) => owners.chunks(WORD_OF_ITEMS).all(|owners| {
-                    let fits = |own: &Owner| {
-                        own.offset.abs_diff(offset) + own.rest.abs_diff(rest) <= slack
-                    };
-                    set_bits(passing(owners, fits)).all(|index| found(owners[index].candidate(at)))
-                }),
-            };
-            if goes_on { at } else { usize::MAX }
+        literals.scan(Scan::of(symbols, Want::Overlapping), &mut scratch.cursor, |piece| {
+            let at = piece.start;
+            let allowed = neighbours.map(|neighbours| Ends::in_text(neighbours, symbols.len(), at));
+            for owners in
+                owners(starts[piece.needle]..starts[piece.needle + 1]).chunks(WORD_OF_ITEMS)
+            {
+                match allowed {
+                    None => owners.iter().for_each(|owner| tester.add(owner.candidate(at))),
+                    Some(allowed) => set_bits(passing(owners, |owner| owner.ends.meets(allowed)))
+                        .for_each(|index| tester.add(owners[index].candidate(at))),
+                }
+                if tester.wanted_from(at) > at {
+                    break;
+                }
+            }
+            tester.wanted_from(at)
         });
     }
 }

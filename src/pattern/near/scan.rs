@@ -1,14 +1,14 @@
 //! The search of some lines, a block at a time.
 
 use super::align::{Alignment, Distances};
+use super::candidates::{Candidate, Settle, Starts};
 use super::choice::{Pending, Stretch};
-use super::filter::FilterMemory;
-use super::symbols::{SymbolMemory, Symbols};
-use super::{Candidate, Near};
+use super::filter::FilterScratch;
+use super::index::Index;
+use super::symbols::{SymbolScratch, Window};
 use crate::engine::Match;
 use crate::pattern::except::{is_excepted, overlaps_excepted};
-use crate::pattern::{Boundary, Take, Want};
-use crate::text::BYTE_ORDER_MARK;
+use crate::pattern::{Scan, Take, Want};
 use crate::text::utf8::splits_character;
 use std::ops::Range;
 
@@ -19,75 +19,93 @@ const MOST_STARTS: usize = 1 << 20;
 const MOST_PENDING: usize = 1 << 12;
 
 #[derive(Default)]
-pub struct Memory {
-    symbols: SymbolMemory,
-    filter: FilterMemory,
+pub struct PassScratch {
+    symbols: SymbolScratch,
+    filter: FilterScratch,
+    starts: Vec<Candidate>,
     distances: Distances,
     pending: Pending,
 }
 
 pub struct Pass<'a, 't> {
-    pub near: &'a Near,
+    index: &'a Index,
     /// It ends with the last line to search.
-    pub text: &'a [u8],
-    pub want: Want,
-    pub excepted: &'a [Range<usize>],
-    pub take: &'a mut Take<'t>,
+    text: &'a [u8],
+    want: Want,
+    excepted: &'a [Range<usize>],
+    own_needle: Option<usize>,
+    take: &'a mut Take<'t>,
     /// The first position that the caller still cares about.
-    pub from: usize,
+    from: usize,
 }
 
-/// The symbols of a block, and of as much after it as a stretch can reach.
-struct Window<'a> {
-    symbols: Symbols<'a>,
-    /// Where it starts in the text.
-    base: usize,
-}
+impl<'a, 't> Pass<'a, 't> {
+    pub fn new(index: &'a Index, scan: Scan<'a>, take: &'a mut Take<'t>) -> Self {
+        let Scan { text, start, end, want, excepted, own_needle } = scan;
+        Self { index, text: &text[..end], want, excepted, own_needle, take, from: start }
+    }
 
-impl Pass<'_, '_> {
-    pub fn run(mut self, memory: &mut Memory) {
-        let usual = self.near.block_size();
+    pub fn run(mut self, scratch: &mut PassScratch) {
+        // What follows a block is read twice, so blocks grow with the needles.
+        let usual = self.index.options.sizes.longest_block.max(self.index.reach());
         let (mut start, mut size) = (self.from, usual);
-        memory.pending.stretches.clear();
+        scratch.pending.stretches.clear();
         while start.max(self.from) < self.text.len() {
             start = start.max(self.from);
-            match self.search_block(start, size, memory) {
+            match self.search_block(start, size, scratch) {
                 Some(end) => (start, size) = (end, usual.min(2 * size)),
                 None => size = size.div_ceil(16),
             }
         }
-        self.settle(usize::MAX, &mut memory.pending);
+        self.settle(usize::MAX, &mut scratch.pending);
     }
 
     /// Where a block of about `size` bytes ends, and where its window does.
     fn ends(&self, start: usize, size: usize) -> (usize, usize) {
-        let text = self.text;
+        let (text, options) = (self.text, &self.index.options);
         let whole = |mut at: usize| {
-            while self.near.options.unicode && splits_character(text, at) {
+            while options.unicode && splits_character(text, at) {
                 at += 1;
             }
             at.min(text.len())
         };
         let end = whole(start + size);
-        let farthest = whole(end + self.near.reach());
-        (end, self.near.options.line_ends.end_of(&text[..farthest], end))
+        let farthest = whole(end + self.index.reach());
+        (end, options.line_ends.end_of(&text[..farthest], end))
     }
 
     /// Finds the stretches that start in a block, and returns its end. `None` if it must be smaller.
-    fn search_block(&mut self, base: usize, size: usize, memory: &mut Memory) -> Option<usize> {
-        let Memory { symbols, filter, distances, pending } = memory;
-        let (near, (end, window_end)) = (self.near, self.ends(base, size));
-        let symbols = near.reading.symbols(&self.text[base..window_end], symbols);
-        let len = symbols.count_before(end - base);
+    fn search_block(
+        &mut self,
+        base: usize,
+        size: usize,
+        scratch: &mut PassScratch,
+    ) -> Option<usize> {
+        let PassScratch { symbols, filter, starts, distances, pending } = scratch;
+        let (Index { reading, spellings, filters, options, .. }, text) = (self.index, self.text);
+        let (end, window_end) = self.ends(base, size);
+        let symbols = reading.symbols(&text[base..window_end], symbols);
+        let window = &Window { len: symbols.count_before(end - base), symbols, text, base };
+        let Self { index, excepted, own_needle, .. } = *self;
+        let confirmer = Confirmer { index, window, excepted, own_needle };
+        let settle: &mut Settle = &mut |candidate| {
+            confirmer.confirm(candidate, distances, &mut pending.stretches);
+            pending.stretches.drain(..).next()?;
+            let at = candidate.start as usize;
+            Some(options.line_ends.line_at(window.symbols.lines, 0, at..at))
+        };
         let most = if size > 1 { MOST_STARTS } else { usize::MAX };
-        near.filter.find(&near.spellings, (symbols.bytes, len), most, filter).then_some(())?;
-        let (window, mut due) = (Window { symbols, base }, MOST_PENDING);
-        for &candidate in &filter.starts {
-            let start = base + window.symbols.offset(candidate.start as usize);
-            if start < self.from || !self.may_start(start) {
+        let settle = (self.want == Want::Lines).then_some(settle);
+        let mut found = Starts::new(starts, window.len, most, settle);
+        filters.iter().for_each(|own| own.find(spellings, window, options, filter, &mut found));
+        found.finish().then_some(())?;
+        let mut due = MOST_PENDING;
+        for &candidate in &*starts {
+            let start = window.offset(candidate.start as usize);
+            if start < self.from {
                 continue;
             }
-            self.confirm(&window, candidate, distances, &mut pending.stretches);
+            confirmer.confirm(candidate, distances, &mut pending.stretches);
             if self.want == Want::Lines {
                 if let Some(stretch) = pending.stretches.drain(..).next() {
                     self.from = (self.take)(stretch.found);
@@ -104,67 +122,41 @@ impl Pass<'_, '_> {
     /// Hands over the matches that no stretch from `frontier` on can change. A stretch loses only to
     /// a closer one or an earlier one, so its fate depends on a chain of no more than K later ones.
     fn settle(&mut self, frontier: usize, pending: &mut Pending) {
-        let limit = frontier.saturating_sub((self.near.nearness.most + 1) * self.near.reach());
+        let limit = frontier.saturating_sub((self.index.loosest().most + 1) * self.index.reach());
         for &found in pending.settle(self.want, limit) {
             if found.start >= self.from {
                 self.from = (self.take)(found);
             }
         }
     }
+}
 
-    #[inline]
-    fn may_start(&self, at: usize) -> bool {
-        let (text, options) = (self.text, &self.near.options);
-        let starts_line = |at: usize| !options.line_ends.is_unfinished(&text[..at]);
-        let has_mark = |back: usize| {
-            let start = at.checked_sub(back).filter(|&start| starts_line(start));
-            start.is_some_and(|start| text[start..].starts_with(BYTE_ORDER_MARK))
-        };
-        if self.near.trims_lines && text[at] >= 0x80 && (0..BYTE_ORDER_MARK.len()).any(has_mark) {
-            return false;
-        }
-        match options.boundary {
-            Boundary::Line => {
-                starts_line(at) || options.line_ends.lenient && has_mark(BYTE_ORDER_MARK.len())
-            }
-            boundary => boundary.allows_start(text, at, options.unicode),
-        }
-    }
+/// Works out the stretches that start at a candidate.
+struct Confirmer<'a> {
+    index: &'a Index,
+    window: &'a Window<'a>,
+    excepted: &'a [Range<usize>],
+    own_needle: Option<usize>,
+}
 
-    #[inline]
-    fn may_end(&self, found: Match) -> bool {
-        let options = &self.near.options;
-        match options.boundary {
-            Boundary::Line => options.line_ends.is_line(self.text, found.range()),
-            boundary => boundary.allows_end(self.text, found.end, options.unicode),
-        }
-    }
-
-    /// The symbols from `start` on that a stretch of up to `len` may have.
-    #[inline]
-    fn room(&self, lines: &[u8], start: usize, len: usize) -> Range<usize> {
-        // One more is looked at, because only a CR at the very end of a line is trimmed.
-        let visible = &lines[..lines.len().min(start + len + 1)];
-        let end = self.near.options.line_ends.end_of(visible, start);
-        let is_trimmed = self.near.trims_lines && lines[start..end].ends_with(b"\r");
-        start..end - usize::from(is_trimmed)
-    }
-
-    /// Adds the stretches that start at `candidate`, but for those that are padded at their end, or
-    /// excepted.
+impl Confirmer<'_> {
+    /// Adds them, but for those that are padded at their end, or excepted.
     fn confirm(
         &self,
-        window: &Window,
         candidate: Candidate,
         distances: &mut Distances,
         stretches: &mut Vec<Stretch>,
     ) {
         let (first, mut last) = (candidate.start as usize, None);
-        for stretch in self.stretches(window, first, candidate.spelling as usize, distances) {
-            if last.is_none_or(|last| !stretch.pads(&last)) && self.may_end(stretch.found) {
+        let needle = self.index.spellings.needle_of(candidate.spelling as usize);
+        if self.own_needle == Some(needle) || !self.may_start(first) {
+            return;
+        }
+        for stretch in self.stretches(first, candidate.spelling as usize, distances) {
+            if last.is_none_or(|last| !stretch.pads(&last)) && self.may_end(stretch) {
                 last = Some(stretch);
                 if !overlaps_excepted(self.excepted, stretch.found.range())
-                    || !self.is_excepted(window, first, stretch)
+                    || !self.is_excepted(first, stretch)
                 {
                     stretches.push(stretch);
                 }
@@ -172,42 +164,56 @@ impl Pass<'_, '_> {
         }
     }
 
+    #[inline]
+    fn may_start(&self, first: usize) -> bool {
+        self.index.edges.may_start(self.window.text, self.window.offset(first))
+    }
+
+    #[inline]
+    fn may_end(&self, stretch: Stretch) -> bool {
+        self.index.edges.may_end(self.window.text, stretch.found.range())
+    }
+
     /// The near stretches of `spelling` from symbol `first` on, shortest first, whatever their ends.
     #[inline]
     fn stretches(
         &self,
-        Window { symbols, base }: &Window,
         first: usize,
         spelling: usize,
         distances: &mut Distances,
     ) -> impl Iterator<Item = Stretch> {
-        let Near { spellings, nearness, .. } = self.near;
-        let room =
-            self.room(symbols.lines, first, spellings.get(spelling).len() + nearness.slack());
-        let (start, needle) = (base + symbols.offset(first), spellings.needle_of(spelling));
-        let alignment = Alignment::new(*nearness, (spellings, spelling), symbols, room);
+        let (Index { spellings, edges, .. }, window) = (self.index, self.window);
+        let (own, nearness) = (spellings.get(spelling), self.index.nearness_of(spelling));
+        let room = edges.room(window.symbols.lines, first, own, own.len() + nearness.slack());
+        let (start, needle) = (window.offset(first), spellings.needle_of(spelling));
+        let alignment = Alignment::new(nearness, (spellings, spelling), &window.symbols, room);
         alignment.stretches(distances).map(move |(len, distance)| {
-            let found = Match { start, end: base + symbols.offset(first + len), needle };
+            let found = Match { start, end: window.offset(first + len), needle };
             Stretch { found, len: len as u32, distance: distance as u32 }
         })
     }
 
     /// Whether `stretch`, which starts at symbol `first`, lies within an exception or only pads a
     /// stretch that does. Otherwise an excepted `colour` would be found again with the blank before it.
-    fn is_excepted(&self, window: &Window, first: usize, stretch: Stretch) -> bool {
-        let distances = &mut Distances::default();
+    fn is_excepted(&self, first: usize, stretch: Stretch) -> bool {
+        let (&Self { window, excepted, .. }, end) = (self, first + stretch.len as usize);
         let is_excepted_part = |part: Stretch| {
             part.found.end <= stretch.found.end
                 && stretch.pads(&part)
-                && self.may_end(part.found)
-                && is_excepted(self.excepted, part.found.range())
+                && self.may_end(part)
+                && is_excepted(excepted, part.found.range())
         };
+        // Each symbol of padding costs an edit, so a part holds at least these symbols.
         let padding = stretch.distance.min(stretch.len - 1) as usize;
-        (first..=first + padding).any(|first| {
-            self.may_start(window.base + window.symbols.offset(first))
-                && self.near.spellings.of_needle(stretch.found.needle).any(|spelling| {
-                    self.stretches(window, first, spelling, distances).any(is_excepted_part)
-                })
-        })
+        let core =
+            |start: usize| window.offset(start)..window.offset(end - (first + padding - start));
+        let mut starts = (first..=first + padding)
+            .filter(|&start| is_excepted(excepted, core(start)) && self.may_start(start));
+        is_excepted(excepted, stretch.found.range())
+            || starts.any(|start| {
+                let distances = &mut Distances::default();
+                let mut spellings = self.index.spellings.of_needle(stretch.found.needle);
+                spellings.any(|own| self.stretches(start, own, distances).any(is_excepted_part))
+            })
     }
 }

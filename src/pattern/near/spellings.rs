@@ -1,8 +1,10 @@
 //! The needles as symbols. A needle of bases has a spelling for each strand.
 
-use super::alphabet::{bases_of_code, complement, mask_of};
-use super::symbols::{Reading, SymbolMemory};
-use super::{Alphabet, NeedleError};
+use super::alphabet::{Alphabet, bases_of_code, complement, mask_of};
+use super::error::NeedleError;
+use super::symbols::{Reading, SymbolScratch};
+use super::tolerance::Allowance;
+use crate::arch::near::MOST_DIFFERENCES;
 use crate::engine::Needles;
 use crate::pattern::ngram::alphabet::Strands;
 use std::ops::Range;
@@ -23,10 +25,14 @@ pub struct Spellings {
 }
 
 impl Spellings {
-    /// Each needle must have more than `most` symbols.
-    pub fn new(needles: &Needles, reading: Reading, most: usize) -> Result<Self, NeedleError> {
+    /// Each needle must have more symbols than it is allowed differences.
+    pub fn new(
+        needles: &Needles,
+        reading: Reading,
+        allowance: Allowance,
+    ) -> Result<Self, NeedleError> {
         let strands = if reading.alphabet == Alphabet::Bases(Strands::Both) { 2 } else { 1 };
-        let (symbols, characters, mut memory) = (Vec::new(), Vec::new(), SymbolMemory::default());
+        let (symbols, characters, mut scratch) = (Vec::new(), Vec::new(), SymbolScratch::default());
         let mut all = Self { symbols, characters, starts: vec![0], strands, longest: 0 };
         let is_wide = reading.alphabet == Alphabet::Characters && needles.contents.non_ascii;
         for (id, needle) in needles.iter().enumerate() {
@@ -38,12 +44,17 @@ impl Spellings {
                 NeedleError::check_codes(id, needle)?;
                 all.add_bases(needle);
             } else {
-                let own = reading.symbols(needle, &mut memory);
+                let own = reading.symbols(needle, &mut scratch);
                 all.characters
                     .extend((0..own.len()).filter(|_| is_wide).map(|at| own.character(at)));
                 all.add(own.bytes.iter().copied());
             }
-            if all.span(id * strands).len() <= most {
+            let len = all.span(id * strands).len();
+            let most = allowance.of(len);
+            if most > MOST_DIFFERENCES {
+                return Err(NeedleError::too_loose(id, needle, most));
+            }
+            if len <= most {
                 return Err(NeedleError::too_short(id, needle, reading.alphabet, most));
             }
         }
@@ -64,6 +75,10 @@ impl Spellings {
         }
     }
 
+    pub fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
     /// The numbers of needle `id`'s spellings, its own strand first.
     pub fn of_needle(&self, id: usize) -> Range<usize> {
         id * self.strands..(id + 1) * self.strands
@@ -74,7 +89,7 @@ impl Spellings {
         spelling >> (self.strands - 1)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn span(&self, spelling: usize) -> Range<usize> {
         self.starts[spelling]..self.starts[spelling + 1]
     }

@@ -3,7 +3,7 @@
 //! A character is known by its last byte: `où` is `6f b9`. Others share that byte, which filters
 //! can put up with; [`Symbols::character`] tells them apart. ASCII in its own case is not copied.
 
-use super::Alphabet;
+use super::alphabet::Alphabet;
 use crate::arch::near::bases_as_bits;
 use crate::arch::{Bitmap, ByteSet, Cpu, Positions};
 use crate::text::Offsets;
@@ -21,7 +21,7 @@ pub struct Reading {
 }
 
 #[derive(Default)]
-pub struct SymbolMemory {
+pub struct SymbolScratch {
     folder: Folder,
     bases: Vec<[u8; 64]>,
     last_bytes: Vec<u8>,
@@ -40,10 +40,28 @@ pub struct Symbols<'a> {
     offsets: &'a Offsets,
 }
 
+/// The symbols of a block, and of as much after it as a stretch can reach.
+pub struct Window<'a> {
+    pub symbols: Symbols<'a>,
+    /// How many of them are the block's.
+    pub len: usize,
+    /// All of the text, and where the block starts in it.
+    pub text: &'a [u8],
+    pub base: usize,
+}
+
+impl Window<'_> {
+    /// Where symbol `at` starts in all of the text.
+    #[inline]
+    pub fn offset(&self, at: usize) -> usize {
+        self.base + self.symbols.offset(at)
+    }
+}
+
 impl Reading {
     /// `text` has less than 4 GiB.
-    pub fn symbols<'a>(self, text: &'a [u8], memory: &'a mut SymbolMemory) -> Symbols<'a> {
-        let SymbolMemory { folder, bases, last_bytes, bits, starts } = memory;
+    pub fn symbols<'a>(self, text: &'a [u8], scratch: &'a mut SymbolScratch) -> Symbols<'a> {
+        let SymbolScratch { folder, bases, last_bytes, bits, starts } = scratch;
         let plain = Symbols {
             bytes: text,
             lines: text,
@@ -98,6 +116,13 @@ impl Symbols<'_> {
         let Some(starts) = self.starts else { return self.bytes[at].into() };
         let bytes = &self.folded[starts[at] as usize..starts[at + 1] as usize];
         bytes.iter().fold(0, |number, &byte| number << 8 | u32::from(byte))
+    }
+
+    /// The number and the first byte of each character that has two bytes.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, u8)> {
+        let spans = self.starts.unwrap_or_default().array_windows().enumerate();
+        let pairs = spans.filter(|(_, [start, end])| end - start == 2);
+        pairs.map(|(at, &[start, _])| (at, self.folded[start as usize]))
     }
 
     /// Where symbol `at` starts in the text.

@@ -3,8 +3,9 @@
 use super::alphabet::{BASES, bases_of_code, complement};
 use super::*;
 use crate::arch::Cpu;
+use crate::arch::near::MOST_DIFFERENCES;
 use crate::engine::Match;
-use crate::pattern::{Boundary, Sizes, Want};
+use crate::pattern::{Boundary, Catalogue, Finder, Scan, Scratch, Sizes, Want};
 use crate::text::case::folded;
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
@@ -72,8 +73,13 @@ impl Case {
             },
             ..Options::default()
         };
+        let allowance = if most < 5 && rng.random_bool(0.2) {
+            Allowance::Percent((100 * most / (most + spare)) as u8)
+        } else {
+            Allowance::Count(most)
+        };
         let tolerance =
-            [Tolerance::Mismatches(most), Tolerance::Edits(most)][rng.random_range(0..2)];
+            [Tolerance::Mismatches, Tolerance::Edits][rng.random_range(0..2)](allowance);
         let mut text = text.concat();
         if let Alphabet::Bases(strands) = alphabet {
             text = Self::as_read(rng, &text, strands);
@@ -149,10 +155,8 @@ impl Case {
 
     /// The length and distance of each near stretch that starts at symbol `first`.
     fn near_from(&self, costs: &[Vec<usize>], first: usize) -> Vec<(usize, usize)> {
-        let (Tolerance::Mismatches(most) | Tolerance::Edits(most)) = self.tolerance else {
-            panic!()
-        };
-        let gap = if self.tolerance == Tolerance::Edits(most) { 1 } else { 1000 };
+        let most = self.tolerance.allowance().of(costs.len());
+        let gap = if matches!(self.tolerance, Tolerance::Edits(_)) { 1 } else { 1000 };
         let room = (costs[0].len() - first).min(costs.len() + most);
         let mut row = Vec::from_iter((0..=room).map(|len| len * gap));
         for costs in costs {
@@ -245,9 +249,8 @@ impl Case {
         let line = |own: &(usize, usize, usize)| self.options.line_ends.end_of(&self.text, own.0);
         let lines = Vec::from_iter(BTreeSet::from_iter(truth.keys().map(line)));
         let on_each = |cpu| [(Plan::Pieces, cpu), (Plan::Sweep, cpu)];
-        let runs =
-            Cpu::all().into_iter().flat_map(on_each).chain([(Plan::Literals, Cpu::default())]);
-        for (plan, cpu) in runs {
+        let on_best = [Plan::Literals, Plan::Cheapest].map(|plan| (plan, Cpu::default()));
+        for (plan, cpu) in Cpu::all().into_iter().flat_map(on_each).chain(on_best) {
             let (needles, options) = (Needles::of(&self.needles).unwrap(), self.options.clone());
             let near =
                 Near::new(needles, self.alphabet, self.tolerance, plan, Options { cpu, ..options });
@@ -321,7 +324,7 @@ fn a_long_line_of_matches_agrees_with_a_matrix() {
         let text = BYTE_ORDER_MARK.iter().copied().chain(line).collect();
         let sizes = Sizes { longest_block, ..Sizes::default() };
         let (needles, options) = (vec![b"abbab".to_vec()], Options { sizes, ..Options::default() });
-        let (alphabet, tolerance) = (Alphabet::Characters, Tolerance::Edits(1));
+        let (alphabet, tolerance) = (Alphabet::Characters, Tolerance::Edits(Allowance::Count(1)));
         Case { needles, text, alphabet, tolerance, options, excepted: Vec::new() }.check();
     }
 }
@@ -329,7 +332,11 @@ fn a_long_line_of_matches_agrees_with_a_matrix() {
 #[test]
 fn a_block_with_too_many_starts_is_searched_in_parts() {
     let needles = (0..=u8::MAX).filter(u8::is_ascii_alphanumeric).map(|last| [b'a', last]);
-    let near = of_text(Needles::of(needles).unwrap(), Tolerance::Mismatches(1), Options::default());
+    let near = of_text(
+        Needles::of(needles).unwrap(),
+        Tolerance::Mismatches(Allowance::Count(1)),
+        Options::default(),
+    );
     let (text, mut starts) = ([vec![b'a'; 20_000], b"\nbb\n".to_vec()].concat(), Vec::new());
     let mut take = |found: Match| {
         starts.push(found.start);
@@ -337,4 +344,113 @@ fn a_block_with_too_many_starts_is_searched_in_parts() {
     };
     near.unwrap().scan(Scan::of(&text, Want::Lines), &mut Scratch::default(), &mut take).unwrap();
     assert_eq!(starts, [0, 20_001]);
+}
+
+/// Ids of some families, each of which differs in other places, and names from a small stock.
+fn draw_alike(rng: &mut SmallRng) -> Vec<u8> {
+    let [a, b] = [(); 2].map(|()| rng.random_range(0..100));
+    let stock = ["ann", "anna", "bob", "björk", "cole", "dale", "юля"];
+    let [first, last] = [(); 2].map(|()| stock.choose(rng).unwrap());
+    match rng.random_range(0..5) {
+        0 | 1 => format!("customer-{a:02}{b:02}"),
+        2 | 3 => format!("{a:02}{b:02}@host.org"),
+        _ => format!("{first} {last}"),
+    }
+    .into_bytes()
+}
+
+fn distance_by_matrix(needle: &[char], line: &[char], gap: usize) -> usize {
+    let mut row: Vec<usize> = (0..=line.len()).map(|len| len * gap).collect();
+    for own in needle {
+        let mut diagonal = row[0];
+        row[0] += gap;
+        for len in 1..=line.len() {
+            let best = (diagonal + usize::from(*own != line[len - 1]))
+                .min(row[len].min(row[len - 1]) + gap);
+            diagonal = std::mem::replace(&mut row[len], best);
+        }
+    }
+    row[line.len()]
+}
+
+#[test]
+fn whole_lines_near_many_alike_needles_agree_with_a_matrix() {
+    let characters =
+        |bytes: &[u8]| -> Vec<char> { str::from_utf8(bytes).unwrap().chars().collect() };
+    let allowances = (0..4).map(Allowance::Count).chain([Allowance::Percent(20)]);
+    for (seed, allowance) in (0..).zip(allowances) {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let needles: BTreeSet<Vec<u8>> = (0..400).map(|_| draw_alike(rng)).collect();
+        let needles: Vec<Vec<u8>> = needles.into_iter().collect();
+        let harmed = |_| {
+            let mut line = characters(needles.choose(rng).unwrap());
+            for _ in 0..rng.random_range(0..5) {
+                let (at, put) =
+                    (rng.random_range(0..line.len()), *['0', 'a', 'я'].choose(rng).unwrap());
+                line.splice(at..at + rng.random_range(0..2), rng.random::<bool>().then_some(put));
+            }
+            line.into_iter().chain(['\n']).collect::<String>()
+        };
+        let text: String = (0..60).map(harmed).collect();
+        for (tolerance, gap) in
+            [(Tolerance::Edits(allowance), 1), (Tolerance::Mismatches(allowance), 99)]
+        {
+            let mut truth = Vec::new();
+            for line in LineEnds::default().lines(text.as_bytes(), 0..text.len()) {
+                let symbols = characters(text[line.clone()].as_bytes());
+                for (id, needle) in needles.iter().map(|needle| characters(needle)).enumerate() {
+                    if distance_by_matrix(&needle, &symbols, gap) <= allowance.of(needle.len()) {
+                        truth.push((line.start, line.end, id));
+                    }
+                }
+            }
+            let options =
+                Options { boundary: Boundary::Line, seed: Some(seed), ..Options::default() };
+            let (needles, text, alphabet) =
+                (needles.clone(), text.clone().into(), Alphabet::Characters);
+            let case = Case { needles, text, alphabet, tolerance, options, excepted: Vec::new() };
+            for plan in [Plan::Cheapest, Plan::Literals] {
+                let needles = Needles::of(&case.needles).unwrap();
+                let near =
+                    Near::new(needles, alphabet, tolerance, plan, case.options.clone()).unwrap();
+                assert_eq!(case.scan(&near, Want::Overlapping), truth, "{tolerance:?} {plan:?}");
+                let starts = |all: &[(usize, usize, usize)]| {
+                    all.iter().map(|it| it.0).collect::<BTreeSet<_>>()
+                };
+                assert_eq!(starts(&case.scan(&near, Want::Lines)), starts(&truth));
+            }
+        }
+    }
+}
+
+#[test]
+fn needles_are_cut_where_they_differ() {
+    let rng = &mut SmallRng::seed_from_u64(1);
+    let ids =
+        (0..2000).map(|_| format!("customer-{:06}@example.org", rng.random_range(0..1_000_000)));
+    let (needles, alphabet) = (Needles::of(ids).unwrap(), Alphabet::Bytes);
+    let reading =
+        symbols::Reading { alphabet, folding: Options::default().folding(), cpu: Cpu::default() };
+    let spellings = spellings::Spellings::new(&needles, reading, Allowance::Count(2)).unwrap();
+    let rarity = rarity::Rarity::new(&spellings, alphabet);
+    for needle in needles.iter() {
+        for piece in rarity.cut(needle, 3) {
+            assert!(needle[piece].iter().any(u8::is_ascii_digit), "{}", needle.escape_ascii());
+        }
+    }
+}
+
+#[test]
+fn a_whole_line_is_an_inner_one_unless_its_needle_has_several() {
+    let (line_ends, boundary) = (LineEnds { bytes: [0; 2], lenient: false }, Boundary::Line);
+    let options = Options { line_ends, boundary, has_inner_lines: true, ..Options::default() };
+    let needles = ["new york", "one\ntwo"].map(Vec::from).to_vec();
+    let text = b"new\nyork\nnew yorq\r\na new york\0one\ntwu\nx one\ntwo\0".to_vec();
+    let (alphabet, tolerance) = (Alphabet::Characters, Tolerance::Edits(Allowance::Count(1)));
+    let case = Case { needles, text, alphabet, tolerance, options, excepted: Vec::new() };
+    for plan in [Plan::Cheapest, Plan::Literals, Plan::Sweep] {
+        let needles = Needles::of(&case.needles).unwrap();
+        let near = Near::new(needles, alphabet, tolerance, plan, case.options.clone()).unwrap();
+        assert_eq!(case.scan(&near, Want::Overlapping), [(9, 17, 0), (30, 37, 1)], "{plan:?}");
+    }
 }

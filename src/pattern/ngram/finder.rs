@@ -1,19 +1,21 @@
 //! N-grams, with the needles that are too short to have any, as one kind of pattern among others.
 
-use super::Note;
 use super::alphabet::Alphabet;
-use super::exact::{self, Exact, Unit};
+use super::exact::{Exact, ExactScratch, Unit};
+use super::holders::{Holders, HoldersBuilder};
 use super::keys::Keys;
-use super::mismatch::{self, Mismatches};
+use super::mismatch::{MismatchScratch, Mismatches};
 use super::request::Request;
+use super::short_needles::NeedleNote;
 use super::symbols::{Speller, Spelt, len_of_character};
 use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
 use crate::pattern::spelled::Spelled;
-use crate::pattern::twins::Repeats;
+use crate::pattern::twins::{Repeats, twins};
 use crate::pattern::{Catalogue, Finder, Options, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::text::case::Folding;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 #[allow(clippy::large_enum_variant, reason = "a search has only one")]
 pub enum Method {
@@ -25,20 +27,21 @@ pub struct Ngrams {
     pub(super) keys: Keys,
     pub(super) method: Method,
     pub(super) options: Options,
-    note: Note,
+    note: NeedleNote,
     repeats: Repeats,
+    holders: OnceLock<Holders>,
 }
 
 #[derive(Default)]
-struct Memory {
+struct NgramScratch {
     speller: Speller,
-    exact: exact::Memory,
-    mismatch: mismatch::Memory,
+    exact: ExactScratch,
+    mismatch: MismatchScratch,
 }
 
 impl Ngrams {
-    pub(super) fn new(keys: Keys, method: Method, note: Note, options: Options) -> Self {
-        Self { keys, method, options, note, repeats: Repeats::default() }
+    pub(super) fn new(keys: Keys, method: Method, note: NeedleNote, options: Options) -> Self {
+        Self { keys, method, options, note, repeats: Repeats::default(), holders: OnceLock::new() }
     }
 
     /// As [`Keys::letters`].
@@ -81,13 +84,15 @@ impl Ngrams {
     fn scan_symbols(
         &self,
         request: Request,
-        (exact, mismatch): (&mut exact::Memory, &mut mismatch::Memory),
+        (exact, mismatch): (&mut ExactScratch, &mut MismatchScratch),
         take: &mut Take,
     ) -> Result<(), ScanError> {
-        let want = if request.excepted.is_empty() { request.want } else { Want::Overlapping };
+        let want = if request.drops_matches() { Want::Overlapping } else { request.want };
         let minds_repeats = match &self.method {
             Method::Exact(method) => {
-                method.minds_repeats(request.want) || method.minds_repeats(want)
+                request.own_needle.is_some()
+                    || method.minds_repeats(request.want)
+                    || method.minds_repeats(want)
             }
             Method::Mismatches(_) => request.want.names_every_needle(),
         };
@@ -110,6 +115,37 @@ impl Ngrams {
             None => method
                 .closeness(self.request(self.spell(matched, &mut Speller::default()).symbols), id),
         }
+    }
+
+    fn list_holders(&self) -> Holders {
+        let (keys, mut builder, mut id) = (&self.keys, HoldersBuilder::new(self.keys.count()), 0);
+        let mut add = |span: Range<usize>, number: usize| {
+            while id + 1 < keys.count() && keys.span(id + 1).start <= span.start {
+                id += 1;
+            }
+            // Where a newline ends no line, an n-gram may be found across the one between two needles.
+            if span.end <= keys.span(id).end {
+                builder.add(id, number);
+            }
+        };
+        match &self.method {
+            Method::Exact(method) => {
+                let (n, scratch) = (method.index.n(), &mut ExactScratch::default());
+                let request = self.request(keys.all());
+                method.each_ngram(request, scratch, |start, first| add(start..start + n, first));
+            }
+            Method::Mismatches(method) => method
+                .numbered(keys, &self.options)
+                .for_each(|(start, first)| add(start..start + 1, first)),
+        }
+        let mut firsts: Vec<usize> = (0..keys.count()).collect();
+        for (first, repeat) in twins(self.needles(), &self.options) {
+            firsts[repeat as usize] = first as usize;
+        }
+        builder.finish(|id| match &self.method {
+            Method::Exact(method) => method.first_short_number(keys) + firsts[id],
+            Method::Mismatches(method) => method.number_of_short(keys, firsts[id]),
+        })
     }
 
     /// At how many of the symbols of one line an n-gram starts.
@@ -153,14 +189,14 @@ impl Finder for Ngrams {
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
-        let Memory { speller, exact, mismatch } = scratch.get();
-        let (Scan { text, excepted, want, .. }, range) = (scan, scan.range());
+        let NgramScratch { speller, exact, mismatch } = scratch.get();
+        let (Scan { text, excepted, own_needle, want, .. }, range) = (scan, scan.range());
         let (mut piece, mut from) = (range.start..range.start, range.start);
         while piece.end < range.end && from < range.end {
             piece = piece.end..self.end_of_piece(&text[..range.end], piece.end);
             let (spelt, offset) = (self.spell(&text[piece.clone()], speller), piece.start);
             let excepted = &excepted_symbols(excepted, &piece, &spelt);
-            let request = Request { excepted, want, ..self.request(spelt.symbols) };
+            let request = Request { excepted, own_needle, want, ..self.request(spelt.symbols) };
             self.scan_symbols(request, (exact, mismatch), &mut |found| {
                 let origin = spelt.origin(found.range());
                 let (start, end) = (offset + origin.start, offset + origin.end);
@@ -192,10 +228,12 @@ impl Finder for Ngrams {
     }
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        let Memory { speller, exact, mismatch } = scratch.get();
+        let NgramScratch { speller, exact, mismatch } = scratch.get();
         let spelt = self.spell(line.text, speller);
         let excepted = &excepted_symbols(line.excepted, &line.range(), &spelt);
-        let request = Request { excepted, ..self.request(spelt.symbols) };
+        let own_needle = line.own_needle;
+        let repeats = if own_needle.is_some() { self.sorted_repeats() } else { &[] };
+        let request = Request { excepted, own_needle, repeats, ..self.request(spelt.symbols) };
         let (mut listed, mut all) = (0, 0);
         match &self.method {
             Method::Exact(Exact { unit: Unit::Needle, .. }) => return None,
@@ -233,7 +271,7 @@ impl Catalogue for Ngrams {
         self.sorted_repeats().to_vec()
     }
 
-    fn note(&self) -> Note {
+    fn note(&self) -> NeedleNote {
         self.note.clone()
     }
 
@@ -247,7 +285,12 @@ impl Catalogue for Ngrams {
 
     fn groups(&self) -> Option<&[Vec<u32>]> {
         let Method::Exact(method) = &self.method else { return None };
-        Some(&method.groups(&self.keys, self.sorted_repeats()).members)
+        Some(&method.index.groups(&self.keys, self.sorted_repeats()).members)
+    }
+
+    fn ngram_holders(&self) -> Option<&Holders> {
+        let is_of_needles = matches!(self.method, Method::Exact(Exact { unit: Unit::Needle, .. }));
+        (!is_of_needles).then(|| self.holders.get_or_init(|| self.list_holders()))
     }
 
     fn stored_index(&self) -> Option<&dyn StoredIndex> {

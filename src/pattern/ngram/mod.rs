@@ -10,6 +10,8 @@
 pub(super) mod alphabet;
 mod exact;
 mod finder;
+#[allow(dead_code, reason = "no report asks for shares yet")]
+pub mod holders;
 mod keys;
 mod minimizer;
 mod mismatch;
@@ -18,6 +20,7 @@ mod sampling;
 mod saved;
 mod seed_hash;
 mod seeds;
+mod shape;
 mod short_needles;
 mod symbols;
 #[cfg(test)]
@@ -29,6 +32,8 @@ pub(super) use exact::Unit;
 pub(super) use finder::Ngrams;
 pub(super) use mismatch::Companion;
 pub use saved::Saved;
+pub use shape::Shape;
+pub use short_needles::NgramError;
 pub(super) use short_needles::ShortNeedles;
 
 use crate::Error;
@@ -39,26 +44,7 @@ use exact::{Exact, Index};
 use finder::Method;
 use keys::Keys;
 use mismatch::Mismatches;
-use std::num::NonZeroUsize;
-
-/// Which n-grams are searched for.
-#[derive(Clone, Copy)]
-pub struct Shape {
-    pub n: NonZeroUsize,
-    /// What `n` counts.
-    pub alphabet: Alphabet,
-    /// Fewer than `n`.
-    pub mismatches: usize,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum NgramError {
-    /// The message is shown behind the needle's place.
-    #[error("{cause}")]
-    Needle { needle: usize, cause: String },
-    #[error(transparent)]
-    Other(#[from] Error),
-}
+use short_needles::NeedleNote;
 
 /// The pattern in which every n consecutive bytes or words of a needle match.
 pub fn build(
@@ -69,9 +55,9 @@ pub fn build(
 ) -> Result<Pattern, NgramError> {
     let draft = Draft::new(needles, shape, saved, options)?;
     let (keys, options) = (&draft.keys, &draft.options);
-    let short = ShortNeedles::of_text(keys, draft.n, shape.mismatches)?;
+    let short = ShortNeedles::of_text(keys, draft.n, shape)?;
     let note = short.note(shape);
-    if shape.mismatches > 0 {
+    if shape.most_mismatches() > 0 {
         return Ok(Pattern::of(draft.with_mismatches(&short.whole, None, note)?));
     }
     let mut spellings = Spellings::default();
@@ -87,7 +73,7 @@ pub fn build(
 pub(super) struct Draft {
     keys: Keys,
     n: usize,
-    mismatches: usize,
+    shape: Shape,
     index: Option<Index>,
     options: Options,
 }
@@ -99,17 +85,18 @@ impl Draft {
         saved: Option<Saved>,
         mut options: Options,
     ) -> Result<Self, Error> {
+        let most = shape.most_mismatches();
         let alphabet = match shape.alphabet {
-            Alphabet::Bytes if shape.mismatches > 0 && options.unicode => Alphabet::Characters,
+            Alphabet::Bytes if most > 0 && options.unicode => Alphabet::Characters,
             alphabet => alphabet,
         };
         options.ignore_case &= !alphabet.is_bases();
         options.boundary = if alphabet.is_bases() { options.boundary } else { Boundary::None };
         // Any `n` that no needle reaches means the same, and a huge one would overflow sums.
-        let n = shape.n.get().min(needles.bytes.len() + shape.mismatches + 1);
+        let n = shape.n.get().min(needles.bytes.len() + most + 1);
         let (stored, index) = saved.map(|saved| (saved.keys, saved.index)).unzip();
         let keys = Keys::new(needles, n, alphabet, stored, &options)?;
-        Ok(Self { keys, n, mismatches: shape.mismatches, index, options })
+        Ok(Self { keys, n, shape, index, options })
     }
 
     pub fn has_ngrams(&self) -> bool {
@@ -136,12 +123,12 @@ impl Draft {
         unit: Unit,
         short: Spellings,
         as_spelt: Options,
-        note: Note,
+        note: NeedleNote,
     ) -> Result<Ngrams, Error> {
         let short = (!short.is_empty()).then(|| short.build(as_spelt)).transpose()?;
         let Self { keys, n, index, options, .. } = self;
         let index = index.map_or_else(|| Index::build(&keys, n, &options), Ok)?;
-        Ok(Ngrams::new(keys, Method::Exact(Exact::new(index, unit, short)), note, options))
+        Ok(Ngrams::new(keys, Method::Exact(Exact { index, unit, short }), note, options))
     }
 
     /// The needles with the sorted ids `whole` match whole, and so do the `companion`'s.
@@ -149,13 +136,10 @@ impl Draft {
         self,
         whole: &[u32],
         companion: Option<Companion>,
-        note: Note,
+        note: NeedleNote,
     ) -> Result<Ngrams, Error> {
-        let Self { keys, n, mismatches, options, .. } = self;
-        let method = Mismatches::build(&keys, (n, mismatches), whole, companion, &options)?;
+        let Self { keys, n, shape, options, .. } = self;
+        let method = Mismatches::build(&keys, n, shape, whole, companion, &options)?;
         Ok(Ngrams::new(keys, Method::Mismatches(method), note, options))
     }
 }
-
-/// What the user should know about the list, and the needle that shows it.
-type Note = Option<(usize, String)>;

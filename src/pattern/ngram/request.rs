@@ -13,6 +13,8 @@ pub struct Request<'a> {
     pub text: &'a [u8],
     /// What lies within one of these does not count. Their starts and their ends ascend.
     pub excepted: &'a [Range<usize>],
+    /// As in [`Scan`](crate::pattern::Scan).
+    pub own_needle: Option<usize>,
     pub want: Want,
     /// The sorted ids of the needles that are not to be named.
     pub repeats: &'a [u32],
@@ -21,7 +23,15 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     /// For every n-gram of `text`.
     pub fn all(keys: &'a Keys, options: &'a Options, text: &'a [u8]) -> Self {
-        Self { keys, options, text, excepted: &[], want: Want::Overlapping, repeats: &[] }
+        Self {
+            keys,
+            options,
+            text,
+            excepted: &[],
+            own_needle: None,
+            want: Want::Overlapping,
+            repeats: &[],
+        }
     }
 
     /// How many symbols the text has.
@@ -34,8 +44,19 @@ impl<'a> Request<'a> {
         is_excepted(self.excepted, span)
     }
 
-    pub fn is_repeat(&self, id: usize) -> bool {
-        self.repeats.binary_search(&(id as u32)).is_ok()
+    /// Whether `place` is in the text's own needle.
+    #[inline]
+    pub fn is_own(&self, place: usize) -> bool {
+        self.own_needle.is_some_and(|id| self.keys.span(id).contains(&place))
+    }
+
+    /// Whether some matches do not count, so that the first of a line is not enough.
+    pub fn drops_matches(&self) -> bool {
+        !self.excepted.is_empty() || self.own_needle.is_some()
+    }
+
+    pub fn may_name(&self, id: usize) -> bool {
+        self.own_needle != Some(id) && self.repeats.binary_search(&(id as u32)).is_err()
     }
 
     /// How many n-grams are looked for at a time. Blocks overlap by one, so they hold at least four.

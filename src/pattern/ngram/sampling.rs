@@ -11,7 +11,9 @@
 use super::alphabet::Alphabet;
 use super::keys::Keys;
 use super::minimizer::{LONGEST_MINIMIZER, LONGEST_SEED};
-use super::seed_hash::LONGEST_SEED_OF_BASES;
+
+/// As many bases as fit a word.
+pub const LONGEST_SEED_OF_BASES: usize = 32;
 
 /// Their table and filter take 45 MiB. A larger list gets a larger step, as far as `n` allows.
 const ROOMY_SEEDS: usize = 3 << 20;

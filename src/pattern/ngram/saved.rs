@@ -1,6 +1,5 @@
 //! The index of exact n-grams as the numbers and arrays of a saved set. `read` mirrors `write`.
 
-use super::Shape;
 use super::alphabet::Alphabet;
 use super::exact::{Crowded, Index};
 use super::finder::{Method, Ngrams};
@@ -8,6 +7,7 @@ use super::keys::StoredKeys;
 use super::sampling::Sampling;
 use super::seed_hash::SeedHash;
 use super::seeds::{HASH_VALUES, Seeds};
+use super::shape::Shape;
 use crate::engine::saved::{
     IndexKind, Reader, SetError, SetFile, StoredIndex, Writer, require, unicode_version,
 };
@@ -83,14 +83,14 @@ impl Saved {
     pub fn read(
         file: &SetFile,
         needles: &Needles,
-        Shape { n, alphabet, mismatches }: Shape,
+        shape @ Shape { n, alphabet, .. }: Shape,
         options: &Options,
     ) -> Result<Option<Self>, SetError> {
         let Some(from) = &mut file.stored_index(IndexKind::Ngrams) else { return Ok(None) };
         let (kind, [wanted_kind, rest @ ..]) =
             (from.number(u64::MAX)?, meaning(alphabet, n.get(), needles, options));
         let has_minimizers = kind == WITH_MINIMIZERS && alphabet.is_bases();
-        if kind != wanted_kind && !has_minimizers || mismatches > 0 {
+        if kind != wanted_kind && !has_minimizers || shape.most_mismatches() > 0 {
             return Ok(None);
         }
         for wanted in rest {
@@ -114,7 +114,7 @@ impl Saved {
         let hash = SeedHash::new(rabin_karp.clone(), sampling, alphabet, &set);
         let (ranges, table) = (from.array()?, Multimap { slots: from.array()? });
         let crowded = Crowded { n, hash: rabin_karp, ranges, table };
-        let index = Index { seeds: Seeds { sampling, hash, set }, has_ngrams: true, crowded };
+        let index = Index::new(Seeds { sampling, hash, set }, true, crowded);
         Ok(Some(Self {
             keys: StoredKeys { symbols, words, packed: file.packed().cloned() },
             index,

@@ -2,13 +2,10 @@
 
 use super::alphabet::Alphabet;
 use super::minimizer::Minimizers;
-use super::sampling::Sampling;
+use super::sampling::{LONGEST_SEED_OF_BASES, Sampling};
 use crate::arch::{Cpu, KeyBatch, padded, word_at};
 use crate::engine::KeySet;
 use crate::hash::RabinKarp;
-
-/// As many bases as fit a word.
-pub const LONGEST_SEED_OF_BASES: usize = 32;
 
 pub struct SeedHash {
     pub rabin_karp: RabinKarp,

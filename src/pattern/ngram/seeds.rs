@@ -42,7 +42,7 @@ pub struct Seed {
 
 /// Which seeds are wanted.
 #[derive(Clone, Copy)]
-pub struct Sowing<'a> {
+pub struct Selection<'a> {
     pub keys: &'a Keys,
     pub sampling: Sampling,
     /// Whether those of the needle with this id are.
@@ -54,14 +54,15 @@ pub struct Sowing<'a> {
 impl Seeds {
     /// Also returns, in order, what `gather` makes of the crowded seeds of each piece of the needles.
     pub fn build<T: Send>(
-        sowing: &Sowing,
+        selection: &Selection,
         options: &Options,
         gather: impl Fn(Vec<Seed>) -> T + Sync,
     ) -> Result<(Self, Vec<T>), Error> {
-        let (Options { sizes, workers, .. }, Sowing { keys, sampling, .. }) = (options, *sowing);
+        let (Options { sizes, workers, .. }, Selection { keys, sampling, .. }) =
+            (options, *selection);
         let values = sizes.hash_values.saturating_pow(2).min(HASH_VALUES);
         let rabin_karp = RabinKarp::draw(options.draw_seed(), values);
-        let count = sampling.most_seeds(lengths(keys, sowing.is_chosen));
+        let count = sampling.most_seeds(lengths(keys, selection.is_chosen));
         // Beyond the cache a larger filter is no slower, and each seed that passes costs two misses.
         let mut set = match sampling.minimizer_len {
             Some(_) => KeySet::with_room_for(count)?,
@@ -69,9 +70,9 @@ impl Seeds {
         };
         let hash = SeedHash::new(rabin_karp, sampling, keys.alphabet, &set);
         let (all, writer) = (0..if count == 0 { 0 } else { keys.places() }, set.writer());
-        let size = sowing.margin.max(PIECE * sizes.block);
+        let size = selection.margin.max(PIECE * sizes.block);
         let crowded =
-            workers.map(pieces(all, size), |piece| gather(sowing.add(&hash, writer, piece)));
+            workers.map(pieces(all, size), |piece| gather(selection.add(&hash, writer, piece)));
         Ok((Self { sampling, hash, set }, crowded))
     }
 
@@ -94,7 +95,7 @@ pub fn lengths<'a>(
     (0..keys.count()).filter(|&id| is_chosen(id)).map(|id| keys.span(id).len())
 }
 
-impl Sowing<'_> {
+impl Selection<'_> {
     /// Adds the seeds that start in `piece`, and returns the crowded ones.
     fn add(&self, hash: &SeedHash, writer: KeySetWriter, piece: Range<usize>) -> Vec<Seed> {
         let (Self { keys, margin, .. }, mut crowded) = (*self, Vec::new());

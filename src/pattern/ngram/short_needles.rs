@@ -1,10 +1,24 @@
 //! The needles that have no n-gram. Each either matches whole or is left out, and the user is told.
 
+use super::alphabet::Alphabet;
 use super::keys::Keys;
-use super::{Alphabet, NgramError, Note, Shape};
+use super::shape::Shape;
+use crate::Error;
 
 /// A message shows this much of a needle.
 const SHOWN: usize = 60;
+
+#[derive(Debug, thiserror::Error)]
+pub enum NgramError {
+    /// The message is shown behind the needle's place.
+    #[error("{cause}")]
+    Needle { needle: usize, cause: String },
+    #[error(transparent)]
+    Other(#[from] Error),
+}
+
+/// What the user should know about the list, and the needle that shows it.
+pub type NeedleNote = Option<(usize, String)>;
 
 /// Sorted ids.
 #[derive(Default)]
@@ -14,12 +28,15 @@ pub struct ShortNeedles {
 }
 
 impl ShortNeedles {
-    pub(super) fn of_text(keys: &Keys, n: usize, mismatches: usize) -> Result<Self, NgramError> {
+    pub(super) fn of_text(keys: &Keys, n: usize, shape: Shape) -> Result<Self, NgramError> {
         let (mut short, needles) = (Self::default(), keys.needles());
         let breaks_lines = keys.alphabet != Alphabet::Words && keys.ends_lines_in_needles();
         for id in 0..keys.count() {
             let span = keys.span(id);
-            if mismatches > 0 && span.len() <= mismatches {
+            let most = shape.most_mismatches();
+            let is_short = keys.measure(span.clone()) < n;
+            let mismatches = if is_short { shape.mismatches.of(span.len()) } else { most };
+            if most > 0 && span.len() <= mismatches {
                 let (needle, unit) = (needles.get(id), keys.alphabet.plural());
                 let shown = String::from_utf8_lossy(&needle[..needle.len().min(SHOWN)]);
                 let cause = format!(
@@ -34,14 +51,14 @@ impl ShortNeedles {
                 short.left_out.extend((!has_ngram).then_some(id as u32));
             } else if is_wordless {
                 short.left_out.push(id as u32);
-            } else if keys.measure(span) < n {
+            } else if is_short {
                 short.whole.push(id as u32);
             }
         }
         Ok(short)
     }
 
-    pub fn note(&self, Shape { n, alphabet, .. }: Shape) -> Note {
+    pub fn note(&self, Shape { n, alphabet, .. }: Shape) -> NeedleNote {
         let unit = alphabet.plural();
         let why = match alphabet {
             Alphabet::Bases(_) => format!("shorter than {n} bases and too vague to search for"),
@@ -53,6 +70,6 @@ impl ShortNeedles {
         let left_out = (!self.left_out.is_empty())
             .then(|| format!("needles {why} ({}) are left out", self.left_out.len()));
         let first = self.whole.first().or(self.left_out.first())?;
-        Some((*first as usize, Vec::from_iter(whole.into_iter().chain(left_out)).join("; ")))
+        Some((*first as usize, whole.into_iter().chain(left_out).collect::<Vec<_>>().join("; ")))
     }
 }

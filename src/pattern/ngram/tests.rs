@@ -2,12 +2,12 @@
 
 use super::alphabet::{Alphabet, Strands, complement, fold_base};
 use super::exact::Index;
-use super::sampling::Sampling;
-use super::seed_hash::LONGEST_SEED_OF_BASES;
+use super::sampling::{LONGEST_SEED_OF_BASES, Sampling};
 use super::{Draft, Ngrams, Saved, Shape, Unit};
 use crate::arch::Cpu;
 use crate::engine::saved::{Annotations, SavedSet, SetError, reseal, write_with};
 use crate::engine::{Match, Needles};
+use crate::pattern::near::Allowance;
 use crate::pattern::{Catalogue, Finder, Options, Scan, Scratch, Share, Sizes, Want};
 use crate::text::LineEnds;
 use crate::workers::Workers;
@@ -34,6 +34,7 @@ struct Case {
     needles: Vec<Vec<u8>>,
     text: Vec<u8>,
     excepted: Vec<Range<usize>>,
+    own_needle: Option<usize>,
 }
 
 /// A byte, character, word or base: a number for its spelling, and where it lies.
@@ -99,7 +100,10 @@ impl Case {
             text.extend([b'\n', line_end].choose(rng).filter(|_| rng.random()));
         }
         text.extend(rng.random::<bool>().then_some(line_end));
-        Self { alphabet, n, mismatches, line_end, needles, text, excepted }
+        let own_needle = Some(rng.random_range(0..needles.len())).filter(|&id| {
+            rng.random_ratio(1, 3) && needles.iter().filter(|&own| *own == needles[id]).count() == 1
+        });
+        Self { alphabet, n, mismatches, line_end, needles, text, excepted, own_needle }
     }
 
     fn options(&self, rng: &mut SmallRng, workers: &Workers) -> Options {
@@ -119,7 +123,7 @@ impl Case {
     }
 
     fn shape(&self) -> Shape {
-        let (n, mismatches) = (self.n.try_into().unwrap(), self.mismatches);
+        let (n, mismatches) = (self.n.try_into().unwrap(), Allowance::Count(self.mismatches));
         Shape { n, alphabet: self.alphabet, mismatches }
     }
 
@@ -197,8 +201,10 @@ impl Case {
         (rows.map(numbers).filter(|row| !row.contains(&LINE_END)).collect(), false)
     }
 
-    /// All pairs of n-grams, those of whole needles, and how many numbers there are.
-    fn table(&self) -> ([Vec<Pair>; 2], usize) {
+    /// All pairs of n-grams, those of whole needles, and how many numbers there are in all and in
+    /// each needle.
+    fn table(&self) -> ([Vec<Pair>; 2], usize, Vec<usize>) {
+        let mut of_needles = vec![BTreeSet::new(); self.needles.len()];
         let (text, mut numbers) = (self.pieces(&self.text, false), BTreeMap::new());
         let mut pairs = [Vec::new(), Vec::new()];
         for (needle, bytes) in self.needles.iter().enumerate() {
@@ -214,6 +220,7 @@ impl Case {
                 let (key, next) =
                     ((strands.iter().min().cloned(), is_whole.then_some(needle)), numbers.len());
                 let number = *numbers.entry(key).or_insert(next);
+                of_needles[needle].insert(number);
                 for (at, row) in text.windows(ngram.len()).enumerate() {
                     let distance_from = |own: &Vec<u64>| {
                         let differing = own.iter().zip(row).filter(|(a, b)| **a != b.0);
@@ -222,6 +229,7 @@ impl Case {
                     let distance = strands.iter().map(distance_from).min().unwrap();
                     let span = row[0].1.start..row[row.len() - 1].1.end;
                     if distance <= self.mismatches
+                        && self.own_needle != Some(needle)
                         && row.iter().all(|piece| piece.0 != LINE_END)
                         && !self
                             .excepted
@@ -239,7 +247,7 @@ impl Case {
                 }
             }
         }
-        (pairs, numbers.len())
+        (pairs, numbers.len(), of_needles.iter().map(BTreeSet::len).collect())
     }
 
     fn line_of(&self, at: usize) -> usize {
@@ -254,13 +262,15 @@ impl Case {
             from = want.resume_after(found);
             from
         };
-        let (text, excepted) = (&self.text, &self.excepted);
-        finder.scan(Scan { excepted, ..Scan::of(text, want) }, scratch, &mut take).unwrap();
+        let (text, excepted, own_needle) = (&self.text, &self.excepted, self.own_needle);
+        finder
+            .scan(Scan { excepted, own_needle, ..Scan::of(text, want) }, scratch, &mut take)
+            .unwrap();
         all
     }
 
     fn check(&self, finder: &dyn Finder) {
-        let (([ngrams, whole], numbers), scratch) = (self.table(), &mut Scratch::default());
+        let (([ngrams, whole], numbers, counts), scratch) = (self.table(), &mut Scratch::default());
         let lines = Vec::from_iter((0..=self.text.len()).map(|at| self.line_of(at)));
         let all = || ngrams.iter().chain(&whole);
         let mut scan = |want| self.scan(finder, want, scratch).into_iter();
@@ -300,6 +310,19 @@ impl Case {
         );
         assert_eq!(finder.distinct_count(), numbers);
 
+        let holders = finder.ngram_holders().unwrap();
+        let held = holders.held(scan(Want::Distinct).map(|found| found.needle));
+        for id in (0..self.needles.len()).filter(|&id| self.own_needle != Some(id)) {
+            let first = self.needles.iter().position(|own| *own == self.needles[id]).unwrap();
+            let own: BTreeSet<_> =
+                all().filter(|it| it.needle == first).map(|it| it.number).collect();
+            let set = held.iter().find(|it| it.0 == id).map(|it| it.1.clone()).unwrap_or_default();
+            let mut merged = set.clone();
+            merged.merge(&set);
+            assert_eq!((set.len(), merged.len()), (own.len(), own.len()));
+            assert_eq!(holders.count(id), counts[first].max(1));
+        }
+
         let covered = BTreeSet::from_iter(scan(Want::Cover).flat_map(|found| found.range()));
         let wanted = BTreeSet::from_iter(all().flat_map(|pair| pair.span.clone()));
         // What lies between two words of a passage is covered, even if no one n-gram has it.
@@ -336,8 +359,11 @@ impl Case {
         for line in finder.options().line_ends.lines(&self.text, 0..self.text.len()) {
             let own = self.excepted.iter().filter(|range| line.contains(&range.start));
             let excepted = Vec::from_iter(own.map(|it| it.start - line.start..it.end - line.start));
-            let scan =
-                Scan { excepted: &excepted, ..Scan::of(&self.text[line.clone()], Want::Lines) };
+            let scan = Scan {
+                excepted: &excepted,
+                own_needle: self.own_needle,
+                ..Scan::of(&self.text[line.clone()], Want::Lines)
+            };
             let Share { all, listed } =
                 finder.share_of_ngrams(scan, &mut Scratch::default()).unwrap();
             let wanted = closest.iter().filter(|pair| line.contains(&pair.span.start)).count();
@@ -379,10 +405,14 @@ fn other_strand(bases: &[u8]) -> Vec<u8> {
     complements.map(|base| if base == b'\n' { b'N' } else { base }).collect()
 }
 
+fn seeds() -> Range<u64> {
+    0..std::env::var("RKGREP_TEST_CASES").map_or(150, |count| count.parse().unwrap())
+}
+
 #[test]
 fn exact_ngrams_agree_with_the_table() {
     let workers = Workers::new(3);
-    for seed in 0..150 {
+    for seed in seeds() {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let case = Case::draw(rng, 0);
         println!("seed {seed}");
@@ -394,7 +424,7 @@ fn exact_ngrams_agree_with_the_table() {
 #[test]
 fn ngrams_with_mismatches_agree_with_the_table() {
     let workers = Workers::new(3);
-    for seed in 0..150 {
+    for seed in seeds() {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let mismatches = *[1, 1, 1, 2, 2, 3, 8].choose(rng).unwrap();
         let case = Case::draw(rng, mismatches);
@@ -415,7 +445,16 @@ fn genome(rng: &mut SmallRng, n: usize, mismatches: usize, len: usize) -> Case {
     let repeat = text[20..60].repeat(7);
     let first = [&text[100..300], b"NNN", &text[303..500].to_ascii_lowercase(), &repeat].concat();
     let needles = vec![first, other_strand(&text[len - 200..len - 100])];
-    Case { alphabet: BOTH, n, mismatches, line_end: b'\n', needles, text, excepted: Vec::new() }
+    Case {
+        alphabet: BOTH,
+        n,
+        mismatches,
+        line_end: b'\n',
+        needles,
+        text,
+        excepted: Vec::new(),
+        own_needle: None,
+    }
 }
 
 #[test]

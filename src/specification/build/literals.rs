@@ -12,7 +12,7 @@ use crate::pattern::viewed::Viewed;
 use crate::pattern::{Pattern, bases, encoded};
 use crate::record::sequence::bare_id;
 use crate::specification::error::SpecificationError;
-use crate::specification::nearness::{Case, Tolerance, Unit};
+use crate::specification::nearness::{Allowance, Case, Tolerance, Unit};
 use crate::specification::place::{Place, ReadPart};
 
 impl Builder<'_> {
@@ -81,11 +81,12 @@ impl Builder<'_> {
             }
             (Unit::Ngram(n), _) => (n, Alphabet::Bytes),
         };
-        let mismatches = if let Tolerance::Mismatches(most) = self.tolerance { most } else { 0 };
+        let shape = Shape { n, alphabet, mismatches: self.tolerance.allowance() };
+        let mismatches = shape.most_mismatches();
         if mismatches >= n.get() {
             return Err(SpecificationError::MatchesAnywhere { n: n.get(), mismatches });
         }
-        Ok(Some(Shape { n, alphabet, mismatches }))
+        Ok(Some(shape))
     }
 
     /// Whether needles of these `kinds` are searched for by an index of n-grams that a set can hold.
@@ -94,7 +95,7 @@ impl Builder<'_> {
         kinds.are_all(NeedleKind::Literal)
             && nearness.unit != Unit::Whole
             && nearness.case != Case::Folded
-            && matches!(self.tolerance, Tolerance::Exact | Tolerance::Mismatches(0))
+            && self.tolerance.allowance() == Allowance::NONE
     }
 
     pub(super) fn of_ngrams(

@@ -28,6 +28,14 @@ impl Nearness {
         if self.has_gaps { self.most } else { 0 }
     }
 
+    /// By how many places the `nth` of a needle's K + 1 pieces need be thought to have moved, from the
+    /// needle's start and from its end. Some unharmed piece keeps within both: the first one up to
+    /// whose end the edits are fewer than the pieces.
+    #[inline]
+    pub fn slacks_around(self, nth: usize) -> [usize; 2] {
+        if self.has_gaps { [nth, self.most - nth] } else { [0; 2] }
+    }
+
     /// A needle's `symbols` as what a text's must equal, and the bits in which they must.
     #[inline(always)]
     fn demands<S: Simd>(self, simd: S, symbols: S::Vector) -> [S::Vector; 2] {

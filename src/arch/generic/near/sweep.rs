@@ -162,9 +162,10 @@ fn shift_and<S: Simd, const ROOM: usize, const HAS_GAPS: bool>(
             let (substituted, deleted) = (before[differences], starts[differences]);
             starts[differences] = simd.or(simd.and(suits, substituted), with_one_more);
             before[differences] = simd.shift_u64_right(starts[differences], 1);
-            with_one_more = match HAS_GAPS {
-                true => simd.or(simd.or(substituted, deleted), before[differences]),
-                false => substituted,
+            with_one_more = if HAS_GAPS {
+                simd.or(simd.or(substituted, deleted), before[differences])
+            } else {
+                substituted
             };
         }
     }

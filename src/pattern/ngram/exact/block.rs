@@ -2,6 +2,7 @@
 
 use super::index::Index;
 use super::probe::{Extent, Prober, Run, Target};
+use crate::pattern::Want;
 use crate::pattern::ngram::alphabet::{Alphabet, Strands, fold_reads, reverse_complement};
 use crate::pattern::ngram::request::Request;
 use std::ops::Range;
@@ -34,6 +35,8 @@ pub struct Block {
     /// The folded bases of each strand, and their runs.
     strands: [Vec<u8>; 2],
     runs: [Vec<Run>; 2],
+    /// Those of the text's own needle, where they may give an n-gram its number. They are not listed.
+    own_runs: [Vec<Run>; 2],
     /// The first place of the n-gram at each position. Between calls all are `NO_PLACE`.
     places: Vec<usize>,
 }
@@ -53,6 +56,9 @@ impl Block {
         let extent =
             if listing == Listing::OneInEachLine { Extent::OneInEachLine } else { Extent::All };
         self.find_runs(index, request, range, extent);
+        if request.own_needle.is_some() {
+            self.leave_out_own(index, request, listing);
+        }
         // On the other strand, a run starts where it ends on this one.
         let [forward, reverse] = &self.runs;
         let mirrored = reverse.iter().map(|&run| Run { start: count - run.start - run.len, ..run });
@@ -60,16 +66,16 @@ impl Block {
         let counts = |start: usize| !request.excepts(start..start + n);
         if listing == Listing::EachNgram {
             self.places.resize(self.places.len().max(count), NO_PLACE);
-            for run in forward {
+            for run in forward.iter().chain(&self.own_runs[0]) {
                 keep_least(self.places[run.start..][..run.len].iter_mut(), run.place);
             }
-            for run in reverse {
+            for run in reverse.iter().chain(&self.own_runs[1]) {
                 keep_least(
                     self.places[..count - run.start].iter_mut().rev().take(run.len),
                     run.place,
                 );
             }
-            let mut spans = Vec::from_iter(runs.map(|run| run.start..run.start + run.len));
+            let mut spans = runs.map(|run| run.start..run.start + run.len).collect::<Vec<_>>();
             spans.sort_by_key(|span| span.start);
             let mut listed = 0;
             for span in spans {
@@ -80,6 +86,10 @@ impl Block {
                 }));
                 listed = listed.max(span.end);
             }
+            if self.own_runs.iter().any(|runs| !runs.is_empty()) {
+                self.places.fill(NO_PLACE);
+                self.own_runs.iter_mut().for_each(Vec::clear);
+            }
             if !request.excepted.is_empty() {
                 out.extract_if(known.., |shared| !counts(shared.start)).for_each(drop);
             }
@@ -89,6 +99,29 @@ impl Block {
                 Some(SharedGram { start, place, is_crowded })
             }));
             out[known..].sort_by_key(|shared| shared.start);
+        }
+    }
+
+    /// Takes out the runs that stand for the text's own needle alone.
+    fn leave_out_own(&mut self, index: &Index, request: Request, listing: Listing) {
+        let (keys, groups) = (request.keys, index.groups(request.keys, request.repeats));
+        let is_numbered = listing == Listing::EachNgram && request.want == Want::Distinct;
+        for (runs, own_runs) in self.runs.iter_mut().zip(&mut self.own_runs) {
+            runs.retain_mut(|run| {
+                if !request.is_own(run.place) {
+                    return true;
+                }
+                let others = run.is_crowded.then(|| &groups.members[groups.at(run.place)]);
+                let Some(&other) = others.and_then(|others| others.first()) else {
+                    own_runs.extend(is_numbered.then_some(*run));
+                    return false;
+                };
+                if listing == Listing::EachNgram && !is_numbered {
+                    // From here on, the place only says which needle to name.
+                    run.place = keys.span(other as usize).start;
+                }
+                true
+            });
         }
     }
 

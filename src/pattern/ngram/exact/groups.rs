@@ -26,7 +26,8 @@ impl Groups {
     /// The sorted `repeats` are in no group.
     pub fn of(crowded: &Crowded, keys: &Keys, repeats: &[u32]) -> Self {
         let ends = |Echo { places, needle }| [(places.start, needle, 1), (places.end, needle, -1)];
-        let mut changes = Vec::from_iter(echoes(crowded, keys, repeats).into_iter().flat_map(ends));
+        let mut changes =
+            echoes(crowded, keys, repeats).into_iter().flat_map(ends).collect::<Vec<_>>();
         changes.sort_unstable();
         let (mut holders, mut bounds) = (BTreeMap::<u32, i64>::new(), vec![(0, 0)]);
         let mut numbers = HashMap::from([(Vec::new(), 0)]);
@@ -39,7 +40,7 @@ impl Groups {
                 }
             }
             let next = numbers.len();
-            let number = *numbers.entry(Vec::from_iter(holders.keys().copied())).or_insert(next);
+            let number = *numbers.entry(holders.keys().copied().collect()).or_insert(next);
             bounds.push((at_place[0].0, number));
         }
         let mut members = vec![Vec::new(); numbers.len()];

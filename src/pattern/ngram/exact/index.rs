@@ -1,34 +1,47 @@
 //! The needles' seeds, and the n-grams around those that are crowded.
 
 use super::crowded::Crowded;
+use super::groups::Groups;
 use crate::Error;
 use crate::pattern::Options;
 use crate::pattern::ngram::keys::Keys;
 use crate::pattern::ngram::sampling::Sampling;
-use crate::pattern::ngram::seeds::{Seed, Seeds, Sowing, lengths};
+use crate::pattern::ngram::seeds::{Seed, Seeds, Selection, lengths};
+use std::sync::OnceLock;
 
 pub struct Index {
     pub seeds: Seeds,
     /// Whether any needle has one.
     pub has_ngrams: bool,
     pub crowded: Crowded,
+    /// Only reports need them.
+    groups: OnceLock<Groups>,
 }
 
 impl Index {
+    pub fn new(seeds: Seeds, has_ngrams: bool, crowded: Crowded) -> Self {
+        Self { seeds, has_ngrams, crowded, groups: OnceLock::new() }
+    }
+
     pub fn build(keys: &Keys, n: usize, options: &Options) -> Result<Self, Error> {
         Self::sampled(keys, Sampling::choose(keys, lengths(keys, &|_| true), n), options)
     }
 
     pub fn sampled(keys: &Keys, sampling: Sampling, options: &Options) -> Result<Self, Error> {
-        let sowing = Sowing { keys, sampling, is_chosen: &|_| true, margin: sampling.n };
+        let selection = Selection { keys, sampling, is_chosen: &|_| true, margin: sampling.n };
         let (seeds, ranges) =
-            Seeds::build(&sowing, options, |seeds| ngrams_around(seeds, sampling))?;
+            Seeds::build(&selection, options, |seeds| ngrams_around(seeds, sampling))?;
         let (n, hash) = (sampling.n, seeds.hash.rabin_karp.clone());
         let crowded = Crowded::build(keys, n, hash, &ranges.concat(), &options.workers)?;
-        Ok(Self { seeds, has_ngrams: keys.has_stretch(n), crowded })
+        Ok(Self::new(seeds, keys.has_stretch(n), crowded))
     }
 
-    #[inline(always)]
+    /// The sorted `repeats` must be the same at each call.
+    pub fn groups(&self, keys: &Keys, repeats: &[u32]) -> &Groups {
+        self.groups.get_or_init(|| Groups::of(&self.crowded, keys, repeats))
+    }
+
+    #[inline]
     pub fn n(&self) -> usize {
         self.seeds.sampling.n
     }

@@ -1,8 +1,8 @@
 //! Shared n-grams as the matches that a caller wants.
 
-use super::Exact;
 use super::block::{Listing, SharedGram};
 use super::cursor::Cursor;
+use super::index::Index;
 use crate::engine::Match;
 use crate::pattern::ngram::request::Request;
 use crate::pattern::{Take, Want};
@@ -41,7 +41,8 @@ pub struct Named {
 }
 
 pub struct Matches<'a> {
-    pub exact: &'a Exact,
+    pub index: &'a Index,
+    pub unit: Unit,
     pub request: Request<'a>,
     /// What is shown or masked should cut no character in two.
     pub is_utf8: bool,
@@ -54,13 +55,13 @@ pub struct Matches<'a> {
 impl Matches<'_> {
     /// Gives `take` those that start no later than `latest`.
     pub fn give_up_to(&mut self, latest: usize, take: &mut Take) {
-        let (Request { keys, want, .. }, n) = (self.request, self.exact.index.n());
+        let (Request { keys, want, .. }, n) = (self.request, self.index.n());
         while let Some(shared) = self.cursor.next_within(self.from, latest) {
             let SharedGram { start, place, .. } = shared;
             let ngram = Match { start, end: start + n, needle: 0 };
             self.from = match want {
                 Want::Lines => take(ngram),
-                Want::Distinct | Want::Overlapping if self.exact.unit == Unit::Needle => {
+                Want::Distinct | Want::Overlapping if self.unit == Unit::Needle => {
                     self.give_needles(shared, ngram, take)
                 }
                 Want::Distinct => take(Match { needle: place, ..ngram }),
@@ -84,12 +85,12 @@ impl Matches<'_> {
     /// to the last needle that is the first to hold one of them: no earlier one can hold them all.
     fn passage(&mut self, first: SharedGram) -> Match {
         let SharedGram { start: mut last, mut place, .. } = first;
-        while self.exact.unit == Unit::Ngram
+        while self.unit == Unit::Ngram
             && let Some(next) = self.cursor.next_within(last + 1, last + 1)
         {
             (last, place) = (next.start, place.max(next.place));
         }
-        let (end, needle) = (last + self.exact.index.n(), self.request.keys.needle_at(place));
+        let (end, needle) = (last + self.index.n(), self.request.keys.needle_at(place));
         Match { start: first.start, end, needle }
     }
 
@@ -106,11 +107,14 @@ impl Matches<'_> {
             if start >= named.next_line {
                 (named.next_line, named.groups) = (keys.next_line(text, start), HashSet::new());
             }
-            let groups = self.exact.groups(keys, repeats);
+            let groups = self.index.groups(keys, repeats);
             let number = groups.at(place);
             match &groups.members[number] {
                 _ if want != Want::Overlapping && !named.groups.insert(number) => {}
-                ids if want == Want::Groups && ids.len() > FEW => {
+                ids if want == Want::Groups
+                    && ids.len() > FEW
+                    && self.request.own_needle.is_none() =>
+                {
                     named.needles.push(keys.count() + number);
                 }
                 ids => named.needles.extend(ids.iter().map(|&id| id as usize)),
@@ -120,7 +124,7 @@ impl Matches<'_> {
         named.needles.dedup();
         let mut from = self.from;
         for &needle in &named.needles {
-            if from <= found.start && !self.request.is_repeat(needle) {
+            if from <= found.start && self.request.may_name(needle) {
                 from = take(Match { needle, ..found });
             }
         }

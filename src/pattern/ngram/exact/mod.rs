@@ -24,30 +24,22 @@ use crate::pattern::{Options, Scan, Take, Want, literal};
 use crate::workers::pieces;
 use block::{Block, Listing};
 use cursor::{Buffers, Cursor};
-use groups::Groups;
 use matches::{Matches, Named};
-use std::sync::OnceLock;
 
 pub struct Exact {
     pub index: Index,
     pub unit: Unit,
     pub short: Option<Spelled>,
-    /// Only reports need them.
-    groups: OnceLock<Groups>,
 }
 
 /// One thread's working memory.
 #[derive(Default)]
-pub struct Memory {
+pub struct ExactScratch {
     buffers: Buffers,
     short: literal::Cursor,
 }
 
 impl Exact {
-    pub fn new(index: Index, unit: Unit, short: Option<Spelled>) -> Self {
-        Self { index, unit, short, groups: OnceLock::new() }
-    }
-
     /// Whether a search must know which needles are repeats, which takes a look at them all.
     pub fn minds_repeats(&self, want: Want) -> bool {
         let has_whole_needles = self.short.is_some() || self.unit == Unit::Needle;
@@ -55,38 +47,43 @@ impl Exact {
             || want.names_every_needle() && has_whole_needles
     }
 
-    pub fn groups(&self, keys: &Keys, repeats: &[u32]) -> &Groups {
-        self.groups.get_or_init(|| Groups::of(&self.index.crowded, keys, repeats))
-    }
-
-    pub fn scan(&self, request: Request, memory: &mut Memory, take: &mut Take) {
+    pub fn scan(&self, request: Request, scratch: &mut ExactScratch, take: &mut Take) {
         let Request { keys, options, text, want, repeats, .. } = request;
         let listing = match self.unit.listing_for(want) {
-            Listing::OneInEachLine if !request.excepted.is_empty() => Listing::EachNeedle,
+            Listing::OneInEachLine if request.drops_matches() => Listing::EachNeedle,
             listing => listing,
         };
-        let cursor = Cursor::new(&self.index, request, listing, &mut memory.buffers);
+        let cursor = Cursor::new(&self.index, request, listing, &mut scratch.buffers);
         let is_utf8 = options.unicode && keys.alphabet == Alphabet::Bytes;
-        let mut matches =
-            Matches { exact: self, request, is_utf8, cursor, named: Named::default(), from: 0 };
+        let Self { index, unit, .. } = self;
+        let mut matches = Matches {
+            index,
+            unit: *unit,
+            request,
+            is_utf8,
+            cursor,
+            named: Named::default(),
+            from: 0,
+        };
         if let Some(short) = &self.short {
-            // Places are the numbers of n-grams, so those of short needles come after them.
-            let is_numbered = want == Want::Distinct && self.index.has_ngrams;
-            let first_number = if is_numbered { keys.places() } else { 0 };
+            let first_number =
+                if want == Want::Distinct { self.first_short_number(keys) } else { 0 };
             let want = match want {
-                _ if !request.excepted.is_empty() => Want::Overlapping,
+                _ if request.drops_matches() => Want::Overlapping,
                 Want::Groups => Want::Needles,
                 want => want,
             };
             if keys.alphabet == Alphabet::Words {
                 short.literals.observe(text);
             }
-            short.scan(Scan::of(text, want), repeats, &mut memory.short, |found, _| {
+            short.scan(Scan::of(text, want), repeats, &mut scratch.short, |found, _| {
                 // Only the empty needle is found within a symbol, and it counts as before the next.
                 let [start, end] = [found.start, found.end].map(|at| keys.width.count_up(at));
                 let is_beyond = start == request.len() && keys.alphabet == Alphabet::Words;
                 matches.give_up_to(start, take);
-                if start >= matches.from && !is_beyond && !request.excepts(start..end) {
+                let counts =
+                    !request.excepts(start..end) && request.own_needle != Some(found.needle);
+                if start >= matches.from && !is_beyond && counts {
                     matches.from = take(Match { start, end, needle: first_number + found.needle });
                 }
                 match matches.from {
@@ -99,14 +96,20 @@ impl Exact {
         matches.give_up_to(usize::MAX, take);
     }
 
+    /// Places are the numbers of n-grams, so those of short needles come after them.
+    pub fn first_short_number(&self, keys: &Keys) -> usize {
+        if self.index.has_ngrams { keys.places() } else { 0 }
+    }
+
     /// The start and the first place of each n-gram of the text that the needles have.
     pub fn each_ngram(
         &self,
         request: Request,
-        memory: &mut Memory,
+        scratch: &mut ExactScratch,
         mut visit: impl FnMut(usize, usize),
     ) {
-        let mut cursor = Cursor::new(&self.index, request, Listing::EachNgram, &mut memory.buffers);
+        let mut cursor =
+            Cursor::new(&self.index, request, Listing::EachNgram, &mut scratch.buffers);
         while let Some(shared) = cursor.next_within(0, usize::MAX) {
             visit(shared.start, shared.place);
         }
@@ -120,7 +123,7 @@ impl Exact {
         let mut count = self.short.as_ref().map_or(0, |short| short.count(repeats));
         self.each_ngram(
             Request::all(keys, options, keys.all()),
-            &mut Memory::default(),
+            &mut ExactScratch::default(),
             |start, place| {
                 count += usize::from(start == place);
             },

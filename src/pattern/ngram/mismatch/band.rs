@@ -1,14 +1,21 @@
 //! The seeds of n-grams of similar length, with every place of each.
+//!
+//! A seed such as ten spaces has thousands of places in a list of indented lines, and the text is
+//! full of it too. The n-grams around such a seed are put in tries, so that it does not cost the list
+//! times the text.
 
+use super::trie::Trie;
 use crate::Error;
 use crate::engine::KeyGroups;
 use crate::pattern::Options;
 use crate::pattern::ngram::alphabet::Alphabet;
 use crate::pattern::ngram::keys::Keys;
 use crate::pattern::ngram::sampling::Sampling;
-use crate::pattern::ngram::seeds::{CROWD, Seed, Seeds, Sowing, lengths};
+use crate::pattern::ngram::seeds::{CROWD, Seed, Seeds, Selection, lengths};
 use crate::pattern::ngram::symbols::len_of_character;
 use std::collections::HashSet;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 /// How many symbols the n-gram at a place has.
 pub enum Lengths {
@@ -40,6 +47,16 @@ impl Lengths {
         Self::Each(lengths)
     }
 
+    /// Of the n-grams of needle `id`. `usize::MAX` if it has none.
+    pub fn shortest(&self, keys: &Keys, id: usize) -> usize {
+        match self {
+            Self::Each(_) => {
+                keys.span(id).map(|place| self.at(keys, place)).fold(usize::MAX, usize::min)
+            }
+            _ => self.at(keys, keys.span(id).start),
+        }
+    }
+
     /// `usize::MAX` if none starts at `place`. One of the same length may pass its line's end.
     #[inline(always)]
     pub fn at(&self, keys: &Keys, place: usize) -> usize {
@@ -54,41 +71,102 @@ impl Lengths {
     }
 }
 
+/// A seed is *common* from this many places on for each of its tries, with one mismatch. Walking a
+/// trie takes about as long as comparing so many places, and each further mismatch multiplies the
+/// branches that it follows. Tests have short lists, and must meet common seeds too.
+const PLACES_FOR_A_TRIE: usize = if cfg!(test) { 3 } else { 16 };
+const BRANCHES_FOR_A_MISMATCH: usize = if cfg!(test) { 1 } else { 4 };
+
+/// Building a trie takes about as long as comparing all of its places so many times. Most common
+/// seeds of a large list are never met that often, and get none.
+const VISITS_FOR_A_TRIE: usize = 8;
+
 pub struct Band {
     pub seeds: Seeds,
     /// The places that the key set had no room for.
     crowded: KeyGroups,
-    pub lengths: Lengths,
+    /// By their hashes, sorted.
+    common: Vec<(u32, CommonSeed)>,
+    pub lengths: Arc<Lengths>,
+    /// No n-gram has fewer symbols, or more.
     pub shortest: usize,
+    pub longest: usize,
+    /// How many mismatches each may have.
+    pub most: usize,
+}
+
+#[derive(Default)]
+struct CommonSeed {
+    visits: AtomicUsize,
+    /// One for each of [`Band::leads`].
+    tries: OnceLock<Vec<Trie>>,
 }
 
 impl Band {
+    /// For the needles with the sorted `ids`, each of which has an n-gram of at most `longest` symbols.
     pub fn build(
         keys: &Keys,
-        (n, most): (usize, usize),
-        own: Lengths,
-        is_chosen: &(dyn Fn(usize) -> bool + Sync),
+        ids: &[u32],
+        own: Arc<Lengths>,
+        (longest, most): (usize, usize),
         options: &Options,
     ) -> Result<Self, Error> {
-        let shortest = match &own {
-            Lengths::Same(len) => Some(*len),
-            Lengths::Each(all) => all.iter().filter(|&&len| len > 0).min().map(|&len| len as usize),
-            Lengths::Whole => lengths(keys, is_chosen).min(),
-        };
-        let shortest = shortest.unwrap_or(n);
+        let is_chosen = &|id: usize| ids.binary_search(&(id as u32)).is_ok();
+        let shortest =
+            ids.iter().map(|&id| own.shortest(keys, id as usize)).fold(longest, usize::min);
         let sampling = Sampling::choose(keys, lengths(keys, is_chosen), shortest / (most + 1));
-        let sowing = Sowing { keys, sampling, is_chosen, margin: n };
-        let (seeds, entries) = Seeds::build(&sowing, options, |seeds| distinct(keys, n, seeds))?;
-        let crowded = KeyGroups::build(entries.into_iter().flatten().collect(), &options.workers)?;
-        Ok(Self { seeds, crowded, lengths: own, shortest })
+        let selection = Selection { keys, sampling, is_chosen, margin: longest };
+        let (seeds, entries) =
+            Seeds::build(&selection, options, |seeds| distinct(keys, longest, seeds))?;
+        let mut entries: Vec<u64> = entries.into_iter().flatten().collect();
+        options.workers.sort(&mut entries);
+        let branches = BRANCHES_FOR_A_MISMATCH.saturating_pow(most.saturating_sub(1) as u32);
+        let fewest = branches.saturating_mul(PLACES_FOR_A_TRIE * (most + 1) * sampling.needle_step);
+        let groups = entries.chunk_by(|a, b| a >> 32 == b >> 32).filter(|own| own.len() >= fewest);
+        let common = groups.map(|own| ((own[0] >> 32) as u32, CommonSeed::default())).collect();
+        let crowded = KeyGroups::build(entries, &options.workers)?;
+        Ok(Self { seeds, crowded, common, lengths: own, shortest, longest, most })
     }
 
     /// Gives `visit` the places of the seed with `hash`, and rarely others, until it says to stop.
-    #[inline(always)]
+    #[inline]
     pub fn any_place(&self, hash: u64, mut visit: impl FnMut(usize) -> bool) -> bool {
         let mut count = 0;
         self.seeds.set.values(hash).inspect(|_| count += 1).any(&mut visit)
             || count >= CROWD && self.crowded.ids(hash as u32).any(|place| visit(place as usize))
+    }
+
+    /// An n-gram starts with K + 1 pieces of the sampling's length. These are the numbers of symbols
+    /// that can come before the first of the needles' seeds in one of them.
+    pub fn leads(&self) -> impl Iterator<Item = usize> {
+        let Sampling { n: piece, needle_step, .. } = self.seeds.sampling;
+        (0..=self.most).flat_map(move |nth| nth * piece..nth * piece + needle_step)
+    }
+
+    /// For each of the leads, the n-grams that have the seed with `hash` there. `None` unless it is
+    /// common, and has been asked for often enough.
+    #[inline]
+    pub fn tries(&self, keys: &Keys, hash: u64) -> Option<&[Trie]> {
+        let index = self.common.binary_search_by_key(&(hash as u32), |own| own.0).ok()?;
+        let CommonSeed { visits, tries } = &self.common[index].1;
+        let is_due = || visits.fetch_add(1, Relaxed) >= VISITS_FOR_A_TRIE * self.leads().count();
+        let build = || self.leads().map(|lead| self.build_trie(keys, hash, lead)).collect();
+        tries.get().or_else(|| is_due().then(|| tries.get_or_init(build))).map(Vec::as_slice)
+    }
+
+    fn build_trie(&self, keys: &Keys, hash: u64, lead: usize) -> Trie {
+        let mut ngrams = Vec::new();
+        self.any_place(hash, |place| {
+            if let Some(start) = place.checked_sub(lead)
+                && let len = self.lengths.at(keys, start)
+                && (lead + 1..=keys.places() - start).contains(&len)
+                && keys.in_needle(start, keys.in_line(keys.all(), start, [0, len])) == [0, len]
+            {
+                ngrams.push(start as u32..(start + len) as u32);
+            }
+            false
+        });
+        Trie::build(keys, ngrams)
     }
 }
 

@@ -37,7 +37,7 @@ pub fn all_passages(found: &[Found]) -> Vec<Found> {
 pub fn closest_passages(found: &[Found]) -> Vec<Found> {
     let (ngrams, whole): (Vec<Found>, Vec<Found>) = found.iter().partition(|it| !it.is_whole);
     let rows = ngrams.chunk_by(is_followed_by).chain(whole.chunks(1));
-    let mut waiting = BinaryHeap::from_iter(rows.map(ranked));
+    let mut waiting = rows.map(ranked).collect::<BinaryHeap<_>>();
     let mut winners = BTreeMap::<usize, Found>::new();
     while let Some(Reverse((.., row))) = waiting.pop() {
         let is_free = |found: &Found| {

@@ -1,7 +1,6 @@
 //! Going through a text's near n-grams on both strands, and keeping those that a caller needs.
 
-use super::Mismatches;
-use super::align::{Aligner, Gram, Offsets};
+use super::align::{AlignScratch, Aligner, Gram, Naming};
 use super::band::{Band, Lengths};
 use super::closest::Found;
 use crate::pattern::ngram::alphabet::{Alphabet, Strands, fold_reads, reverse_complement};
@@ -37,31 +36,36 @@ const NOTHING: usize = usize::MAX;
 
 impl Lister {
     /// They come in no order.
-    pub fn list(&mut self, method: &Mismatches, request: Request, listing: Listing) -> Vec<Found> {
-        let (all, size) = (0..request.len(), request.block_size(method.n));
+    pub fn list(&mut self, bands: &[Band], request: Request, listing: Listing) -> Vec<Found> {
+        let (all, size) = (0..request.len(), block_size(bands, request));
         let list_part = |lister: &mut Self, part| {
             let mut out = Vec::new();
             for starts in pieces(part, size) {
-                lister.list_block(method, request, listing, starts, &mut out);
+                lister.list_block(bands, request, listing, starts, &mut out);
             }
             out
         };
-        if !request.is_shared(all.len(), method.n) {
+        if !request.is_shared(all.len(), longest(bands)) {
             return list_part(self, all);
         }
         let parts = pieces(all, BLOCKS_IN_PART * size);
         request.options.workers.map(parts, |part| list_part(&mut Self::default(), part)).concat()
     }
 
+    /// Visits those of needle `id`, some of them more than once.
     pub fn each_gram(
         &mut self,
-        method: &Mismatches,
+        bands: &[Band],
         request: Request,
+        id: usize,
         mut visit: impl FnMut(Gram),
     ) {
-        for starts in pieces(0..request.len(), request.block_size(method.n)) {
-            self.walker.walk(method, request, starts, &mut |gram, _| {
-                visit(gram);
+        let own = request.keys.span(id);
+        for starts in pieces(0..request.len(), block_size(bands, request)) {
+            self.walker.walk(bands, request, Naming::Only(own.clone()), starts, &mut |gram, _| {
+                if own.contains(&gram.place) {
+                    visit(gram);
+                }
                 false
             });
         }
@@ -69,7 +73,7 @@ impl Lister {
 
     fn list_block(
         &mut self,
-        method: &Mismatches,
+        bands: &[Band],
         request: Request,
         listing: Listing,
         starts: Range<usize>,
@@ -78,7 +82,11 @@ impl Lister {
         let (Self { walker, in_line, at_position }, keys) = (self, request.keys);
         let mut line = 0..0;
         at_position.clear();
-        walker.walk(method, request, starts.clone(), &mut |gram, is_whole| {
+        let naming = match listing {
+            Listing::EachNeedle => Naming::Each,
+            _ => Naming::FirstOutside(request.own_needle.map_or(0..0, |id| keys.span(id))),
+        };
+        walker.walk(bands, request, naming, starts.clone(), &mut |gram, is_whole| {
             let Gram { start, end, place, distance, .. } = gram;
             let needle = keys.needle_at(place);
             let mut found = Found { start, end, needle, distance, is_whole };
@@ -87,7 +95,7 @@ impl Lister {
                     found.needle = numbers[place] as usize;
                     slot_in_line(request, &starts, &mut line, in_line, found)
                 }
-                _ if request.is_repeat(needle) => return false,
+                _ if !request.may_name(needle) => return false,
                 Listing::EachNumber(_) => {
                     found.needle = place;
                     slot_in_line(request, &starts, &mut line, in_line, found)
@@ -110,6 +118,15 @@ impl Lister {
             matches!(listing, Listing::OneInEachLine)
         });
     }
+}
+
+/// No n-gram of `bands` has more symbols.
+fn longest(bands: &[Band]) -> usize {
+    bands.iter().map(|band| band.longest).max().unwrap_or(1)
+}
+
+fn block_size(bands: &[Band], request: Request) -> usize {
+    request.block_size(longest(bands))
 }
 
 impl Listing<'_> {
@@ -143,79 +160,66 @@ type Visit<'a> = dyn FnMut(Gram, bool) -> bool + 'a;
 
 #[derive(Default)]
 struct Walker {
-    sifters: [Sifter; 2],
+    /// One for each band.
+    sifters: Vec<Sifter>,
     /// The folded bases of each strand.
     strands: [Vec<u8>; 2],
     /// The seeds that were found, less those in a settled line.
     kept: Vec<(usize, u64)>,
-    offsets: Offsets,
+    aligner: AlignScratch,
 }
 
 impl Walker {
     /// Visits the n-grams at `starts`: for each band and strand, line by line.
     fn walk(
         &mut self,
-        method: &Mismatches,
+        bands: &[Band],
         request: Request,
+        naming: Naming,
         starts: Range<usize>,
         visit: &mut Visit,
     ) {
-        let (Self { sifters, strands: [bases, other], kept, offsets }, keys) = (self, request.keys);
-        let (cpu, symbols) = (request.options.cpu, keys.all());
-        let mut text = keys.width.clip(request.text, starts.start..starts.end + method.n - 1);
+        let Self { sifters, strands: [bases, other], kept, aligner: scratch } = self;
+        let (keys, cpu) = (request.keys, request.options.cpu);
+        let mut text = keys.width.clip(request.text, starts.start..starts.end + longest(bands) - 1);
         if keys.alphabet.is_bases() {
             fold_reads(cpu, text, bases);
             text = bases;
         }
-        for (band, sifter) in method.bands.iter().zip(sifters) {
-            let is_whole = matches!(band.lengths, Lengths::Whole);
+        sifters.resize_with(bands.len(), Sifter::default);
+        for (band, sifter) in bands.iter().zip(sifters) {
+            let is_whole = matches!(*band.lengths, Lengths::Whole);
             let mut found = |gram: Gram| {
                 let (start, end) = (starts.start + gram.start, starts.start + gram.end);
-                let counts = start < starts.end && !request.excepts(start..end);
+                let counts = start < starts.end
+                    && !request.excepts(start..end)
+                    && !request.is_own(gram.place);
                 counts && visit(Gram { start, end, ..gram }, is_whole)
             };
-            let mut aligner = Aligner { method, band, keys, symbols, text, offsets };
-            let (mut next, mut wanted_from) = (0, 0);
+            let naming = if is_whole { Naming::Each } else { naming.clone() };
+            let (mut aligner, mut next) =
+                (Aligner::new(band, keys, text, naming.clone(), scratch), 0);
             kept.clear();
             while sifter.sift(&band.seeds, keys, cpu, text, &mut next) {
-                for &seed in &sifter.candidates {
-                    confirm(&mut aligner, band, seed, &mut wanted_from, &mut found);
-                    kept.extend((seed.0 >= wanted_from).then_some(seed));
+                for &(at, hash) in &sifter.candidates {
+                    aligner.confirm(at, hash, &mut found);
+                    kept.extend((at >= aligner.wanted_from).then_some((at, hash)));
                 }
-                next = next.max(wanted_from);
+                next = next.max(aligner.wanted_from);
             }
             if keys.alphabet == Alphabet::Bases(Strands::Both) && !kept.is_empty() {
                 // The seeds of the reverse complement have the same hashes.
                 reverse_complement(cpu, text, other);
-                let (mut aligner, len) = (Aligner { text: other, ..aligner }, text.len());
+                let (mut aligner, len) =
+                    (Aligner::new(band, keys, other, naming, scratch), text.len());
                 let mut mirrored = |gram: Gram| {
-                    found(Gram {
-                        start: len - gram.end,
-                        end: len - gram.start,
-                        is_reverse: true,
-                        ..gram
-                    })
+                    let (start, end) = (len - gram.end, len - gram.start);
+                    found(Gram { start, end, is_reverse: true, ..gram })
                 };
-                wanted_from = 0;
                 for &(at, hash) in kept.iter().rev() {
-                    let seed = (len - band.seeds.sampling.seed_len - at, hash);
-                    confirm(&mut aligner, band, seed, &mut wanted_from, &mut mirrored);
+                    aligner.confirm(len - band.seeds.sampling.seed_len - at, hash, &mut mirrored);
                 }
             }
         }
-    }
-}
-
-#[inline(always)]
-fn confirm(
-    aligner: &mut Aligner,
-    band: &Band,
-    (at, hash): (usize, u64),
-    wanted_from: &mut usize,
-    found: &mut impl FnMut(Gram) -> bool,
-) {
-    if at >= *wanted_from && band.any_place(hash, |place| aligner.any_gram(at, place, &mut *found))
-    {
-        *wanted_from = aligner.keys.next_line(aligner.text, at);
     }
 }

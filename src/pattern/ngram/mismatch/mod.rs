@@ -2,17 +2,19 @@
 //!
 //! K mismatches cut n symbols into K + 1 stretches, so one has n / (K + 1) or more: by the
 //! pigeonhole principle, a 31-mer with one mismatch shares 15 bases in a row. Those are found as
-//! exact n-grams are, and compared outwards up to the mismatch that is one too many. Short stretches
-//! have many places, which slows the search, but the work for a symbol of text depends on the list alone.
+//! exact n-grams are, and compared outwards up to the mismatch that is one too many. Where a stretch
+//! has many places, the n-grams around it are compared in a trie.
 
 mod align;
 mod band;
 mod closest;
 mod listing;
+mod trie;
 
 use super::alphabet::{Alphabet, Strands, reverse_complement};
 use super::keys::Keys;
 use super::request::Request;
+use super::shape::Shape;
 use crate::Error;
 use crate::engine::Match;
 use crate::pattern::{Options, Pattern, Scan, ScanError, Scratch, Take, Want};
@@ -20,8 +22,8 @@ use band::{Band, Lengths};
 use closest::Found;
 use listing::{Lister, Listing};
 use std::cmp::Reverse;
-use std::collections::HashMap;
-use std::sync::OnceLock;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::{Arc, OnceLock};
 
 /// Needles that are too short for an n-gram, and have a finder of their own.
 pub struct Companion {
@@ -34,6 +36,7 @@ pub struct Mismatches {
     /// No n-gram has more symbols.
     pub n: usize,
     pub most: usize,
+    lengths: Arc<Lengths>,
     /// The n-grams, and then any needles that match whole.
     bands: Vec<Band>,
     whole: Vec<u32>,
@@ -44,7 +47,7 @@ pub struct Mismatches {
 
 /// One thread's working memory.
 #[derive(Default)]
-pub struct Memory {
+pub struct MismatchScratch {
     lister: Lister,
     companion: Scratch,
 }
@@ -54,7 +57,8 @@ const NO_NGRAM: u32 = u32::MAX;
 impl Mismatches {
     pub fn build(
         keys: &Keys,
-        (n, most): (usize, usize),
+        n: usize,
+        shape: Shape,
         whole: &[u32],
         companion: Option<Companion>,
         options: &Options,
@@ -62,21 +66,32 @@ impl Mismatches {
         if keys.places() >= NO_NGRAM as usize {
             return Err(Error::NeedleTooLong);
         }
-        let is_whole = |id: usize| whole.binary_search(&(id as u32)).is_ok();
-        let has_ngrams = |id: usize| keys.measure(keys.span(id)) >= n;
-        let has_ngrams = Vec::from_iter((0..keys.count()).map(has_ngrams));
-        let lengths = Lengths::of_ngrams(keys, n, most);
-        let mut bands = vec![Band::build(keys, (n, most), lengths, &|id| has_ngrams[id], options)?];
-        if !whole.is_empty() {
-            bands.push(Band::build(keys, (n, most), Lengths::Whole, &is_whole, options)?);
+        let most = shape.most_mismatches();
+        let lengths = Arc::new(Lengths::of_ngrams(keys, n, most));
+        // Seeds are as short as a band's shortest n-gram needs. So needles whose n bytes can be far
+        // fewer characters go apart, or one line of Chinese would slow the search for all others.
+        let (narrow, wide): (Vec<u32>, Vec<u32>) = (0..keys.count() as u32)
+            .filter(|&id| keys.measure(keys.span(id as usize)) >= n)
+            .partition(|&id| lengths.shortest(keys, id as usize) >= n - n / 4);
+        let mut by_allowance = BTreeMap::<usize, Vec<u32>>::new();
+        for &id in whole {
+            let most = shape.mismatches.of(keys.span(id as usize).len());
+            by_allowance.entry(most).or_default().push(id);
         }
-        Ok(Self { n, most, bands, whole: whole.into(), companion, numbers: OnceLock::new() })
+        let of_ngrams = [narrow, wide].map(|ids| (ids, lengths.clone(), most));
+        let of_whole =
+            by_allowance.into_iter().map(|(most, ids)| (ids, Lengths::Whole.into(), most));
+        let bands = (of_ngrams.into_iter().chain(of_whole).filter(|(ids, ..)| !ids.is_empty()))
+            .map(|(ids, lengths, most)| Band::build(keys, &ids, lengths, (n, most), options))
+            .collect::<Result<_, _>>()?;
+        let (whole, numbers) = (whole.into(), OnceLock::new());
+        Ok(Self { n, most, lengths, bands, whole, companion, numbers })
     }
 
     pub fn scan(
         &self,
         request: Request,
-        memory: &mut Memory,
+        scratch: &mut MismatchScratch,
         take: &mut Take,
     ) -> Result<(), ScanError> {
         let Request { keys, want, .. } = request;
@@ -87,11 +102,12 @@ impl Mismatches {
             Want::Cover => Listing::Longest,
             Want::Leftmost | Want::Submatches | Want::Overlapping => Listing::Closest,
         };
-        let mut found = memory.lister.list(self, request, listing);
+        let mut found = scratch.lister.list(&self.bands, request, listing);
         if let Some(companion) = &self.companion {
-            companion.add_matches(request, &mut memory.companion, &mut found)?;
+            companion.add_matches(request, &mut scratch.companion, &mut found)?;
         }
-        found.sort_unstable_by_key(Found::order);
+        found.sort_unstable_by_key(|found| (found.order(), found.distance));
+        found.dedup_by_key(|found| found.order());
         let found = match want {
             Want::Leftmost | Want::Submatches => closest::closest_passages(&found),
             Want::Cover => closest::all_passages(&found),
@@ -110,36 +126,50 @@ impl Mismatches {
     pub fn ngram_starts(
         &self,
         request: Request,
-        memory: &mut Memory,
+        scratch: &mut MismatchScratch,
     ) -> impl Iterator<Item = usize> {
-        let found = memory.lister.list(self, request, Listing::Closest).into_iter();
+        let found = scratch.lister.list(&self.bands, request, Listing::Closest).into_iter();
         found.filter(|found| !found.is_whole).map(|found| found.start)
     }
 
     /// How far the text's closest n-gram is from needle `id`, and whether it is on the other strand.
     /// If both strands are as close, the one with more n-grams wins.
     pub fn closeness(&self, request: Request, id: usize) -> (usize, bool) {
-        let (own, mut strands) = (request.keys.span(id), [(self.most, Reverse(0)); 2]);
-        Lister::default().each_gram(self, request, |gram| {
-            if own.contains(&gram.place) {
-                let (distance, Reverse(count)) = &mut strands[usize::from(gram.is_reverse)];
-                (*distance, *count) = (gram.distance.min(*distance), *count + 1);
-            }
+        let mut strands = [(); 2].map(|()| (self.most, BTreeSet::new()));
+        Lister::default().each_gram(&self.bands, request, id, |gram| {
+            let (distance, starts) = &mut strands[usize::from(gram.is_reverse)];
+            *distance = gram.distance.min(*distance);
+            starts.insert(gram.start);
         });
-        (strands[0].min(strands[1]).0, strands[1] < strands[0])
+        let [forward, reverse] =
+            strands.map(|(distance, starts)| (distance, Reverse(starts.len())));
+        (forward.min(reverse).0, reverse < forward)
+    }
+
+    /// Each place where an n-gram starts, and the first place of that n-gram.
+    pub fn numbered(&self, keys: &Keys, options: &Options) -> impl Iterator<Item = (usize, usize)> {
+        let numbers = self.numbers(keys, options).iter().enumerate();
+        numbers
+            .filter(|&(_, &first)| first != NO_NGRAM)
+            .map(|(place, &first)| (place, first as usize))
+    }
+
+    /// The number that [`Want::Distinct`] gives for needle `id`, which is too short for an n-gram.
+    pub fn number_of_short(&self, keys: &Keys, id: usize) -> usize {
+        let is_whole = self.whole.binary_search(&(id as u32)).is_ok();
+        if is_whole { keys.span(id).start } else { keys.places() + id }
     }
 
     pub fn distinct_count(&self, keys: &Keys, options: &Options, repeats: &[u32]) -> usize {
-        let numbers = (0..).zip(self.numbers(keys, options));
         let whole = self.whole.iter().chain(self.companion.iter().flat_map(|it| &it.ids));
-        numbers.filter(|(place, first)| place == *first).count()
+        self.numbered(keys, options).filter(|(place, first)| place == first).count()
             + whole.filter(|id| repeats.binary_search(id).is_err()).count()
     }
 
     pub fn describe(&self, keys: &Keys) -> Vec<String> {
-        let (n, most) = (self.n, self.most);
-        let own = self.bands.iter().map(|band| band.seeds.describe(keys));
-        let own = own.map(|seeds| format!("{n}-grams within {most} mismatches: {seeds}"));
+        let own = self.bands.iter().map(|Band { longest, most, seeds, .. }| {
+            format!("{longest}-grams within {most} mismatches: {}", seeds.describe(keys))
+        });
         own.chain(self.companion.iter().flat_map(|it| it.pattern.describe())).collect()
     }
 
@@ -153,7 +183,7 @@ impl Mismatches {
             let (mut numbers, mut firsts) = (vec![NO_NGRAM; places], HashMap::new());
             for stretch in keys.stretches(0..places, 1) {
                 for place in stretch.clone() {
-                    let end = place.saturating_add(self.bands[0].lengths.at(keys, place));
+                    let end = place.saturating_add(self.lengths.at(keys, place));
                     if end <= stretch.end {
                         let ngram = keys.width.clip(symbols, place..end);
                         let mirrored = other.get(places - end..places - place).unwrap_or(ngram);
@@ -186,7 +216,8 @@ impl Companion {
         };
         // Places are the numbers of n-grams, so those of short needles come after them.
         let first_number = if request.want == Want::Distinct { keys.places() } else { 0 };
-        let scan = Scan { excepted, ..Scan::of(text, want) };
+        let own_needle = request.own_needle.and_then(|id| self.own_id(id));
+        let scan = Scan { excepted, own_needle, ..Scan::of(text, want) };
         self.pattern.scan(scan, scratch, &mut |Match { start, end, needle }| {
             let distance = is_printed.then(|| self.pattern.distance(needle, &text[start..end]));
             let (distance, needle) = (distance.flatten().unwrap_or(0), self.ids[needle]);
