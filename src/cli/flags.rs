@@ -124,6 +124,12 @@ pub struct WhatFlags {
     pub reload: bool,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Folded {
+    Text,
+    Names,
+}
+
 #[derive(clap::Args)]
 pub struct NearnessFlags {
     /// Ignore case
@@ -132,9 +138,9 @@ pub struct NearnessFlags {
     /// Mind case (the default)
     #[arg(long)]
     pub no_ignore_case: bool,
-    /// Ignore case, accents, and kinds of quotes, dashes and blanks
-    #[arg(long)]
-    pub fold: bool,
+    /// Ignore case, accents, and kinds of quotes, dashes and blanks; =names also punctuation and word order
+    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
+    pub fold: Option<Folded>,
     /// Match only whole words
     #[arg(short = 'w', long)]
     pub word_regexp: bool,

@@ -21,6 +21,8 @@ fn flag(choice: Choice) -> &'static str {
         Choice::Indicators => "--feed",
         Choice::IgnoreCase => "-i",
         Choice::Fold => "--fold",
+        Choice::Names => "--fold=names",
+        Choice::PartOfText => "a search for part of a line or a cell",
         Choice::WholeWords => "-w",
         Choice::Tokens => "--token",
         Choice::WholeLine => "-x",
@@ -46,6 +48,7 @@ pub fn of_idle(Clash(one, other): Clash) -> Note {
 
 pub fn of_clash(Clash(one, other): Clash) -> String {
     let advice = match (one, other) {
+        (Choice::Names, Choice::PartOfText) => "; it needs -x or --field",
         (Choice::Bases, Choice::Expressions) => "; --within sequence searches the letters as text",
         _ => "",
     };

@@ -8,6 +8,9 @@ pub enum Choice {
     Indicators,
     IgnoreCase,
     Fold,
+    Names,
+    /// A match need not be all of a line or a cell.
+    PartOfText,
     WholeWords,
     Tokens,
     WholeLine,
@@ -29,6 +32,8 @@ impl fmt::Display for Choice {
             Self::Indicators => "a feed",
             Self::IgnoreCase => "ignore_case",
             Self::Fold => "fold",
+            Self::Names => "fold (names)",
+            Self::PartOfText => "a search without whole_text or field",
             Self::WholeWords => "whole_words",
             Self::Tokens => "tokens",
             Self::WholeLine => "whole_text",

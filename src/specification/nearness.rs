@@ -25,6 +25,14 @@ pub enum Case {
     },
     Ignored,
     Folded,
+    /// Folded, and neither punctuation nor the order of words counts.
+    Names,
+}
+
+impl Case {
+    pub fn is_folded(self) -> bool {
+        matches!(self, Self::Folded | Self::Names)
+    }
 }
 
 /// How much of a needle must occur.
@@ -64,12 +72,18 @@ impl Nearness {
     /// Whether a literal matches only its own bytes, in one case or in any.
     pub fn is_plain(&self) -> bool {
         (self.unit, self.tolerance) == (Unit::Whole, Tolerance::Exact)
-            && self.case != Case::Folded
+            && !self.case.is_folded()
             && !self.also_encoded
     }
 
     /// Judges the choices against each other and the `place`. Returns one that has no effect.
     pub fn judge(&self, place: &Place) -> Result<Option<Clash>, Clash> {
+        if self.case == Case::Names {
+            self.ngram().map_or(Ok(()), |ngram| Err(Clash(Choice::Names, ngram)))?;
+            if self.boundary != Boundary::Line && !place.is_filled() {
+                return Err(Clash(Choice::Names, Choice::PartOfText));
+            }
+        }
         if let Some(ngram) = self.ngram() {
             self.bounds().map_or(Ok(()), |bounds| Err(Clash(ngram, bounds)))?;
             refuse(self.encodings(), ngram)?;
@@ -117,7 +131,11 @@ impl Nearness {
     }
 
     fn folding(&self) -> Option<Choice> {
-        (self.case == Case::Folded).then_some(Choice::Fold)
+        match self.case {
+            Case::Folded => Some(Choice::Fold),
+            Case::Names => Some(Choice::Names),
+            Case::Minded { .. } | Case::Ignored => None,
+        }
     }
 
     pub(super) fn differences(&self) -> Option<Choice> {

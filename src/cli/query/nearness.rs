@@ -1,7 +1,7 @@
 //! The flags for how near the text must come to a needle.
 
 use super::meaning::{Choice, Verdicts, one_of};
-use crate::cli::flags::Flags;
+use crate::cli::flags::{Flags, Folded};
 use crate::pattern::Boundary;
 use crate::specification::{Case, Nearness, Place, Tolerance};
 use anyhow::Result;
@@ -12,6 +12,7 @@ impl Choice for Case {
             Self::Minded { .. } => "--no-ignore-case",
             Self::Ignored => "-i",
             Self::Folded => "--fold",
+            Self::Names => "--fold=names",
         }
     }
 }
@@ -25,7 +26,10 @@ impl Choice for Tolerance {
 pub fn parse(flags: &Flags, place: &Place, verdicts: &mut Verdicts) -> Result<Nearness> {
     let given = &flags.nearness;
     let named_case = one_of([
-        given.fold.then_some(Case::Folded),
+        given.fold.map(|folded| match folded {
+            Folded::Text => Case::Folded,
+            Folded::Names => Case::Names,
+        }),
         given.no_ignore_case.then_some(Case::Minded { is_named: true }),
     ])?;
     let case = named_case.or(given.ignore_case.then_some(Case::Ignored));

@@ -1,7 +1,11 @@
 //! `--fold`: folded needles are searched for in a folded view of the text.
 
+mod line_breaks;
+mod names;
 mod other_forms;
 
+pub use line_breaks::build_past_crlf;
+pub use names::build_names;
 pub use other_forms::OtherForms;
 
 use super::viewed::{Rewrite, Viewed};
@@ -9,7 +13,7 @@ use super::{Options, Pattern};
 use crate::Error;
 use crate::engine::Needles;
 use crate::text::View;
-use crate::text::fold::{Fold, FoldMemory, Squeezed};
+use crate::text::fold::{Fold, FoldScratch, Squeezed};
 
 /// How the inner finder compares text with needles, which decides whether blanks need folding.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,9 +33,24 @@ pub fn build<E: From<Error>>(
     compared: Compared,
     inner: impl FnOnce(Needles, Options) -> Result<Pattern, E>,
 ) -> Result<Pattern, E> {
-    let Options { cpu, line_ends, boundary, .. } = options;
+    // The line breaks that `-x` goes by are no blanks, but may still be of either kind.
+    if options.keeps_to_inner_lines() && needles.contents.newline {
+        let fold = |needles, options| build_folded(needles, options, compared, inner);
+        return build_past_crlf(needles, options, fold);
+    }
+    build_folded(needles, options, compared, inner)
+}
+
+fn build_folded<E: From<Error>>(
+    needles: Needles,
+    options: Options,
+    compared: Compared,
+    inner: impl FnOnce(Needles, Options) -> Result<Pattern, E>,
+) -> Result<Pattern, E> {
+    let Options { cpu, boundary, .. } = options;
+    let line_ends = options.ends_of_whole_lines();
     let fold = Fold { cpu, line_ends, squeezed: Squeezed::All, spells_signs: true };
-    let folded = fold_needles(&needles, fold)?;
+    let (folded, has_unfolded) = fold_needles(&needles, fold)?;
     let squeezed = match compared {
         Compared::ByWords => Squeezed::None,
         Compared::Exactly if memchr::memchr(b' ', &folded.bytes).is_none() => Squeezed::None,
@@ -39,42 +58,51 @@ pub fn build<E: From<Error>>(
         _ => Squeezed::All,
     };
     let folded = inner(folded, Options { ignore_case: true, unicode: true, ..options })?;
-    let minds_words = boundary.is_about_words() && compared != Compared::ByWords;
-    let rewrite = Folded { fold: Fold { squeezed, ..fold }, minds_words };
+    let rewrite = Folded {
+        fold: Fold { squeezed, ..fold },
+        minds_words: boundary.is_about_words() && compared != Compared::ByWords,
+        has_unfolded: has_unfolded && compared == Compared::Exactly,
+    };
     Ok(Pattern::of(Viewed::new(folded, rewrite).reporting(needles)))
 }
 
-fn fold_needles(needles: &Needles, fold: Fold) -> Result<Needles, Error> {
-    let (mut view, mut memory) = (View::default(), FoldMemory::default());
+/// A needle of which nothing would be left stays as it is, or it would match everywhere. The second
+/// result says whether there is one.
+fn fold_needles(needles: &Needles, fold: Fold) -> Result<(Needles, bool), Error> {
+    let (mut view, mut scratch) = (View::default(), FoldScratch::default());
     let is_plain = |&byte: &u8| byte.is_ascii_graphic() || byte == b'\n';
-    let mut folded = Needles::default();
+    let (mut folded, mut has_unfolded) = (Needles::default(), false);
     if !needles.contents.newline && needles.bytes.iter().fold(true, |all, b| all & is_plain(b)) {
-        return needles.without(&[]);
+        return Ok((needles.without(&[])?, false));
     }
     for needle in needles.iter() {
-        folded.push(view.remake(needle, |view| fold.edit(needle, view, &mut memory)))?;
+        let own = view.remake(needle, |view| fold.edit(needle, view, &mut scratch));
+        has_unfolded |= own.is_empty() && !needle.is_empty();
+        folded.push(if own.is_empty() { needle } else { own })?;
     }
-    Ok(folded)
+    Ok((folded, has_unfolded))
 }
 
 struct Folded {
     fold: Fold,
     minds_words: bool,
+    /// Some needle is all invisible, and can be found only in the text as it is.
+    has_unfolded: bool,
 }
 
 impl Rewrite for Folded {
-    type Memory = FoldMemory;
+    type Memory = FoldScratch;
 
-    fn rewrite(&self, lines: &[u8], view: &mut View, memory: &mut FoldMemory) {
-        self.fold.edit(lines, view, memory);
+    fn rewrite(&self, lines: &[u8], view: &mut View, scratch: &mut FoldScratch) {
+        self.fold.edit(lines, view, scratch);
     }
 
     /// `Acme™` holds the word `acmetm`, but must not lose the word `acme`.
-    fn rewrite_otherwise(&self, lines: &[u8], view: &mut View, memory: &mut FoldMemory) -> bool {
-        let is_needed = self.minds_words && memory.has_sign;
-        if is_needed {
-            Fold { spells_signs: false, ..self.fold }.edit(lines, view, memory);
+    fn rewrite_otherwise(&self, lines: &[u8], view: &mut View, scratch: &mut FoldScratch) -> bool {
+        let keeps_signs = self.minds_words && scratch.has_sign;
+        if keeps_signs {
+            Fold { spells_signs: false, ..self.fold }.edit(lines, view, scratch);
         }
-        is_needed
+        keeps_signs || self.has_unfolded && !lines.is_ascii()
     }
 }

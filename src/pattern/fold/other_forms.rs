@@ -99,7 +99,7 @@ impl<'a> OtherForms<'a> {
         let beyond_ascii = self.needles.iter().filter(|needle| !needle.is_ascii());
         for needle in beyond_ascii.filter_map(|needle| str::from_utf8(needle).ok()) {
             let known = forms.len();
-            for form in [String::from_iter(needle.nfd()), needle.nfc().collect()] {
+            for form in [needle.nfd().collect::<String>(), needle.nfc().collect()] {
                 if form != needle {
                     forms.push(form.as_bytes())?;
                 }

@@ -19,7 +19,7 @@ impl Builder<'_> {
     pub(super) fn of_encoded(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
         let is_of_ids = matches!(self.specification.place, Place::Read { part: ReadPart::Id, .. });
         let is_exact =
-            self.tolerance == Tolerance::Exact && self.specification.nearness.case != Case::Folded;
+self.tolerance == Tolerance::Exact && !self.specification.nearness.case.is_folded();
         Ok(encoded::literals(self.of_literals(needles, origins)?, is_exact && !is_of_ids)?)
     }
 
@@ -30,13 +30,17 @@ impl Builder<'_> {
             (Unit::Whole, Tolerance::Exact) => Compared::Exactly,
             _ => Compared::Nearly,
         };
+        let options = self.options.clone();
+        let inner = |needles, options| {
+            Builder { options: &options, ..*self }.of_spelt_literals(needles, origins)
+        };
         let built = match nearness.case {
-            Case::Folded => {
-                fold::build(needles, self.options.clone(), compared, |needles, options| {
-                    Builder { options: &options, ..*self }.of_spelt_literals(needles, origins)
-                })
+            Case::Folded => fold::build(needles, options, compared, inner),
+            Case::Names => fold::build_names(needles, options, inner),
+            _ if options.has_inner_lines && compared == Compared::Nearly => {
+                fold::build_past_crlf(needles, options, inner)
             }
-            _ => self.of_spelt_literals(needles, origins),
+            _ => inner(needles, options),
         };
         built.map_err(|error| origins.locate(error))
     }
@@ -94,7 +98,8 @@ impl Builder<'_> {
         let nearness = &self.specification.nearness;
         kinds.are_all(NeedleKind::Literal)
             && nearness.unit != Unit::Whole
-            && nearness.case != Case::Folded
+            && !nearness.case.is_folded()
+            && !(self.options.has_inner_lines && matches!(nearness.unit, Unit::Ngram(_)))
             && self.tolerance.allowance() == Allowance::NONE
     }
 

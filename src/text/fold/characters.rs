@@ -18,6 +18,10 @@ pub enum Class {
     BecomesWord(Box<str>),
     /// A mark that is dropped from a Latin, Greek or Cyrillic letter.
     Accent,
+    /// A vowel sign or the like that writers may leave out. It is dropped from any letter.
+    Optional,
+    /// It has no shape of its own, and is dropped.
+    Invisible,
     /// It stays, unless it composes with the character before it.
     Mark,
     /// It changes, to something that may compose with the character before it.
@@ -34,7 +38,7 @@ const PLAIN_LETTERS: [(&str, &str); 28] = [
     ("z", "ƶȥɀᶎⱬ"), ("г", "ґ"), ("ae", "æ"), ("oe", "œ"),
 ];
 
-/// Nothing from U+30000 on is folded. Each page of 128 is worked out when first met.
+/// From U+30000 on, only invisible characters are folded. Each page of 128 is worked out when first met.
 static PAGES: [OnceLock<Box<[Class; 128]>>; 0x30000 / 128] = [const { OnceLock::new() }; _];
 
 impl Class {
@@ -43,12 +47,16 @@ impl Class {
         let (page, index) = (character as usize / 128, character as usize % 128);
         let at = |index| char::from_u32((page * 128 + index) as u32).map_or(Self::Same, classify);
         let fill = || Box::new(std::array::from_fn(at));
-        PAGES.get(page).map_or(&Self::Same, |page| &page.get_or_init(fill)[index])
+        match PAGES.get(page) {
+            Some(page) => &page.get_or_init(fill)[index],
+            None if is_invisible(character) => &Self::Invisible,
+            None => &Self::Same,
+        }
     }
 
     /// Whether it is folded together with the character before it.
     pub fn attaches(&self) -> bool {
-        matches!(self, Self::Accent | Self::Mark | Self::BecomesMark)
+        matches!(self, Self::Accent | Self::Optional | Self::Mark | Self::BecomesMark)
     }
 }
 
@@ -63,6 +71,8 @@ fn classify(character: char) -> Class {
         canonical_combining_class(first) != 0 || is_nfc_quick(once(first)) == IsNormalized::Maybe;
     match () {
         _ if character.is_whitespace() => Class::Blank,
+        _ if is_invisible(character) => Class::Invisible,
+        _ if is_optional(character) => Class::Optional,
         _ if is_accent(character) => Class::Accent,
         _ if attaches && folded == own => Class::Mark,
         _ if attaches => Class::BecomesMark,
@@ -87,11 +97,13 @@ pub fn fold_cluster(cluster: &str, out: &mut String) {
     let in_one_case = |c: char| c.to_lowercase().flat_map(char::to_uppercase);
     let decomposed = cluster.chars().map(plain_sign).nfkd().flat_map(in_one_case);
     let (mut bare, mut drops_accents) = (String::new(), false);
-    for character in decomposed.flat_map(char::to_lowercase).nfkd().map(plain_sign) {
-        if !is_accent(character) {
-            drops_accents = loses_accents(character);
-        } else if drops_accents {
+    let all = decomposed.flat_map(char::to_lowercase).nfkd().map(plain_sign);
+    for character in all.filter(|&own| !is_invisible(own) && !is_optional(own)) {
+        if is_accent(character) && drops_accents {
             continue;
+        }
+        if !is_accent(character) && canonical_combining_class(character) == 0 {
+            drops_accents = loses_accents(character);
         }
         let plain = || PLAIN_LETTERS.iter().find(|(_, others)| others.contains(character));
         match (drops_accents && !character.is_ascii()).then(plain).flatten() {
@@ -123,6 +135,32 @@ fn is_accent(character: char) -> bool {
         0x300..=0x344 | 0x346..=0x36f | 0x483..=0x489 | 0x1ab0..=0x1aff | 0x1dc0..=0x1dff
             | 0xfe20..=0xfe2f
     )
+}
+
+/// Unicode's `Default_Ignorable_Code_Point`: the soft hyphen, joiners and spaces without width, marks
+/// of direction, variation selectors, fillers and tags.
+fn is_invisible(character: char) -> bool {
+    matches!(
+        u32::from(character),
+        0xad | 0x34f | 0x61c | 0x115f..=0x1160 | 0x17b4..=0x17b5 | 0x180b..=0x180f
+            | 0x200b..=0x200f | 0x202a..=0x202e | 0x2060..=0x206f | 0x3164 | 0xfe00..=0xfe0f
+            | 0xfeff | 0xffa0 | 0xfff0..=0xfff8 | 0x1bca0..=0x1bca3 | 0x1d173..=0x1d17a
+            | 0xe0000..=0xe0fff
+    )
+}
+
+/// The vowels and reading marks of the scripts that are written without them as a rule. A hamza or a
+/// madda is none: it makes another letter.
+fn is_optional(character: char) -> bool {
+    let is_mark = canonical_combining_class(character) != 0;
+    match character {
+        // The tatweel only stretches a word.
+        '\u{640}' => true,
+        '\u{653}'..='\u{655}' | '\u{65f}' => false,
+        // Hebrew, Arabic and Syriac; Samaritan, Mandaic and more of Arabic; a point of Judaeo-Spanish.
+        '\u{590}'..='\u{74f}' | '\u{800}'..='\u{8ff}' | '\u{fb1e}' => is_mark,
+        _ => false,
+    }
 }
 
 /// Whether it is a Latin, Greek or Cyrillic letter, once decomposed.

@@ -18,6 +18,9 @@ const LEADS: ByteSet = ByteSet::of(&[(0xc2, 0xe3), (0xef, 0xf4), (0xea, 0xea), (
 /// The blanks of ASCII that are no spaces.
 const CONTROLS: [u8; 5] = *b"\t\n\x0b\x0c\r";
 
+/// Of all invisible characters, it alone parts words.
+const ZERO_WIDTH_SPACE: char = '\u{200b}';
+
 const TWO_SPACES: BytePair = BytePair { bytes: [b' '; 2], offsets: [0, 1] };
 const INDENT: BytePair = BytePair { bytes: *b"\n ", offsets: [0, 1] };
 
@@ -49,12 +52,12 @@ pub struct Fold {
     pub cpu: Cpu,
     pub line_ends: LineEnds,
     pub squeezed: Squeezed,
-    /// Whether signs such as `™` become letters.
+    /// Whether what ends a word may cease to: `™` becomes letters, and a space without width goes.
     pub spells_signs: bool,
 }
 
 #[derive(Default)]
-pub struct FoldMemory {
+pub struct FoldScratch {
     suspects: Bitmap,
     pairs: Bitmap,
     indents: Bitmap,
@@ -65,27 +68,27 @@ pub struct FoldMemory {
 
 impl Fold {
     /// Makes the edits that fold `text`.
-    pub fn edit(&self, text: &[u8], view: &mut View, memory: &mut FoldMemory) {
-        memory.has_sign = false;
+    pub fn edit(&self, text: &[u8], view: &mut View, scratch: &mut FoldScratch) {
+        scratch.has_sign = false;
         let mut settled = 0;
-        let mut suspects = std::mem::take(&mut memory.suspects);
-        if self.mark_suspects(text, &mut suspects, memory) {
+        let mut suspects = std::mem::take(&mut scratch.suspects);
+        if self.mark_suspects(text, &mut suspects, scratch) {
             for (index, word) in suspects.words_mut().iter_mut().enumerate() {
                 while *word != 0 {
                     let at = 64 * index + word.trailing_zeros() as usize;
                     *word &= *word - 1;
                     if at >= settled {
-                        settled = self.edit_at(text, at, view, memory);
+                        settled = self.edit_at(text, at, view, scratch);
                     }
                 }
             }
         }
-        memory.suspects = suspects;
+        scratch.suspects = suspects;
     }
 
     /// Marks where a character starts that may need an edit, and says whether any does.
-    fn mark_suspects(&self, text: &[u8], suspects: &mut Bitmap, memory: &mut FoldMemory) -> bool {
-        let (FoldMemory { pairs, indents, .. }, cpu, mut bytes) = (memory, self.cpu, LEADS);
+    fn mark_suspects(&self, text: &[u8], suspects: &mut Bitmap, scratch: &mut FoldScratch) -> bool {
+        let (FoldScratch { pairs, indents, .. }, cpu, mut bytes) = (scratch, self.cpu, LEADS);
         let is_blank = |&byte: &u8| self.squeezed != Squeezed::None && !self.line_ends.is_end(byte);
         CONTROLS.into_iter().filter(is_blank).for_each(|byte| bytes.insert(byte));
         bytes.mark(cpu, text, suspects);
@@ -98,9 +101,10 @@ impl Fold {
             return count > 0;
         }
         TWO_SPACES.mark(cpu, text, text.len(), pairs);
-        match self.squeezed == Squeezed::Inner && self.line_ends.is_end(b'\n') {
-            true => INDENT.mark(cpu, text, text.len(), indents),
-            false => indents.clear(text.len()),
+        if self.squeezed == Squeezed::Inner && self.line_ends.is_end(b'\n') {
+            INDENT.mark(cpu, text, text.len(), indents);
+        } else {
+            indents.clear(text.len());
         }
         let (others, mut carried) = (pairs.words_mut().iter().zip(indents.words_mut()), 0);
         for (word, (&pairs, &mut indents)) in suspects.words_mut().iter_mut().zip(others) {
@@ -112,7 +116,7 @@ impl Fold {
 
     /// Folds what stands at `at`, and returns where that ends.
     #[inline]
-    fn edit_at(&self, text: &[u8], at: usize, view: &mut View, memory: &mut FoldMemory) -> usize {
+    fn edit_at(&self, text: &[u8], at: usize, view: &mut View, scratch: &mut FoldScratch) -> usize {
         if text[at].is_ascii() {
             return self.squeeze(text, at, view);
         }
@@ -122,10 +126,17 @@ impl Fold {
         let with = match class {
             Class::Blank if self.squeezed != Squeezed::None => return self.squeeze(text, at, view),
             Class::Same | Class::Blank => return end,
-            _ if attached(text, end).is_some() => None,
+            Class::Invisible | Class::Optional if self.follows_space(text, at, view) => {
+                return self.squeeze(text, at, view);
+            }
+            _ if end_of_mark(text, end).is_some() => None,
+            Class::Invisible => return self.drop_invisible(text, at, view, scratch),
+            Class::Optional => (before().filter(|&base| is_base(base) && is_same(base)))
+                .map(|base| at - base.len_utf8())
+                .map(|start| (start, &text[start..at])),
             Class::Becomes(folded) => Some((at, folded.as_bytes())),
             Class::BecomesWord(folded) => {
-                memory.has_sign = true;
+                scratch.has_sign = true;
                 if !self.spells_signs {
                     return end;
                 }
@@ -141,7 +152,29 @@ impl Fold {
         };
         match with {
             Some((start, with)) => view.replace(text, start..end, with),
-            None => return edit_cluster(text, at, class, view, &mut memory.folded),
+            None => return edit_cluster(text, at, class, view, &mut scratch.folded),
+        }
+        end
+    }
+
+    fn follows_space(&self, text: &[u8], at: usize, view: &View) -> bool {
+        self.squeezed != Squeezed::None && at > view.passed() && text[at - 1] == b' '
+    }
+
+    /// Drops the run of invisible characters at `at`, and returns where it ends.
+    fn drop_invisible(
+        &self,
+        text: &[u8],
+        at: usize,
+        view: &mut View,
+        scratch: &mut FoldScratch,
+    ) -> usize {
+        let end = end_of_invisible(text, at);
+        let parts_words =
+            str::from_utf8(&text[at..end]).is_ok_and(|run| run.contains(ZERO_WIDTH_SPACE));
+        scratch.has_sign |= parts_words;
+        if self.spells_signs || !parts_words {
+            view.replace(text, at..end, b"");
         }
         end
     }
@@ -149,7 +182,7 @@ impl Fold {
     /// Makes one space of the run of blanks that holds `at`, and returns where it ends.
     #[inline]
     fn squeeze(&self, text: &[u8], at: usize, view: &mut View) -> usize {
-        let start = at - usize::from(at > view.passed() && text[at - 1] == b' ');
+        let start = at - usize::from(self.follows_space(text, at, view));
         let mut end = at;
         while let Some(len) = self.blank_at(text, end) {
             end += len;
@@ -160,29 +193,50 @@ impl Fold {
         end
     }
 
-    /// The length of the blank at `at`, if one is there. What ends a line is none.
-    #[inline(always)]
+    /// The length of the blank at `at`, if one is there. What ends a line is none, and what is dropped
+    /// does not end a run of them.
+    #[inline]
     fn blank_at(&self, text: &[u8], at: usize) -> Option<usize> {
         let ends_line = |at: usize| text.get(at).is_none_or(|&byte| self.line_ends.is_end(byte));
+        let is_blank = |&own: &char| {
+            matches!(Class::of(own), Class::Blank | Class::Invisible | Class::Optional)
+        };
         match *text.get(at)? {
             b' ' => Some(1),
             b'\r' if self.line_ends.lenient && ends_line(at + 1) => None,
             b'\t'..=b'\r' => (!ends_line(at)).then_some(1),
             ..0x80 => None,
-            _ => first_char(&text[at..]).filter(|c| c.is_whitespace()).map(char::len_utf8),
+            _ => first_char(&text[at..]).filter(is_blank).map(char::len_utf8),
         }
     }
 }
 
-/// The character at `at`, if it is folded together with the one before it.
+fn end_of_invisible(text: &[u8], mut at: usize) -> usize {
+    let is_invisible = |&own: &char| !own.is_ascii() && matches!(Class::of(own), Class::Invisible);
+    while let Some(invisible) = first_char(&text[at..]).filter(is_invisible) {
+        at += invisible.len_utf8();
+    }
+    at
+}
+
+/// The end of the next visible character from `at` on, if it is folded together with the one before.
 #[inline]
-fn attached(text: &[u8], at: usize) -> Option<char> {
-    first_char(&text[at..]).filter(|&next| !next.is_ascii() && Class::of(next).attaches())
+fn end_of_mark(text: &[u8], at: usize) -> Option<usize> {
+    let at = end_of_invisible(text, at);
+    let mark = first_char(&text[at..]).filter(|&own| !own.is_ascii() && Class::of(own).attaches());
+    mark.map(|mark| at + mark.len_utf8())
+}
+
+fn is_base(character: char) -> bool {
+    !character.is_control() && !character.is_whitespace()
+}
+
+fn is_same(character: char) -> bool {
+    matches!(Class::of(character), Class::Same)
 }
 
 fn stays_beside(base: char, mark: char) -> bool {
-    matches!(Class::of(base), Class::Same)
-        && unicode_normalization::char::compose(base, mark).is_none()
+    is_same(base) && unicode_normalization::char::compose(base, mark).is_none()
 }
 
 /// Folds the character at `at` with its base and all marks, and returns where they end.
@@ -193,11 +247,12 @@ fn edit_cluster(
     view: &mut View,
     folded: &mut String,
 ) -> usize {
-    let is_base = |&c: &char| class.attaches() && !c.is_control() && !c.is_whitespace();
-    let start = at - last_char(&text[view.passed()..at]).filter(is_base).map_or(0, char::len_utf8);
+    let has_base = class.attaches() || matches!(class, Class::Invisible);
+    let base = last_char(&text[view.passed()..at]).filter(|&base| has_base && is_base(base));
+    let start = at - base.map_or(0, char::len_utf8);
     let mut end = at + first_char(&text[at..]).map_or(0, char::len_utf8);
-    while let Some(mark) = attached(text, end) {
-        end += mark.len_utf8();
+    while let Some(later) = end_of_mark(text, end) {
+        end = later;
     }
     if let Ok(cluster) = str::from_utf8(&text[start..end]) {
         fold_cluster(cluster, folded);

@@ -8,7 +8,7 @@ fn folded(text: impl AsRef<[u8]>) -> Vec<u8> {
     let (text, cpu, mut view) = (text.as_ref(), Cpu::default(), View::default());
     let line_ends = LineEnds { lenient: true, ..LineEnds::default() };
     let fold = Fold { cpu, line_ends, squeezed: Squeezed::All, spells_signs: true };
-    let text = view.remake(text, |view| fold.edit(text, view, &mut FoldMemory::default()));
+    let text = view.remake(text, |view| fold.edit(text, view, &mut FoldScratch::default()));
     case::folded(Folding::Unicode, cpu, text).0.into()
 }
 
@@ -22,6 +22,11 @@ fn each_difference_that_is_ignored_goes() {
         ("„a“ «b» O’Neil–Oak", "\"a\" \"b\" o'neil-oak"),
         ("a \t\u{a0} b\u{3000}c \r\n\td\re", "a b c \r\n d e"),
         ("か\u{3099} काम ≠ ¨ \u{1112}\u{1161}\u{11ab}", "が काम ≠ ¨ 한"),
+        (
+            "Haus\u{ad}nummer \u{feff}a\u{200b}\u{200d}b\u{e0041} \u{2060} e\u{34f}\u{301}",
+            "hausnummer ab e",
+        ),
+        ("قَلَمٌ جَدِّيـــدٌ أَ שָׁלוֹם ܫܠܳܡܳܐ", "قلم جديد أ שלום ܫܠܡܐ"),
     ] {
         assert_eq!(String::from_utf8(folded(text)).unwrap(), expected);
     }
@@ -57,6 +62,36 @@ fn marks_fold_alike_however_they_are_composed() {
         for form in [String::from_iter(text.nfc()), text.nfkd().collect()] {
             assert_eq!(folded(&form), folded(&text), "{text:?} as {form:?}");
         }
+    }
+}
+
+#[test]
+fn the_invisible_characters_are_unicodes() {
+    use regex_syntax::hir::{Class as Set, HirKind};
+    let property = regex_syntax::parse(r"\p{Default_Ignorable_Code_Point}").unwrap().into_kind();
+    let HirKind::Class(Set::Unicode(set)) = property else { panic!("{property:?}") };
+    for range in set.iter() {
+        let is_invisible = |code| matches!(Class::of(code), Class::Invisible);
+        assert!((range.start()..=range.end()).all(is_invisible), "{range:?}");
+        let neighbours = [u32::from(range.start()) - 1, u32::from(range.end()) + 1];
+        assert!(!neighbours.into_iter().filter_map(char::from_u32).any(is_invisible), "{range:?}");
+    }
+}
+
+#[test]
+fn what_is_dropped_changes_nothing_wherever_it_stands() {
+    let rng = &mut SmallRng::seed_from_u64(1);
+    let kept: Vec<char> = "aÉß™  \t\nابשか\u{301}\u{654}\u{3099}".chars().collect();
+    let dropped: Vec<char> = "\u{ad}\u{200b}\u{fe0f}\u{64e}\u{651}\u{5b8}\u{640}".chars().collect();
+    for _ in 0..3000 {
+        let (mut plain, mut full) = (String::new(), String::new());
+        for _ in 0..rng.random_range(1..10) {
+            let is_kept = rng.random_bool(0.6);
+            let character = *if is_kept { &kept } else { &dropped }.choose(rng).unwrap();
+            plain.extend(is_kept.then_some(character));
+            full.push(character);
+        }
+        assert_eq!(folded(&full), folded(&plain), "{full:?}");
     }
 }
 
