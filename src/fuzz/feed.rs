@@ -78,7 +78,9 @@ fn the_target_holds_on_scraps_of_feeds() {
     let scraps = "192.0.2.1 0.0.0.0 2001:db8 :: : 1 80 /24 - . .. [.] [ ] ( ) (1) (3) a com example xn-- xn--a \
         é 例 @ / // http:// hxxp ? & = # % %2F %25 %c3 \\ \\n \\u00e9 \\ud83d \x1b[ m || ^ $ * , ; \" ' | _ ~ + \
         \n \n \r \t \0 url a.example a.example/ ffff 0011223344556677 address=/ \
-        ｂ 。 · \u{ad} &amp; `++ \\\\ @SSL [. .] |---| $ORIGIN \tSOA\t \tCNAME\t .rpz-ip zz alert\t ! -> file:// type,url";
+        ｂ 。 · \u{ad} &amp; `++ \\\\ @SSL [. .] |---| $ORIGIN \tSOA\t \tCNAME\t .rpz-ip zz alert\t ! -> file:// type,url \
+        /../ ./ 0x 0300 3221225985 00:11:22:33:44:55:66:77 $match-case $badfilter /* */ #begin #end (sid:1;) \
+        value,type,to_ids #fields\tindicator\tindicator_type \tIntel::URL ,domain,1";
     let scraps = Vec::from_iter(scraps.split(' ').chain([" "; 3]));
     let rng = &mut SmallRng::seed_from_u64(1);
     for _ in 0..1500 {

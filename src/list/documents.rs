@@ -39,6 +39,8 @@ impl ListReader<'_> {
                         );
                         continue;
                     }
+                    // A search of the tree passes over a link that leads nowhere too.
+                    Err(_) if path.is_symlink() && !path.exists() => continue,
                     Err(cause) => return Err(io::Error::other(about(name, &cause)).into()),
                 };
                 let needle = needle_of(&text, reading);

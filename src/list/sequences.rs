@@ -12,8 +12,10 @@ use crate::text::LineEnds;
 pub fn read(text: &[u8], searched: Searched, cpu: Cpu) -> Result<Option<Listed>, ListError> {
     let line_ends = LineEnds { lenient: true, ..LineEnds::default() };
     let head = Head { bytes: text, is_all: true };
+    // Only as letters do needles keep the gaps of an alignment.
+    let parsed_as = if searched == Searched::Letters { searched } else { Searched::Bases };
     let Ok(Recognised::As(framing)) =
-        (Reads { searched: Searched::Bases, is_paired: false }).recognise(head, line_ends, cpu)
+        (Reads { searched: parsed_as, is_paired: false }).recognise(head, line_ends, cpu)
     else {
         return Ok(None);
     };

@@ -14,8 +14,10 @@ impl List {
         name: &[u8],
         rules: ListRules,
     ) -> Result<(Self, bool), SetError> {
-        let is_stored =
-            matches!(set.file.index_kind(), Some(IndexKind::Ngrams | IndexKind::Indicators));
+        let is_stored = matches!(
+            set.file.index_kind(),
+            Some(IndexKind::Ngrams | IndexKind::Indicators | IndexKind::IndicatorsWithRules)
+        );
         // Blanks cannot be looked for in packed needles.
         let has_stored_index = is_stored && !(rules.trim && set.file.packed().is_some());
         if set.index.is_none() && !has_stored_index {

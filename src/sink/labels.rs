@@ -60,8 +60,8 @@ impl<'a> Labels<'a> {
             self.has_long.store(true, Relaxed);
         }
         // Reports spell an indicator without its decoration.
-        let unmarked = needle.strip_prefix(indicator::SUBDOMAINS_TOO);
-        unmarked.filter(|_| self.pattern.kind(id).is_some()).unwrap_or(needle)
+        let is_rule = needle.starts_with(b"|") && self.pattern.kind(id).is_some();
+        if is_rule { indicator::reported(needle) } else { needle }
     }
 
     /// What stands for needle `id`. By value, one from a list that has none may be a secret, and its

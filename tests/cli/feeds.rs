@@ -1,5 +1,7 @@
 //! `--feed`: formats as they are published, logs as they are written, and a plain oracle.
 
+mod formats;
+mod urls;
 mod vendors;
 
 use crate::support::{Outcome, Sandbox, shell};
@@ -83,7 +85,7 @@ fn block_lists_are_read() {
     let hosts = "127.0.0.1 localhost\n127.0.0.1 localhost.localdomain\n255.255.255.255 broadcasthost\n::1 ip6-localhost ip6-loopback\n\
         fe80::1%lo0 localhost\nff02::2 ip6-allrouters\n0.0.0.0 0.0.0.0\n0.0.0.0 a.example b.zip # c.example\n:: d_e.example\n";
     reads(hosts, "", "a.example b.zip d_e.example", "");
-    let filters = "[Adblock Plus 2.0]\n! x\n||a.example^$third-party,domain=x.example|y.example\n@@||good.example^\n\
+    let filters = "[Adblock Plus 2.0]\n! x\n||a.example^$third-party,domain=~x.example|~y.example\n@@||good.example^\n\
         good.example,x.example##.ad\ngood.example#@#.ad\n/ads.js$domain=good.example\n&ad=good.example\n||b.example/x.js|\n\
         ||c*.example^\n||d.example^$badfilter\n||192.0.2.1^\n";
     reads(

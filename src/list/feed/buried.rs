@@ -2,18 +2,28 @@
 //!
 //! `C:\Temp\bad[.]example\00112233445566778899aabbccddeeff.bin` has one of each.
 
-use super::words::{Kind, Word, may_be_in_url, undecorated};
-use crate::pattern::indicator::{count_from, is_digest_length, is_label_byte, joins, port_len};
+use super::words::{Word, WordKind, may_be_in_url, undecorated};
+use crate::pattern::indicator::{
+    count_from, is_digest_length, is_fingerprint_length, is_label_byte, joins, pairs_len, port_len,
+};
 use crate::text::utf8::last_char;
 use std::ops::Range;
 
-/// The digests in `text` that touch no letter or digit, but for a `0x` before them.
+/// The digests in `text` that touch no letter or digit, but for a `0x` before them. They may
+/// have colons.
 pub fn digests(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
     let mut end = if text.len() < 32 { text.len() } else { 0 };
     std::iter::from_fn(move || {
         loop {
             let mut start = end + text[end..].iter().position(u8::is_ascii_alphanumeric)?;
             end = start + count_from(text, start, u8::is_ascii_alphanumeric);
+            let pairs = start..start + pairs_len(&text[start..]);
+            end = end.max(pairs.end);
+            if is_fingerprint_length(pairs.len())
+                && text[pairs.clone()].iter().any(|it| !b"0:".contains(it))
+            {
+                return Some(pairs);
+            }
             start += if text[start..end].starts_with(b"0x") { 2 } else { 0 };
             let digits = &text[start..end];
             // One digit over and over is padding.
@@ -43,7 +53,7 @@ pub fn around_fang(line: &[u8], fang: usize) -> (Range<usize>, Option<Word>) {
     };
     let address = || {
         let digits = undecorated(line, run_of(|byte| byte.is_ascii_digit()));
-        Word::at(line, digits).filter(|word| word.kind == Kind::Address)
+        Word::at(line, digits).filter(|word| word.kind == WordKind::Address)
     };
     (run.clone(), word.or_else(address))
 }

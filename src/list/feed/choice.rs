@@ -9,7 +9,7 @@ use super::dialects::hosts::is_sink;
 use super::endings::Ending;
 use super::roles::Role;
 use super::row::{Entry, Row, Setting};
-use super::words::{Kind, Word};
+use super::words::{Word, WordKind};
 
 enum Fate {
     Taken,
@@ -47,7 +47,7 @@ pub fn choose(line: &[u8], row: &Row, setting: &Setting, give: &mut Give) -> Out
                 near[outcome.taken % NEAR] = spelling;
                 outcome.taken += 1;
                 chooser.previous = Some(entry);
-                chooser.has_link |= entry.word.kind == Kind::Link;
+                chooser.has_link |= entry.word.kind == WordKind::Link;
             }
             Fate::LeftOut => outcome.left_out += 1,
             Fate::Passed => {}
@@ -81,7 +81,7 @@ impl<'a> Chooser<'a> {
             setting,
             is_careful: setting.defangs || row.entries.iter().any(|entry| entry.is_defanged),
             is_pure: row.cells.iter().all(|cell| cell.is_pure),
-            has_digest: row.entries.iter().any(|entry| entry.word.kind == Kind::Digest),
+            has_digest: row.entries.iter().any(|entry| entry.word.kind == WordKind::Digest),
             lead: None,
             previous: None,
             has_link: false,
@@ -105,7 +105,7 @@ impl<'a> Chooser<'a> {
     /// Whether it is an indicator wherever it stands.
     fn is_plain(&self, entry: &Entry) -> bool {
         let Word { kind, ending, .. } = entry.word;
-        kind == Kind::Digest
+        kind == WordKind::Digest
             || entry.is_defanged
                 && match ending {
                     Ending::TopLevel => true,
@@ -125,11 +125,11 @@ impl<'a> Chooser<'a> {
         let (role, before) = (self.role(entry), self.before(entry));
         role == Role::Reference
             || match entry.word.kind {
-                Kind::Name if role == Role::File => true,
+                WordKind::Name if role == Role::File => true,
                 _ if role.is_believed() && self.row.cells[entry.cell].is_pure => false,
-                Kind::Name => self.setting.defangs && last_words(before).count() > 2,
+                WordKind::Name => self.setting.defangs && last_words(before).count() > 2,
                 // Nobody makes a Markdown link to what is dangerous.
-                Kind::Link => self.is_careful || before.ends_with(b"]("),
+                WordKind::Link => self.is_careful || before.ends_with(b"]("),
                 _ => false,
             }
     }
@@ -144,7 +144,7 @@ impl<'a> Chooser<'a> {
             }
             match (word.ending, doubtful.map(|doubtful| doubtful.1)) {
                 // A row of a digest and its file is far more common than one of a digest and its site.
-                (Ending::TopLevel, Some(Ending::Either)) if word.kind != Kind::Digest => break,
+                (Ending::TopLevel, Some(Ending::Either)) if word.kind != WordKind::Digest => break,
                 (Ending::TopLevel, _) => return Some(index),
                 (_, Some(Ending::Either)) => {}
                 (Ending::Either, _) if !speaks_of_file(before) && !is_in_sentence(before) => {
@@ -163,7 +163,7 @@ impl<'a> Chooser<'a> {
         self.setting.is_remark
             || entry.word.is_in_remark
             || entry.word.ending == Ending::FileType
-            || entry.word.kind == Kind::Address && announces_version(self.before(entry))
+            || entry.word.kind == WordKind::Address && announces_version(self.before(entry))
     }
 
     /// Whether it starts its line, and is not like `socket.emit(`, `com.maker.game` or `Trojan.Agent`.
@@ -184,9 +184,9 @@ impl<'a> Chooser<'a> {
         match entry.word.kind {
             _ if !self.is_ruled_out(entry) && self.is_listed(entry) => Fate::Taken,
             _ if entry.word.ending != Ending::TopLevel => Fate::Passed,
-            Kind::Link if self.previous.is_some() && !self.setting.defangs => Fate::Passed,
-            Kind::Mail if self.is_contact(entry) => Fate::Passed,
-            Kind::Address if is_sink(self.spelling(entry)) => Fate::Passed,
+            WordKind::Link if self.previous.is_some() && !self.setting.defangs => Fate::Passed,
+            WordKind::Mail if self.is_contact(entry) => Fate::Passed,
+            WordKind::Address if is_sink(self.spelling(entry)) => Fate::Passed,
             _ => Fate::LeftOut,
         }
     }
@@ -197,16 +197,16 @@ impl<'a> Chooser<'a> {
         let shares_cell = self.previous.is_some_and(|previous| previous.cell == entry.cell);
         cell.is_pure
             && match entry.word.kind {
-                Kind::Link => match self.previous {
-                    Some(previous) if previous.word.kind == Kind::Link => {
+                WordKind::Link => match self.previous {
+                    Some(previous) if previous.word.kind == WordKind::Link => {
                         shares_cell || self.is_pure && self.before(entry).ends_with(b" ")
                     }
                     Some(_) => !self.has_link && matches!(cell.role, Role::Indicator | Role::Url),
                     None => cell.role.is_believed(),
                 },
                 _ if cell.role.is_believed() => true,
-                Kind::Address => !is_sink(spelling),
-                Kind::Mail => !self.is_contact(entry),
+                WordKind::Address => !is_sink(spelling),
+                WordKind::Mail => !self.is_contact(entry),
                 // Beside a digest or a comment, these are more often a file, a family or an app.
                 _ if entry.word.ending == Ending::Either
                     || is_capitalised(spelling)

@@ -2,14 +2,16 @@
 
 use super::cells::contents;
 use super::columns::Columns;
+use super::dialects::adblock::Filters;
+use super::dialects::is_comment;
 use super::dialects::zone::Zone;
-use super::dialects::{adblock, is_comment};
 use super::endings::Ending;
 use super::error::FeedError;
-use super::lines::lines;
+use super::records::Splitter;
 use super::refang::Refanged;
 use super::roles::Role;
 use super::row::Setting;
+use super::schema::Schema;
 use super::style::{defangs, has_prose, is_markdown};
 use super::words::Words;
 use crate::pattern::indicator::Indicator;
@@ -39,14 +41,16 @@ pub struct Layout {
     pub keys: Vec<usize>,
     /// The index of the column that gives the values.
     pub value: Option<usize>,
-    /// The lines up to the header, if a column was asked for.
-    pub skipped_lines: usize,
+    /// The records up to the header, if a column was asked for.
+    pub skipped_records: usize,
     /// What the header says of each column, if anything.
     pub roles: Vec<Role>,
     /// The header calls two addresses the start and the end.
     pub has_ranges: bool,
-    /// It has declared itself an ad-block list, whose other rules are parts of URLs.
-    pub is_filter_list: bool,
+    pub splitter: Splitter,
+    /// The header is that of a format with rules of its own.
+    pub schema: Option<Schema>,
+    pub filters: Filters,
     pub is_markdown: bool,
     pub is_report: bool,
     /// It is a report or a table that defangs its indicators.
@@ -56,20 +60,29 @@ pub struct Layout {
 
 impl Layout {
     pub fn of(text: &[u8], columns: Columns) -> Result<Self, FeedError> {
-        let head = Vec::from_iter(lines(text).take(JUDGED_LINES));
+        let head_by = |splitter: Splitter| -> Vec<_> {
+            splitter.records(text).take(JUDGED_LINES).map(|record| record.text).collect()
+        };
+        // Where a record ends depends on the delimiter, which the first records must show.
+        let splitter = Splitter::of(text);
+        let head = head_by(splitter);
         refuse_markup(&head)?;
-        let is_row = |line: &[u8]| !is_comment(line.trim_ascii()) && may_have_indicator(line);
-        let (preamble, rest) =
-            head.split_at(head.iter().position(|line| is_row(line)).unwrap_or(head.len()));
-        let rows =
-            Vec::from_iter(rest.iter().copied().filter(|line| is_row(line)).take(JUDGED_ROWS));
-        let delimiter = delimiter_of(if rows.is_empty() { preamble } else { &rows });
+        let (preamble, rows) = preamble_and_rows(&head);
+        let schema = preamble.iter().find_map(|line| Schema::of_header(line));
+        let delimiter = schema.as_ref().map(|schema| schema.delimiter);
+        let delimiter =
+            delimiter.or_else(|| delimiter_of(if rows.is_empty() { preamble } else { &rows }));
+        let splitter = splitter.with_delimiter(delimiter);
+        let head = head_by(splitter);
+        let (preamble, rows) = preamble_and_rows(&head);
         let width = rows.first().map(|row| contents(row, delimiter).count());
         let headers = headers(preamble, delimiter, width);
         let mut layout = Self {
             delimiter,
             width,
-            is_filter_list: head.first().is_some_and(|line| adblock::is_title(line.trim_ascii())),
+            splitter,
+            schema,
+            filters: Filters::of(text, &head),
             is_markdown: is_markdown(&head),
             is_report: delimiter.is_none() && has_prose(&head),
             defangs: defangs(text, &head),
@@ -94,7 +107,7 @@ impl Layout {
     fn find_columns(&mut self, columns: Columns, headers: &[Header]) -> Result<(), FeedError> {
         let mut find = |name: &[u8]| {
             let (column, header_line) = find_column(name, headers)?;
-            self.skipped_lines = self.skipped_lines.max(header_line);
+            self.skipped_records = self.skipped_records.max(header_line);
             Ok::<_, FeedError>(column)
         };
         let value = columns.value.map(&mut find).transpose()?;
@@ -127,6 +140,13 @@ impl Layout {
     }
 }
 
+/// The records of `head` before the first with an indicator, and the first few that have one.
+fn preamble_and_rows<'a, 'b>(head: &'b [&'a [u8]]) -> (&'b [&'a [u8]], Vec<&'a [u8]>) {
+    let is_row = |line: &&[u8]| !is_comment(line.trim_ascii()) && may_have_indicator(line);
+    let (preamble, rest) = head.split_at(head.iter().position(is_row).unwrap_or(head.len()));
+    (preamble, rest.iter().copied().filter(is_row).take(JUDGED_ROWS).collect())
+}
+
 fn may_have_indicator(text: &[u8]) -> bool {
     let mut refanged = Refanged::default();
     let text = refanged.of(text);
@@ -155,11 +175,10 @@ fn refuse_markup(head: &[&[u8]]) -> Result<(), FeedError> {
     let mut lines = head.iter().map(|line| line.trim_ascii()).filter(|line| !line.is_empty());
     let first = lines.next().unwrap_or_default();
     // Markdown may start with such a comment too.
-    match is_markup(first) || starts(first, "<!--") && (!is_markdown(head) || lines.any(is_markup))
-    {
-        true => Err(FeedError::Markup),
-        false => Ok(()),
+    if is_markup(first) || starts(first, "<!--") && (!is_markdown(head) || lines.any(is_markup)) {
+        return Err(FeedError::Markup);
     }
+    Ok(())
 }
 
 /// The delimiter that cuts the most `rows`, and over half of them, into equally many cells.

@@ -19,8 +19,13 @@ pub fn take_lines<'a>(text: &mut &'a [u8], len: usize) -> &'a [u8] {
 #[inline]
 pub fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
-        let line = Some(take_lines(&mut text, 0)).filter(|line| !line.is_empty())?;
-        let ([line @ .., b'\r', b'\n'] | [line @ .., b'\n' | b'\r'] | line) = line;
-        Some(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line))
+        Some(take_lines(&mut text, 0)).filter(|line| !line.is_empty()).map(content)
     })
+}
+
+/// `line` without its end and its byte-order mark.
+#[inline]
+pub fn content(line: &[u8]) -> &[u8] {
+    let ([line @ .., b'\r', b'\n'] | [line @ .., b'\n' | b'\r'] | line) = line;
+    line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)
 }

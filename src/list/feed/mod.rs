@@ -1,9 +1,10 @@
 //! Threat feeds as they are published.
 //!
 //! A feed is [`json`] or [`text`]. The head of a text gives its [`layout`], and then a [`reader`]
-//! takes each line: by the rules of one of the [`dialects`], or else as a [`row`] of [`words`], among
-//! which it makes a [`choice`].
+//! takes each of its [`records`]: by its [`schema`], by the rules of one of the [`dialects`], or else
+//! as a [`row`] of [`words`], among which it makes a [`choice`].
 
+mod attribute;
 mod buried;
 mod cells;
 mod choice;
@@ -15,11 +16,14 @@ mod json;
 mod layout;
 mod lines;
 mod reader;
+mod records;
 mod refang;
 mod report;
 mod roles;
 mod row;
+mod schema;
 mod sign;
+mod strings;
 mod style;
 mod text;
 mod words;
@@ -41,8 +45,9 @@ pub fn read(
     columns: Columns,
     like: &Options,
 ) -> Result<FeedReport, FeedError> {
-    match json::is_json(&needles.bytes[from..]) {
-        true => json::read(needles, from, columns),
-        false => text::read(needles, from, columns, &like.workers),
+    if json::is_json(&needles.bytes[from..]) {
+        json::read(needles, from, columns)
+    } else {
+        text::read(needles, from, columns, &like.workers)
     }
 }

@@ -1,35 +1,49 @@
-//! From one line of a feed to its indicators.
+//! From one record of a feed to its indicators.
 
 use super::cells::contents;
 use super::choice::choose;
 use super::dialects::zone::Zone;
-use super::dialects::{self, Give, Verdict, adblock, is_comment};
+use super::dialects::{self, Give, Verdict, adblock, is_comment, suricata};
 use super::endings::Ending;
 use super::layout::{Layout, is_table_rule};
 use super::refang::{Refanged, Text};
 use super::roles::Role;
 use super::row::{Row, Setting};
-use super::words::{Kind, Word};
+use super::strings::StringReader;
+use super::words::{Word, WordKind};
 use crate::pattern::indicator::is_label_byte;
 
 pub struct LineReader<'a> {
     layout: &'a Layout,
     refanged: Refanged,
     row: Row,
+    strings: StringReader,
     zone: Zone,
     /// The line before, which is the header if the rule of a Markdown table follows.
     previous: &'a [u8],
     /// Of the columns of the Markdown table that is being read.
     table_roles: Vec<Role>,
+    /// A table's rule has been passed, so a line that starts with a bar is no ad-block rule.
+    is_in_table: bool,
     /// How many values in the last line look like indicators, and were left out.
     pub left_out: usize,
 }
 
 impl<'a> LineReader<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        let (refanged, row, table_roles) = Default::default();
+        let (refanged, row, strings, table_roles) = Default::default();
         let zone = layout.zone.clone();
-        Self { layout, refanged, row, zone, previous: b"", table_roles, left_out: 0 }
+        Self {
+            layout,
+            refanged,
+            row,
+            strings,
+            zone,
+            previous: b"",
+            table_roles,
+            is_in_table: false,
+            left_out: 0,
+        }
     }
 
     /// Gives the spellings of the line's indicators. Their schemes may still be defanged.
@@ -40,17 +54,27 @@ impl<'a> LineReader<'a> {
         self.left_out = 0;
         if !trimmed.starts_with(b"|") {
             self.table_roles.clear();
+            self.is_in_table = false;
         }
         if trimmed.is_empty() || is_comment(trimmed) && !layout.is_row(trimmed) {
             return self.read_comment(trimmed, give);
         }
+        if layout.splitter.has_rules && trimmed.starts_with(b"/*") && trimmed.ends_with(b"*/") {
+            return Verdict::Boilerplate;
+        }
         if !layout.keys.is_empty() {
             return self.read_keys(line, give);
+        }
+        if let Some(schema) = &layout.schema
+            && let Some(verdict) = schema.read(line, &mut self.strings, &mut self.left_out, give)
+        {
+            return verdict;
         }
         if is_table_rule(trimmed) {
             let names = Vec::from_iter(contents(previous, Some(b'|')));
             self.table_roles =
                 Role::of_header(&names, |it| Role::of_column(names[it]) != Role::Indicator);
+            self.is_in_table = true;
             return Verdict::Boilerplate;
         }
         let text = self.refanged.of(trimmed);
@@ -58,17 +82,22 @@ impl<'a> LineReader<'a> {
             give(spelling);
             return Verdict::Indicators;
         }
-        // No program reads a defanged list, but a hosts file is still one if it is shown that way.
+        // No program reads a defanged list, but a hosts file is still one if it is shown that way, and
+        // a rule's message may be defanged.
         let verdict = match text.fangs {
-            [] => dialects::read(text.bytes, give).or_else(|| self.zone.read(line, give)),
-            _ => dialects::hosts::read(text.bytes, give),
+            _ if self.is_in_table => None,
+            [] => dialects::read(text.bytes, &layout.filters, give)
+                .or_else(|| self.zone.read(line, give)),
+            _ => {
+                dialects::hosts::read(text.bytes, give).or_else(|| suricata::read(text.bytes, give))
+            }
         };
         if let Some(verdict) = verdict {
             return verdict;
         }
         let is_whole =
             || Word::at(text.bytes, 0..text.bytes.len()).is_some() && !line.contains(&b'$');
-        if layout.is_filter_list && !is_whole() || adblock::is_site_rule(text.bytes) {
+        if layout.filters.is_declared && !is_whole() || adblock::is_site_rule(text.bytes) {
             return Verdict::Nothing;
         }
         let mut setting = layout.setting();
@@ -106,7 +135,7 @@ impl<'a> LineReader<'a> {
         for &column in &layout.keys {
             let text =
                 self.refanged.of(contents(line, layout.delimiter).nth(column).unwrap_or_default());
-            let found = dialects::read(text.bytes, give).unwrap_or_else(|| {
+            let found = dialects::read(text.bytes, &layout.filters, give).unwrap_or_else(|| {
                 read_row(text, &setting, &mut self.row, &mut self.left_out, give)
             });
             if verdict != Verdict::Indicators {
@@ -159,7 +188,7 @@ fn lone_indicator<'a>(text: Text<'a>, layout: &Layout) -> Option<&'a [u8]> {
             all & (is_label_byte(byte) | matches!(byte, b'.' | b'/' | b':'))
         })
     };
-    let has_no_parts = matches!(word.kind, Kind::Address | Kind::Digest)
+    let has_no_parts = matches!(word.kind, WordKind::Address | WordKind::Digest)
         || !(layout.is_report || layout.defangs) && is_one_word();
     (is_bare && has_no_parts).then_some(spelling)
 }

@@ -22,6 +22,10 @@ impl FeedReport {
         }
     }
 
+    pub(super) fn note_unmatchable(&mut self, values: Lines) {
+        self.note(values, "left out an indicator of a kind that cannot be matched");
+    }
+
     pub(super) fn note_left_out(&mut self, values: Lines) {
         self.note(values, "left out what looks like an indicator");
     }

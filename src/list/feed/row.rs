@@ -5,7 +5,7 @@ use super::cells::cells;
 use super::endings::Ending;
 use super::refang::Text;
 use super::roles::Role;
-use super::words::{Kind, Word, Words};
+use super::words::{Word, WordKind, Words};
 use crate::pattern::indicator::Indicator;
 use std::ops::Range;
 
@@ -100,7 +100,7 @@ impl Row {
         // In Chinese or Japanese, a sentence with a name in it has the form of one name.
         let is_sound = |word: &Word| {
             let near = |at: usize| &line[at.saturating_sub(SENTENCE)..at];
-            word.kind != Kind::Name
+            word.kind != WordKind::Name
                 || word.spelling.len() > SENTENCE
                 || line[word.spelling.clone()].is_ascii()
                 || near(word.span.start).is_ascii() && word.ending == Ending::TopLevel
@@ -124,7 +124,7 @@ impl Row {
         let known = self.entries.len();
         // Reports link to samples by their digests. In a list of URLs, one is just a part of a URL.
         let hides = |word: &Word| {
-            word.kind == Kind::Digest
+            word.kind == WordKind::Digest
                 || word.ending == Ending::TopLevel && !(setting.is_report || setting.defangs)
         };
         for span in digests(text.bytes) {
@@ -173,7 +173,7 @@ impl Row {
         let Some(first) = self.entries.iter().find(|it| is_open(&self.cells[it.cell])) else {
             return;
         };
-        if first.word.kind == Kind::Digest {
+        if first.word.kind == WordKind::Digest {
             return;
         }
         let types = self.cells.iter().enumerate().filter_map(|(index, cell)| {
@@ -199,7 +199,10 @@ fn is_label(gap: &[u8]) -> bool {
 /// Whether the address `first` and the word `last` behind it are meant as one range.
 #[inline]
 fn ends_range(line: &[u8], first: &Entry, last: &Word, setting: &Setting) -> bool {
-    if first.word.kind != Kind::Address || last.kind != Kind::Address || first.last.is_some() {
+    if first.word.kind != WordKind::Address
+        || last.kind != WordKind::Address
+        || first.last.is_some()
+    {
         return false;
     }
     let gap = &line[first.word.span.end..last.spelling.start];

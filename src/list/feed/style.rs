@@ -2,7 +2,7 @@
 
 use super::lines::lines;
 use super::refang::Refanged;
-use super::words::{Kind, Word, Words};
+use super::words::{Word, WordKind, Words};
 
 /// How much of a feed shows whether it defangs. Reports are shorter.
 const JUDGED_BYTES: usize = 1 << 20;
@@ -55,7 +55,7 @@ pub fn defangs(text: &[u8], head: &[&[u8]]) -> bool {
         let mut words = Words::of(line.bytes, None);
         if words.clone().any(|word| line.is_defanged(word.spelling)) {
             defanged += 1;
-        } else if words.next().is_some_and(|word| word.kind == Kind::Link) {
+        } else if words.next().is_some_and(|word| word.kind == WordKind::Link) {
             live += 1;
         }
         // Reports start with a few references at most.

@@ -5,8 +5,8 @@ use super::columns::Columns;
 use super::dialects::Verdict;
 use super::error::FeedError;
 use super::layout::Layout;
-use super::lines::{lines, take_lines};
 use super::reader::LineReader;
+use super::records::{Record, Splitter};
 use super::refang::push_spelling;
 use super::report::FeedReport;
 use crate::Error;
@@ -29,15 +29,14 @@ pub fn read(
     let mut rest = &needles.bytes[from..];
     let layout = Layout::of(rest, columns)?;
     let piece_len = if layout.zone.has_several_origins(rest) { rest.len() } else { PIECE };
-    for _ in 0..layout.skipped_lines {
-        take_lines(&mut rest, 0);
-    }
-    let mut totals = Totals { line_count: layout.skipped_lines, ..Totals::default() };
+    let line_count =
+        (0..layout.skipped_records).map(|_| layout.splitter.take(&mut rest).line_count).sum();
+    let mut totals = Totals { line_count, ..Totals::default() };
     totals.report.values = layout.value.map(|_| Needles::default());
     let (mut unread, mut written, mut waiting) = (rest.len(), from, Vec::new());
     while unread > 0 {
         let mut rest = &needles.bytes[needles.bytes.len() - unread..];
-        let texts = std::iter::repeat_with(|| take_piece(&mut rest, piece_len));
+        let texts = std::iter::repeat_with(|| take_piece(&mut rest, piece_len, layout.splitter));
         let texts = texts.take_while(|text| !text.is_empty()).take(ROUND);
         for piece in workers.map(texts, |text| Piece::read(text, &layout)) {
             totals.add(&piece)?;
@@ -58,20 +57,21 @@ pub fn read(
             written = end;
         }
     }
-    let Totals { mut report, count: 1.., unused, left_out, .. } = totals else {
+    let Totals { mut report, count: 1.., unused, unmatchable, left_out, .. } = totals else {
         return Err(FeedError::Empty);
     };
     report.note(unused, "no indicator in this line");
+    report.note_unmatchable(unmatchable);
     report.note_left_out(left_out);
     Ok(report)
 }
 
 /// Takes about `len` bytes off `text`. A Markdown table is not parted from its header.
-fn take_piece<'a>(text: &mut &'a [u8], len: usize) -> &'a [u8] {
+fn take_piece<'a>(text: &mut &'a [u8], len: usize, splitter: Splitter) -> &'a [u8] {
     let whole = *text;
-    take_lines(text, len);
+    splitter.take_many(text, len);
     while matches!(text, [b'|', next, ..] if *next != b'|') {
-        take_lines(text, 0);
+        splitter.take(text);
     }
     &whole[..whole.len() - text.len()]
 }
@@ -83,6 +83,7 @@ struct Totals {
     count: usize,
     line_count: usize,
     unused: Lines,
+    unmatchable: Lines,
     left_out: Lines,
 }
 
@@ -98,6 +99,7 @@ impl Totals {
                 .try_for_each(|span| values.push(&piece.values[span.clone()]))?;
         }
         self.unused.add(self.line_count + piece.unused.first, piece.unused.count);
+        self.unmatchable.add(self.line_count + piece.unmatchable.first, piece.unmatchable.count);
         self.left_out.add(self.line_count + piece.left_out.first, piece.left_out.count);
         self.count += piece.ends.len();
         self.line_count += piece.line_count;
@@ -118,6 +120,7 @@ struct Piece {
     line_count: usize,
     /// The lines without an indicator.
     unused: Lines,
+    unmatchable: Lines,
     /// The values that look like indicators.
     left_out: Lines,
 }
@@ -126,12 +129,15 @@ impl Piece {
     fn read(text: &[u8], layout: &Layout) -> Self {
         let mut piece = Self { bytes: Vec::with_capacity(text.len() + 1), ..Self::default() };
         let mut reader = LineReader::new(layout);
-        for line in lines(text) {
-            piece.line_count += 1;
-            if reader.read(line, &mut |spelling| piece.add(spelling)) == Verdict::Nothing {
-                piece.unused.add(piece.line_count, 1);
+        for Record { text: line, line_count } in layout.splitter.records(text) {
+            let number = piece.line_count + 1;
+            match reader.read(line, &mut |spelling| piece.add(spelling, number)) {
+                Verdict::Nothing => piece.unused.add(number, 1),
+                Verdict::Unmatchable => piece.unmatchable.add(number, 1),
+                Verdict::Indicators | Verdict::Boilerplate => {}
             }
-            piece.left_out.add(piece.line_count, reader.left_out);
+            piece.left_out.add(number, reader.left_out);
+            piece.line_count += line_count;
             if let Some(column) =
                 layout.value.filter(|_| piece.value_spans.len() < piece.ends.len())
             {
@@ -145,9 +151,9 @@ impl Piece {
         piece
     }
 
-    fn add(&mut self, spelling: &[u8]) {
+    fn add(&mut self, spelling: &[u8], line: usize) {
         push_spelling(spelling, &mut self.bytes);
-        self.lines.note(self.ends.len(), self.line_count);
+        self.lines.note(self.ends.len(), line);
         self.ends.push(self.bytes.len());
     }
 }

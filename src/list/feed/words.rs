@@ -26,7 +26,7 @@ const SEPARATORS: [bool; 256] = {
 const LONGEST_LABELLED: usize = 1 << 10;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum WordKind {
     Digest,
     /// Or a range.
     Address,
@@ -42,7 +42,7 @@ pub struct Word {
     /// Where it stands in the line, with its decoration.
     pub span: Range<usize>,
     pub spelling: Range<usize>,
-    pub kind: Kind,
+    pub kind: WordKind,
     /// Of a name that could be something else; all other indicators have [`Ending::TopLevel`].
     pub ending: Ending,
     pub is_in_remark: bool,
@@ -54,13 +54,14 @@ impl Word {
     pub fn at(line: &[u8], span: Range<usize>) -> Option<Self> {
         let spelling = &line[span.clone()];
         let (kind, ending) = match Indicator::parse(spelling)? {
-            Indicator::Digest(_) => (Kind::Digest, Ending::TopLevel),
-            Indicator::Ipv4(..) | Indicator::Ipv6(..) => (Kind::Address, Ending::TopLevel),
-            Indicator::Mail { .. } => (Kind::Mail, Ending::TopLevel),
-            Indicator::Url { .. } if scheme_len(spelling) > 0 => (Kind::Link, Ending::TopLevel),
-            Indicator::Url { host: Host::Address(_), .. } => (Kind::Name, Ending::TopLevel),
-            Indicator::Url { host: Host::Name(name) | Host::Domain(name), .. }
-            | Indicator::Domain(name) => (Kind::Name, ending(&name)),
+            Indicator::Digest(_) => (WordKind::Digest, Ending::TopLevel),
+            Indicator::Ipv4(..) | Indicator::Ipv6(..) => (WordKind::Address, Ending::TopLevel),
+            Indicator::Mail { .. } => (WordKind::Mail, Ending::TopLevel),
+            Indicator::Url { .. } if scheme_len(spelling) > 0 => (WordKind::Link, Ending::TopLevel),
+            Indicator::Url { host: Host::Address(_), .. } => (WordKind::Name, Ending::TopLevel),
+            Indicator::Url { host: Host::Name(name), .. } | Indicator::Domain(name) => {
+                (WordKind::Name, ending(&name))
+            }
         };
         Some(Self { spelling: span.clone(), span, kind, ending, is_in_remark: false })
     }

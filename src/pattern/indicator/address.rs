@@ -1,5 +1,6 @@
 //! Reading IP addresses, and telling where one ends in running text.
 
+use super::syntax::count_from;
 use std::ops::Range;
 
 /// An IPv4 address inside IPv6 has these bits above it.
@@ -15,12 +16,6 @@ pub fn unmapped(address: u128) -> Option<u32> {
 
 fn is_alphanumeric_at(text: &[u8], at: usize) -> bool {
     text.get(at).is_some_and(u8::is_ascii_alphanumeric)
-}
-
-/// How many of the bytes from `at` on pass `test`.
-#[inline(always)]
-pub fn count_from(text: &[u8], at: usize, test: impl Fn(&u8) -> bool) -> usize {
-    text.get(at..).unwrap_or_default().iter().take_while(|&byte| test(byte)).count()
 }
 
 /// Four bytes as a little-endian word, with zeros past the end, which a needle's last number meets.

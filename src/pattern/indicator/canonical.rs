@@ -4,8 +4,11 @@
 use super::address::{ipv4_at, ipv6_at, mapped, unmapped};
 use super::key::Key;
 use super::narrow::narrow;
+use super::numeric_host;
+use super::path::decoded;
+use super::syntax::is_label_byte;
 use super::unescape::{Reading, read_as};
-use super::value::{Host, Indicator, is_label_byte, name};
+use super::value::{Host, Indicator, name};
 use crate::text::View;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
@@ -25,12 +28,15 @@ pub fn write(indicator: &Indicator, matched: &[u8], out: &mut Vec<u8>) {
         Indicator::Digest(_) => head.into(),
         Indicator::Domain(_) => host(),
         Indicator::Mail { .. } => [&tail[1..], b"@", head].concat(),
-        Indicator::Url { host: Host::Name(_), .. } => key.bytes().into(),
-        Indicator::Url { host: Host::Domain(_), .. } => [&host(), &b"/"[..], &tail[1..]].concat(),
-        Indicator::Url { host: Host::Address(address), .. } => match unmapped(address) {
-            Some(_) => [spelled(address).as_bytes(), tail].concat(),
-            None => [b"[", spelled(address).as_bytes(), b"]", tail].concat(),
-        },
+        Indicator::Url { host: ref listed, path, rule } => {
+            let host = match *listed {
+                Host::Name(_) if rule.is_some_and(|rule| rule.takes_subdomains) => host(),
+                Host::Name(_) => head.into(),
+                Host::Address(address) if unmapped(address).is_some() => spelled(address).into(),
+                Host::Address(address) => format!("[{}]", spelled(address)).into(),
+            };
+            [&host[..], b"/", &decoded(path, &mut View::default())].concat()
+        }
     });
 }
 
@@ -54,12 +60,12 @@ fn spelled(address: u128) -> String {
 
 fn address_between(text: &[u8], first: u128, last: u128) -> Option<u128> {
     let is_whole = |end: usize| end + "(".len() == text.len();
-    let candidates = match ipv4_at(text, 0).filter(|found| is_whole(found.1)) {
-        // The numbers before `.in-addr.arpa` are in reverse.
-        Some((address, _)) => [address, address.swap_bytes()].map(mapped),
-        None => [ipv6_at(text, 0).filter(|found| is_whole(found.1))?.0; 2],
-    };
-    candidates.into_iter().find(|address| (first..=last).contains(address))
+    let dotted = ipv4_at(text, 0).filter(|found| is_whole(found.1)).map(|found| found.0);
+    let numeric = text.strip_suffix(b"(").and_then(numeric_host::address_of);
+    // The numbers before `.in-addr.arpa` are in reverse.
+    let ipv4 = [dotted, dotted.map(u32::swap_bytes), numeric].into_iter().flatten().map(mapped);
+    let ipv6 = ipv6_at(text, 0).filter(|found| is_whole(found.1)).map(|found| found.0);
+    ipv4.chain(ipv6).find(|address| (first..=last).contains(address))
 }
 
 /// The host that `text` starts with, in lower case and Punycode, if that ends in `domain`.

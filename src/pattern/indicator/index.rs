@@ -3,6 +3,7 @@
 use super::key::{Hasher, Key};
 use super::punycode::KnownLabels;
 use super::ranges::{Entry, Ranges, entry};
+use super::rule::Rule;
 use super::value::{Host, Indicator};
 use crate::Error;
 use crate::engine::{KeySet, Needles};
@@ -24,20 +25,24 @@ pub struct Census {
     pub domains: usize,
     pub mails: usize,
     pub urls_by_name: usize,
-    /// Those that hold for subdomains too.
-    pub urls_by_domain: usize,
+    /// Ad-block rules with a name for a host.
+    pub rules_by_name: usize,
     pub urls_by_address: usize,
     /// No longer ending of a name needs to be looked up.
     pub longest_name: usize,
 }
 
 impl Census {
+    pub fn urls(&self) -> usize {
+        self.urls_by_name + self.rules_by_name + self.urls_by_address
+    }
+
     fn add(&mut self, other: Self) {
         self.digests += other.digests;
         self.domains += other.domains;
         self.mails += other.mails;
         self.urls_by_name += other.urls_by_name;
-        self.urls_by_domain += other.urls_by_domain;
+        self.rules_by_name += other.rules_by_name;
         self.urls_by_address += other.urls_by_address;
         self.longest_name = self.longest_name.max(other.longest_name);
     }
@@ -131,7 +136,10 @@ impl Piece {
                     let hash = key.hash(hasher, |passing| piece.hashes.passing.push(passing));
                     piece.hashes.keys.push((hash, id as u32));
                     piece.note(&indicator, key.head());
-                    if key.bytes().len() > key.head().len() || !spelling.is_ascii() {
+                    let is_own_key = key.bytes().len() == key.head().len()
+                        && key.head().len() == spelling.len()
+                        && spelling.is_ascii();
+                    if !is_own_key {
                         piece.key_bytes.extend_from_slice(key.bytes());
                         piece.keys.push((id, piece.key_bytes.len()));
                     }
@@ -146,7 +154,7 @@ impl Piece {
         match indicator {
             Indicator::Digest(_) => return census.digests += 1,
             Indicator::Url { host: Host::Address(_), .. } => return census.urls_by_address += 1,
-            Indicator::Url { host: Host::Domain(_), .. } => census.urls_by_domain += 1,
+            Indicator::Url { host: Host::Name(_), rule: Some(_), .. } => census.rules_by_name += 1,
             Indicator::Url { .. } => census.urls_by_name += 1,
             Indicator::Mail { .. } => census.mails += 1,
             _ => census.domains += 1,
@@ -220,6 +228,14 @@ impl Index {
                 parts.iter().try_fold(key, |rest, &part| rest.strip_prefix(part)) == Some(b"")
             }
             None => matches!(parts, [whole] if self.needles.get(id).eq_ignore_ascii_case(whole)),
+        })
+    }
+
+    /// The id, the rule and the path of each rule for the host `head` that may have `hash`.
+    pub fn rules(&self, hash: u32, head: &[u8]) -> impl Iterator<Item = (usize, Rule, &[u8])> {
+        self.key_set.values(hash.into()).filter_map(move |id| {
+            let (&byte, path) = self.keys.get(id)?.strip_prefix(head)?.split_first()?;
+            Some((id, Rule::from_byte(byte)?, path))
         })
     }
 

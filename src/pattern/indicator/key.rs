@@ -1,20 +1,19 @@
 //! The one form that a digest, a domain, an e-mail address or a URL is looked up in.
 //!
 //! A key is a head and a tail. The head is a digest or a host, in lower case. The tail is empty, or
-//! `@` and a mailbox in lower case, or `/` and an unescaped path, or `*` and a path that holds for
-//! subdomains too. Each step of the tail is hashed onto what came before, so that a search can stop
-//! at the first step that no key has.
+//! `@` and a mailbox in lower case, or `/` and a path without escapes and dot segments, or the byte
+//! of a [`Rule`](super::Rule) and its path. Each step of the tail is hashed onto what came before, so
+//! that a search can stop at the first step that no key has.
 //!
 //! `HTTP://Bad.example:80/a%2Fb` has the key `bad.example/a/b`, in the steps `bad.example`, `/`, `a`,
-//! `/` and `b`.
+//! `/` and `b`. The steps of a rule's path are its bytes, in lower case.
 
-use super::address::count_from;
-use super::unescape::unescaped;
-use super::value::{Host, Indicator, is_label_byte};
+use super::path::{decoded, resolve_dots};
+use super::syntax::{count_from, is_label_byte};
+use super::value::{Host, Indicator};
 use crate::hash::RabinKarp;
 use crate::pattern::Options;
 use crate::text::View;
-use std::borrow::Cow;
 use std::ops::Range;
 
 pub struct Hasher(pub RabinKarp);
@@ -42,24 +41,23 @@ impl Hasher {
     pub fn root(host: u32) -> u32 {
         host.rotate_left(11).wrapping_mul(0x297a_2d39) ^ u32::from(b'/')
     }
+
+    /// The same for a rule.
+    pub fn rule_root(host: u32) -> u32 {
+        Self::root(Self::root(host))
+    }
+
+    /// The hash of a rule's next `byte` after whatever hashed to `before`.
+    pub fn rule_step(&self, before: u32, byte: u8) -> u32 {
+        // The zeros let the hash load a whole word.
+        let word = u128::from(byte.to_ascii_lowercase()).to_le_bytes();
+        self.step(before, &word, 0..1)
+    }
 }
 
 /// Where the step of a path that starts at `at` ends: it is a word, or any other byte.
 pub fn step_end(text: &[u8], at: usize) -> usize {
     at + count_from(text, at, |&byte| is_label_byte(byte) || byte == b'~').max(1)
-}
-
-/// How HTML spells the rest of a `&`, which it may do more than once.
-pub fn entity_len(text: &[u8]) -> usize {
-    4 * text.as_chunks::<4>().0.iter().take_while(|&chunk| chunk == b"amp;").count()
-}
-
-/// `path` with `&` for each `&amp;`.
-pub fn without_entities(path: &[u8]) -> Cow<'_, [u8]> {
-    let mut parts = path.split_inclusive(|&byte| byte == b'&');
-    let mut plain = Cow::from(parts.next().unwrap_or_default());
-    parts.for_each(|part| plain.to_mut().extend_from_slice(&part[entity_len(part)..]));
-    plain
 }
 
 /// The head for a host that is an address. No name starts with a NUL.
@@ -89,10 +87,15 @@ impl Key {
             Indicator::Url { host: Host::Address(address), .. } => {
                 bytes.extend(address_head(*address))
             }
-            Indicator::Digest(digits) => bytes.extend(digits.iter().map(u8::to_ascii_lowercase)),
+            Indicator::Digest(digits) => {
+                bytes.extend(digits.iter().map(u8::to_ascii_lowercase));
+                if digits[2] == b':' {
+                    bytes.retain(|&byte| byte != b':');
+                }
+            }
             Indicator::Domain(name)
             | Indicator::Mail { domain: name, .. }
-            | Indicator::Url { host: Host::Name(name) | Host::Domain(name), .. } => {
+            | Indicator::Url { host: Host::Name(name), .. } => {
                 bytes.extend(name.iter().map(u8::to_ascii_lowercase));
             }
         }
@@ -102,9 +105,19 @@ impl Key {
                 bytes.push(b'@');
                 bytes.extend(mailbox.iter().map(u8::to_ascii_lowercase));
             }
-            Indicator::Url { host, path } => {
-                bytes.push(if matches!(host, Host::Domain(_)) { b'*' } else { b'/' });
-                bytes.extend_from_slice(&without_entities(unescaped(path, &mut self.path)));
+            Indicator::Url { path, rule: None, .. } => {
+                let path = decoded(path, &mut self.path);
+                let (rest, resolved) = resolve_dots(&path).unwrap_or_default();
+                bytes.push(b'/');
+                bytes.extend(resolved);
+                bytes.extend_from_slice(&path[rest..]);
+            }
+            Indicator::Url { path, rule: Some(rule), .. } => {
+                bytes.push(rule.to_byte());
+                bytes.extend_from_slice(&decoded(path, &mut self.path));
+                if !rule.minds_case {
+                    bytes[self.head_len..].make_ascii_lowercase();
+                }
             }
             _ => {}
         }
@@ -127,6 +140,12 @@ impl Key {
         passing(hash);
         if separator == b'@' {
             return hasher.step(hash, &self.padded, at..self.len);
+        }
+        if separator != b'/' {
+            return self.bytes()[at..].iter().fold(Hasher::rule_root(hash), |hash, &byte| {
+                passing(hash);
+                hasher.rule_step(hash, byte)
+            });
         }
         hash = Hasher::root(hash);
         while at < self.len {

@@ -3,16 +3,18 @@
 //! Each kind is done in two loops, so that the second waits for memory once and not for each token.
 
 use super::address::{ipv4_in, ipv6_in, mapped, unmapped};
+use super::fingerprint::fingerprint_in;
 use super::index::Index;
 use super::key::address_head;
+use super::numeric_host;
 use super::punycode::encode_labels;
 use super::ranges::{Address, Ranges};
-use super::tails::FoundHost;
-use super::value::is_digest_length;
+use super::syntax::is_digest_length;
+use super::urls::{Found, FoundHost};
 use crate::arch::tokens::{Shape, Tokens};
 use crate::arch::{Cpu, lower_ascii};
 use crate::engine::Match;
-use crate::text::View;
+use crate::text::{LineEnds, View};
 use std::ops::Range;
 
 /// One thread's working memory.
@@ -38,8 +40,8 @@ pub struct Lookup<'a> {
     /// All ranges that hold an address are wanted, and not only the one that is listed first.
     pub wants_all_ranges: bool,
     pub text: &'a [u8],
-    /// The matches are added in no order.
-    pub found: &'a mut Vec<Match>,
+    pub line_ends: LineEnds,
+    pub found: &'a mut Found,
 }
 
 impl Lookup<'_> {
@@ -62,6 +64,7 @@ impl Lookup<'_> {
         let is_ascii = lower_ascii(self.cpu, text, lowered);
         if census.digests > 0 {
             self.find_digests(tokens, lowered, candidates);
+            self.find_fingerprints(tokens, lowered);
         }
         if census.longest_name > 0 {
             encoded.clear();
@@ -81,15 +84,16 @@ impl Lookup<'_> {
     fn add(&mut self, Range { start, end }: Range<usize>, ids: impl IntoIterator<Item = usize>) {
         // A damaged saved set may hold any ids.
         for needle in ids.into_iter().filter(|&id| id < self.index.needles.len()) {
-            self.found.push(Match { start, end, needle });
+            self.found.matches.push(Match { start, end, needle });
         }
     }
 
     #[inline(always)]
     fn add_ranges<A: Address>(&mut self, span: Range<usize>, ranges: &Ranges<A>, address: A) {
-        match self.wants_all_ranges {
-            true => self.add(span, ranges.holding(address)),
-            false => self.add(span, ranges.least_holding(address)),
+        if self.wants_all_ranges {
+            self.add(span, ranges.holding(address))
+        } else {
+            self.add(span, ranges.least_holding(address))
         }
     }
 
@@ -102,6 +106,7 @@ impl Lookup<'_> {
                 addresses.push((address, span));
             }
         }
+        numeric_host::find_all(self.text, addresses);
         for (address, span) in addresses.drain(..) {
             self.add_ranges(span.clone(), &index.ipv4, address);
             if index.census.urls_by_address > 0 {
@@ -130,7 +135,10 @@ impl Lookup<'_> {
     fn find_urls_at(&mut self, address: u128, span: Range<usize>) {
         let head = &address_head(address);
         let hash = self.index.hasher.head(head, 0..head.len());
-        FoundHost { span, head, hash }.find_urls(self.index, b"/", self.text, self.found);
+        if self.index.key_set.passes(hash.into()) {
+            let host = FoundHost { span, head, hash, is_whole: true };
+            host.find_urls(self.index, self.text, self.line_ends, self.found);
+        }
     }
 
     #[inline(always)]
@@ -158,6 +166,16 @@ impl Lookup<'_> {
         }
     }
 
+    #[inline(always)]
+    fn find_fingerprints(&mut self, tokens: &Tokens, lowered: &[u8]) {
+        for span in tokens.runs(Shape::Colons).filter_map(|run| fingerprint_in(lowered, run)) {
+            let digits: Vec<u8> =
+                lowered[span.clone()].iter().copied().filter(|&byte| byte != b':').collect();
+            let hash = self.index.hasher.head(&digits, 0..digits.len());
+            self.add(span, self.index.find(hash, &[&digits]));
+        }
+    }
+
     /// Lists each name in `text`, and each of its parent domains.
     #[inline(always)]
     fn list_names(&self, tokens: &Tokens, text: &[u8], candidates: &mut Vec<Candidate>) {
@@ -167,7 +185,7 @@ impl Lookup<'_> {
             if name.len() <= census.longest_name {
                 candidates.push(self.candidate(text, name.clone(), name.start));
             }
-            if census.domains + census.urls_by_domain > 0 {
+            if census.domains + census.rules_by_name > 0 {
                 let from = name.start.max(name.end.saturating_sub(census.longest_name + 1));
                 // A top-level domain alone is no indicator.
                 for dot in memchr::memrchr_iter(b'.', &text[from..name.end]).skip(1) {
@@ -184,19 +202,14 @@ impl Lookup<'_> {
             if !index.key_set.passes(hash.into()) {
                 continue;
             }
-            let is_whole_host = head == token.start;
-            let host =
-                FoundHost { head: &names[head..token.end], span: encoded.origin(token), hash };
+            let (is_whole, head) = (head == token.start, &names[head..token.end]);
+            let host = FoundHost { head, span: encoded.origin(token), hash, is_whole };
             self.add(host.span.clone(), index.find(hash, &[host.head]));
-            let by_name = is_whole_host && index.census.urls_by_name > 0;
-            match (by_name, index.census.urls_by_domain > 0) {
-                (true, true) => host.find_urls(index, b"/*", self.text, self.found),
-                (true, false) => host.find_urls(index, b"/", self.text, self.found),
-                (false, true) => host.find_urls(index, b"*", self.text, self.found),
-                (false, false) => {}
+            if index.census.urls_by_name + index.census.rules_by_name > 0 {
+                host.find_urls(index, self.text, self.line_ends, self.found);
             }
-            if is_whole_host && index.census.mails > 0 {
-                host.find_mails(index, lowered, self.found);
+            if is_whole && index.census.mails > 0 {
+                host.find_mails(index, lowered, &mut self.found.matches);
             }
         }
     }

@@ -4,31 +4,40 @@
 //! looked up by value among sorted [`ranges`], and all else by its [`key`] in a key set.
 //!
 //! `GET CDN.bad.example%2Fa from 192.0.2.7` is first [unescaped](unescape). Its name is then looked up
-//! as `cdn.bad.example` and `bad.example`, and a hit on the whole host goes on to its [`tails`], here
-//! `/a`. Its address is one binary search.
+//! as `cdn.bad.example` and `bad.example`, and a hit on the whole host goes on to its [`urls`], here
+//! with `/a`. Its address is one binary search.
 
 mod address;
 mod canonical;
+mod fields;
+mod fingerprint;
 mod index;
 mod key;
 mod lookup;
+mod mails;
 mod narrow;
+mod numeric_host;
+mod path;
 mod punycode;
 mod ranges;
+mod rule;
 mod saved;
 mod scan;
-mod tails;
+mod syntax;
 mod unescape;
+mod urls;
 mod value;
 
-pub use address::count_from;
+pub use fingerprint::{is_fingerprint_length, pairs_len};
 pub use narrow::plain_form;
 pub use punycode::joins;
+pub use rule::{PathEnd, Rule, reported};
 pub use saved::Saved;
-pub use value::{
-    Host, Indicator, LONGEST_MAILBOX, SUBDOMAINS_TOO, is_digest_length, is_label_byte,
-    is_mailbox_byte, port_len, scheme_len,
+pub use syntax::{
+    LONGEST_MAILBOX, count_from, is_digest_length, is_label_byte, is_mailbox_byte, port_len,
+    scheme_len,
 };
+pub use value::{Host, Indicator};
 
 use crate::Error;
 use crate::engine::saved::StoredIndex;
@@ -86,17 +95,19 @@ impl Finder for Indicators {
         Ok(())
     }
 
+    fn heeds_exceptions(&self) -> bool {
+        true
+    }
+
     fn describe(&self) -> Vec<String> {
         let Index { ipv4, ipv6, census, repeats, .. } = &self.index;
-        let Census {
-            digests, domains, mails, urls_by_name, urls_by_domain, urls_by_address, ..
-        } = census;
+        let Census { digests, domains, mails, .. } = census;
         vec![
             format!("indicators: {}, of which {} are repeats", self.needles().len(), repeats.len()),
             format!("different addresses and ranges: {} IPv4, {} IPv6", ipv4.len(), ipv6.len()),
             format!(
                 "others: {domains} domains, {} URLs, {mails} e-mail addresses, {digests} digests",
-                urls_by_name + urls_by_domain + urls_by_address
+                census.urls()
             ),
         ]
     }

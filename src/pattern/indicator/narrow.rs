@@ -4,7 +4,7 @@
 //! text that has them is searched both as it is and narrowed. Source: the mapping table of UTS 46.
 
 use super::punycode::first_beyond_ascii;
-use super::value::is_label_byte;
+use super::syntax::is_label_byte;
 use crate::text::View;
 use crate::text::utf8::{first_char, last_char};
 

@@ -4,14 +4,14 @@ use super::index::{Census, Index, StoredKeys};
 use super::key::Hasher;
 use super::punycode::KnownLabels;
 use super::ranges::Ranges;
-use super::value::LONGEST_NAME;
+use super::syntax::LONGEST_NAME;
 use crate::engine::saved::{IndexKind, SetError, SetFile, StoredIndex, Writer, require};
 use crate::engine::{KeySet, Needles, Places};
 use std::collections::HashMap;
 
 impl StoredIndex for Index {
     fn kind(&self) -> IndexKind {
-        IndexKind::Indicators
+        IndexKind::IndicatorsWithRules
     }
 
     fn write<'a>(&'a self, to: &mut Writer<'a>) {
@@ -20,11 +20,11 @@ impl StoredIndex for Index {
             domains,
             mails,
             urls_by_name,
-            urls_by_domain,
+            rules_by_name,
             urls_by_address,
             longest_name,
         } = self.census;
-        let counts = [digests, domains, mails, urls_by_name, urls_by_domain, urls_by_address];
+        let counts = [digests, domains, mails, urls_by_name, rules_by_name, urls_by_address];
         to.numbers(counts.into_iter().chain([longest_name]).map(|count| count as u64));
         to.hash(&self.hasher.0);
         let (filter, table) = self.key_set.arrays();
@@ -43,19 +43,27 @@ impl StoredIndex for Index {
 pub struct Saved(pub(super) Index);
 
 impl Saved {
-    /// `None` if `file` has no such index. Only sizes and the few repeats are checked.
+    /// `None` if `file` has no index that can be used. Only sizes and the few repeats are checked.
     pub fn read(file: &SetFile, needles: &Needles) -> Result<Option<Self>, SetError> {
-        let Some(mut from) = file.stored_index(IndexKind::Indicators) else { return Ok(None) };
+        let current = file.stored_index(IndexKind::IndicatorsWithRules);
+        let is_older = current.is_none();
+        let Some(mut from) = current.or_else(|| file.stored_index(IndexKind::Indicators)) else {
+            return Ok(None);
+        };
         let mut count = || from.size(needles.len());
         let census = Census {
             digests: count()?,
             domains: count()?,
             mails: count()?,
             urls_by_name: count()?,
-            urls_by_domain: count()?,
+            rules_by_name: count()?,
             urls_by_address: count()?,
             longest_name: from.size(LONGEST_NAME)?,
         };
+        // The older kind differs only in the keys of URLs.
+        if is_older && census.urls() > 0 {
+            return Ok(None);
+        }
         let hasher = Hasher(from.hash(1 << 32)?);
         let key_set = KeySet::from_arrays(from.array()?, from.array()?)
             .ok_or(SetError::Damaged("its filter has a wrong size"))?;

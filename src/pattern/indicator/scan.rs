@@ -4,8 +4,10 @@ use super::index::Index;
 use super::lookup::{Lookup, Room};
 use super::narrow::narrow;
 use super::unescape::{Reading, STARTS, unescape};
-use crate::arch::{Bitmap, Cpu, Positions};
+use super::urls::Found;
+use crate::arch::{Bitmap, Positions};
 use crate::engine::Match;
+use crate::pattern::except::is_excepted;
 use crate::pattern::{Options, Scan, Take, Want};
 use crate::text::View;
 use crate::workers::pieces;
@@ -22,7 +24,7 @@ pub struct Scanner {
     escapes: Vec<usize>,
     unescaped: View,
     narrowed: View,
-    found: Vec<Match>,
+    found: Found,
 }
 
 impl Scanner {
@@ -31,7 +33,14 @@ impl Scanner {
         while start < scan.end {
             let end = start + block_len(&scan.text[start..scan.end], options);
             self.search(index, options, &scan.text[start..end], scan.want);
-            for found in self.found.iter().map(|found| found.moved_by(start)) {
+            let counts = |found: Match| !is_excepted(scan.excepted, found.moved_by(start).range());
+            let Found { matches, split_urls } = &mut self.found;
+            if scan.want == Want::Cover {
+                let pairs = split_urls.as_chunks().0.iter();
+                matches.extend(pairs.filter(|&&[host, _]| counts(host)).map(|[_, path]| path));
+            }
+            matches.sort_unstable_by_key(Match::order);
+            for found in matches.iter().filter(|&&it| counts(it)).map(|it| it.moved_by(start)) {
                 if found.start >= wanted_from {
                     wanted_from = take(found);
                 }
@@ -40,19 +49,19 @@ impl Scanner {
         }
     }
 
-    /// Leaves the matches of `block` in `found`, in order.
+    /// Leaves the matches of `block` in `found`.
     fn search(&mut self, index: &Index, options: &Options, block: &[u8], want: Want) {
-        self.found.clear();
+        self.found.matches.clear();
+        self.found.split_urls.clear();
         self.list_escapes(options, block);
         if self.read(Reading::Likely, index, options, block, want) {
-            let likely = self.found.len();
+            let likely = self.found.matches.len();
             self.read(Reading::Other, index, options, block, want);
             // A colour code may stand inside a subdomain, all of which is to be hidden.
             let covers_more =
                 |found: &Match| want == Want::Cover && !block[..found.start].ends_with(b"\\");
-            drop_found_again(&mut self.found, 0..likely, covers_more);
+            drop_found_again(&mut self.found.matches, 0..likely, covers_more);
         }
-        self.found.sort_unstable_by_key(Match::order);
     }
 
     fn list_escapes(&mut self, options: &Options, block: &[u8]) {
@@ -77,17 +86,17 @@ impl Scanner {
         let is_ambiguous =
             unescape(block, self.escapes.iter().copied(), reading, &mut self.unescaped);
         let Self { room, unescaped, narrowed, found, .. } = self;
-        let (known, text) = (found.len(), unescaped.text_or(block));
-        if look_up(index, options.cpu, want, text, room, found) {
+        let (known, text) = (found.counts(), unescaped.text_or(block));
+        if look_up(index, options, want, text, room, found) {
             narrow(text, !index.labels.is_empty(), narrowed);
             if narrowed.has_edits() {
-                let as_it_is = known..found.len();
-                look_up(index, options.cpu, want, narrowed.text_or(text), room, found);
-                map_back(narrowed, &mut found[as_it_is.end..]);
-                drop_found_again(found, as_it_is, |_| want == Want::Cover);
+                let as_it_is = found.counts();
+                look_up(index, options, want, narrowed.text_or(text), room, found);
+                found.map_back(narrowed, as_it_is);
+                drop_found_again(&mut found.matches, known.0..as_it_is.0, |_| want == Want::Cover);
             }
         }
-        map_back(unescaped, &mut found[known..]);
+        found.map_back(unescaped, known);
         is_ambiguous
     }
 }
@@ -96,24 +105,32 @@ impl Scanner {
 #[inline(never)]
 fn look_up(
     index: &Index,
-    cpu: Cpu,
+    options: &Options,
     want: Want,
     text: &[u8],
     room: &mut Room,
-    found: &mut Vec<Match>,
+    found: &mut Found,
 ) -> bool {
     let wants_all_ranges = matches!(want, Want::Overlapping | Want::Needles | Want::Distinct);
-    let lookup = Lookup { index, cpu, wants_all_ranges, text, found };
+    let (cpu, line_ends) = (options.cpu, options.line_ends);
+    let lookup = Lookup { index, cpu, wants_all_ranges, text, line_ends, found };
     cpu.boost(
         #[inline(always)]
         || lookup.run(room),
     )
 }
 
-fn map_back(view: &View, matches: &mut [Match]) {
-    let mut origins = view.origins();
-    for found in matches {
-        Range { start: found.start, end: found.end } = origins.of(found.range());
+impl Found {
+    fn counts(&self) -> (usize, usize) {
+        (self.matches.len(), self.split_urls.len())
+    }
+
+    /// Gives what was found in `view` since there were the `known` counts its place in the source.
+    fn map_back(&mut self, view: &View, known: (usize, usize)) {
+        let mut origins = view.origins();
+        for found in self.matches[known.0..].iter_mut().chain(&mut self.split_urls[known.1..]) {
+            Range { start: found.start, end: found.end } = origins.of(found.range());
+        }
     }
 }
 
@@ -135,7 +152,9 @@ fn block_len(text: &[u8], options: &Options) -> usize {
     let least = options.sizes.block.min(text.len());
     let most = (least + LONG_LINE).min(text.len());
     let is_between_words = |byte: &u8| b"\0\n\t \"<>".contains(byte);
-    let last = memchr::memchr2(b'\n', 0, &text[least..most])
+    let last = options
+        .line_ends
+        .first_in(&text[least..most])
         .map(|len| least + len)
         .or_else(|| text[most..].iter().position(is_between_words).map(|len| most + len));
     last.map_or(text.len(), |last| last + 1)

@@ -1,24 +1,14 @@
 //! What the spelling of an indicator means.
 
-use super::address::{count_from, ipv4_at, ipv6_at, mapped, unmapped};
+use super::address::{ipv4_at, ipv6_at, mapped, unmapped};
+use super::fingerprint::{is_fingerprint_length, pairs_len};
+use super::numeric_host;
+use super::rule::Rule;
+use super::syntax::{
+    LONGEST_MAILBOX, LONGEST_NAME, LONGEST_URL, count_from, is_digest_length, is_label_byte,
+    is_mailbox_byte, port_len, scheme_len,
+};
 use std::borrow::Cow;
-
-/// The limit of the DNS.
-pub const LONGEST_NAME: usize = 253;
-
-/// The limit of SMTP for the part before the `@`.
-pub const LONGEST_MAILBOX: usize = 64;
-
-/// Web servers refuse requests of an eighth of this.
-pub const LONGEST_URL: usize = 64 << 10;
-
-/// Stands before a URL that holds for its host's subdomains too, as in an ad-block rule.
-pub const SUBDOMAINS_TOO: &[u8] = b"||";
-
-/// The digits of MD5, SHA-1 and the SHA-2 and SHA-3 families.
-pub fn is_digest_length(len: usize) -> bool {
-    matches!(len, 32 | 40 | 56 | 64 | 96 | 128)
-}
 
 /// ASCII in any case, with Punycode for the rest.
 pub type Name<'a> = Cow<'a, [u8]>;
@@ -28,6 +18,7 @@ pub enum Indicator<'a> {
     /// The first and the last address, which may be the same.
     Ipv4(u32, u32),
     Ipv6(u128, u128),
+    /// Its digits, perhaps with colons between their pairs.
     Digest(&'a [u8]),
     Domain(Name<'a>),
     Mail {
@@ -38,14 +29,14 @@ pub enum Indicator<'a> {
     Url {
         host: Host<'a>,
         path: &'a [u8],
+        /// It is matched as an ad-block rule is.
+        rule: Option<Rule>,
     },
 }
 
 #[derive(Debug, PartialEq)]
 pub enum Host<'a> {
     Name(Name<'a>),
-    /// The name and all its subdomains.
-    Domain(Name<'a>),
     Address(u128),
 }
 
@@ -53,20 +44,17 @@ impl<'a> Indicator<'a> {
     /// `spelling` is refanged and has no decoration.
     pub fn parse(spelling: &'a [u8]) -> Option<Self> {
         let is_hex = || spelling.iter().fold(true, |all, byte| all & byte.is_ascii_hexdigit());
-        if is_digest_length(spelling.len()) && is_hex() {
+        if is_digest_length(spelling.len()) && is_hex()
+            || is_fingerprint_length(spelling.len()) && pairs_len(spelling) == spelling.len()
+        {
             return Some(Self::Digest(spelling));
         }
         ipv4_range(spelling)
             .or_else(|| name(spelling).map(Self::Domain))
             .or_else(|| ipv6_range(spelling))
             .or_else(|| mail(spelling))
-            .or_else(|| url(spelling))
-            .or_else(|| match url(spelling.strip_prefix(SUBDOMAINS_TOO)?)? {
-                Self::Url { host: Host::Name(name), path } => {
-                    Some(Self::Url { host: Host::Domain(name), path })
-                }
-                _ => None,
-            })
+            .or_else(|| url(spelling, None))
+            .or_else(|| Rule::split(spelling).and_then(|(rule, target)| url(target, Some(rule))))
     }
 
     pub fn is_range(&self) -> bool {
@@ -86,48 +74,6 @@ impl<'a> Indicator<'a> {
             Self::Mail { .. } => "email",
             Self::Url { .. } => "url",
         }
-    }
-}
-
-/// Whether `byte` may stand in a label of a name. Real names have underscores, whatever the rules.
-#[inline(always)]
-pub fn is_label_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() | (byte == b'-') | (byte == b'_')
-}
-
-/// Whether `byte` is a common part of a mailbox, so that no mailbox starts right after it.
-pub fn joins_mailbox(byte: u8) -> bool {
-    is_label_byte(byte) || b".+".contains(&byte)
-}
-
-/// The `atext` of RFC 5322, section 3.2.3, and the dot. A bar and a backtick frame an address far
-/// more often than they are part of one.
-pub fn is_mailbox_byte(byte: u8) -> bool {
-    joins_mailbox(byte) || b"='&!*~#$%^{}?/".contains(&byte) || !byte.is_ascii()
-}
-
-/// The length of the scheme and its `://` at the start of `text`, or 0 (RFC 3986, section 3.1).
-pub fn scheme_len(text: &[u8]) -> usize {
-    /// Registered schemes are shorter.
-    const LONGEST: usize = 40;
-    let head = &text[..text.len().min(LONGEST)];
-    let len = count_from(head, 0, |byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte));
-    if text[len..].starts_with(b"://") && head[0].is_ascii_alphabetic() {
-        len + "://".len()
-    } else {
-        0
-    }
-}
-
-/// The length of the `:80` at the start of `text`, or 0. Before a path, the digits may be missing
-/// (RFC 3986, section 3.2.3).
-pub fn port_len(text: &[u8]) -> usize {
-    let digits = || count_from(text, 1, u8::is_ascii_digit);
-    match text {
-        [b':', b'/', b'/', ..] => 0,
-        [b':', b'/' | b'?', ..] => 1,
-        [b':', ..] if (1..=5).contains(&digits()) => 1 + digits(),
-        _ => 0,
     }
 }
 
@@ -225,20 +171,21 @@ fn mail(spelling: &[u8]) -> Option<Indicator<'_>> {
         .then_some(Indicator::Mail { mailbox, domain })
 }
 
-fn url(spelling: &[u8]) -> Option<Indicator<'_>> {
+fn url(spelling: &[u8], rule: Option<Rule>) -> Option<Indicator<'_>> {
     if spelling.len() > LONGEST_URL || spelling.iter().any(|&byte| byte <= b' ') {
         return None;
     }
     let (scheme, rest) = spelling.split_at(scheme_len(spelling));
     let (authority, tail) = rest.split_at(count_from(rest, 0, |byte| !b"/?#".contains(byte)));
-    let host = host(match scheme {
+    let authority = match scheme {
         [] if !tail.starts_with(b"/") => return None,
         [] => authority,
         _ => authority.rsplit(|&byte| byte == b'@').next()?,
-    })?;
+    };
+    let host = host(authority, scheme)?;
     let path = tail.strip_prefix(b"/").unwrap_or(tail);
     let is_numeric = !path.is_empty() && path.iter().all(|byte| b"0123456789.".contains(byte));
-    if scheme.is_empty() && matches!(host, Host::Address(_)) && is_numeric {
+    if scheme.is_empty() && rule.is_none() && matches!(host, Host::Address(_)) && is_numeric {
         // It is a range with a wrong prefix.
         return None;
     }
@@ -247,10 +194,10 @@ fn url(spelling: &[u8]) -> Option<Indicator<'_>> {
         Some(0) if tail.starts_with(b"/") && path.len() > 1 => path.len(),
         fragment => fragment.unwrap_or(path.len()),
     };
-    Some(Indicator::Url { host, path: &path[..len] })
+    Some(Indicator::Url { host, path: &path[..len], rule })
 }
 
-fn host(authority: &[u8]) -> Option<Host<'_>> {
+fn host<'a>(authority: &'a [u8], scheme: &[u8]) -> Option<Host<'a>> {
     let (host, port) = authority.split_at(match authority {
         [b'[', ..] => memchr::memchr(b']', authority)? + 1,
         _ => count_from(authority, 0, |&byte| byte != b':'),
@@ -262,6 +209,9 @@ fn host(authority: &[u8]) -> Option<Host<'_>> {
             ipv6(without_zone).filter(|_| without_zone != b"::").map(Host::Address)
         }
         _ => ipv4(host)
+            .or_else(|| {
+                numeric_host::address_of(host).filter(|_| numeric_host::ends_in_web_scheme(scheme))
+            })
             .map(|address| Host::Address(mapped(address)))
             .or_else(|| name(host.strip_suffix(b".").unwrap_or(host)).map(Host::Name)),
     }

@@ -2,7 +2,7 @@
 //!
 //! Source: dnsmasq(8), under `--address` and `--server`.
 
-use super::{Give, Verdict, first_word, give_names};
+use super::verdict::{Give, Verdict, first_word, give_names};
 
 #[inline]
 pub fn read(line: &[u8], give: &mut Give) -> Option<Verdict> {

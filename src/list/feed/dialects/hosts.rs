@@ -2,7 +2,7 @@
 //!
 //! Source: hosts(5).
 
-use super::{Give, Verdict, fields, first_word, give_names, is_comment};
+use super::verdict::{Give, Verdict, fields, first_word, give_names, is_comment};
 use crate::pattern::indicator::{Indicator, count_from};
 
 /// Whether a hosts file sends names to `address` to block them, or has it for the machine itself.

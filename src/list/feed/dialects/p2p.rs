@@ -2,7 +2,7 @@
 //!
 //! Source: PeerGuardian's plain text format.
 
-use super::{Give, Verdict, give_all};
+use super::verdict::{Give, Verdict, give_all};
 use crate::pattern::indicator::Indicator;
 
 #[inline]

@@ -2,7 +2,7 @@
 //!
 //! Source: the exit list format of the Tor Project's CollecTor.
 
-use super::Verdict;
+use super::verdict::Verdict;
 
 #[inline]
 pub fn read(line: &[u8]) -> Option<Verdict> {

@@ -2,7 +2,7 @@
 //!
 //! Source: unbound.conf(5), under `local-zone` and `local-data`.
 
-use super::{Give, Verdict, fields, give_names};
+use super::verdict::{Give, Verdict, fields, give_names};
 
 #[inline]
 pub fn read(line: &[u8], give: &mut Give) -> Option<Verdict> {

@@ -5,7 +5,7 @@
 //!
 //! Sources: RFC 1035, section 5, and the draft "DNS Response Policy Zones" (draft-vixie-dnsop-dns-rpz).
 
-use super::{Give, Verdict, fields, give_all, give_names};
+use super::verdict::{Give, Verdict, fields, give_all, give_names};
 use crate::pattern::indicator::Indicator;
 
 /// What a zone has said of itself so far. Names lack their last dot.
@@ -73,7 +73,7 @@ impl Zone {
     /// The zone as its `head` declares it, before the first rule.
     pub fn of(head: &[&[u8]]) -> Self {
         let mut zone = Self::default();
-        for line in head.iter().filter(|line| !super::is_comment(line.trim_ascii())) {
+        for line in head.iter().filter(|line| !super::verdict::is_comment(line.trim_ascii())) {
             if zone.read(line, &mut |_| {}).is_some_and(|it| it != Verdict::Boilerplate) {
                 break;
             }

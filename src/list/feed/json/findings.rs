@@ -2,27 +2,10 @@
 
 use crate::Error;
 use crate::engine::Needles;
-use crate::list::feed::endings::Ending;
-use crate::list::feed::refang::{Refanged, push_spelling};
+use crate::list::feed::refang::push_spelling;
 use crate::list::feed::report::FeedReport;
-use crate::list::feed::roles::Role;
-use crate::list::feed::row::{Row, Setting};
-use crate::list::feed::words::{Kind, Word};
+use crate::list::feed::strings::{Standing, StringReader};
 use crate::list::report::Lines;
-use crate::pattern::indicator::{is_digest_length, scheme_len};
-
-/// How a string came to be read.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Standing {
-    /// Its format or the user says that it is an indicator.
-    Declared,
-    /// Its format says that it is something else, which may yet be a digest.
-    OtherKind,
-    /// Nothing but the role of its key speaks for or against it.
-    Loose(Role),
-    /// It is a key itself, where `host.name` is no domain.
-    Key,
-}
 
 struct Finding {
     /// Of its spelling.
@@ -43,8 +26,9 @@ pub struct Findings {
     pub left_out: Lines,
     /// What is meant as one, but is of a kind that cannot be matched.
     pub unmatchable: Lines,
-    refanged: Refanged,
-    row: Row,
+    /// Indicators that are searched for although their time is over.
+    pub expired: Lines,
+    strings: StringReader,
 }
 
 impl Findings {
@@ -62,41 +46,13 @@ impl Findings {
 
     /// Adds the indicators of `string`, if it holds nothing else. Returns whether there were any.
     pub fn add(&mut self, string: &str, line: usize, standing: Standing) -> bool {
-        if !may_hold_indicator(string) {
-            return false;
-        }
-        let is_declared = standing == Standing::Declared;
-        // Exports do not escape the blanks in a URL.
-        let is_url = is_declared && scheme_len(string.as_bytes()) > 0 && string.contains(' ');
-        let escaped = is_url.then(|| string.trim().replace(' ', "%20"));
-        let text = self.refanged.of(escaped.as_deref().unwrap_or(string).as_bytes());
-        let known = self.list.len();
-        let mut take = |word: &Word, last: &[u8], is_defanged: bool, is_pure: bool| {
-            if is_pure && is_indicator(word, is_defanged, standing) {
-                let is_loose = matches!(standing, Standing::Loose(_) | Standing::Key);
-                self.list.push(Finding { start: self.spellings.len(), line, value: 0, is_loose });
-                let first = &text.bytes[word.spelling.clone()];
-                match last {
-                    [] => push_spelling(first, &mut self.spellings),
-                    _ => push_spelling(&[first, b"-", last].concat(), &mut self.spellings),
-                }
-            } else if word.ending == Ending::TopLevel && standing != Standing::OtherKind {
-                self.left_out
-                    .add(line, usize::from(is_pure || is_defanged || word.kind == Kind::Digest));
-            }
-        };
-        match Word::at(text.bytes, 0..text.bytes.len()) {
-            Some(word) => take(&word, b"", text.is_defanged(word.span.clone()), true),
-            None => {
-                self.row.read(text, &Setting::default());
-                let is_pure = self.row.cells.iter().all(|cell| cell.is_pure);
-                for entry in &self.row.entries {
-                    let last = &text.bytes[entry.last.clone().unwrap_or_default()];
-                    take(&entry.word, last, entry.is_defanged, is_pure);
-                }
-            }
-        }
-        self.list.len() > known
+        let is_loose = matches!(standing, Standing::Loose(_) | Standing::Key);
+        let outcome = self.strings.read(string, standing, &mut |spelling| {
+            self.list.push(Finding { start: self.spellings.len(), line, value: 0, is_loose });
+            push_spelling(spelling, &mut self.spellings);
+        });
+        self.left_out.add(line, outcome.left_out);
+        outcome.taken > 0
     }
 
     /// Takes back the findings from `first` on, or only the loose ones. Returns their count.
@@ -131,28 +87,9 @@ impl Findings {
                 values.push(value.map_or(b"", |value| value.as_bytes()))?;
             }
         }
-        report.note(self.unmatchable, "left out an indicator of a kind that cannot be matched");
+        report.note_unmatchable(self.unmatchable);
+        report.note(self.expired, "searching for an indicator that has expired");
         report.note_left_out(self.left_out);
         Ok(report)
-    }
-}
-
-/// Most strings of an export are words, ids and times, and end here.
-pub fn may_hold_indicator(string: &str) -> bool {
-    let is_mark = |byte: u8| matches!(byte, b'.' | b':' | b'[' | b'(' | 0x80..);
-    let is_time = string.len() <= "2026-01-02T03:04:05.000000+00:00".len()
-        && matches!(string.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _, b'T', _, _, b':', ..]);
-    !is_time && (is_digest_length(string.trim().len()) || string.bytes().any(is_mark))
-}
-
-fn is_indicator(word: &Word, is_defanged: bool, standing: Standing) -> bool {
-    match (standing, word.kind, word.ending) {
-        (_, Kind::Digest, _) => true,
-        (Standing::OtherKind, ..) | (_, _, Ending::FileType) => false,
-        (Standing::Declared, ..) => true,
-        (Standing::Loose(Role::File), Kind::Name, _) => false,
-        (Standing::Key, Kind::Name, _) => is_defanged,
-        (Standing::Loose(role), _, Ending::Unknown) => is_defanged || role.is_believed(),
-        _ => true,
     }
 }

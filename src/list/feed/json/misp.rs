@@ -3,8 +3,9 @@
 //!
 //! Source: the "MISP core format" (draft-dulaunoy-misp-core-format), under Event and Attribute.
 
-use super::findings::{Findings, Standing};
+use super::findings::Findings;
 use super::object::Object;
+use crate::list::feed::attribute::parts;
 
 /// Whether `object`, which is the value of `key`, is an event or an object that holds attributes.
 pub fn is_container(object: &Object, key: &[u8]) -> bool {
@@ -22,34 +23,14 @@ pub fn read_attribute(attribute: &Object, key: &[u8], findings: &mut Findings) {
     // A shadow attribute is only a proposal.
     let is_meant =
         attribute.to_ids != Some(false) && !attribute.is_withdrawn && key != b"ShadowAttribute";
-    let kinds = match &*attribute.kind {
-        "malware-sample" => Some(("filename", "md5")),
-        kind => kind.split_once('|'),
-    };
-    let halves = match kinds.zip(value.rsplit_once('|')) {
-        Some((kinds, values)) => [Some((kinds.0, values.0)), Some((kinds.1, values.1))],
-        None => [Some((&*attribute.kind, &**value)), None],
-    };
     let known = findings.len();
-    for (kind, value) in halves.into_iter().flatten() {
-        findings.add(value, *line, standing(kind));
+    for (part, standing) in parts(&attribute.kind, value) {
+        findings.add(part, *line, standing);
     }
     if !is_meant {
         let dropped = findings.drop_from(known, false);
         findings.left_out.add(*line, dropped.count);
     } else if findings.len() == known {
         findings.unmatchable.add(*line, 1);
-    }
-}
-
-fn standing(kind: &str) -> Standing {
-    match kind {
-        "domain" | "hostname" | "url" | "uri" | "link" | "onion-address" => Standing::Declared,
-        "ip" | "ip-src" | "ip-dst" => Standing::Declared,
-        "email" | "email-src" | "email-dst" | "email-reply-to" | "target-email" => {
-            Standing::Declared
-        }
-        "whois-registrant-email" | "dns-soa-email" | "jabber-id" | "eppn" => Standing::Declared,
-        _ => Standing::OtherKind,
     }
 }

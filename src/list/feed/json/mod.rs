@@ -8,6 +8,7 @@ mod findings;
 mod misp;
 mod object;
 mod stix;
+mod time;
 mod walk;
 
 use super::columns::Columns;

@@ -1,5 +1,7 @@
 //! The few members of an object that tell whether it is of STIX or MISP, and what it says.
 
+use crate::list::feed::attribute::is_set;
+
 /// Members come in any order, so these are kept until the object ends.
 #[derive(Default)]
 pub struct Object {
@@ -13,6 +15,7 @@ pub struct Object {
     pub pattern: Option<(String, usize)>,
     pub value: Option<(String, usize)>,
     pub pattern_type: String,
+    pub valid_until: String,
     pub to_ids: Option<bool>,
     /// It is `revoked` or `deleted`.
     pub is_withdrawn: bool,
@@ -35,16 +38,15 @@ impl Object {
             b"pattern" => self.pattern = Some((text.into(), line)),
             b"value" => self.value = Some((text.into(), line)),
             b"pattern_type" => text.clone_into(&mut self.pattern_type),
+            b"valid_until" => text.clone_into(&mut self.valid_until),
             _ => self.note_other(key, text),
         }
     }
 
-    /// MISP has written its flags as booleans, numbers and strings.
     pub fn note_other(&mut self, key: &[u8], text: &str) {
-        let is_set = || matches!(text, "true" | "True" | "1");
         match key {
-            b"to_ids" => self.to_ids = Some(is_set()),
-            b"revoked" | b"deleted" => self.is_withdrawn |= is_set(),
+            b"to_ids" => self.to_ids = Some(is_set(text)),
+            b"revoked" | b"deleted" => self.is_withdrawn |= is_set(text),
             _ => {}
         }
     }

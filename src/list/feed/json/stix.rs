@@ -3,8 +3,10 @@
 //!
 //! Source: OASIS, "STIX Version 2.1", sections 4.7 (Indicator) and 9 (STIX Patterning).
 
-use super::findings::{Findings, Standing};
+use super::findings::Findings;
 use super::object::Object;
+use super::time::has_passed;
+use crate::list::feed::strings::Standing;
 use crate::pattern::indicator::count_from;
 
 /// Whether `object` is a bundle, or has an id of the form `type--UUID`.
@@ -17,7 +19,8 @@ pub fn is_indicator(object: &Object) -> bool {
     object.kind == "indicator" && object.pattern.is_some()
 }
 
-pub fn read_indicator(indicator: &Object, findings: &mut Findings) {
+/// One that has expired by `now` still counts, since the logs that are searched may be as old.
+pub fn read_indicator(indicator: &Object, now: &str, findings: &mut Findings) {
     let Some((pattern, line)) = &indicator.pattern else { return };
     if indicator.is_withdrawn {
         return findings.left_out.add(*line, 1);
@@ -26,6 +29,7 @@ pub fn read_indicator(indicator: &Object, findings: &mut Findings) {
     if !matches!(&*indicator.pattern_type, "" | "stix") {
         return findings.unmatchable.add(*line, 1);
     }
+    let known = findings.len();
     let (mut path, mut operator, mut is_negated) = ("", "", false);
     for token in tokens(pattern) {
         match token {
@@ -43,6 +47,9 @@ pub fn read_indicator(indicator: &Object, findings: &mut Findings) {
                 }
             }
         }
+    }
+    if has_passed(&indicator.valid_until, now) {
+        findings.expired.add(*line, findings.len() - known);
     }
 }
 

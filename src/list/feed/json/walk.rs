@@ -1,11 +1,12 @@
 //! Following a document's events: where each string stands, and what each object comes to.
 
-use super::findings::{Findings, Standing, may_hold_indicator};
+use super::findings::Findings;
 use super::object::Object;
-use super::{misp, stix};
+use super::{misp, stix, time};
 use crate::json::events::Listener;
 use crate::list::feed::columns::Columns;
 use crate::list::feed::roles::Role;
+use crate::list::feed::strings::{Standing, may_hold_indicator};
 use crate::list::report::Lines;
 
 /// A name that nobody asked for is cut to this many bytes, since each indicator gets a copy.
@@ -45,12 +46,22 @@ pub struct Walk<'a> {
     path: Vec<u8>,
     /// Where the last of them starts.
     key_start: usize,
+    now: String,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(columns: Columns<'a>, anchor: Anchor) -> Self {
         let (findings, frames, path) = Default::default();
-        Self { columns, anchor, findings, has_met_key: false, frames, path, key_start: 0 }
+        Self {
+            columns,
+            anchor,
+            findings,
+            has_met_key: false,
+            frames,
+            path,
+            key_start: 0,
+            now: time::now(),
+        }
     }
 
     /// Where `name` starts in the path, with its dot, if the path ends in it.
@@ -92,11 +103,12 @@ impl<'a> Walk<'a> {
             // Its name and its comment only repeat what it gives.
             findings.drop_from(frame.first, true);
             findings.left_out = frame.left_out;
-            match is_indicator {
-                true => stix::read_indicator(object, findings),
-                false => misp::read_attribute(object, key, findings),
+            if is_indicator {
+                stix::read_indicator(object, &self.now, findings);
+                return Some(&object.name);
             }
-            return Some(if is_indicator { &object.name } else { &object.info });
+            misp::read_attribute(object, key, findings);
+            return Some(&object.info);
         }
         (stix::is_object(object) || misp::is_container(object, key)).then(|| {
             let dropped = findings.drop_from(frame.first, !object.is_withdrawn);
