@@ -81,7 +81,7 @@ fn the_target_holds_on_scraps_of_feeds() {
         ｂ 。 · \u{ad} &amp; `++ \\\\ @SSL [. .] |---| $ORIGIN \tSOA\t \tCNAME\t .rpz-ip zz alert\t ! -> file:// type,url \
         /../ ./ 0x 0300 3221225985 00:11:22:33:44:55:66:77 $match-case $badfilter /* */ #begin #end (sid:1;) \
         value,type,to_ids #fields\tindicator\tindicator_type \tIntel::URL ,domain,1";
-    let scraps = Vec::from_iter(scraps.split(' ').chain([" "; 3]));
+    let scraps: Vec<_> = scraps.split(' ').chain([" "; 3]).collect();
     let rng = &mut SmallRng::seed_from_u64(1);
     for _ in 0..1500 {
         let mut bytes = vec![rng.random::<u8>() & rng.random::<u8>()];
@@ -101,14 +101,14 @@ fn the_target_holds_on_random_json() {
         let scraps = "indicator bundle domain|ip url | a.example 192.0.2.1 http:// / [.] [ ] ' \\ \" \n é , \
             = != url:value file:hashes. [*] [url:value='http://a.example/x'] 0011223344556677 --";
         let pick = |rng: &mut SmallRng, all: &'static str| {
-            *Vec::from_iter(all.split(' ')).choose(rng).unwrap()
+            *all.split(' ').collect::<Vec<_>>().choose(rng).unwrap()
         };
         let count = rng.random_range(0..6);
         match rng.random_range(if depth > 3 { 3..8 } else { 0..8 - 7 * usize::from(depth == 0) }) {
             0 | 1 => (0..count).map(|_| (pick(rng, keys), draw(rng, depth + 1))).collect(),
             2 => (0..count).map(|_| draw(rng, depth + 1)).collect(),
             3 => rng.random::<bool>().into(),
-            4 => String::from_iter((0..2 * count).map(|_| pick(rng, scraps))).into(),
+            4 => (0..2 * count).map(|_| pick(rng, scraps)).collect::<String>().into(),
             _ => pick(rng, scraps).into(),
         }
     }

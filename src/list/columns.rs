@@ -140,9 +140,10 @@ impl Reader {
 
     fn finish(self, keys: Keys) -> Result<Listed, RecordError> {
         let Self { mut listed, keyless_lines, has_value, .. } = self;
-        let lacking = match listed.needles.is_empty() {
-            true => keyless_lines.first().map(|_| keys.key),
-            false => keys.value.filter(|_| !has_value),
+        let lacking = if listed.needles.is_empty() {
+            keyless_lines.first().map(|_| keys.key)
+        } else {
+            keys.value.filter(|_| !has_value)
         };
         if let Some(column) = lacking.map(String::from_utf8_lossy) {
             return Err(RecordError(format!("no row has anything in column {column}")));
@@ -158,7 +159,7 @@ pub fn read(text: &[u8], keys: Keys, cpu: Cpu) -> Result<Listed, ListError> {
     let value = keys.value.map(Column::parse).transpose()?;
     // A name may hold commas.
     let choices = [vec![Column::parse(keys.key)?], Column::parse_all(keys.key)?]
-        .map(|key| Vec::from_iter(key.into_iter().chain(value.clone())));
+        .map(|key| key.into_iter().chain(value.clone()).collect::<Vec<_>>());
     let (layout, columns, mut at) =
         layout_of_list(&text, &[&choices[0], &choices[1]], keys.delimiter, LINE_ENDS)?;
     let key = &columns[..columns.len() - value.iter().len()];
@@ -185,8 +186,9 @@ pub fn read(text: &[u8], keys: Keys, cpu: Cpu) -> Result<Listed, ListError> {
 }
 
 fn with_newlines(text: &[u8]) -> Cow<'_, [u8]> {
-    match ends_lines_in_cr(&text[..text.len().min(PIECE)]) {
-        true => text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect(),
-        false => text.into(),
+    if ends_lines_in_cr(&text[..text.len().min(PIECE)]) {
+        text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect()
+    } else {
+        text.into()
     }
 }

@@ -7,7 +7,7 @@ use crate::workers::Workers;
 use std::ops::Range;
 
 /// The part of `line` inside any spaces, tabs and no-break spaces.
-#[inline(always)]
+#[inline]
 pub fn trim(line: &[u8]) -> Range<usize> {
     let mut rest = line;
     while let [b' ' | b'\t', after @ ..] | [0xc2, 0xa0, after @ ..] = rest {
@@ -23,8 +23,8 @@ pub fn trim(line: &[u8]) -> Range<usize> {
 /// Makes each CR LF and each lone CR of `list` an LF, on all threads, and returns its new length.
 pub(super) fn unify_line_ends(list: &mut [u8], workers: &Workers) -> usize {
     const PIECE: usize = 1 << 18;
-    let following =
-        Vec::from_iter((PIECE..list.len() + PIECE).step_by(PIECE).map(|at| list.get(at).copied()));
+    let following: Vec<_> =
+        (PIECE..list.len() + PIECE).step_by(PIECE).map(|at| list.get(at).copied()).collect();
     let lengths = workers.map(list.chunks_mut(PIECE).zip(following), |(piece, following)| {
         let (mut read, mut written) = (0, 0);
         while read < piece.len() {

@@ -29,11 +29,11 @@ fn reads(feed: &str, options: &str, indicators: &str, message: &str) {
 /// Asserts what `-o` prints for each line of a log, with spaces between the matches.
 #[track_caller]
 fn finds(feed: &str, cases: &[(&str, &str)]) {
-    let log = String::from_iter(cases.iter().map(|case| format!("{}\n", case.0)));
+    let log: String = cases.iter().map(|case| format!("{}\n", case.0)).collect();
     let out = run(feed, log, "-on").out();
     for (index, (line, wanted)) in cases.iter().enumerate() {
         let prefix = format!("{}:", index + 1);
-        let got = Vec::from_iter(out.lines().filter_map(|line| line.strip_prefix(&prefix)));
+        let got: Vec<_> = out.lines().filter_map(|line| line.strip_prefix(&prefix)).collect();
         assert_eq!(got.join(" "), *wanted, "{line}");
     }
 }
@@ -351,7 +351,7 @@ fn name(rng: &mut SmallRng) -> String {
     let count = rng.random_range(2..6);
     let labels =
         (0..count).map(|_| *["a", "b-a", "ab", "x1", "com", "w_w", "net"].choose(rng).unwrap());
-    Vec::from_iter(labels).join(".") + [".com", ".net"].choose(rng).unwrap()
+    labels.collect::<Vec<_>>().join(".") + [".com", ".net"].choose(rng).unwrap()
 }
 
 fn digest(rng: &mut SmallRng) -> String {
@@ -404,13 +404,15 @@ fn token(rng: &mut SmallRng) -> String {
 fn the_search_agrees_with_a_plain_oracle() {
     for (seed, count) in [(1, 5), (2, 40), (3, 300)] {
         let rng = &mut SmallRng::seed_from_u64(seed);
-        let mut listed = Vec::from_iter((0..count).map(|_| indicator(rng)));
-        let feed =
-            String::from_iter(listed.iter().map(|(spelling, _)| match rng.random_range(0..3) {
+        let mut listed: Vec<_> = (0..count).map(|_| indicator(rng)).collect();
+        let feed: String = listed
+            .iter()
+            .map(|(spelling, _)| match rng.random_range(0..3) {
                 0 => format!("{}\n", spelling.replace('.', "[.]")),
                 1 => format!("# x\n\"{spelling}\" ; y\n"),
                 _ => format!("{spelling}\t7\r\n"),
-            }));
+            })
+            .collect();
         let mut seen = HashSet::new();
         listed.retain(|(_, plain)| seen.insert(plain.clone()));
         let (mut log, mut counts, mut selected) =
@@ -418,12 +420,15 @@ fn the_search_agrees_with_a_plain_oracle() {
         for _ in 0..1500 {
             let tokens = [token(rng), token(rng)];
             let gaps = [" ", "\",\"", "=", "%20", "\\t", "\x1b[31m ", "了", " 12:30:45 1.5 "];
-            let line = String::from_iter(
-                tokens.iter().map(|token| format!("{}{token}", gaps.choose(rng).unwrap())),
-            ) + "\n";
-            let hits = Vec::from_iter(
-                listed.iter().map(|(_, plain)| tokens.iter().any(|token| plain.holds(token))),
-            );
+            let line = tokens
+                .iter()
+                .map(|token| format!("{}{token}", gaps.choose(rng).unwrap()))
+                .collect::<String>()
+                + "\n";
+            let hits: Vec<_> = listed
+                .iter()
+                .map(|(_, plain)| tokens.iter().any(|token| plain.holds(token)))
+                .collect();
             counts.iter_mut().zip(&hits).for_each(|(count, &hit)| *count += usize::from(hit));
             selected += if hits.contains(&true) { &line } else { "" };
             log += &line;
@@ -432,7 +437,7 @@ fn the_search_agrees_with_a_plain_oracle() {
             .iter()
             .zip(counts)
             .map(|((spelling, _), count)| format!("{count}\t{spelling}\n"));
-        assert_eq!(run(&feed, &log, "--tally").out(), String::from_iter(tally));
+        assert_eq!(run(&feed, &log, "--tally").out(), tally.collect::<String>());
         run(&feed, &log, "").is(&selected, 0, "");
     }
 }
@@ -444,7 +449,7 @@ fn a_large_feed_keeps_its_places_and_first_listings() {
         1 => format!("h{number}.example\n"),
         _ => "# x\n".into(),
     };
-    let feed = String::from_iter((0..90_000).chain(0..90_000).map(line));
+    let feed: String = (0..90_000).chain(0..90_000).map(line).collect();
     let log = "10.1.95.141 h89998.example\n";
     run(&feed, log, "-j3 --found --cite").is(
         "10.1.95.141\tfeed:89998\nh89998.example\tfeed:89999\n",

@@ -48,9 +48,10 @@ pub fn ending(name: &[u8]) -> Ending {
     });
     let label = name.rsplit(|&byte| byte == b'.').next().unwrap_or(name);
     let look_up = |label: &[u8]| ENDINGS.get(label).copied();
-    let known = match label.iter().any(u8::is_ascii_uppercase) {
-        true => look_up(&label.to_ascii_lowercase()),
-        false => look_up(label),
+    let known = if label.iter().any(u8::is_ascii_uppercase) {
+        look_up(&label.to_ascii_lowercase())
+    } else {
+        look_up(label)
     };
     known.unwrap_or(Ending::Unknown)
 }

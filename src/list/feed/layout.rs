@@ -184,8 +184,8 @@ fn refuse_markup(head: &[&[u8]]) -> Result<(), FeedError> {
 /// The delimiter that cuts the most `rows`, and over half of them, into equally many cells.
 fn delimiter_of(rows: &[&[u8]]) -> Option<u8> {
     let agreeing = |delimiter: u8| {
-        let mut widths =
-            Vec::from_iter(rows.iter().map(|row| contents(row, Some(delimiter)).count()));
+        let mut widths: Vec<_> =
+            rows.iter().map(|row| contents(row, Some(delimiter)).count()).collect();
         widths.retain(|&width| width > 1);
         widths.sort_unstable();
         let alike = widths.chunk_by(|a, b| a == b).map(<[_]>::len).max();
@@ -214,12 +214,13 @@ fn headers<'a>(
             line = rest;
         }
         // Zeek's files have this word before the names.
-        Vec::from_iter(contents(line.strip_prefix(b"fields\t").unwrap_or(line), delimiter))
+        contents(line.strip_prefix(b"fields\t").unwrap_or(line), delimiter).collect::<Vec<_>>()
     };
     let numbered = preamble.iter().enumerate().map(|(index, line)| (index + 1, names(line)));
-    let mut headers = Vec::from_iter(numbered.rev().filter(|(_, names)| {
-        names.iter().any(|name| name.iter().any(|byte| !b"-:".contains(byte)))
-    }));
+    let mut headers: Vec<_> = numbered
+        .rev()
+        .filter(|(_, names)| names.iter().any(|name| name.iter().any(|byte| !b"-:".contains(byte))))
+        .collect();
     headers.sort_by_key(|(_, names)| (Some(names.len()) != width, names.len() == 1));
     headers
 }
@@ -253,7 +254,7 @@ fn find_column(key: &[u8], headers: &[Header]) -> Result<(usize, usize), FeedErr
     found.ok_or_else(|| match headers.first() {
         Some((_, names)) => FeedError::UnknownColumn {
             key: text(key),
-            columns: Vec::from_iter(names.iter().take(SHOWN).map(|name| text(name))).join(", "),
+            columns: names.iter().take(SHOWN).map(|name| text(name)).collect::<Vec<_>>().join(", "),
         },
         None => FeedError::NoHeader(text(key)),
     })

@@ -71,7 +71,7 @@ impl<'a> LineReader<'a> {
             return verdict;
         }
         if is_table_rule(trimmed) {
-            let names = Vec::from_iter(contents(previous, Some(b'|')));
+            let names: Vec<_> = contents(previous, Some(b'|')).collect();
             self.table_roles =
                 Role::of_header(&names, |it| Role::of_column(names[it]) != Role::Indicator);
             self.is_in_table = true;

@@ -92,9 +92,9 @@ impl Role {
     /// The roles of the columns called `names`, or none if that says nothing. `is_filled` tells
     /// whether a column has indicators at all.
     pub fn of_header(names: &[&[u8]], is_filled: impl Fn(usize) -> bool) -> Vec<Self> {
-        let mut roles = Vec::from_iter(names.iter().map(|name| Self::of_column(name)));
-        let filled =
-            Vec::from_iter((0..roles.len()).filter(|&it| is_filled(it)).map(|it| roles[it]));
+        let mut roles: Vec<_> = names.iter().map(|name| Self::of_column(name)).collect();
+        let filled: Vec<_> =
+            (0..roles.len()).filter(|&it| is_filled(it)).map(|it| roles[it]).collect();
         for role in &mut roles {
             match role {
                 Self::Unknown | Self::Url if filled.contains(&Self::Indicator) => {

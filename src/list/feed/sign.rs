@@ -36,7 +36,7 @@ pub fn first_sign(needles: &Needles, ids: Range<usize>) -> Option<Sign> {
     // Code has comments too, and prose has ranges: most lines must hold an indicator.
     let layout = Layout::default();
     let mut reader = LineReader::new(&layout);
-    let verdicts = Vec::from_iter(sample.map(|id| reader.read(line(id), &mut |_| {})));
+    let verdicts: Vec<_> = sample.map(|id| reader.read(line(id), &mut |_| {})).collect();
     let count = |wanted| verdicts.iter().filter(|&&verdict| verdict == wanted).count();
     (count(Verdict::Indicators) > count(Verdict::Nothing)).then_some(Sign { id, is_weak })
 }

@@ -105,7 +105,7 @@ fn key_set_of(
             writer.add_least(hash.into(), id as usize, |other| same(other, id as usize))
         };
         let keys = writer.prefetching(&keys, |key| key.0.into());
-        Vec::from_iter(keys.filter_map(add).map(|id| id as u32))
+        keys.filter_map(add).map(|id| id as u32).collect::<Vec<_>>()
     });
     Ok((set, repeats.concat()))
 }
@@ -244,7 +244,7 @@ impl Index {
         let mut key = Key::default();
         let pair =
             |&id: &u32| Some((self.id_of(self.needles.get(id as usize), &mut key)? as u32, id));
-        let mut pairs = Vec::from_iter(self.repeats.iter().filter_map(pair));
+        let mut pairs: Vec<_> = self.repeats.iter().filter_map(pair).collect();
         pairs.sort_unstable();
         pairs
     }

@@ -1,6 +1,7 @@
 //! Finding the indicators in a text that has no escapes.
 //!
 //! Each kind is done in two loops, so that the second waits for memory once and not for each token.
+//! All of it is inlined into one kernel, which is compiled for each instruction set.
 
 use super::address::{ipv4_in, ipv6_in, mapped, unmapped};
 use super::fingerprint::fingerprint_in;
@@ -19,7 +20,7 @@ use std::ops::Range;
 
 /// One thread's working memory.
 #[derive(Default)]
-pub struct Room {
+pub struct LookupScratch {
     tokens: Tokens,
     lowered: Vec<u8>,
     encoded: View,
@@ -47,8 +48,8 @@ pub struct Lookup<'a> {
 impl Lookup<'_> {
     /// Returns whether names were looked for in a text that is not all ASCII.
     #[inline(always)]
-    pub fn run(mut self, room: &mut Room) -> bool {
-        let Room { tokens, lowered, encoded, addresses, candidates } = room;
+    pub fn run(mut self, room: &mut LookupScratch) -> bool {
+        let LookupScratch { tokens, lowered, encoded, addresses, candidates } = room;
         let (Index { ipv4, ipv6, census, .. }, text) = (self.index, self.text);
         tokens.find(self.cpu, text);
         if !ipv4.is_empty() || census.urls_by_address > 0 {

@@ -73,7 +73,7 @@ pub fn ids_among(needles: &Needles, others: Needles, like: &Options) -> Result<V
     let found = like.workers.map(pieces(0..needles.len(), PIECE), |ids| {
         let mut key = key::Key::default();
         let is_listed = |&id: &usize| others.id_of(needles.get(id), &mut key).is_some();
-        Vec::from_iter(ids.filter(is_listed).map(|id| id as u32))
+        ids.filter(is_listed).map(|id| id as u32).collect::<Vec<_>>()
     });
     Ok(found.concat())
 }

@@ -1,7 +1,6 @@
 //! Spelling the labels beyond ASCII in a text as the DNS does.
 
-use super::syntax::count_from;
-use super::syntax::is_label_byte;
+use super::syntax::{count_from, is_label_byte};
 use crate::text::View;
 use crate::text::utf8::{first_char, is_continuation, last_char};
 use crate::text::word::{is_unspaced, is_word_character};

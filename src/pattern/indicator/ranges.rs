@@ -199,18 +199,21 @@ impl<A: Address> Ranges<A> {
 /// A sweep over the sorted `entries`, with a heap of those that have started.
 fn segments_of<A: Address>(entries: &[Entry<A>]) -> Segments {
     let ends = |&[first, last, ..]: &Entry<A>| [first.into(), last.into().wrapping_add(1)];
-    let mut points = Vec::from_iter(entries.iter().flat_map(ends));
+    let mut points: Vec<_> = entries.iter().flat_map(ends).collect();
     points.sort_unstable();
     let (mut waiting, mut started) = (entries.iter().peekable(), BinaryHeap::new());
-    let mut segments = Vec::from_iter(points.into_iter().map(|point| {
-        while let Some(&[_, last, id, _]) = waiting.next_if(|entry| entry[0].into() <= point) {
-            started.push(Reverse((number(id) as u32, last.into())));
-        }
-        while started.peek().is_some_and(|&Reverse((_, last))| last < point) {
-            started.pop();
-        }
-        (point, started.peek().map(|&Reverse((id, _))| id))
-    }));
+    let mut segments: Vec<_> = points
+        .into_iter()
+        .map(|point| {
+            while let Some(&[_, last, id, _]) = waiting.next_if(|entry| entry[0].into() <= point) {
+                started.push(Reverse((number(id) as u32, last.into())));
+            }
+            while started.peek().is_some_and(|&Reverse((_, last))| last < point) {
+                started.pop();
+            }
+            (point, started.peek().map(|&Reverse((id, _))| id))
+        })
+        .collect();
     segments.dedup_by_key(|segment| segment.1);
     segments
 }

@@ -96,7 +96,7 @@ pub(super) fn listed_again(index: &Index, places: &Places) -> Vec<u32> {
     // A reading of a feed ends where the name changes or the lines start over.
     let starts_reading =
         |&id: &u32| place(id).0 != place(id - 1).0 || place(id).1 < place(id - 1).1;
-    let starts = Vec::from_iter((1..index.needles.len() as u32).filter(starts_reading));
+    let starts: Vec<_> = (1..index.needles.len() as u32).filter(starts_reading).collect();
     let reading = |id: u32| starts.partition_point(|&start| start <= id);
     let mut again = Vec::new();
     for group in index.originals().chunk_by(|a, b| a.0 == b.0) {

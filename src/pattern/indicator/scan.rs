@@ -1,7 +1,7 @@
 //! Searching a text block by block, in each way that its escapes can be read.
 
 use super::index::Index;
-use super::lookup::{Lookup, Room};
+use super::lookup::{Lookup, LookupScratch};
 use super::narrow::narrow;
 use super::unescape::{Reading, STARTS, unescape};
 use super::urls::Found;
@@ -19,7 +19,7 @@ const LONG_LINE: usize = 256 << 10;
 /// One thread's working memory.
 #[derive(Default)]
 pub struct Scanner {
-    room: Room,
+    room: LookupScratch,
     marks: (Bitmap, Positions),
     escapes: Vec<usize>,
     unescaped: View,
@@ -108,7 +108,7 @@ fn look_up(
     options: &Options,
     want: Want,
     text: &[u8],
-    room: &mut Room,
+    room: &mut LookupScratch,
     found: &mut Found,
 ) -> bool {
     let wants_all_ranges = matches!(want, Want::Overlapping | Want::Needles | Want::Distinct);

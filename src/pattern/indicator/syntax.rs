@@ -10,7 +10,7 @@ pub const LONGEST_MAILBOX: usize = 64;
 pub const LONGEST_URL: usize = 64 << 10;
 
 /// How many of the bytes from `at` on pass `test`.
-#[inline(always)]
+#[inline]
 pub fn count_from(text: &[u8], at: usize, test: impl Fn(&u8) -> bool) -> usize {
     text.get(at..).unwrap_or_default().iter().take_while(|&byte| test(byte)).count()
 }
@@ -21,7 +21,7 @@ pub fn is_digest_length(len: usize) -> bool {
 }
 
 /// Whether `byte` may stand in a label of a name. Real names have underscores, whatever the rules.
-#[inline(always)]
+#[inline]
 pub fn is_label_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() | (byte == b'-') | (byte == b'_')
 }

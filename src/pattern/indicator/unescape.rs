@@ -1,7 +1,6 @@
 //! Undoing what logs do to text: percent escapes, backslash escapes and colour codes.
 
-use super::syntax::count_from;
-use super::syntax::is_label_byte;
+use super::syntax::{count_from, is_label_byte};
 use crate::arch::ByteSet;
 use crate::text::View;
 use crate::text::escape::{ESCAPE, Escape, number};

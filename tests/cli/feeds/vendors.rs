@@ -46,7 +46,7 @@ fn a_live_link_is_a_reference_only_in_a_report_that_defangs() {
     reads("URLs:\nhttp://a.example/1\n", "-s", "http://a.example/1", "");
     reads("URLs:\nhttp://a.example/1\nb[.]example\n", "", "b.example", "feed:2: left out");
     reads("url,http://a.example/1\ndomain,b[.]example\n", "", "http://a.example/1 b.example", "");
-    let list = String::from_iter((0..50).map(|it| format!("http://a.example/{it}\n")));
+    let list: String = (0..50).map(|it| format!("http://a.example/{it}\n")).collect();
     assert_eq!(
         run(&format!("URLs:\n{list}b[.]example\n"), "", "--missing").out().lines().count(),
         51
@@ -194,12 +194,12 @@ fn damaged_json_is_refused() {
 #[test]
 fn the_first_of_deeply_nested_ranges_names_a_match() {
     let range = |it: u32| format!("10.0.{}.0-10.0.{}.0\n", 100 - it, 100 + it);
-    let feed = String::from_iter([50].into_iter().chain(0..100).map(range));
+    let feed: String = [50].into_iter().chain(0..100).map(range).collect();
     let log = "10.0.100.0 10.0.151.0 10.0.199.0 10.0.199.1\n";
     let json = run(&feed, log, "--json").out();
     let places =
         json.split(r#""place":{"text":"feed:"#).skip(1).filter_map(|it| it.split('"').next());
-    assert_eq!(Vec::from_iter(places), ["1", "53", "101"]);
+    assert_eq!(places.collect::<Vec<_>>(), ["1", "53", "101"]);
     assert_eq!(run(&feed, "10.0.160.0 10.0.200.0\n", "--found").out().lines().count(), 40);
 }
 
@@ -236,7 +236,7 @@ fn a_match_has_the_tag_of_its_canonical_spelling() {
         let script =
             format!("echo made-up > k; rkgrep -s {needles} --redact=tag- --redact-key k log");
         let out = sandbox.write("feed", &feed).write("log", text).shell(&script).out();
-        Vec::from_iter(out.split("tag-").skip(1).map(|rest| rest[..12].to_owned()))
+        out.split("tag-").skip(1).map(|rest| rest[..12].to_owned()).collect::<Vec<_>>()
     };
     for (canonical, spellings) in cases {
         let wanted = vec![

@@ -174,7 +174,7 @@ fn give_trigger(trigger: &[u8], give: &mut Give) -> Verdict {
 fn network(reversed: &[u8]) -> Option<Vec<u8>> {
     let reversed = str::from_utf8(reversed).ok()?.to_ascii_lowercase();
     let (prefix, rest) = reversed.split_once('.')?;
-    let groups = Vec::from_iter(rest.rsplit('.'));
+    let groups: Vec<_> = rest.rsplit('.').collect();
     let (address, bits) = match groups.iter().position(|&group| group == "zz") {
         Some(gap) => (groups[..gap].join(":") + "::" + &groups[gap + 1..].join(":"), "128"),
         None if groups.len() == 4 => (groups.join("."), "32"),
