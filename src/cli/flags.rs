@@ -166,6 +166,9 @@ pub struct NearnessFlags {
 
 #[derive(clap::Args)]
 pub struct PlaceFlags {
+    /// Records that are not lines: file, start:EXPRESSION, json or json:PATH
+    #[arg(long, value_name = "HOW")]
+    pub records: Option<OsString>,
     /// Match only the whole of a column: numbers, names or JSON paths, as a,b
     #[arg(long, value_name = "COLUMNS")]
     pub field: Option<OsString>,

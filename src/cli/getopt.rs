@@ -11,12 +11,13 @@ use std::ffi::OsString;
 /// The long options that GNU grep lacks, and the obsolete one that it hides, in the order of the
 /// releases that brought them. An abbreviation means the oldest option that it fits, so a new option
 /// goes in a new row, and never changes what a script means.
-const BY_RELEASE: [&str; 3] = [
+const BY_RELEASE: [&str; 4] = [
     "around check-set delimiter encoding engine field found generate gitignore header json max-line-size \
      missing no-progress overlapping raw redact save-set seed set stats tally threads token trim which without",
     "also-encoded archives at-least cite feed fixed-regexp forward key kmer mate-output ngram paired replace \
      sequences unix-byte-offsets value",
     "by-value edits except fold literals mismatches output redact-key reload unmatched within",
+    "documents records table",
 ];
 
 /// 0 for grep's options.

@@ -20,6 +20,7 @@ pub fn specification(query: &Query, flags: &Flags, persona: Persona) -> Result<S
         text: TextChoices {
             reading: reading(flags, persona)?,
             delimiter: delimiter(flags)?,
+            grouping: query.grouping.clone(),
             has_header: flags.report.header,
             ends_lines_at_nul: flags.reading.null_data,
             binary: binary(flags),

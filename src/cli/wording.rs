@@ -82,6 +82,7 @@ pub fn of_error(
         SpecificationError::LacksValues => {
             "--by-value needs values; --value takes them from a table or a feed".into()
         }
+        SpecificationError::Records(cause) => format!("--records: {cause}"),
         SpecificationError::Columns(cause) => match specification.place {
             Place::Field(_) => format!("--field: {cause}"),
             _ => format!("--within: {cause}"),

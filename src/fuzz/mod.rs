@@ -4,6 +4,7 @@ pub mod archive;
 pub mod expression;
 pub mod feed;
 pub mod list;
+pub mod records;
 pub mod sequence;
 pub mod set;
 pub mod table;
@@ -17,8 +18,15 @@ fn switches<const N: usize>(bytes: &[u8]) -> ([bool; N], &[u8]) {
 #[test]
 fn the_targets_hold_on_damaged_fixtures() {
     use rand::{RngExt, SeedableRng, rngs::SmallRng};
-    let checks =
-        [expression::check, feed::check, list::check, sequence::check, set::check, table::check];
+    let checks = [
+        expression::check,
+        feed::check,
+        list::check,
+        records::check,
+        sequence::check,
+        set::check,
+        table::check,
+    ];
     let rng = &mut SmallRng::seed_from_u64(1);
     for name in ["indicators.txt", "export.csv", "reads.fastq", "saved/version-1.set"] {
         let whole =

@@ -29,8 +29,19 @@ pub enum Cause {
     TooDeep,
 }
 
-#[allow(dead_code)]
 impl Fault {
+    /// Whether more of `text` might have mended it.
+    pub fn may_be_at_end(self, text: &[u8]) -> bool {
+        /// No word or escape is longer.
+        const LONGEST_TOKEN: usize = "-Infinity".len();
+        match self.cause {
+            Cause::CutShort => true,
+            Cause::OpenString => !text[self.at..].contains(&b'\n'),
+            Cause::NoValue | Cause::WrongEscape => text.len() - self.at < LONGEST_TOKEN,
+            Cause::NoKey | Cause::NoColon | Cause::NoComma | Cause::TooDeep => false,
+        }
+    }
+
     /// The number of its line in `text`, from 1.
     pub fn line(self, text: &[u8]) -> usize {
         1 + memchr::memchr_iter(b'\n', &text[..self.at]).count()

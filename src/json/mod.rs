@@ -4,12 +4,10 @@
 //! really publish. [`Reader`] holds the grammar, and goes from one marked byte to the next. Its
 //! users decide which values they look at: records follow a [`path`], and feeds take [`events`].
 
-#[allow(dead_code)]
 pub mod events;
 mod fault;
 pub mod path;
 mod reader;
 
-#[allow(unused_imports)]
 pub use fault::{Cause, DEEPEST, Fault};
-pub use reader::{Next, Quoted, Reader, STRICT, Token};
+pub use reader::{Next, Quoted, Reader, STRICT, Token, scalar_len};

@@ -153,16 +153,9 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
     #[inline]
     pub fn scalar_end(&self, at: usize) -> Result<usize, Fault> {
         let rest = &self.text[at..];
-        if matches!(rest, [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..])
-            || FORGIVES && matches!(rest, [b'+' | b'.', b'0'..=b'9', ..])
-        {
-            let is_of_number =
-                |byte: &&u8| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'E');
-            return Ok(at + rest.iter().take_while(is_of_number).count());
-        }
-        let words = ["true", "false", "null", "NaN", "Infinity", "-Infinity"];
-        let word = words.into_iter().find(|word| rest.starts_with(word.as_bytes()));
-        word.map(|word| at + word.len()).ok_or_else(|| self.lacks(at, Cause::NoValue))
+        let is_loose = FORGIVES && matches!(rest, [b'+' | b'.', b'0'..=b'9', ..]);
+        let len = if is_loose { Some(number_len(rest)) } else { scalar_len(rest) };
+        len.map(|len| at + len).ok_or_else(|| self.lacks(at, Cause::NoValue))
     }
 
     /// How many levels are left inside the bracket at `open`, where `depth` were left outside.
@@ -194,6 +187,23 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
             }
         }
     }
+}
+
+/// The length of the number or word that `text` starts with.
+#[inline]
+pub fn scalar_len(text: &[u8]) -> Option<usize> {
+    if let [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] = text {
+        return Some(number_len(text));
+    }
+    let words = ["true", "false", "null", "NaN", "Infinity", "-Infinity"];
+    words.into_iter().find(|word| text.starts_with(word.as_bytes())).map(str::len)
+}
+
+#[inline]
+fn number_len(text: &[u8]) -> usize {
+    text.iter()
+        .take_while(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'E'))
+        .count()
 }
 
 /// The length of the comma, comment or byte-order mark that `text` starts with, or 0.

@@ -1,43 +1,26 @@
 //! How one stream is divided into records.
 
 use super::cells::Cells;
-use super::parsed::{Parsed, Part};
-use crate::text::{LineEnds, escape_breaks};
-use std::ops::Range;
+use super::error::RecordError;
+use super::parsed::Outline;
+use super::parser::Parser;
+use crate::text::LineEnds;
+use crate::workers::lock;
+use std::sync::Mutex;
 
-/// Reads one format. All text that it is given starts at a record's start, behind any header.
-pub trait Parser: Sync {
-    /// The end of a whole record that is last or nearly last in `text`, which goes on. An earlier
-    /// call found none in its first `known` bytes. A live stream's records wait for this answer.
-    fn last_end(&self, text: &[u8], known: usize) -> Option<usize>;
+/// Finds the records of a format in which only all the text before shows where one ends.
+///
+/// Each text that it is given starts behind the last chunk that was taken, and has the same bytes as
+/// the texts before it since then.
+pub trait Cutter: Send {
+    /// As [`Parser::last_end`].
+    fn last_end(&mut self, text: &[u8]) -> Option<usize>;
 
-    /// Adds the records of `text` to the empty `parsed`. `text` ends where a record or the stream does.
-    fn parse(&self, text: &[u8], parsed: &mut Parsed);
+    /// The records of the next `chunk`, which ends at the last cut or with the stream.
+    fn take(&mut self, chunk: &[u8]) -> Outline;
 
-    /// Appends `value` as it must be spelled to stand for some of `cell`, a searched part of `text`.
-    fn write_value(&self, _text: &[u8], _cell: &Part, value: &[u8], out: &mut Vec<u8>) {
-        escape_breaks(value, out);
-    }
-
-    /// The place of `cell`, with any blanks around it that quotes would have to take in.
-    fn padded(&self, _text: &[u8], cell: &Part) -> Range<usize> {
-        cell.place.clone()
-    }
-
-    /// Appends `rewritten`, which is that place with such values in it, and any quotes that it needs.
-    fn write_cell(&self, _text: &[u8], _cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
-        out.extend_from_slice(rewritten);
-    }
-
-    /// Whether what surrounds a match is more of its part, as patterns see that, and not its record.
-    fn has_parts_apart(&self) -> bool {
-        false
-    }
-
-    /// What to say of a stream in which no record had anything to search.
-    fn note_without_parts(&self) -> Option<String> {
-        None
-    }
+    /// What is wrong behind the chunks that were taken, if that is known.
+    fn error(&self, has_ended: bool) -> Option<RecordError>;
 }
 
 /// The start of a stream.
@@ -48,11 +31,6 @@ pub struct Head<'a> {
     /// Nothing follows.
     pub is_all: bool,
 }
-
-/// Why a stream cannot be read in the format that was asked for.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct RecordError(pub String);
 
 /// What a stream's head has shown.
 pub enum Recognised {
@@ -74,6 +52,8 @@ pub struct Framing {
     /// Why matches are likely to be missed in this stream.
     pub note: Option<String>,
     pub cells: Cells,
+    /// It says where chunks end, in place of the parser. One thread at a time asks it.
+    pub(super) cutter: Option<Mutex<Box<dyn Cutter>>>,
 }
 
 impl Framing {
@@ -86,17 +66,30 @@ impl Framing {
             has_later_headers: false,
             note: None,
             cells: Cells::default(),
+            cutter: None,
         }
     }
 
     /// Whether a chunk may end with any line.
-    #[allow(dead_code)]
     pub fn is_cut_at_any_line(&self) -> bool {
         self.parser.is_none() && self.cells.rows().is_none()
     }
 
+    /// What the parser must know of `chunk`. It is asked of each chunk, in order, once that is cut.
+    pub fn outline(&self, chunk: &[u8]) -> Outline {
+        self.cutter.as_ref().map(|cutter| lock(cutter).take(chunk)).unwrap_or_default()
+    }
+
+    /// See [`Cutter::error`].
+    pub fn error(&self, has_ended: bool) -> Option<RecordError> {
+        lock(self.cutter.as_ref()?).error(has_ended)
+    }
+
     /// Where `text` may be cut; see [`Parser::last_end`].
     pub fn last_end(&self, text: &[u8], known: usize) -> Option<usize> {
+        if let Some(cutter) = &self.cutter {
+            return lock(cutter).last_end(text);
+        }
         match self.parser.as_deref().or(self.cells.rows()) {
             Some(parser) => parser.last_end(text, known),
             None => Some(known + self.line_ends.last_in(&text[known..])? + 1),

@@ -8,20 +8,27 @@
 mod cells;
 pub mod columns;
 pub mod csv;
+mod error;
 mod format;
 mod framing;
+mod locator;
+pub mod multiline;
 mod parsed;
+mod parser;
 mod records;
 pub mod sequence;
 mod spelling;
 mod unread;
 
-pub use crate::text::escape::Escape;
 #[allow(unused_imports)]
-pub use cells::{CellNames, Cells, ChunkCells};
-pub use format::Format;
-pub use framing::{Framing, Head, Parser, Recognised, RecordError, ends_lines_in_cr};
-pub use parsed::{Parsed, Part, Parts};
+pub use cells::{Cells, ChunkCells};
+pub use error::RecordError;
+#[allow(unused_imports)]
+pub use format::{CellNames, Format};
+pub use framing::{Framing, Head, Recognised, ends_lines_in_cr};
+pub use locator::Locator;
+pub use parsed::{Outline, Parsed, Part, Parts};
+pub use parser::{Edit, Parser};
 pub use records::Records;
-pub use spelling::{Locator, Spelling};
+pub use spelling::Spelling;
 pub use unread::Breaks;

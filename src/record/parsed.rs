@@ -4,12 +4,25 @@ use super::Spelling;
 use crate::arch::{Cpu, count_either};
 use std::ops::Range;
 
+/// What was found out about a chunk when it was cut.
+#[derive(Clone, Default)]
+pub struct Outline {
+    pub records: Vec<Range<usize>>,
+    /// How much of the chunk is sound, as far as is known.
+    pub end: usize,
+}
+
 #[derive(Default)]
 pub struct Parsed {
     /// Where each record ends, behind its line end. They follow one another with no gaps.
     pub ends: Vec<usize>,
+    /// Where each record itself lies, if records are not whole lines. What stands before one goes with
+    /// it, and is not printed.
+    pub spans: Vec<Range<usize>>,
+    /// What the caller knows of the text beforehand. A reset keeps it.
+    pub outline: Outline,
     pub parts: Parts,
-    /// How many lines the text has, an unfinished one included.
+    /// How many lines the text has, an unfinished one included unless the next chunk goes on with it.
     pub lines: u64,
     /// Runs of whole records whose fields could not be told apart for sure, in order.
     pub unread: Vec<Range<usize>>,
@@ -17,6 +30,8 @@ pub struct Parsed {
     pub note: Option<(usize, String)>,
     /// What is wrong with the record that follows the last of `ends`. The stream ends there.
     pub error: Option<String>,
+    /// How many lines of the text stand above that error, if it is told by its line.
+    pub error_line: Option<u64>,
     /// The last line before the text that named its columns anew, if any did. A reset keeps it.
     pub later_header: Vec<u8>,
     /// Where each part is a key of several columns: each column on its own, and the keys' cells.
@@ -34,11 +49,34 @@ impl Parsed {
     /// Empties it for parts that end in `separator`.
     pub fn reset(&mut self, separator: u8) {
         self.ends.clear();
+        self.spans.clear();
+        self.error_line = None;
         self.parts.bytes.clear();
         self.parts.list.clear();
         self.unread.clear();
         self.cells.clear();
         (self.parts.separator, self.lines, self.note, self.error) = (separator, 0, None, None);
+    }
+
+    /// Where the last record ends.
+    pub fn end(&self) -> usize {
+        self.ends.last().map_or(0, |&end| end)
+    }
+
+    pub(super) fn add_span(&mut self, record: Range<usize>) {
+        self.ends.push(record.end);
+        self.spans.push(record);
+    }
+
+    /// Ends the stream with an error that has so many `lines_above` it.
+    pub(super) fn fail_at(&mut self, lines_above: u64, cause: String) {
+        (self.error, self.error_line) = (Some(cause), Some(lines_above));
+    }
+
+    /// Forgets the parts and the unread text from position `at` on.
+    pub(super) fn drop_from(&mut self, at: usize) {
+        self.parts.truncate(self.parts.list.partition_point(|part| part.place.start < at));
+        self.unread.retain(|run| run.start < at);
     }
 
     pub(super) fn add_unread(&mut self, record: Range<usize>) {

@@ -3,7 +3,7 @@
 
 use super::select::Selection;
 use super::{Binary, Config, Context};
-use crate::record::Records;
+use crate::record::{Outline, Records};
 use crate::sink::Role;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -27,7 +27,7 @@ pub enum Step {
         is_first: bool,
     },
     /// Context from earlier chunks: the records just before this one.
-    Earlier(Vec<u8>),
+    Earlier(Vec<u8>, Outline),
     Records(Range<usize>, Role),
 }
 
@@ -70,14 +70,24 @@ pub struct Carry<'a> {
 #[derive(Default)]
 struct Unprinted {
     bytes: VecDeque<u8>,
-    lengths: VecDeque<usize>,
+    /// Where each lies in its extent, and the length of that.
+    places: VecDeque<(Range<usize>, usize)>,
 }
 
 impl Unprinted {
     fn keep_last(&mut self, count: u64) {
-        let excess = (self.lengths.len() as u64).saturating_sub(count) as usize;
-        let len: usize = self.lengths.drain(..excess).sum();
+        let excess = (self.places.len() as u64).saturating_sub(count) as usize;
+        let len: usize = self.places.drain(..excess).map(|(_, len)| len).sum();
         self.bytes.drain(..len);
+    }
+
+    fn take(&mut self) -> (Vec<u8>, Outline) {
+        let mut outline = Outline::default();
+        for (place, len) in self.places.drain(..) {
+            outline.records.push(outline.end + place.start..outline.end + place.end);
+            outline.end += len;
+        }
+        (std::mem::take(&mut self.bytes).into(), outline)
     }
 }
 
@@ -169,7 +179,10 @@ impl<'a> Carry<'a> {
             (placement.note, self.has_noted) = (Some(format!("line {line}: {note}")), true);
         }
         if let Some(error) = &parsed.error {
-            placement.error = Some(format!("record {}: {error}", self.records_parsed + 1));
+            placement.error = Some(match parsed.error_line {
+                Some(above) => format!("line {}: {error}", self.line_number + above),
+                None => format!("record {}: {error}", self.records_parsed + 1),
+            });
             self.is_over = true;
         }
     }
@@ -184,12 +197,12 @@ impl<'a> Carry<'a> {
             done = self.pay_context(chunk, done..run.start, &mut steps);
             let (start, count) = last_records(records, done..run.start, before);
             self.unprinted.keep_last(before - count);
-            let earlier = Vec::from(std::mem::take(&mut self.unprinted).bytes);
+            let (earlier, outline) = self.unprinted.take();
             let group_start = chunk.offset + start as u64 - earlier.len() as u64;
             if self.printed_to.is_none_or(|to| to < group_start) {
                 steps.push(Step::Group { is_first: self.printed_to.is_none() });
             }
-            steps.extend((!earlier.is_empty()).then_some(Step::Earlier(earlier)));
+            steps.extend((!earlier.is_empty()).then_some(Step::Earlier(earlier, outline)));
             steps.extend((count > 0).then_some(Step::Records(start..run.start, Role::Context)));
             steps.push(Step::Records(run.clone(), Role::Selected));
             (done, self.printed_to, self.owed_context) =
@@ -197,11 +210,13 @@ impl<'a> Carry<'a> {
         }
         done = self.pay_context(chunk, done..end, &mut steps);
         let kept = last_records(records, done..end, before).0..end;
-        let lengths =
-            records.iter(kept.clone()).map(|record| end.min(record.end + 1) - record.start);
-        self.unprinted.lengths.extend(lengths);
+        self.unprinted.places.extend(records.iter(kept.clone()).map(|record| {
+            let extent = records.extent(&record);
+            (record.start - extent.start..record.end - extent.start, extent.len())
+        }));
         self.unprinted.bytes.extend(&records.text[kept]);
-        self.unprinted.keep_last(before);
+        // Context does not reach across a whole chunk that is outside of all records.
+        self.unprinted.keep_last(if records.text.is_empty() { 0 } else { before });
         steps
     }
 

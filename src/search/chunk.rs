@@ -11,8 +11,8 @@ use super::{Binary, Compiled};
 use crate::arch::count_either;
 use crate::note::Note;
 use crate::output::{Batch, Flow, Mark, Out, Turn, about, lock};
-use crate::pattern::{ScanError, Scratch};
-use crate::record::Records;
+use crate::pattern::{Pattern, ScanError, Scratch};
+use crate::record::{RecordError, Records};
 use crate::sink::Origin;
 use crate::source::Chunk;
 use crate::workers::pieces;
@@ -31,7 +31,10 @@ impl StreamSearch<'_> {
         let chunk = match chunk {
             Ok(chunk) => chunk,
             Err(error) => {
-                batch.mark(Mark::FileError(about(name, &error)));
+                // A text that is not in the format that was asked for is no mere unreadable file.
+                let is_of_format = error.get_ref().is_some_and(|it| it.is::<RecordError>());
+                let mark = if is_of_format { Mark::Error } else { Mark::FileError };
+                batch.mark(mark(about(name, &error)));
                 return Flow::Break(());
             }
         };
@@ -94,8 +97,18 @@ impl StreamSearch<'_> {
         let (config, pattern) = (self.config(), &compiled.pattern);
         let is_header = chunk.offset == 0 && self.framing.header_len > 0;
         self.follow_headers(text, chunk.offset, parsed);
-        let records = if is_header { self.lines(text) } else { self.records(text, parsed) };
-        pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
+        parsed.outline.clone_from(&chunk.outline);
+        let searches_first =
+            matches!(pattern, Pattern::Literals(_)) && config.may_search_before_parsing();
+        if searches_first {
+            pattern.observe(text);
+        }
+        let literals = searches_first.then_some((pattern, &mut *scratch));
+        let records =
+            if is_header { self.lines(text) } else { self.records(text, literals, parsed) };
+        if !searches_first {
+            pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
+        }
         self.encoding.look_at(text);
         self.run.search.other_forms.inspect(|forms| forms.look_at(text));
         let rule = self.rule(compiled, records, &chunk.endless);

@@ -2,6 +2,7 @@
 
 use crate::pattern::{Boundary, Pattern};
 
+use crate::record::{self, multiline::Answer};
 use crate::sink::{Format, Report, StreamReport, Style};
 use crate::source::WalkRules;
 use crate::specification::{Binary, InputRules};
@@ -120,6 +121,29 @@ impl Config {
         let prints = self.prints_records() || self.unmatched.is_some();
         let has_sightings = matches!(self.report, Report::Needles(report) if report.is_json);
         prints && self.style.line_numbers || self.prints_json() || has_sightings
+    }
+
+    /// Whether records are searched as they are written, and those without a match leave no trace.
+    pub(super) fn may_search_before_parsing(&self) -> bool {
+        let format = &self.input.format;
+        matches!(format, record::Format::Multiline(_))
+            && format.columns().is_none()
+            && self.context.is_none()
+            && self.unmatched.is_none()
+            && !(self.style.invert || self.input.is_rewritten)
+    }
+
+    /// How the answer depends on what a record is, beyond what the user sees printed.
+    pub(super) fn answer(&self) -> Option<Answer> {
+        if self.style.invert || self.unmatched.is_some() || !self.at_least.is_any_match() {
+            return Some(Answer::JudgesWholeRecords);
+        }
+        let counts = match self.report {
+            Report::Streams(report) => report == StreamReport::Count,
+            Report::Needles(report) => report.counts,
+            _ => false,
+        };
+        counts.then_some(Answer::Counts)
     }
 
     /// Whether a NUL byte changes the results.

@@ -4,9 +4,11 @@ use super::Config;
 use crate::engine::{Contents, Needles};
 use crate::note::Note;
 use crate::pattern::encoded::WrapCheck;
+use crate::record::multiline::note_on_disguise;
 use crate::record::sequence::{Alphabet, Searched, bare_id, ids_in, wrapped_alphabet};
-use crate::record::{Escape, Format, ends_lines_in_cr};
+use crate::record::{Format, ends_lines_in_cr};
 use crate::source::{Reading, guess_utf16};
+use crate::text::escape::Escape;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// What the chunks of one file have shown.
@@ -42,8 +44,15 @@ pub fn judge_head(head: &[u8], config: &Config, needles: &Needles) -> Option<Str
             "this looks like {name} without a byte-order mark; --encoding {name} searches it as text"
         ));
     }
-    let note = match &config.input.format {
-        Format::Columns(_) => None,
+    let format = &config.input.format;
+    if !matches!(format, Format::Multiline(_) | Format::Sequences(_))
+        && let Some(answer) = config.answer()
+        && let Some(note) = note_on_disguise(head, answer, format.columns().is_some())
+    {
+        return Some(note);
+    }
+    let note = match format {
+        Format::Columns(_) | Format::Multiline(_) => None,
         _ if ends_lines_in_cr(head) => {
             Some(r"its lines seem to end in CR alone; tr '\r' '\n' converts them")
         }
@@ -134,7 +143,7 @@ impl EncodingCheck {
         let is_of_lines = !input.format.is_parsed() && input.line_ends.is_end(b'\n');
         Self {
             needles: (needles.non_ascii && is_open(&config.input.reading)).then_some(needles),
-            minds_escapes: !(config.input.sees_escapes || config.input.format.is_parsed()),
+            minds_escapes: !config.input.sees_escapes && config.input.format.columns().is_none(),
             wraps: (input.sees_escapes && is_of_lines).then(|| WrapCheck::new(input.hides_wrapped)),
             ..Self::default()
         }

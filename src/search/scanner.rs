@@ -89,8 +89,23 @@ impl<S: Sink> Handover<S> {
 
     #[inline(always)]
     fn open(&mut self, record: Range<usize>) {
-        self.close(record.start);
-        (self.next, self.count, self.record) = (record.end + 1, self.count + 1, record);
+        self.open_within(record.start..record.end + 1, record);
+    }
+
+    /// The same for one of any `records`, which may have gaps between them.
+    #[inline(always)]
+    fn open_among(&mut self, records: Records, record: Range<usize>) {
+        if records.have_gaps() {
+            self.open_within(records.extent(&record), record);
+        } else {
+            self.open(record);
+        }
+    }
+
+    #[inline(always)]
+    fn open_within(&mut self, extent: Range<usize>, record: Range<usize>) {
+        self.close(extent.start);
+        (self.next, self.count, self.record) = (extent.end, self.count + 1, record);
         self.sink.begin(&self.record);
     }
 
@@ -102,7 +117,7 @@ impl<S: Sink> Handover<S> {
                 if self.count == enough {
                     return;
                 }
-                self.open(records.around(hit.start));
+                self.open_among(records, records.around(hit.start));
             }
             self.sink.hit(&self.record, hit);
         }
@@ -221,7 +236,8 @@ impl Scanner<'_> {
                     Some([start, end]) if is_before(start) && !is_before(end) => part,
                     _ => gallop(&parsed.ends, record, is_before),
                 };
-                handover.open(records.nth(parsed, record.min(parsed.ends.len() - 1)));
+                handover
+                    .open_among(records, records.nth(parsed, record.min(parsed.ends.len() - 1)));
             }
             let in_part = (found.start - span.start, found.end.min(span.end) - span.start);
             let Range { start, end } = match parts.list[part].spelling {

@@ -65,7 +65,7 @@ impl<'a> Rule<'a> {
         selection: &mut Selection,
     ) -> Result<(), ScanError> {
         selection.clear();
-        let runs = Runs { selection, invert: self.invert, end: range.end };
+        let runs = Runs { selection, invert: self.invert, records: self.records };
         match self.at_least {
             AtLeast::Needles(needed @ 2..) => {
                 let sink = Enough { runs, needed, seen: Distinct::default() };
@@ -93,9 +93,10 @@ impl<'a> Rule<'a> {
         for record in matching.runs.into_iter().flat_map(|run| self.records.iter(run)) {
             if has_share(&self.compiled.pattern, self.records, record.clone(), millionths, scratch)
             {
-                runs.unmatched(next..record.start);
+                let extent = self.records.extent(&record);
+                runs.unmatched(next..extent.start);
                 runs.begin(&record);
-                next = range.end.min(record.end + 1);
+                next = extent.end;
             }
         }
         runs.unmatched(next..range.end);
@@ -132,8 +133,7 @@ impl Sink for Count {
 struct Runs<'a> {
     selection: &'a mut Selection,
     invert: bool,
-    /// The last record may lack a line end.
-    end: usize,
+    records: Records<'a>,
 }
 
 impl Sink for Runs<'_> {
@@ -152,7 +152,7 @@ impl Sink for Runs<'_> {
     fn begin(&mut self, record: &Range<usize>) {
         self.selection.count += 1;
         if !self.invert {
-            self.selection.add(record.start..self.end.min(record.end + 1));
+            self.selection.add(self.records.extent(record));
         }
     }
 
@@ -183,7 +183,7 @@ impl Sink for Enough<'_> {
 
     fn end(&mut self, record: &Range<usize>) {
         if self.seen.len() < self.needed {
-            self.runs.unmatched(record.start..self.runs.end.min(record.end + 1));
+            self.runs.unmatched(self.runs.records.extent(record));
         } else {
             self.runs.begin(record);
         }

@@ -18,12 +18,10 @@ pub fn has_share(
             pattern.share_of_ngrams(Scan::of(line, Want::Overlapping), scratch).unwrap_or_default();
         sum = Share { all: sum.all + all, listed: sum.listed + listed };
     };
-    match records.parsed.map(|parsed| &parsed.parts) {
+    match records.parsed {
         None => add(&records.text[records.line_ends.content(records.text, record)]),
-        Some(parts) => {
-            let first_from = |at: usize| parts.list.partition_point(|part| part.place.start < at);
-            let own = first_from(record.start)..first_from(record.end + 1);
-            own.for_each(|part| add(&parts.bytes[parts.span(part)]));
+        Some(parsed) => {
+            parsed.parts_in(records.extent(&record)).for_each(|part| add(parsed.parts.get(part)));
         }
     }
     sum.listed > 0

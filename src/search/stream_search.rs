@@ -6,6 +6,7 @@ use super::likely_miss::EncodingCheck;
 use super::run::Run;
 use super::select::Rule;
 use super::{Binary, Compiled, Config};
+use crate::pattern::{Pattern, Scratch};
 use crate::record::columns::last_header;
 use crate::record::{Framing, Parsed, Records};
 use crate::sink::{Origin, json};
@@ -52,14 +53,23 @@ impl StreamSearch<'_> {
         }
     }
 
-    /// The records of `text`, which leave out a broken one and all that follows it.
-    pub fn records<'t>(&'t self, text: &'t [u8], parsed: &'t mut Parsed) -> Records<'t> {
+    /// The records of `text`, which leave out a broken one and all that follows it. If only those
+    /// matter that hold some `literals`, others may be run together.
+    pub fn records<'t>(
+        &'t self,
+        text: &'t [u8],
+        literals: Option<(&Pattern, &mut Scratch)>,
+        parsed: &'t mut Parsed,
+    ) -> Records<'t> {
         let lines = self.lines(text);
         let Some(parser) = &self.framing.parser else { return lines };
         parsed.reset(self.run.search.options().line_ends.bytes[0]);
         parsed.parts.are_rewritten = self.config().input.is_rewritten;
-        parser.parse(text, parsed);
-        let text = &text[..parsed.ends.last().map_or(0, |&end| end)];
+        match literals {
+            Some((literals, scratch)) => parser.parse_matching(text, literals, scratch, parsed),
+            None => parser.parse(text, parsed),
+        }
+        let text = &text[..parsed.end()];
         Records { text, parsed: Some(parsed), parser: Some(&**parser), ..lines }
     }
 

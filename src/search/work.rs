@@ -124,9 +124,10 @@ fn print_steps(
         match step {
             Step::Group { is_first } => printer.begin_group(is_first),
             Step::Records(range, role) => print(rule, range, role, printer, scratch)?,
-            Step::Earlier(text) => {
+            Step::Earlier(text, outline) => {
                 let mut parsed = Parsed::default();
-                let records = search.records(&text, &mut parsed);
+                parsed.outline = outline;
+                let records = search.records(&text, None, &mut parsed);
                 let rule = search.rule(rule.compiled, records, &(0..0));
                 printer.with_earlier(records, |earlier| {
                     print(rule, 0..text.len(), Role::Context, earlier, scratch)

@@ -139,7 +139,7 @@ impl Sink for JsonRecords<'_, '_, '_> {
         let kind = if printer.role == Role::Selected { "match" } else { "context" };
         open_message(kind, printer.origin.name, message);
         message.extend(br#","lines":"#);
-        data(&printer.text[record.start..printer.text.len().min(record.end + 1)], message);
+        data(&printer.text[record.start..printer.records.extent(record).end], message);
         let (number, offset) =
             (printer.line_number(record.start), printer.origin.offset + record.start as u64);
         let _ =

@@ -52,7 +52,7 @@ impl<'p, 'a, 'b> OnlyMatching<'p, 'a, 'b> {
             }
             _ => hit.start.saturating_sub(found.start - start),
         };
-        printer.prefix(record.start, offset..hit.end);
+        printer.prefix(records.numbered_at(record, hit.start), offset..hit.end);
         printer.out.push(&text[start..found.start]);
         printer.paints(printer.role).1.paint(&text[found.clone()], printer.out.small());
         printer.out.push(&text[found.end..end]);
@@ -72,7 +72,7 @@ impl Sink for OnlyMatching<'_, '_, '_> {
         if self.around > 0 {
             self.print_with_surroundings(record, hit);
         } else {
-            self.printer.prefix(record.start, hit.range());
+            self.printer.prefix(self.printer.records.numbered_at(record, hit.start), hit.range());
             self.printer.painted(hit.range(), self.printer.paints(self.printer.role).1);
         }
         self.printer.end_line();

@@ -42,7 +42,7 @@ pub struct Printer<'a, 'b> {
     pub(super) origin: Origin<'a>,
     pub(super) role: Role,
     pub(super) out: &'a mut Out<'b>,
-    /// A line's start, and its number.
+    /// A position, and the number of its line.
     numbered: (usize, u64),
     /// For the statistics that JSON carries.
     pub(super) stats: Stats,
@@ -102,7 +102,7 @@ impl<'a, 'b> Printer<'a, 'b> {
 
     /// Prints the records of `range` as they are.
     pub(super) fn print_plain(&mut self, range: Range<usize>) {
-        if !self.has_prefix() && self.paints(self.role).0.is_none() {
+        if !self.has_prefix() && self.paints(self.role).0.is_none() && !self.records.have_gaps() {
             let (records, line_ends) = (&self.text[range], self.records.line_ends);
             self.out.push(records);
             let missing_end = line_ends.is_unfinished(records).then_some(line_ends.bytes[0]);
@@ -128,7 +128,7 @@ impl<'a, 'b> Printer<'a, 'b> {
         }
         for record in self.records.iter(range) {
             self.prefix(record.start, record.start..record.start + 1);
-            self.pass_on(record.start..self.text.len().min(record.end + 1));
+            self.pass_on(self.records.extent(&record));
         }
     }
 
@@ -136,7 +136,8 @@ impl<'a, 'b> Printer<'a, 'b> {
     #[inline]
     pub(super) fn pass_on(&mut self, rest: Range<usize>) {
         self.out.push(&self.text[rest.clone()]);
-        if self.records.line_ends.is_unfinished(&self.text[..rest.end]) {
+        if self.records.line_ends.is_unfinished(&self.text[..rest.end]) && !self.records.have_gaps()
+        {
             // Joined to the next file's first line, this one could spell a needle.
             self.out.batch.mark(Mark::Unfinished(self.records.line_ends.bytes[0]));
         }
@@ -159,10 +160,16 @@ impl<'a, 'b> Printer<'a, 'b> {
         }
     }
 
-    pub(super) fn line_number(&mut self, line_start: usize) -> u64 {
+    /// The number of the line that holds position `at`.
+    pub(super) fn line_number(&mut self, at: usize) -> u64 {
         let (from, number) = self.numbered;
-        self.numbered = (line_start, number + self.records.count_lines(from..line_start));
-        self.numbered.1
+        let number = if at < from {
+            number - self.records.count_lines(at..from)
+        } else {
+            number + self.records.count_lines(from..at)
+        };
+        self.numbered = (at, number);
+        number
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use super::pseudonym::Pseudonyms;
 use super::{Hit, Printer, Sink};
 use crate::engine::Needles;
 use crate::pattern::Want;
-use crate::record::{Parsed, Parser, Part};
+use crate::record::{Edit, Parsed, Parser, Part};
 use std::ops::Range;
 
 /// What stands for a match.
@@ -38,6 +38,9 @@ pub struct Rewrite<'p, 'a, 'b> {
     open_cell: Option<&'a Part>,
     rewritten: Vec<u8>,
     tagged: Vec<u8>,
+    /// Those of the record, if its format rewrites it as a whole.
+    edits: Vec<Edit>,
+    record_start: usize,
 }
 
 impl<'a> Substitute<'a> {
@@ -72,14 +75,29 @@ impl<'a> Substitute<'a> {
 
 impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
     pub fn new(printer: &'p mut Printer<'a, 'b>, substitute: Substitute<'a>) -> Self {
-        let (rewritten, tagged) = (Vec::new(), Vec::new());
-        Self { printer, substitute, passed: 0, stretch: None, open_cell: None, rewritten, tagged }
+        let (rewritten, tagged, edits) = Default::default();
+        Self {
+            printer,
+            substitute,
+            passed: 0,
+            stretch: None,
+            open_cell: None,
+            rewritten,
+            tagged,
+            edits,
+            record_start: 0,
+        }
     }
 
     #[inline(always)]
     fn replace(&mut self, stretch: Stretch) {
         let (records, hit) = (self.printer.records, stretch.hit);
         match records.parser.zip(records.parsed) {
+            Some((parser, _)) if parser.edits_records(hit.part == Parsed::NO_PART) => {
+                let value = self.substitute.text(stretch, self.printer, &mut self.tagged).to_vec();
+                let place = hit.start - self.record_start..hit.end - self.record_start;
+                return self.edits.push(Edit { place, value });
+            }
             Some((parser, parsed)) if hit.part != Parsed::NO_PART => {
                 self.replace_in_cell(parser, parsed.cells_of(hit.part), stretch);
             }
@@ -134,7 +152,8 @@ impl Sink for Rewrite<'_, '_, '_> {
 
     fn begin(&mut self, record: &Range<usize>) {
         self.printer.prefix(record.start, record.start..record.start + 1);
-        self.passed = record.start;
+        (self.passed, self.record_start) =
+            (self.printer.records.extent(record).start, record.start);
     }
 
     #[inline]
@@ -166,6 +185,13 @@ impl Sink for Rewrite<'_, '_, '_> {
         if self.open_cell.is_some() {
             self.close_cell();
         }
-        self.printer.pass_on(self.passed..self.printer.text.len().min(record.end + 1));
+        let Printer { text, records, out, .. } = self.printer;
+        if let Some(parser) = records.parser.filter(|_| !self.edits.is_empty()) {
+            out.push(&text[self.passed..record.start]);
+            parser.write_edited(&text[record.clone()], &self.edits, out.small());
+            self.edits.clear();
+            self.passed = record.end;
+        }
+        self.printer.pass_on(self.passed..self.printer.records.extent(record).end);
     }
 }

@@ -35,7 +35,7 @@ impl Sightings {
         let path = Arc::<[u8]>::from(origin.name);
         for at in sorted {
             if at >= next {
-                let before = std::mem::replace(&mut start, records.start_of(at));
+                let before = std::mem::replace(&mut start, records.around(at).start);
                 (next, line_number) =
                     (records.next_start(at), line_number + records.count_lines(before..start));
             }

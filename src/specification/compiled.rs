@@ -13,6 +13,7 @@ use crate::note::Note;
 use crate::pattern::variants::Variants;
 use crate::pattern::{Options, Pattern};
 use crate::record::columns::cells_of_key;
+use crate::record::multiline::Grouping;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -98,7 +99,10 @@ impl Compiled {
     /// No needle need fill a cell there. It has the same ids, and is built when it is first needed.
     pub fn as_plain_text(&self) -> Option<Result<&Pattern, &str>> {
         let build = || self.build_as_plain_text().map_err(|error| error.to_string());
-        let is_needed = self.specification.task.safeguards().searches_unparsed;
+        let safeguards = self.specification.task.safeguards();
+        // What a document of JSON has outside of its records is plain text to any rewriting.
+        let is_json = self.specification.grouping().is_some_and(Grouping::is_json);
+        let is_needed = safeguards.searches_unparsed || safeguards.passes_all && is_json;
         is_needed.then(|| self.as_plain_text.get_or_init(build).as_ref().map_err(String::as_str))
     }
 
@@ -126,7 +130,7 @@ fn fit_to_task(
     if list.needles.contents.newline && !can_span_lines && !options.has_inner_lines {
         let count = list.retain(|needle| !needle.contains(&b'\n'))?;
         let text = format!(
-            "needles with a line break ({count}) can match only with --field or --within, and are left out"
+            "needles with a line break ({count}) can match only with --field or --within, and are left out; --records file lets them span lines"
         );
         notes.extend((count > 0).then(|| Note::new(text).at(what.name())));
     }

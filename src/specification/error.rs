@@ -37,6 +37,8 @@ pub enum SpecificationError {
     LacksValues,
     #[error("the names of the columns: {0}")]
     Columns(RecordError),
+    #[error("the expression that starts a record: {0}")]
+    Records(RecordError),
     /// The needles came from these saved sets, which may be the cause.
     #[error("{name}: {cause}")]
     InSet { name: String, cause: Box<Self> },

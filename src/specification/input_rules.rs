@@ -9,6 +9,7 @@ use crate::list::{List, NeedleKind, has_padded};
 use crate::pattern::{Boundary, Options};
 use crate::record::Format;
 use crate::record::columns::{Columns, Padding};
+use crate::record::multiline::{Grouping, Multiline};
 use crate::record::sequence::Reads;
 use crate::source::Reading;
 use crate::text::LineEnds;
@@ -34,6 +35,8 @@ pub struct Demands {
     has_padding: bool,
     /// The needles are keys of several columns.
     is_joined: bool,
+    /// In a record of several lines, each needle must be all of one.
+    keeps_to_lines: bool,
 }
 
 #[derive(Clone)]
@@ -59,6 +62,10 @@ impl Specification {
         Demands {
             has_nul: list.needles.has_nul(),
             is_joined: list.is_joined,
+            keeps_to_lines: self.grouping().is_some()
+                && self.nearness.boundary == Boundary::Line
+                && list.kinds.are_all(NeedleKind::Literal)
+                && !list.needles.contents.newline,
             has_indicators: list.kinds.has(NeedleKind::Indicator),
             // Later lists may have any needles.
             has_padding: fills_cells && (self.what.reloads || has_padded(&list.needles)),
@@ -79,9 +86,14 @@ impl Specification {
             _ if self.task.is_structured() && !self.is_all_text() => (binary, Binary::Skip),
             _ => (binary, binary),
         };
+        let (format, mut reading) = (self.format(demands, line_ends)?, self.reading());
+        if matches!(&format, Format::Multiline(records) if records.bounds_its_memory()) {
+            // The limit is on records, and one line of JSON may hold any number of those.
+            reading.max_line_size = usize::MAX;
+        }
         Ok(InputRules {
-            reading: self.reading(),
-            format: self.format(demands)?,
+            reading,
+            format,
             line_ends,
             binary,
             binary_in_trees,
@@ -123,7 +135,27 @@ impl Specification {
         LineEnds { bytes: [end; 2], lenient: self.text.reading.detect }
     }
 
-    fn format(&self, demands: Demands) -> Result<Format, SpecificationError> {
+    /// What a record is, if not a line, a row or a read. Documents are compared with whole files.
+    pub fn grouping(&self) -> Option<&Grouping> {
+        let takes_files =
+            self.what.has_documents() && self.place == Place::Line && !self.text.ends_lines_at_nul;
+        self.text.grouping.as_ref().or(takes_files.then_some(&Grouping::File))
+    }
+
+    fn format(&self, demands: Demands, line_ends: LineEnds) -> Result<Format, SpecificationError> {
+        let of_rows = self.format_of_rows(demands)?;
+        let Some(grouping) = self.grouping() else { return Ok(of_rows) };
+        let options = Options { line_ends, ..self.options.clone() };
+        let mut records =
+            Multiline::new(grouping.clone(), options).map_err(SpecificationError::Records)?;
+        records.columns = of_rows.columns().cloned();
+        records.has_header = self.text.has_header;
+        records.is_rewritten = self.task.safeguards().passes_all;
+        records.longest = self.text.reading.max_line_size;
+        Ok(Format::Multiline(records))
+    }
+
+    fn format_of_rows(&self, demands: Demands) -> Result<Format, SpecificationError> {
         Ok(match &self.place {
             Place::Line if self.text.has_header => Format::LinesBelowHeader,
             Place::Line => Format::Lines,
@@ -156,7 +188,14 @@ impl Specification {
     /// The pattern's options, with what ends a line of the text that it is shown.
     pub(super) fn pattern_options(&self, demands: Demands) -> Result<Options, SpecificationError> {
         let parted_by = |byte| LineEnds { bytes: [byte; 2], lenient: false };
+        let is_whole_record = self.place == Place::Line && self.grouping().is_some();
+        // Text in UTF-16 is full of NULs, and text in UTF-8 never holds this other byte.
+        let between_records = if demands.has_nul || self.nearness.also_encoded { 0xff } else { 0 };
         let line_ends = match self.place {
+            Place::Line if demands.keeps_to_lines => {
+                LineEnds { bytes: [between_records, b'\n'], ..self.line_ends() }
+            }
+            Place::Line if is_whole_record => parted_by(between_records),
             Place::Line => self.input_rules(demands)?.line_ends,
             Place::Read { .. } => parted_by(b'\n'),
             // A cell may hold a newline, so NUL parts the copies of cells.
@@ -164,6 +203,7 @@ impl Specification {
                 parted_by(if demands.has_nul { b'\n' } else { 0 })
             }
         };
-        Ok(Options { line_ends, ..self.list_options() })
+        let has_inner_lines = is_whole_record && !demands.keeps_to_lines;
+        Ok(Options { line_ends, has_inner_lines, ..self.list_options() })
     }
 }

@@ -30,6 +30,7 @@ pub use task::Task;
 pub use what::What;
 
 use crate::pattern::Options;
+use crate::record::multiline::Grouping;
 use crate::source::Reading;
 
 #[derive(Clone, Default)]
@@ -50,6 +51,8 @@ pub struct TextChoices {
     pub reading: Reading,
     /// Of tables, and the one to try first for lists that are tables.
     pub delimiter: Option<Vec<u8>>,
+    /// What a record is, if not a line, a row or a read.
+    pub grouping: Option<Grouping>,
     /// Each input's first line or row is a header.
     pub has_header: bool,
     pub ends_lines_at_nul: bool,

@@ -14,6 +14,7 @@ mod ngrams;
 mod outputs;
 mod pairs;
 mod process;
+mod records;
 mod redaction;
 mod reload;
 mod reports;

@@ -1,4 +1,4 @@
-//! Finding the quotes, delimiters and line ends of a table.
+//! Finding the quotes, delimiters and line ends of a table, and the strings and brackets of JSON.
 
 use crate::arch::{AHEAD, Cpu, LANES, Simd, dispatch, prefetch};
 use std::ops::Range;
@@ -118,9 +118,7 @@ impl QuoteState {
     /// The bytes inside quotes, and those that show a quote to be out of place.
     #[inline(always)]
     fn step(&mut self, quotes: u64, ends: u64, returns: u64, line_ends: u64) -> (u64, u64) {
-        let parity =
-            [1, 2, 4, 8, 16, 32].into_iter().fold(quotes, |bits, shift| bits ^ bits << shift);
-        let inside = parity ^ self.inside;
+        let inside = prefix_parity(quotes) ^ self.inside;
         self.inside = (inside as i64 >> 63) as u64;
         let after = |bits: u64, carry: &mut u64| bits << 1 | std::mem::replace(carry, bits >> 63);
         // A doubled quote reads as one that closes and one that opens.
@@ -214,4 +212,85 @@ impl StringStops {
             at += 56;
         }
     }
+}
+
+/// How far the reading of a JSON string, array or object has come.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Nesting {
+    depth: usize,
+    /// Every bit is set inside a string.
+    in_string: u64,
+    /// The lowest bit is set behind a backslash that starts an escape.
+    is_escaped: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reached {
+    /// The position behind the value.
+    End(usize),
+    EndOfText,
+    /// The position of a newline inside a string. A quote has been lost.
+    BreakInString(usize),
+}
+
+impl Nesting {
+    /// Reads `text` from `at` on, which is the value's first byte or where the last text ended.
+    /// Brackets are counted, and not compared.
+    #[inline]
+    pub fn read(&mut self, cpu: Cpu, text: &[u8], at: usize) -> Reached {
+        dispatch!(cpu, |simd| self.read_with(simd, text, at))
+    }
+
+    #[inline(always)]
+    fn read_with<S: Simd>(&mut self, simd: S, text: &[u8], mut base: usize) -> Reached {
+        let is_string = self.depth == 0 && (self.in_string != 0 || text.get(base) == Some(&b'"'));
+        while base < text.len() {
+            prefetch(text, base + AHEAD);
+            let vector = simd.load_at(text, base);
+            let escaped = self.escaped(simd.equal(vector, simd.splat(b'\\')), text.len() - base);
+            let quotes = simd.equal(vector, simd.splat(b'"')) & !escaped;
+            let inside = prefix_parity(quotes) ^ self.in_string;
+            self.in_string = (inside as i64 >> 63) as u64;
+            let breaks = simd.equal(vector, simd.splat(b'\n')) & inside;
+            // This bit is all that tells a bracket from a brace.
+            let folded = simd.or(vector, simd.splat(0x20));
+            let opening = simd.equal(folded, simd.splat(b'{')) & !inside;
+            let closing = simd.equal(folded, simd.splat(b'}')) & !inside;
+            let mut marks = if is_string { quotes & !inside } else { opening | closing };
+            marks &= !breaks & breaks.wrapping_sub(1);
+            while marks != 0 {
+                let bit = marks.trailing_zeros();
+                self.depth = (self.depth + 2 * (opening >> bit & 1) as usize).saturating_sub(1);
+                if self.depth == 0 {
+                    return Reached::End(base + bit as usize + 1);
+                }
+                marks &= marks - 1;
+            }
+            if breaks != 0 {
+                return Reached::BreakInString(base + breaks.trailing_zeros() as usize);
+            }
+            base += LANES;
+        }
+        Reached::EndOfText
+    }
+
+    /// The bytes that stand behind the `backslashes` which start escapes, where `len` bytes are left.
+    #[inline(always)]
+    fn escaped(&mut self, mut backslashes: u64, len: usize) -> u64 {
+        let mut escaped = std::mem::take(&mut self.is_escaped);
+        backslashes &= !escaped;
+        while backslashes != 0 {
+            let first = backslashes & backslashes.wrapping_neg();
+            self.is_escaped = first >> (len.min(LANES) - 1);
+            escaped |= first << 1;
+            backslashes &= !(first | first << 1);
+        }
+        escaped
+    }
+}
+
+/// Each bit says whether an odd number of `bits` stand at it or below.
+#[inline(always)]
+fn prefix_parity(bits: u64) -> u64 {
+    [1, 2, 4, 8, 16, 32].into_iter().fold(bits, |bits, shift| bits ^ bits << shift)
 }

@@ -20,6 +20,7 @@ pub use selection::Selection;
 use super::arguments::Arguments;
 use super::persona::Persona;
 use crate::note::Note;
+use crate::record::multiline::Grouping;
 use crate::specification::{Nearness, Place, What};
 use anyhow::Result;
 use meaning::Verdicts;
@@ -28,6 +29,7 @@ use std::ffi::OsString;
 pub struct Query<'a> {
     pub what: What,
     pub nearness: Nearness,
+    pub grouping: Option<Grouping>,
     pub place: Place,
     /// Which of the records with a match, or without, the report is about.
     pub selection: Selection,
@@ -45,6 +47,7 @@ impl<'a> Query<'a> {
         let mut inputs = &flags.operands[..];
         let what = what::parse(arguments, persona, &mut inputs)?;
         let place = place::parse(flags, inputs, verdicts)?;
+        let grouping = place::grouping(flags, verdicts)?;
         let nearness = nearness::parse(flags, &place, verdicts)?;
         let report = Report::parse(flags, &place, verdicts)?;
         let selection = Selection::parse(flags, &nearness, &report, verdicts)?;
@@ -52,6 +55,6 @@ impl<'a> Query<'a> {
         what::judge(&what, &report, inputs, verdicts)?;
         report.judge(&nearness, &place, verdicts)?;
         let notes = verdicts.take_notes();
-        Ok(Self { what, nearness, place, selection, report, destination, inputs, notes })
+        Ok(Self { what, nearness, grouping, place, selection, report, destination, inputs, notes })
     }
 }

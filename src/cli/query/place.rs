@@ -3,8 +3,9 @@
 use super::meaning::{Choice, Meaning::*, Verdicts, one_of};
 use crate::cli::flags::Flags;
 use crate::pattern::bases::Strands;
+use crate::record::multiline::Grouping;
 use crate::specification::{Place, ReadPart};
-use anyhow::{Result, bail};
+use anyhow::{Context as _, Result, bail};
 use std::ffi::OsString;
 
 impl Choice for Place {
@@ -19,6 +20,20 @@ impl Choice for Place {
             Self::Read { part: ReadPart::Letters, .. } => "--within sequence",
         }
     }
+}
+
+/// What a record is, if the user has said so.
+pub fn grouping(flags: &Flags, verdicts: &mut Verdicts) -> Result<Option<Grouping>> {
+    let Some(how) = &flags.place.records else { return Ok(None) };
+    let grouping = Grouping::parse(how.as_encoded_bytes()).context("--records")?;
+    verdicts.judge_if(flags.place.sequences, "--sequences", &"--records", Refused)?;
+    verdicts.judge_if(flags.reading.null_data, "-z", &"--records", Refused)?;
+    if grouping.is_json() {
+        let divides_text = flags.place.delimiter.is_some() && flags.what.key.is_empty();
+        verdicts.judge_if(divides_text, "--delimiter", &"--records json", Refused)?;
+        verdicts.judge_if(flags.report.header, "--header", &"--records json", Refused)?;
+    }
+    Ok(Some(grouping))
 }
 
 pub fn parse(flags: &Flags, inputs: &[OsString], verdicts: &mut Verdicts) -> Result<Place> {

@@ -15,7 +15,9 @@ pub fn suits(layout: Layout, needles: &Needles, options: &Options) -> bool {
         // A token may end within a run of word characters, where an unspaced script begins.
         (Layout::UnicodeWords, boundary) => *boundary == Boundary::Word && options.unicode,
         (Layout::Whole, boundary) => {
-            *boundary == Boundary::Line && !(options.line_ends.lenient && has_cr_or_mark)
+            *boundary == Boundary::Line
+                && !options.has_inner_lines
+                && !(options.line_ends.lenient && has_cr_or_mark)
         }
     }
 }

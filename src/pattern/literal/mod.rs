@@ -27,7 +27,8 @@ use crate::engine::Needles;
 use crate::engine::index::{Index, Settings};
 use crate::engine::scan::Counts;
 use crate::engine::sieve::{Plan, Sieve, Tuner, Workload};
-use crate::pattern::Options;
+use crate::pattern::{Boundary, Options};
+use crate::text::LineEnds;
 use crate::text::case::folded;
 use fold_needles::fold_needles;
 use std::sync::Mutex;
@@ -63,8 +64,13 @@ impl Literals {
         needles: Needles,
         folded: Option<Needles>,
         index: Index,
-        options: Options,
+        mut options: Options,
     ) -> Self {
+        if options.has_inner_lines && options.boundary == Boundary::Line {
+            // Line ends only bound a literal, so one with a line break is still found.
+            options.line_ends =
+                LineEnds { bytes: [options.line_ends.bytes[0], b'\n'], lenient: true };
+        }
         let (searched, seed) = (folded.as_ref().unwrap_or(&needles), options.draw_seed());
         let Options { cpu, ref workers, .. } = options;
         let workload =

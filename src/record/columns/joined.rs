@@ -3,7 +3,7 @@
 //! Under `--field area,item`, the row `17,north` below the header `item,area` has one part: `north`, a
 //! tab and `17`. A list's rows are joined in the same way, so one lookup compares all columns.
 
-use crate::record::{Parsed, Parser, Part, Spelling};
+use crate::record::{Parsed, Parser, Spelling};
 use std::ops::Range;
 
 /// It stands between the cells of a key, so that a report shows them as columns.
@@ -39,11 +39,14 @@ impl Parser for Joined {
         for (parser, column) in self.0.iter().zip(&mut columns) {
             column.reset(parsed.parts.separator);
             column.later_header.clone_from(&parsed.later_header);
+            (column.outline, column.parts.are_rewritten) =
+                (parsed.outline.clone(), parsed.parts.are_rewritten);
             parser.parse(text, column);
         }
         // All columns have the same rows.
         let rows = &columns[0];
         (parsed.lines, parsed.note) = (rows.lines, rows.note.clone());
+        (parsed.error, parsed.error_line) = (rows.error.clone(), rows.error_line);
         let (mut cells, mut start) = (vec![0..0; columns.len()], 0);
         for &end in &rows.ends {
             // An empty cell can stand at the very end of an unfinished last row.
@@ -52,27 +55,20 @@ impl Parser for Joined {
                 *cells = column.parts.before(cells.end, reach);
             }
             if let Err(cause) = add_keys(&columns, &cells, start..end, parsed) {
-                parsed.error = Some(cause);
+                (parsed.error, parsed.error_line) = (Some(cause), None);
                 break;
             }
             parsed.ends.push(end);
             start = end;
         }
+        parsed.spans.extend(rows.spans.iter().take(parsed.ends.len()).cloned());
         let unread = rows.unread.iter().filter(|run| run.start < start);
         parsed.unread.extend(unread.map(|run| run.start..run.end.min(start)));
         parsed.columns = columns;
     }
 
-    fn write_value(&self, text: &[u8], cell: &Part, value: &[u8], out: &mut Vec<u8>) {
-        self.0[0].write_value(text, cell, value, out);
-    }
-
-    fn padded(&self, text: &[u8], cell: &Part) -> Range<usize> {
-        self.0[0].padded(text, cell)
-    }
-
-    fn write_cell(&self, text: &[u8], cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
-        self.0[0].write_cell(text, cell, rewritten, out);
+    fn wrapped(&self) -> Option<&dyn Parser> {
+        Some(&*self.0[0])
     }
 
     fn note_without_parts(&self) -> Option<String> {

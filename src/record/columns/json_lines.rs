@@ -11,8 +11,19 @@ const NOT_JSON: &str = "this is not JSON, so it and any others like it have no f
 
 pub struct JsonLines {
     pub paths: Vec<Vec<u8>>,
+    /// The flag that reads the text rightly, if it is a document of several lines.
+    pub remedy: Option<String>,
     pub line_ends: LineEnds,
     pub cpu: Cpu,
+}
+
+impl JsonLines {
+    fn not_json(&self) -> String {
+        match &self.remedy {
+            Some(flag) => format!("{NOT_JSON}; '{flag}' reads a document of several lines"),
+            None => NOT_JSON.into(),
+        }
+    }
 }
 
 /// Reads the line at `start`, and returns the position of its end, if it is JSON or empty.
@@ -54,7 +65,7 @@ impl Parser for JsonLines {
                 parsed.ends.push(at);
                 if end.is_none() {
                     parsed.parts.truncate(known);
-                    parsed.note.get_or_insert_with(|| (start, NOT_JSON.into()));
+                    parsed.note.get_or_insert_with(|| (start, self.not_json()));
                 }
                 if parsed.parts.list.len() == known
                     && (end.is_none() || may_be_a_member(&text[start..at]))

@@ -2,6 +2,8 @@
 //!
 //! Strings that no path asks for are stepped over, and the others are decoded on the way.
 
+use crate::arch::Cpu;
+use crate::arch::cells::StringStops;
 use crate::json::path::{all_below, below, starts_with_any_keys};
 use crate::json::{DEEPEST, Fault, Next, Quoted, Reader, STRICT, Token};
 use crate::record::parsed::append;
@@ -99,6 +101,9 @@ impl Walker<'_> {
         loop {
             let member = match (next, only_path) {
                 (Next::End(end), _) => return Ok(end),
+                (Next::Member(member), None) if paths.is_empty() => {
+                    reader.skip_plain_members(member, |_| true)
+                }
                 (Next::Member(member), None) => member,
                 (Next::Member(member), Some(path)) => {
                     reader.skip_plain_members(member, |key| below(path, key).is_none())
@@ -132,6 +137,14 @@ impl Walker<'_> {
         let key = if key.has_escapes { &decoded } else { written };
         self.value(value, all_below(paths, key).as_deref().unwrap_or(paths), depth)
     }
+}
+
+/// The end of the value that `text` starts with.
+pub fn first_value_end(text: &[u8], cpu: Cpu) -> Result<usize, Fault> {
+    let mut stops = StringStops::default();
+    stops.mark(cpu, text, [b'\n'; 2]);
+    let reader = Reader::of_documents(text, 0, &stops);
+    Walker { reader, parts: &mut Parts::default() }.read(reader.token(0), &[])
 }
 
 /// Appends `value` as the inside of a string.

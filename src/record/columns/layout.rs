@@ -4,6 +4,7 @@ use super::blanks::Blanks;
 use super::delimited::Csv;
 use super::header::{self, Header, RowNames, Search};
 use super::joined::Joined;
+use super::json_document::{Document, JsonDocuments};
 use super::json_lines::JsonLines;
 use super::sniff::Sample;
 use super::w3c::{self, W3cLog};
@@ -39,7 +40,7 @@ impl Column {
         text.split(|&byte| byte == b',').map(Self::parse).collect()
     }
 
-    fn path(&self) -> Vec<u8> {
+    pub(super) fn path(&self) -> Vec<u8> {
         match self {
             Self::Index(index) => (index + 1).to_string().into(),
             Self::Name(name) => path::normalised(name),
@@ -72,7 +73,12 @@ pub enum Layout {
         /// See [`Csv::redacted`].
         redacted: Vec<usize>,
     },
-    JsonLines,
+    /// See [`JsonLines::remedy`].
+    JsonLines {
+        remedy: Option<String>,
+    },
+    /// All of the text is one record.
+    JsonDocuments,
 }
 
 impl Layout {
@@ -85,7 +91,7 @@ impl Layout {
         line_ends: LineEnds,
     ) -> Result<Option<(Self, &'a [Column])>, RecordError> {
         let last = choices.last().copied().unwrap_or_default();
-        let json = Ok(Some((Self::JsonLines, last)));
+        let json = || Ok(Some((Self::of_json(head.bytes), last)));
         let lines = line_ends
             .lines(head.bytes, 0..head.bytes.len())
             .map(|line| head.bytes[line_ends.content(head.bytes, line)].trim_ascii());
@@ -95,7 +101,7 @@ impl Layout {
             delimiters.len() != 1 && inner.starts_with(b"{")
         };
         if lines.peek().is_some_and(is_json) {
-            return json;
+            return json();
         }
         let missing = |header: &Header, columns: &'a [Column]| {
             columns
@@ -126,7 +132,7 @@ impl Layout {
                     columns,
                 )))
             }
-            _ if lines.any(|line| is_json(&line)) => json,
+            _ if lines.any(|line| is_json(&line)) => json(),
             Search::NeedsMore => Ok(None),
             // An empty file lacks no column.
             Search::Failed(None) => Ok(Some((Self::Blanks, &[]))),
@@ -143,6 +149,11 @@ impl Layout {
             header: None,
             redacted: Vec::new(),
         }
+    }
+
+    pub(super) fn of_json(head: &[u8]) -> Self {
+        let document = Document::starting(head, Cpu::default()).filter(|it| !it.is_one_line);
+        Self::JsonLines { remedy: document.map(|document| document.flag()) }
     }
 
     /// Of `text`, whose columns are given by number.
@@ -228,6 +239,12 @@ impl Layout {
         line_ends: LineEnds,
         cpu: Cpu,
     ) -> Box<dyn Parser> {
+        let json_lines = |remedy| JsonLines {
+            paths: columns.iter().map(Column::path).collect(),
+            remedy,
+            line_ends,
+            cpu,
+        };
         match self {
             Self::Delimited { dialect, redacted, .. } if !dialect.delimiter.is_empty() => {
                 Box::new(Csv {
@@ -238,10 +255,8 @@ impl Layout {
                     cpu,
                 })
             }
-            Self::JsonLines => {
-                let paths = columns.iter().map(Column::path).collect();
-                Box::new(JsonLines { paths, line_ends, cpu })
-            }
+            Self::JsonLines { remedy } => Box::new(json_lines(remedy.clone())),
+            Self::JsonDocuments => Box::new(JsonDocuments(json_lines(None))),
             _ => Box::new(Blanks { columns: self.indices(columns), line_ends, cpu }),
         }
     }

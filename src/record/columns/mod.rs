@@ -5,8 +5,9 @@ mod damage;
 mod delimited;
 mod header;
 mod joined;
+mod json_document;
 mod json_lines;
-mod json_values;
+pub(super) mod json_values;
 mod layout;
 mod sniff;
 #[cfg(test)]
@@ -14,12 +15,13 @@ mod tests;
 mod w3c;
 
 pub use joined::{JOINT, cells_of_key};
+pub(super) use json_document::Document;
 pub use layout::{Column, Layout, Padding};
 pub use w3c::last_header;
 
 use super::csv::Dialect;
 use super::framing::first_lines_len;
-use super::{CellNames, Framing, Head, Recognised, RecordError, ends_lines_in_cr};
+use super::{Framing, Head, Parser, Recognised, RecordError, ends_lines_in_cr};
 use crate::arch::Cpu;
 use crate::text::LineEnds;
 use header::Header;
@@ -43,6 +45,8 @@ pub struct Columns {
     pub is_joined: bool,
     /// What has no fields is redacted as plain text, so JSON behind a prefix is no error.
     pub is_redacted: bool,
+    /// A file is one record, so its JSON need not keep to lines.
+    pub(super) has_documents: bool,
 }
 
 impl Columns {
@@ -56,6 +60,7 @@ impl Columns {
             padding: Padding::Dropped,
             is_joined: false,
             is_redacted: false,
+            has_documents: false,
         })
     }
 
@@ -85,6 +90,9 @@ impl Columns {
                 .then(|| Sample::of(head.bytes, line_ends).doubt(delimiter))
                 .flatten();
         }
+        if self.has_documents && matches!(layout, Layout::JsonLines { .. }) {
+            layout = Layout::JsonDocuments;
+        }
         if self.is_redacted {
             layout.distrust(columns);
         }
@@ -106,6 +114,19 @@ impl Columns {
         Ok(Recognised::As(framing))
     }
 
+    /// The parser for these columns in JSON, where `parser` makes one for some paths.
+    pub(super) fn parser_of_paths(
+        &self,
+        parser: impl Fn(Vec<Vec<u8>>) -> Box<dyn Parser>,
+    ) -> Box<dyn Parser> {
+        let paths = self.listed.iter().map(Column::path);
+        if self.is_joined && self.listed.len() > 1 {
+            Box::new(joined::Joined(paths.map(|path| parser(vec![path])).collect()))
+        } else {
+            parser(paths.collect())
+        }
+    }
+
     /// Whether the names of columns say which row is the header, and what divides the cells.
     fn has_names(&self) -> bool {
         self.listed.iter().any(|column| column.name().is_some())
@@ -114,14 +135,14 @@ impl Columns {
     /// The layout that has the cells with these `names`, where `searched` are the columns that the search
     /// looks at. `None` while more of the file is needed.
     pub(super) fn layout_of_cells(
-        names: &CellNames,
+        names: &[Column],
+        delimiter: Option<&[u8]>,
         searched: Option<&Self>,
         head: Head,
         line_ends: LineEnds,
     ) -> Result<Option<Layout>, RecordError> {
-        let delimiter = names.delimiter.as_deref();
-        let found = if names.columns.iter().any(|column| column.name().is_some()) {
-            Layout::by_names(head, &[&names.columns], delimiter.as_slice(), line_ends)?
+        let found = if names.iter().any(|column| column.name().is_some()) {
+            Layout::by_names(head, &[names], delimiter.as_slice(), line_ends)?
         } else if let Some(searched) = searched.filter(|searched| searched.has_names()) {
             searched.find_names(head, line_ends)?
         } else {
@@ -145,7 +166,7 @@ impl Columns {
         };
         match Layout::by_names(head, choices, delimiter.as_slice(), line_ends) {
             Err(_) | Ok(None) if self.is_redacted && is_prefixed_json() => {
-                Ok(Some((Layout::JsonLines, &self.listed)))
+                Ok(Some((Layout::of_json(head.bytes), &self.listed)))
             }
             found => found,
         }

@@ -5,7 +5,7 @@
 //! columns there.
 
 use super::header::{Header, RowNames, Search};
-use crate::record::{Head, Parsed, Parser, Part};
+use crate::record::{Head, Parsed, Parser};
 use crate::text::LineEnds;
 use std::ops::Range;
 
@@ -114,15 +114,7 @@ impl Parser for W3cLog {
         }
     }
 
-    fn write_value(&self, text: &[u8], cell: &Part, value: &[u8], out: &mut Vec<u8>) {
-        self.rows.write_value(text, cell, value, out);
-    }
-
-    fn padded(&self, text: &[u8], cell: &Part) -> Range<usize> {
-        self.rows.padded(text, cell)
-    }
-
-    fn write_cell(&self, text: &[u8], cell: &Part, rewritten: &[u8], out: &mut Vec<u8>) {
-        self.rows.write_cell(text, cell, rewritten, out);
+    fn wrapped(&self) -> Option<&dyn Parser> {
+        Some(&*self.rows)
     }
 }

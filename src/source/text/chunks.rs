@@ -2,7 +2,7 @@
 
 use super::stream::Stream;
 use crate::memory::Store;
-use crate::record::{Framing, Head, Recognised, RecordError};
+use crate::record::{Framing, Head, Outline, Recognised, RecordError};
 use crate::source::file::Source;
 use crate::source::reader::{Reader, read_more};
 use crate::source::reading::{Reading, first_overlong, too_long};
@@ -29,6 +29,7 @@ pub struct Chunk<'a> {
     pub source_bytes: u64,
     /// A part of it, inside one long line, that is known to have no line end.
     pub endless: Range<usize>,
+    pub outline: Outline,
     /// Its bytes, unless they are in the buffer that it was read into.
     mapped: Option<&'a [u8]>,
     source: &'a Source,
@@ -73,6 +74,7 @@ pub struct Chunks<'a> {
     /// What has been read and not handed out. At first it is still in the caller's buffer.
     leftover: Option<Vec<u8>>,
     failure: Option<io::Error>,
+    has_ended: bool,
 }
 
 impl<'a> Chunks<'a> {
@@ -100,6 +102,7 @@ impl<'a> Chunks<'a> {
             is_member,
             leftover: None,
             failure: None,
+            has_ended: false,
         }
     }
 
@@ -200,8 +203,19 @@ impl<'a> Chunks<'a> {
         framing: &Framing,
         buffer: &mut Store<u8>,
     ) -> Option<io::Result<Chunk<'a>>> {
-        let chunk = self.next_mapped(framing).or_else(|| self.next_read(framing, buffer));
-        chunk.map(Ok).or_else(|| self.failure.take().map(Err))
+        if self.has_ended {
+            return None;
+        }
+        let is_sound = framing.error(false).is_none();
+        let chunk =
+            is_sound.then(|| self.next_mapped(framing).or_else(|| self.next_read(framing, buffer)));
+        if let Some(mut chunk) = chunk.flatten() {
+            chunk.outline = framing.outline(chunk.text(buffer));
+            return Some(Ok(chunk));
+        }
+        self.has_ended = true;
+        // A stream that breaks off also leaves its last record unfinished, which explains less.
+        self.failure.take().or_else(|| framing.error(true).map(io::Error::other)).map(Err)
     }
 
     fn header_len(&self, framing: &Framing) -> Option<usize> {
@@ -219,7 +233,7 @@ impl<'a> Chunks<'a> {
         if let Some(len) = self.header_len(framing) {
             return (len, 0..0);
         }
-        if framing.parser.is_none() {
+        if framing.is_cut_at_any_line() {
             let cut = text.len().min(self.aligned_size() - 1);
             let line_end = self.line_end(framing.line_ends, text, cut);
             return (text.len().min(line_end + 1), cut..line_end);
@@ -257,6 +271,7 @@ impl<'a> Chunks<'a> {
             endless: endless.start.min(end - start)..endless.end.min(end - start),
             mapped: Some(&mapping[start..end]),
             source: self.source,
+            outline: Outline::default(),
             lag: self.lag,
         })
     }
@@ -322,6 +337,7 @@ impl<'a> Chunks<'a> {
             endless: 0..0,
             mapped: None,
             source: self.source,
+            outline: Outline::default(),
             lag: 0,
         })
     }

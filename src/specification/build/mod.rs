@@ -132,7 +132,9 @@ impl Builder<'_> {
         let may_anchor =
             kinds.has(NeedleKind::Expression) || self.options.boundary == Boundary::Line;
         let keeps_nul = task.safeguards().passes_all || nearness.also_encoded;
-        let is_special = *place == Place::Line && !self.specification.is_all_text();
+        let is_special = *place == Place::Line
+            && self.specification.grouping().is_none()
+            && !self.specification.is_all_text();
         if may_anchor && keeps_nul && is_special && !pattern.needles().has_nul() {
             Pattern::of(NulParted(pattern))
         } else {
