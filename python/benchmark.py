@@ -1,7 +1,8 @@
-"""Times rkgrep against ahocorasick_rs, pyahocorasick and polars, and prints Markdown tables.
+"""Times rkgrep against ahocorasick_rs, pyahocorasick, polars and rapidfuzz, and prints Markdown tables.
 
 Needles are taken at random from the lines of WORDS: from those of 10 letters or more, of 6 or more, and
 from all. The shorter they are, the more often they match. Strings are the lines of TEXT.
+Names are pairs of those words.
 """
 
 import argparse
@@ -15,6 +16,8 @@ from typing import Any
 import ahocorasick
 import polars as pl
 from ahocorasick_rs import AhoCorasick, MatchKind
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
 
 from rkgrep import Matcher
 
@@ -22,6 +25,10 @@ NEEDLE_COUNTS = [5, 100, 10_000, 100_000]
 SHORTEST_WORDS = [10, 6, 1]
 STRINGS = 100_000
 ROWS = 1_000_000
+NAMES = 10_000
+EDITS = 2
+# rapidfuzz's matrix has a byte for each pair, so it is given the cells in parts.
+CELLS_IN_A_MATRIX = 20_000
 
 
 def seconds(work: Callable[[], object], runs: int = 3) -> float:
@@ -90,11 +97,36 @@ def compare_building(needles: list[str]) -> None:
     print_row(needles, ours * 1e3, *(seconds(rival, runs=1) * 1e3 for rival in rivals))
 
 
+def compare_names(words: list[str], rng: random.Random) -> None:
+    """Which cells are within some edits of a name. One in a hundred is a name with a slip. Both use all CPUs."""
+    first, last = rng.sample(words, 2_000), rng.sample(words, 50_000)
+    names, cells = ([f"{rng.choice(first)} {rng.choice(last)}" for _ in range(count)] for count in [NAMES, ROWS])
+    for row in range(0, ROWS, 100):
+        name = rng.choice(names)
+        at = rng.randrange(len(name))
+        cells[row] = f"{name[:at]}x{name[at + 1 :]}"
+    column, answers = pl.Series(cells), {}
+
+    def ours() -> None:
+        answers["ours"] = pl.Series(Matcher(names, edits=EDITS, whole_text=True).is_match_batch(column))
+
+    def rival() -> None:
+        near: list[bool] = []
+        for start in range(0, ROWS, CELLS_IN_A_MATRIX):
+            part = cells[start : start + CELLS_IN_A_MATRIX]
+            matrix = process.cdist(part, names, scorer=Levenshtein.distance, score_cutoff=EDITS, dtype="u1", workers=-1)
+            near += (matrix.min(axis=1) <= EDITS).tolist()
+        answers["rival"] = pl.Series(near)
+
+    print_row(names, seconds(ours) * 1e3, seconds(rival, runs=1) * 1e3)
+    assert answers["ours"].equals(answers["rival"])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("text", type=Path, metavar="TEXT")
     parser.add_argument("words", type=Path, metavar="WORDS")
-    parser.add_argument("--only", choices=["strings", "column", "building"])
+    parser.add_argument("--only", choices=["strings", "column", "building", "names"])
     arguments = parser.parse_args()
 
     rng = random.Random(1)
@@ -102,7 +134,7 @@ def main() -> None:
     with arguments.text.open(errors="replace") as text:
         rows = list(islice(filter(None, (line.rstrip("\n") for line in text)), ROWS))
 
-    for shortest in SHORTEST_WORDS if arguments.only != "building" else []:
+    for shortest in SHORTEST_WORDS if arguments.only in (None, "strings", "column") else []:
         pool = [word for word in words if len(word) >= shortest]
         lists = [rng.sample(pool, count) for count in NEEDLE_COUNTS if count <= len(pool)]
         print(f"\nWords of {shortest} letters or more:")
@@ -114,6 +146,9 @@ def main() -> None:
             print_header(f"rkgrep, ms for {len(rows):,} rows", "polars")
             for needles in lists:
                 compare_column(needles, pl.Series(rows))
+    if arguments.only in (None, "names"):
+        print_header(f"rkgrep, ms for {ROWS:,} cells within {EDITS} edits", "rapidfuzz")
+        compare_names(words, rng)
     if arguments.only in (None, "building"):
         print_header("rkgrep, ms to build", "ahocorasick_rs", "pyahocorasick", "polars")
         # No dictionary has a million words, so these are pairs.

@@ -21,6 +21,13 @@ pub enum Error {
     /// The bytes are no saved set that the library can open. The text says why.
     #[error("{0}")]
     Set(String),
+    /// Some choices have no meaning together, or a needle cannot be searched for in the way that
+    /// they say. The text names them.
+    #[error("{0}")]
+    Choices(String),
+    /// A feed, a file or a text could not be read or searched. The text names it, and says why.
+    #[error("{0}")]
+    Input(String),
     /// Reading or writing failed.
     #[error(transparent)]
     Io(#[from] io::Error),

@@ -17,7 +17,7 @@
 //!
 //! With `default-features = false` the whole API is there, without the program's dependencies.
 // The program uses more of the engine than the public API does.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![cfg_attr(not(feature = "search"), allow(dead_code, unused_imports))]
 
 #[warn(missing_docs)]
 pub mod filter;
@@ -39,30 +39,34 @@ mod workers;
 
 #[cfg(feature = "cli")]
 mod cli;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod json;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod list;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod message;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod note;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod output;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod record;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod search;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod sink;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod source;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod specification;
 
 pub use engine::Match;
 pub use error::Error;
+#[cfg(feature = "search")]
+pub use matcher::full::{Allowance, Fold, Overlap, Searcher, SearcherBuilder, Sink, Syntax};
 pub use matcher::{Matcher, MatcherBuilder};
+#[cfg(feature = "search")]
+pub use sink::table::Cell;
 
 /// The entry points of the `rkgrep` binary. They are no part of the API, and change without notice.
 #[cfg(feature = "cli")]
@@ -74,6 +78,6 @@ pub mod program {
 }
 
 /// The bodies of the fuzz targets. They are also tests, so that they cannot rot.
-#[cfg(all(feature = "cli", any(test, fuzzing)))]
+#[cfg(all(feature = "search", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzz;

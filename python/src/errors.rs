@@ -1,9 +1,17 @@
 //! The library's errors as Python's.
 
-use pyo3::exceptions::{PyMemoryError, PyOSError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyTypeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use rkgrep::Error;
+use std::ffi::CString;
 use std::path::Path;
+
+pyo3::create_exception!(rkgrep, NoteWarning, PyUserWarning, "A reason why matches may be missed.");
+
+pub fn warn(py: Python, note: &str) -> PyResult<()> {
+    let note = CString::new(note.replace('\0', r"\0"))?;
+    PyErr::warn(py, &py.get_type::<NoteWarning>(), &note, 1)
+}
 
 pub fn raise(error: Error) -> PyErr {
     match error {

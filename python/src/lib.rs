@@ -4,9 +4,11 @@ mod arrow;
 mod batch;
 mod buffer;
 mod capsule;
+mod choices;
 mod column;
 mod errors;
 mod found;
+mod hits;
 mod matcher;
 mod replacement;
 mod rows;
@@ -16,7 +18,7 @@ mod text_column;
 #[pyo3::pymodule]
 mod _rkgrep {
     #[pymodule_export]
-    use crate::{column::Column, found::Match, matcher::Matcher};
+    use crate::{column::Column, errors::NoteWarning, found::Match, hits::Hits, matcher::Matcher};
 
     #[pymodule_export]
     #[allow(non_upper_case_globals)]

@@ -1,8 +1,8 @@
 //! What takes the place of a match.
 
 use crate::errors::wrong_type;
-use crate::found::Offsets;
-use crate::text::{Kind, Text};
+use crate::found::{convert_all, find_in_bytes};
+use crate::text::{Text, TextKind};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PySequence;
@@ -17,17 +17,34 @@ pub fn replace<'py>(
     if let Some(fixed) = Text::if_text(replacement)? {
         kind.check_replacement(fixed.kind())?;
         let fixed = fixed.bytes();
-        let replaced = text.search(py, |text| replace_each(matcher, text, |_| fixed))?;
+        let replaced = text.search(py, |text| {
+            if matcher.is_plain() {
+                replace_each(text, matcher.find_iter(text), |_| fixed)
+            } else {
+                replace_each(text, find_in_bytes(matcher, &[text], false)?.remove(0), |_| fixed)
+            }
+        })?;
         return kind.object(py, &replaced);
     }
     // Only the items that are needed are looked at: there may be a million, and the text one line.
     let each = if replacement.is_callable() { None } else { Some(one_each(matcher, replacement)?) };
-    let matches = text.search(py, |text| Vec::from_iter(matcher.find_iter(text)));
-    let (mut splicer, mut offsets) = (Splicer::new(text.bytes()), Offsets::new(text.bytes(), kind));
-    for found in matches {
+    let matches = text.search(py, |text| {
+        if matcher.is_plain() {
+            Ok(matcher.find_iter(text).collect())
+        } else {
+            find_in_bytes(matcher, &[text], false).map(|mut all| all.remove(0))
+        }
+    })?;
+    let arguments = if each.is_none() {
+        convert_all(matcher, text.bytes(), kind, &matches)
+    } else {
+        Vec::new()
+    };
+    let mut splicer = Splicer::new(text.bytes());
+    for (index, found) in matches.into_iter().enumerate() {
         let new = match each {
             Some(each) => each.get_item(found.needle())?,
-            None => replacement.call1((offsets.convert(found),))?,
+            None => replacement.call1((arguments[index],))?,
         };
         let new = Text::of(&new)?;
         kind.check_replacement(new.kind())?;
@@ -54,15 +71,15 @@ pub fn one_each<'a, 'py>(
     Ok(sequence)
 }
 
-/// `text` with each match replaced by what `replacement` gives for its needle. It needs no GIL.
+/// `text` with each of its `matches` replaced by what `replacement` gives for its needle. It needs no GIL.
 pub fn replace_each<'a>(
-    matcher: &rkgrep::Matcher,
     text: &[u8],
+    matches: impl IntoIterator<Item = rkgrep::Match>,
     replacement: impl Fn(usize) -> &'a [u8],
 ) -> PyResult<Vec<u8>> {
     let mut splicer = Splicer::new(text);
-    matcher
-        .find_iter(text)
+    matches
+        .into_iter()
         .try_for_each(|found| splicer.replace(found, replacement(found.needle())))?;
     splicer.finish()
 }
@@ -102,6 +119,6 @@ impl<'a> Splicer<'a> {
 }
 
 /// Refuses `replacements` that are not of the `kind` of the text.
-pub fn check_all(kind: Kind, replacements: &[Text]) -> PyResult<()> {
+pub fn check_all(kind: TextKind, replacements: &[Text]) -> PyResult<()> {
     replacements.iter().try_for_each(|replacement| kind.check_replacement(replacement.kind()))
 }

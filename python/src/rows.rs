@@ -1,7 +1,7 @@
 //! Many texts, from an iterable or an Arrow column, as bytes that any thread can read.
 
 use crate::errors::wrong_type;
-use crate::text::{Kind, Text, not_text};
+use crate::text::{Text, TextKind, not_text};
 use crate::text_column::{TextColumn, table_error};
 use pyo3::exceptions::PyImportError;
 use pyo3::prelude::*;
@@ -9,7 +9,7 @@ use pyo3::types::{PyMemoryView, PyString};
 
 /// One text; `None` for a null.
 #[derive(Clone, Copy)]
-pub struct Row<'a>(pub Option<(&'a [u8], Kind)>);
+pub struct Row<'a>(pub Option<(&'a [u8], TextKind)>);
 
 impl AsRef<[u8]> for Row<'_> {
     fn as_ref(&self) -> &[u8] {
@@ -22,7 +22,7 @@ impl AsRef<[u8]> for Row<'_> {
 pub enum Origin {
     Iterable,
     /// A column of nothing but nulls has no kind.
-    Arrow(Option<Kind>),
+    Arrow(Option<TextKind>),
 }
 
 /// Calls `work` with the rows of `texts`, which stay where they are.
@@ -55,8 +55,8 @@ pub fn with_rows<T>(
         rows.push(Row(match if object.is_none() { None } else { Text::if_text(object)? } {
             None if is_missing(object) => None,
             None => return Err(not_text(object)),
-            Some(Text::Str(text)) => Some((text.as_bytes(), Kind::Str)),
-            Some(Text::Bytes(bytes)) => Some((bytes, Kind::Bytes)),
+            Some(Text::Str(text)) => Some((text.as_bytes(), TextKind::Str)),
+            Some(Text::Bytes(bytes)) => Some((bytes, TextKind::Bytes)),
             Some(Text::Buffer(buffer)) => {
                 buffers.push((rows.len(), buffer));
                 None
@@ -64,7 +64,7 @@ pub fn with_rows<T>(
         }));
     }
     for (index, buffer) in &buffers {
-        rows[*index] = Row(Some((buffer.bytes(), Kind::Bytes)));
+        rows[*index] = Row(Some((buffer.bytes(), TextKind::Bytes)));
     }
     work(&rows, Origin::Iterable)
 }

@@ -11,13 +11,13 @@ use pyo3::types::{PyBytes, PyMemoryView, PyString};
 const SHORTEST_DETACHED: usize = 16 << 10;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum TextKind {
     /// UTF-8, with offsets in characters.
     Str,
     Bytes,
 }
 
-impl Kind {
+impl TextKind {
     /// Refuses a `str` to needles that could match half of a character.
     #[inline]
     pub fn check_searchable(self, matcher: &rkgrep::Matcher) -> PyResult<()> {
@@ -32,6 +32,16 @@ impl Kind {
             (Self::Str, Self::Bytes) => Err(PyTypeError::new_err("a str needs str replacements")),
             (Self::Bytes, Self::Str) => Err(PyTypeError::new_err("bytes need bytes replacements")),
             _ => Ok(()),
+        }
+    }
+
+    /// `bytes` as a `str` can hold them. A match of some bytes of a character leaves the others behind.
+    pub fn mended(self, bytes: Vec<u8>) -> Vec<u8> {
+        match self {
+            Self::Str if str::from_utf8(&bytes).is_err() => {
+                String::from_utf8_lossy(&bytes).into_owned().into()
+            }
+            _ => bytes,
         }
     }
 
@@ -68,8 +78,8 @@ impl<'a> Text<'a> {
     }
 
     #[inline]
-    pub fn kind(&self) -> Kind {
-        if let Self::Str(_) = self { Kind::Str } else { Kind::Bytes }
+    pub fn kind(&self) -> TextKind {
+        if let Self::Str(_) = self { TextKind::Str } else { TextKind::Bytes }
     }
 
     #[inline]
@@ -95,7 +105,18 @@ pub fn not_text(object: &Bound<PyAny>) -> PyErr {
     wrong_type("a str or a bytes-like object", object)
 }
 
-/// A buffer that can be written to is copied, since another thread could do so during the search.
+/// Whether nothing in this process can write to the memory of `view`. That a view is read-only says
+/// nothing of the object behind it.
+fn is_frozen(view: &Bound<PyMemoryView>) -> PyResult<bool> {
+    let owner = view.getattr("obj")?;
+    if owner.is_instance_of::<PyBytes>() {
+        return Ok(true);
+    }
+    Ok(owner.is_instance(&view.py().import("mmap")?.getattr("mmap")?)?
+        && PyMemoryView::from(&owner)?.getattr("readonly")?.extract()?)
+}
+
+/// Memory that can be written to is copied, since another thread could do so during the search.
 fn buffer_of(object: &Bound<PyAny>) -> PyResult<Option<ReadOnlyBuffer>> {
     let view = match PyMemoryView::from(object) {
         Ok(view) => view,
@@ -106,7 +127,9 @@ fn buffer_of(object: &Bound<PyAny>) -> PyResult<Option<ReadOnlyBuffer>> {
     if view.getattr("itemsize")?.extract::<usize>()? != 1 {
         return Ok(None);
     }
-    match ReadOnlyBuffer::new(PyUntypedBuffer::get(&view)?) {
+    let borrowed =
+        if is_frozen(&view)? { ReadOnlyBuffer::new(PyUntypedBuffer::get(&view)?) } else { None };
+    match borrowed {
         None => Ok(ReadOnlyBuffer::new(PyUntypedBuffer::get(&view.call_method0("tobytes")?)?)),
         borrowed => Ok(borrowed),
     }

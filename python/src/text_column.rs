@@ -1,7 +1,7 @@
 //! Another library's column of strings or bytes, held where it is.
 
 use crate::capsule::{Offer, malformed};
-use crate::text::Kind;
+use crate::text::TextKind;
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, NullArray, make_array};
 use arrow_schema::DataType;
@@ -19,7 +19,7 @@ fn refusal(what: &str) -> PyErr {
 
 pub struct TextColumn {
     /// A column of nothing but nulls has none.
-    pub kind: Option<Kind>,
+    pub kind: Option<TextKind>,
     /// Each is of a binary type, or of the null type.
     chunks: Vec<ArrayRef>,
 }
@@ -29,11 +29,11 @@ impl TextColumn {
     pub fn import(object: &Bound<PyAny>) -> PyResult<Option<Self>> {
         let Some(offer) = Offer::of(object)? else { return Ok(None) };
         let (kind, binary) = match offer.data_type() {
-            DataType::Utf8 => (Kind::Str, DataType::Binary),
-            DataType::LargeUtf8 => (Kind::Str, DataType::LargeBinary),
-            DataType::Utf8View => (Kind::Str, DataType::BinaryView),
+            DataType::Utf8 => (TextKind::Str, DataType::Binary),
+            DataType::LargeUtf8 => (TextKind::Str, DataType::LargeBinary),
+            DataType::Utf8View => (TextKind::Str, DataType::BinaryView),
             binary @ (DataType::Binary | DataType::LargeBinary | DataType::BinaryView) => {
-                (Kind::Bytes, binary.clone())
+                (TextKind::Bytes, binary.clone())
             }
             DataType::Null => {
                 // polars gives this type a buffer, which `arrow-array` refuses.

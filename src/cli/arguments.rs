@@ -1,7 +1,8 @@
 //! The parsed command line, with the order of its options.
 
 use super::flags::Flags;
-use super::getopt;
+use super::persona::Persona;
+use super::{getopt, help};
 use crate::platform;
 use anyhow::Result;
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
@@ -15,9 +16,19 @@ pub struct Arguments {
 
 impl Arguments {
     /// Fails with a [`clap::Error`] for `--help` and `--version` too.
-    pub fn parse(words: impl Iterator<Item = OsString>) -> Result<Self> {
-        let command = Flags::command().no_binary_name(true);
-        let words = getopt::normalise(&command, words, env::var_os("POSIXLY_CORRECT").is_some())?;
+    pub fn parse(words: impl Iterator<Item = OsString>, persona: Persona) -> Result<Self> {
+        let mut command = Flags::command().no_binary_name(true);
+        let mut words =
+            getopt::normalise(&command, words, env::var_os("POSIXLY_CORRECT").is_some())?;
+        let mut options = words.iter_mut().take_while(|word| *word != "--");
+        match options.find(|word| *word == "--help" || *word == "--help=all") {
+            // Scripts look for an option in grep's help to see whether it has it.
+            Some(word) if *word == "--help" && !persona.is_grep => {
+                command = help::shortened(command)
+            }
+            Some(word) => *word = "--help".into(),
+            None => {}
+        }
         let matches = command.try_get_matches_from(words)?;
         let mut arguments = Self { flags: Flags::from_arg_matches(&matches)?, matches };
         let needles = arguments.needle_operands().min(arguments.flags.operands.len());

@@ -7,9 +7,10 @@ use super::query::{Query, Report};
 use crate::output::Channel;
 use crate::platform;
 use crate::search::{AtLeast, Config, Names};
+use crate::sink::table::Table;
 use crate::sink::{self, Colors, Format, Pseudonyms, Style};
 use crate::source::{Devices, Directories, GlobRule, GlobUnit, Globs, WalkRules};
-use crate::specification::{InputRules, Place};
+use crate::specification::{InputRules, Place, Specification};
 use anyhow::{Context as _, Result};
 use std::ffi::OsStr;
 
@@ -17,6 +18,7 @@ pub fn config(
     query: &Query,
     arguments: &Arguments,
     persona: Persona,
+    specification: &Specification,
     input: InputRules,
 ) -> Result<Config> {
     let (flags, given) = (&arguments.flags, &arguments.flags.style);
@@ -26,11 +28,18 @@ pub fn config(
             (sink::Report::Needles(report), is_quiet, report.is_json)
         }
         Report::Json { is_quiet, .. } => (sink::Report::Records, is_quiet, true),
+        Report::Table { .. } => (sink::Report::Table, false, false),
         _ => (sink::Report::Records, false, false),
     };
     let default_label = if is_json { "<stdin>" } else { "(standard input)" };
     let style = style(query, flags, persona)?;
+    let is_aside = query.report.passes_all();
+    let table = query.table.as_ref().map(|table| {
+        Table::new(table.columns.clone(), table.dialect, is_aside, &specification.text)
+            .context("--table")
+    });
     Ok(Config {
+        table: table.transpose()?,
         report,
         quiet,
         unmatched: query.destination.has(Channel::Unmatched).then(|| Style {
@@ -83,9 +92,11 @@ fn style(query: &Query, flags: &Flags, persona: Persona) -> Result<Style> {
     let Flags { style, context, .. } = flags;
     let format = match query.report {
         Report::Records if query.destination.has(Channel::Mates) => Format::Mates,
-        Report::Records | Report::Streams(_) | Report::Needles { .. } | Report::Set(_) => {
-            Format::Records
-        }
+        Report::Records
+        | Report::Table { .. }
+        | Report::Streams(_)
+        | Report::Needles { .. }
+        | Report::Set(_) => Format::Records,
         Report::Matches { around: None, .. } if query.place.is_sequence() => Format::Bed,
         Report::Matches { around, .. } => Format::Matches { around: around.unwrap_or(0) },
         Report::Which { .. } => Format::Which,

@@ -6,7 +6,7 @@ use crate::output::files::Files;
 use crate::output::{Channel, lock};
 use crate::platform;
 use crate::search::{Outcome, Run, Search};
-use crate::sink::Report;
+
 use anyhow::Result;
 use std::sync::Mutex;
 
@@ -19,7 +19,7 @@ pub fn deliver(search: &Search, progress: &Progress, console: &mut Console) -> R
         run.complete(&mut |batch| console.write(batch))
     };
     search.begin(|run| {
-        if targets.is_empty() && !matches!(config.report, Report::Needles(_)) {
+        if targets.is_empty() && !config.reports_at_end() {
             return Ok(complete(run, console));
         }
         // A live log is tallied until the user interrupts. A file of results stays as it was.

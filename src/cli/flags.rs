@@ -17,16 +17,15 @@ its content.";
 pub const EXAMPLES: &str = "Examples:
   rkgrep needle notes.txt
   # Threat indicators in logs, but for your own addresses
-  rkgrep --feed feeds/ --except ours.txt --which access.log*
+  rkgrep --feed feeds/ --except ours.txt --table file,needle,count access.log*
   # The ids that have no row in an export
   rkgrep -f ids.txt --field id --missing export.csv
   # Names, however they are spelled
-  rkgrep -f names.txt --fold --edits 1 --field name export.csv
-  # The sites of primers; the reads that are not the host's
-  rkgrep --sequences -f primers.fa --mismatches 1 -o --overlapping genome.fa
+  rkgrep -f names.txt --fold=names --edits 15% --field name export.csv
+  # The reads that are not the host's
   rkgrep --sequences --kmer 31 -f host.fa -v reads.fq.gz --output clean.fq.gz
-  # A benchmark in a training corpus
-  rkgrep -f questions.txt -w --fold --ngram 13 --within text corpus.jsonl
+  # Copied text in a tree
+  rkgrep --documents licences/ -w --ngram 8 -r src --table file,value,share
   # Secrets out of a folder of logs
   rkgrep -f secrets.txt --also-encoded --redact -r logs --output clean/
 
@@ -203,6 +202,10 @@ pub struct ReportFlags {
     /// Each line once for each needle in it, behind that needle and a tab
     #[arg(long)]
     pub which: bool,
+    /// A row for each needle in each line, of file, line, record, .NAME, needle, value, place,
+    /// distance, match, start, end, strand, count or share, as a,b
+    #[arg(long, value_name = "COLUMNS")]
+    pub table: Option<String>,
     /// For each needle, the number of lines that hold it
     #[arg(long)]
     pub tally: bool,
@@ -417,7 +420,7 @@ pub struct RunFlags {
     /// Print the version
     #[arg(short = 'V', long, action = ArgAction::Version)]
     version: (),
-    /// Print this help
+    /// Print help; --help=all lists every option
     #[arg(long, action = ArgAction::HelpShort)]
     help: (),
 }

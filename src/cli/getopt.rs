@@ -3,6 +3,7 @@
 //! Left to itself, clap would drop the `=` from `-e=x`, refuse `-5`, and let rkgrep's own options
 //! make grep's abbreviations ambiguous.
 
+use super::help;
 use crate::platform::os_string;
 use anyhow::{Result, bail};
 use clap::{Arg, Command};
@@ -91,6 +92,7 @@ fn long_option(
         fitting.retain(|(name, _)| age(name) == oldest);
     }
     match (&fitting[..], value) {
+        ([], _) if let Some(advice) = help::for_ripgrep(&format!("--{given}")) => bail!(advice),
         // clap has the best words for this.
         ([], _) => Ok(spelled(&given, value)),
         ([(name, arg)], None) if needs_value(arg) => match words.next() {
@@ -123,6 +125,9 @@ fn short_options(
         let Some(name) = command.get_arguments().find(takes_value).and_then(Arg::get_long) else {
             if *letter == b'-' {
                 bail!("invalid option -- '-'");
+            }
+            if let Some(advice) = help::for_ripgrep(&format!("-{}", char::from(*letter))) {
+                bail!(advice);
             }
             options.push(os_string(vec![b'-', *letter]));
             cluster = rest;

@@ -1,10 +1,9 @@
 //! What may be said when nothing was found.
 
-use super::persona::Persona;
-use super::query::Query;
+use super::query::{Query, Report};
 use crate::list::{NeedleKind, Origin, looks_like_table};
 use crate::note::Note;
-use crate::pattern::fold::OtherForms;
+
 use crate::search::Config;
 use crate::specification::{Compiled, Unit};
 use std::io::{self, IsTerminal};
@@ -39,6 +38,13 @@ pub fn after_no_match(query: &Query, config: &Config, compiled: &Compiled) -> Op
     })
 }
 
+/// A report on needles is as empty where there are none as where none was found.
+pub fn on_empty_report(query: &Query, compiled: &Compiled) -> Option<Note> {
+    let is_on_needles = matches!(query.report, Report::Needles { .. } | Report::Table { .. });
+    (is_on_needles && compiled.pattern.needle_count() == 0)
+        .then(|| Note::new("there are no needles to report on").at(query.what.name()))
+}
+
 /// The option for the kind of expression that `text` seems to be.
 fn syntax_of(text: &str) -> Option<&'static str> {
     let has_pair = |open, close| text.find(open).is_some_and(|at| text[at..].contains(close));
@@ -60,19 +66,4 @@ fn syntax_of(text: &str) -> Option<&'static str> {
     let is_perl = text.contains(r"\d") || text.contains("(?");
     let posix = if escaped > bare { "-G" } else { "-E" };
     is_expression.then_some(if is_perl { "-P" } else { posix })
-}
-
-/// What notices a miss that `--fold` would have found, where that flag can be added.
-pub fn other_forms<'a>(
-    query: &Query,
-    config: &Config,
-    compiled: &'a Compiled,
-    persona: Persona,
-) -> Option<OtherForms<'a>> {
-    let pattern = &compiled.pattern;
-    let is_due = compiled.kinds.are_all(NeedleKind::Literal)
-        && query.nearness.is_plain()
-        && config.input.reading.detect
-        && !persona.is_grep;
-    is_due.then(|| OtherForms::new(pattern.needles(), pattern.options())).flatten()
 }

@@ -7,6 +7,7 @@ mod deliver;
 mod flags;
 mod generate;
 mod getopt;
+mod help;
 mod hints;
 mod persona;
 mod progress;
@@ -38,7 +39,7 @@ enum Status {
 pub fn main(mut words: impl Iterator<Item = OsString>) -> u8 {
     crate::memory::unblock_bus_errors();
     let persona = Persona::of(&words.next().unwrap_or_default());
-    let parsed = Arguments::parse(words);
+    let parsed = Arguments::parse(words, persona);
     let running = parsed.as_ref().ok().map(|arguments| &arguments.flags.running);
     let progress = match &parsed {
         Ok(arguments) if shows_progress(arguments, persona) => Progress::start(),

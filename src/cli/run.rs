@@ -12,7 +12,7 @@ use crate::engine::saved::SetFile;
 use crate::list::KeptLists;
 use crate::note::Note;
 use crate::output::files::{Guard, note_on_set_name, notes_on_names};
-use crate::output::{Channel, Mark, Target};
+use crate::output::{Channel, Flow, Mark, Target};
 use crate::platform::{self, Identity};
 use crate::search::{Config, Outcome, Reload, Search};
 use crate::sink::StreamReport;
@@ -66,18 +66,25 @@ fn answer(
 ) -> Result<Status> {
     let (flags, began) = (&arguments.flags, Instant::now());
     say(&query.notes, console);
-    let specification = Arc::new(specify::specification(query, flags, persona)?);
+    let mut specification = Arc::new(specify::specification(query, flags, persona)?);
     let reword = |error| wording::of_error(error, &specification, persona);
     // Mistakes in the command are found before any list is read.
     let input = specification.input_rules(Demands::default()).map_err(reword)?;
-    let mut config = config::config(query, arguments, persona, input)?;
+    let mut config = config::config(query, arguments, persona, &specification, input)?;
     let guard = guard(query, &config)?;
     say(&notes_on_names(&query.destination.0), console);
     let stamps = query.what.reloads.then(|| Stamps::at_start(&query.what)).transpose()?;
     let (mut kept, mut notes) = (KeptLists::default(), Vec::new());
     let lists = specification.read_lists(stamps.is_some().then_some(&mut kept), &mut notes);
     say(&notes, console);
-    let lists = lists.map_err(reword)?;
+    let mut lists = lists.map_err(reword)?;
+    if let Some(adopted) = specification.as_saved(&lists).map_err(reword)? {
+        query.judge_again(&adopted.nearness)?;
+        let again = adopted.read_lists(stamps.is_some().then_some(&mut kept), &mut notes);
+        lists = again.map_err(reword)?;
+        specification = Arc::new(adopted);
+    }
+    let reword = |error| wording::of_error(error, &specification, persona);
     query.report.judge_kinds(lists.kinds())?;
     say(lists.idle.map(wording::of_idle).as_slice(), console);
     if let Report::Set(path) = query.report {
@@ -91,11 +98,15 @@ fn answer(
     say(&notes, console);
     // The process is about to end, and freeing many compiled expressions one by one takes time.
     let mut compiled = ManuallyDrop::new(compiled.map_err(reword)?);
+    if let Some(table) = &config.table {
+        table.columns.judge(&compiled, query.selection.invert).map_err(wording::of_column)?;
+    }
+    say(hints::on_empty_report(query, &compiled).as_slice(), console);
     distrust_if_changed(mem::take(&mut compiled.sets), console);
     let reloader =
         stamps.map(|stamps| Reloader::new(specification, demands, persona, stamps, kept, notes));
     let (config, compiled, built) = (&config, &*compiled, began.elapsed());
-    let other_forms = hints::other_forms(query, config, compiled, persona);
+
     let search = Search {
         config,
         compiled,
@@ -104,8 +115,10 @@ fn answer(
         targets: &query.destination.0,
         guard: &guard,
         printed_file: printed_file(query, config),
-        progress: &|bytes| progress.advance(bytes),
-        other_forms: other_forms.as_ref(),
+        progress: &|bytes| {
+            progress.advance(bytes);
+            Flow::Continue(())
+        },
     };
     if search.is_futile() {
         return Ok(Status::NothingSelected);
@@ -115,7 +128,7 @@ fn answer(
         || config.walk.directories == Directories::Recurse
         || config.input.reading.archives;
     let outcome = deliver(&search, progress, console)?;
-    say(other_forms.and_then(|forms| forms.note()).map(Note::new).as_slice(), console);
+    say(&[], console);
     if flags.running.stats {
         print_stats(compiled, [built, began.elapsed() - built], console);
     }
@@ -131,10 +144,10 @@ fn say(notes: &[Note], console: &mut Console) {
 
 /// Standard output, if it is a file and searching it would feed on its own results.
 fn printed_file(query: &Query, config: &Config) -> Option<Identity> {
-    if !config.prints_records()
-        || config.max_count.is_some_and(|count| count <= 1)
-        || query.destination.has(Channel::Results)
-    {
+    let prints_text = config.prints_records() && config.max_count.is_none_or(|count| count > 1);
+    let is_printed = !query.destination.has(Channel::Results);
+    let prints_table = config.table.as_ref().is_some_and(|table| table.is_aside || is_printed);
+    if !(prints_text && is_printed || prints_table) {
         return None;
     }
     platform::status(std::io::stdout()).ok()?.regular_identity()

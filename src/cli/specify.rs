@@ -5,11 +5,10 @@ use super::persona::{self, Persona, variable};
 use super::query::{Query, Report};
 use crate::output::Channel;
 use crate::pattern::{Engine, Options};
-use crate::source::Reading;
+use crate::source::{Reading, encoding_named};
 use crate::specification::{Binary, Specification, Task, TextChoices};
 use crate::workers::Workers;
 use anyhow::{Context as _, Result, bail};
-use encoding_rs::Encoding;
 
 pub fn specification(query: &Query, flags: &Flags, persona: Persona) -> Result<Specification> {
     Ok(Specification {
@@ -17,6 +16,7 @@ pub fn specification(query: &Query, flags: &Flags, persona: Persona) -> Result<S
         nearness: query.nearness,
         place: query.place.clone(),
         task: task(&query.report),
+        reports_listings: query.table.as_ref().is_some_and(|table| table.columns.are_of_listings()),
         text: TextChoices {
             reading: reading(flags, persona)?,
             delimiter: delimiter(flags)?,
@@ -24,11 +24,20 @@ pub fn specification(query: &Query, flags: &Flags, persona: Persona) -> Result<S
             has_header: flags.report.header,
             ends_lines_at_nul: flags.reading.null_data,
             binary: binary(flags),
-            // A record that was held back would be in neither part.
-            keeps_binary_lines: query.destination.has(Channel::Unmatched),
+            keeps_binary_lines: keeps_binary_lines(query),
         },
         options: options(flags, persona)?,
     })
+}
+
+/// grep holds a binary input's lines back to spare the terminal. A file, a table or a watch that
+/// lacked them would look whole.
+fn keeps_binary_lines(Query { destination, report, what, table, .. }: &Query) -> bool {
+    let prints_lines =
+        matches!(report, Report::Records | Report::Matches { .. } | Report::Which { .. });
+    destination.has(Channel::Unmatched)
+        || table.is_some()
+        || prints_lines && (destination.has(Channel::Results) || what.reloads)
 }
 
 fn task(report: &Report) -> Task {
@@ -86,10 +95,7 @@ fn binary(flags: &Flags) -> Option<Binary> {
 fn reading(flags: &Flags, persona: Persona) -> Result<Reading> {
     let (given, default) = (&flags.reading, Reading::default());
     let encoding = |name: &String| {
-        let spellings = [name.clone(), name.replace(['-', '_'], ""), name.replace('_', "-")];
-        let known =
-            spellings.iter().find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()));
-        known.with_context(|| {
+        encoding_named(name).with_context(|| {
             format!(
                 "--encoding: '{name}' is unknown; names are those of the WHATWG Encoding Standard"
             )

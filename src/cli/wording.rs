@@ -3,6 +3,7 @@
 use super::persona::Persona;
 use crate::note::Note;
 use crate::pattern::expression::Fault;
+use crate::sink::table::{ColumnError, Lack};
 use crate::specification::{
     Choice, Clash, Place, Specification, SpecificationError, Task, WrongExpression,
 };
@@ -31,6 +32,7 @@ fn flag(choice: Choice) -> &'static str {
         Choice::Ngram => "--ngram",
         Choice::AlsoEncoded => "--also-encoded",
         Choice::Field => "--field",
+        Choice::Within => "--within",
         Choice::Bases => "--sequences",
         Choice::ReadId => "--field id",
         Choice::ReadLetters => "--within sequence",
@@ -74,6 +76,7 @@ pub fn of_error(
         SpecificationError::JoinedKey(other) => {
             format!("{JOINED} {}", other.map_or("needles of one column", flag))
         }
+        SpecificationError::SavedForBases(_) => format!("{error}, which needs --sequences"),
         SpecificationError::JoinedKeyInSet => format!("{JOINED} --save-set"),
         SpecificationError::LacksValues if specification.task == Task::Replace => {
             "--replace needs a value for every needle; --key and --value take them from a table"
@@ -89,6 +92,18 @@ pub fn of_error(
         },
         other => crate::message::describe(&other),
     }])
+}
+
+pub fn of_column(error: ColumnError) -> Messages {
+    let advice = match error {
+        ColumnError::Meaningless(_, Lack::Secrecy) => " under --redact",
+        ColumnError::Meaningless(_, Lack::Matches) => " under -v",
+        ColumnError::Meaningless(_, Lack::Values) => "; --value takes them from a table or a feed",
+        ColumnError::Meaningless(_, Lack::Sequences) => " (--sequences)",
+        ColumnError::Meaningless(_, Lack::Ngrams) => " (--ngram or --kmer)",
+        _ => "",
+    };
+    Messages(vec![format!("--table: {error}{advice}")])
 }
 
 fn of_expressions(wrong: &[WrongExpression], persona: Persona) -> Messages {

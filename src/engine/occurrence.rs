@@ -37,7 +37,7 @@ impl Match {
         self.start..self.end
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "search")]
     #[inline]
     pub(crate) fn moved_by(self, offset: usize) -> Self {
         Self { start: offset + self.start, end: offset + self.end, ..self }

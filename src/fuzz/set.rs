@@ -51,8 +51,8 @@ fn check_literals(bytes: &[u8]) {
         [(false, Boundary::None), (true, Boundary::Word), (false, Boundary::Line)]
     {
         let options = Options { ignore_case, boundary, seed: Some(1), ..Options::default() };
-        let Ok(matcher) =
-            SavedSet::from_bytes(bytes.to_vec()).and_then(|set| Literals::from_set(set, options))
+        let Ok(matcher) = SavedSet::from_bytes(bytes.to_vec())
+            .and_then(|mut set| Literals::from_set(&mut set, options))
         else {
             continue;
         };

@@ -43,10 +43,30 @@ impl List {
 
     /// Adds a copy of the needles of `other`, which has no index.
     pub(super) fn append(&mut self, other: &Self) -> Result<(), Error> {
-        let (first, known) = (self.needles.len(), &other.annotations);
-        self.needles.extend(other.needles.without(&[])?)?;
-        self.kinds.append(first, &other.kinds);
         self.is_joined |= other.is_joined;
+        self.append_parts(&other.needles, &other.kinds, &other.annotations)
+    }
+
+    /// A list of needles that a pattern has taken.
+    pub fn copy_of(
+        needles: &Needles,
+        kinds: &NeedleKinds,
+        known: &Annotations,
+    ) -> Result<Self, Error> {
+        let mut list = Self::default();
+        list.annotations.is_feed = known.is_feed;
+        list.append_parts(needles, kinds, known).map(|()| list)
+    }
+
+    fn append_parts(
+        &mut self,
+        needles: &Needles,
+        kinds: &NeedleKinds,
+        known: &Annotations,
+    ) -> Result<(), Error> {
+        let first = self.needles.len();
+        self.needles.extend(needles.without(&[])?)?;
+        self.kinds.append(first, kinds);
         self.annotations.places.append(first, &known.places);
         self.annotations.saved_with.extend(&known.saved_with);
         self.annotations.lacks_values |= known.lacks_values;
@@ -59,7 +79,7 @@ impl List {
     pub fn remove(&mut self, gone: &[u32]) -> Result<(), SetError> {
         if !gone.is_empty() {
             self.drop_index()?;
-            remove_annotations(&mut self.annotations, self.needles.len(), gone)?;
+            self.annotations.remove(self.needles.len(), gone)?;
             self.kinds.remove(gone);
             self.needles = self.needles.without(gone)?;
         }
@@ -140,21 +160,4 @@ impl List {
         Self::line_of(annotations, id)
             .unwrap_or_else(|| format!("'{}'", String::from_utf8_lossy(start)))
     }
-}
-
-/// Takes out what `annotations`, which are of `count` needles, say of those with the sorted ids `gone`.
-fn remove_annotations(
-    annotations: &mut Annotations,
-    count: usize,
-    gone: &[u32],
-) -> Result<(), Error> {
-    let Annotations { values, places, blank_lines, .. } = annotations;
-    let mut skipped = gone.iter().peekable();
-    let kept = (0..count).filter(|&id| skipped.next_if(|&&gone| gone as usize == id).is_none());
-    *places = places.of_only(kept.map(Some));
-    *values = values.as_ref().map(|values| values.without(gone)).transpose()?;
-    if let BlankLines::Skipped(id) = blank_lines {
-        *id -= gone.partition_point(|&gone| (gone as usize) < *id);
-    }
-    Ok(())
 }

@@ -10,7 +10,7 @@ use crate::pattern::indicator::Indicator;
 use std::collections::HashSet;
 
 impl ListReader<'_> {
-    pub(super) fn exceptions(
+    pub fn exceptions(
         &mut self,
         needles: &NeedleKinds,
         sources: &[ListSource],

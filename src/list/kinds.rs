@@ -60,7 +60,6 @@ impl NeedleKinds {
     }
 
     /// Whether needle `id` is a whole file, whose path is its value.
-    #[allow(dead_code)]
     pub fn is_document(&self, id: usize) -> bool {
         self.run_of(id).is_some_and(|run| run.is_of_documents)
     }

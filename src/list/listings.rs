@@ -42,7 +42,6 @@ impl Listings {
     }
 
     /// `id`, under which a pattern reports a needle, and then the ids of its later listings.
-    #[allow(dead_code)]
     pub fn ids(&self, id: usize) -> impl Iterator<Item = usize> {
         [id].into_iter().chain(twins_of(&self.0, id).map(|later| later as usize))
     }

@@ -1,12 +1,19 @@
 //! Taking a saved set's needles as its lists would have given them.
 
-use super::List;
 use super::report::ListRules;
 use super::tidy::trim;
+use super::{List, NeedleKind};
 use crate::engine::Needles;
 use crate::engine::saved::{BlankLines, IndexKind, SavedSet, SetError, SetFile};
 
 impl List {
+    /// The needles of a set that is in memory. They are of `kind`, unless it holds a feed.
+    pub fn of_saved(set: SavedSet, kind: NeedleKind) -> Result<Self, SetError> {
+        let rules = ListRules { skip_blank: true, ..ListRules::default() };
+        let (mut list, _) = Self::of_set(set, b"the set", rules)?;
+        list.kinds.push(0, if list.annotations.is_feed { NeedleKind::Indicator } else { kind });
+        Ok(list)
+    }
     /// The needles of the set called `name`, under the `rules` of this run. Also returns whether
     /// blank lines were skipped.
     pub(super) fn of_set(

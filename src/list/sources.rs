@@ -22,7 +22,6 @@ pub enum Origin {
     Argument(Vec<u8>),
     /// `-` is standard input.
     File(ListFormat, PathBuf),
-    #[allow(dead_code)]
     Memory(Arc<MemoryList>),
 }
 

@@ -1,27 +1,42 @@
 //! The public API: [`Matcher`] and its builder.
 
+#[cfg(not(feature = "search"))]
+mod bare;
 mod batch;
+mod builder;
+#[cfg(feature = "search")]
+pub mod full;
 mod matches;
+mod plain;
 mod reader;
 mod sets;
 mod settings;
 mod snippet;
 mod unfinished;
 
+pub use builder::MatcherBuilder;
+
 use crate::Error;
+use crate::engine::saved::Annotations;
 use crate::engine::{Match, Needles};
-use crate::pattern::literal::{LONGEST_SNIPPET, Literals, PATIENCE_OF_A_LIBRARY};
-use matches::Matches;
+use crate::pattern::Options;
+#[cfg(feature = "search")]
+use crate::pattern::Want;
+#[cfg(not(feature = "search"))]
+use bare as construct;
+use plain::Plain;
 use reader::ReaderMatches;
-use settings::{Choice, Meaning, Settings};
-use snippet::{LazyIndex, SnippetIndex};
 use std::fmt;
-use std::fs::File;
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
+#[cfg(feature = "search")]
+use {full as construct, matches::Matches};
 
-/// Finds any number of literal needles at once.
+/// Finds any number of needles at once.
+///
+/// Only a Perl expression, or one with a back-reference, can run into a limit while it searches. The
+/// methods for one text then panic, and the batch methods that return a `Result` give an error.
 ///
 /// It is `Send + Sync`: build one and share it, or clone it, which copies nothing. As it sees more
 /// text it tunes itself, which changes its speed and never its answers.
@@ -35,87 +50,69 @@ use std::sync::Arc;
 /// # Ok::<(), rkgrep::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Matcher(Arc<Indexes>);
+pub struct Matcher(Arc<Parts>);
 
-struct Indexes {
-    literals: Literals,
-    snippets: LazyIndex,
+struct Parts {
+    method: Method,
+    /// The needles' values and places, and the choices as a set keeps them.
+    annotations: Annotations,
+    ignores_case: bool,
+    whole_words: bool,
+    #[cfg(feature = "search")]
+    recipe: full::Recipe,
+}
+
+// There is one for each matcher, and a box would stand in the way of every short search.
+#[allow(clippy::large_enum_variant)]
+enum Method {
+    Plain(Plain),
+    #[cfg(feature = "search")]
+    General(full::TextScanner),
+}
+
+impl Parts {
+    fn needles(&self) -> &Needles {
+        match &self.method {
+            Method::Plain(plain) => &plain.literals.needles,
+            #[cfg(feature = "search")]
+            Method::General(scanner) => scanner.pattern.needles(),
+        }
+    }
+
+    /// The needles with only their lengths and contents.
+    #[inline]
+    fn outline(&self) -> &Needles {
+        match &self.method {
+            Method::Plain(plain) => &plain.literals.needles,
+            #[cfg(feature = "search")]
+            Method::General(scanner) => scanner.pattern.outline(),
+        }
+    }
+
+    fn options(&self) -> &Options {
+        match &self.method {
+            Method::Plain(plain) => &plain.literals.options,
+            #[cfg(feature = "search")]
+            Method::General(scanner) => scanner.pattern.options(),
+        }
+    }
+
+    fn write(&self, mut to: impl Write) -> io::Result<()> {
+        match &self.method {
+            Method::Plain(plain) => sets::write(&plain.literals, &self.annotations, &mut to)?,
+            #[cfg(feature = "search")]
+            Method::General(full::TextScanner { pattern, .. }) => {
+                let (needles, index) = (pattern.needles(), pattern.stored_index());
+                crate::engine::saved::write_with(needles, &self.annotations, index, &mut to)?;
+            }
+        }
+        to.flush()
+    }
 }
 
 impl fmt::Debug for Matcher {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Matcher").field("needles", &self.len()).finish_non_exhaustive()
-    }
-}
-
-/// The options of a [`Matcher`].
-///
-/// ```
-/// use rkgrep::Matcher;
-///
-/// let matcher = Matcher::builder().ignore_case(true).whole_words(true).build(["żuk"])?;
-/// assert_eq!(matcher.find_iter("ŻUK, żuki".as_bytes()).count(), 1);
-/// # Ok::<(), rkgrep::Error>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct MatcherBuilder(Settings);
-
-impl MatcherBuilder {
-    /// Matches under Unicode simple case folding.
-    pub fn ignore_case(self, ignore_case: bool) -> Self {
-        Self(Settings { ignore_case: Choice::Given(ignore_case), ..self.0 })
-    }
-
-    /// Matches only where no letter, digit, mark or underscore stands on either side.
-    pub fn whole_words(self, whole_words: bool) -> Self {
-        Self(Settings { whole_words: Choice::Given(whole_words), ..self.0 })
-    }
-
-    /// Fixes the hash functions, which are otherwise drawn afresh. They affect time only.
-    pub fn seed(self, seed: u64) -> Self {
-        Self(Settings { seed: Some(seed), ..self.0 })
-    }
-
-    /// Limits the threads that building, tuning and [`Matcher::batch`] use, the caller's included.
-    /// With 1 no thread is ever started. The default, 0, means one for each CPU.
-    pub fn threads(self, threads: usize) -> Self {
-        Self(Settings { threads, ..self.0 })
-    }
-
-    /// Builds a matcher for `needles`, on all CPUs if there are many. A needle may hold any bytes.
-    ///
-    /// # Errors
-    /// If a needle is empty, or the needles pass a limit or do not fit in memory.
-    pub fn build(
-        &self,
-        needles: impl IntoIterator<Item = impl AsRef<[u8]>>,
-    ) -> Result<Matcher, Error> {
-        let mut arena = Needles::default();
-        for needle in needles {
-            match needle.as_ref() {
-                [] => return Err(Error::EmptyNeedle(arena.len())),
-                needle => arena.push(needle)?,
-            }
-        }
-        Literals::build(arena, self.0.options(Meaning::default())).map(Matcher::of)
-    }
-
-    /// Opens a set that [`Matcher::save`] or `rkgrep --save-set` wrote, and reads it into memory.
-    /// Options that this builder was not given are as they were saved.
-    ///
-    /// # Errors
-    /// If the file cannot be read, or is no whole set of literal needles.
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Matcher, Error> {
-        self.read_from(File::open(path)?)
-    }
-
-    /// As [`MatcherBuilder::open`], for the set that `reader` yields.
-    ///
-    /// # Errors
-    /// As [`MatcherBuilder::open`].
-    pub fn read_from(&self, reader: impl Read) -> Result<Matcher, Error> {
-        sets::read(reader, &self.0).map(Matcher::of)
     }
 }
 
@@ -147,7 +144,7 @@ impl Matcher {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        Ok(crate::replacement::replace(path.as_ref(), |file| sets::write(self.literals(), file))?)
+        Ok(crate::replacement::replace(path.as_ref(), |file| self.0.write(file))?)
     }
 
     /// Writes what [`Matcher::save`] would put in a file.
@@ -155,12 +152,12 @@ impl Matcher {
     /// # Errors
     /// If `writer` fails.
     pub fn write_to(&self, writer: impl Write) -> Result<(), Error> {
-        Ok(sets::write(self.literals(), writer)?)
+        Ok(self.0.write(writer)?)
     }
 
     /// The number of needles, repeats included.
     pub fn len(&self) -> usize {
-        self.literals().needles.len()
+        self.0.outline().len()
     }
 
     /// Whether there are no needles.
@@ -170,53 +167,61 @@ impl Matcher {
 
     /// The needle that [`Match::needle`] names with `id`.
     pub fn needle(&self, id: usize) -> Option<&[u8]> {
-        (id < self.len()).then(|| self.literals().needles.get(id))
+        (id < self.len()).then(|| match &self.0.method {
+            Method::Plain(_) => self.0.needles().get(id),
+            #[cfg(feature = "search")]
+            Method::General(scanner) => crate::sink::spelled_needle(&*scanner.pattern, id),
+        })
     }
 
-    /// Whether every needle is UTF-8, so that a match in a `str` never cuts a character.
+    /// Whether every needle is UTF-8, so that a match in a `str` never cuts a character, unless it is
+    /// an n-gram of bytes.
     #[inline]
     pub fn is_utf8(&self) -> bool {
-        !self.literals().needles.contents.invalid_utf8
+        !self.0.outline().contents.invalid_utf8
     }
 
     /// Whether case is ignored.
     pub fn ignores_case(&self) -> bool {
-        Meaning::of(&self.literals().options).ignore_case
+        self.0.ignores_case
     }
 
     /// Whether only whole words match.
     pub fn matches_whole_words(&self) -> bool {
-        Meaning::of(&self.literals().options).whole_words
+        self.0.whole_words
     }
 
     /// The bytes that the needles and their indexes take. It grows when short texts get their
     /// index, and when dense matches get an automaton. The sieves that tuning makes for long texts
-    /// are not counted. Asking reads the whole index.
+    /// are not counted, nor is any index that a set would not hold. Asking reads the whole index.
     pub fn memory_usage(&self) -> usize {
-        sets::size(self.literals())
-            + self.0.snippets.memory_usage()
-            + self.literals().dense.bytes().unwrap_or(0)
+        // A set holds the needles and the index just as memory does.
+        let mut counter = sets::Counter(0);
+        let saved = self.0.write(&mut counter).map_or(0, |()| counter.0);
+        match &self.0.method {
+            Method::Plain(plain) => saved + plain.memory_usage(),
+            #[cfg(feature = "search")]
+            Method::General(_) => saved,
+        }
     }
 
     /// Whether any needle occurs.
     #[inline]
     pub fn is_match(&self, haystack: &[u8]) -> bool {
-        // Any match will do, so the automaton for leftmost ones is not worth building.
-        match self.snippet_index(haystack) {
-            Some(index) => index.is_match(self.literals(), haystack),
-            None => self.find_iter_long(haystack).next().is_some(),
+        match &self.0.method {
+            Method::Plain(plain) => plain.is_match(haystack),
+            #[cfg(feature = "search")]
+            Method::General(_) => !self.0.find_or_panic(haystack, Want::Lines).is_empty(),
         }
     }
 
     /// The leftmost match, and of those the longest.
     #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<Match> {
-        if let Some(mut matches) = self.dense_matches(haystack) {
-            return matches.next();
-        }
-        match self.snippet_index(haystack) {
-            Some(index) => index.first(self.literals(), haystack),
-            None => self.find_iter_long(haystack).next(),
+        match &self.0.method {
+            Method::Plain(plain) => plain.find(haystack),
+            #[cfg(feature = "search")]
+            Method::General(_) => self.find_iter(haystack).next(),
         }
     }
 
@@ -230,16 +235,12 @@ impl Matcher {
     /// ```
     #[inline]
     pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
-        let literals = self.literals();
-        if let Some(matches) = self.dense_matches(haystack) {
-            return matches;
-        }
-        match self.snippet_index(haystack) {
-            Some(index) if literals.options.ignore_case => {
-                Matches::Listed(index.leftmost_folding(literals, haystack).into_iter())
+        match &self.0.method {
+            Method::Plain(plain) => plain.find_iter(haystack),
+            #[cfg(feature = "search")]
+            Method::General(_) => {
+                Matches::Listed(self.0.find_or_panic(haystack, Want::Leftmost).into_iter())
             }
-            Some(index) => Matches::Snippet(index.leftmost(literals, haystack)),
-            None => self.find_iter_long(haystack),
         }
     }
 
@@ -251,20 +252,26 @@ impl Matcher {
     /// assert_eq!(found, [0, 1, 0]);
     /// # Ok::<(), rkgrep::Error>(())
     /// ```
+    ///
+    /// # Panics
+    /// If the needles are expressions, whose overlapping matches have no meaning.
     pub fn find_overlapping_iter<'a>(
         &'a self,
         haystack: &'a [u8],
     ) -> impl Iterator<Item = Match> + 'a {
-        let literals = self.literals();
-        match self.snippet_index(haystack) {
-            Some(index) => Matches::Listed(index.overlapping(literals, haystack).into_iter()),
-            None => Matches::Long(Box::new(literals.find_overlapping_iter(haystack))),
+        match &self.0.method {
+            Method::Plain(plain) => plain.find_overlapping_iter(haystack),
+            #[cfg(feature = "search")]
+            Method::General(_) => {
+                Matches::Listed(self.0.find_or_panic(haystack, Want::Overlapping).into_iter())
+            }
         }
     }
 
     /// What [`Matcher::find_iter`] would give for all that `reader` yields, in bounded memory.
     /// An error from the reader is the last item, and no match before it is one that unread bytes
-    /// could have changed.
+    /// could have changed. It is for literals, in any case and as whole words or not; any other
+    /// matcher gives just an error, and reads files with a `Searcher`.
     ///
     /// ```
     /// let matcher = rkgrep::Matcher::new(["needle"])?;
@@ -277,7 +284,15 @@ impl Matcher {
         &'a self,
         reader: impl Read + 'a,
     ) -> impl Iterator<Item = Result<Match, Error>> + 'a {
-        ReaderMatches::new(self.literals(), reader)
+        let matches = match &self.0.method {
+            Method::Plain(plain) => Some(ReaderMatches::new(&plain.literals, reader)),
+            #[cfg(feature = "search")]
+            Method::General(_) => None,
+        };
+        let refusal =
+            "find_in_reader cannot be combined with choices other than ignore_case and whole_words";
+        let refusal = matches.is_none().then(|| Err(Error::Choices(refusal.into())));
+        matches.into_iter().flatten().chain(refusal)
     }
 
     /// A copy of `haystack` in which each match of [`Matcher::find_iter`] has given way to its
@@ -326,33 +341,24 @@ impl Matcher {
         texts: &[T],
         search: impl Fn(&T) -> R + Sync,
     ) -> Vec<R> {
-        let short = texts.iter().filter(|text| text.as_ref().len() <= LONGEST_SNIPPET);
-        self.0.snippets.expect(self.literals(), || short.count());
-        batch::map(&self.literals().options.workers, texts, search)
+        match &self.0.method {
+            Method::Plain(plain) => plain.expect(texts),
+            #[cfg(feature = "search")]
+            Method::General(_) => {}
+        }
+        batch::map(&self.0.options().workers, texts, search)
     }
 
-    fn of(literals: Literals) -> Self {
-        Self(Arc::new(Indexes { literals, snippets: LazyIndex::default() }))
+    #[cfg(test)]
+    fn plain(&self) -> &Plain {
+        match &self.0.method {
+            Method::Plain(plain) => plain,
+            #[cfg(feature = "search")]
+            Method::General(_) => panic!("the matcher is not of plain literals"),
+        }
     }
 
-    #[inline]
-    fn literals(&self) -> &Literals {
-        &self.0.literals
-    }
-
-    #[inline]
-    fn snippet_index(&self, haystack: &[u8]) -> Option<&SnippetIndex> {
-        self.0.snippets.get(self.literals(), haystack)
-    }
-
-    #[inline]
-    fn dense_matches<'a>(&'a self, haystack: &'a [u8]) -> Option<Matches<'a>> {
-        let literals = Some(self.literals()).filter(|literals| !literals.options.ignore_case)?;
-        let automaton = literals.dense_automaton(haystack, PATIENCE_OF_A_LIBRARY)?;
-        Some(Matches::Dense(automaton.leftmost_find_iter(haystack)))
-    }
-
-    fn find_iter_long<'a>(&'a self, haystack: &'a [u8]) -> Matches<'a> {
-        Matches::Long(Box::new(self.literals().find_iter(haystack)))
+    fn of(parts: Parts) -> Self {
+        Self(Arc::new(parts))
     }
 }

@@ -1,38 +1,23 @@
-//! A matcher's needles, index and options to a saved set, and back.
+//! What every build of the crate does with saved sets.
 
-use super::settings::{Meaning, Settings};
+use super::plain::Plain;
 use crate::Error;
 use crate::engine::saved::{self, Annotations, BlankLines, SavedSet, SetError, SetParts};
+use crate::pattern::Options;
 use crate::pattern::literal::Literals;
 use std::io::{self, Read, Write};
 
-/// The options as the program spells them in a set.
-const IGNORE_CASE: &str = "-i";
-const WHOLE_WORDS: &str = "-w";
-
-pub fn write(literals: &Literals, mut to: impl Write) -> io::Result<()> {
-    let (meaning, mut annotations) = (Meaning::of(&literals.options), Annotations::default());
-    for (option, is_on) in [(IGNORE_CASE, meaning.ignore_case), (WHOLE_WORDS, meaning.whole_words)]
-    {
-        if is_on {
-            annotations.add_option(option);
-        }
-    }
+pub fn write(
+    literals: &Literals,
+    annotations: &Annotations,
+    to: &mut impl Write,
+) -> io::Result<()> {
     let index = Some(literals.index_to_save());
-    saved::write(
-        SetParts { needles: &literals.needles, annotations: &annotations, index },
-        &mut to,
-    )?;
-    to.flush()
+    saved::write(SetParts { needles: &literals.needles, annotations, index }, to)
 }
 
-/// The size of the needles and the index, which a set holds just as memory does.
-pub fn size(literals: &Literals) -> usize {
-    let mut counter = Counter(0);
-    write(literals, &mut counter).map_or(0, |()| counter.0)
-}
-
-struct Counter(usize);
+/// Counts what is written to it.
+pub struct Counter(pub usize);
 
 impl Write for Counter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -46,37 +31,41 @@ impl Write for Counter {
 }
 
 /// The set is read and never mapped: a mapping would change with its file, and need a signal handler.
-pub fn read(from: impl Read, settings: &Settings) -> Result<Literals, Error> {
-    let set = SavedSet::read(from).map_err(public)?;
-    if set.annotations.is_feed {
-        return Err(Error::Set(
-            "the set holds a feed, which only the rkgrep program searches".into(),
-        ));
+pub fn read(from: impl Read) -> Result<SavedSet, Error> {
+    Ok(SavedSet::read(from)?)
+}
+
+/// The needles of `set` as plain literals, and what it says of them.
+pub fn plain(mut set: SavedSet, options: Options) -> Result<(Plain, Annotations), Error> {
+    let blank = blank_lines(&set)?;
+    if blank.is_empty() {
+        // Checking the set needs its annotations, and is over before they are taken.
+        let literals = Literals::from_set(&mut set, options)?;
+        return Ok((Plain::new(literals), set.annotations));
     }
-    let options = settings.options(saved_meaning(&set.annotations));
+    set.annotations.remove(set.needles.len(), &blank)?;
+    Ok((Plain::new(Literals::build(set.needles.without(&blank)?, options)?), set.annotations))
+}
+
+/// The ids of the empty needles. The program skips blank lines too, and so numbers the others alike.
+pub fn blank_lines(set: &SavedSet) -> Result<Vec<u32>, Error> {
     let empty = (0..).zip(set.needles.iter()).filter(|(_, needle)| needle.is_empty());
-    match &Vec::from_iter(empty.map(|(id, _)| id))[..] {
-        [] => Literals::from_set(set, options).map_err(public),
-        // The program skips blank lines too, and so numbers the other needles alike.
-        blank if set.annotations.blank_lines == BlankLines::Kept => {
-            Literals::build(set.needles.without(blank)?, options)
+    let ids: Vec<u32> = empty.map(|(id, _)| id).collect();
+    match ids.first() {
+        Some(&first) if set.annotations.blank_lines != BlankLines::Kept => {
+            Err(Error::EmptyNeedle(first as usize))
         }
-        [first, ..] => Err(Error::EmptyNeedle(*first as usize)),
+        _ => Ok(ids),
     }
 }
 
-fn saved_meaning(annotations: &Annotations) -> Meaning {
-    Meaning {
-        ignore_case: annotations.was_saved_with(IGNORE_CASE),
-        whole_words: annotations.was_saved_with(WHOLE_WORDS),
-    }
-}
-
-fn public(error: SetError) -> Error {
-    match error {
-        SetError::Io(error) => Error::Io(error),
-        // The program's words for this speak of its flags.
-        SetError::Foreign => Error::Set("not a saved set".into()),
-        other => Error::Set(other.to_string()),
+impl From<SetError> for Error {
+    fn from(error: SetError) -> Self {
+        match error {
+            SetError::Io(error) => Self::Io(error),
+            // The program's words for this speak of its flags.
+            SetError::Foreign => Self::Set("not a saved set".into()),
+            other => Self::Set(other.to_string()),
+        }
     }
 }

@@ -1,50 +1,30 @@
-//! A matcher's options as its user gave them.
+//! A matcher's choices as its user gave them. `None` leaves one to a saved set, and otherwise off.
 
 use crate::pattern::{Boundary, Options};
 use crate::workers::Workers;
 
-/// An option that a saved set remembers.
-#[derive(Clone, Copy, Debug, Default)]
-pub enum Choice {
-    /// As the set was saved; off for a new list.
-    #[default]
-    AsSaved,
-    Given(bool),
-}
-
-impl Choice {
-    fn or(self, saved: bool) -> bool {
-        if let Self::Given(given) = self { given } else { saved }
-    }
-}
-
-/// The options that decide what matches.
-#[derive(Clone, Copy, Default)]
-pub struct Meaning {
-    pub ignore_case: bool,
-    pub whole_words: bool,
-}
-
-impl Meaning {
-    pub fn of(options: &Options) -> Self {
-        Self { ignore_case: options.ignore_case, whole_words: options.boundary == Boundary::Word }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Settings {
-    pub ignore_case: Choice,
-    pub whole_words: Choice,
+    pub ignore_case: Option<bool>,
+    pub whole_words: Option<bool>,
     pub seed: Option<u64>,
     pub threads: usize,
+    /// All others. The two above are open here.
+    #[cfg(feature = "search")]
+    pub more: crate::specification::Choices,
+    #[cfg(feature = "search")]
+    pub values: Option<std::sync::Arc<Vec<Vec<u8>>>>,
+    /// Why a choice could not be taken in, which is said when the matcher is built.
+    #[cfg(feature = "search")]
+    pub fault: Option<String>,
 }
 
 impl Settings {
-    pub fn options(&self, saved: Meaning) -> Options {
-        let whole_words = self.whole_words.or(saved.whole_words);
+    /// The options for plain literals.
+    pub fn options(&self) -> Options {
         Options {
-            ignore_case: self.ignore_case.or(saved.ignore_case),
-            boundary: if whole_words { Boundary::Word } else { Boundary::None },
+            ignore_case: self.ignore_case == Some(true),
+            boundary: if self.whole_words == Some(true) { Boundary::Word } else { Boundary::None },
             seed: self.seed,
             workers: Workers::new(self.threads),
             ..Options::default()

@@ -1,6 +1,6 @@
 //! Describing: what every kind of pattern says of its needles, and of a match that it has found.
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 use super::ngram::holders::Holders;
 use crate::engine::Needles;
 use crate::engine::saved::StoredIndex;
@@ -53,8 +53,7 @@ pub trait Catalogue: Send + Sync {
 
     /// Which needles hold each number that [`Want::Distinct`](super::Want::Distinct) gives. `None`
     /// unless all needles are searched for by their n-grams.
-    #[cfg(feature = "cli")]
-    #[allow(dead_code, reason = "no report asks for shares yet")]
+    #[cfg(feature = "search")]
     fn ngram_holders(&self) -> Option<&Holders> {
         self.wrapped()?.ngram_holders()
     }

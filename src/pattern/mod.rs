@@ -1,47 +1,47 @@
 //! What a match means. Every kind of pattern searches text that is made of lines.
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod bases;
 mod boundary;
 mod catalogue;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod dispatch;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod encoded;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod except;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod expression;
 mod finder;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod fold;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod indicator;
 pub mod literal;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod merge;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod near;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod ngram;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod nul_parted;
 mod options;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod spelled;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod twins;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod union;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod variants;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod viewed;
 mod want;
 
 pub use boundary::Boundary;
 pub use catalogue::Catalogue;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub use dispatch::Pattern;
 pub use finder::{Finder, Scan, ScanError, Scratch, Share, Take};
 #[cfg(test)]

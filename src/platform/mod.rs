@@ -5,9 +5,9 @@
 #![allow(unsafe_code)]
 
 mod limits;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod status;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod temporaries;
 
 #[cfg_attr(unix, path = "unix/mod.rs")]
@@ -15,8 +15,8 @@ mod temporaries;
 mod system;
 
 pub use limits::Limits;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub use status::{FileKind, Identity, Status, named_input};
 pub use system::*;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub use temporaries::with_temporaries;

@@ -17,7 +17,6 @@ pub struct CellNames {
     delimiter: Option<Vec<u8>>,
 }
 
-#[allow(dead_code)]
 impl CellNames {
     /// Each of `names` is one name, number or JSON path.
     pub fn parse<'a>(
@@ -62,7 +61,6 @@ impl Format {
     }
 
     /// As [`Format::recognise`], and finds the cells with these `names` too.
-    #[allow(dead_code)]
     pub fn recognise_with_cells(
         &self,
         names: &CellNames,

@@ -4,7 +4,6 @@
 //! Any other [`Format`] has a [`Parser`], which lists the records and copies their searched parts
 //! out, one to a line. So every pattern works on every format, and knows of none.
 
-#[allow(dead_code)]
 mod cells;
 pub mod columns;
 pub mod csv;
@@ -20,10 +19,8 @@ pub mod sequence;
 mod spelling;
 mod unread;
 
-#[allow(unused_imports)]
-pub use cells::{Cells, ChunkCells};
+pub use cells::ChunkCells;
 pub use error::RecordError;
-#[allow(unused_imports)]
 pub use format::{CellNames, Format};
 pub use framing::{Framing, Head, Recognised, ends_lines_in_cr};
 pub use locator::Locator;

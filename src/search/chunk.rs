@@ -13,7 +13,7 @@ use crate::note::Note;
 use crate::output::{Batch, Flow, Mark, Out, Turn, about, lock};
 use crate::pattern::{Pattern, ScanError, Scratch};
 use crate::record::{RecordError, Records};
-use crate::sink::Origin;
+use crate::sink::{Labels, Origin};
 use crate::source::Chunk;
 use crate::workers::pieces;
 use std::{io, mem};
@@ -62,10 +62,12 @@ impl StreamSearch<'_> {
         };
         let mut out = Out { batch, drain: &mut drain };
         let result = self.search_text(compiled, chunk.text(buffer), &chunk, state, &mut out);
-        (search.progress)(chunk.source_bytes);
+        let flow = (search.progress)(chunk.source_bytes);
         self.run.take_note().into_iter().for_each(|note| batch.mark(Mark::Note(note)));
         let cause = match (vet(batch), result) {
-            (true, Ok(part)) => return self.add(part),
+            (true, Ok(part)) => {
+                return self.add(Totals { is_last: part.is_last || flow.is_break(), ..part });
+            }
             (true, Err(ScanError { needle: Some(id), cause })) => {
                 format!("{}: {cause}", compiled.place_of(id))
             }
@@ -98,6 +100,7 @@ impl StreamSearch<'_> {
         let is_header = chunk.offset == 0 && self.framing.header_len > 0;
         self.follow_headers(text, chunk.offset, parsed);
         parsed.outline.clone_from(&chunk.outline);
+        let later_header = &parsed.later_header.clone();
         let searches_first =
             matches!(pattern, Pattern::Literals(_)) && config.may_search_before_parsing();
         if searches_first {
@@ -110,7 +113,7 @@ impl StreamSearch<'_> {
             pattern.observe(records.parsed.map_or(text, |parsed| &parsed.parts.bytes));
         }
         self.encoding.look_at(text);
-        self.run.search.other_forms.inspect(|forms| forms.look_at(text));
+        self.run.doubts.look_at(text);
         let rule = self.rule(compiled, records, &chunk.endless);
         let facts = self.facts(records, chunk, is_header);
         let searched = match facts.binary_from {
@@ -129,20 +132,26 @@ impl StreamSearch<'_> {
         let origin =
             Origin { offset: chunk.offset, line_number: placement.line_number, ..self.origin };
         let work = Work {
-            labels: self.run.labels(compiled),
+            labels: Labels { own_document: rule.own_document, ..self.run.labels(compiled) },
             rule,
             searched,
+            is_header,
+            later_header,
             origin,
             selection: selection.as_deref(),
         };
         if let Some(style) = &config.unmatched {
             work.set_aside(style, is_header && config.header, out.batch);
         }
-        let totals = match &self.run.tally {
-            Some(counts) => work.tally(counts, tally, scratch, out.batch)?,
-            None if !config.prints_records() => work.count(scratch)?,
-            None => work.print(self, &facts, placement, scratch, out)?,
+        let totals = match (&self.run.tally, &config.table) {
+            (Some(counts), _) => work.tally(counts, tally, scratch, out.batch)?,
+            (_, Some(table)) if !table.is_aside => work.tabulate(self, table, scratch, out)?,
+            _ if !config.prints_records() => work.count(scratch)?,
+            _ => work.print(self, placement, scratch, out)?,
         };
+        if let Some(table) = config.table.as_ref().filter(|it| it.is_aside && totals.selected > 0) {
+            work.tabulate_aside(self, table, scratch, out.batch)?;
+        }
         let messages = [
             note.map(|note| Mark::Note(Note::about(self.origin.name, note))),
             error.map(|error| Mark::Error(about(self.origin.name, &error))),

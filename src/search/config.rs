@@ -2,9 +2,11 @@
 
 use crate::pattern::{Boundary, Pattern};
 
+use crate::record::CellNames;
 use crate::record::{self, multiline::Answer};
+use crate::sink::table::{Column, Table};
 use crate::sink::{Format, Report, StreamReport, Style};
-use crate::source::WalkRules;
+use crate::source::{Directories, WalkRules};
 use crate::specification::{Binary, InputRules};
 
 /// Which files are named before their records.
@@ -63,14 +65,49 @@ pub struct Config {
     pub header: bool,
     /// Each needle that a report names has its place behind it.
     pub cites: bool,
+    pub table: Option<Table>,
     pub walk: WalkRules,
 }
 
 impl Config {
+    /// For a `table` of all hits in files and trees.
+    pub fn of_table(table: Table, input: InputRules) -> Self {
+        Self {
+            report: Report::Table,
+            quiet: false,
+            style: Style { unicode: true, ..Style::default() },
+            names: Names::Always,
+            stdin_label: b"(standard input)".to_vec(),
+            max_count: None,
+            context: None,
+            at_least: AtLeast::ONE,
+            unmatched: None,
+            header: false,
+            cites: false,
+            table: Some(table),
+            walk: WalkRules {
+                directories: Directories::Recurse,
+                opens_archives: input.reading.archives,
+                ..WalkRules::default()
+            },
+            input,
+        }
+    }
+
+    /// Whether results are summed up over all inputs, and so can be cut short by a signal.
+    pub fn reports_at_end(&self) -> bool {
+        matches!(self.report, Report::Needles(_))
+            || self.table.as_ref().is_some_and(|table| table.columns.merge())
+    }
+
+    pub(super) fn cell_names(&self) -> Option<&CellNames> {
+        self.table.as_ref().map(|table| &table.cell_names).filter(|names| !names.is_empty())
+    }
     /// Whether records are printed, and a text without a match leaves no trace in the output.
     pub(super) fn is_silent_without_match(&self) -> bool {
-        self.prints_records()
+        (self.prints_records() || self.report == Report::Table)
             && !(self.style.invert
+                || self.cell_names().is_some()
                 || self.prints_header()
                 || self.prints_json()
                 || self.unmatched.is_some()
@@ -90,7 +127,8 @@ impl Config {
         };
         let speaks_anyway = self.report == Report::Streams(StreamReport::WithoutMatch)
             || self.prints_header()
-            || self.prints_json();
+            || self.prints_json()
+            || self.table.is_some();
         (is_futile || self.max_count == Some(0)) && !speaks_anyway
     }
 
@@ -119,8 +157,9 @@ impl Config {
 
     pub(super) fn numbers_lines(&self) -> bool {
         let prints = self.prints_records() || self.unmatched.is_some();
+        let has_column = self.table.as_ref().is_some_and(|table| table.columns.has(Column::Line));
         let has_sightings = matches!(self.report, Report::Needles(report) if report.is_json);
-        prints && self.style.line_numbers || self.prints_json() || has_sightings
+        prints && self.style.line_numbers || self.prints_json() || has_sightings || has_column
     }
 
     /// Whether records are searched as they are written, and those without a match leave no trace.
@@ -141,6 +180,7 @@ impl Config {
         let counts = match self.report {
             Report::Streams(report) => report == StreamReport::Count,
             Report::Needles(report) => report.counts,
+            Report::Table => self.reports_at_end(),
             _ => false,
         };
         counts.then_some(Answer::Counts)

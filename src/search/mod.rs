@@ -9,14 +9,17 @@
 mod carry;
 mod chunk;
 mod config;
+mod doubts;
 mod handoff;
 mod inputs;
 mod likely_miss;
+mod names;
 mod paired;
 mod run;
 mod scanner;
 mod select;
 mod share;
+mod tabulate;
 
 mod stream;
 mod stream_search;
@@ -53,6 +56,8 @@ impl Search<'_> {
         Ok(work(&Run {
             search: self,
             tally: counted.map(|report| Tally::new(report, counts.atomic_u64s())),
+            merged_rows: Default::default(),
+            doubts: doubts::Doubts::new(self.compiled, self.config),
             has_selected: AtomicBool::new(false),
             json_totals: Mutex::default(),
             has_long_label: AtomicBool::new(false),
@@ -65,6 +70,9 @@ impl Run<'_> {
     /// Searches all inputs, and gives `receiver` the results.
     pub fn complete(&self, receiver: &mut Receiver) -> Outcome {
         let (config, began) = (self.search.config, Instant::now());
+        if let Some(table) = config.table.as_ref().filter(|_| !self.search.tabulates_by_input()) {
+            receiver(&mut table.header());
+        }
         let unless_quiet = &mut |batch: &mut Batch| {
             if config.quiet {
                 batch.bytes.clear();
@@ -78,6 +86,8 @@ impl Run<'_> {
             }
             _ => inputs::search_all(self, unless_quiet),
         }
+        self.doubts.notes().for_each(|note| _ = receiver(&mut Batch::of(Mark::Note(note))));
+        self.write_merged_rows(receiver);
         if let Some(tally) = &self.tally {
             let unlisted = self.write_tally(tally, receiver);
             return Outcome {
@@ -99,6 +109,15 @@ impl Run<'_> {
     pub fn report_so_far(&self, receiver: &mut Receiver) {
         if let Some(tally) = &self.tally {
             self.write_tally(tally, receiver);
+        }
+        self.write_merged_rows(receiver);
+    }
+
+    /// Another thread that asks meanwhile waits, and then finds none.
+    fn write_merged_rows(&self, receiver: &mut Receiver) {
+        let mut rows = lock(&self.merged_rows);
+        if let Some(table) = self.search.config.table.as_ref().filter(|_| !rows.is_empty()) {
+            std::mem::take(&mut *rows).write(table, receiver);
         }
     }
 

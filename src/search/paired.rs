@@ -42,7 +42,7 @@ fn open_and_search<'a>(
             inputs.extend(
                 run.search
                     .writes_by_input()
-                    .then(|| stream::as_input(&stream, paths[index].as_encoded_bytes())),
+                    .then(|| stream::as_input(run, &stream, paths[index].as_encoded_bytes())),
             );
             let reader = stream.into_reader(&buffer);
             Ok(MateFile::start(

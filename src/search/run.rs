@@ -1,13 +1,14 @@
 //! One search, and what its threads share and keep.
 
+use super::doubts::Doubts;
 use super::select::Selection;
 use super::{AtLeast, Config};
 use crate::note::Note;
 use crate::output::files::{Admission, Guard};
-use crate::output::{Batch, Channel, Target};
-use crate::pattern::fold::OtherForms;
+use crate::output::{Batch, Channel, Flow, Target};
 use crate::pattern::{Options, Scratch};
 use crate::record::Parsed;
+use crate::sink::table::MergedRows;
 use crate::sink::{Labels, LocalTally, Tally, json};
 use crate::source::Identity;
 use crate::specification::Compiled;
@@ -34,9 +35,9 @@ pub struct Search<'a> {
     pub guard: &'a Guard,
     /// The file that results are printed to, if searching it would feed on them.
     pub printed_file: Option<Identity>,
-    /// Is told, from any thread, how many more bytes of the inputs have been searched.
-    pub progress: &'a (dyn Fn(u64) + Sync),
-    pub other_forms: Option<&'a OtherForms<'a>>,
+    /// Is told, from any thread, how many more bytes of the inputs have been searched. Once it
+    /// answers `Break`, it must always do so, and the search ends.
+    pub progress: &'a (dyn Fn(u64) -> Flow + Sync),
 }
 
 impl Search<'_> {
@@ -56,6 +57,12 @@ impl Search<'_> {
         self.targets.iter().any(|(_, target)| matches!(target, Target::Directory(_)))
     }
 
+    /// Whether each input's table goes to a file of its own, and so needs its own header.
+    pub(super) fn tabulates_by_input(&self) -> bool {
+        self.config.report == crate::sink::Report::Table
+            && self.targets.iter().any(|it| matches!(it, (Channel::Results, Target::Directory(_))))
+    }
+
     /// Asks the guard about the input at `path`. `Ok(false)` means that it is passed over.
     pub(super) fn admits(&self, path: &Path, is_in_tree: bool) -> io::Result<bool> {
         match (!self.targets.is_empty()).then(|| self.guard.admit(path, is_in_tree)) {
@@ -70,6 +77,8 @@ impl Search<'_> {
 pub struct Run<'a> {
     pub search: &'a Search<'a>,
     pub tally: Option<Tally<'a>>,
+    pub merged_rows: Arc<Mutex<MergedRows>>,
+    pub doubts: Doubts<'a>,
     pub has_selected: AtomicBool,
     pub json_totals: Mutex<json::Stats>,
     /// A report has named a needle that is too long to read, and that has not been said yet.
@@ -85,7 +94,7 @@ impl Run<'_> {
 
     /// The note that is due after a report has named a very long needle.
     pub(super) fn take_note(&self) -> Option<Note> {
-        let text = "a needle in this report has over 1,000 bytes; --by-value prints its name or value in its place";
+        let text = "a needle in this report has over 1,000 bytes; --by-value, or a table's column value, prints its name or value in its place";
         let is_due = self.has_long_label.load(Relaxed) && self.has_long_label.swap(false, Relaxed);
         is_due.then(|| Note::new(text))
     }

@@ -11,7 +11,9 @@ use std::ops::Range;
 /// The search of some whole records of a chunk.
 pub struct Scanner<'a> {
     pub pattern: &'a Pattern,
-    /// Under `--redact`, what searches the records whose fields could not be read.
+    /// See [`Scan::own_needle`].
+    pub own_needle: Option<usize>,
+    /// What searches the records whose fields could not be read, where that must be done.
     pub as_plain_text: Option<&'a Pattern>,
     pub scratch: &'a mut Scratch,
     pub records: Records<'a>,
@@ -127,30 +129,35 @@ impl<S: Sink> Handover<S> {
 impl Scanner<'_> {
     #[inline(always)]
     fn scan_lines<S: Sink>(self, want: Want, handover: &mut Handover<S>) -> Result<(), ScanError> {
-        let Self { pattern, scratch, records, range, endless, enough, .. } = self;
+        let Self { pattern, own_needle, scratch, records, range, endless, enough, .. } = self;
         let Records { text, line_ends, .. } = records;
-        pattern.scan_inlined(Scan::of(text, want).within(range), scratch, |found| {
-            if found.start >= handover.next {
-                if handover.count == enough {
-                    return usize::MAX;
+        pattern.scan_inlined(
+            Scan { own_needle, ..Scan::of(text, want).within(range) },
+            scratch,
+            |found| {
+                if found.start >= handover.next {
+                    if handover.count == enough {
+                        return usize::MAX;
+                    }
+                    let end = line_ends.end_skipping(text, found.end, endless);
+                    handover.open(match S::NEEDS_RECORDS {
+                        true => line_ends.start_from(text, handover.next, found.start)..end,
+                        false => handover.next..end,
+                    });
                 }
-                let end = line_ends.end_skipping(text, found.end, endless);
-                handover.open(match S::NEEDS_RECORDS {
-                    true => line_ends.start_from(text, handover.next, found.start)..end,
-                    false => handover.next..end,
-                });
-            }
-            // Only a damaged saved set has needles that run past a line's end.
-            let (Match { start, needle, .. }, end) = (found, found.end.min(handover.record.end));
-            handover
-                .sink
-                .hit(&handover.record, Hit { start, end, needle, part: 0, in_part: (0, 0) });
-            match want {
-                Want::Lines if handover.count == enough => usize::MAX,
-                Want::Lines => handover.next,
-                _ => want.resume_after(found),
-            }
-        })
+                // Only a damaged saved set has needles that run past a line's end.
+                let (Match { start, needle, .. }, end) =
+                    (found, found.end.min(handover.record.end));
+                handover
+                    .sink
+                    .hit(&handover.record, Hit { start, end, needle, part: 0, in_part: (0, 0) });
+                match want {
+                    Want::Lines if handover.count == enough => usize::MAX,
+                    Want::Lines => handover.next,
+                    _ => want.resume_after(found),
+                }
+            },
+        )
     }
 
     fn scan_parsed<S: Sink>(
@@ -218,12 +225,13 @@ impl Scanner<'_> {
         want: Want,
         handover: &mut Handover<S>,
     ) -> Result<(), ScanError> {
-        let Self { pattern, records, enough, .. } = *self;
+        let Self { pattern, own_needle, records, enough, .. } = *self;
         let parts = &parsed.parts;
         let searched = parts.start_of(indices.start)..parts.start_of(indices.end);
         let (mut part, mut record, mut locator) = (indices.start, 0, Locator::default());
         let needs_places = S::NEEDS_RECORDS && !matches!(want, Want::Lines | Want::Distinct);
-        pattern.scan_inlined(Scan::of(&parts.bytes, want).within(searched), self.scratch, |found| {
+        let scan = Scan { own_needle, ..Scan::of(&parts.bytes, want).within(searched) };
+        pattern.scan_inlined(scan, self.scratch, |found| {
             part = gallop(&parts.list, part + 1, |next| next.start <= found.start) - 1;
             let (place, span) = (&parts.list[part].place, parts.span(part));
             if place.start >= handover.next {

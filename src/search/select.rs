@@ -7,6 +7,7 @@ use crate::pattern::ScanError;
 use crate::pattern::{Scratch, Want};
 use crate::record::Records;
 use crate::sink::{Distinct, Driver, Hit, Sink};
+use crate::specification::OwnDocument;
 use std::ops::Range;
 
 #[derive(Default)]
@@ -23,6 +24,7 @@ pub struct Rule<'a> {
     pub records: Records<'a>,
     /// A part of the text that is known to have no line end.
     pub endless: &'a Range<usize>,
+    pub own_document: Option<&'a OwnDocument>,
     pub invert: bool,
     pub at_least: AtLeast,
     /// The search may stop once it has selected this many.
@@ -37,7 +39,21 @@ impl<'a> Rule<'a> {
     {
         let Self { compiled, records, endless, .. } = self;
         let (pattern, as_plain_text) = (&compiled.pattern, None);
-        Scanner { pattern, as_plain_text, scratch, records, range, endless, enough: u64::MAX }
+        let own_needle = self.own_needle();
+        Scanner {
+            pattern,
+            own_needle,
+            as_plain_text,
+            scratch,
+            records,
+            range,
+            endless,
+            enough: u64::MAX,
+        }
+    }
+
+    pub fn own_needle(self) -> Option<usize> {
+        self.own_document?.left_out()
     }
 
     /// How many records of `range` are selected.
@@ -47,7 +63,9 @@ impl<'a> Rule<'a> {
             return self.select(range, scratch, &mut selection).map(|()| selection.count);
         }
         let Records { text, line_ends, parsed, .. } = self.records;
-        let counts_all_lines = parsed.is_none() && (self.invert || self.enough == u64::MAX);
+        let counts_all_lines = parsed.is_none()
+            && self.own_document.is_none()
+            && (self.invert || self.enough == u64::MAX);
         let counted = counts_all_lines
             .then(|| self.compiled.pattern.count_lines(text, range.clone(), line_ends, scratch));
         let matching = match counted.flatten() {
@@ -91,8 +109,14 @@ impl<'a> Rule<'a> {
         let any_match = Self { invert: false, at_least: AtLeast::ONE, enough: u64::MAX, ..self };
         any_match.select(range.clone(), scratch, &mut matching)?;
         for record in matching.runs.into_iter().flat_map(|run| self.records.iter(run)) {
-            if has_share(&self.compiled.pattern, self.records, record.clone(), millionths, scratch)
-            {
+            if has_share(
+                &self.compiled.pattern,
+                self.own_needle(),
+                self.records,
+                record.clone(),
+                millionths,
+                scratch,
+            ) {
                 let extent = self.records.extent(&record);
                 runs.unmatched(next..extent.start);
                 runs.begin(&record);

@@ -7,6 +7,7 @@ use std::ops::Range;
 /// Whether `millionths` of the n-grams in all searched parts of `record` are a needle's.
 pub fn has_share(
     pattern: &Pattern,
+    own_needle: Option<usize>,
     records: Records,
     record: Range<usize>,
     millionths: u64,
@@ -14,8 +15,9 @@ pub fn has_share(
 ) -> bool {
     let mut sum = Share::default();
     let mut add = |line: &[u8]| {
-        let Share { all, listed } =
-            pattern.share_of_ngrams(Scan::of(line, Want::Overlapping), scratch).unwrap_or_default();
+        let Share { all, listed } = pattern
+            .share_of_ngrams(Scan { own_needle, ..Scan::of(line, Want::Overlapping) }, scratch)
+            .unwrap_or_default();
         sum = Share { all: sum.all + all, listed: sum.listed + listed };
     };
     match records.parsed {

@@ -1,11 +1,11 @@
 //! Searching one stream, from its first bytes to what is said of it at the end.
 
-use super::Binary;
 use super::carry::Carry;
 use super::handoff::Handoff;
 use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
 use super::stream_search::{StreamSearch, Totals};
+use super::{Binary, names};
 use crate::memory::Store;
 use crate::message::printable;
 use crate::note::Note;
@@ -13,6 +13,7 @@ use crate::output::files::{Codec, Input};
 use crate::output::{Batch, Flow, Mark, Pipeline, Turn, about, lock};
 use crate::pattern::{Scan, Scratch, Want};
 use crate::platform;
+use crate::record::RecordError;
 use crate::sink::{Origin, json};
 use crate::source::{Chunks, Compression, Notes, Stream};
 use std::fmt::Display;
@@ -40,7 +41,7 @@ pub fn search(
     turn: &Turn,
 ) -> Flow {
     let described = stream.as_ref().ok().filter(|_| run.search.writes_by_input());
-    let inputs = Vec::from_iter(described.map(|stream| as_input(stream, origin.name)));
+    let inputs = Vec::from_iter(described.map(|stream| as_input(run, stream, origin.name)));
     search_inputs(run, (stream, inputs), origin, space, batch, turn)
 }
 
@@ -56,11 +57,17 @@ pub fn search_inputs(
     let (config, has_files) = (run.search.config, !inputs.is_empty());
     if has_files {
         batch.mark(Mark::BeginInput(inputs));
+        if let Some(table) = config.table.as_ref().filter(|_| run.search.tabulates_by_input()) {
+            batch.bytes.extend(table.header().bytes);
+        }
     }
     let searched =
         stream.and_then(|stream| read_and_search(run, stream, origin, space, batch, turn));
     let selected = searched.unwrap_or_else(|error| {
-        batch.mark(Mark::FileError(about(origin.name, &error)));
+        // A column that the input lacks may be a mistake in the command, which `-s` must not hide.
+        let is_of_format = error.get_ref().is_some_and(|cause| cause.is::<RecordError>());
+        let message = about(origin.name, &error);
+        batch.mark(if is_of_format { Mark::Error(message) } else { Mark::FileError(message) });
         0
     });
     if selected > 0 && !run.has_selected.load(Relaxed) {
@@ -74,7 +81,7 @@ pub fn search_inputs(
 }
 
 /// The member `b` of `a.zip`, which is called `a.zip{b}`, is written to `a.zip/b`.
-pub fn as_input(stream: &Stream, name: &[u8]) -> Input {
+pub fn as_input(run: &Run, stream: &Stream, name: &[u8]) -> Input {
     let as_step = |&byte: &u8| match byte {
         b'{' | b'}' if stream.is_member => b'/',
         _ => byte,
@@ -82,7 +89,7 @@ pub fn as_input(stream: &Stream, name: &[u8]) -> Input {
     let path = Vec::from_iter(name.iter().map(as_step));
     Input {
         path: platform::os_string(path).into(),
-        hidden: Vec::new(),
+        hidden: names::hidden_in(run.search, name),
         access: stream.source.access(),
         codec: stream.compression.map(|format| match format {
             Compression::Gzip | Compression::Deflate => Codec::Gzip,
@@ -122,9 +129,10 @@ fn read_and_search(
         && has_no_match(run, text, &mut space.state.scratch)
     {
         encoding.look_at(text);
-        run.search.other_forms.inspect(|forms| forms.look_at(text));
+        run.doubts.look_at(text);
         add_closing_notes(encoding, notes, origin, batch);
-        (run.search.progress)(chunks.take_bytes_read());
+        // The next input asks again whether to go on.
+        let _ = (run.search.progress)(chunks.take_bytes_read());
         if !is_member {
             source.leave_at(None);
         }
@@ -137,7 +145,11 @@ fn read_and_search(
         carry.has_hole = is_hole(head, at);
     }
     let framing = chunks.framing(buffer, |head| {
-        config.input.format.recognise(head, config.input.line_ends, options.cpu)
+        let (format, line_ends) = (&config.input.format, config.input.line_ends);
+        match config.cell_names() {
+            Some(names) => format.recognise_with_cells(names, head, line_ends, options.cpu),
+            None => format.recognise(head, line_ends, options.cpu),
+        }
     })?;
     add_notes(framing.note.as_ref(), origin, batch);
     let is_plannable = chunks.is_mapped() && framing.parser.is_none() && !config.stops_at_first();
@@ -147,9 +159,11 @@ fn read_and_search(
     let search = StreamSearch {
         run,
         source,
+        file: (!is_member).then_some(source.identity),
         framing: &framing,
         binary,
         origin,
+        shown_name: names::for_table(run.search, origin.name),
         carry: Handoff::new(carry),
         later_header: Handoff::new(Vec::new()),
         encoding,

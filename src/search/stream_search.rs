@@ -7,19 +7,25 @@ use super::run::Run;
 use super::select::Rule;
 use super::{Binary, Compiled, Config};
 use crate::pattern::{Pattern, Scratch};
+use crate::platform::Identity;
 use crate::record::columns::last_header;
 use crate::record::{Framing, Parsed, Records};
 use crate::sink::{Origin, json};
 use crate::source::Source;
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Mutex;
 
 pub struct StreamSearch<'a> {
     pub run: &'a Run<'a>,
     pub source: &'a Source,
+    /// That of the source, unless the stream is only a member of it.
+    pub file: Option<Identity>,
     pub framing: &'a Framing,
     pub binary: Binary,
     pub origin: Origin<'a>,
+    /// The name in a table, where a redaction hides any match in it.
+    pub shown_name: Cow<'a, [u8]>,
     pub carry: Handoff<Carry<'a>>,
     /// The last line so far that named the columns anew.
     pub later_header: Handoff<Vec<u8>>,
@@ -90,6 +96,7 @@ impl StreamSearch<'_> {
             compiled,
             records,
             endless,
+            own_document: self.file.and_then(|file| compiled.own_document(file)),
             invert: config.style.invert,
             at_least: self.run.at_least(compiled),
             enough,

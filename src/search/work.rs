@@ -1,11 +1,11 @@
 //! What is done with a chunk once its place is known: tally, count or print.
 
-use super::carry::{ChunkFacts, Placement, Step};
+use super::carry::{Placement, Step};
 use super::scanner::{Scanner, Titles};
 use super::select::{Rule, Selection};
 use super::stream_search::{StreamSearch, Totals};
 use crate::output::{Batch, Channel, Mark, Out};
-use crate::pattern::{ScanError, Scratch};
+use crate::pattern::{Pattern, ScanError, Scratch};
 use crate::record::Parsed;
 use crate::sink::{self, Driver, Labels, LocalTally, Origin, Printer, Role, Style, Tally};
 use std::ops::Range;
@@ -14,21 +14,45 @@ pub struct Work<'a> {
     pub rule: Rule<'a>,
     pub labels: Labels<'a>,
     pub searched: Range<usize>,
+    /// The chunk is what stands before its stream's first record.
+    pub is_header: bool,
+    /// See [`Parsed::later_header`].
+    pub later_header: &'a [u8],
     /// Of the chunk.
     pub origin: Origin<'a>,
     /// The selected records, if they had to be known beforehand.
     pub selection: Option<&'a Selection>,
 }
 
-impl Work<'_> {
+impl<'a> Work<'a> {
+    /// What searches the text of this chunk that has no fields, if it has any and that must be done.
+    pub fn as_plain_text(&self, search: &StreamSearch) -> Result<Option<&'a Pattern>, ScanError> {
+        let has_unread = match self.rule.records.parsed {
+            Some(parsed) => !parsed.unread.is_empty(),
+            None => self.is_header && search.framing.titles_len > 0,
+        };
+        let built = has_unread.then(|| self.rule.compiled.as_plain_text()).flatten();
+        built.transpose().map_err(|cause| ScanError { needle: None, cause: cause.into() })
+    }
+
+    /// The search of this chunk, if it is a header that is searched `as_plain_text`.
+    pub fn titles(
+        &self,
+        search: &StreamSearch,
+        as_plain_text: Option<&'a Pattern>,
+    ) -> Option<Titles<'a>> {
+        let (records, len) = (self.rule.records, search.framing.titles_len);
+        Some(Titles { as_plain_text: as_plain_text.filter(|_| self.is_header)?, records, len })
+    }
+
     pub fn tally(
-        self,
+        &self,
         tally: &Tally,
         local: &mut LocalTally,
         scratch: &mut Scratch,
         batch: &mut Batch,
     ) -> Result<Totals, ScanError> {
-        let all = [self.searched];
+        let all = [self.searched.clone()];
         for run in self.selection.map_or(&all[..], |selection| &selection.runs) {
             self.rule.scanner(run.clone(), scratch).drive(tally.sink(self.labels, local))?;
         }
@@ -39,10 +63,10 @@ impl Work<'_> {
         Ok(Totals::default())
     }
 
-    pub fn count(self, scratch: &mut Scratch) -> Result<Totals, ScanError> {
+    pub fn count(&self, scratch: &mut Scratch) -> Result<Totals, ScanError> {
         let selected = match self.selection {
             Some(selection) => selection.count,
-            None => self.rule.count(self.searched, scratch)?,
+            None => self.rule.count(self.searched.clone(), scratch)?,
         };
         Ok(Totals { selected, ..Totals::default() })
     }
@@ -68,32 +92,23 @@ impl Work<'_> {
     }
 
     pub fn print(
-        self,
+        &self,
         search: &StreamSearch,
-        chunk: &ChunkFacts,
         Placement { text_end, steps, .. }: Placement,
         scratch: &mut Scratch,
         out: &mut Out,
     ) -> Result<Totals, ScanError> {
-        let (Self { rule, labels, searched, origin, selection }, config) = (self, search.config());
+        let Self { rule, labels, origin, selection, .. } = *self;
+        let (searched, config) = (self.searched.clone(), search.config());
         let mut printer = Printer::new(&config.style, labels, rule.records, origin, out);
         let mut totals = Totals::default();
-        let (len, records) = (search.framing.titles_len, rule.records);
-        let has_unread = match records.parsed {
-            Some(parsed) => !parsed.unread.is_empty(),
-            None => chunk.is_header && len > 0,
-        };
-        if let Some(built) = has_unread.then(|| rule.compiled.as_plain_text()).flatten() {
-            let as_plain_text =
-                built.map_err(|cause| ScanError { needle: None, cause: cause.into() })?;
-            totals.selected = if chunk.is_header {
-                sink::drive(&mut printer, Role::Selected, Titles { as_plain_text, records, len })?
-            } else {
-                let scanner = rule.scanner(searched, scratch);
-                let scanner = Scanner { as_plain_text: Some(as_plain_text), ..scanner };
-                sink::drive(&mut printer, Role::Selected, scanner)?
-            };
-        } else if chunk.is_header {
+        let as_plain_text = self.as_plain_text(search)?;
+        if let Some(titles) = self.titles(search, as_plain_text) {
+            totals.selected = sink::drive(&mut printer, Role::Selected, titles)?;
+        } else if as_plain_text.is_some() {
+            let scanner = Scanner { as_plain_text, ..rule.scanner(searched, scratch) };
+            totals.selected = sink::drive(&mut printer, Role::Selected, scanner)?;
+        } else if self.is_header {
             if config.prints_header() && text_end == rule.records.text.len() {
                 printer.print_header();
             }

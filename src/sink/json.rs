@@ -22,6 +22,14 @@ fn data(bytes: &[u8], out: &mut Vec<u8>) {
     }
 }
 
+/// Appends a string, or for what is not UTF-8, the same as [`data`].
+pub(super) fn string_or_bytes(bytes: &[u8], out: &mut Vec<u8>) {
+    match simdutf8::basic::from_utf8(bytes) {
+        Ok(text) => serde_json::to_writer(out, text).expect("a vector takes any write"),
+        Err(_) => data(bytes, out),
+    }
+}
+
 fn open_message(kind: &str, name: &[u8], out: &mut Vec<u8>) {
     let _ = write!(out, r#"{{"type":"{kind}","data":{{"path":"#);
     data(name, out);
@@ -159,7 +167,7 @@ impl Sink for JsonRecords<'_, '_, '_> {
         data(&printer.text[hit.range()], message);
         let (start, end) = (hit.start - record.start, hit.end - record.start);
         let _ = write!(message, r#","start":{start},"end":{end},"needle":"#);
-        describe_needle(printer.labels, hit.needle, message);
+        describe_needle(printer.labels, printer.labels.listing(hit.needle), message);
         if let Some(distance) = printer.labels.pattern.distance(hit.needle, printer.matched(hit)) {
             let _ = write!(message, r#","distance":{distance}"#);
         }

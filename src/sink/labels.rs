@@ -2,12 +2,20 @@
 
 use crate::engine::{Needles, Places};
 use crate::pattern::{Catalogue, indicator};
-use crate::specification::Compiled;
+use crate::specification::{Compiled, OwnDocument};
 use crate::text::escape_breaks;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A longer needle, such as a reference genome, is of no use to the reader of a report.
 const LONGEST_READABLE: usize = 1000;
+
+/// Needle `id` as reports spell it: an indicator is without its decoration.
+#[inline]
+pub fn spelled_needle(pattern: &dyn Catalogue, id: usize) -> &[u8] {
+    let needle = pattern.needles().get(id);
+    let is_rule = needle.starts_with(b"|") && pattern.kind(id).is_some();
+    if is_rule { indicator::reported(needle) } else { needle }
+}
 
 /// How a report names needles.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,6 +35,8 @@ pub struct Labels<'a> {
     pub cites: bool,
     /// In a report by value, for each needle the first with the same value.
     pub first_of_value: Option<&'a [u32]>,
+    /// The document that the input is.
+    pub own_document: Option<&'a OwnDocument>,
     /// Is set once a label has been too long to read.
     pub has_long: &'a AtomicBool,
 }
@@ -40,6 +50,7 @@ impl<'a> Labels<'a> {
             places: &compiled.annotations.places,
             cites,
             first_of_value: compiled.first_of_value.as_deref(),
+            own_document: None,
             has_long,
         }
     }
@@ -49,19 +60,23 @@ impl<'a> Labels<'a> {
         self.first_of_value.and_then(|firsts| firsts.get(id)).map_or(id, |&first| first as usize)
     }
 
-    fn value(&self, id: usize) -> Option<&'a [u8]> {
+    /// The listing that stands for a match of needle `id` in this input.
+    #[inline]
+    pub fn listing(&self, id: usize) -> usize {
+        self.own_document.map_or(id, |own| own.named(id))
+    }
+
+    pub(super) fn value(&self, id: usize) -> Option<&'a [u8]> {
         self.values.map(|values| values.get(id)).filter(|value| !value.is_empty())
     }
 
     #[inline]
-    fn needle(&self, id: usize) -> &'a [u8] {
-        let needle = self.pattern.needles().get(id);
+    pub(super) fn needle(&self, id: usize) -> &'a [u8] {
+        let needle = spelled_needle(self.pattern, id);
         if needle.len() > LONGEST_READABLE {
             self.has_long.store(true, Relaxed);
         }
-        // Reports spell an indicator without its decoration.
-        let is_rule = needle.starts_with(b"|") && self.pattern.kind(id).is_some();
-        if is_rule { indicator::reported(needle) } else { needle }
+        needle
     }
 
     /// What stands for needle `id`. By value, one from a list that has none may be a secret, and its

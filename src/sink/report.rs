@@ -9,6 +9,8 @@ pub enum Report {
     Records,
     Streams(StreamReport),
     Needles(NeedleReport),
+    /// Nothing but the table of hits.
+    Table,
 }
 
 /// What is said of each stream.

@@ -2,7 +2,7 @@
 //! are, escapes included, unless a cell comes to need quotes.
 
 use super::pseudonym::Pseudonyms;
-use super::{Hit, Printer, Sink};
+use super::{Hit, Mask, Printer, Sink};
 use crate::engine::Needles;
 use crate::pattern::Want;
 use crate::record::{Edit, Parsed, Parser, Part};
@@ -58,15 +58,15 @@ impl<'a> Substitute<'a> {
         match self {
             Self::Mask(mask, None) => mask,
             Self::Values(values) => values.get(hit.needle),
-            Self::Mask(mask, Some(pseudonyms)) => {
+            Self::Mask(text, pseudonyms) => {
                 room.clear();
-                match printer.matched(hit) {
-                    matched if is_mixed => room.extend_from_slice(matched),
-                    matched => printer.labels.pattern.write_canonical(hit.needle, matched, room),
-                }
-                let tag = pseudonyms.tag(room);
-                room.clear();
-                room.extend(mask.iter().chain(&tag));
+                let needle = (!is_mixed).then_some(hit.needle);
+                Mask { text, pseudonyms }.write(
+                    printer.labels.pattern,
+                    needle,
+                    printer.matched(hit),
+                    room,
+                );
                 room
             }
         }

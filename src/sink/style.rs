@@ -1,6 +1,6 @@
 //! How records are printed.
 
-use super::{Colors, Pseudonyms};
+use super::{Colors, Mask, Pseudonyms};
 use crate::pattern::Want;
 
 /// What is printed of a selected record.
@@ -45,6 +45,11 @@ pub struct Style {
 }
 
 impl Style {
+    /// What stands for a match, if matches are hidden.
+    pub fn mask(&self) -> Option<Mask<'_>> {
+        let Format::Redact(text) = &self.format else { return None };
+        Some(Mask { text, pseudonyms: self.pseudonyms.as_ref() })
+    }
     /// The matches that `-o` lists.
     pub(super) fn listed_matches(&self) -> Want {
         if self.overlapping { Want::Overlapping } else { Want::Leftmost }

@@ -32,7 +32,7 @@ impl Sink for Which<'_, '_, '_> {
         if self.seen.insert(self.printer.labels.subject(hit.needle)) {
             let printer = &mut *self.printer;
             printer.prefix(record.start, record.clone());
-            printer.labels.write(hit.needle, printer.out.small());
+            printer.labels.write(printer.labels.listing(hit.needle), printer.out.small());
             printer.out.small().push(b'\t');
             printer.out.push(&printer.text[record.start..hit.start]);
             printer.painted(hit.range(), printer.paints(printer.role).1);

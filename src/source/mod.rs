@@ -33,7 +33,7 @@ pub use file::Source;
 pub use list::read_list;
 pub use mates::{Interleaver, MateFile};
 pub use notes::Notes;
-pub use reading::Reading;
+pub use reading::{Reading, encoding_named};
 pub use signature::Container;
 pub use text::{Chunk, Chunks, Stream, guess_utf16, map_if_plain};
 pub use walk::{

@@ -48,6 +48,12 @@ impl Reading {
     }
 }
 
+/// The encoding that the WHATWG Encoding Standard calls `name`, with or without its hyphens.
+pub fn encoding_named(name: &str) -> Option<&'static Encoding> {
+    let spellings = [name.to_owned(), name.replace(['-', '_'], ""), name.replace('_', "-")];
+    spellings.iter().find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()))
+}
+
 pub fn too_long(limit: usize) -> io::Error {
     io::Error::other(format!(
         "a line is longer than {limit} bytes; --max-line-size raises the limit"

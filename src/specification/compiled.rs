@@ -3,8 +3,10 @@
 use super::Specification;
 use super::build::Builder;
 use super::error::SpecificationError;
+use super::input_rules::Demands;
 use super::lists::Lists;
 use super::nearness::Unit;
+use super::own_document::{self, OwnDocument};
 use super::task::Task;
 use crate::engine::Needles;
 use crate::engine::saved::{Annotations, SetFile};
@@ -12,6 +14,7 @@ use crate::list::{List, Listings, NeedleKinds};
 use crate::note::Note;
 use crate::pattern::variants::Variants;
 use crate::pattern::{Options, Pattern};
+use crate::platform::Identity;
 use crate::record::columns::cells_of_key;
 use crate::record::multiline::Grouping;
 use std::collections::HashMap;
@@ -29,7 +32,10 @@ pub struct Compiled {
     pub generation: u64,
     /// Where needles are named by their values, for each the first with the same value.
     pub first_of_value: Option<Vec<u32>>,
-    pub(super) exceptions: Option<List>,
+    pub demands: Demands,
+    listings: OnceLock<Listings>,
+    documents: OnceLock<HashMap<Identity, OwnDocument>>,
+    exceptions: Option<List>,
     options: Options,
     is_joined: bool,
     as_plain_text: OnceLock<Result<Pattern, String>>,
@@ -56,7 +62,8 @@ impl Compiled {
         }
         let asks_for_values = specification.what.sources.iter().any(|it| it.value.is_some());
         let task = specification.task;
-        if asks_for_values || task.is_by_value() || task == Task::Replace {
+        let shows_values = asks_for_values || task.is_by_value();
+        if shows_values && !specification.reports_listings || task == Task::Replace {
             let listings = Listings::of(&*pattern, &list.kinds, &options);
             notes.extend(listings.lost_values(&list.annotations));
         }
@@ -73,6 +80,9 @@ impl Compiled {
             sets,
             note_if_nothing_found,
             generation: 0,
+            demands,
+            listings: OnceLock::new(),
+            documents: OnceLock::new(),
             exceptions,
             options,
             is_joined,
@@ -88,6 +98,27 @@ impl Compiled {
             ids.sort_unstable();
         }
         ids
+    }
+
+    pub fn listings(&self) -> &Listings {
+        self.listings.get_or_init(|| Listings::of(&*self.pattern, &self.kinds, &self.options))
+    }
+
+    /// The document that the input `file` is, if it is not to match itself.
+    pub fn own_document(&self, file: Identity) -> Option<&OwnDocument> {
+        let Specification { what, task, .. } = &*self.specification;
+        if !what.has_documents() || task.safeguards().passes_all {
+            return None;
+        }
+        let find = || {
+            own_document::by_identity(
+                &*self.pattern,
+                &self.kinds,
+                &self.annotations,
+                self.listings(),
+            )
+        };
+        self.documents.get_or_init(find).get(&file)
     }
 
     /// Says where the needle with this id was given.

@@ -42,6 +42,10 @@ pub enum SpecificationError {
     /// The needles came from these saved sets, which may be the cause.
     #[error("{name}: {cause}")]
     InSet { name: String, cause: Box<Self> },
+    #[error("{0}: {1}")]
+    SavedChoice(String, super::choices::SavedChoiceError),
+    #[error("{0}: the set was saved for a search of bases")]
+    SavedForBases(String),
     #[error(transparent)]
     Set(#[from] SetError),
     #[error(transparent)]

@@ -158,7 +158,7 @@ impl Specification {
     fn format_of_rows(&self, demands: Demands) -> Result<Format, SpecificationError> {
         Ok(match &self.place {
             Place::Line if self.text.has_header => Format::LinesBelowHeader,
-            Place::Line => Format::Lines,
+            Place::Line | Place::Text => Format::Lines,
             Place::Field(names) | Place::Within(names) => {
                 let mut columns = Columns::parse(names).map_err(SpecificationError::Columns)?;
                 columns.delimiter = self.text.delimiter.clone();
@@ -199,7 +199,7 @@ impl Specification {
             Place::Line => self.input_rules(demands)?.line_ends,
             Place::Read { .. } => parted_by(b'\n'),
             // A cell may hold a newline, so NUL parts the copies of cells.
-            Place::Field(_) | Place::Within(_) => {
+            Place::Text | Place::Field(_) | Place::Within(_) => {
                 parted_by(if demands.has_nul { b'\n' } else { 0 })
             }
         };

@@ -25,6 +25,10 @@ pub struct Lists {
 }
 
 impl Lists {
+    pub fn needle_count(&self) -> usize {
+        self.needles.needles.len()
+    }
+
     pub fn kinds(&self) -> &NeedleKinds {
         &self.needles.kinds
     }
@@ -37,6 +41,34 @@ impl Specification {
         kept: Option<&mut KeptLists>,
         notes: &mut Vec<Note>,
     ) -> Result<Lists, SpecificationError> {
+        let what = &self.what;
+        let read = |reader: ListReader| reader.read(&what.sources, &what.without, &what.except);
+        self.judged(self.with_reader(kept, notes, read)?)
+    }
+
+    /// The same, with `needles` in place of those that the sources would give.
+    pub fn lists_of(
+        &self,
+        needles: List,
+        notes: &mut Vec<Note>,
+    ) -> Result<Lists, SpecificationError> {
+        let read = |mut reader: ListReader| reader.exceptions(&needles.kinds, &self.what.except);
+        let exceptions =
+            Some(self.with_reader(None, notes, read)?).filter(|it| !it.needles.is_empty());
+        self.judged(list::Lists { needles, exceptions })
+    }
+
+    /// Refuses a choice that has no meaning in its place, even one that would only have no effect.
+    pub fn judge_strictly(&self) -> Result<(), SpecificationError> {
+        self.nearness.judge(&self.place)?.map_or(Ok(()), |idle| Err(idle.into()))
+    }
+
+    fn with_reader<T>(
+        &self,
+        kept: Option<&mut KeptLists>,
+        notes: &mut Vec<Note>,
+        read: impl FnOnce(ListReader) -> T,
+    ) -> T {
         let (what, options, reading) = (&self.what, self.list_options(), self.reading());
         let is_whole = self.nearness.unit == Unit::Whole;
         let settings = ListSettings {
@@ -52,16 +84,11 @@ impl Specification {
                 Place::Field(names) if is_whole => names.split(|&byte| byte == b',').count(),
                 _ => 1,
             },
-            kind: if what.syntax() == Syntax::Literal {
-                NeedleKind::Literal
-            } else {
-                NeedleKind::Expression
-            },
+            kind: what.kind(),
             trim: what.trim,
             keeps_blank: self.nearness.boundary == Boundary::Line && self.place == Place::Line,
         };
-        let reader = ListReader::new(settings, kept, notes);
-        self.judged(reader.read(&what.sources, &what.without, &what.except)?)
+        read(ListReader::new(settings, kept, notes))
     }
 
     /// Judges the choices against the needles, whose kinds are known only once any sets are open.

@@ -8,22 +8,27 @@
 
 mod build;
 mod choice;
+mod choices;
 mod compiled;
 mod error;
 mod input_rules;
 mod lists;
 mod nearness;
+mod own_document;
 mod place;
 mod saved;
 mod task;
 mod what;
 
 pub use choice::{Choice, Clash};
+pub use choices::Choices;
 pub use compiled::Compiled;
 pub use error::{SpecificationError, WrongExpression};
 pub use input_rules::{Binary, Demands, InputRules};
+pub use lists::Lists;
 
 pub use nearness::{Allowance, Case, Nearness, Tolerance, Unit};
+pub use own_document::OwnDocument;
 pub use place::{Place, ReadPart};
 pub use saved::PreparedSet;
 pub use task::Task;
@@ -39,6 +44,8 @@ pub struct Specification {
     pub nearness: Nearness,
     pub place: Place,
     pub task: Task,
+    /// Each listing of a needle is reported, so none of its values is lost.
+    pub reports_listings: bool,
     pub text: TextChoices,
     /// How the engine goes about it. Case, boundary and line ends are settled from the rest.
     pub options: Options,

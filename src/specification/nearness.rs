@@ -93,7 +93,7 @@ impl Nearness {
         }
         let words = self.bounds().filter(|_| self.boundary.is_about_words());
         match place {
-            Place::Line | Place::Within(_) => Ok(None),
+            Place::Line | Place::Text | Place::Within(_) => Ok(None),
             Place::Read { part: ReadPart::Header | ReadPart::Letters, .. } => Ok(None),
             Place::Field(_) => Ok(words.map(|words| Clash(words, Choice::Field))),
             Place::Read { part: ReadPart::Id, .. } => {

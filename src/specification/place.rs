@@ -9,6 +9,8 @@ use crate::record::sequence::Searched;
 pub enum Place {
     #[default]
     Line,
+    /// Anywhere in a text that a library's caller hands over. It is searched as a cell is.
+    Text,
     /// All of a cell in one of these columns, which have commas between them.
     Field(Vec<u8>),
     /// Anywhere inside such a cell.

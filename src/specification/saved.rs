@@ -2,16 +2,19 @@
 
 use super::Specification;
 use super::build::Builder;
+use super::choices::Choices;
 use super::error::SpecificationError;
 use super::lists::Lists;
-use super::nearness::{Case, Tolerance, Unit};
-use crate::engine::saved::{self, StoredIndex};
+use super::nearness::Unit;
+use super::task::Task;
+use crate::engine::saved::{self, Annotations, StoredIndex};
 use crate::list::{List, Listings};
 use crate::note::Note;
 use crate::pattern::literal::Literals;
-use crate::pattern::{Pattern, indicator};
+use crate::pattern::{Boundary, Pattern, indicator};
 use std::io::{self, Write};
 use std::mem;
+use std::path::Path;
 
 /// A set that is ready to be written.
 pub struct PreparedSet {
@@ -21,33 +24,53 @@ pub struct PreparedSet {
 }
 
 impl Specification {
-    /// The choices that make a search find more and that a set cannot apply by itself, each with
-    /// whether it was made. Their spellings are part of the stored format.
-    fn widening_choices(&self) -> [(&'static str, bool); 7] {
-        let nearness = &self.nearness;
-        [
-            ("-i", nearness.case == Case::Ignored),
-            ("--fold", nearness.case == Case::Folded),
-            ("--also-encoded", nearness.also_encoded),
-            ("--ngram", nearness.unit != Unit::Whole),
-            ("--mismatches", matches!(nearness.tolerance, Tolerance::Mismatches(_))),
-            ("--edits", matches!(nearness.tolerance, Tolerance::Edits(_))),
-            ("--sequences", self.place.read_part().is_some()),
-        ]
+    /// The same with the choices that it leaves open as `lists` were saved, if they are one set whose
+    /// choices hold wherever it is opened. The lists must then be read again.
+    pub fn as_saved(&self, lists: &Lists) -> Result<Option<Self>, SpecificationError> {
+        let (annotations, name) = (&lists.needles.annotations, || self.what.name());
+        let is_adopted = annotations.was_saved_with(Annotations::APPLIES_ITSELF)
+            && matches!(&self.what.sources[..], [set] if set.path().is_some_and(Path::is_file))
+            && self.task != Task::Save;
+        if !is_adopted {
+            return Ok(None);
+        }
+        let choices = Choices::of(self).or_saved(annotations);
+        let choices = choices.map_err(|cause| SpecificationError::SavedChoice(name(), cause))?;
+        let mut adopted = self.clone();
+        choices.apply(&mut adopted)?;
+        if adopted.place != self.place {
+            return Err(SpecificationError::SavedForBases(name()));
+        }
+        adopted.nearness.judge(&adopted.place)?;
+        Ok(Some(adopted))
     }
 
-    /// Says so if a set was saved for a wider search than this one.
+    /// Says so if a set was saved with choices that this search does not make.
     pub(super) fn note_forgotten_choices(&self, list: &List, notes: &mut Vec<Note>) {
-        let (Some((name, _)), false) = (list.sets.first(), list.annotations.is_feed) else {
-            return;
-        };
-        let names_case = self.nearness.case != Case::Minded { is_named: false };
-        for (choice, is_made) in self.widening_choices() {
-            if !(is_made || choice == "-i" && names_case) && list.annotations.was_saved_with(choice)
-            {
-                let text = format!("the set was saved with {choice}, and is searched without it");
-                notes.push(Note::new(text).at(name));
+        let Some((name, _)) = list.sets.first() else { return };
+        let (own, saved) =
+            (Choices::of(self), String::from_utf8_lossy(&list.annotations.saved_with));
+        let (spelled, nearness) = (own.spelled(), &self.nearness);
+        let is_forgotten = |choice: &&str| match *choice {
+            Annotations::APPLIES_ITSELF => false,
+            "-i" => own.ignore_case.is_none() && own.fold.is_none() && !list.annotations.is_feed,
+            "-G" | "-E" | "-P" => own.syntax.is_none(),
+            // The program's own sets are often saved with these just for the layout of their index.
+            "-w" | "--token" | "-x" => {
+                list.annotations.was_saved_with(Annotations::APPLIES_ITSELF)
+                    && own.whole_words.is_none()
+                    && nearness.boundary == Boundary::None
+                    && !self.place.is_filled()
             }
+            "--except" => self.what.except.is_empty(),
+            _ => spelled.iter().all(|(made, _)| made != choice),
+        };
+        let mut choices: Vec<&str> =
+            saved.lines().filter_map(|line| line.split('=').next()).collect();
+        choices.dedup();
+        for choice in choices.into_iter().filter(is_forgotten) {
+            let text = format!("the set was saved with {choice}, and is searched without it");
+            notes.push(Note::new(text).at(name));
         }
     }
 
@@ -55,10 +78,7 @@ impl Specification {
     pub fn prepare_set(&self, lists: Lists) -> Result<PreparedSet, SpecificationError> {
         let (options, mut list) = (self.pattern_options(lists.demands)?, lists.needles);
         list.drop_index()?;
-        list.annotations.saved_with.clear();
-        for (choice, _) in self.widening_choices().into_iter().filter(|choice| choice.1) {
-            list.annotations.add_option(choice);
-        }
+        Choices::of(self).write(&mut list.annotations);
         let builder = Builder::new(self, &options);
         let indexed = if list.annotations.is_feed {
             let repeats =

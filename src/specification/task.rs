@@ -29,7 +29,7 @@ impl Default for Task {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Safeguards {
     /// What cannot be read as text is refused. NUL is no reason to hold a line back, and anchors
-    /// match beside it as they would in a search.
+    /// match beside it as they would in a search. A file that is one of the documents matches itself.
     pub passes_all: bool,
     /// A record whose cells cannot be told apart, and the titles above a table, are searched as
     /// plain text.

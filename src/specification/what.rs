@@ -1,6 +1,6 @@
 //! Where the needles come from.
 
-use crate::list::ListSource;
+use crate::list::{ListSource, NeedleKind};
 use crate::pattern::expression::Syntax;
 use std::path::{Path, PathBuf};
 
@@ -24,6 +24,11 @@ pub struct What {
 impl What {
     pub fn syntax(&self) -> Syntax {
         self.named_syntax.or(self.default_syntax).unwrap_or(Syntax::Literal)
+    }
+
+    /// That of needles whose source does not say.
+    pub fn kind(&self) -> NeedleKind {
+        if self.syntax() == Syntax::Literal { NeedleKind::Literal } else { NeedleKind::Expression }
     }
 
     /// The files that needles or exceptions come from.

@@ -2,7 +2,7 @@
 
 pub mod case;
 pub mod escape;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod fold;
 mod line_ends;
 pub mod utf8;

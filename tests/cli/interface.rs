@@ -26,12 +26,32 @@ fn the_readme_search_works() {
 
 #[test]
 fn help_has_all_of_greps_options_within_80_columns() {
-    let (ours, theirs) = (shell("rkgrep --help").out(), shell("grep --help").out());
+    let (ours, theirs) = (shell("rkgrep --help=all").out(), shell("grep --help").out());
     assert_eq!(
         Vec::from_iter(long_options(&theirs).difference(&long_options(&ours))),
         [] as [&&str; 0]
     );
     assert!(ours.lines().all(|line| line.chars().count() <= 80));
+}
+
+#[test]
+fn the_short_help_fits_in_100_lines_and_names_the_long_one() {
+    let help = shell("rkgrep --help").out();
+    assert!((60..=100).contains(&help.lines().count()), "{help}");
+    assert!(help.contains("--help=all") && help.contains("--table") && !help.contains("--seed"));
+    assert!(shell("$LINKS/grep --help").out().contains("--exclude-dir"));
+}
+
+#[test]
+fn an_option_of_ripgrep_gets_the_one_that_serves_here() {
+    for (theirs, ours) in [
+        ("--column", "--table"),
+        ("--vimgrep", "--table"),
+        ("-g x", "--include"),
+        ("-itpy", "--include"),
+    ] {
+        shell(&format!("rkgrep {theirs} x")).is("", 2, ours);
+    }
 }
 
 #[test]

@@ -8,6 +8,8 @@ mod expressions;
 mod faults;
 mod feeds;
 mod files;
+mod fronts;
+mod hits;
 mod interface;
 mod near;
 mod ngrams;

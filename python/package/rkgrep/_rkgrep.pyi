@@ -1,10 +1,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike
-from typing import Any, Protocol, Self, TypeAlias, final, overload
+from typing import Any, Literal, Protocol, Self, TypeAlias, TypedDict, Unpack, final, overload
 
 from typing_extensions import Buffer
 
-__all__ = ["Column", "Match", "Matcher", "__version__"]
+__all__ = ["Column", "Hits", "Match", "Matcher", "NoteWarning", "__version__"]
 __version__: str
 
 class _ArrowArray(Protocol):
@@ -17,15 +17,39 @@ _Arrow: TypeAlias = _ArrowArray | _ArrowStream
 _Text: TypeAlias = str | Buffer
 _Path: TypeAlias = str | PathLike[str]
 
+_Columns: TypeAlias = str | int | Sequence[str | int]
+
+class _Choices(TypedDict, total=False):
+    syntax: Literal["literal", "basic", "extended", "perl"] | None
+    exceptions: Iterable[_Text] | _Arrow | None
+    values: Iterable[_Text] | _Arrow | None
+    ignore_case: bool | None
+    fold: bool | Literal["names"] | None
+    whole_words: bool | None
+    whole_text: bool | None
+    mismatches: int | str | None
+    edits: int | str | None
+    ngram: int | None
+    bases: bool | None
+    also_encoded: bool | None
+
+class NoteWarning(UserWarning): ...
+
+@final
+class Hits:
+    def __arrow_c_stream__(self, requested_schema: object | None = None) -> object: ...
+
 @final
 class Match:
-    def __new__(cls, needle: int, start: int, end: int) -> Self: ...
+    def __new__(cls, needle: int, start: int, end: int, distance: int = 0) -> Self: ...
     @property
     def needle(self) -> int: ...
     @property
     def start(self) -> int: ...
     @property
     def end(self) -> int: ...
+    @property
+    def distance(self) -> int: ...
     def __eq__(self, other: object, /) -> bool: ...
     def __hash__(self) -> int: ...
 
@@ -41,21 +65,19 @@ class Column:
 @final
 class Matcher:
     def __new__(
-        cls,
-        needles: Iterable[_Text] | _Arrow,
-        *,
-        ignore_case: bool = False,
-        whole_words: bool = False,
-        threads: int | None = None,
+        cls, needles: Iterable[_Text] | _Arrow, *, threads: int | None = None, **choices: Unpack[_Choices]
     ) -> Self: ...
     @staticmethod
-    def load(
-        path: _Path,
+    def from_feed(
+        path: _Path | Iterable[_Path],
         *,
-        ignore_case: bool | None = None,
-        whole_words: bool | None = None,
+        key: _Columns | None = None,
+        value: str | int | None = None,
         threads: int | None = None,
+        **choices: Unpack[_Choices],
     ) -> Matcher: ...
+    @staticmethod
+    def load(path: _Path, *, threads: int | None = None, **choices: Unpack[_Choices]) -> Matcher: ...
     def save(self, path: _Path) -> None: ...
     @property
     def ignore_case(self) -> bool: ...
@@ -63,6 +85,40 @@ class Matcher:
     def whole_words(self) -> bool: ...
     def __len__(self) -> int: ...
     def needle(self, index: int) -> str | bytes: ...
+    def value(self, index: int) -> str | bytes | None: ...
+    def search(
+        self,
+        path: _Path | Iterable[_Path],
+        *,
+        table: str | Sequence[str] | None = None,
+        field: _Columns | None = None,
+        within: _Columns | None = None,
+        records: str | None = None,
+        delimiter: str | None = None,
+        header: bool = False,
+        archives: bool = False,
+        encoding: str | None = None,
+    ) -> Hits: ...
+    @overload
+    def redact(self, text: str, mask: str | None = None, *, key: _Text | None = None) -> str: ...
+    @overload
+    def redact(self, text: Buffer, mask: _Text | None = None, *, key: _Text | None = None) -> bytes: ...
+    @overload
+    def redact_batch(self, texts: _Arrow, mask: _Text | None = None, *, key: _Text | None = None) -> Column: ...
+    @overload
+    def redact_batch(self, texts: Iterable[str], mask: str | None = None, *, key: _Text | None = None) -> list[str]: ...
+    @overload
+    def redact_batch(
+        self, texts: Iterable[Buffer], mask: _Text | None = None, *, key: _Text | None = None
+    ) -> list[bytes]: ...
+    @overload
+    def redact_batch(
+        self, texts: Iterable[str | None], mask: str | None = None, *, key: _Text | None = None
+    ) -> list[str | None]: ...
+    @overload
+    def redact_batch(
+        self, texts: Iterable[Buffer | None], mask: _Text | None = None, *, key: _Text | None = None
+    ) -> list[bytes | None]: ...
     def is_match(self, text: _Text) -> bool: ...
     def find_all(self, text: _Text, *, overlapping: bool = False) -> list[Match]: ...
     @overload

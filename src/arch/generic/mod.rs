@@ -8,7 +8,7 @@ mod byte_set;
 mod case;
 pub mod cells;
 mod gram;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub mod near;
 mod pair;
 mod rolling;

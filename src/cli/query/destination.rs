@@ -63,7 +63,9 @@ impl<'a> Destination<'a> {
     fn judge(&self, flags: &Flags, report: &Report, verdicts: &mut Verdicts) -> Result<()> {
         let (output, directory, unmatched, mates) = match report {
             Report::Records => (Works, Works, Works, Works),
-            Report::Matches { .. } | Report::Which { .. } => (Works, Works, Works, Refused),
+            Report::Matches { .. } | Report::Which { .. } | Report::Table { .. } => {
+                (Works, Works, Works, Refused)
+            }
             Report::Streams(_) if flags.report.quiet => (Refused, Refused, Works, Refused),
             Report::Streams(_) => (Works, Works, Works, Refused),
             // These speak of all inputs at once.

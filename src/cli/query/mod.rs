@@ -10,6 +10,7 @@ mod nearness;
 mod place;
 mod report;
 mod selection;
+mod table;
 mod what;
 
 pub use destination::Destination;
@@ -34,6 +35,8 @@ pub struct Query<'a> {
     /// Which of the records with a match, or without, the report is about.
     pub selection: Selection,
     pub report: Report<'a>,
+    /// It is the report, or stands beside a rewriting.
+    pub table: Option<table::TableChoice>,
     pub destination: Destination<'a>,
     /// The files and directories to search.
     pub inputs: &'a [OsString],
@@ -46,15 +49,34 @@ impl<'a> Query<'a> {
         let (flags, verdicts) = (&arguments.flags, &mut Verdicts::default());
         let mut inputs = &flags.operands[..];
         let what = what::parse(arguments, persona, &mut inputs)?;
-        let place = place::parse(flags, inputs, verdicts)?;
         let grouping = place::grouping(flags, verdicts)?;
+        let columns = table::columns(flags)?;
+        let place = place::parse(flags, inputs, columns.as_ref(), verdicts)?;
         let nearness = nearness::parse(flags, &place, verdicts)?;
         let report = Report::parse(flags, &place, verdicts)?;
         let selection = Selection::parse(flags, &nearness, &report, verdicts)?;
         let destination = Destination::parse(flags, &place, inputs, &report, verdicts)?;
         what::judge(&what, &report, inputs, verdicts)?;
         report.judge(&nearness, &place, verdicts)?;
+        let judge = |columns| table::judge(columns, flags, &report, &destination, verdicts);
+        let table = columns.map(judge).transpose()?;
         let notes = verdicts.take_notes();
-        Ok(Self { what, nearness, grouping, place, selection, report, destination, inputs, notes })
+        Ok(Self {
+            what,
+            nearness,
+            grouping,
+            place,
+            selection,
+            report,
+            table,
+            destination,
+            inputs,
+            notes,
+        })
+    }
+
+    /// Judges the report against the `nearness` that a set has brought along.
+    pub fn judge_again(&self, nearness: &Nearness) -> Result<()> {
+        self.report.judge(nearness, &self.place, &mut Verdicts::default())
     }
 }

@@ -4,6 +4,7 @@ use super::meaning::{Choice, Meaning::*, Verdicts, one_of};
 use crate::cli::flags::Flags;
 use crate::pattern::bases::Strands;
 use crate::record::multiline::Grouping;
+use crate::sink::table::Columns;
 use crate::specification::{Place, ReadPart};
 use anyhow::{Context as _, Result, bail};
 use std::ffi::OsString;
@@ -11,7 +12,7 @@ use std::ffi::OsString;
 impl Choice for Place {
     fn flag(&self) -> &'static str {
         match self {
-            Self::Line => "lines",
+            Self::Line | Self::Text => "lines",
             Self::Field(_) => "--field",
             Self::Within(_) => "--within",
             Self::Read { part: ReadPart::Bases(_), .. } => "--sequences",
@@ -36,15 +37,21 @@ pub fn grouping(flags: &Flags, verdicts: &mut Verdicts) -> Result<Option<Groupin
     Ok(Some(grouping))
 }
 
-pub fn parse(flags: &Flags, inputs: &[OsString], verdicts: &mut Verdicts) -> Result<Place> {
+pub fn parse(
+    flags: &Flags,
+    inputs: &[OsString],
+    table: Option<&Columns>,
+    verdicts: &mut Verdicts,
+) -> Result<Place> {
     let (given, has_key) = (&flags.place, !flags.what.key.is_empty());
+    let has_cells = table.is_some_and(|columns| columns.cell_names().next().is_some());
     let columns = |names: &Option<OsString>| names.clone().map(OsString::into_encoded_bytes);
     let choices =
         [columns(&given.field).map(Place::Field), columns(&given.within).map(Place::Within)];
     let place = one_of(choices)?.unwrap_or(Place::Line);
     let divides_text = given.delimiter.is_some() && !has_key;
     if !given.sequences {
-        if divides_text && place == Place::Line {
+        if divides_text && place == Place::Line && !has_cells {
             bail!("--delimiter needs --field, --within or --key");
         }
         return Ok(place);

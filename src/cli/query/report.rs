@@ -19,6 +19,9 @@ pub enum Report<'a> {
     Which {
         naming: Naming,
     },
+    Table {
+        overlapping: bool,
+    },
     /// If it `is_quiet`, only the summary is printed.
     Json {
         naming: Naming,
@@ -48,6 +51,7 @@ impl Choice for Report<'_> {
             Self::Matches { around: None, .. } => "-o",
             Self::Matches { .. } => "--around",
             Self::Which { .. } => "--which",
+            Self::Table { .. } => "--table",
             Self::Json { .. } => "--json",
             Self::Needles { report, .. } => report.listed.flag(),
             Self::Redact { .. } => "--redact",
@@ -84,6 +88,7 @@ impl<'a> Report<'a> {
         };
         let meaning = match (chosen, overriding) {
             (Self::Records, _) => Works,
+            (Self::Table { .. }, _) => Refused,
             (_, Self::Set(_)) => Idle,
             (Self::Redact { .. } | Self::Replace, _) => Refused,
             // As in GNU grep.
@@ -119,7 +124,9 @@ impl<'a> Report<'a> {
             _ => given.count.then_some(StreamReport::Count),
         };
         let key = given.redact_key.as_deref();
+        let is_table = given.table.is_some() && given.redact.is_none() && !given.replace;
         let chosen = one_of([
+            is_table.then_some(Self::Table { overlapping }),
             given.which.then_some(Self::Which { naming }),
             needles.or(given.json.then_some(Self::Json { naming, overlapping, is_quiet })),
             given.redact.as_ref().map(|mask| Self::Redact { mask: mask.as_encoded_bytes(), key }),
@@ -139,6 +146,7 @@ impl<'a> Report<'a> {
     ) -> Result<()> {
         let (only_matching, overlapping, header) = match self {
             Self::Records | Self::Matches { .. } | Self::Set(_) => (Works, Works, Works),
+            Self::Table { .. } => (Refused, Works, Works),
             Self::Json { .. } => (Idle, Works, Works),
             Self::Streams(StreamReport::Count) => (Works, Refused, Works),
             Self::Streams(_) => (Works, Idle, Works),
@@ -148,8 +156,9 @@ impl<'a> Report<'a> {
         verdicts.judge_if(given.only_matching, "-o", self, only_matching)?;
         verdicts.judge_if(given.overlapping, "--overlapping", self, overlapping)?;
         verdicts.judge_if(given.header, "--header", self, header)?;
-        if given.overlapping && !(given.only_matching || given.json || given.around.is_some()) {
-            bail!("--overlapping needs -o, --around or --json");
+        let lists_matches = given.only_matching || given.json || given.around.is_some();
+        if given.overlapping && !lists_matches && given.table.is_none() {
+            bail!("--overlapping needs -o, --around or --json, or --table");
         }
         // BED names a needle by its value in any case.
         let is_bed = matches!(self, Self::Matches { around: None, .. }) && place.is_sequence();
@@ -168,6 +177,7 @@ impl<'a> Report<'a> {
             }
             Self::Records
             | Self::Matches { .. }
+            | Self::Table { .. }
             | Self::Redact { .. }
             | Self::Replace
             | Self::Streams(_)
@@ -183,7 +193,9 @@ impl<'a> Report<'a> {
     pub fn is_overlapping(&self) -> bool {
         matches!(
             self,
-            Self::Matches { overlapping: true, .. } | Self::Json { overlapping: true, .. }
+            Self::Matches { overlapping: true, .. }
+                | Self::Json { overlapping: true, .. }
+                | Self::Table { overlapping: true }
         )
     }
 

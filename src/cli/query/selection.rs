@@ -31,9 +31,10 @@ impl Selection {
             .map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) });
         let (invert, limits, at_least) = match report {
             _ if report.is_overlapping() => (Refused, Works, Works),
-            Report::Records | Report::Json { .. } | Report::Matches { around: None, .. } => {
-                (Works, Works, Works)
-            }
+            Report::Records
+            | Report::Json { .. }
+            | Report::Table { .. }
+            | Report::Matches { around: None, .. } => (Works, Works, Works),
             Report::Streams(
                 StreamReport::Count
                 | StreamReport::WithMatch
@@ -49,7 +50,8 @@ impl Selection {
         };
         verdicts.judge_if(given.invert_match, "-v", report, invert)?;
         verdicts.judge_if(given.max_count.is_some(), "-m", report, limits)?;
-        verdicts.judge_if(context.is_some(), "context", report, limits)?;
+        let surroundings = if matches!(report, Report::Table { .. }) { Refused } else { limits };
+        verdicts.judge_if(context.is_some(), "context", report, surroundings)?;
         verdicts.judge_if(given.at_least.is_some(), "--at-least", report, at_least)?;
         if matches!(given.at_least, Some(AtLeast::Share(_))) && nearness.unit == Unit::Whole {
             bail!("--at-least with a share needs --ngram or --kmer");

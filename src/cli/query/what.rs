@@ -58,6 +58,7 @@ pub fn judge(
         Report::Records
         | Report::Matches { .. }
         | Report::Which { .. }
+        | Report::Table { .. }
         | Report::Json { .. }
         | Report::Redact { .. }
         | Report::Replace

@@ -33,6 +33,30 @@ pub struct Annotations {
 }
 
 impl Annotations {
+    /// The line in `saved_with` of a set whose options hold wherever it is opened. A library saves
+    /// such sets, since a matcher is its choices as much as its needles.
+    pub const APPLIES_ITSELF: &str = "as-saved";
+
+    /// Marks the options, if there are any, with [`Annotations::APPLIES_ITSELF`].
+    pub fn apply_options_itself(&mut self) {
+        if !self.saved_with.is_empty() {
+            self.add_option(Self::APPLIES_ITSELF);
+        }
+    }
+
+    /// Of `count` needles, forgets those with the sorted ids `gone`.
+    pub fn remove(&mut self, count: usize, gone: &[u32]) -> Result<(), crate::Error> {
+        let Self { values, places, blank_lines, .. } = self;
+        let mut skipped = gone.iter().peekable();
+        let kept = (0..count).filter(|&id| skipped.next_if(|&&gone| gone as usize == id).is_none());
+        *places = places.of_only(kept.map(Some));
+        *values = values.as_ref().map(|values| values.without(gone)).transpose()?;
+        if let BlankLines::Skipped(id) = blank_lines {
+            *id -= gone.partition_point(|&gone| (gone as usize) < *id);
+        }
+        Ok(())
+    }
+
     pub fn add_option(&mut self, option: &str) {
         self.saved_with.extend(option.bytes().chain([b'\n']));
     }

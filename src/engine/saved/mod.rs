@@ -2,7 +2,7 @@
 //!
 //! `docs/saved-sets.md` defines the format.
 // The library searches only literals, so it opens other patterns' sets but not their indexes.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![cfg_attr(not(feature = "search"), allow(dead_code, unused_imports))]
 
 mod annotations;
 mod header;

@@ -33,8 +33,11 @@ fn every_answer_equals_the_engines() {
             .collect();
         let builder = Matcher::builder().ignore_case(rng.random()).whole_words(rng.random());
         let matcher = builder.seed(seed).build(&needles).unwrap();
-        let Some(index) = matcher.snippet_index(b"") else {
-            assert!(may_cut_characters(&matcher.literals().needles, &matcher.literals().options));
+        let Some(index) = matcher.plain().snippet_index(b"") else {
+            assert!(may_cut_characters(
+                &matcher.plain().literals.needles,
+                &matcher.plain().literals.options
+            ));
             continue;
         };
         band_counts[index.bands.len()] += 1;
@@ -47,13 +50,13 @@ fn every_answer_equals_the_engines() {
                 text.extend(&needle[..needle.len().min(rng.random_range(0..=2 * needle.len()))]);
             }
             text.truncate(LONGEST_SNIPPET);
-            let wanted: Vec<_> = matcher.literals().find_iter(&text).collect();
+            let wanted: Vec<_> = matcher.plain().literals.find_iter(&text).collect();
             assert_eq!(matcher.find_iter(&text).collect::<Vec<_>>(), wanted, "seed {seed}");
             assert_eq!(matcher.is_match(&text), !wanted.is_empty(), "seed {seed}");
             assert_eq!(matcher.find(&text), wanted.first().copied(), "seed {seed}");
             assert_eq!(
                 matcher.find_overlapping_iter(&text).collect::<Vec<_>>(),
-                matcher.literals().find_overlapping_iter(&text).collect::<Vec<_>>(),
+                matcher.plain().literals.find_overlapping_iter(&text).collect::<Vec<_>>(),
                 "seed {seed}"
             );
             matches += wanted.len();
@@ -77,7 +80,7 @@ fn a_large_list_is_indexed_only_after_many_short_calls() {
     let count = (0..).find(|&count| short_index_price(count) > 100).unwrap();
     let matcher = Matcher::new((0..count).map(|id| format!("<{id}>"))).unwrap();
     for id in 0..200 {
-        assert_eq!(matcher.0.snippets.memory_usage() > 0, id > 100);
+        assert_eq!(matcher.plain().memory_usage() > 0, id > 100);
         assert_eq!(matcher.find(format!("a <{id}>").as_bytes()).unwrap().needle(), id);
     }
 }

@@ -9,6 +9,8 @@ pub enum Channel {
     Mates,
     Unmatched,
     UnmatchedMates,
+    /// A table of hits beside results that are text. It has no file, and so is printed.
+    Table,
 }
 
 impl Channel {
@@ -17,6 +19,7 @@ impl Channel {
         match self {
             Self::Results | Self::Mates => Self::Mates,
             Self::Unmatched | Self::UnmatchedMates => Self::UnmatchedMates,
+            Self::Table => Self::Table,
         }
     }
 }

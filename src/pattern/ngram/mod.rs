@@ -10,7 +10,6 @@
 pub(super) mod alphabet;
 mod exact;
 mod finder;
-#[allow(dead_code, reason = "no report asks for shares yet")]
 pub mod holders;
 mod keys;
 mod minimizer;

@@ -46,7 +46,7 @@ impl Access {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 impl Access {
     /// Of an open file. What comes through a pipe or from a device counts as private.
     pub fn of(file: &File) -> Self {
@@ -108,7 +108,7 @@ pub fn create_file(path: &Path, limits: &Limits) -> io::Result<File> {
 }
 
 /// Makes a directory for what comes out of `source`, which is a directory, an archive or nothing.
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub fn create_directory(path: &Path, source: &Path) -> io::Result<()> {
     use std::os::unix::fs::DirBuilderExt;
     let create = |mode| fs::DirBuilder::new().mode(mode).create(path);
@@ -130,7 +130,7 @@ pub fn create_directory(path: &Path, source: &Path) -> io::Result<()> {
 }
 
 /// Fails if `path` is a file that its user has protected, which renaming would replace all the same.
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub fn refuse_read_only(path: &Path) -> io::Result<()> {
     match rustix::fs::access(path, rustix::fs::Access::WRITE_OK) {
         Err(error @ rustix::io::Errno::ACCESS) => Err(error.into()),

@@ -25,7 +25,7 @@ pub fn at(path: &Path) -> Option<Vec<u8>> {
     fetch(|buffer, len| unsafe { libc::getxattr(path.as_ptr(), ATTRIBUTE.as_ptr(), buffer, len) })
 }
 
-#[cfg(all(feature = "cli", target_os = "linux"))]
+#[cfg(all(feature = "search", target_os = "linux"))]
 pub fn of(file: &File) -> Option<Vec<u8>> {
     let fd = std::os::fd::AsRawFd::as_raw_fd(file);
     // SAFETY: the descriptor is open, the name ends in NUL, and `fetch` passes a buffer with its length.
@@ -48,7 +48,7 @@ pub fn at(_: &Path) -> Option<Vec<u8>> {
     None
 }
 
-#[cfg(all(feature = "cli", not(target_os = "linux")))]
+#[cfg(all(feature = "search", not(target_os = "linux")))]
 pub fn of(_: &File) -> Option<Vec<u8>> {
     None
 }

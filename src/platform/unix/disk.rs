@@ -22,7 +22,7 @@ pub fn sync(file: &File) -> io::Result<()> {
 
 /// Sends the last `len` bytes of `file` on their way to the disk, so that a later [`sync`] has little
 /// to wait for. They are being written, and so stay in the cache.
-#[cfg(all(feature = "cli", target_os = "linux"))]
+#[cfg(all(feature = "search", target_os = "linux"))]
 pub fn start_write_back(file: &File, len: u64) {
     use rustix::fs::{Advice, fadvise, tell};
     /// Smaller writes are better left to the kernel to gather.
@@ -32,7 +32,7 @@ pub fn start_write_back(file: &File, len: u64) {
     }
 }
 
-#[cfg(all(feature = "cli", not(target_os = "linux")))]
+#[cfg(all(feature = "search", not(target_os = "linux")))]
 pub fn start_write_back(_: &File, _: u64) {}
 
 /// The system's own error for links that lead round in a circle.

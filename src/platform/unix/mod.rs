@@ -3,20 +3,20 @@
 mod access;
 mod acl;
 mod disk;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod files;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod listing;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod names;
 mod pages;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod process;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod signals;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod streams;
 
 pub use {access::*, disk::*, pages::*};
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub use {files::*, listing::*, names::*, process::*, signals::*, streams::*};

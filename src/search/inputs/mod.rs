@@ -84,6 +84,7 @@ fn search_file(
     batch: &mut Batch,
     turn: &Turn,
 ) -> Flow {
+    (run.search.progress)(0)?;
     if !turn.is_wanted() || entry.may_block && !turn.write(batch) {
         return Flow::Break(());
     }

@@ -19,7 +19,7 @@ impl Builder<'_> {
     pub(super) fn of_encoded(&self, needles: Needles, origins: Origins) -> Result<Pattern> {
         let is_of_ids = matches!(self.specification.place, Place::Read { part: ReadPart::Id, .. });
         let is_exact =
-self.tolerance == Tolerance::Exact && !self.specification.nearness.case.is_folded();
+            self.tolerance == Tolerance::Exact && !self.specification.nearness.case.is_folded();
         Ok(encoded::literals(self.of_literals(needles, origins)?, is_exact && !is_of_ids)?)
     }
 

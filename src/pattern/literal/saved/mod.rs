@@ -20,12 +20,12 @@ impl Literals {
     }
 
     /// Searches with the set's own index if that suits `options`, and otherwise with a new one.
-    pub fn from_set(mut set: SavedSet, options: Options) -> Result<Self, SetError> {
+    pub fn from_set(set: &mut SavedSet, options: Options) -> Result<Self, SetError> {
         if let Some(saved) = set.index.take_if(|saved| Self::suits(saved, &set.needles, &options)) {
-            return Ok(Self::with_index(set.needles, saved, options));
+            return Ok(Self::with_index(std::mem::take(&mut set.needles), saved, options));
         }
         set.verify()?;
-        Ok(Self::build(set.needles, options)?)
+        Ok(Self::build(std::mem::take(&mut set.needles), options)?)
     }
 
     pub fn index_to_save(&self) -> IndexRef<'_> {

@@ -34,9 +34,11 @@ fn a_set_answers_as_its_list_does_under_any_options() {
     for at_saving in all_options() {
         let bytes = saved(at_saving);
         for options in all_options() {
-            let from_set =
-                Literals::from_set(SavedSet::from_bytes(bytes.clone()).unwrap(), options.clone())
-                    .unwrap();
+            let from_set = Literals::from_set(
+                &mut SavedSet::from_bytes(bytes.clone()).unwrap(),
+                options.clone(),
+            )
+            .unwrap();
             let (from_list, text) = (build(&needles(), options), text());
             assert!(
                 from_set
@@ -70,7 +72,8 @@ fn a_newer_version_is_refused_and_an_unknown_index_is_rebuilt() {
     other_index[12] = 99;
     reseal(&mut other_index);
     let matcher =
-        Literals::from_set(SavedSet::from_bytes(other_index).unwrap(), Options::default()).unwrap();
+        Literals::from_set(&mut SavedSet::from_bytes(other_index).unwrap(), Options::default())
+            .unwrap();
     assert_eq!(matcher.find_iter(b"Id74").next().unwrap().needle(), 2);
 }
 
@@ -88,8 +91,8 @@ fn damage_that_passes_the_checksums_cannot_crash_a_search() {
                 bytes[at] = [0, 1, 0x80, 0xff, b'\n', rng.random()][rng.random_range(0..6)];
             }
             reseal(&mut bytes);
-            if let Ok(matcher) =
-                SavedSet::from_bytes(bytes).and_then(|set| Literals::from_set(set, options.clone()))
+            if let Ok(matcher) = SavedSet::from_bytes(bytes)
+                .and_then(|mut set| Literals::from_set(&mut set, options.clone()))
             {
                 matcher.expect(1 << 30, || text.clone().into());
                 assert!(
