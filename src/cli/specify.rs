@@ -26,6 +26,7 @@ pub fn specification(query: &Query, flags: &Flags, persona: Persona) -> Result<S
             binary: binary(flags),
             keeps_binary_lines: keeps_binary_lines(query),
         },
+        trusts_expressions: persona.is_grep,
         options: options(flags, persona)?,
     })
 }

@@ -10,8 +10,9 @@ use super::own_document::{self, OwnDocument};
 use super::task::Task;
 use crate::engine::Needles;
 use crate::engine::saved::{Annotations, SetFile};
-use crate::list::{List, Listings, NeedleKinds};
+use crate::list::{List, Listings, NeedleKind, NeedleKinds};
 use crate::note::Note;
+use crate::pattern::expression::findings;
 use crate::pattern::variants::Variants;
 use crate::pattern::{Options, Pattern};
 use crate::platform::Identity;
@@ -50,6 +51,9 @@ impl Compiled {
         let options = specification.pattern_options(demands)?;
         specification.note_forgotten_choices(&list, notes);
         fit_to_task(&specification, &options, &mut list, notes)?;
+        for list in std::iter::once(&list).chain(&exceptions) {
+            note_doubtful_expressions(&specification, &options, list, notes);
+        }
         let builder = Builder::new(&specification, &options);
         let pattern = builder.of_list(&mut list).map_err(|cause| match cause {
             SpecificationError::Expressions(_) => cause,
@@ -179,6 +183,23 @@ fn fit_to_task(
         notes.push(Note::new(text).at(what.name()).urgent());
     }
     Ok(())
+}
+
+fn note_doubtful_expressions(
+    specification: &Specification,
+    options: &Options,
+    list: &List,
+    notes: &mut Vec<Note>,
+) {
+    if specification.trusts_expressions {
+        return;
+    }
+    let List { needles, kinds, annotations, .. } = list;
+    let ids = kinds.ids(NeedleKind::Expression, needles.len()).flatten();
+    for finding in findings(needles, ids, specification.what.syntax(), options) {
+        let place = List::place_of(annotations, finding.needle, needles.get(finding.needle));
+        notes.push(Note::new(finding).at(place));
+    }
 }
 
 /// A needle without a value stands for itself, and so does one that is never reported.

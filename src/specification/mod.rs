@@ -47,6 +47,8 @@ pub struct Specification {
     /// Each listing of a needle is reported, so none of its values is lost.
     pub reports_listings: bool,
     pub text: TextChoices,
+    /// Expressions get no notes, as they get none from grep.
+    pub trusts_expressions: bool,
     /// How the engine goes about it. Case, boundary and line ends are settled from the rest.
     pub options: Options,
 }

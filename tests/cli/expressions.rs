@@ -193,3 +193,9 @@ fn unescaped_dots_in_a_list_of_addresses_match_any_character() {
     let text = r"printf '10.3.21.5\n10.3.22.5\nx10-200é120z5\n10.3.21.\n'";
     shell(&format!("{list}; {text} | $LINKS/grep -f l")).is("10.3.21.5\nx10-200é120z5\n", 0, "");
 }
+
+#[test]
+fn under_the_name_grep_perls_syntax_gets_no_note() {
+    shell(r"echo d | $LINKS/grep '\d'").is("d\n", 0, "");
+    shell(r"echo d | rkgrep -G '\d'").is("d\n", 0, "only under -P");
+}

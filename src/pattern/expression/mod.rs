@@ -8,6 +8,7 @@ mod class;
 mod compile;
 mod fault;
 mod finder;
+mod findings;
 mod group;
 mod keyless;
 mod line;
@@ -26,5 +27,6 @@ mod unit;
 
 pub use fault::{BuildError, ExpressionError, Fault};
 pub use finder::build;
+pub use findings::findings;
 pub use list::Expressions;
 pub use syntax::Syntax;
