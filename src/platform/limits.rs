@@ -10,5 +10,6 @@ pub struct Limits {
     /// The files that its contents come from.
     pub sources: Vec<Access>,
     /// It stands for its first source, and so may be run if that may.
+    #[cfg_attr(windows, allow(dead_code, reason = "a name decides there what can be run"))]
     pub is_copy: bool,
 }
