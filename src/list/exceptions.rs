@@ -3,7 +3,8 @@
 //! Beside both indicators and other needles, one list serves both. It is read as a feed, and then
 //! again line by line, less the lines that would say something else than they do as a feed's.
 
-use super::reader::{ListReader, Purpose};
+use super::reader::ListReader;
+use super::request::Purpose;
 use super::sources::is_directory;
 use super::{List, ListSource, NamedError, NeedleKind, NeedleKinds};
 use crate::pattern::indicator::Indicator;

@@ -3,7 +3,8 @@
 use super::directory::{Hidden, files_beneath};
 use super::feed::FeedError;
 use super::hints::is_table_from;
-use super::reader::{ListReader, Purpose, Request};
+use super::reader::ListReader;
+use super::request::{Purpose, Request};
 use super::sources::is_directory;
 use super::{List, ListError, ListFormat, ListSource, NamedError, NeedleKind, Origin};
 use crate::engine::saved::BlankLines;
@@ -131,6 +132,22 @@ impl ListReader<'_> {
             }
         }
         Ok(barren)
+    }
+
+    /// Adds the needles of one file, or if lists are kept and it has none, those that it had.
+    fn add_or_recall(&mut self, list: &mut List, request: Request) -> Result<(), ListError> {
+        if self.kept.is_none() {
+            return self.add_file(list, request);
+        }
+        let mut new = List::default();
+        let outcome = self.add_file(&mut new, request).and_then(|()| Ok(new.drop_index()?));
+        let kept = self.kept.as_mut().expect("lists are kept");
+        let (current, fault) = kept.renew(request, outcome.map(|()| new))?;
+        list.append(current)?;
+        if let Some(fault) = fault {
+            self.note(request.path, None, &format!("{fault}; its old needles stay in force"));
+        }
+        Ok(())
     }
 
     /// `None` unless `path` is a directory of feeds, or was one that has lost them all.

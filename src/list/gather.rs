@@ -3,8 +3,9 @@
 use super::columns::{self, Keys};
 use super::feed::{self, Columns, FeedError, FeedReport};
 use super::hints::first_rule;
-use super::reader::{ListReader, ListShape, Purpose, Request, note_at};
+use super::reader::{ListReader, ListShape, note_at};
 use super::report::{ListReport, Listed, and_more};
+use super::request::{Purpose, Request};
 use super::{List, ListError, ListFormat, NeedleKind, assignments, sequences};
 use crate::engine::Needles;
 use crate::engine::saved::{self, BlankLines, SavedSet};

@@ -1,6 +1,7 @@
 //! Needles that come from no file: those of an argument, and lists in memory.
 
-use super::reader::{ListReader, Request};
+use super::reader::ListReader;
+use super::request::Request;
 use super::tidy::trim;
 use super::{List, ListError, MemoryList, NeedleKind};
 use crate::engine::Needles;

@@ -1,6 +1,6 @@
 //! What each list last gave, for when it is read again and gives nothing.
 
-use super::reader::{ListReader, Purpose, Request};
+use super::request::{Purpose, Request};
 use super::{List, ListError, ListFormat, NeedleKind};
 use crate::message::describe;
 use std::collections::BTreeMap;
@@ -40,40 +40,28 @@ impl KeptLists {
         paths.dedup();
         paths
     }
-}
 
-impl ListReader<'_> {
-    /// Adds the needles of one list, or if lists are kept and it has none, those that it had.
-    pub(super) fn add_or_recall(
+    /// Keeps what `request` has `given` now, unless that is worse than what it gave before. Returns
+    /// the list that counts, and what was wrong with the new one.
+    pub(super) fn renew(
         &mut self,
-        list: &mut List,
         request: Request,
-    ) -> Result<(), ListError> {
-        if self.kept.is_none() {
-            return self.add_file(list, request);
-        }
-        let mut new = List::default();
-        let outcome = self.add_file(&mut new, request).and_then(|()| Ok(new.drop_index()?));
-        let (kept, asked) = (&mut self.kept.as_mut().expect("lists are kept").0, request.into());
+        given: Result<List, ListError>,
+    ) -> Result<(&List, Option<String>), ListError> {
+        let asked = request.into();
         // A list of several kinds may well lose its last indicator.
         let needs_some = request.purpose != Purpose::LeavingOutBesideOthers
-            && kept.get(&asked).is_some_and(|(old, _)| !old.needles.is_empty());
-        let fault = match outcome {
-            Ok(()) if needs_some && new.needles.is_empty() => {
-                Some("the list has become empty".into())
+            && self.0.get(&asked).is_some_and(|(old, _)| !old.needles.is_empty());
+        let given = match given {
+            Ok(new) if needs_some && new.needles.is_empty() => {
+                Err("the list has become empty".into())
             }
-            Err(cause) if kept.contains_key(&asked) => Some(describe(&cause)),
-            outcome => outcome.map(|()| None)?,
+            Err(cause) if self.0.contains_key(&asked) => Err(describe(&cause)),
+            given => Ok(given?),
         };
-        let (last, was_asked_for) = kept.entry(asked).or_default();
-        if fault.is_none() {
-            *last = new;
-        }
+        let (last, was_asked_for) = self.0.entry(asked).or_default();
         *was_asked_for = true;
-        list.append(last)?;
-        if let Some(fault) = fault {
-            self.note(request.path, None, &format!("{fault}; its old needles stay in force"));
-        }
-        Ok(())
+        let fault = given.map(|new| *last = new).err();
+        Ok((last, fault))
     }
 }

@@ -21,6 +21,7 @@ mod lines;
 mod listings;
 mod reader;
 mod report;
+mod request;
 mod sequences;
 mod sets;
 mod sources;

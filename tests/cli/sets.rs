@@ -109,7 +109,7 @@ fn version_2_sets_open_and_answer_as_their_lists() {
     ] {
         for flags in ["--tally --cite", "-i --which", "--field 2 --found"] {
             let search = |source: &str| {
-                shell(&format!("cd $FIXTURES/saved; rkgrep {flags} {source} ../access.log"))
+                shell(&format!("cd $FIXTURES/saved; rkgrep -s {flags} {source} ../access.log"))
             };
             let from_set = search(&format!("--set {set}"));
             assert!(

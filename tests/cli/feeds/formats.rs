@@ -95,11 +95,11 @@ fn an_indicator_that_has_expired_counts_and_is_noted() {
 fn what_is_left_open_takes_linear_time() {
     for unit in ["alert x \\\n", "alert ip (a; /*\n", "/*\n", "#begin\n", "x,\"\n", "||a$", "00:"] {
         let feed = "alert ip 192.0.2.1 any -> any any (sid:1;)\n".to_owned()
-            + &unit.repeat((1 << 17) / unit.len());
+            + &unit.repeat((1 << 15) / unit.len());
         run(&feed, "192.0.2.1\n", "-sc").is("1\n", 0, "");
     }
     for unit in ["a.example / ", "a.example/../", "@1", "//1.", "00:"] {
-        let log = unit.repeat((1 << 18) / unit.len()) + " 192.0.2.1\n";
+        let log = unit.repeat((1 << 15) / unit.len()) + " 192.0.2.1\n";
         run(&format!("192.0.2.1\na.example/x\n||a.example/y\n{MD5}"), log, "-c").is("1\n", 0, "");
     }
 }

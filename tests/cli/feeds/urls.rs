@@ -121,3 +121,13 @@ fn each_spelling_has_the_tag_of_the_plain_one() {
     );
     shell(&script).is("", 0, "");
 }
+
+/// One set has the index of kind 3, whose keys for these needles are of no use any more.
+#[test]
+fn saved_sets_of_both_kinds_match_as_their_feed() {
+    for set in ["version-3-rules.set", "version-3-rules-kind-3.set"] {
+        let log = "w.ad.example/ad_1 a.example/y 192.0.2.1 /i bad.example";
+        let got = shell(&format!("echo {log} | rkgrep -o --set $FIXTURES/saved/{set}"));
+        got.is("w.ad.example/ad_\na.example/y\n192.0.2.1\nbad.example\n", 0, "");
+    }
+}

@@ -156,11 +156,10 @@ fn give_target(pattern: &[u8], rule: Rule, give: &mut Give) -> bool {
     let host_end = scheme + count_from(target, scheme, |byte| !b"/?".contains(byte));
     let is_site =
         host_end == target.len() || &target[host_end..] == b"/" && end == PathEnd::Anything;
-    let spelling = match Indicator::parse(target) {
-        _ if is_site && scheme == 0 => without_port(&target[..host_end]).into(),
-        _ if is_site => target.into(),
-        Some(Indicator::Ipv4(..) | Indicator::Ipv6(..)) => target.into(),
-        _ => Rule { end, ..rule }.spell(target),
+    let spelling = match (is_site, scheme) {
+        (true, 0) => without_port(&target[..host_end]).into(),
+        (true, _) => target.into(),
+        (false, _) => Rule { end, ..rule }.spell(target),
     };
     Indicator::parse(&spelling).inspect(|_| give(&spelling)).is_some()
 }

@@ -14,10 +14,6 @@ use std::borrow::Cow;
 /// The lines besides comments in which a feed's first rule is looked for.
 const JUDGED_LINES: usize = 1000;
 
-/// How far the end of a rule or of a comment is looked for. Snort and Suricata refuse a rule of this
-/// size, and the search is made again for each one that is left open.
-const LONGEST: usize = 128 << 10;
-
 /// If `line` starts with an action: whether that lets traffic pass.
 #[inline]
 fn action(line: &[u8]) -> Option<bool> {
@@ -96,14 +92,16 @@ pub fn statement_len(text: &[u8], line: &[u8]) -> Option<usize> {
 
 /// The length of the comment that `text` starts with.
 fn comment_len(text: &[u8]) -> Option<usize> {
-    let end = match text {
-        [b'/', b'*', ..] => "*/",
-        _ if text.get(.."#begin".len()).is_some_and(|it| it.eq_ignore_ascii_case(b"#begin")) => {
-            "\n#end"
-        }
+    /// A comment with more than this many others inside was left open. Each is searched again.
+    const MOST_NESTED: usize = 16;
+    let (start, end) = match text.get(.."#begin".len()) {
+        _ if text.starts_with(b"/*") => (&text[..2], "*/"),
+        Some(start) if start.eq_ignore_ascii_case(b"#begin") => (start, "\n#end"),
         _ => return Some(memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len())),
     };
-    Some(2 + memchr::memmem::find(&text[2..text.len().min(LONGEST)], end.as_bytes())? + end.len())
+    let inside = &text[start.len()..];
+    let reach = memchr::memmem::find_iter(inside, start).nth(MOST_NESTED).unwrap_or(inside.len());
+    Some(start.len() + memchr::memmem::find(&inside[..reach], end.as_bytes())? + end.len())
 }
 
 /// The rule that `text` starts with, without its line ends and comments, and its length there. `None`
@@ -119,7 +117,7 @@ fn in_one_line(text: &[u8]) -> Option<(Vec<u8>, usize)> {
             [] => Some(text.len()),
             _ => None,
         };
-    while at < LONGEST {
+    loop {
         let starts_word = rule.last().is_some_and(|byte| b" \t;(,".contains(byte));
         let mut len = 1;
         match *text.get(at..)? {
@@ -156,7 +154,6 @@ fn in_one_line(text: &[u8]) -> Option<(Vec<u8>, usize)> {
         rule.extend_from_slice(&text[at..at + len]);
         at += len;
     }
-    None
 }
 
 /// The addresses and ranges that no `!` applies to, be it their own or that of a list around them.
