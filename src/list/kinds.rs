@@ -22,6 +22,10 @@ struct Run {
 pub struct NeedleKinds(Vec<Run>);
 
 impl NeedleKinds {
+    /// All needles are of `kind`.
+    pub fn all(kind: NeedleKind) -> Self {
+        Self(vec![Run { first: 0, kind, is_of_documents: false }])
+    }
     /// The needles from id `first` on are of `kind`.
     pub(super) fn push(&mut self, first: usize, kind: NeedleKind) {
         self.0.push(Run { first, kind, is_of_documents: false });

@@ -62,7 +62,7 @@ fn the_transcripts_in_the_manual_are_true() {
 fn the_examples_hold() {
     let files = std::fs::read_dir(fixture("examples")).unwrap();
     let topics = Vec::from_iter(files.map(|file| read_to_string(file.unwrap().path()).unwrap()));
-    let examples = Vec::from_iter(topics.iter().flat_map(|topic| topic.trim().split("\n\n")));
+    let examples = Vec::from_iter(topics.iter().flat_map(|topic| topic.trim().split("\n\n# ")));
     assert!(examples.len() > 150);
     let faults: Vec<String> = examples.into_par_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));

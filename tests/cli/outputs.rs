@@ -184,11 +184,11 @@ fn no_link_and_no_member_leads_out_of_a_directory() {
         "{links}; rkgrep -r --redact=x a in --output out/; echo $? $(ls away) $(cat away/g out/in/g)"
     ))
     .is("2 g a x\n", 0, "no directory");
-    let archive = "mkdir w; echo a > f; cd w; tar -P -cf t.tar ../f";
+    let archive = "mkdir w; echo z > f; cd w; tar -P -cf t.tar ../f";
     shell(&format!(
-        "{archive}; rkgrep --archives --redact a t.tar --output out/; cat ../f out/t.tar/f"
+        "{archive}; rkgrep --archives --redact z t.tar --output out/; cat ../f out/t.tar/f"
     ))
-    .is("a\n***\n", 0, "");
+    .is("z\n***\n", 0, "");
 }
 
 #[test]

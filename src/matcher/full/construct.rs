@@ -5,7 +5,7 @@ use super::texts::TextScanner;
 use crate::Error;
 use crate::engine::Needles;
 use crate::engine::saved::Annotations;
-use crate::list::{List, ListFormat, ListSource, MemoryList, NeedleKinds, Origin};
+use crate::list::{List, ListFormat, ListSource, MemoryList, NeedleKind, NeedleKinds, Origin};
 use crate::matcher::plain::Plain;
 use crate::matcher::settings::Settings;
 use crate::matcher::{Method, Parts, sets};
@@ -138,7 +138,7 @@ fn plain_parts(
     choices: &Choices,
     specification: Specification,
 ) -> Parts {
-    let recipe = Recipe::new(specification, NeedleKinds::default(), Vec::new());
+    let recipe = Recipe::new(specification, NeedleKinds::all(NeedleKind::Literal), Vec::new());
     parts(Method::Plain(plain), annotations, choices, recipe)
 }
 
