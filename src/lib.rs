@@ -37,7 +37,7 @@ mod replacement;
 mod text;
 mod workers;
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod cli;
 #[cfg(feature = "search")]
 mod json;
@@ -69,7 +69,7 @@ pub use matcher::{Matcher, MatcherBuilder};
 pub use sink::table::Cell;
 
 /// The entry points of the `rkgrep` binary. They are no part of the API, and change without notice.
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 #[doc(hidden)]
 pub mod program {
     pub use crate::cli::main;
