@@ -77,7 +77,7 @@ pub trait Codec: Send + 'static {
         Extent::Unknown
     }
 
-    /// Offers coming input to other threads where no boundary can be measured. It consumes nothing.
+    /// Makes use of input that has come and is not needed yet. It consumes nothing, and never waits.
     fn look_ahead(&mut self, _input: &mut Lookahead, _source: &Source) {}
 
     /// What there is to say if the last member has been read.

@@ -56,17 +56,13 @@ impl<'a, C: Codec> Decompressor<'a, C> {
             self.has_ended = true;
             return Ok(0);
         }
-        if self.codec.boundary().is_some_and(|here| self.ahead.start(here, &mut self.input)) {
-            self.codec.free_memory();
-            self.has_begun = true;
+        if self.hands_over() {
             return Ok(0);
         }
         self.codec.look_ahead(&mut self.input, self.source);
         loop {
-            if let Some(step) = self.codec.advance(self.input.buffered(), output) {
-                self.input.consume(step.consumed);
-                (self.has_begun, self.fault) = (true, step.fault);
-                return Ok(step.produced);
+            if let Some(produced) = self.step(output) {
+                return Ok(produced + self.decode_buffered(&mut output[produced..]));
             }
             if !self.input.read_more()? {
                 self.has_ended = true;
@@ -75,6 +71,41 @@ impl<'a, C: Codec> Decompressor<'a, C> {
                 return Ok(0);
             }
         }
+    }
+
+    /// Goes on with the input that has been read already. Otherwise a log with a member for each
+    /// line would be searched a line at a time.
+    fn decode_buffered(&mut self, output: &mut [u8]) -> usize {
+        let mut produced = 0;
+        while produced < output.len() && self.fault.is_none() {
+            let has_next_member = || self.input.buffered().get(..4).is_some_and(C::starts_member);
+            if self.codec.is_between_members() && !has_next_member() || self.hands_over() {
+                break;
+            }
+            self.codec.look_ahead(&mut self.input, self.source);
+            let Some(len) = self.step(&mut output[produced..]) else { break };
+            produced += len;
+        }
+        produced
+    }
+
+    /// Leaves the input to other threads if parts can be cut off it here, and says whether it did.
+    fn hands_over(&mut self) -> bool {
+        let has_parts =
+            self.codec.boundary().is_some_and(|here| self.ahead.start(here, &mut self.input));
+        if has_parts {
+            self.codec.free_memory();
+            self.has_begun = true;
+        }
+        has_parts
+    }
+
+    /// Returns how many bytes one step gave, or `None` if it needs more input.
+    fn step(&mut self, output: &mut [u8]) -> Option<usize> {
+        let step = self.codec.advance(self.input.buffered(), output)?;
+        self.input.consume(step.consumed);
+        (self.has_begun, self.fault) = (true, step.fault);
+        Some(step.produced)
     }
 }
 

@@ -1,4 +1,5 @@
-//! gzip (RFC 1952). BGZF is gzip whose members are small and state their size.
+//! gzip (RFC 1952). BGZF is gzip whose members are small and state their size. Other small members,
+//! as in a log that is appended to or a web archive, are told by the header of the next one.
 
 use super::codec::{Codec, Extent, Fault, Step, damaged};
 use super::inflate::Inflater;
@@ -18,6 +19,18 @@ const LONGEST_HEADER: usize = 1 << 20;
 
 /// The text's checksum and the low half of its size.
 const TRAILER_LEN: usize = 8;
+
+/// The signature, and the only method there is.
+const START: &[u8] = b"\x1f\x8b\x08";
+
+/// The shortest header, an empty block and the trailer.
+const SHORTEST_MEMBER: usize = 10 + 2 + TRAILER_LEN;
+
+/// How far the next member is looked for. Nearly all records of a web archive are shorter.
+const LONGEST_GUESSED_MEMBER: usize = 1 << 20;
+
+/// Deflate spends at least two bits on a match of 258 bytes.
+const HIGHEST_RATIO: usize = 1032;
 
 #[derive(Default)]
 pub struct Gzip {
@@ -55,12 +68,26 @@ fn bgzf_block_len(mut fields: &[u8]) -> Option<usize> {
     Some(little_endian(fields.get(4..6)?) as usize + 1)
 }
 
+/// Where the member that starts `input` seems to end: before a header, behind a size that could be its own.
+fn guess_extent(input: &[u8]) -> Extent<()> {
+    let searched = &input[..input.len().min(LONGEST_GUESSED_MEMBER)];
+    for len in memchr::memchr_iter(START[0], searched).filter(|&len| len >= SHORTEST_MEMBER) {
+        let decoded_size = little_endian(&input[len - 4..len]) as usize;
+        // Data that does not compress grows a little, and the header may hold a name.
+        let could_be_own = decoded_size <= HIGHEST_RATIO * len && len <= 2 * decoded_size + 512;
+        if input[len..].starts_with(START) && could_be_own {
+            return Extent::Found { len, decoded_size, end: () };
+        }
+    }
+    if input.len() < LONGEST_GUESSED_MEMBER { Extent::NeedsMore } else { Extent::Unknown }
+}
+
 impl Gzip {
     fn read_header(&mut self, input: &[u8]) -> Result<Step, Fault> {
         let Some(&[first, second, method, flags]) = input.first_chunk() else {
             return Ok(Step::default());
         };
-        if [first, second, method] != *b"\x1f\x8b\x08" || flags & RESERVED != 0 {
+        if [first, second, method] != START || flags & RESERVED != 0 {
             return Err(damaged("its header is not valid"));
         }
         let Some(len) = header_len(&input[..input.len().min(LONGEST_HEADER)]) else {
@@ -131,7 +158,7 @@ impl Codec for Gzip {
         }
         let Some(fields) = fields(input) else { return Extent::NeedsMore };
         let Some(len) = bgzf_block_len(fields).filter(|&len| len > 12) else {
-            return Extent::Unknown;
+            return guess_extent(input);
         };
         match input.get(len - 4..len) {
             Some(size) => {

@@ -4,11 +4,22 @@ use super::bits::{Bits, Halt};
 use super::huffman::{
     Codes, END_OF_BLOCK, USABLE_DISTANCES, USABLE_SYMBOLS, distance_of, length_of,
 };
-use super::lookup::{Lookup, copy_match};
+use super::lookup::{Depth, Lookup, copy_match};
 use crate::arch::Cpu;
+use std::sync::LazyLock;
 
 /// How far back a match may reach.
 pub const WINDOW: usize = 32 << 10;
+
+/// Filling a deep lookup takes as long as it saves on about this much text.
+const LONG_BLOCK: usize = 4 << 10;
+
+/// The codes that need no header. A writer that flushes each line uses them for most of its blocks.
+static FIXED: LazyLock<(Codes, Box<Lookup>)> = LazyLock::new(|| {
+    let (codes, mut lookup) = (Codes::fixed(), Box::<Lookup>::default());
+    lookup.fill(&codes, Depth::Deep);
+    (codes, lookup)
+});
 
 /// Where a decoder stands. With its input and the window, that is all it needs to go on.
 #[derive(Default)]
@@ -16,6 +27,8 @@ pub struct Blocks {
     state: State,
     is_in_last: bool,
     lookup: Box<Lookup>,
+    /// How much text the current dynamic block has given, or else the last one.
+    block_len: usize,
 }
 
 #[derive(Default)]
@@ -25,7 +38,8 @@ enum State {
     Stored {
         left: usize,
     },
-    Coded(Box<Codes>),
+    Fixed,
+    Dynamic(Box<Codes>),
 }
 
 impl Blocks {
@@ -52,8 +66,10 @@ impl Blocks {
     ) -> Result<(), Halt> {
         if self.is_between() {
             (self.is_in_last, self.state) = bits.whole(read_header)?;
-            if let State::Coded(codes) = &self.state {
-                self.lookup.fill(codes);
+            // A writer's blocks are much alike, so this one is expected to be as long as the last.
+            if let State::Dynamic(codes) = &self.state {
+                let was_long = std::mem::take(&mut self.block_len) >= LONG_BLOCK;
+                self.lookup.fill(codes, if was_long { Depth::Deep } else { Depth::Shallow });
             }
         }
         let is_over = match &mut self.state {
@@ -69,7 +85,16 @@ impl Blocks {
                 }
                 *left == 0
             }
-            State::Coded(codes) => decode_symbols((codes, &self.lookup), bits, text, end, limit)?,
+            State::Fixed => decode_symbols((&FIXED.0, &FIXED.1), bits, text, end, limit)?,
+            State::Dynamic(codes) => {
+                if self.block_len >= LONG_BLOCK && self.lookup.depth == Depth::Shallow {
+                    self.lookup.fill(codes, Depth::Deep);
+                }
+                let start = *end;
+                let outcome = decode_symbols((codes, &self.lookup), bits, text, end, limit);
+                self.block_len = self.block_len.saturating_add(*end - start);
+                outcome?
+            }
         };
         if is_over {
             self.state = State::Between;
@@ -88,13 +113,8 @@ fn read_header(bits: &mut Bits) -> Result<(bool, State), &'static str> {
             (left ^ inverse == 0xffff).then_some(()).ok_or("a block's length is wrong")?;
             State::Stored { left }
         }
-        // Writers flush with empty blocks of this kind, which are not worth a lookup.
-        1 if bits.peek() & 0x7f == 0 => {
-            bits.at += 7;
-            State::Between
-        }
-        1 => State::Coded(Codes::fixed().into()),
-        2 => State::Coded(Codes::read(bits).ok_or("a block's codes are not valid")?.into()),
+        1 => State::Fixed,
+        2 => State::Dynamic(Codes::read(bits).ok_or("a block's codes are not valid")?.into()),
         _ => return Err("a block is of no known kind"),
     };
     Ok((is_in_last, state))

@@ -20,6 +20,9 @@ use std::hint::{cold_path, select_unpredictable};
 const SYMBOL_BITS: usize = 12;
 const DISTANCE_BITS: usize = 10;
 
+/// The same for a short block. It has few symbols, so their codewords are short.
+const SHALLOW_BITS: usize = 8;
+
 /// How much is copied at once. Few matches are longer.
 const STRIDE: usize = 32;
 
@@ -35,20 +38,31 @@ const LENGTH: u32 = 0xff << 8;
 /// The entry of a codeword that is too long, and so rare, or that means anything else.
 const UNLISTED: u32 = 0;
 
+/// Whether the entries are made for all the bits that are looked up, or only for the first few.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    Shallow,
+    Deep,
+}
+
 pub struct Lookup {
+    pub depth: Depth,
     symbols: [u32; 1 << SYMBOL_BITS],
     distances: [u32; 1 << DISTANCE_BITS],
 }
 
 impl Default for Lookup {
     fn default() -> Self {
-        Self { symbols: [UNLISTED; _], distances: [UNLISTED; _] }
+        Self { depth: Depth::Deep, symbols: [UNLISTED; _], distances: [UNLISTED; _] }
     }
 }
 
 impl Lookup {
-    pub fn fill(&mut self, codes: &Codes) {
-        self.fill_symbols(&codes.symbols);
+    pub fn fill(&mut self, codes: &Codes, depth: Depth) {
+        let bits = if depth == Depth::Deep { SYMBOL_BITS } else { SHALLOW_BITS };
+        self.depth = depth;
+        self.fill_symbols(&codes.symbols, bits);
+        (bits..SYMBOL_BITS).for_each(|size| self.symbols.copy_within(..1 << size, 1 << size));
         codes.distances.fill(&mut self.distances, |symbol, len| {
             let (least, extra) = distance_of(symbol);
             let entry = ((len + extra) | len << 8 | least << 16) as u32;
@@ -58,13 +72,13 @@ impl Lookup {
 
     /// The array for one bit more is the same twice over, but for the entries that use just so many
     /// bits. So each entry is made once. A length's extra bits count as part of its codeword.
-    fn fill_symbols(&mut self, code: &Code) {
+    fn fill_symbols(&mut self, code: &Code, most_bits: usize) {
         // Each single literal or length, as its bits and its entry, and where they are by its size.
         let mut singles = Vec::<(usize, u32)>::with_capacity(2 * END_OF_BLOCK);
         let (mut starts, mut literals_end) = ([0; SYMBOL_BITS + 2], [0; SYMBOL_BITS + 1]);
         let mut lengths = Vec::with_capacity(USABLE_SYMBOLS - END_OF_BLOCK);
         self.symbols[0] = UNLISTED;
-        for (size, codewords) in (1..=SYMBOL_BITS).zip(code.by_length()) {
+        for (size, codewords) in (1..=most_bits).zip(code.by_length()) {
             for (symbol, codeword) in codewords {
                 if symbol < END_OF_BLOCK {
                     singles.push((codeword, size as u32 | ONE_LITERAL | (symbol as u32) << 16));
