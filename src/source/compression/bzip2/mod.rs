@@ -8,8 +8,11 @@ mod symbols;
 mod whole;
 
 use super::codec::{Codec, Extent, Fault, Step, damaged};
+use crate::source::file::Source;
+use crate::source::reader::Lookahead;
 use bzip2::Decompress;
 use std::io::{Cursor, Read};
+use std::time::Duration;
 
 const BLOCK_SIGNATURE: u64 = 0x3141_5926_5359;
 const END_SIGNATURE: u64 = 0x1772_4538_5090;
@@ -235,6 +238,15 @@ impl Codec for Bzip2 {
         let Some(end) = block.end(input)? else { return Ok(step) };
         *self = Self::at(Some(Place { bit: end % 8, ..block.place }));
         Ok(Step::consuming(end / 8))
+    }
+
+    /// Reads the next block to its end if that has come, so that [`whole`] can have it.
+    fn look_ahead(&mut self, input: &mut Lookahead, source: &Source) {
+        let Some(place @ Some(_)) = self.boundary() else { return };
+        while matches!(Self::measure(place, input.buffered()), Extent::NeedsMore)
+            && source.has_input(Duration::ZERO)
+            && input.read_ahead()
+        {}
     }
 
     fn starts_member(head: &[u8]) -> bool {

@@ -1,4 +1,5 @@
-//! Decoding a sound block that is all at hand, in 0.6 of the time that the library takes for source code.
+//! Decoding a sound block that is all at hand. That is 1.6 to 2.0 times as fast as the library on
+//! source code, a dictionary, genomes and a web log, and 1.3 times on tables of numbers.
 //!
 //! The library spends three quarters of its time undoing the Burrows–Wheeler transform, which is one
 //! chain of cache misses. Here the chain is cut into segments, and several are followed at once. A block
