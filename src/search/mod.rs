@@ -58,6 +58,7 @@ impl Search<'_> {
             tally: counted.map(|report| Tally::new(report, counts.atomic_u64s())),
             merged_rows: Default::default(),
             doubts: doubts::Doubts::new(self.compiled, self.config),
+            has_input: AtomicBool::new(false),
             has_selected: AtomicBool::new(false),
             json_totals: Mutex::default(),
             has_long_label: AtomicBool::new(false),

@@ -79,6 +79,8 @@ pub struct Run<'a> {
     pub tally: Option<Tally<'a>>,
     pub merged_rows: Arc<Mutex<MergedRows>>,
     pub doubts: Doubts<'a>,
+    /// Some file or member has got past the filters.
+    pub has_input: AtomicBool,
     pub has_selected: AtomicBool,
     pub json_totals: Mutex<json::Stats>,
     /// A report has named a needle that is too long to read, and that has not been said yet.
@@ -88,6 +90,12 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
+    pub(super) fn count_input(&self) {
+        if !self.has_input.load(Relaxed) {
+            self.has_input.store(true, Relaxed);
+        }
+    }
+
     pub(super) fn labels<'a>(&'a self, compiled: &'a Compiled) -> Labels<'a> {
         Labels::of(compiled, self.search.config.cites, &self.has_long_label)
     }

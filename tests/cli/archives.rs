@@ -217,7 +217,8 @@ fn what_is_not_opened_is_noted() {
     let got = shell(&format!("{pack} rkgrep -r hit d"));
     assert_eq!(
         got.err,
-        "rkgrep: d/b.zip: this zip archive is searched as bytes; --archives searches its members\n"
+        "rkgrep: d/b.zip: this zip archive is searched as bytes; --archives searches its members (likewise in 1 more file)\n\
+         rkgrep: d/e: some files cannot be searched as they are: the 7z format cannot be opened, so what it holds may be missed\n"
     );
     shell(&format!("{pack} seq 300000 > a; tar cf t a; rkgrep hit t")).is(
         "",

@@ -204,3 +204,19 @@ fn among_thousands_of_files_each_is_judged_as_it_would_be_alone() {
     sandbox.shell("rkgrep -j2 -r absent d >> d/z/out").is("", 2, "d/z/out: input file is also");
     sandbox.shell("rkgrep -j2 -R absent d >> d/z/out").is("", 2, "d/z/to-out: input file is also");
 }
+
+#[test]
+fn it_is_said_when_filters_leave_no_file() {
+    let make = "mkdir d; echo hit > d/a.js; tar cf d.tar d;";
+    for (flags, cause) in [
+        ("-r --include='*.{js,ts}' d", "braces"),
+        ("--exclude='*.js' d/a.js", "--exclude"),
+        ("-r --exclude-dir=d d", "--exclude-dir"),
+        ("--archives --include='*.ts' d.tar", "--include"),
+        ("-r --gitignore d $(echo '*' > d/.gitignore)", "--gitignore"),
+    ] {
+        shell(&format!("{make} rkgrep hit {flags}")).is("", 1, cause);
+    }
+    shell(&format!("{make} rkgrep -r --include='*.js' miss d")).is("", 1, "");
+    shell(&format!("{make} rkgrep --archives --include='*.js' miss d.tar")).is("", 1, "");
+}

@@ -8,6 +8,7 @@ use crate::search::run::Run;
 use crate::search::stream::{self, Workspace};
 use crate::sink::Origin;
 use crate::source::{Choice, Container, Contents, Item, Items, MOST_NESTED, Notes, Source, Stream};
+use crate::specification::Binary;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -64,6 +65,7 @@ impl Input<'_> {
                     }
                     return Flow::Continue(());
                 }
+                self.run.count_input();
                 contents.and_then(|contents| self.open_text(contents, &mut space.buffer, batch))
             }
         };
@@ -78,12 +80,24 @@ impl Input<'_> {
     }
 
     fn fail(&self, error: &dyn std::fmt::Display, batch: &mut Batch) {
+        self.run.count_input();
         batch.mark(Mark::FileError(about(self.origin.name, error)));
     }
 
-    /// A tree has all kinds of files, so there it is said only on request what cannot be searched.
-    fn says_what_is_missed(&self) -> bool {
+    /// Whether it was named, or the user has asked what files hold. A tree has all kinds of files.
+    fn is_looked_into(&self) -> bool {
         self.run.search.config.input.reading.archives || !self.origin.in_tree
+    }
+
+    /// The note that some of its text is not searched. Those of a tree are counted together, unless
+    /// the user has left binary files out.
+    fn note_on_hidden_text(&self, text: String) -> Option<Note> {
+        if self.is_looked_into() {
+            return Some(Note::about(self.origin.name, text));
+        }
+        let text = format!("some files cannot be searched as they are: {text}");
+        (self.run.search.config.input.binary != Binary::Skip)
+            .then(|| Note::about(self.origin.name, text).of_kind("hidden text in a tree"))
     }
 
     fn open_text<'b>(
@@ -93,13 +107,16 @@ impl Input<'_> {
         batch: &mut Batch,
     ) -> io::Result<Stream<'b>> {
         let reading = &self.run.search.config.input.reading;
-        if reading.detect && (reading.fails_closed || self.says_what_is_missed()) {
+        if reading.detect {
+            let is_looked_into = reading.fails_closed || self.is_looked_into();
             match contents.opaque(head, reading) {
                 Some(format) if reading.fails_closed && format.would_leak() => {}
+                Some(format) if format.is_usual_in_trees() && !is_looked_into => {}
                 Some(format) => {
-                    batch.mark(Mark::Note(Note::about(self.origin.name, format.note())))
+                    let note = self.note_on_hidden_text(format.note());
+                    note.into_iter().for_each(|note| batch.mark(Mark::Note(note)));
                 }
-                None if contents.container().is_some() => {}
+                None if contents.container().is_some() || !is_looked_into => {}
                 None => contents = contents.mind_trailing_zip(head, reading)?,
             }
         }
@@ -119,7 +136,7 @@ impl Input<'_> {
             return Some(Note::about(self.origin.name, text).of_kind("archive as bytes"));
         }
         let text = format!("the {name} format cannot be opened, so what it holds may be missed");
-        self.says_what_is_missed().then(|| Note::about(self.origin.name, text))
+        self.note_on_hidden_text(text)
     }
 
     fn search_archive(

@@ -11,6 +11,7 @@ use crate::sink::Origin;
 use crate::source::{Contents, Directories, Entry, Found, Source, Walker, map_if_plain};
 use contents::Input;
 use opener::Opener;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The most files that a thread takes at a time: enough that small ones share the cost of a turn.
 const LARGEST_GROUP: usize = 64;
@@ -40,6 +41,14 @@ pub fn search_all(run: &Run, receiver: &mut Receiver) {
     };
     let pipeline = Pipeline { threads, write: receiver, on_stop: &|| {} };
     pipeline.run(&mut Workspace::default(), next_group, work);
+    if !run.has_input.load(Relaxed)
+        && search.config.input.reading.detect
+        && let Some(note) = search.config.walk.note_on_no_file()
+    {
+        let mut batch = Batch::default();
+        batch.mark(Mark::Note(note));
+        receiver(&mut batch);
+    }
 }
 
 /// How many threads take files.
@@ -73,6 +82,7 @@ fn search_one(
             &"warning: recursive directory loop",
         )),
     });
+    run.count_input();
     Flow::Continue(())
 }
 
@@ -100,6 +110,7 @@ fn search_file(
         Ok(None) => return Flow::Continue(()),
         Err(error) => {
             batch.mark(Mark::FileError(about(name, &error)));
+            run.count_input();
             return Flow::Continue(());
         }
     };

@@ -41,6 +41,8 @@ pub struct Globs {
     /// The last place of each glob that is just a name. A file of thousands of globs is mostly these.
     names: HashMap<Vec<u8>, usize>,
     wildcards: Vec<Wildcard>,
+    /// One has a choice as a shell writes it, which here stands for itself.
+    pub(super) has_braces: bool,
 }
 
 impl Globs {
@@ -52,6 +54,7 @@ impl Globs {
                 GlobRule::Exclude(text) => (Choice::Excluded, text),
             };
             globs.choices.push(choice);
+            globs.has_braces |= b"{,}".iter().all(|byte| text.contains(byte));
             if !text.iter().any(|byte| br"*?[\".contains(byte)) {
                 globs.names.insert(text, place);
                 continue;
@@ -65,6 +68,10 @@ impl Globs {
             });
         }
         globs
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.choices.is_empty()
     }
 
     /// The last glob that matches `name`, or any ending of it after a slash, decides.

@@ -1,6 +1,7 @@
 //! What a walk is told, and what it yields.
 
 use super::globs::{Choice, Globs};
+use crate::note::Note;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -44,6 +45,23 @@ impl WalkRules {
 
     pub(super) fn skips_directory(&self, name: &[u8]) -> bool {
         self.directory_globs.choose(name) != Choice::Chosen
+    }
+
+    /// What is said if they have left no file to search, since that would pass for a search in vain.
+    pub fn note_on_no_file(&self) -> Option<Note> {
+        let filters = [
+            (!self.file_globs.is_empty(), "--include or --exclude"),
+            (!self.directory_globs.is_empty(), "--exclude-dir"),
+            (self.gitignore, "--gitignore"),
+        ];
+        let used: Vec<_> = filters.iter().filter(|(is_used, _)| *is_used).map(|it| it.1).collect();
+        let advice = if self.file_globs.has_braces {
+            "; braces in a glob stand for themselves, so give one glob for each choice"
+        } else {
+            ""
+        };
+        let text = format!("no file is left to search under {}{advice}", used.join(" and "));
+        (!used.is_empty()).then(|| Note::new(text))
     }
 
     pub fn choose_member(&self, name: &[u8]) -> Choice {
