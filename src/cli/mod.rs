@@ -37,7 +37,7 @@ enum Status {
 
 /// Runs the command line `words`, and returns the exit status.
 pub fn main(mut words: impl Iterator<Item = OsString>) -> u8 {
-    crate::memory::unblock_bus_errors();
+    crate::platform::unblock_bus_errors();
     let persona = Persona::of(&words.next().unwrap_or_default());
     let parsed = Arguments::parse(words, persona);
     let running = parsed.as_ref().ok().map(|arguments| &arguments.flags.running);

@@ -1,8 +1,7 @@
 //! A growable array for big tables: fallible, aligned to cache lines, on huge pages when large.
 
-use super::Mapping;
 use crate::Error;
-use crate::platform;
+use crate::platform::{self, Mapping};
 use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 use std::marker::PhantomData;
@@ -92,6 +91,11 @@ impl<T: Pod> Store<T> {
         }
         self.len = len;
         Ok(())
+    }
+
+    /// Keeps at most the first `len` items.
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
     }
 
     /// Appends `items`.

@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod limits;
+mod pages;
 #[cfg(feature = "search")]
 mod status;
 #[cfg(feature = "search")]
@@ -15,6 +16,7 @@ mod temporaries;
 mod system;
 
 pub use limits::Limits;
+pub use pages::*;
 #[cfg(feature = "search")]
 pub use status::{FileKind, Identity, Status, named_input};
 pub use system::*;

@@ -4,8 +4,7 @@ use super::backlog::Backlog;
 use super::descriptor::{Descriptor, Signals};
 use super::notes::Notes;
 use crate::engine::sieve::sample_points;
-use crate::memory::Mapping;
-use crate::platform::{self, Access, FileExt, FileKind, Identity};
+use crate::platform::{self, Access, FileExt, FileKind, Identity, Mapping};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::path::Path;
@@ -14,6 +13,9 @@ use std::time::Duration;
 
 /// Searched parts of a mapping are released in steps of this size, which no page exceeds.
 const RELEASE_STEP: usize = 4 << 20;
+
+/// What has come from disk anyway once the start of a mapping has been touched: two huge pages.
+const FIRST_PAGES: usize = 4 << 20;
 
 /// Among many files, a smaller one is read, by one thread. Mapping it, or sharing it, would hold up
 /// the other threads for longer than it saves.
@@ -88,7 +90,11 @@ impl Source {
         {
             let suits =
                 |mapping: &Mapping| mapping.get(self.start as usize..).is_some_and(is_plain);
-            self.mapping = Mapping::new(&self.file).ok().filter(suits);
+            // SAFETY: the kernels' bounds depend only on the text's length. What is left is a file
+            // that is written over in place between a check for UTF-8 and the use of that `str`.
+            #[allow(unsafe_code)]
+            let mapping = unsafe { Mapping::new(&self.file) };
+            self.mapping = mapping.ok().inspect(Mapping::expect_sequential).filter(suits);
         }
     }
 
@@ -134,24 +140,34 @@ impl Source {
     }
 
     /// Pieces from all over a regular file. They are read, because touching a mapping costs more.
+    ///
+    /// From disk each would be waited for, and would leave small pages where a huge one could be. So
+    /// the first piece that is not in memory makes the file's start stand for all of it.
     pub fn sample(&self) -> Vec<u8> {
-        let mut sample = Vec::new();
+        let (mut sample, disk_reads) = (Vec::new(), platform::disk_reads());
         for piece in sample_points(self.size().unwrap_or(0)) {
             let known = sample.len();
             sample.resize(known + (piece.end - piece.start) as usize, 0);
             let len =
                 self.file.read_at(&mut sample[known..], self.start + piece.start).unwrap_or(0);
             sample.truncate(known + len);
+            if let Some(text) = self.mapped().filter(|_| platform::disk_reads() > disk_reads) {
+                let pieces = sample_points(text.len().min(FIRST_PAGES) as u64);
+                return pieces
+                    .flat_map(|it| &text[it.start as usize..it.end as usize])
+                    .copied()
+                    .collect();
+            }
         }
         sample
     }
 
-    /// Reads on from where the file stands. `left` is what its size promises.
+    /// Reads on from where the file stands.
     pub(super) fn reader(&self, left: Option<u64>) -> Descriptor<'_> {
         Descriptor::new(&self.file, &self.signals, None, left)
     }
 
-    /// Reads a regular file from `offset` on, and leaves it standing where it is.
+    /// Reads a regular file from `offset` on.
     pub(super) fn reader_at(&self, offset: u64) -> Descriptor<'_> {
         Descriptor::new(&self.file, &self.signals, Some(self.start + offset), Some(0))
     }

@@ -6,7 +6,8 @@ use super::index::{self, SavedIndex};
 use super::sections::{Bytes, Reader, require};
 use super::{IndexKind, Packed, SetError};
 use crate::engine::Needles;
-use crate::memory::{Mapping, Store};
+use crate::memory::Store;
+use crate::platform::Mapping;
 use crate::text::case::Folding;
 use std::fs::File;
 use std::io::Read;
@@ -45,7 +46,10 @@ impl SavedSet {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         let is_large = metadata.is_file() && metadata.len() > LARGEST_READ;
-        match is_large.then(|| Mapping::new(&file).ok()).flatten() {
+        // SAFETY: a set is used as arrays of plain numbers, and every index into them is checked.
+        #[allow(unsafe_code)]
+        let mapping = is_large.then(|| unsafe { Mapping::new(&file) }.ok()).flatten();
+        match mapping {
             Some(mapping) => {
                 Self::parse(Bytes::Mapped(Arc::new(mapping)), metadata.modified().ok())
             }

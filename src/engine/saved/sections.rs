@@ -1,7 +1,8 @@
 //! A set's body is a row of arrays, and its directory a row of numbers. Both are little-endian.
 
 use super::SetError;
-use crate::memory::{Mapping, Store};
+use crate::memory::Store;
+use crate::platform::Mapping;
 use bytemuck::Pod;
 use std::borrow::Cow;
 use std::ops::Deref;

@@ -9,7 +9,6 @@ mod files;
 mod listing;
 #[cfg(feature = "search")]
 mod names;
-mod pages;
 #[cfg(feature = "search")]
 mod process;
 #[cfg(feature = "search")]
@@ -17,6 +16,6 @@ mod signals;
 #[cfg(feature = "search")]
 mod streams;
 
-pub use {access::*, disk::*, pages::*};
+pub use {access::*, disk::*};
 #[cfg(feature = "search")]
 pub use {files::*, listing::*, names::*, process::*, signals::*, streams::*};

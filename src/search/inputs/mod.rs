@@ -33,6 +33,7 @@ pub fn search_all(run: &Run, receiver: &mut Receiver) {
         (!group.is_empty()).then_some(group)
     };
     let work = |space: &mut Workspace, files: Vec<Found>, batch: &mut Batch, turn: &Turn| {
+        walker.prefetch();
         if threads > 1 {
             (0..DIRECTORIES_FOR_A_GROUP).for_each(|_| walker.read_ahead());
         }

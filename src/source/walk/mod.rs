@@ -4,6 +4,7 @@ mod gitignore;
 mod glob;
 mod globs;
 mod listing;
+mod prefetch;
 mod repository;
 mod rules;
 
@@ -12,6 +13,7 @@ pub use rules::{Devices, Directories, Entry, Found, WalkRules};
 
 use crate::platform::{self, FileKind};
 use listing::{Child, Directory};
+use prefetch::Prefetch;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -25,11 +27,17 @@ pub struct Walker<'a> {
     /// Directories that the walk will come to, the soonest last.
     coming: Mutex<Vec<Arc<Directory>>>,
     ahead: AtomicUsize,
+    prefetch: Prefetch,
 }
 
 impl<'a> Walker<'a> {
     pub fn new(rules: &'a WalkRules) -> Self {
-        Self { rules, coming: Mutex::default(), ahead: AtomicUsize::new(0) }
+        Self {
+            rules,
+            coming: Mutex::default(),
+            ahead: AtomicUsize::new(0),
+            prefetch: Prefetch::default(),
+        }
     }
 
     /// Everything under `operands`. With none, that is the working directory or standard input.
@@ -44,14 +52,19 @@ impl<'a> Walker<'a> {
             });
         }
         let mut operands = operands.iter().filter_map(|operand| self.operand(Path::new(operand)));
-        std::iter::from_fn(move || {
+        self.prefetch.ahead_of(std::iter::from_fn(move || {
             loop {
                 match waiting.pop().or_else(|| operands.next())? {
                     Child::Found(found) => return Some(found),
                     Child::Directory(directory) => waiting.extend(self.enter(&directory)),
                 }
             }
-        })
+        }))
+    }
+
+    /// Asks the disk for the files that will soon be searched, unless they seem to be in memory.
+    pub fn prefetch(&self) {
+        self.prefetch.request();
     }
 
     /// Reads a directory that the walk will soon need, if there is one.
