@@ -143,7 +143,7 @@ impl StreamSearch<'_> {
         if let Some(style) = &config.unmatched {
             work.set_aside(style, is_header && config.header, out.batch);
         }
-        let totals = match (&self.run.tally, &config.table) {
+        let mut totals = match (&self.run.tally, &config.table) {
             (Some(counts), _) => work.tally(counts, tally, scratch, out.batch)?,
             (_, Some(table)) if !table.is_aside => work.tabulate(self, table, scratch, out)?,
             _ if !config.prints_records() => work.count(scratch)?,
@@ -157,6 +157,7 @@ impl StreamSearch<'_> {
             error.map(|error| Mark::Error(about(self.origin.name, &error))),
         ];
         messages.into_iter().flatten().for_each(|mark| out.batch.mark(mark));
+        totals.json.bytes_searched += chunk.omitted;
         Ok(Totals { is_last, ..totals })
     }
 
@@ -171,7 +172,7 @@ impl StreamSearch<'_> {
         selecting: Option<Result<(), ScanError>>,
     ) -> Result<Option<Placement>, ScanError> {
         let placement = if self.config().anything_carries_over() {
-            self.carry.pass(chunk.offset..chunk.offset + text.len() as u64, |carry| {
+            self.carry.pass(chunk.span(text.len()), |carry| {
                 if matches!(selecting, Some(Err(_))) {
                     carry.end();
                 }
@@ -201,13 +202,15 @@ impl StreamSearch<'_> {
                 first_nul = memchr::memchr(0, &text[block.clone()]).map(|at| block.start + at);
             }
         }
+        first_nul.inspect(|&at| chunk.look_at_nul(at));
+        let omitted_lines = if line_ends.is_end(0) { chunk.omitted } else { 0 };
         ChunkFacts {
             records,
             offset: chunk.offset,
             is_header,
             is_hole: first_nul.is_some_and(|at| is_hole(text, at)),
             binary_from: first_nul.map(|at| records.start_of(at)),
-            lines: parsed.map_or(lines as u64, |parsed| parsed.lines),
+            lines: parsed.map_or(lines as u64 + omitted_lines, |parsed| parsed.lines),
         }
     }
 }

@@ -11,6 +11,7 @@ mod chunk;
 mod config;
 mod doubts;
 mod handoff;
+mod holes;
 mod inputs;
 mod likely_miss;
 mod names;

@@ -2,6 +2,7 @@
 
 use super::carry::Carry;
 use super::handoff::Handoff;
+use super::holes;
 use super::likely_miss::{EncodingCheck, is_hole, judge_head};
 use super::run::{Run, ThreadState};
 use super::stream_search::{StreamSearch, Totals};
@@ -114,7 +115,7 @@ fn read_and_search(
         (run.search.config, &run.search.compiled.pattern, stream.source);
     let (options, began) = (pattern.options(), config.prints_json().then(Instant::now));
     let (notes, is_member, buffer) = (stream.notes, stream.is_member, &mut space.buffer);
-    let mut chunks = Chunks::new(stream, config.input.reading, &options.workers);
+    let mut chunks = Chunks::new(stream, config.input.reading, &options.workers, buffer);
     let binary = if origin.in_tree { config.input.binary_in_trees } else { config.input.binary };
     let head = chunks.head(buffer, config.minds_nul(binary));
     add_notes(judge_head(head, config, pattern.outline()), origin, batch);
@@ -155,6 +156,9 @@ fn read_and_search(
     let is_plannable = chunks.is_mapped() && framing.parser.is_none() && !config.stops_at_first();
     if let Some(size) = source.size().filter(|_| is_plannable) {
         pattern.expect(size, &|| source.sample());
+    }
+    if framing.is_cut_at_any_line() && framing.header_len == 0 {
+        chunks.skip_holes(|| holes::may_shorten(run, binary, framing.line_ends));
     }
     let search = StreamSearch {
         run,

@@ -48,7 +48,7 @@ impl<'a> Contents<'a> {
         if source.mapped().is_some() {
             return Ok(file);
         }
-        let reader = Box::new(source.reader(source.size()));
+        let reader = Box::new(source.reader());
         file.decompressed(reader, &reading.for_size(source.size()), buffer)
     }
 

@@ -163,8 +163,8 @@ impl Source {
     }
 
     /// Reads on from where the file stands.
-    pub(super) fn reader(&self, left: Option<u64>) -> Descriptor<'_> {
-        Descriptor::new(&self.file, &self.signals, None, left)
+    pub(super) fn reader(&self) -> Descriptor<'_> {
+        Descriptor::new(&self.file, &self.signals, None, self.size())
     }
 
     /// Reads a regular file from `offset` on.

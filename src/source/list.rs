@@ -8,13 +8,13 @@ use super::opaque::Opaque;
 use super::reader::read_more;
 use super::reading::{Reading, first_overlong, too_long};
 use super::signature::Container;
-use super::text::{Stream, guess_utf16, is_list_in};
+use super::text::{Mixed, Stream, guess_utf16, has_utf16_at_an_end, is_list_in};
 use crate::engine::saved;
 use crate::memory::Store;
 use crate::platform::FileExt;
 use crate::workers::Workers;
 use encoding_rs::Encoding;
-use std::io;
+use std::io::{self, Read};
 
 /// One huge page: each thread clears and fills its own.
 const PIECE: usize = 2 << 20;
@@ -56,6 +56,7 @@ pub fn read_list(
         encoding: None,
         fails_closed: false,
         finds_utf16: false,
+        ends_lines_at_nul: false,
         archives: reading.detect,
         ..*reading
     };
@@ -90,11 +91,19 @@ pub fn read_list(
         return Err(Refusal::Opaque(format.name, format.converter).into());
     }
     let guessed = guess_utf16(list).filter(|_| reading.detect && list.len().is_multiple_of(2));
-    if let Some(encoding) = guessed.or(reading.encoding.filter(|named| is_list_in(named, list))) {
-        let text = encoding.decode_without_bom_handling(list).0.into_owned();
-        arena.set_len(from)?;
-        arena.extend(text.as_bytes())?;
+    let encoding = guessed.or(reading.encoding.filter(|named| is_list_in(named, list)));
+    // Only a guess needs proof for each line. What the user has named holds for all of them.
+    let is_named = encoding.is_some() && encoding == reading.encoding;
+    let mut text = Vec::new();
+    if reading.detect && has_utf16_at_an_end(list) && !is_named {
+        Mixed::new(None, Box::new(list)).read_to_end(&mut text)?;
+    } else if let Some(encoding) = encoding {
+        text = encoding.decode_without_bom_handling(list).0.into_owned().into();
+    } else {
+        return Ok(None);
     }
+    arena.truncate(from);
+    arena.extend(&text)?;
     Ok(guessed.filter(|&guessed| reading.encoding != Some(guessed)))
 }
 

@@ -35,7 +35,7 @@ pub use mates::{Interleaver, MateFile};
 pub use notes::Notes;
 pub use reading::{Reading, encoding_named};
 pub use signature::Container;
-pub use text::{Chunk, Chunks, Stream, guess_utf16, map_if_plain};
+pub use text::{Chunk, Chunks, MayShorten, Stream, guess_utf16, map_if_plain};
 pub use walk::{
     Choice, Devices, Directories, Entry, Found, GlobRule, GlobUnit, Globs, WalkRules, Walker,
 };

@@ -14,6 +14,8 @@ pub struct Reading {
     pub fails_closed: bool,
     /// The needles are searched for in UTF-16 too, at any offset.
     pub finds_utf16: bool,
+    /// NUL ends the records, so it is no sign of UTF-16.
+    pub ends_lines_at_nul: bool,
     pub encoding: Option<&'static Encoding>,
     /// The longest line that is taken from a stream.
     pub max_line_size: usize,
@@ -28,6 +30,7 @@ impl Default for Reading {
             archives: false,
             fails_closed: false,
             finds_utf16: false,
+            ends_lines_at_nul: false,
             encoding: None,
             max_line_size: 1 << 30,
             chunk_size: 1 << 20,
@@ -36,6 +39,11 @@ impl Default for Reading {
 }
 
 impl Reading {
+    /// Whether lines in UTF-16 and plain lines are told apart within one text.
+    pub(super) fn reads_mixed(&self) -> bool {
+        self.detect && !self.ends_lines_at_nul
+    }
+
     /// What is read must still be in the second-level cache when it is searched.
     pub(super) fn read_size(&self) -> usize {
         self.chunk_size.div_ceil(4)

@@ -108,6 +108,7 @@ impl Specification {
         Reading {
             fails_closed: self.task.safeguards().passes_all && given.fails_closed,
             finds_utf16: self.nearness.also_encoded,
+            ends_lines_at_nul: self.text.ends_lines_at_nul,
             ..given
         }
     }

@@ -39,7 +39,8 @@ fn notes_come_once_and_can_be_silenced() {
 
 #[test]
 fn a_likely_miss_through_encoding_is_explained() {
-    shell("echo 'a hit' | iconv -t UTF-16LE > f; rkgrep hit f").is(
+    shell("echo 'a hit' | iconv -t UTF-16LE > f; rkgrep hit f").is("a hit\n", 0, "");
+    shell("printf 'a hit' | iconv -t UTF-16LE > f; rkgrep hit f").is(
         "",
         1,
         "f: this looks like UTF-16LE",
@@ -258,9 +259,8 @@ fn redaction_passes_nothing_on_that_it_could_not_read() {
             r#"python3 -c 'import sys, zlib; sys.stdout.buffer.write(zlib.compress(open("a", "rb").read()))'"#,
             "zlib",
         ),
-        ("iconv -t UTF-16LE a", "--encoding UTF-16LE"),
-        ("echo | cat - a | iconv -t UTF-16LE", "--encoding UTF-16LE"),
-        ("iconv -t UTF-16BE b a", "--encoding UTF-16BE"),
+        ("printf secret | iconv -t UTF-16LE", "--encoding UTF-16LE"),
+        ("echo 秘密鍵保管場所 | iconv -t UTF-16BE", "--encoding UTF-16"),
         ("iconv -t UTF-32LE a", "UTF-32"),
     ] {
         sandbox.shell(&format!("({make}) > f; gzip -kf f")).is("", 0, "");
@@ -273,6 +273,12 @@ fn redaction_passes_nothing_on_that_it_could_not_read() {
         ["zip -q - a | rkgrep --archives", "iconv -t UTF-16LE a | rkgrep --encoding utf-16le"]
     {
         sandbox.shell(&format!("{read} --redact secret | tail -1")).is("row 99 ***\n", 0, "");
+    }
+    for make in
+        ["iconv -t UTF-16LE a", "echo | cat - a | iconv -t UTF-16LE", "iconv -t UTF-16BE b a"]
+    {
+        let way = format!("{make} | rkgrep --redact secret | tail -1");
+        sandbox.shell(&way).is("row 99 ***\n", 0, "");
     }
     shell(r"printf '\x7fELF\x02\x01\0\0\0\0 secret\0\n' | rkgrep --redact secret").is(
         "\x7fELF\x02\x01\0\0\0\0 ***\0\n",
@@ -294,6 +300,17 @@ fn formats_that_hide_their_text_are_named_and_not_passed_on() {
         (r"PAR1\x15\x04", "duckdb"),
         (r"ORC\x0a\x06\x12\x04\x08\x03\x50\0", "orc-tools"),
         (r"Obj\x01\x04", "avro-tools"),
+        (r"MATLAB 7.3 MAT-file, Platform", "h5dump"),
+        (r"%512s\x89HDF\r\n\x1a\n", "h5dump"),
+        // The offsets of a message's fields may stand before its table or behind it.
+        (
+            r"\xff\xff\xff\xff\x78\0\0\0\x10\0\0\0\0\0\x0a\0\x0c\0\x06\0\x05\0\x08\0\x0a\0\0\0\0\x01\x04\0",
+            "pyarrow",
+        ),
+        (
+            r"\xff\xff\xff\xff\x78\0\0\0\x04\0\0\0\xf4\xff\xff\xff\x14\0\0\0\x04\0\x01\0\x0a\0\x0b\0\x08\0\x0a\0\x04\0",
+            "pyarrow",
+        ),
         (r"BAM\x01\0", "samtools"),
         (r"CRAM\x03\0", "samtools"),
         (r"BCF\x02\x02", "bcftools"),
@@ -307,7 +324,8 @@ fn formats_that_hide_their_text_are_named_and_not_passed_on() {
         shell(&format!("{file} gzip < d/f | rkgrep --redact hit")).is("", 2, converter);
         shell(&format!("{file} rkgrep -r --redact hit d")).is("", 2, converter);
         shell(&format!("{file} rkgrep -f d/f d/f")).is("", 2, "not a list");
-        shell(&format!("{file} rkgrep -r hit d; rkgrep -s hit d/f; rkgrep --raw hit d/f"))
+        shell(&format!("{file} cp d/f d/g; rkgrep -r hit d")).is("", 1, "likewise in 1 more file");
+        shell(&format!("{file} rkgrep -rI hit d; rkgrep -s hit d/f; rkgrep --raw hit d/f"))
             .is("", 1, "");
     }
     shell(r"printf 'ElfFile\0' | rkgrep --also-encoded hit").is("", 1, "");
@@ -321,4 +339,111 @@ fn formats_that_hide_their_text_are_named_and_not_passed_on() {
 fn skippable_frames_may_be_all_there_is_but_not_cut_off() {
     shell(r"printf 'P*M\x18\x02\0\0\0ab' | rkgrep -c ''").is("0\n", 1, "");
     shell(r"printf 'P*M\x18\x03\0\0\0ab' | rkgrep a").is("", 2, "cut off");
+}
+
+#[test]
+fn a_log_may_mix_utf16_and_plain_lines() {
+    let sandbox = Sandbox::new();
+    let make = r"wide() { printf '%s\r\n' $1 | iconv -t UTF-16LE; }; plain() { seq -f $'%g ok\r' $1; }
+        { plain 600; wide Kelp77Reef; } > late; { plain 200000; wide Kelp77Reef; } > large
+        { plain 200000; wide Kelp77Reef; plain 200001; } > middle
+        { printf '\xff\xfe'; wide start; plain 598; printf 'Kelp77Reef \r\n'; wide Kelp77Reef; } > marked";
+    sandbox.shell(make).is("", 0, "");
+    for (file, line) in [("late", 601), ("large", 200_001), ("marked", 601)] {
+        for way in [file.into(), format!("< <(cat {file})"), format!("< <(gzip -1 < {file})")] {
+            let wanted = format!("{line}:Kelp77Reef\r\n");
+            sandbox.shell(&format!("rkgrep -nx Kelp77Reef {way}")).is(&wanted, 0, "");
+        }
+    }
+    for file in ["late", "large", "middle", "marked"] {
+        let redact = format!(r"rkgrep --redact Kelp77Reef {file} > o; grep -cx $'\*\*\*\r' o");
+        sandbox.shell(&format!(r"{redact}; tr -d '\0' < o | grep -c Kelp")).is("1\n0\n", 1, "");
+    }
+    sandbox.shell("rkgrep -c Kelp77Reef middle").is("0\n", 1, "--encoding UTF-16LE reads both");
+    sandbox
+        .shell("rkgrep -c --encoding utf-16le -e Kelp77Reef -e '199999 ok' middle")
+        .is("3\n", 0, "");
+    sandbox.shell("echo Kelp77Reef | rkgrep -f late").is("Kelp77Reef\n", 0, "");
+    sandbox.shell("rkgrep -c --raw Kelp77Reef late").is("0\n", 1, "");
+    shell(r"printf '%s\0' a b c d e f g h i | rkgrep -zcE .").is("9\n", 0, "");
+}
+
+#[test]
+fn binary_data_that_starts_like_a_mark_is_searched_as_bytes() {
+    for start in [r"\xff\xfe", r"\xfe\xff", r"\xff\xfe\0\0"] {
+        let make =
+            format!(r"{{ printf '{start}'; seq 999 | gzip | tail -c 999; echo Loader; }} > f");
+        shell(&format!("{make}; rkgrep -aob Loader f | cut -d: -f2")).is("Loader\n", 0, "");
+    }
+    shell(r"printf 'a hit\0b\0' | iconv -t UTF-16 | rkgrep -zc hit").is("1\n", 0, "");
+}
+
+#[test]
+fn the_holes_of_a_sparse_file_change_no_result() {
+    let sandbox = Sandbox::new();
+    let make = r#"printf 'hit 1\nhit 2' > s; for text in 'x\nno\nhit 3\n' hit 'hit 4\nno' 'no\nhit 5\n'; do
+        truncate -s +1500K s; printf "$text" >> s; done; truncate -s +2M s; cp --sparse=never s d"#;
+    sandbox.shell(make).is("", 0, "");
+    for flags in [
+        "-c hit",
+        "-n hit",
+        "-vc hit",
+        "-c ''",
+        "-vc ''",
+        "-anb 'hit 3'",
+        "-anob hit",
+        "-anob 'hit 4'",
+        "-ac hit",
+        "-avc hit",
+        "-acE '2.*x'",
+        "-aC1 -n 'hit 3'",
+        "-znb hit",
+        "-znbA1 'hit 4'",
+        "-am3 -nob hit",
+        "-a --tally hit",
+        "--also-encoded -c hit",
+        "--redact hit",
+    ] {
+        let [sparse, dense] =
+            ["s", "d"].map(|file| sandbox.shell(&format!("rkgrep -j3 {flags} < {file} | cksum")));
+        assert!(sparse == dense, "{flags}");
+    }
+}
+
+#[test]
+fn terabytes_of_holes_are_not_read() {
+    let make =
+        r"echo 'hit 1' > f; truncate -s 1T f; printf 'hit 2\nhit 3\n' >> f; truncate -s 2T f;";
+    shell(&format!("{make} rkgrep -c hit f; rkgrep -ac hit f")).is("3\n3\n", 0, "");
+    let wanted = "1:0:hit\n2:1099511627776:hit\n3:1099511627782:hit\n";
+    shell(&format!("{make} rkgrep -anob hit f")).is(wanted, 0, "");
+    shell(&format!("{make} rkgrep -znob 'hit 3' f")).is(
+        "1099511627771:1099511627782:hit 3\0",
+        0,
+        "",
+    );
+}
+
+#[test]
+fn gzip_may_have_a_member_or_a_flush_for_each_line() {
+    let make = r#"python3 -c '
+import gzip, hashlib, zlib
+lines = [b"%d %s\n" % (n, hashlib.sha512(b"%d" % n).hexdigest()[: n % 128].encode()) for n in range(40000)]
+open("plain", "wb").write(b"".join(lines))
+open("members", "wb").write(b"".join(map(gzip.compress, lines)))
+for name, mode in ("sync", zlib.Z_SYNC_FLUSH), ("full", zlib.Z_FULL_FLUSH), ("partial", 1):
+    z = zlib.compressobj(wbits=31)
+    open(name, "wb").write(b"".join(z.compress(line) + z.flush(mode) for line in lines) + z.flush())
+# A stored member that holds members makes false guesses at where it ends.
+open("nested", "wb").write(open("members", "rb").read() + gzip.compress(open("members", "rb").read(), 0))'"#;
+    let sandbox = Sandbox::new();
+    sandbox.shell(make).is("", 0, "");
+    for threads in [1, 4] {
+        for file in ["members", "sync", "full", "partial"] {
+            sandbox.shell(&format!("rkgrep -j{threads} '' {file} | cmp - plain")).is("", 0, "");
+        }
+        let compare =
+            format!("rkgrep -j{threads} -a '' nested | head -c -1 | cmp - <(cat plain members)");
+        sandbox.shell(&compare).is("", 0, "");
+    }
 }

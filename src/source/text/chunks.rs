@@ -1,15 +1,18 @@
 //! Cutting a source into chunks of whole records.
 
-use super::stream::Stream;
+use super::chunk::{Chunk, Utf16Check};
+use super::guess::JUDGED;
+use super::holes::MayShorten;
+use super::mapped::MappedText;
+use super::mixed::{Mixed, Start, find_start, is_in_binary};
+use super::stream::{LONGEST_WAIT, Stream, is_decoded_at};
 use crate::memory::Store;
 use crate::record::{Framing, Head, Outline, Recognised, RecordError};
 use crate::source::file::Source;
-use crate::source::reader::{Reader, read_more};
+use crate::source::reader::{Reader, prepend, read_more};
 use crate::source::reading::{Reading, first_overlong, too_long};
-use crate::text::LineEnds;
-use crate::workers::{Workers, pieces};
-use std::io::{self, ErrorKind, Seek, SeekFrom};
-use std::ops::Range;
+use crate::workers::Workers;
+use std::io::{self, ErrorKind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
@@ -19,58 +22,19 @@ const HEAD: usize = 32 << 10;
 /// A stream that trickles is judged by what it has sent after this long.
 const LONGEST_WAIT_FOR_HEAD: Duration = Duration::from_millis(200);
 
-/// How much Linux maps at each page fault.
-const FAULT_AROUND: usize = 64 << 10;
-
-pub struct Chunk<'a> {
-    /// Where it starts in the text.
-    pub offset: u64,
-    /// How many bytes of the source it used up.
-    pub source_bytes: u64,
-    /// A part of it, inside one long line, that is known to have no line end.
-    pub endless: Range<usize>,
-    pub outline: Outline,
-    /// Its bytes, unless they are in the buffer that it was read into.
-    mapped: Option<&'a [u8]>,
-    source: &'a Source,
-    /// How far behind it other threads are likely to be still reading.
-    lag: usize,
-}
-
-impl Chunk<'_> {
-    pub fn text<'b>(&'b self, buffer: &'b [u8]) -> &'b [u8] {
-        self.mapped.unwrap_or(buffer)
-    }
-
-    /// Has the kernel map its pages. A prefetch from a page that is not mapped yet is slow, and lost.
-    pub fn fault_in(&self) {
-        let early = self.mapped.unwrap_or_default().iter().step_by(FAULT_AROUND).take(64);
-        early.for_each(|&byte| _ = std::hint::black_box(byte));
-    }
-}
-
-impl Drop for Chunk<'_> {
-    fn drop(&mut self) {
-        if let Some(text) = self.mapped {
-            self.source.release(self.offset, text.len(), self.lag);
-        }
-    }
-}
-
 pub struct Chunks<'a> {
     source: &'a Source,
     reading: Reading,
     workers: &'a Workers,
     offset: u64,
-    /// All of the file, if the text is taken from its mapping.
-    mapped: Option<&'a [u8]>,
-    /// The part of the mapping that is still to be handed out.
-    unmapped: Range<usize>,
-    lag: usize,
+    /// The text is taken from here first. If the file has grown, reading goes on behind it.
+    mapped: Option<MappedText<'a>>,
     reader: Option<Reader<'a>>,
     /// Whether the text differs from the source's bytes.
     pub is_decoded: bool,
     pub is_member: bool,
+    /// The text has been plain so far, and what is read is checked for lines in UTF-16.
+    may_turn_utf16: bool,
     /// What has been read and not handed out. At first it is still in the caller's buffer.
     leftover: Option<Vec<u8>>,
     failure: Option<io::Error>,
@@ -78,12 +42,23 @@ pub struct Chunks<'a> {
 }
 
 impl<'a> Chunks<'a> {
-    /// The buffer that holds the stream's first bytes must be given to every call up to the first
+    /// `buffer` holds the stream's first bytes, and must be given to every call up to the first
     /// [`Chunks::next`].
-    pub fn new(stream: Stream<'a>, reading: Reading, workers: &'a Workers) -> Self {
-        let Stream { source, reader, is_decoded, is_member, .. } = stream;
-        let mapping = source.mapping.as_ref().filter(|_| reader.is_none());
-        Self {
+    pub fn new(
+        stream: Stream<'a>,
+        reading: Reading,
+        workers: &'a Workers,
+        buffer: &mut Store<u8>,
+    ) -> Self {
+        let Stream { source, reader, is_decoded, is_member, may_turn_utf16, .. } = stream;
+        let mut mapped = MappedText::of(source, reading, workers).filter(|_| reader.is_none());
+        if let Some(mapped) = mapped
+            .as_mut()
+            .filter(|_| may_turn_utf16 && (reading.fails_closed || !reading.finds_utf16))
+        {
+            mapped.utf16 = Utf16Check::for_head(&mapped.rest()[..JUDGED.min(mapped.rest().len())]);
+        }
+        let mut chunks = Self {
             source,
             // A plain file has an end, and gives the same answer mapped or read.
             reading: match source.size() {
@@ -94,16 +69,17 @@ impl<'a> Chunks<'a> {
             },
             workers,
             offset: 0,
-            mapped: mapping.map(|mapping| &mapping[..]),
-            unmapped: mapping.map_or(0..0, |mapping| source.start as usize..mapping.len()),
-            lag: reading.chunk_size,
+            mapped,
             reader,
             is_decoded,
             is_member,
+            may_turn_utf16,
             leftover: None,
             failure: None,
             has_ended: false,
-        }
+        };
+        chunks.look_for_utf16(buffer, 0);
+        chunks
     }
 
     /// Reads until `recognise` knows how the stream is divided.
@@ -121,10 +97,11 @@ impl<'a> Chunks<'a> {
                 Err(error) => return Err(self.failure.take().unwrap_or(io::Error::other(error))),
             }
             // Only the end of a line can tell more.
-            let mut known = buffer.len();
-            while self.read(buffer) && memchr::memchr2(b'\n', 0, &buffer[known..]).is_none() {
-                known = buffer.len();
-                if known > self.reading.max_line_size {
+            while self
+                .read(buffer)
+                .is_some_and(|new| memchr::memchr2(b'\n', 0, &buffer[new..]).is_none())
+            {
+                if buffer.len() > self.reading.max_line_size {
                     return Err(too_long(self.reading.max_line_size));
                 }
             }
@@ -136,7 +113,7 @@ impl<'a> Chunks<'a> {
     where
         'a: 'b,
     {
-        self.mapped.map_or(buffer, |mapped| &mapped[self.unmapped.clone()])
+        self.mapped.as_ref().map_or(buffer, |mapped| mapped.rest())
     }
 
     pub fn is_mapped(&self) -> bool {
@@ -156,7 +133,7 @@ impl<'a> Chunks<'a> {
         while whole
             && buffer.len() < HEAD
             && began.is_none_or(|began| began.elapsed() < LONGEST_WAIT_FOR_HEAD)
-            && self.read(buffer)
+            && self.read(buffer).is_some()
         {}
         self.source.signals.reports_pauses.store(false, Relaxed);
         let text = self.start(buffer);
@@ -186,14 +163,21 @@ impl<'a> Chunks<'a> {
     pub fn is_long(&self) -> bool {
         let enough = 2 * self.reading.chunk_size;
         let has_come = self.reader.is_some() && self.offset >= enough as u64;
-        (self.unmapped.len() >= enough || has_come)
+        (self.mapped.as_ref().is_some_and(|mapped| mapped.rest().len() >= enough) || has_come)
             && (self.is_decoded || !self.source.is_small_among_many())
     }
 
     /// Announces that all threads will take chunks.
     pub fn share(&mut self) {
-        self.lag = 2 * self.workers.count() * self.reading.chunk_size;
+        self.mapped.iter_mut().for_each(MappedText::share);
         self.source.backlog.share(self.workers.count());
+    }
+
+    /// Leaves out the holes of a sparse file wherever `may_shorten` allows it. Its records must be lines.
+    pub fn skip_holes(&mut self, may_shorten: impl FnOnce() -> MayShorten<'a>) {
+        if let Some(mapped) = &mut self.mapped {
+            mapped.skip_holes(may_shorten);
+        }
     }
 
     /// The next chunk, which may be left in `buffer`. A header is a chunk of its own. An error is
@@ -206,10 +190,10 @@ impl<'a> Chunks<'a> {
         if self.has_ended {
             return None;
         }
-        let is_sound = framing.error(false).is_none();
-        let chunk =
-            is_sound.then(|| self.next_mapped(framing).or_else(|| self.next_read(framing, buffer)));
-        if let Some(mut chunk) = chunk.flatten() {
+        if framing.error(false).is_none()
+            && let Some(mut chunk) =
+                self.next_mapped(framing, buffer).or_else(|| self.next_read(framing, buffer))
+        {
             chunk.outline = framing.outline(chunk.text(buffer));
             return Some(Ok(chunk));
         }
@@ -222,72 +206,14 @@ impl<'a> Chunks<'a> {
         Some(framing.header_len).filter(|&len| len > 0 && self.offset == 0)
     }
 
-    /// About a chunk's size, so that the next one ends at a multiple of it, as page tables do.
-    fn aligned_size(&self) -> usize {
-        let (start, size) = (self.unmapped.start, self.reading.chunk_size);
-        (start + size / 2 + 1).next_multiple_of(size) - start
-    }
-
-    /// The size of the first chunk of the mapped `text`, and a part of it that has no line end.
-    fn cut_mapped(&self, framing: &Framing, text: &[u8]) -> (usize, Range<usize>) {
-        if let Some(len) = self.header_len(framing) {
-            return (len, 0..0);
+    fn next_mapped(&mut self, framing: &Framing, buffer: &mut Store<u8>) -> Option<Chunk<'a>> {
+        let mapped = self.mapped.as_mut()?;
+        let chunk = mapped.next(framing, buffer);
+        if let Some(offset) = mapped.continuation.take() {
+            self.reader = Some(Box::new(self.source.reader_at(offset)));
+            (self.offset, self.leftover) = (offset, Some(Vec::new()));
         }
-        if framing.is_cut_at_any_line() {
-            let cut = text.len().min(self.aligned_size() - 1);
-            let line_end = self.line_end(framing.line_ends, text, cut);
-            return (text.len().min(line_end + 1), cut..line_end);
-        }
-        let (mut known, mut size) = (0, self.aligned_size());
-        while size < text.len() {
-            if let Some(end) = framing.last_end(&text[..size], known) {
-                return (end, 0..0);
-            }
-            (known, size) = (size, 2 * size);
-        }
-        (text.len(), 0..0)
-    }
-
-    fn next_mapped(&mut self, framing: &Framing) -> Option<Chunk<'a>> {
-        let mapping = self.mapped.filter(|_| !self.unmapped.is_empty())?;
-        let start = self.unmapped.start;
-        let (len, endless) = self.cut_mapped(framing, &mapping[start..]);
-        let mut end = start + len;
-        self.unmapped.start = end;
-        if end == mapping.len()
-            && self.source.file.metadata().is_ok_and(|now| now.len() > end as u64)
-        {
-            // The file has grown. The rest is read, from the start of the record that was cut.
-            end = start + framing.last_end(&mapping[start..], 0).unwrap_or(0);
-            self.failure = (&self.source.file).seek(SeekFrom::Start(end as u64)).err();
-            self.reader =
-                self.failure.is_none().then(|| Box::new(self.source.reader(Some(0))) as Reader);
-            self.leftover = Some(Vec::new());
-        }
-        let offset = self.advance(end - start);
-        (end > start).then(|| Chunk {
-            offset,
-            source_bytes: (end - start) as u64,
-            endless: endless.start.min(end - start)..endless.end.min(end - start),
-            mapped: Some(&mapping[start..end]),
-            source: self.source,
-            outline: Outline::default(),
-            lag: self.lag,
-        })
-    }
-
-    /// The end of the line that holds `at`. If that is far off, all threads look for it.
-    fn line_end(&self, line_ends: LineEnds, text: &[u8], at: usize) -> usize {
-        let size = 2 * self.reading.chunk_size;
-        let find = |part: Range<usize>| Some(part.start + line_ends.first_in(&text[part])?);
-        let near = text.len().min(at + size);
-        let far = || {
-            let mut waves = pieces(near..text.len(), 8 * size * self.workers.count());
-            waves.find_map(|wave| {
-                self.workers.map(pieces(wave, size), find).into_iter().flatten().next()
-            })
-        };
-        find(at..near).or_else(|| (near < text.len()).then(far)?).unwrap_or(text.len())
+        chunk
     }
 
     fn next_read(&mut self, framing: &Framing, buffer: &mut Store<u8>) -> Option<Chunk<'a>> {
@@ -313,8 +239,9 @@ impl<'a> Chunks<'a> {
                 (self.reader, self.failure) = (None, Some(too_long(limit)));
                 break 0;
             }
-            if !self.read(buffer) {
-                break searched;
+            match self.read(buffer) {
+                Some(new) => searched = new,
+                None => break searched,
             }
         };
         let mut is_cut_short = end == 0;
@@ -329,21 +256,25 @@ impl<'a> Chunks<'a> {
         if !is_cut_short {
             leftover.extend(&buffer[end..]);
         }
-        buffer.set_len(end).ok()?;
+        buffer.truncate(end);
         let source_bytes = self.take_bytes_read();
         (end > 0).then(|| Chunk {
             offset: self.advance(end),
+            omitted: 0,
             source_bytes,
             endless: 0..0,
-            mapped: None,
-            source: self.source,
             outline: Outline::default(),
-            lag: 0,
+            mapped: None,
         })
     }
 
-    /// Reads once, and says whether that brought anything.
-    fn read(&mut self, buffer: &mut Store<u8>) -> bool {
+    /// Reads once. If that brought anything, it returns the position from which `buffer` is new.
+    fn read(&mut self, buffer: &mut Store<u8>) -> Option<usize> {
+        let known = buffer.len();
+        self.read_bytes(buffer).then(|| self.look_for_utf16(buffer, known))
+    }
+
+    fn read_bytes(&mut self, buffer: &mut Store<u8>) -> bool {
         let Some(reader) = &mut self.reader else { return false };
         // Asking only for what fills the buffer keeps it from growing.
         let size = self.reading.read_size();
@@ -353,9 +284,40 @@ impl<'a> Chunks<'a> {
             Err(error)
                 if error.kind() == ErrorKind::TimedOut
                     && self.source.signals.reports_pauses.load(Relaxed) => {}
-            ended => (self.reader, self.failure) = (None, ended.err()),
+            ended => (self.reader, self.failure) = (None, self.failure.take().or(ended.err())),
         }
         false
+    }
+
+    /// If a line in UTF-16 shows in the bytes behind `from`, it is taken out of `buffer`, and the rest
+    /// of the text is read as [`Mixed`]. Returns the position up to which `buffer` is as it was.
+    fn look_for_utf16(&mut self, buffer: &mut Store<u8>, from: usize) -> usize {
+        let found = self.may_turn_utf16.then(|| memchr::memchr(0, &buffer[from..])).flatten();
+        let Some(nul) = found.map(|nul| from + nul) else { return from };
+        // Where text is passed on, a stretch of damage must not hide the lines behind it.
+        let is_head = self.offset + (nul as u64) < JUDGED as u64;
+        if (is_head || !self.reading.fails_closed) && is_in_binary(buffer, nul) {
+            self.may_turn_utf16 = false;
+            return from;
+        }
+        let (mut searched, mut is_all) = (nul, self.reader.is_none());
+        let (start, order) = loop {
+            match find_start(buffer, searched, is_all) {
+                Start::At(start, order) if is_decoded_at(buffer, start, order, &self.reading) => {
+                    break (start, order);
+                }
+                Start::At(..) | Start::None => return from,
+                Start::Undecided(line) => searched = searched.max(line),
+            }
+            // Whoever writes a live stream may be waiting for the answer to what has come.
+            let has_paused = !self.is_member && !self.source.has_input(LONGEST_WAIT);
+            is_all = has_paused || !self.read_bytes(buffer);
+        };
+        let rest = self.reader.take().unwrap_or_else(|| Box::new(io::empty()));
+        self.reader = Some(Box::new(Mixed::new(Some(order), prepend(&buffer[start..], rest))));
+        (self.may_turn_utf16, self.is_decoded) = (false, true);
+        buffer.truncate(start);
+        from.min(start)
     }
 
     fn advance(&mut self, len: usize) -> u64 {

@@ -1,7 +1,8 @@
 //! One text, ready to be cut into chunks.
 
 use super::guess::{JUDGED, suspect_wide};
-use super::transcode::{Transcoder, encoding_of};
+use super::mixed::{ByteOrder, Start, ends_in_crlf, find_start, has_utf16_at_an_end, is_plain};
+use super::transcode::{encoding_of, is_marked_utf16, transcoded};
 use crate::memory::Store;
 use crate::source::compression::Compression;
 use crate::source::contents::Contents;
@@ -17,7 +18,7 @@ use std::io::{self, Read};
 use std::time::{Duration, Instant};
 
 /// How long a live stream's first line is held back, to see whether NUL bytes follow it.
-const LONGEST_WAIT: Duration = Duration::from_millis(100);
+pub const LONGEST_WAIT: Duration = Duration::from_millis(100);
 
 pub struct Stream<'a> {
     /// The file that it comes out of.
@@ -28,6 +29,8 @@ pub struct Stream<'a> {
     pub is_decoded: bool,
     /// It is one of the texts in an archive.
     pub is_member: bool,
+    /// Any lines in UTF-16 are still to be decoded.
+    pub(in crate::source) may_turn_utf16: bool,
     pub notes: &'a Notes,
     /// The outermost layer that was taken off. That of a member is its own, not its archive's.
     pub compression: Option<Compression>,
@@ -41,7 +44,9 @@ pub fn map_if_plain(source: &mut Source, reading: &Reading) {
             Some(Wrapper::Container(_)) => reading.archives,
             None => reading.archives && ends_in_zip(bytes),
         };
-        !is_opened && matches!(encoding_of(bytes, reading), Ok(None))
+        !is_opened
+            && matches!(encoding_of(bytes, reading), Ok(None))
+            && !(reading.reads_mixed() && has_utf16_at_an_end(bytes))
     });
 }
 
@@ -59,22 +64,25 @@ impl<'a> Stream<'a> {
     ) -> io::Result<Self> {
         let Contents { source, mut reader, mut is_decoded, is_member, notes, compression, wrapper } =
             contents;
-        let encoding = encoding_of(source.mapped().unwrap_or(buffer), reading)?;
+        if let Some(reader) = &mut reader
+            && (reading.fails_closed || reading.detect && is_marked_utf16(buffer))
+        {
+            read_enough_to_judge(reader, (!is_member).then_some(source), buffer)?;
+        }
+        let head = source.mapped().unwrap_or(buffer);
+        let encoding = encoding_of(head, reading)?;
         if reading.fails_closed {
-            if let Some(reader) = &mut reader {
-                read_enough_to_judge(reader, (!is_member).then_some(source), buffer)?;
-            }
-            let head = source.mapped().unwrap_or(buffer);
             refuse_unreadable(wrapper.or_else(|| Wrapper::of(head)), head, encoding, reading)?;
         }
         if let Some(encoding) = encoding
             && let Some(rest) = reader.take()
         {
-            reader = Some(Box::new(Transcoder::new(encoding, prepend(buffer, rest))));
+            reader = Some(transcoded(encoding, prepend(buffer, rest), reading));
             buffer.set_len(0)?;
             is_decoded = true;
         }
-        Ok(Self { source, reader, is_decoded, is_member, notes, compression })
+        let may_turn_utf16 = reading.reads_mixed() && wrapper.is_none() && !is_utf16(encoding);
+        Ok(Self { source, reader, is_decoded, is_member, may_turn_utf16, notes, compression })
     }
 
     /// The text that `reader` makes from `source` and perhaps others.
@@ -87,6 +95,7 @@ impl<'a> Stream<'a> {
             reader: Some(reader),
             is_decoded: true,
             is_member: false,
+            may_turn_utf16: false,
             notes,
             compression: None,
         }
@@ -96,6 +105,16 @@ impl<'a> Stream<'a> {
     pub fn into_reader(self, head: &[u8]) -> impl Read + Send + use<'a> {
         prepend(head, self.reader.unwrap_or(Box::new(io::empty())))
     }
+}
+
+/// Whether the UTF-16 that starts `at` a place in plain `text` is decoded. A pattern that finds UTF-16
+/// itself does better on strings that stand among other bytes, so it is spared only whole lines.
+pub fn is_decoded_at(text: &[u8], at: usize, order: ByteOrder, reading: &Reading) -> bool {
+    !reading.finds_utf16 || ends_in_crlf(&text[at..], order)
+}
+
+fn is_utf16(encoding: Option<&'static Encoding>) -> bool {
+    encoding.is_some_and(|named| named == UTF_16LE || named == UTF_16BE)
 }
 
 /// A `live` source that has sent a record is not waited for long: its reader may be waiting too.
@@ -128,7 +147,12 @@ fn refuse_unreadable(
     encoding: Option<&'static Encoding>,
     reading: &Reading,
 ) -> io::Result<()> {
-    let is_read_wide = encoding.is_some_and(|named| named == UTF_16LE || named == UTF_16BE);
+    let is_read_wide = || {
+        let head = &head[..head.len().min(JUDGED)];
+        is_utf16(encoding)
+            || reading.reads_mixed()
+                && matches!(find_start(head, 0, true), Start::At(at, order) if is_plain(&head[..at], order) && is_decoded_at(head, at, order, reading))
+    };
     let (what, advice) = match wrapper {
         Some(Wrapper::Container(Container::Foreign(name))) => {
             (format!("is in the {name} format"), "unpack it first".into())
@@ -137,11 +161,13 @@ fn refuse_unreadable(
             (format!("is a {} archive", archive.name()), "--archives reads its members".into())
         }
         Some(Wrapper::Compression(_)) => ("is compressed".into(), "decompress it first".into()),
-        None if let Some(format) = Opaque::of(head, reading) => match format.would_leak() {
-            true => (format!("is {}", format.name), format.advice()),
-            false => return Ok(()),
-        },
-        None => match suspect_wide(head).filter(|_| !is_read_wide) {
+        None if let Some(format) = Opaque::of(head, reading) => {
+            if !format.would_leak() {
+                return Ok(());
+            }
+            (format!("is {}", format.name), format.advice())
+        }
+        None => match suspect_wide(head).filter(|_| !is_read_wide()) {
             None => return Ok(()),
             Some("UTF-32") => ("looks like UTF-32".into(), "convert it with iconv".into()),
             Some(name) => (

@@ -1,5 +1,7 @@
 //! Other encodings to UTF-8.
 
+use super::guess::{is_text_in_utf16, is_text_in_utf32};
+use super::mixed::{ByteOrder, Mixed};
 use crate::source::reader::Reader;
 use crate::source::reading::Reading;
 use encoding_rs::{Decoder, Encoding, UTF_8};
@@ -7,18 +9,40 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 const BUFFER_SIZE: usize = 64 << 10;
 
-/// The encoding that text starting with `head` is to be turned from. A mark outranks the user's word.
+/// Whether `head` starts with a byte-order mark of UTF-16, or one of UTF-32 that starts the same.
+pub fn is_marked_utf16(head: &[u8]) -> bool {
+    matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
+}
+
+/// The encoding that text starting with `head` is to be turned from. A mark outranks the user's word,
+/// but one binary file in 32,768 starts like one by chance.
 pub fn encoding_of(head: &[u8], reading: &Reading) -> io::Result<Option<&'static Encoding>> {
-    if reading.detect && (head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff")) {
+    if reading.detect && is_text_in_utf32(head) {
         return Err(io::Error::other(
             "UTF-32 is not supported; convert it with iconv, or search its bytes with --raw",
         ));
     }
     let marked = Encoding::for_bom(head).filter(|_| reading.detect).map(|(encoding, _)| encoding);
-    Ok(marked.or(reading.encoding).filter(|&encoding| encoding != UTF_8))
+    let is_text = |&marked: &&'static Encoding| {
+        reading.encoding.is_some()
+            || ByteOrder::of(marked).is_none_or(|order| is_text_in_utf16(head, order))
+    };
+    Ok(marked.filter(is_text).or(reading.encoding).filter(|&encoding| encoding != UTF_8))
 }
 
-pub struct Transcoder<'a> {
+/// `input`, which is in `encoding`, as UTF-8.
+pub fn transcoded<'a>(
+    encoding: &'static Encoding,
+    input: Reader<'a>,
+    reading: &Reading,
+) -> Reader<'a> {
+    match ByteOrder::of(encoding).filter(|_| reading.reads_mixed()) {
+        Some(order) => Box::new(Mixed::new(Some(order), input)),
+        None => Box::new(Transcoder::new(encoding, input)),
+    }
+}
+
+struct Transcoder<'a> {
     input: BufReader<Reader<'a>>,
     /// `None` once the input has ended.
     decoder: Option<Decoder>,
@@ -26,7 +50,7 @@ pub struct Transcoder<'a> {
 }
 
 impl<'a> Transcoder<'a> {
-    pub fn new(encoding: &'static Encoding, input: Reader<'a>) -> Self {
+    fn new(encoding: &'static Encoding, input: Reader<'a>) -> Self {
         let decoder = Some(encoding.new_decoder_with_bom_removal());
         Self {
             input: BufReader::with_capacity(BUFFER_SIZE, input),
