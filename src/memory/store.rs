@@ -151,7 +151,7 @@ impl<T: Pod> Store<T> {
 impl<T: Pod> Deref for Store<T> {
     type Target = [T];
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &[T] {
         const { assert!(align_of::<T>() <= align_of::<CacheLine>()) };
         // SAFETY: `backing` holds `len` aligned, initialised items at `start`, and any bits are a `T`.
@@ -160,7 +160,7 @@ impl<T: Pod> Deref for Store<T> {
 }
 
 impl<T: Pod> DerefMut for Store<T> {
-    #[inline(always)]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         let read_only = matches!(self.backing, Backing::File { .. });
         assert!(!read_only || self.len == 0, "a saved set is never written to");

@@ -121,9 +121,10 @@ impl Directory {
         ignores: &Option<Arc<Ignores>>,
     ) -> Option<Child> {
         let is_directory = kind.as_ref().is_ok_and(|kind| *kind == FileKind::Directory);
-        let choice = match is_directory {
-            true => (!rules.skips_directory(name.as_encoded_bytes())).then_some(Choice::Chosen)?,
-            false => rules.choose_file(name.as_encoded_bytes())?,
+        let choice = if is_directory {
+            (!rules.skips_directory(name.as_encoded_bytes())).then_some(Choice::Chosen)?
+        } else {
+            rules.choose_file(name.as_encoded_bytes())?
         };
         if ignores.as_ref().is_some_and(|ignores| ignores.skips(Path::new(name), is_directory)) {
             return None;

@@ -17,7 +17,7 @@ pub struct Bits<'a> {
 }
 
 impl Bits<'_> {
-    #[inline(always)]
+    #[inline]
     fn peek(&self, count: usize) -> usize {
         (word_at(self.input, self.at / 8).swap_bytes() << (self.at % 8) >> (64 - count)) as usize
     }
@@ -62,7 +62,7 @@ impl Code {
         (next == 1 << LONGEST_CODE).then_some(code)
     }
 
-    #[inline(always)]
+    #[inline]
     fn decode(&self, bits: &mut Bits) -> usize {
         let ahead = bits.peek(LONGEST_CODE);
         let (symbol, len) = match self.direct[ahead >> (LONGEST_CODE - DIRECT_BITS)] {
@@ -126,7 +126,7 @@ pub fn last_column(bits: &mut Bits, most: usize) -> Option<Vec<u8>> {
     None
 }
 
-#[inline(always)]
+#[inline]
 fn move_to_front(recent: &mut [u8; 256], rank: usize) -> u8 {
     let byte = recent[rank];
     if let (..16, Some(first)) = (rank, recent.first_chunk_mut()) {

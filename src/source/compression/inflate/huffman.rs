@@ -57,7 +57,7 @@ impl Code {
     }
 
     /// For each length from 1 on, the symbols that have it, with their codewords as they are read.
-    #[inline(always)]
+    #[inline]
     pub fn by_length(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, usize)>> {
         let (mut symbols, mut next) = (&self.symbols[..], 0);
         (1..=LONGEST_CODE).map(move |len| {
@@ -71,7 +71,7 @@ impl Code {
 
     /// Sets each of the `entries` to what `entry` makes of the symbol whose codeword starts its
     /// index, and of that one's length. Where there is none, it is the default.
-    #[inline(always)]
+    #[inline]
     pub fn fill<T: Copy + Default>(&self, entries: &mut [T], entry: impl Fn(usize, usize) -> T) {
         entries[0] = T::default();
         for (len, codewords) in (1..=entries.len().ilog2() as usize).zip(self.by_length()) {
