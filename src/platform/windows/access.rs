@@ -36,7 +36,7 @@ impl Access {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 impl Access {
     pub fn of(file: &File) -> Self {
         if !super::status(file).is_ok_and(|status| status.is_regular()) {
@@ -112,7 +112,7 @@ fn limit(file: &File, limits: &Limits) -> io::Result<()> {
     })
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub fn create_directory(path: &Path, source: &Path) -> io::Result<()> {
     fs::create_dir(path)?;
     let security = |path| acl::get(&open_for(path, READ_CONTROL).ok()?).ok();
@@ -124,7 +124,7 @@ pub fn create_directory(path: &Path, source: &Path) -> io::Result<()> {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub fn refuse_read_only(path: &Path) -> io::Result<()> {
     if !super::status_at(path).is_ok_and(|status| status.is_regular()) || super::is_special(path) {
         return Ok(());

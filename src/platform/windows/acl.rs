@@ -44,7 +44,7 @@ impl Entry {
     }
 
     /// The same, and to all that is made in the directory that has this entry.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "search")]
     pub fn passed_down(self) -> Self {
         use windows_sys::Win32::Security::{CONTAINER_INHERIT_ACE, OBJECT_INHERIT_ACE};
         Self { flags: self.flags | (CONTAINER_INHERIT_ACE | OBJECT_INHERIT_ACE) as u8, ..self }

@@ -13,7 +13,7 @@ pub fn sync(file: &File) -> io::Result<()> {
     })
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub fn start_write_back(_: &File, _: u64) {}
 
 pub fn too_many_links() -> io::Error {

@@ -2,24 +2,24 @@
 
 mod access;
 mod acl;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod console;
 mod disk;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod files;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod listing;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod names;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod process;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod signals;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod streams;
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 mod wildcards;
 
 pub use {access::*, disk::*};
-#[cfg(feature = "cli")]
+#[cfg(feature = "search")]
 pub use {files::*, listing::*, names::*, process::*, signals::*, streams::*, wildcards::*};
