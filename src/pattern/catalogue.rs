@@ -1,7 +1,7 @@
 //! Describing: what every kind of pattern says of its needles, and of a match that it has found.
 
 #[cfg(feature = "search")]
-use super::ngram::holders::Holders;
+use super::holders::Holders;
 use crate::engine::Needles;
 use crate::engine::saved::StoredIndex;
 

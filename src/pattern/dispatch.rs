@@ -1,6 +1,6 @@
 //! Any pattern.
 
-use super::except::scan_and_drop;
+use super::excepted::scan_and_drop;
 use super::literal::Literals;
 use super::{Finder, Scan, ScanError, Scratch, Take};
 use crate::engine::Match;

@@ -11,10 +11,14 @@ pub mod encoded;
 #[cfg(feature = "search")]
 pub mod except;
 #[cfg(feature = "search")]
+mod excepted;
+#[cfg(feature = "search")]
 pub mod expression;
 mod finder;
 #[cfg(feature = "search")]
 pub mod fold;
+#[cfg(feature = "search")]
+pub mod holders;
 #[cfg(feature = "search")]
 pub mod indicator;
 pub mod literal;
@@ -29,6 +33,8 @@ pub mod nul_parted;
 mod options;
 #[cfg(feature = "search")]
 mod spelled;
+#[cfg(feature = "search")]
+mod tolerance;
 #[cfg(feature = "search")]
 pub mod twins;
 #[cfg(feature = "search")]

@@ -5,8 +5,8 @@ mod codes;
 pub use super::ngram::alphabet::Strands;
 pub use codes::BasesError;
 
+use super::holders::Holders;
 use super::near::{self, Allowance, Tolerance};
-use super::ngram::holders::Holders;
 use super::ngram::{Alphabet, Companion, Draft, Ngrams, Saved, Shape, ShortNeedles, Unit};
 use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take};
 use crate::Error;
@@ -253,9 +253,10 @@ fn needles_of_one_length_match_as_literals_do() {
     let rng = &mut SmallRng::seed_from_u64(1);
     for strands in [Strands::Both, Strands::Forward].repeat(20) {
         let len = NonZeroUsize::new(rng.random_range(1..12)).unwrap();
-        let mut draw =
-            |letters: &[u8], len| Vec::from_iter((0..len).map(|_| *letters.choose(rng).unwrap()));
-        let list = Vec::from_iter((0..40).map(|_| draw(b"AAAATTaUC", len.get())));
+        let mut draw = |letters: &[u8], len| {
+            (0..len).map(|_| *letters.choose(rng).unwrap()).collect::<Vec<_>>()
+        };
+        let list = (0..40).map(|_| draw(b"AAAATTaUC", len.get())).collect::<Vec<_>>();
         let text = [draw(b"AAAAAAAATTTTtuCGN\n", 500), b"\n".to_vec()].concat();
         let needles = || Needles::of(&list).unwrap();
         let options = Options { seed: Some(1), ..Options::default() };

@@ -11,7 +11,7 @@ use super::source::{Decoding, Source, Step};
 use super::strays::may_be_escaped;
 use super::wrapping::parts_in_lines;
 use crate::engine::Match;
-use crate::pattern::except::want_before_dropping;
+use crate::pattern::excepted::want_before_dropping;
 use crate::pattern::{Boundary, Pattern, Scan, ScanError, Scratch, Want};
 use crate::text::escape::ESCAPE;
 use std::collections::BTreeMap;

@@ -8,7 +8,7 @@ use super::profile::Profile;
 use super::utf16;
 use crate::Error;
 use crate::engine::{Match, Needles};
-use crate::pattern::except::{is_excepted, want_before_dropping};
+use crate::pattern::excepted::{is_excepted, want_before_dropping};
 use crate::pattern::literal::Cursor;
 use crate::pattern::merge::{keeper, merge};
 use crate::pattern::spelled::{Spelled, Spellings};

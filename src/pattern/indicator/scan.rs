@@ -7,7 +7,7 @@ use super::unescape::{Reading, STARTS, unescape};
 use super::urls::Found;
 use crate::arch::{Bitmap, Positions};
 use crate::engine::Match;
-use crate::pattern::except::is_excepted;
+use crate::pattern::excepted::is_excepted;
 use crate::pattern::{Options, Scan, Take, Want};
 use crate::text::View;
 use crate::workers::pieces;

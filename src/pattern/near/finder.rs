@@ -7,8 +7,8 @@ use super::filter::{Filter, Plan};
 use super::index::Index;
 use super::scan::Pass;
 use super::symbols::SymbolScratch;
-use super::tolerance::Tolerance;
 use crate::engine::Needles;
+use crate::pattern::tolerance::Tolerance;
 use crate::pattern::twins::repeats;
 use crate::pattern::{Catalogue, Finder, Options, Scan, ScanError, Scratch, Take};
 

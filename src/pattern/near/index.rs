@@ -7,10 +7,10 @@ use super::filter::{Filter, Plan, Planner};
 use super::rarity::Rarity;
 use super::spellings::Spellings;
 use super::symbols::Reading;
-use super::tolerance::Tolerance;
 use crate::arch::near::{MOST_DIFFERENCES, Nearness};
 use crate::engine::Needles;
 use crate::pattern::Options;
+use crate::pattern::tolerance::Tolerance;
 
 pub struct Index {
     pub options: Options,

@@ -25,10 +25,9 @@ mod spellings;
 mod symbols;
 #[cfg(test)]
 mod tests;
-pub(super) mod tolerance;
 
+pub use crate::pattern::tolerance::{Allowance, Tolerance};
 pub use error::NeedleError;
-pub use tolerance::{Allowance, Tolerance};
 
 use crate::engine::Needles;
 use crate::pattern::ngram::alphabet::Strands;

@@ -7,7 +7,7 @@ use super::filter::FilterScratch;
 use super::index::Index;
 use super::symbols::{SymbolScratch, Window};
 use crate::engine::Match;
-use crate::pattern::except::{is_excepted, overlaps_excepted};
+use crate::pattern::excepted::{is_excepted, overlaps_excepted};
 use crate::pattern::{Scan, Take, Want};
 use crate::text::utf8::splits_character;
 use std::ops::Range;

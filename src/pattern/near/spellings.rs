@@ -3,10 +3,10 @@
 use super::alphabet::{Alphabet, bases_of_code, complement, mask_of};
 use super::error::NeedleError;
 use super::symbols::{Reading, SymbolScratch};
-use super::tolerance::Allowance;
 use crate::arch::near::MOST_DIFFERENCES;
 use crate::engine::Needles;
 use crate::pattern::ngram::alphabet::Strands;
+use crate::pattern::tolerance::Allowance;
 use std::ops::Range;
 
 /// A block of text holds the longest needle, and its offsets have 32 bits.

@@ -27,7 +27,7 @@ type Truth = BTreeMap<(usize, usize, usize), (usize, usize, usize)>;
 
 impl Case {
     fn draw(rng: &mut SmallRng, alphabet: Alphabet) -> Self {
-        let split = |all: &'static [u8]| Vec::from_iter(all.split(|&byte| byte == b'|'));
+        let split = |all: &'static [u8]| all.split(|&byte| byte == b'|').collect::<Vec<_>>();
         // `о` and `ľ` end in the same byte, and the Kelvin sign shrinks when its case is folded.
         let letters = ["a|b|b|A|k|\u{212a}|о|О|ľ|中| |.|".as_bytes(), b"\xff"].concat().leak();
         let (own, others) = match (alphabet, rng.random_bool(0.5)) {
@@ -40,12 +40,14 @@ impl Case {
         let most = if rng.random_bool(0.03) { MOST_DIFFERENCES } else { most };
         let spare = *[2, 6, 6, 20, 75].choose(rng).unwrap();
         let draw = |rng: &mut SmallRng, from: &[&'static [u8]], len| {
-            Vec::from_iter((0..len).map(|_| *from.choose(rng).unwrap()))
+            (0..len).map(|_| *from.choose(rng).unwrap()).collect::<Vec<_>>()
         };
-        let mut needles = Vec::from_iter((0..rng.random_range(1..4)).map(|_| {
-            let len = most + rng.random_range(1..=spare);
-            draw(rng, &own, len)
-        }));
+        let mut needles = (0..rng.random_range(1..4))
+            .map(|_| {
+                let len = most + rng.random_range(1..=spare);
+                draw(rng, &own, len)
+            })
+            .collect::<Vec<_>>();
         let mut text = Vec::new();
         while text.len() < 160 {
             let mut copy = needles.choose(rng).unwrap().clone();
@@ -109,12 +111,18 @@ impl Case {
     /// With most codes replaced by a base of theirs, and perhaps on the other strand.
     fn as_read(rng: &mut SmallRng, text: &[u8], strands: Strands) -> Vec<u8> {
         let is_reverse = strands == Strands::Both && rng.random();
-        let mut read = Vec::from_iter(text.iter().map(|&code| {
-            let bases =
-                if is_reverse { complement(bases_of_code(code)) } else { bases_of_code(code) };
-            let allowed = Vec::from_iter((0..4).filter(|bit| bases >> bit & 1 == 1));
-            allowed.choose(rng).filter(|_| rng.random_bool(0.97)).map_or(code, |&bit| BASES[bit])
-        }));
+        let mut read = text
+            .iter()
+            .map(|&code| {
+                let bases =
+                    if is_reverse { complement(bases_of_code(code)) } else { bases_of_code(code) };
+                let allowed = (0..4).filter(|bit| bases >> bit & 1 == 1).collect::<Vec<_>>();
+                allowed
+                    .choose(rng)
+                    .filter(|_| rng.random_bool(0.97))
+                    .map_or(code, |&bit| BASES[bit])
+            })
+            .collect::<Vec<_>>();
         if is_reverse {
             read.reverse();
         }
@@ -146,7 +154,7 @@ impl Case {
         };
         let row =
             |own: &[u8]| line.iter().map(|other| usize::from(differs(own, &other.0))).collect();
-        let mut rows = Vec::from_iter(self.symbols(needle).iter().map(|own| row(&own.0)));
+        let mut rows = self.symbols(needle).iter().map(|own| row(&own.0)).collect::<Vec<_>>();
         if strand == 1 {
             rows.reverse();
         }
@@ -158,7 +166,7 @@ impl Case {
         let most = self.tolerance.allowance().of(costs.len());
         let gap = if matches!(self.tolerance, Tolerance::Edits(_)) { 1 } else { 1000 };
         let room = (costs[0].len() - first).min(costs.len() + most);
-        let mut row = Vec::from_iter((0..=room).map(|len| len * gap));
+        let mut row = (0..=room).map(|len| len * gap).collect::<Vec<_>>();
         for costs in costs {
             let mut diagonal = row[0];
             row[0] += gap;
@@ -177,9 +185,9 @@ impl Case {
         let (mut truth, is_both) = (Truth::new(), self.alphabet == Alphabet::Bases(Strands::Both));
         let firsts =
             (0..self.needles.len()).filter(|&id| !self.needles[..id].contains(&self.needles[id]));
-        let spellings = Vec::from_iter(
-            firsts.flat_map(|id| (0..1 + usize::from(is_both)).map(move |s| (id, s))),
-        );
+        let spellings = firsts
+            .flat_map(|id| (0..1 + usize::from(is_both)).map(move |s| (id, s)))
+            .collect::<Vec<_>>();
         for line in line_ends.lines(text, 0..text.len()).map(|line| line_ends.content(text, line)) {
             let symbols = self.symbols(&text[line.clone()]);
             let offset =
@@ -232,7 +240,7 @@ impl Case {
 
     fn check(&self) {
         let truth = self.truth();
-        let mut ranked = Vec::from_iter(truth.keys().copied());
+        let mut ranked = truth.keys().copied().collect::<Vec<_>>();
         ranked.sort_by_key(|key| (truth[key].0, key.0, Reverse(key.1), key.2));
         let unless = |all: &[_], clashes: fn(_, _) -> bool| {
             let mut kept = Vec::new();
@@ -247,7 +255,7 @@ impl Case {
         leftmost.sort_unstable();
         overlapping.sort_by_key(|own| (own.0, Reverse(own.1), own.2));
         let line = |own: &(usize, usize, usize)| self.options.line_ends.end_of(&self.text, own.0);
-        let lines = Vec::from_iter(BTreeSet::from_iter(truth.keys().map(line)));
+        let lines = BTreeSet::from_iter(truth.keys().map(line)).into_iter().collect::<Vec<_>>();
         let on_each = |cpu| [(Plan::Pieces, cpu), (Plan::Sweep, cpu)];
         let on_best = [Plan::Literals, Plan::Cheapest].map(|plan| (plan, Cpu::default()));
         for (plan, cpu) in Cpu::all().into_iter().flat_map(on_each).chain(on_best) {
@@ -257,7 +265,7 @@ impl Case {
             let (near, what) = (near.unwrap(), (plan, cpu.instruction_set(), self.tolerance));
             assert_eq!(self.scan(&near, Want::Leftmost), leftmost, "{what:?}");
             assert_eq!(
-                Vec::from_iter(self.scan(&near, Want::Lines).iter().map(line)),
+                self.scan(&near, Want::Lines).iter().map(line).collect::<Vec<_>>(),
                 lines,
                 "{what:?}"
             );

@@ -2,7 +2,6 @@
 
 use super::alphabet::Alphabet;
 use super::exact::{Exact, ExactScratch, Unit};
-use super::holders::{Holders, HoldersBuilder};
 use super::keys::Keys;
 use super::mismatch::{MismatchScratch, Mismatches};
 use super::request::Request;
@@ -10,6 +9,7 @@ use super::short_needles::NeedleNote;
 use super::symbols::{Speller, Spelt, len_of_character};
 use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
+use crate::pattern::holders::{Holders, HoldersBuilder};
 use crate::pattern::spelled::Spelled;
 use crate::pattern::twins::{Repeats, twins};
 use crate::pattern::{Catalogue, Finder, Options, Scan, ScanError, Scratch, Share, Take, Want};

@@ -96,7 +96,7 @@ impl Keys {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn layout(&self) -> &Needles {
         self.symbols.as_ref().unwrap_or(&self.listed)
     }
@@ -107,7 +107,7 @@ impl Keys {
     }
 
     /// How many places there are.
-    #[inline(always)]
+    #[inline]
     pub fn places(&self) -> usize {
         self.width.count(self.layout().bytes.len())
     }
@@ -126,7 +126,7 @@ impl Keys {
     }
 
     /// The symbols at those of `places` that there are. A damaged set may name any.
-    #[inline(always)]
+    #[inline]
     pub fn get<'a>(&'a self, places: Range<usize>, buffer: &'a mut Vec<u8>) -> &'a [u8] {
         match &self.packed {
             Some(packed) => packed.bases.get(places, fold_base, buffer),
@@ -135,7 +135,7 @@ impl Keys {
     }
 
     /// Asks for the start of a comparison to either side of `place`, which may lie in two cache lines.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch_around(&self, place: usize) {
         for at in [self.width.bytes(place).wrapping_sub(16), self.width.bytes(place) + 32] {
             match &self.packed {
@@ -198,7 +198,7 @@ impl Keys {
     }
 
     /// How many of the symbols `before` and `after` the one at `at` are in its line of `symbols`.
-    #[inline(always)]
+    #[inline]
     pub fn in_line(&self, symbols: &[u8], at: usize, [before, after]: [usize; 2]) -> [usize; 2] {
         let (width, line_ends) = (self.width, self.line_ends);
         let last = line_ends.last_in(width.clip(symbols, at - before..at));
@@ -211,7 +211,7 @@ impl Keys {
 
     /// The same for the needle at `place`, once line ends have been looked for. Newlines part the
     /// needles, so this matters only where they end no line.
-    #[inline(always)]
+    #[inline]
     pub fn in_needle(&self, place: usize, [before, after]: [usize; 2]) -> [usize; 2] {
         if self.line_ends.is_end(b'\n') {
             return [before, after];

@@ -124,9 +124,11 @@ impl Minimizers {
 fn both_strands_get_one_key_whichever_way_it_is_made_and_neighbours_share_lines() {
     use rand::{RngExt, SeedableRng, rngs::SmallRng};
     let rng = &mut SmallRng::seed_from_u64(1);
-    let text =
-        Vec::from_iter((0..KeyBatch::SIZE + LONGEST_SEED).map(|_| b"ACGT"[rng.random_range(0..4)]));
-    let other = Vec::from_iter(text.iter().rev().map(|&base| super::alphabet::complement(base)));
+    let text = (0..KeyBatch::SIZE + LONGEST_SEED)
+        .map(|_| b"ACGT"[rng.random_range(0..4)])
+        .collect::<Vec<_>>();
+    let other =
+        text.iter().rev().map(|&base| super::alphabet::complement(base)).collect::<Vec<_>>();
     for (len, seed_len) in [(14, 19), (16, 24), (1, 24), (3, 3)] {
         let (minimizers, mut keys) = (Minimizers::new(len, seed_len, 1 << 24), [0; KeyBatch::SIZE]);
         minimizers.fill(&text, &mut keys);

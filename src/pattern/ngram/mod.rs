@@ -10,7 +10,6 @@
 pub(super) mod alphabet;
 mod exact;
 mod finder;
-pub mod holders;
 mod keys;
 mod minimizer;
 mod mismatch;

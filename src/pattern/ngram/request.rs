@@ -1,7 +1,7 @@
 //! One search of some lines, as both methods see it.
 
 use super::keys::Keys;
-use crate::pattern::except::is_excepted;
+use crate::pattern::excepted::is_excepted;
 use crate::pattern::{Options, Want};
 use std::ops::Range;
 
@@ -39,7 +39,7 @@ impl<'a> Request<'a> {
         self.keys.width.count(self.text.len())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn excepts(&self, span: Range<usize>) -> bool {
         is_excepted(self.excepted, span)
     }

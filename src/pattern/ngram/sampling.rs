@@ -86,7 +86,7 @@ impl Sampling {
     }
 
     /// How far before a seed an n-gram that holds it can start.
-    #[inline(always)]
+    #[inline]
     pub fn reach(&self) -> usize {
         self.n - self.seed_len
     }

@@ -1,7 +1,7 @@
 //! Which n-grams are searched for.
 
 use super::alphabet::Alphabet;
-use crate::pattern::near::tolerance::Allowance;
+use crate::pattern::tolerance::Allowance;
 use std::num::NonZeroUsize;
 
 #[derive(Clone, Copy)]

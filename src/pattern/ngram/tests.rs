@@ -7,7 +7,7 @@ use super::{Draft, Ngrams, Saved, Shape, Unit};
 use crate::arch::Cpu;
 use crate::engine::saved::{Annotations, SavedSet, SetError, reseal, write_with};
 use crate::engine::{Match, Needles};
-use crate::pattern::near::Allowance;
+use crate::pattern::tolerance::Allowance;
 use crate::pattern::{Catalogue, Finder, Options, Scan, Scratch, Share, Sizes, Want};
 use crate::text::LineEnds;
 use crate::workers::Workers;
@@ -63,16 +63,17 @@ impl Case {
             alphabet => alphabet,
         };
         let line_end = if !alphabet.is_bases() && rng.random() { 0 } else { b'\n' };
-        let letters = Vec::from_iter(match alphabet {
+        let letters = (match alphabet {
             Alphabet::Characters => "a|é|b|中|я|😀|e| |ю".split('|'),
             Alphabet::Words => "a |lengthy1, |bé--|中|lengthy2 |文 |seventh |я_1. |ab\t".split('|'),
             _ => "A|T|C|G|A|C|G|T|A|C|G|T|a|c|g|u|A|C|G|T|N".split('|'),
-        });
+        })
+        .collect::<Vec<_>>();
         let letters = &letters[..letters.len().min(*[1, 2, 4, 21].choose(rng).unwrap())];
         let n = mismatches + *[1, 2, 5, 9, 16, 31, 33, 70].choose(rng).unwrap();
         let period = *[1, 3, 20, 400, 400].choose(rng).unwrap();
-        let unit = Vec::from_iter((0..period).map(|_| *letters.choose(rng).unwrap()));
-        let source = Vec::from_iter(unit.into_iter().cycle().take(400));
+        let unit = (0..period).map(|_| *letters.choose(rng).unwrap()).collect::<Vec<_>>();
+        let source = unit.into_iter().cycle().take(400).collect::<Vec<_>>();
         let piece = |rng: &mut SmallRng, least: usize| {
             let (start, len) = (rng.random_range(0..30), rng.random_range(least..2 * n + 15));
             let mut piece = source[start..start + len].to_vec();
@@ -88,7 +89,7 @@ impl Case {
         };
         // Needles that are too short for an n-gram match whole, but those of bases are not this module's.
         let least = if mismatches > 0 && !alphabet.is_bases() { mismatches + 2 } else { 1 };
-        let needles = Vec::from_iter((0..rng.random_range(1..12)).map(|_| piece(rng, least)));
+        let needles = (0..rng.random_range(1..12)).map(|_| piece(rng, least)).collect::<Vec<_>>();
         let (mut text, mut excepted) = (Vec::new(), Vec::new());
         let has_exceptions = rng.random_ratio(1, 4);
         for _ in 0..5 {
@@ -191,7 +192,7 @@ impl Case {
             }
             _ => row.len() >= self.n,
         };
-        let numbers = |row: &[Piece]| Vec::from_iter(row.iter().map(|piece| piece.0));
+        let numbers = |row: &[Piece]| row.iter().map(|piece| piece.0).collect::<Vec<_>>();
         if self.mismatches > 0 && !self.alphabet.is_bases() && !is_enough(&pieces) {
             return (vec![numbers(&pieces)], true);
         }
@@ -271,7 +272,7 @@ impl Case {
 
     fn check(&self, finder: &dyn Finder) {
         let (([ngrams, whole], numbers, counts), scratch) = (self.table(), &mut Scratch::default());
-        let lines = Vec::from_iter((0..=self.text.len()).map(|at| self.line_of(at)));
+        let lines = (0..=self.text.len()).map(|at| self.line_of(at)).collect::<Vec<_>>();
         let all = || ngrams.iter().chain(&whole);
         let mut scan = |want| self.scan(finder, want, scratch).into_iter();
 
@@ -300,7 +301,7 @@ impl Case {
         let lines_by_number = |all: &mut dyn Iterator<Item = (usize, usize)>| {
             let mut own = BTreeMap::<_, BTreeSet<_>>::new();
             all.for_each(|(at, number)| _ = own.entry(number).or_default().insert(lines[at]));
-            let mut own = Vec::from_iter(own.into_values());
+            let mut own = own.into_values().collect::<Vec<_>>();
             own.sort();
             own
         };
@@ -339,10 +340,12 @@ impl Case {
         let listed = scan(Want::Overlapping).map(|found| (found.start, found.end, found.needle));
         assert_eq!(BTreeSet::from_iter(listed), spans(&mut closest.iter().chain(&whole)));
 
-        let printed = Vec::from_iter(scan(Want::Leftmost).map(|found| {
-            let distance = finder.distance(found.needle, &self.text[found.range()]);
-            (found.range(), distance.unwrap_or(0))
-        }));
+        let printed = scan(Want::Leftmost)
+            .map(|found| {
+                let distance = finder.distance(found.needle, &self.text[found.range()]);
+                (found.range(), distance.unwrap_or(0))
+            })
+            .collect::<Vec<_>>();
         let wanted = winners(&closest, &whole);
         assert!(
             printed.iter().map(|it| &it.0).eq(wanted.iter().map(|it| &it.0)),
@@ -358,7 +361,8 @@ impl Case {
     fn check_shares(&self, finder: &dyn Finder, closest: &[Pair]) {
         for line in finder.options().line_ends.lines(&self.text, 0..self.text.len()) {
             let own = self.excepted.iter().filter(|range| line.contains(&range.start));
-            let excepted = Vec::from_iter(own.map(|it| it.start - line.start..it.end - line.start));
+            let excepted =
+                own.map(|it| it.start - line.start..it.end - line.start).collect::<Vec<_>>();
             let scan = Scan {
                 excepted: &excepted,
                 own_needle: self.own_needle,
@@ -441,7 +445,7 @@ fn ngrams_with_mismatches_agree_with_the_table() {
 
 /// A reference with a gap, small letters and a repeat, and text that shares some of it.
 fn genome(rng: &mut SmallRng, n: usize, mismatches: usize, len: usize) -> Case {
-    let text = Vec::from_iter((0..len).map(|_| *b"ACGT".choose(rng).unwrap()));
+    let text = (0..len).map(|_| *b"ACGT".choose(rng).unwrap()).collect::<Vec<_>>();
     let repeat = text[20..60].repeat(7);
     let first = [&text[100..300], b"NNN", &text[303..500].to_ascii_lowercase(), &repeat].concat();
     let needles = vec![first, other_strand(&text[len - 200..len - 100])];
@@ -514,7 +518,7 @@ fn a_stored_index_agrees_with_the_table() {
 fn damage_that_passes_the_checksums_cannot_crash_a_search() {
     let (rng, mut searched) = (&mut SmallRng::seed_from_u64(1), 0);
     for (case, options, whole) in saved_cases() {
-        let taken = Vec::from_iter((12..whole.len()).filter(|&at| whole[at] != 0));
+        let taken = (12..whole.len()).filter(|&at| whole[at] != 0).collect::<Vec<_>>();
         for _ in 0..20 {
             let mut bytes = whole.clone();
             for _ in 0..rng.random_range(1..30) {

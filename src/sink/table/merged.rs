@@ -6,7 +6,7 @@
 use super::dialect::{Cell, unpack};
 use super::{Column, Table};
 use crate::output::{Batch, Receiver};
-use crate::pattern::ngram::holders::NgramSet;
+use crate::pattern::holders::NgramSet;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 

@@ -6,7 +6,7 @@ use super::offsets::Offsets;
 use super::{Column, Table};
 use crate::list::Listings;
 use crate::pattern::Want;
-use crate::pattern::ngram::holders::NgramSet;
+use crate::pattern::holders::NgramSet;
 use crate::record::{ChunkCells, Parsed};
 use crate::sink::{Distinct, Hit, Printer, Sink};
 use std::collections::HashMap;

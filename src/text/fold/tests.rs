@@ -52,10 +52,10 @@ fn every_character_folds_like_its_other_forms() {
 #[test]
 fn marks_fold_alike_however_they_are_composed() {
     let rng = &mut SmallRng::seed_from_u64(1);
-    let characters = Vec::from_iter(
+    let characters =
         "aEøя= \n中かｶकনে하\u{301}\u{323}\u{338}\u{3099}\u{ff9e}\u{93c}\u{94d}\u{9be}\u{11ab}"
-            .chars(),
-    );
+            .chars()
+            .collect::<Vec<_>>();
     for _ in 0..3000 {
         let len = rng.random_range(1..8);
         let text = String::from_iter((0..len).map(|_| characters.choose(rng).unwrap()));
@@ -100,7 +100,7 @@ fn plain_pairs_need_no_edit() {
     let (text, mut bits) = (String::from_iter('\u{80}'..'\u{800}'), Bitmap::default());
     PLAIN_PAIRS.mark(Cpu::default(), text.as_bytes(), &mut bits);
     let is_marked = |&(at, _): &(usize, char)| bits.words_mut()[at / 64] >> (at % 64) & 1 == 1;
-    let plain = Vec::from_iter(text.char_indices().filter(is_marked));
+    let plain = text.char_indices().filter(is_marked).collect::<Vec<_>>();
     assert_eq!(plain.len(), 87);
     assert!(plain.iter().all(|&(_, letter)| matches!(Class::of(letter), Class::Same)));
 }

@@ -163,7 +163,7 @@ impl Block {
 }
 
 /// Offers `slots` the places from `first` on.
-#[inline(always)]
+#[inline]
 fn keep_least<'a>(slots: impl Iterator<Item = &'a mut usize>, first: usize) {
     slots.zip(first..).for_each(|(slot, place)| *slot = place.min(*slot));
 }

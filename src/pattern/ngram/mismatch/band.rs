@@ -58,7 +58,7 @@ impl Lengths {
     }
 
     /// `usize::MAX` if none starts at `place`. One of the same length may pass its line's end.
-    #[inline(always)]
+    #[inline]
     pub fn at(&self, keys: &Keys, place: usize) -> usize {
         let len = match self {
             Self::Same(len) => return *len,
