@@ -39,6 +39,15 @@ impl Candidates {
         &self.windows[place]
     }
 
+    /// Makes a new list of expressions that start where the start filter says.
+    #[inline]
+    pub fn start_with(&mut self, ids: &[u32]) {
+        self.list.clear();
+        for &id in ids {
+            self.push(id, None);
+        }
+    }
+
     /// How many places the windows hold, in a line of `len` bytes.
     pub fn count_starts(&self, len: usize) -> usize {
         let windows = self.windows[..self.list.len()].iter().flatten();

@@ -5,13 +5,14 @@ use super::compile::Compiler;
 use super::fault::{BuildError, ExpressionError};
 use super::group::{Groups, Naming, Profile};
 use super::keyless::Keyless;
-use super::prefilter::{Keys, Traits};
+use super::prefilter::{Keys, StartFilter, Traits};
 use super::run::Program;
 use super::syntax::Syntax;
 use super::template::take_fillings;
+use super::tree::Fidelity;
 use crate::engine::Needles;
-use crate::pattern::Options;
 use crate::pattern::twins::repeats;
+use crate::pattern::{Boundary, Options};
 use crate::workers::pieces;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -79,6 +80,12 @@ impl Expressions {
         Ok(slot.get_or_init(|| program))
     }
 
+    /// The way to search for a short list without its keys.
+    pub(super) fn filter_for_all(&self) -> Option<(&Keyless, &StartFilter)> {
+        let all = self.all_as_keyless.as_ref()?;
+        Some((all, all.filter(&self.compiler)?))
+    }
+
     /// The slot for the tables of an expression or a group. Each has two, after those of templates.
     #[inline]
     pub(super) fn slot(&self, id: u32, naming: Naming) -> usize {
@@ -113,7 +120,9 @@ fn check_all(
             .iter()
             .map(|&id| {
                 let (tree, fidelity) = compiler.check(id, &mut classes)?;
-                let traits = Traits::of(id, &tree, count, &compiler.filtering);
+                let is_exact =
+                    fidelity > Fidelity::Loose && compiler.options.boundary == Boundary::None;
+                let traits = Traits::of(id, &tree, is_exact, count, &compiler.filtering);
                 Ok::<_, ExpressionError>((traits, Profile::of(&tree, fidelity)))
             })
             .collect::<Vec<_>>()

@@ -24,6 +24,7 @@ mod template;
 mod tests;
 mod tree;
 mod unit;
+mod walk;
 
 pub use fault::{BuildError, ExpressionError, Fault};
 pub use finder::build;

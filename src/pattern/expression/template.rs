@@ -90,7 +90,7 @@ pub fn take_fillings(
             key.clear();
             key.extend(literal.iter().filter(|&&byte| byte != b'\\'));
             filled.keys.push(&key)?;
-            filled.owners.push(Owner { id, demand, template: Some(number) });
+            filled.owners.push(Owner { id, demand, template: Some(number), is_matched: false });
             (is_taken[id as usize], profiles[id as usize]) = (true, profile);
         }
     }

@@ -552,6 +552,26 @@ fn a_regular_perl_expression_never_backtracks() {
     assert!(spans(&empty_loop, text.as_bytes(), Want::Lines).is_empty());
 }
 
+/// Enough lines have a key that they are filtered in batches, and some are too long for that.
+#[test]
+fn lines_with_keys_are_settled_as_pcre2_settles_them() {
+    let atoms = ["(key|yek)", "key", "keys?", "[kj]ey", "(?i:KEY)", "kéy|ab1"];
+    let (around, counts) = (["a", r"\w", r"\s", ".", "(a|b-)"], ["", "", "+", "*?", "{2}"]);
+    let keys = ["key", "yek", "KEY", "jey", "kéy", "keys"].map(str::as_bytes);
+    let parts = [&ODD_TEXT[..], &keys].concat();
+    for seed in 0..90 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let [before, after] = [(); 2].map(|()| match seed % 3 {
+            0 => String::new(),
+            _ => random_sequence(rng, &around, &counts, &["", r"\b"]),
+        });
+        let source = [&*before, atoms.choose(rng).unwrap(), &*after].concat();
+        let mut text = random_text(rng, &parts, 6000);
+        text.splice(9000..9000, [b'-'; 3000]);
+        agrees_with_pcre2(&source, &random_options(rng), &text, seed);
+    }
+}
+
 #[test]
 fn a_key_that_leaves_many_starts_has_its_line_filtered() {
     let text = ["é".repeat(3000), "word".into(), "x".repeat(3000), "word\n".into()].concat();

@@ -56,8 +56,11 @@ impl<'a> Packed<'a> {
 }
 
 impl Factors {
-    pub fn of(tree: &Node, options: &Options) -> Self {
-        Self::pack(&language(tree, options).into_factors())
+    /// Also says whether every match is one of a factor's strings.
+    pub fn of(tree: &Node, options: &Options) -> (Self, bool) {
+        let language = language(tree, options);
+        let is_all = matches!(language, Language::Exactly(_));
+        (Self::pack(&language.into_factors()), is_all)
     }
 
     pub fn pack(factors: &[Factor]) -> Self {
@@ -277,6 +280,7 @@ mod tests {
                     &parse(source.as_bytes(), Syntax::Extended, &options, classes).unwrap(),
                     &options,
                 )
+                .0
             })
             .collect();
         let spelled = |factor: Option<Packed>| {

@@ -8,6 +8,7 @@ use crate::engine::{Match, Needles};
 use crate::pattern::Options;
 use crate::pattern::expression::class::Case;
 use crate::pattern::expression::tree::Node;
+use crate::pattern::expression::unit::Unit;
 use crate::pattern::literal::{Cursor, Literals};
 use crate::pattern::twins::twins;
 use std::collections::VecDeque;
@@ -31,14 +32,29 @@ pub struct Traits {
     outline: Outline,
     /// `None` if it is to have a key with wildcards.
     factors: Option<Factors>,
+    /// It matches the strings of its one factor, wherever they stand, and nothing else.
+    is_its_keys: bool,
 }
 
 impl Traits {
-    /// For expression `id` of a list of `count`.
-    pub fn of(id: u32, tree: &Node, count: usize, options: &Options) -> Self {
+    /// For expression `id` of a list of `count`. It `is_exact` if it matches wherever `tree` does.
+    pub fn of(id: u32, tree: &Node, is_exact: bool, count: usize, options: &Options) -> Self {
         let outline = Outline::of(tree);
         let wants_wildcards = count > FEW && wildcards::suits(outline.bytes());
-        Self { id, outline, factors: (!wants_wildcards).then(|| Factors::of(tree, options)) }
+        let (factors, is_all) = (!wants_wildcards).then(|| Factors::of(tree, options)).unzip();
+        let is_its_keys = is_exact && is_all == Some(true) && is_only_text(tree, options);
+        Self { id, outline, factors, is_its_keys }
+    }
+}
+
+/// Whether `node` has no looks, and compares its characters as the search for keys does.
+fn is_only_text(node: &Node, options: &Options) -> bool {
+    match node {
+        Node::Unit(Unit::Byte(_)) => !options.unicode,
+        Node::Unit(unit) => !(options.ignore_case && unit.may_have_cases()),
+        Node::Class(_) => !options.ignore_case,
+        Node::Look(_) => false,
+        _ => node.children().iter().all(|child| is_only_text(child, options)),
     }
 }
 
@@ -49,6 +65,8 @@ pub struct Owner {
     pub demand: Demand,
     /// The template that it fills with this key.
     pub template: Option<u16>,
+    /// The key is a match of it.
+    pub is_matched: bool,
 }
 
 /// The expressions that fill a template, and the key of each.
@@ -90,9 +108,13 @@ impl Keys {
         for (traits, factor) in all.iter().zip(chosen) {
             keyless.extend(factor.is_none().then_some(traits.id));
             for literal in factor.into_iter().flat_map(|factor| factor.strings()) {
-                let demand = traits.outline.around_literal(literal, case);
+                let (mut demand, is_matched) =
+                    (traits.outline.around_literal(literal, case), traits.is_its_keys);
+                if is_matched {
+                    demand.lead = Some(0);
+                }
                 literals.push(literal)?;
-                literal_owners.push(Owner { id: traits.id, demand, template: None });
+                literal_owners.push(Owner { id: traits.id, demand, template: None, is_matched });
             }
         }
         let numbers = merge_repeats(&mut literals, &options)?;
@@ -137,7 +159,10 @@ fn give_wildcard_keys(
     for traits in waiting {
         if let Some(choice) = choices.next().flatten() {
             let demand = traits.outline.around(choice.span, Case::ignored_if(options.ignore_case));
-            owners.push((choice.key, Owner { id: traits.id, demand, template: None }));
+            owners.push((
+                choice.key,
+                Owner { id: traits.id, demand, template: None, is_matched: false },
+            ));
         } else {
             let literals = traits.outline.bytes().split(|&byte| byte == ANY);
             let factors = literals.filter(|it| !it.is_empty()).map(|it| vec![it.to_vec()]);
@@ -200,7 +225,12 @@ fn join_owners(owners: &mut [Owner], join: &mut Join, out: &mut Vec<Owner>) {
         }
         let demand = alike.iter().fold(alike[0].demand, |all, owner| all.common(owner.demand));
         let ids = join(alike.iter().map(|owner| owner.id).collect());
-        out.extend(ids.into_iter().map(|id| Owner { id, demand, template: None }));
+        out.extend(ids.into_iter().map(|id| Owner {
+            id,
+            demand,
+            template: None,
+            is_matched: false,
+        }));
     }
 }
 
@@ -229,6 +259,13 @@ impl KeyCursor {
     pub fn peek(&self) -> usize {
         let start = |next: Option<&Match>| next.map_or(usize::MAX, |found| found.start);
         start(self.next_literals.front()).min(start(self.next_wildcard.as_ref()))
+    }
+
+    /// The expression that the next key is a match of, if there is one.
+    #[inline]
+    pub fn whole_match(&self, keys: &Keys) -> Option<u32> {
+        let next = self.next_literals.front().filter(|next| next.start == self.peek())?;
+        keys.owners(next.needle).iter().find(|owner| owner.is_matched).map(|owner| owner.id)
     }
 
     /// Takes a key that starts at `last` or before. Each kind comes in order.
