@@ -8,19 +8,19 @@ const ANY_KEYS: &[u8] = b"**.";
 /// `name` without a leading dot, and without any `**` that adds nothing.
 pub fn normalised(name: &[u8]) -> Vec<u8> {
     let name = name.trim_ascii();
-    let mut keys = Vec::from_iter(name.strip_prefix(b".").unwrap_or(name).split(|&b| b == b'.'));
+    let mut keys: Vec<_> = name.strip_prefix(b".").unwrap_or(name).split(|&b| b == b'.').collect();
     keys.dedup_by(|a, b| a == b && *a == b"**");
     keys.pop_if(|key| *key == b"**");
     keys.join(&b'.')
 }
 
-#[inline(always)]
+#[inline]
 pub fn starts_with_any_keys(path: &[u8]) -> bool {
     path.starts_with(ANY_KEYS)
 }
 
 /// What is left of `path` below `key`, if it starts with that. A key may hold dots itself.
-#[inline(always)]
+#[inline]
 pub fn below<'a>(path: &'a [u8], key: &[u8]) -> Option<&'a [u8]> {
     if path.is_empty() || path.first() != key.first() {
         return None;

@@ -102,9 +102,12 @@ impl Parsed {
     /// The indices of the parts of the whole records in `range`.
     pub fn parts_in(&self, range: Range<usize>) -> Range<usize> {
         // An empty part can stand at the very end of an unfinished last record.
-        let first_from = |at: usize| match self.ends.last() == Some(&at) {
-            true => self.parts.list.len(),
-            false => self.parts.list.partition_point(|part| part.place.start < at),
+        let first_from = |at: usize| {
+            if self.ends.last() == Some(&at) {
+                self.parts.list.len()
+            } else {
+                self.parts.list.partition_point(|part| part.place.start < at)
+            }
         };
         first_from(range.start)..first_from(range.end)
     }
@@ -116,9 +119,10 @@ impl Parsed {
 
     /// The cells that part `index` was made from.
     pub fn cells_of(&self, index: usize) -> &[Part] {
-        match self.has_joined_keys() {
-            true => &self.cells[index * self.columns.len()..][..self.columns.len()],
-            false => &self.parts.list[index..=index],
+        if self.has_joined_keys() {
+            &self.cells[index * self.columns.len()..][..self.columns.len()]
+        } else {
+            &self.parts.list[index..=index]
         }
     }
 }
@@ -144,7 +148,7 @@ pub struct Parts {
 
 /// Appends `text[range]`. Up to `SHORT` bytes take a copy of fixed size, which is a few instructions
 /// where a call is dozens.
-#[inline(always)]
+#[inline]
 pub(super) fn append<const SHORT: usize>(text: &[u8], range: Range<usize>, out: &mut Vec<u8>) {
     match text[range.start..].first_chunk::<SHORT>().filter(|_| range.len() <= SHORT) {
         Some(short) => {
@@ -158,7 +162,7 @@ pub(super) fn append<const SHORT: usize>(text: &[u8], range: Range<usize>, out: 
 
 impl Parts {
     /// Adds `text[place]`, which lies within one record and behind all earlier parts.
-    #[inline(always)]
+    #[inline]
     pub fn push(&mut self, text: &[u8], place: Range<usize>) {
         /// Most cells are shorter.
         const SHORT: usize = 32;
@@ -166,7 +170,7 @@ impl Parts {
     }
 
     /// Adds the part at `place`, whose bytes `write` appends.
-    #[inline(always)]
+    #[inline]
     pub fn push_with(
         &mut self,
         place: Range<usize>,
@@ -201,25 +205,25 @@ impl Parts {
     }
 
     /// Where part `index` starts in `bytes`; for the one after the last, their end.
-    #[inline(always)]
+    #[inline]
     pub fn start_of(&self, index: usize) -> usize {
         self.list.get(index).map_or(self.bytes.len(), |part| part.start)
     }
 
     /// Where part `index` lies in `bytes`.
-    #[inline(always)]
+    #[inline]
     pub fn span(&self, index: usize) -> Range<usize> {
         self.start_of(index)..self.start_of(index + 1) - 1
     }
 
     /// Part `index`, as patterns see it.
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, index: usize) -> &[u8] {
         &self.bytes[self.span(index)]
     }
 
     /// The indices of the parts from `first` on that start before position `end` of the text.
-    #[inline(always)]
+    #[inline]
     pub fn before(&self, first: usize, end: usize) -> Range<usize> {
         first..first + self.list[first..].iter().take_while(|part| part.place.start < end).count()
     }

@@ -11,7 +11,7 @@ fn export() -> (String, Vec<String>) {
             "plain".into()
         }
     };
-    let rows = Vec::from_iter((0..60).map(|n| format!("r{n},{},c{n}\r\n", note(n))));
+    let rows: Vec<_> = (0..60).map(|n| format!("r{n},{},c{n}\r\n", note(n))).collect();
     (format!("name,note,id\r\n{}", rows.concat()), rows)
 }
 

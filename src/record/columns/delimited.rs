@@ -73,7 +73,7 @@ impl Csv {
     }
 
     /// Adds the rows that vectors have found from `base` on, and returns their end.
-    #[inline(always)]
+    #[inline]
     fn add_found_rows(
         &self,
         text: &[u8],
@@ -194,9 +194,10 @@ impl Parser for Csv {
             while is_slow && at < block_end {
                 at = self.add_row(text, at, &mut open, parsed);
             }
-            parsed.lines += match is_slow || found.has_inner_lines {
-                true => self.dialect.line_ends.count(self.cpu, text, start..at),
-                false => (parsed.ends.len() - known) as u64,
+            parsed.lines += if is_slow || found.has_inner_lines {
+                self.dialect.line_ends.count(self.cpu, text, start..at)
+            } else {
+                (parsed.ends.len() - known) as u64
             };
         }
         parsed.parts.hide_separators(self.cpu);

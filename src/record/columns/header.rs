@@ -83,7 +83,7 @@ impl Header {
     pub fn columns_named(&self, name: &[u8]) -> Vec<usize> {
         let name = String::from_utf8_lossy(name);
         let all = |test: &dyn Fn(&str) -> bool| {
-            Vec::from_iter((0..self.cells.len()).filter(|&index| test(&self.cells[index])))
+            (0..self.cells.len()).filter(|&index| test(&self.cells[index])).collect::<Vec<_>>()
         };
         let (exact, loose_name) = (all(&|cell| cell == name), loose(&name));
         let is_loose = exact.is_empty() && !loose_name.is_empty();
@@ -122,8 +122,8 @@ impl Header {
     }
 
     pub fn lacks(&self, name: &[u8]) -> RecordError {
-        let mut listed =
-            Vec::from_iter(self.cells.iter().take(MOST_LISTED).map(|cell| format!("'{cell:.60}'")));
+        let mut listed: Vec<_> =
+            self.cells.iter().take(MOST_LISTED).map(|cell| format!("'{cell:.60}'")).collect();
         listed.extend(
             (self.cells.len() > MOST_LISTED)
                 .then(|| format!("and {} more", self.cells.len() - MOST_LISTED)),

@@ -51,7 +51,7 @@ impl Parser for JsonLines {
 
     fn parse(&self, text: &[u8], parsed: &mut Parsed) {
         let (paths, line_ends) =
-            (Vec::from_iter(self.paths.iter().map(Vec::as_slice)), self.line_ends);
+            (self.paths.iter().map(Vec::as_slice).collect::<Vec<_>>(), self.line_ends);
         let (mut at, mut stops) = (0, StringStops::default());
         while at < text.len() {
             let text = &text[..line_ends.next_start(text, text.len().min(at + BLOCK))];

@@ -202,13 +202,16 @@ impl Layout {
 
     /// The indices of `columns`, in order. Of columns with one name, each counts.
     fn indices(&self, columns: &[Column]) -> Vec<usize> {
-        let mut indices = Vec::from_iter(columns.iter().flat_map(|column| match (column, self) {
-            (&Column::Index(index), _) => vec![index],
-            (Column::Name(name), Self::Delimited { header: Some(header), .. }) => {
-                header.columns_named(name)
-            }
-            (Column::Name(_), _) => Vec::new(),
-        }));
+        let mut indices: Vec<_> = columns
+            .iter()
+            .flat_map(|column| match (column, self) {
+                (&Column::Index(index), _) => vec![index],
+                (Column::Name(name), Self::Delimited { header: Some(header), .. }) => {
+                    header.columns_named(name)
+                }
+                (Column::Name(_), _) => Vec::new(),
+            })
+            .collect();
         indices.sort_unstable();
         indices.dedup();
         indices

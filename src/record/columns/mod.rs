@@ -96,9 +96,10 @@ impl Columns {
         if self.is_redacted {
             layout.distrust(columns);
         }
-        let parser = Some(match self.is_joined {
-            true => layout.key_parser(columns, self.padding, line_ends, cpu),
-            false => layout.parser(columns, self.padding, line_ends, cpu),
+        let parser = Some(if self.is_joined {
+            layout.key_parser(columns, self.padding, line_ends, cpu)
+        } else {
+            layout.parser(columns, self.padding, line_ends, cpu)
         });
         let (titles_len, header_len) = (header.start, header.end);
         let has_later_headers = layout.has_later_headers();
@@ -187,9 +188,10 @@ impl Columns {
 /// What ends the rows of a file that starts with `head`, where `usual` ends lines.
 fn line_ends_of(head: &[u8], usual: LineEnds) -> LineEnds {
     let head = &head[..head.len().min(JUDGED_FOR_LINE_ENDS)];
-    match usual.lenient && usual.bytes[0] == b'\n' && ends_lines_in_cr(head) {
-        true => LineEnds { bytes: [b'\n', b'\r'], ..usual },
-        false => usual,
+    if usual.lenient && usual.bytes[0] == b'\n' && ends_lines_in_cr(head) {
+        LineEnds { bytes: [b'\n', b'\r'], ..usual }
+    } else {
+        usual
     }
 }
 
@@ -205,7 +207,7 @@ pub fn layout_of_list<'a>(
     let columns = choices.last().copied().unwrap_or_default();
     if columns.iter().any(|column| column.name().is_some()) {
         let head = Head { bytes: text, is_all: true };
-        let found = Layout::by_names(head, choices, &Vec::from_iter(candidates()), line_ends)?;
+        let found = Layout::by_names(head, choices, &candidates().collect::<Vec<_>>(), line_ends)?;
         let (layout, columns) =
             found.filter(|found| !found.1.is_empty()).unwrap_or((Layout::Blanks, columns));
         let start = layout.header_row().end;

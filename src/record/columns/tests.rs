@@ -93,9 +93,9 @@ fn rows_agree_with_the_csv_crate() {
             .flexible(true)
             .from_reader(&text[..]);
         let picked = |row: ::csv::StringRecord| {
-            Vec::from_iter([0, 2].iter().filter_map(|&index| Some(row.get(index)?.to_owned())))
+            [0, 2].iter().filter_map(|&index| Some(row.get(index)?.to_owned())).collect::<Vec<_>>()
         };
-        let wanted = Vec::from_iter(reader.into_records().map(|row| picked(row.unwrap())));
+        let wanted: Vec<_> = reader.into_records().map(|row| picked(row.unwrap())).collect();
         for cpu in Cpu::all() {
             assert_eq!(
                 rows(&*parser("3,1", Some(delimiter), &text, cpu), &text).0,
@@ -134,9 +134,10 @@ fn stray_quotes_read_the_same_with_vectors_and_without() {
         let wide = text.replace(',', "§");
         let wanted =
             rows(&*parser("1,2", Some("§"), wide.as_bytes(), Cpu::default()), wide.as_bytes()).0;
-        let wanted = Vec::from_iter(
-            wanted.iter().map(|row| Vec::from_iter(row.iter().map(|cell| cell.replace('§', ",")))),
-        );
+        let wanted: Vec<_> = wanted
+            .iter()
+            .map(|row| row.iter().map(|cell| cell.replace('§', ",")).collect::<Vec<_>>())
+            .collect();
         for cpu in Cpu::all() {
             assert_eq!(
                 rows(&*parser("1,2", Some(","), text.as_bytes(), cpu), text.as_bytes()).0,
@@ -210,16 +211,15 @@ fn blanks_divide_in_runs() {
             90,
         );
         let picked = |line: &str| {
-            Vec::from_iter(
-                [1, 6]
-                    .iter()
-                    .filter_map(|&index| Some(line.split_whitespace().nth(index)?.to_owned())),
-            )
+            [1, 6]
+                .iter()
+                .filter_map(|&index| Some(line.split_whitespace().nth(index)?.to_owned()))
+                .collect::<Vec<_>>()
         };
         for cpu in Cpu::all() {
             assert_eq!(
                 rows(&*parser("2,7", None, text.as_bytes(), cpu), text.as_bytes()).0,
-                Vec::from_iter(text.lines().map(picked))
+                text.lines().map(picked).collect::<Vec<_>>()
             );
         }
     }

@@ -7,12 +7,12 @@ use memchr::{memchr, memchr_iter, memrchr_iter};
 #[inline]
 pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
     let Some(header_end) = memchr(b'\n', &text[start..]).map(|len| start + len + 1) else {
-        return match is_all {
-            false => Step::CutOff,
-            true if text[start..].trim_ascii_end().contains(&b'\r') => {
-                Step::Broken("its lines end in CR alone")
-            }
-            true => Step::Whole(Read { bases: text.len()..text.len(), end: text.len() }),
+        return if !is_all {
+            Step::CutOff
+        } else if text[start..].trim_ascii_end().contains(&b'\r') {
+            Step::Broken("its lines end in CR alone")
+        } else {
+            Step::Whole(Read { bases: text.len()..text.len(), end: text.len() })
         };
     };
     let mut marks = memchr_iter(b'>', &text[header_end..]).map(|at| header_end + at);

@@ -6,13 +6,13 @@ use memchr::{memchr, memrchr_iter};
 use std::ops::Range;
 
 /// The read at `start`, with any blank lines behind it. Its last line needs no end if the text `is_all`.
-#[inline(always)]
+#[inline]
 pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
     step_with(text, start, is_all, |from| Some(from + memchr(b'\n', &text[from..])? + 1))
 }
 
 /// The same for a text that is all there, and whose `newlines` have been passed up to `start`.
-#[inline(always)]
+#[inline]
 pub fn read(text: &[u8], start: usize, newlines: &mut Newlines) -> Result<Read, &'static str> {
     // Nearly every read has plain line ends, and the next one right behind it.
     if let Some([name_end, bases_end, plus_end, end]) = newlines.peek_four()
@@ -30,7 +30,7 @@ pub fn read(text: &[u8], start: usize, newlines: &mut Newlines) -> Result<Read, 
 }
 
 /// `next_line` gives the start of the line after a position's.
-#[inline(always)]
+#[inline]
 fn step_with(
     text: &[u8],
     start: usize,

@@ -12,7 +12,7 @@ pub fn name_at(text: &[u8], start: usize) -> Range<usize> {
 }
 
 /// How many bytes stand before the first blank or control character. It takes eight at a time.
-#[inline(always)]
+#[inline]
 pub fn word_len(text: &[u8]) -> usize {
     const ONES: u64 = u64::MAX / 0xff;
     let mut len = 0;

@@ -26,7 +26,7 @@ impl<'a> Newlines<'a> {
     }
 
     /// The position behind the first newline from `from` on, which lies behind the last one given.
-    #[inline(always)]
+    #[inline]
     pub fn next_line(&mut self, from: usize) -> Option<usize> {
         loop {
             let Some(&offset) = self.offsets.get(self.passed) else {
@@ -41,14 +41,14 @@ impl<'a> Newlines<'a> {
     }
 
     /// The next four newlines, if the block has them.
-    #[inline(always)]
+    #[inline]
     pub fn peek_four(&self) -> Option<[usize; 4]> {
         let &[a, b, c, d] = self.offsets.get(self.passed..)?.first_chunk()?;
         let start = self.block_start;
         Some([start + a as usize, start + b as usize, start + c as usize, start + d as usize])
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn pass_four(&mut self) {
         self.passed += 4;
     }

@@ -16,7 +16,7 @@ pub enum Dialect {
 
 impl Dialect {
     /// The read at `start`, which is inside `text`. Unless that `is_all`, more of it may follow.
-    #[inline(always)]
+    #[inline]
     pub fn step(self, text: &[u8], start: usize, is_all: bool) -> Step {
         match self {
             Self::Fasta => fasta::step(text, start, is_all),
@@ -39,7 +39,7 @@ pub struct SequenceParser {
 }
 
 impl SequenceParser {
-    #[inline(always)]
+    #[inline]
     fn read(
         &self,
         text: &[u8],
@@ -53,7 +53,7 @@ impl SequenceParser {
     }
 
     /// Adds the record at `start`, and returns its end.
-    #[inline(always)]
+    #[inline]
     fn add_record(
         &self,
         text: &[u8],
@@ -81,7 +81,7 @@ impl SequenceParser {
         Ok(end)
     }
 
-    #[inline(always)]
+    #[inline]
     fn add_part(&self, text: &[u8], start: usize, Read { bases, .. }: Read, parts: &mut Parts) {
         match self.dialect {
             _ if !self.reads.searched.is_sequence() => {
@@ -98,7 +98,7 @@ impl SequenceParser {
     }
 
     /// Adds what is searched of the header of the read at `start`.
-    #[inline(always)]
+    #[inline]
     fn add_header(&self, text: &[u8], start: usize, bases_end: usize, parts: &mut Parts) {
         parts.push(text, self.searched_in_header(text, start));
         // A header that is repeated behind the `+` must change with the first.
@@ -108,7 +108,7 @@ impl SequenceParser {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn searched_in_header(&self, text: &[u8], line: usize) -> Range<usize> {
         if self.reads.searched != Searched::Id {
             return header_at(text, line);
@@ -170,13 +170,8 @@ impl Parser for SequenceParser {
                 memchr::memchr(b'\n', &text[known..]).and_then(|_| fastq::last_end(text))?
             }
         };
-        Some(
-            blanks
-                + match self.reads.is_paired {
-                    true => self.named_pair_end(text).or_else(|| self.counted_pair_end(text))?,
-                    false => end,
-                },
-        )
+        let pair_end = || self.named_pair_end(text).or_else(|| self.counted_pair_end(text));
+        Some(blanks + if self.reads.is_paired { pair_end()? } else { end })
     }
 
     fn parse(&self, text: &[u8], parsed: &mut Parsed) {

@@ -16,7 +16,7 @@ pub enum Step {
 }
 
 impl Step {
-    #[inline(always)]
+    #[inline]
     pub fn whole(self) -> Result<Read, &'static str> {
         match self {
             Self::Whole(read) => Ok(read),
