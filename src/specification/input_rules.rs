@@ -196,7 +196,9 @@ impl Specification {
             Place::Line if demands.keeps_to_lines => {
                 LineEnds { bytes: [between_records, b'\n'], ..self.line_ends() }
             }
-            Place::Line if is_whole_record => parted_by(between_records),
+            Place::Line if is_whole_record => {
+                LineEnds { bytes: [between_records; 2], ..self.line_ends() }
+            }
             Place::Line => self.input_rules(demands)?.line_ends,
             Place::Read { .. } => parted_by(b'\n'),
             // A cell may hold a newline, so NUL parts the copies of cells.
