@@ -104,6 +104,7 @@ impl Format {
         let needs_chunk = layout.has_later_headers() || layout.has_quoting() && !self.is_parsed();
         let reach = if needs_chunk { Reach::Chunk } else { Reach::Record };
         framing.cells = Cells { parsers: names.columns.chunks(1).map(parser).collect(), reach };
+        framing.note = framing.note.or(layout.doubt());
         framing.has_later_headers |= layout.has_later_headers();
         Ok(Recognised::As(framing))
     }

@@ -73,6 +73,11 @@ pub trait Parser: Sync {
         self.wrapped().is_some_and(Parser::numbers_matches)
     }
 
+    /// What to say once all of the stream has been parsed.
+    fn closing_note(&self) -> Option<&'static str> {
+        None
+    }
+
     /// What to say of a stream in which no record had anything to search.
     fn note_without_parts(&self) -> Option<String> {
         self.wrapped()?.note_without_parts()

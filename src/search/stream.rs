@@ -231,6 +231,7 @@ fn finish(
         || config.stops_at_first() && totals.selected > 0;
     if !ended_early {
         add_closing_notes(encoding, notes, origin, batch);
+        add_notes(framing.parser.as_ref().and_then(|parser| parser.closing_note()), origin, batch);
     }
     let parser = framing.parser.as_ref().filter(|_| carry.was_without_parts());
     add_notes(parser.and_then(|parser| parser.note_without_parts()), origin, batch);

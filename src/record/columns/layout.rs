@@ -180,7 +180,7 @@ impl Layout {
     }
 
     /// What to say if the names may belong to other columns.
-    pub(super) fn doubt(&self) -> Option<String> {
+    pub fn doubt(&self) -> Option<String> {
         let Self::Delimited { header: Some(header), .. } = self else { return None };
         (header.row_names == RowNames::Likely).then(|| {
             "its rows have one cell more than its header, so the first is taken for the row's name, as R writes it; a number names any column".into()

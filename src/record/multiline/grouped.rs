@@ -11,6 +11,7 @@ use crate::record::{Parsed, Parser, Part};
 use crate::text::{BYTE_ORDER_MARK, LineEnds};
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Where matching records lie closer than this on average, finding all starts at once costs less
 /// than finding two for each of them.
@@ -27,14 +28,15 @@ pub struct Grouped {
     pub line_ends: LineEnds,
     pub longest: usize,
     pub cpu: Cpu,
+    /// Whether the stream has had text, and whether some line of it started a record.
+    pub has_text: AtomicBool,
+    pub has_start: AtomicBool,
 }
 
 impl Grouped {
     /// The last start in the whole `lines` that is not their first, and lies behind the `known` bytes.
     fn last_start(&self, lines: &[u8], known: usize) -> Option<usize> {
         let (second, mut end) = (self.line_ends.next_start(lines, 0), lines.len());
-        // Whether a line is inside a row may have been open before.
-        let known = if self.rows.is_some() { 0 } else { known.min(end) };
         let from = second.max(self.line_ends.start_of(lines, known));
         self.starts.as_ref()?.in_text(lines, |starts| {
             loop {
@@ -50,6 +52,14 @@ impl Grouped {
                 end = self.line_ends.next_start(lines, end);
             }
         })
+    }
+
+    fn look_for_any_start(&self, text: &[u8]) {
+        if let Some(starts) = self.starts.as_ref().filter(|_| !self.has_start.load(Relaxed)) {
+            let first = starts.in_text(text, |starts| starts.first_in(0..text.len()));
+            self.has_text.store(true, Relaxed);
+            self.has_start.fetch_or(!matches!(first, Ok(None)), Relaxed);
+        }
     }
 
     /// Where the records of `text` end.
@@ -132,6 +142,7 @@ impl Parser for Grouped {
     }
 
     fn parse(&self, text: &[u8], parsed: &mut Parsed) {
+        self.look_for_any_start(text);
         let mut ends = match self.ends(text) {
             Ok(ends) => ends,
             Err(error) => return parsed.fail_at(0, error.cause),
@@ -144,15 +155,11 @@ impl Parser for Grouped {
         if let Some(rows) = &self.rows {
             rows.parse(text, parsed);
             parsed.ends.retain(|end| ends.binary_search(end).is_ok());
-            let kept = parsed.ends.last().map_or(0, |&end| end);
             if parsed.error.is_some() {
-                parsed.drop_from(kept);
+                parsed.drop_from(parsed.end());
             }
         } else {
-            ends.iter().fold(0, |start, &end| {
-                self.add(text, start..end, parsed);
-                end
-            });
+            ends.into_iter().for_each(|end| self.add(text, parsed.end()..end, parsed));
             parsed.parts.hide_separators(self.cpu);
             parsed.lines = self.line_ends.count(self.cpu, text, 0..text.len());
         }
@@ -176,13 +183,12 @@ impl Parser for Grouped {
             starts.in_text(text, |starts| self.matching(text, literals, scratch, starts))
         });
         let Some(matching) = matching else { return self.parse(text, parsed) };
-        let mut passed = 0;
+        self.look_for_any_start(text);
         for record in matching {
-            parsed.ends.extend((passed < record.start).then_some(record.start));
-            passed = record.end;
+            parsed.ends.extend((parsed.end() < record.start).then_some(record.start));
             self.add(text, record, parsed);
         }
-        parsed.ends.extend((passed < text.len()).then_some(text.len()));
+        parsed.ends.extend((parsed.end() < text.len()).then_some(text.len()));
         parsed.parts.hide_separators(self.cpu);
         parsed.lines = self.line_ends.count(self.cpu, text, 0..text.len());
     }
@@ -200,5 +206,10 @@ impl Parser for Grouped {
 
     fn numbers_matches(&self) -> bool {
         true
+    }
+
+    fn closing_note(&self) -> Option<&'static str> {
+        (self.has_text.load(Relaxed) && !self.has_start.load(Relaxed))
+            .then_some("no line matches the expression of --records, so all of it is one record")
     }
 }

@@ -132,8 +132,15 @@ impl Multiline {
         }
         let (starts, rows, line_ends) =
             (self.starts.clone(), framing.parser.take(), framing.line_ends);
-        framing.parser =
-            Some(Box::new(Grouped { starts, rows, line_ends, longest: self.longest, cpu }));
+        framing.parser = Some(Box::new(Grouped {
+            starts,
+            rows,
+            line_ends,
+            longest: self.longest,
+            cpu,
+            has_text: false.into(),
+            has_start: false.into(),
+        }));
         Ok(Recognised::As(framing))
     }
 }
