@@ -217,7 +217,7 @@ fn every_kind_of_needle_is_found_in_nested_digits() {
     for needle in needles {
         let search = format!("rkgrep --also-encoded {needle}");
         sandbox.shell(&format!("{search} -c t")).is(&format!("{lines}\n"), 0, "");
-        sandbox.shell(&format!("{search} --redact t | {search} -c")).is("0\n", 1, "");
+        sandbox.shell(&format!("{search} --redact t | {search} -sc")).is("0\n", 1, "");
     }
 }
 
@@ -303,8 +303,9 @@ fn what_wraps_is_hidden_in_each_line_and_noted_by_any_other_search() {
     let hidden = format!("  {}***\r\n  ***Cg==\r\n", "MDAw".repeat(10));
     sandbox.shell("rkgrep --also-encoded -f s --redact b").is(&hidden, 0, "");
     sandbox.shell("rkgrep --also-encoded -E 'Fen[a-zA-Z0-9]+8' --redact b").is(&hidden, 0, "");
-    sandbox.shell("rkgrep --also-encoded -f s b 2>&1 | grep -c -- --records").is("1\n", 0, "");
-    // A cell may have several lines.
+    sandbox.shell("rkgrep --also-encoded -f s b 2> e; grep -c -- --records e").is("1\n", 0, "");
+    sandbox.shell("rkgrep --also-encoded -f s --records file -c b").is("1\n", 0, "");
+    // A cell may have several lines too.
     sandbox
         .shell(
             r#"{ printf 'k,v\n1,"'; cat b; echo '"'; } | rkgrep -c --within v --also-encoded -f s"#,

@@ -33,9 +33,6 @@ pub const BASE64_DIGITS: ByteSet = ByteSet::of(&[
     (b'_', b'_'),
 ]);
 
-/// Random bytes give this many of text at one place in a million.
-const CREDIBLE_ANYWHERE: usize = 16;
-
 /// Of decimal numbers with ten digits, one in twelve is text in hexadecimal. This many bytes take
 /// more digits than a card's number or a 64-bit id has.
 const CREDIBLE_IN_DECIMAL: usize = 11;
@@ -89,6 +86,15 @@ impl Radix {
         match self {
             Self::Base64 => 6,
             Self::Hexadecimal => 5,
+        }
+    }
+
+    /// Text of this many bytes is credible wherever it stands. Random bytes give 16 at about one
+    /// place in a million, which is too often for the digests that fill logs.
+    fn credible_len(self) -> usize {
+        match self {
+            Self::Base64 => 16,
+            Self::Hexadecimal => 24,
         }
     }
 
@@ -417,7 +423,7 @@ impl DigitReader {
                 len >= CREDIBLE_IN_DECIMAL || !digits.iter().all(u8::is_ascii_digit)
             }
         };
-        let is_credible = len >= CREDIBLE_ANYWHERE
+        let is_credible = len >= self.radix.credible_len()
             || is_whole && len >= self.radix.shortest_match() && is_unlike_text();
         let shortest_match = if is_credible { 0 } else { self.shortest_match? };
         Some(Passage { old: start..end + padding, bits: BITS, skipped_bits, shortest_match })

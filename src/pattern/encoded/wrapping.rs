@@ -196,10 +196,20 @@ impl WrapCheck {
 /// Whether the line end at `at` looks like an encoder's from both sides.
 #[inline]
 fn surely_wraps_at(text: &[u8], at: usize) -> bool {
+    /// Encoders write rows of 60 to 76 digits. Values in a list are mostly shorter than this.
+    const USUAL_ROW: usize = 40;
     if rows_around(text, at).is_some() {
-        // Values that are listed one to a line differ in length, and no row is longer than the last.
-        let (next, is_whole) = row_at(text, at + 1);
-        return is_whole && is_full_row(&text[..at]) && next.len() <= last_line(&text[..at]).len();
+        let ((next, is_whole), line) = (row_at(text, at + 1), last_line(&text[..at]));
+        // Values of one kind differ in length or start alike, and rows do neither.
+        let is_second_row = || {
+            let before = last_line(&text[..(at - line.len()).saturating_sub(1)]);
+            let start = |line| <[u8]>::trim_ascii_start(line).first_chunk::<4>();
+            before.len() == line.len() && start(before) != start(line)
+        };
+        return is_whole
+            && next.len() <= line.len()
+            && is_full_row(line)
+            && (line.len() >= USUAL_ROW || is_second_row());
     }
     // Source code ends lines with an equals sign too, but indents the next.
     is_soft_line(&text[..at]) && text.get(at + 1).is_some_and(u8::is_ascii_alphanumeric)
@@ -237,10 +247,13 @@ fn is_full_row(text: &[u8]) -> bool {
 fn is_soft_line(text: &[u8]) -> bool {
     /// The last word of a line is seldom longer than 16 bytes.
     const FULL: Range<usize> = 60..SOFT_LINE.end;
+    /// RFC 2045 allows 76 bytes with the sign.
+    const FULLEST: usize = 75;
     soft_break(text, text.len(), true).is_some_and(|start| {
         let line = last_line(&text[..start]);
-        let digits = digits_at_end(line);
-        let is_padding = digits >= 2 * SHORTEST_ROW && digits % 4 == 3;
+        // A word that is longer than any in prose is cut only where the line can hold no more.
+        let last_word = line.rsplit(|byte| b" =<>".contains(byte)).next().unwrap_or(line);
+        let is_padding = last_word.len() >= 2 * SHORTEST_ROW && line.len() != FULLEST;
         FULL.contains(&line.len()) && line.is_ascii() && !line.ends_with(b"=") && !is_padding
     })
 }
