@@ -5,7 +5,10 @@ use std::fmt::Display;
 /// An error's text without the number that the standard library adds.
 pub fn describe(error: &dyn Display) -> String {
     let mut text = error.to_string();
-    text.truncate(text.find(" (os error ").unwrap_or(text.len()));
+    if let Some(end) = text.find(" (os error ") {
+        // Windows ends its texts with a full stop, and more may follow.
+        text.truncate(text[..end].trim_end_matches('.').len());
+    }
     text
 }
 

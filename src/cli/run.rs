@@ -157,13 +157,20 @@ fn printed_file(query: &Query, config: &Config) -> Option<Identity> {
 fn guard(query: &Query, config: &Config) -> Result<Guard> {
     if let Report::Set(path) = query.report {
         let lists = query.what.files().filter(|list| !sets::is_set(list));
-        return Ok(Guard::new(&[(Channel::Results, Target::File(path))], [""; 0].iter(), lists)?);
+        return Ok(Guard::new(
+            &[(Channel::Results, Target::File(path))],
+            [""; 0].iter(),
+            lists,
+            false,
+        )?);
     }
     let default = if config.walk.directories == Directories::Recurse { "." } else { "-" };
     let default = query.inputs.is_empty().then_some(OsStr::new(default));
     let inputs = query.inputs.iter().map(|input| input.as_os_str()).chain(default);
     let key = if let Report::Redact { key, .. } = query.report { key } else { None };
-    Ok(Guard::new(&query.destination.0, inputs, query.what.files().chain(key.map(Path::to_owned)))?)
+    let lists = query.what.files().chain(key.map(Path::to_owned));
+    let prints_table = config.table.as_ref().is_some_and(|table| table.is_aside);
+    Ok(Guard::new(&query.destination.0, inputs, lists, prints_table)?)
 }
 
 fn distrust_if_changed(sets: Vec<(String, SetFile)>, console: &mut Console) {

@@ -31,7 +31,7 @@ pub struct Guard {
     read: Vec<(Identity, &'static str)>,
     /// The files that outputs will replace.
     replaced: Vec<Identity>,
-    /// The file that standard output is, if results are printed.
+    /// The file that standard output is, if results or a table are printed.
     printed: Option<Identity>,
     directories: Vec<PathBuf>,
 }
@@ -50,6 +50,7 @@ impl Guard {
         targets: &[(Channel, Target)],
         inputs: impl Iterator<Item = impl AsRef<Path>> + Clone,
         lists: impl Iterator<Item = impl AsRef<Path>>,
+        prints_table: bool,
     ) -> Result<Self, OutputError> {
         let mut guard = Self::default();
         if targets.is_empty() {
@@ -61,7 +62,8 @@ impl Guard {
         guard
             .read
             .extend(lists.filter_map(|path| Some((identity(path.as_ref())?, "its own list"))));
-        let prints = targets.iter().all(|(channel, _)| *channel != Channel::Results);
+        let prints =
+            prints_table || targets.iter().all(|(channel, _)| *channel != Channel::Results);
         guard.printed = identity(Path::new("/dev/stdout")).filter(|_| prints);
         let mut paths = Vec::new();
         for &(channel, target) in targets {
