@@ -153,7 +153,7 @@ fn no_output_is_something_that_is_read_or_another_output() {
         "a l --output t --unmatched ./t",
         "a l --output new --unmatched ./new",
         "a l --unmatched t >> t",
-        "a l --redact --table file --output t >> t",
+        "a l --redact --table file,count --output t >> t",
     ] {
         shell(&format!("echo a | tee l > t; rkgrep {flags}; echo $? $(cat t) $(ls -A)")).is(
             "2 a l t\n",

@@ -24,3 +24,8 @@ pub fn expand_wildcards(operands: Vec<OsString>) -> Vec<OsString> {
 pub fn plain_name(name: &OsStr) -> Cow<'_, OsStr> {
     name.into()
 }
+
+/// `path` with `/` for every separator, which is how globs are written.
+pub fn with_slashes(path: &[u8]) -> Cow<'_, [u8]> {
+    path.into()
+}

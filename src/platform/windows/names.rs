@@ -38,6 +38,13 @@ pub fn program_name(path: &OsStr) -> Option<String> {
     Some(name.strip_suffix(".exe").unwrap_or(&name).to_owned())
 }
 
+pub fn with_slashes(path: &[u8]) -> Cow<'_, [u8]> {
+    if !path.contains(&b'\\') {
+        return path.into();
+    }
+    path.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect()
+}
+
 /// A colon would name a drive or a hidden stream, and Windows drops dots and blanks from a name's end.
 pub fn plain_name(name: &OsStr) -> Cow<'_, OsStr> {
     let is_forbidden = |byte: u8| byte < b' ' || br#"<>:"/\|?*"#.contains(&byte);

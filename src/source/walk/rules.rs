@@ -2,6 +2,7 @@
 
 use super::globs::{Choice, Globs};
 use crate::note::Note;
+use crate::platform::with_slashes;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -38,13 +39,13 @@ pub struct WalkRules {
 impl WalkRules {
     /// The choice of a regular file, unless it need not be opened.
     pub(super) fn choose_file(&self, name: &[u8]) -> Option<Choice> {
-        Some(self.file_globs.choose(name)).filter(|&choice| {
+        Some(self.file_globs.choose(&with_slashes(name))).filter(|&choice| {
             choice == Choice::Chosen || choice == Choice::NotIncluded && self.opens_archives
         })
     }
 
     pub(super) fn skips_directory(&self, name: &[u8]) -> bool {
-        self.directory_globs.choose(name) != Choice::Chosen
+        self.directory_globs.choose(&with_slashes(name)) != Choice::Chosen
     }
 
     /// What is said if they have left no file to search, since that would pass for a search in vain.

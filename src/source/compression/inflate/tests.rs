@@ -107,7 +107,7 @@ fn sound_and_damaged_streams_give_what_the_oracle_does() {
 
 /// Also counts the steps that ended in a stretch of another thread.
 fn speculating(stream: &[u8]) -> (Vec<u8>, Option<String>, usize) {
-    let source = Source::open(Some("/dev/null".as_ref())).unwrap();
+    let source = Source::of_file(tempfile::tempfile().unwrap()).unwrap();
     source.backlog.share(8);
     let (mut input, mut inflater) = (Lookahead::new(Box::new(stream)), Inflater::default());
     let (mut text, mut output, mut resolved) = (Vec::new(), vec![0; 50_000], 0);
