@@ -15,11 +15,13 @@ from pathlib import Path
 
 import polars as pl
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from rkgrep import Matcher, NoteWarning
 
-PROGRAM = os.environ.get("RKGREP", Path(__file__).parents[2] / "target/debug/rkgrep")
+ROOT = Path(__file__).parents[2]
+PROGRAM = os.environ.get("RKGREP", ROOT / "target/debug/rkgrep")
 COLUMNS = ["line", "needle", "start", "end", "distance"]
 CHOICES = [
     ("-i", {"ignore_case": True}),
@@ -217,3 +219,13 @@ def test_a_read_only_view_of_a_bytearray_is_copied():
         return b"b"
 
     assert Matcher(["a"]).replace(memoryview(text).toreadonly(), spoil) == b"b b"
+
+
+def test_the_guide_cleans_a_parquet_corpus(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    documents = [json.loads(line) for line in (ROOT / "fixtures/corpus.jsonl").read_text().splitlines()]
+    pq.write_table(pa.Table.from_pylist([*documents, {"id": 3, "text": None}]), "corpus.parquet")
+    Path("questions.txt").write_text((ROOT / "fixtures/questions.txt").read_text())
+    recipe = (ROOT / "docs/guide.md").read_text().split("```python")[1].split("```")[0]
+    subprocess.run([sys.executable, "-c", recipe], check=True)
+    assert pq.read_table("clean.parquet")["id"].to_pylist() == [2, 3]

@@ -38,8 +38,9 @@ fn fault(example: &str) -> Option<String> {
 #[test]
 fn the_transcripts_in_the_manual_are_true() {
     let mut count = 0;
-    for page in std::fs::read_dir(fixture("../docs")).unwrap() {
-        let (page, sandbox) = (read_to_string(page.unwrap().path()).unwrap(), Sandbox::new());
+    let entries = std::fs::read_dir(fixture("../docs")).unwrap().map(|entry| entry.unwrap().path());
+    for page in entries.filter(|path| path.is_file()) {
+        let (page, sandbox) = (read_to_string(page).unwrap(), Sandbox::new());
         sandbox.shell("cp -r $FIXTURES/. .");
         let blocks =
             page.split("```console").skip(1).map(|block| block.split("```").next().unwrap());

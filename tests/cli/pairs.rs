@@ -10,7 +10,10 @@ use rayon::prelude::*;
 const MANUAL: &str = include_str!("../../docs/query.md");
 
 /// How the table names a choice, and its flags if they are more than that.
-const FLAGS: [(&str, &str); 22] = [
+const FLAGS: [(&str, &str); 25] = [
+    ("--documents", "--documents documents"),
+    ("--records", "--records 'start:^>N$'"),
+    ("--table", "--table line,needle,match"),
     ("-E", "-E -f expressions"),
     ("--literals", "--literals more"),
     ("--without", "--without LIST-without"),
@@ -71,18 +74,13 @@ struct Row {
     notes: Vec<&'static str>,
 }
 
-/// A cell that starts with "as" takes over the errors of the row that it names first.
 fn rows() -> Vec<Row> {
     let quoted = |cell: &'static str| Vec::from_iter(cell.split('`').skip(1).step_by(2));
     let table = MANUAL.lines().skip_while(|line| !line.contains("| error beside |")).skip(2);
     let mut rows = Vec::<Row>::new();
     for line in table.take_while(|line| line.starts_with('|')) {
         let cells = Vec::from_iter(line.split('|').map(str::trim));
-        let (mut errors, mut notes) = (quoted(cells[4]), quoted(cells[5]));
-        if cells[4].starts_with("as ") {
-            let model = errors.remove(0);
-            errors.extend(&rows.iter().find(|row| row.choice == model).unwrap().errors);
-        }
+        let (errors, mut notes) = (quoted(cells[4]), quoted(cells[5]));
         let reports = rows.iter().filter(|row| row.axis == "report").map(|row| row.choice);
         notes.extend(reports.filter(|_| cells[5] == "any report"));
         rows.push(Row { axis: cells[1], choice: quoted(cells[2])[0], errors, notes });
@@ -170,7 +168,7 @@ fn write_inputs(sandbox: &Sandbox) {
             .write(&format!("{name}-except"), some(30));
         sandbox.write(name, list + if name == "expressions" { "absent\tv\n" } else { "" });
     }
-    sandbox.write("all", all);
+    sandbox.write("all", all).write("documents/pair", ">N\nN\n").write("documents/letters", "NN");
 }
 
 /// What becomes of some choices, and all that the run leaves.
@@ -180,7 +178,14 @@ fn run(sandbox: &Sandbox, choices: &[&'static str]) -> (Verdict, String) {
     let words = Vec::from_iter(choices.iter().filter(|&&it| it != "--feed").map(|it| flags(it)));
     let mut words =
         words.join(" ").replace("LIST", list).replace("--save-set", "--save-set $OUT/s");
-    if has("--json") && has("--overlapping") {
+    if has("--table") && (has("--redact") || has("--replace")) {
+        // The table is printed, so the text needs a file.
+        words = words.replace("line,needle,match", "line,value") + " --output $OUT/text";
+    }
+    if has("--table") && has("-v") {
+        words = words.replace("line,needle,match", "line");
+    }
+    if (has("--json") || has("--table")) && has("--overlapping") {
         words = words.replace("-o ", "");
     }
     let giver = if has("--feed") { "--feed" } else { "-f" };

@@ -1,6 +1,6 @@
 //! Saved sets: needles with their index, in a file that is mapped and searched as it is.
 //!
-//! `docs/saved-sets.md` defines the format.
+//! `docs/design/set-format.md` defines the format.
 // The library searches only literals, so it opens other patterns' sets but not their indexes.
 #![cfg_attr(not(feature = "search"), allow(dead_code, unused_imports))]
 
