@@ -26,7 +26,7 @@ pub fn texts(rows: &[Option<Vec<u8>>], kind: TextKind) -> Built {
 
 /// Lists of structs of `needle`, `start`, `end` and perhaps `distance`.
 pub fn matches(rows: &[Option<Vec<Match>>], has_distance: bool) -> Built {
-    let all = Vec::from_iter(rows.iter().flatten().flatten());
+    let all: Vec<_> = rows.iter().flatten().flatten().collect();
     let field = |name, get: fn(&Match) -> usize| {
         let values = Int64Array::from_iter_values(all.iter().map(|found| get(found) as i64));
         (Arc::new(Field::new(name, DataType::Int64, true)), Arc::new(values) as ArrayRef)

@@ -73,12 +73,11 @@ fn long_option(
     let mut parts = word.splitn(2, |&byte| byte == b'=');
     let (given, value) = (String::from_utf8_lossy(parts.next().unwrap_or_default()), parts.next());
     let names = |arg: &'_ Arg| {
-        Vec::from_iter(
-            arg.get_long()
-                .into_iter()
-                .chain(arg.get_all_aliases().into_iter().flatten())
-                .map(str::to_owned),
-        )
+        arg.get_long()
+            .into_iter()
+            .chain(arg.get_all_aliases().into_iter().flatten())
+            .map(str::to_owned)
+            .collect::<Vec<_>>()
     };
     let mut fitting: Vec<(String, &Arg)> = command
         .get_arguments()

@@ -54,7 +54,7 @@ impl Stamps {
             Some(Stamp { identity: file.identity, len: file.len, changed })
         };
         let stamped = |path: PathBuf| (path.clone(), stamp(&path));
-        let files = Vec::from_iter(what.files().map(stamped));
+        let files: Vec<_> = what.files().map(stamped).collect();
         let mut stamps = files.iter().filter_map(|(_, stamp)| stamp.as_ref());
         Self { is_settled: stamps.all(|stamp| stamp.changed.abs_diff(now) > TICKS), files }
     }

@@ -29,9 +29,10 @@ fn check_ngrams(bytes: &[u8], alphabet: Alphabet, n: usize, text: &[u8]) -> Opti
     let options = Options { ignore_case: true, seed: Some(1), ..Options::default() };
     let set = SavedSet::from_bytes(bytes.to_vec()).ok()?;
     let saved = Some(Saved::read(&set.file, &set.needles, shape, &options).ok()??);
-    let pattern = match alphabet.is_bases() {
-        true => bases::build_kmers(set.needles, shape, saved, options).ok()?,
-        false => ngram::build(set.needles, shape, saved, options).ok()?,
+    let pattern = if alphabet.is_bases() {
+        bases::build_kmers(set.needles, shape, saved, options).ok()?
+    } else {
+        ngram::build(set.needles, shape, saved, options).ok()?
     };
     search(&pattern, text);
     Some(())

@@ -7,7 +7,7 @@ use super::report::and_more;
 use super::{List, NeedleKind, NeedleKinds};
 use crate::engine::saved::Annotations;
 use crate::note::Note;
-use crate::pattern::twins::{twins, twins_of};
+use crate::pattern::repeats::{repeat_pairs, repeats_of};
 use crate::pattern::{Catalogue, Options};
 use std::collections::HashSet;
 
@@ -27,7 +27,7 @@ impl Listings {
             pairs.extend(pattern.repeats_of(id).into_iter().map(|later| (id as u32, later)));
         }
         if !kinds.are_all(NeedleKind::Indicator) {
-            for equal in twins(pattern.needles(), options).chunk_by(|a, b| a.0 == b.0) {
+            for equal in repeat_pairs(pattern.needles(), options).chunk_by(|a, b| a.0 == b.0) {
                 for kind in [NeedleKind::Literal, NeedleKind::Expression] {
                     let ids = [equal[0].0].into_iter().chain(equal.iter().map(|pair| pair.1));
                     let mut ids = ids.filter(|&id| kinds.of(id as usize) == kind);
@@ -43,7 +43,7 @@ impl Listings {
 
     /// `id`, under which a pattern reports a needle, and then the ids of its later listings.
     pub fn ids(&self, id: usize) -> impl Iterator<Item = usize> {
-        [id].into_iter().chain(twins_of(&self.0, id).map(|later| later as usize))
+        [id].into_iter().chain(repeats_of(&self.0, id).map(|later| later as usize))
     }
 
     /// The sorted ids of the later listings that bring no new value.

@@ -32,11 +32,11 @@ pub mod ngram;
 pub mod nul_parted;
 mod options;
 #[cfg(feature = "search")]
+pub mod repeats;
+#[cfg(feature = "search")]
 mod spelled;
 #[cfg(feature = "search")]
 mod tolerance;
-#[cfg(feature = "search")]
-pub mod twins;
 #[cfg(feature = "search")]
 pub mod union;
 #[cfg(feature = "search")]

@@ -10,7 +10,7 @@ use crate::engine::{Match, Needles};
 pub struct NulParted(pub Pattern);
 
 #[derive(Default)]
-struct Memory {
+struct NulPartedScratch {
     pattern: Scratch,
     /// The text with a newline for each NUL.
     parted: Vec<u8>,
@@ -27,7 +27,7 @@ impl Finder for NulParted {
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
-        let Memory { pattern: scratch, parted, kept } = scratch.get();
+        let NulPartedScratch { pattern: scratch, parted, kept } = scratch.get();
         kept.clear();
         let lines = &scan.text[scan.range()];
         if memchr::memchr(0, lines).is_some() {
@@ -46,7 +46,7 @@ impl Finder for NulParted {
     }
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        self.0.share_of_ngrams(line, &mut scratch.get::<Memory>().pattern)
+        self.0.share_of_ngrams(line, &mut scratch.get::<NulPartedScratch>().pattern)
     }
 }
 

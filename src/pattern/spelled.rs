@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::engine::{Match, Needles};
 use crate::pattern::literal::{Cursor, Literals};
-use crate::pattern::twins::{give_with_twins, twins};
+use crate::pattern::repeats::{give_with_repeats, repeat_pairs};
 use crate::pattern::{Options, Scan};
 use std::sync::OnceLock;
 
@@ -72,15 +72,15 @@ impl Spelled {
         };
         self.literals.scan(scan, cursor, |found @ Match { needle: spelling, .. }| {
             let found = Match { needle: self.owners[spelling] as usize, ..found };
-            give_with_twins(found, others, spelling, |found| take(found, spelling))
+            give_with_repeats(found, others, spelling, |found| take(found, spelling))
         });
     }
 
     fn list_other_owners(&self, repeats: &[u32]) -> Vec<(u32, u32)> {
-        let mut pairs = twins(&self.literals.needles, &self.literals.options);
-        pairs.retain_mut(|(first, twin)| {
-            *twin = self.owners[*twin as usize];
-            *twin != self.owners[*first as usize] && repeats.binary_search(twin).is_err()
+        let mut pairs = repeat_pairs(&self.literals.needles, &self.literals.options);
+        pairs.retain_mut(|(first, repeat)| {
+            *repeat = self.owners[*repeat as usize];
+            *repeat != self.owners[*first as usize] && repeats.binary_search(repeat).is_err()
         });
         pairs.dedup();
         pairs

@@ -19,7 +19,7 @@ pub struct Union {
 }
 
 #[derive(Default)]
-struct Memory {
+struct UnionScratch {
     members: Vec<Scratch>,
     kept: Vec<Match>,
 }
@@ -37,10 +37,10 @@ impl Union {
         owner.expect("each needle has a kind")
     }
 
-    fn memory<'a>(&self, scratch: &'a mut Scratch) -> &'a mut Memory {
-        let memory = scratch.get::<Memory>();
-        memory.members.resize_with(self.members.len(), Scratch::default);
-        memory
+    fn scratch_of_members<'a>(&self, scratch: &'a mut Scratch) -> &'a mut UnionScratch {
+        let own = scratch.get::<UnionScratch>();
+        own.members.resize_with(self.members.len(), Scratch::default);
+        own
     }
 }
 
@@ -54,7 +54,7 @@ impl Finder for Union {
     }
 
     fn scan(&self, scan: Scan, scratch: &mut Scratch, take: &mut Take) -> Result<(), ScanError> {
-        let Memory { members: scratches, kept } = self.memory(scratch);
+        let UnionScratch { members: scratches, kept } = self.scratch_of_members(scratch);
         let count = self.members.len();
         let mut run = |index: usize, take: &mut Take| {
             let Member { pattern, ids } = &self.members[index];
@@ -81,7 +81,7 @@ impl Finder for Union {
     }
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        let mut both = self.members.iter().zip(&mut self.memory(scratch).members);
+        let mut both = self.members.iter().zip(&mut self.scratch_of_members(scratch).members);
         both.find_map(|(member, scratch)| member.pattern.share_of_ngrams(line, scratch))
     }
 }
@@ -93,9 +93,9 @@ impl Catalogue for Union {
 
     fn repeats(&self) -> Vec<u32> {
         let own = |it: &Member| {
-            Vec::from_iter(it.pattern.repeats().iter().map(|&id| it.ids[id as usize]))
+            it.pattern.repeats().iter().map(|&id| it.ids[id as usize]).collect::<Vec<_>>()
         };
-        let mut repeats = Vec::from_iter(self.members.iter().flat_map(own));
+        let mut repeats: Vec<_> = self.members.iter().flat_map(own).collect();
         repeats.sort_unstable();
         repeats
     }

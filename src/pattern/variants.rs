@@ -1,7 +1,7 @@
 //! Needles that are searched for in other spellings, and reported in their own.
 
+use super::repeats::repeats;
 use super::spelled::{Spelled, Spellings};
-use super::twins::repeats;
 use super::{Boundary, Catalogue, Finder, Options, Scan, ScanError, Scratch, Take, Want};
 use crate::Error;
 use crate::engine::{Match, Needles};

@@ -4,7 +4,7 @@
 //! and the caller is given 3..10.
 
 use super::merge::{keeper, merge};
-use super::twins::{Repeats, give_with_twins, twins};
+use super::repeats::{Repeats, give_with_repeats, repeat_pairs};
 use super::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
@@ -18,21 +18,21 @@ const BLOCK: usize = 128 << 10;
 /// How a text is read. Each method is given whole lines and an empty view, which it need not finish.
 pub trait Rewrite: Send + Sync {
     /// One thread's working memory.
-    type Memory: Default + Send + 'static;
+    type Scratch: Default + Send + 'static;
 
     /// Makes the edits. Without any, nothing is copied.
-    fn rewrite(&self, lines: &[u8], view: &mut View, memory: &mut Self::Memory);
+    fn rewrite(&self, lines: &[u8], view: &mut View, scratch: &mut Self::Scratch);
 
     /// Says whether the lines just rewritten can also be read in a second way, and makes its edits.
     /// Then the matches of both views count.
-    fn rewrite_otherwise(&self, _: &[u8], _: &mut View, _: &mut Self::Memory) -> bool {
+    fn rewrite_otherwise(&self, _: &[u8], _: &mut View, _: &mut Self::Scratch) -> bool {
         false
     }
 }
 
 /// The text as it is, for needles that alone are rewritten.
 impl Rewrite for () {
-    type Memory = ();
+    type Scratch = ();
 
     fn rewrite(&self, _: &[u8], _: &mut View, (): &mut ()) {}
 }
@@ -87,8 +87,8 @@ impl<R: Rewrite> Viewed<R> {
         let Some(listed) = self.listed.as_ref().filter(|_| names_each) else { return &[] };
         listed.alike.get_or_init(|| {
             let repeats = listed.repeats.of(&listed.needles, self.options());
-            let mut pairs = twins(self.inner.needles(), self.options());
-            pairs.retain(|(_, twin)| repeats.binary_search(twin).is_err());
+            let mut pairs = repeat_pairs(self.inner.needles(), self.options());
+            pairs.retain(|(_, repeat)| repeats.binary_search(repeat).is_err());
             pairs
         })
     }
@@ -169,7 +169,7 @@ impl<R: Rewrite> Finder for Viewed<R> {
                 let found = found.moved_by(base);
                 // Two matches in the views may have one origin.
                 if found.start >= from && last.replace(found) != Some(found) {
-                    from = give_with_twins(found, alike, found.needle, &mut *take);
+                    from = give_with_repeats(found, alike, found.needle, &mut *take);
                 }
                 from.saturating_sub(base)
             })?;
@@ -183,7 +183,7 @@ impl<R: Rewrite> Finder for Viewed<R> {
     }
 
     fn share_of_ngrams(&self, line: Scan, scratch: &mut Scratch) -> Option<Share> {
-        let ViewedScratch { view, rewrite, inner, .. } = scratch.get::<ViewedScratch<R::Memory>>();
+        let ViewedScratch { view, rewrite, inner, .. } = scratch.get::<ViewedScratch<R::Scratch>>();
         view.remake(line.text, |view| self.rewrite.rewrite(line.text, view, rewrite));
         let excepted = &excepted_in(view, line);
         self.inner

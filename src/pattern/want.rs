@@ -32,7 +32,7 @@ impl Want {
     }
 
     /// The first position whose matches still matter after `found`, within its line.
-    #[inline(always)]
+    #[inline]
     pub fn resume_after(self, found: Match) -> usize {
         if matches!(self, Self::Leftmost | Self::Submatches) { found.end } else { found.start }
     }

@@ -95,7 +95,8 @@ fn start_with_mark(needles: &Needles, head: &[u8]) -> bool {
 fn are_parts_of_ids(needles: &Needles, head: &[u8]) -> bool {
     /// Each is compared with each of some hundred ids.
     const JUDGED: usize = 50;
-    let (ids, needles) = (ids_in(head), Vec::from_iter(needles.iter().take(JUDGED).map(bare_id)));
+    let (ids, needles) =
+        (ids_in(head), needles.iter().take(JUDGED).map(bare_id).collect::<Vec<_>>());
     let is_piece = |needle: &[u8], id: &[u8]| {
         let divides = |at: usize| id.get(at).is_none_or(|byte| !byte.is_ascii_alphanumeric());
         let mut starts = (0..id.len()).filter(|&at| divides(at.wrapping_sub(1)));

@@ -79,7 +79,7 @@ struct Handover<S> {
 
 impl<S: Sink> Handover<S> {
     /// Ends the open record, and hands over those from there up to `end`.
-    #[inline(always)]
+    #[inline]
     fn close(&mut self, end: usize) {
         if self.count > 0 {
             self.sink.end(&self.record);
@@ -89,13 +89,13 @@ impl<S: Sink> Handover<S> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn open(&mut self, record: Range<usize>) {
         self.open_within(record.start..record.end + 1, record);
     }
 
     /// The same for one of any `records`, which may have gaps between them.
-    #[inline(always)]
+    #[inline]
     fn open_among(&mut self, records: Records, record: Range<usize>) {
         if records.have_gaps() {
             self.open_within(records.extent(&record), record);
@@ -104,7 +104,7 @@ impl<S: Sink> Handover<S> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn open_within(&mut self, extent: Range<usize>, record: Range<usize>) {
         self.close(extent.start);
         (self.next, self.count, self.record) = (extent.end, self.count + 1, record);
@@ -127,7 +127,7 @@ impl<S: Sink> Handover<S> {
 }
 
 impl Scanner<'_> {
-    #[inline(always)]
+    #[inline]
     fn scan_lines<S: Sink>(self, want: Want, handover: &mut Handover<S>) -> Result<(), ScanError> {
         let Self { pattern, own_needle, scratch, records, range, endless, enough, .. } = self;
         let Records { text, line_ends, .. } = records;
@@ -140,10 +140,12 @@ impl Scanner<'_> {
                         return usize::MAX;
                     }
                     let end = line_ends.end_skipping(text, found.end, endless);
-                    handover.open(match S::NEEDS_RECORDS {
-                        true => line_ends.start_from(text, handover.next, found.start)..end,
-                        false => handover.next..end,
-                    });
+                    let start = if S::NEEDS_RECORDS {
+                        line_ends.start_from(text, handover.next, found.start)
+                    } else {
+                        handover.next
+                    };
+                    handover.open(start..end);
                 }
                 // Only a damaged saved set has needles that run past a line's end.
                 let (Match { start, needle, .. }, end) =
@@ -170,8 +172,8 @@ impl Scanner<'_> {
             (self.records, self.enough, self.range.clone());
         let unread =
             parsed.unread.iter().map(|run| run.start.max(self.range.start)..run.end.min(end));
-        let unread =
-            Vec::from_iter(unread.filter(|run| self.as_plain_text.is_some() && !run.is_empty()));
+        let unread: Vec<_> =
+            unread.filter(|run| self.as_plain_text.is_some() && !run.is_empty()).collect();
         let mut plain_scratch = Scratch::default();
         for unread in unread.into_iter().chain(std::iter::once(end..end)) {
             let parts = parsed.parts_in(start..unread.start);
@@ -287,7 +289,7 @@ fn plain_hits(
 }
 
 /// The index of the first of `items` from `from` on that fails `test`. It is likely to be near.
-#[inline(always)]
+#[inline]
 fn gallop<T>(items: &[T], mut from: usize, test: impl Fn(&T) -> bool) -> usize {
     /// So many are counted without a branch, for less than one branch misprediction costs.
     const STEP: usize = 16;

@@ -165,14 +165,14 @@ impl Sink for Runs<'_> {
         Want::Lines
     }
 
-    #[inline(always)]
+    #[inline]
     fn unmatched(&mut self, records: Range<usize>) {
         if self.invert {
             self.selection.add(records);
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn begin(&mut self, record: &Range<usize>) {
         self.selection.count += 1;
         if !self.invert {
@@ -221,7 +221,7 @@ impl Selection {
         self.count = 0;
     }
 
-    #[inline(always)]
+    #[inline]
     fn add(&mut self, records: Range<usize>) {
         match self.runs.last_mut() {
             Some(last) if last.end == records.start => last.end = records.end,

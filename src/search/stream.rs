@@ -42,7 +42,8 @@ pub fn search(
     turn: &Turn,
 ) -> Flow {
     let described = stream.as_ref().ok().filter(|_| run.search.writes_by_input());
-    let inputs = Vec::from_iter(described.map(|stream| as_input(run, stream, origin.name)));
+    let inputs: Vec<_> =
+        described.into_iter().map(|stream| as_input(run, stream, origin.name)).collect();
     search_inputs(run, (stream, inputs), origin, space, batch, turn)
 }
 
@@ -87,7 +88,7 @@ pub fn as_input(run: &Run, stream: &Stream, name: &[u8]) -> Input {
         b'{' | b'}' if stream.is_member => b'/',
         _ => byte,
     };
-    let path = Vec::from_iter(name.iter().map(as_step));
+    let path: Vec<_> = name.iter().map(as_step).collect();
     Input {
         path: platform::os_string(path).into(),
         hidden: names::hidden_in(run.search, name),

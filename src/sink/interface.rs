@@ -15,7 +15,7 @@ pub struct Hit {
 }
 
 impl Hit {
-    #[inline(always)]
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         self.start..self.end
     }

@@ -55,7 +55,7 @@ impl<'a> Labels<'a> {
         }
     }
     /// The needle under which a match of needle `id` is reported.
-    #[inline(always)]
+    #[inline]
     pub fn subject(&self, id: usize) -> usize {
         self.first_of_value.and_then(|firsts| firsts.get(id)).map_or(id, |&first| first as usize)
     }

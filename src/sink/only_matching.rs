@@ -64,7 +64,7 @@ impl Sink for OnlyMatching<'_, '_, '_> {
         self.printer.style.listed_matches()
     }
 
-    #[inline(always)]
+    #[inline]
     fn hit(&mut self, record: &Range<usize>, hit: Hit) {
         if hit.start == hit.end || mem::replace(&mut self.last, hit.range()) == hit.range() {
             return;

@@ -172,13 +172,13 @@ impl<'a, 'b> Printer<'a, 'b> {
         number
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn has_prefix(&self) -> bool {
         self.origin.shows_name || self.style.line_numbers || self.style.byte_offsets
     }
 
     /// What stands before `part` of the line at `line_start`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn prefix(&mut self, line_start: usize, part: Range<usize>) {
         if self.has_prefix() {
             self.write_prefix(line_start, part);
@@ -216,7 +216,7 @@ impl<'a, 'b> Printer<'a, 'b> {
         self.style.colors.separator.paint(&[separator], self.out.small());
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn painted(&mut self, span: Range<usize>, paint: &Paint) {
         if paint.is_none() {
             return self.out.push(&self.text[span]);
@@ -240,7 +240,7 @@ impl<'a, 'b> Printer<'a, 'b> {
         self.end_line();
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn end_line(&mut self) {
         self.out.small().push(self.records.line_ends.bytes[0]);
     }

@@ -45,7 +45,7 @@ pub struct Rewrite<'p, 'a, 'b> {
 
 impl<'a> Substitute<'a> {
     /// The text for a stretch, which may be put together in `room`.
-    #[inline(always)]
+    #[inline]
     fn text<'r>(
         self,
         Stretch { hit, is_mixed }: Stretch,
@@ -89,7 +89,7 @@ impl<'p, 'a, 'b> Rewrite<'p, 'a, 'b> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn replace(&mut self, stretch: Stretch) {
         let (records, hit) = (self.printer.records, stretch.hit);
         match records.parser.zip(records.parsed) {

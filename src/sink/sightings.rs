@@ -28,7 +28,7 @@ impl Sightings {
 
     /// The mark that adds those at some `positions` of one chunk, once the chunks before it are added.
     pub fn mark(&self, positions: FirstAndLast<usize>, records: Records, origin: Origin) -> Mark {
-        let mut sorted = Vec::from_iter(positions.values().flatten().copied());
+        let mut sorted: Vec<_> = positions.values().flatten().copied().collect();
         sorted.sort_unstable();
         let (mut start, mut next, mut line_number) = (0, 0, origin.line_number);
         let mut by_position = HashMap::new();

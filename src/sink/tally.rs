@@ -159,7 +159,7 @@ impl<'a> Counter<'a> {
             ids.map(|&id| self.labels.subject(id as usize)).chain(own)
         };
         unions.drain(subjects, |needle, records| self.tally.hand_in((needle, records)));
-        let of_groups = Vec::from_iter(positions.extract_if(|&number, _| number >= self.needles));
+        let of_groups: Vec<_> = positions.extract_if(|&number, _| number >= self.needles).collect();
         for (number, [first, last]) in of_groups {
             for needle in subjects(number) {
                 let known = positions.entry(needle).or_insert([first, last]);

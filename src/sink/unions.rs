@@ -30,7 +30,7 @@ impl Unions {
         members_of: impl Fn(usize) -> I,
         mut count: impl FnMut(usize, u64),
     ) {
-        let mut unions = Vec::from_iter(self.records.drain());
+        let mut unions: Vec<_> = self.records.drain().collect();
         unions.sort_unstable();
         // For each number of the last union, the needles that it added, and the records before it.
         let (mut path, mut held, mut passed) =

@@ -188,7 +188,7 @@ fn run(sandbox: &Sandbox, choices: &[&'static str]) -> (Verdict, String) {
     if (has("--json") || has("--table")) && has("--overlapping") {
         words = words.replace("-o ", "");
     }
-    let giver = if has("--feed") { "--feed" } else { "-f" };
+    let list_flag = if has("--feed") { "--feed" } else { "-f" };
     let inputs = if has("--save-set") {
         ""
     } else if has("--paired") {
@@ -197,7 +197,7 @@ fn run(sandbox: &Sandbox, choices: &[&'static str]) -> (Verdict, String) {
         "t/*"
     };
     let got = sandbox.shell(&format!(
-        r#"OUT=$(mktemp -dp .); rkgrep --seed 1 -j1 {giver} {list} --key 1 --value 2 {words} {inputs} | sed 's/"elapsed[^}}]*}}//g'
+        r#"OUT=$(mktemp -dp .); rkgrep --seed 1 -j1 {list_flag} {list} --key 1 --value 2 {words} {inputs} | sed 's/"elapsed[^}}]*}}//g'
         echo $?; cd $OUT; find . -type f | sort | xargs -r cksum"#
     ));
     let verdict = match () {

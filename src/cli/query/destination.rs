@@ -29,7 +29,7 @@ impl<'a> Destination<'a> {
             if paths.len() > 1 + usize::from(place.is_paired()) {
                 bail!("{flag} takes one file, or under --paired one for each mate");
             }
-            let mut own = Vec::from_iter(paths.iter().map(PathBuf::as_path).map(Target::of));
+            let mut own: Vec<_> = paths.iter().map(PathBuf::as_path).map(Target::of).collect();
             // Two files of mates are two inputs, so each gets its own file in a directory.
             if let ([directory @ Target::Directory(_)], true) = (&own[..], has_two_inputs) {
                 own.push(*directory);

@@ -118,10 +118,12 @@ impl<'a> Report<'a> {
             naming,
             is_quiet,
         });
-        let streams = match () {
-            _ if given.files_with_matches => Some(StreamReport::WithMatch),
-            _ if given.files_without_match => Some(StreamReport::WithoutMatch),
-            _ => given.count.then_some(StreamReport::Count),
+        let streams = if given.files_with_matches {
+            Some(StreamReport::WithMatch)
+        } else if given.files_without_match {
+            Some(StreamReport::WithoutMatch)
+        } else {
+            given.count.then_some(StreamReport::Count)
         };
         let key = given.redact_key.as_deref();
         let is_table = given.table.is_some() && given.redact.is_none() && !given.replace;

@@ -11,7 +11,7 @@ use super::syntax::Syntax;
 use super::template::take_fillings;
 use super::tree::Fidelity;
 use crate::engine::Needles;
-use crate::pattern::twins::repeats;
+use crate::pattern::repeats::repeats;
 use crate::pattern::{Boundary, Options};
 use crate::workers::pieces;
 use std::ops::Range;

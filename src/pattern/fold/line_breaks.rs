@@ -25,7 +25,7 @@ pub fn build_past_crlf<E: From<Error>>(
 struct LineFeeds;
 
 impl Rewrite for LineFeeds {
-    type Memory = ();
+    type Scratch = ();
 
     fn rewrite(&self, lines: &[u8], view: &mut View, (): &mut ()) {
         for at in memchr::memchr_iter(b'\r', lines).filter(|&at| lines.get(at + 1) == Some(&b'\n'))

@@ -91,7 +91,7 @@ struct Folded {
 }
 
 impl Rewrite for Folded {
-    type Memory = FoldScratch;
+    type Scratch = FoldScratch;
 
     fn rewrite(&self, lines: &[u8], view: &mut View, scratch: &mut FoldScratch) {
         self.fold.edit(lines, view, scratch);

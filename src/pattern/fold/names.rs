@@ -43,7 +43,7 @@ struct NamesScratch {
 }
 
 impl Rewrite for Names {
-    type Memory = NamesScratch;
+    type Scratch = NamesScratch;
 
     fn rewrite(&self, lines: &[u8], view: &mut View, scratch: &mut NamesScratch) {
         let (NamesScratch { lowering, sorter }, line_ends) = (scratch, self.0.line_ends);

@@ -42,7 +42,7 @@ pub use value::{Host, Indicator};
 use crate::Error;
 use crate::engine::saved::StoredIndex;
 use crate::engine::{Needles, Places};
-use crate::pattern::twins::twins_of;
+use crate::pattern::repeats::repeats_of;
 use crate::pattern::{Catalogue, Finder, Options, Pattern, Scan, ScanError, Scratch, Take};
 use crate::workers::pieces;
 use index::{Census, Index, PIECE};
@@ -127,7 +127,7 @@ impl Catalogue for Indicators {
     }
 
     fn repeats_of(&self, id: usize) -> Vec<u32> {
-        twins_of(self.listings.get_or_init(|| self.index.originals()), id).collect()
+        repeats_of(self.listings.get_or_init(|| self.index.originals()), id).collect()
     }
 
     fn stored_index(&self) -> Option<&dyn StoredIndex> {

@@ -8,8 +8,8 @@ use super::index::Index;
 use super::scan::Pass;
 use super::symbols::SymbolScratch;
 use crate::engine::Needles;
+use crate::pattern::repeats::repeats;
 use crate::pattern::tolerance::Tolerance;
-use crate::pattern::twins::repeats;
 use crate::pattern::{Catalogue, Finder, Options, Scan, ScanError, Scratch, Take};
 
 /// A plan learns no more from more bytes.

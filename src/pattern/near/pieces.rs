@@ -15,7 +15,7 @@ use crate::arch::near::Nearness;
 use crate::arch::{WORD_OF_ITEMS, passing, set_bits};
 use crate::engine::Needles;
 use crate::pattern::literal::{Cursor, Literals};
-use crate::pattern::twins::twins;
+use crate::pattern::repeats::repeat_pairs;
 use crate::pattern::{Boundary, Options, Scan, Want};
 use crate::text::LineEnds;
 use std::ops::Range;
@@ -129,7 +129,7 @@ impl PieceList {
     }
 
     fn build_literals(self, options: &Options) -> Result<Pieces, Error> {
-        let pairs = twins(&self.literals, options);
+        let pairs = repeat_pairs(&self.literals, options);
         let mut gone = pairs.iter().map(|&(_, repeat)| repeat).collect::<Vec<_>>();
         gone.sort_unstable();
         let (mut owners, mut starts) = (Vec::with_capacity(self.owners.len()), vec![0]);

@@ -255,7 +255,7 @@ impl Case {
         leftmost.sort_unstable();
         overlapping.sort_by_key(|own| (own.0, Reverse(own.1), own.2));
         let line = |own: &(usize, usize, usize)| self.options.line_ends.end_of(&self.text, own.0);
-        let lines = BTreeSet::from_iter(truth.keys().map(line)).into_iter().collect::<Vec<_>>();
+        let lines = truth.keys().map(line).collect::<BTreeSet<_>>().into_iter().collect::<Vec<_>>();
         let on_each = |cpu| [(Plan::Pieces, cpu), (Plan::Sweep, cpu)];
         let on_best = [Plan::Literals, Plan::Cheapest].map(|plan| (plan, Cpu::default()));
         for (plan, cpu) in Cpu::all().into_iter().flat_map(on_each).chain(on_best) {

@@ -10,8 +10,8 @@ use super::symbols::{Speller, Spelt, len_of_character};
 use crate::engine::saved::StoredIndex;
 use crate::engine::{Match, Needles};
 use crate::pattern::holders::{Holders, HoldersBuilder};
+use crate::pattern::repeats::{Repeats, repeat_pairs};
 use crate::pattern::spelled::Spelled;
-use crate::pattern::twins::{Repeats, twins};
 use crate::pattern::{Catalogue, Finder, Options, Scan, ScanError, Scratch, Share, Take, Want};
 use crate::text::case::Folding;
 use std::ops::Range;
@@ -139,7 +139,7 @@ impl Ngrams {
                 .for_each(|(start, first)| add(start..start + 1, first)),
         }
         let mut firsts: Vec<usize> = (0..keys.count()).collect();
-        for (first, repeat) in twins(self.needles(), &self.options) {
+        for (first, repeat) in repeat_pairs(self.needles(), &self.options) {
             firsts[repeat as usize] = first as usize;
         }
         builder.finish(|id| match &self.method {

@@ -213,7 +213,7 @@ impl Case {
                 continue;
             }
             let (ngrams, is_whole) = self.ngrams_of(bytes);
-            for ngram in BTreeSet::from_iter(ngrams) {
+            for ngram in ngrams.into_iter().collect::<BTreeSet<_>>() {
                 let other =
                     || ngram.iter().rev().map(|&base| complement(base as u8).into()).collect();
                 let strands =
@@ -276,7 +276,7 @@ impl Case {
         let all = || ngrams.iter().chain(&whole);
         let mut scan = |want| self.scan(finder, want, scratch).into_iter();
 
-        let selected = BTreeSet::from_iter(scan(Want::Lines).map(|found| lines[found.start]));
+        let selected: BTreeSet<_> = scan(Want::Lines).map(|found| lines[found.start]).collect();
         assert_eq!(selected, all().map(|pair| lines[pair.span.start]).collect());
 
         let firsts = |all: &mut dyn Iterator<Item = (usize, usize)>| {
@@ -324,8 +324,8 @@ impl Case {
             assert_eq!(holders.count(id), counts[first].max(1));
         }
 
-        let covered = BTreeSet::from_iter(scan(Want::Cover).flat_map(|found| found.range()));
-        let wanted = BTreeSet::from_iter(all().flat_map(|pair| pair.span.clone()));
+        let covered: BTreeSet<_> = scan(Want::Cover).flat_map(|found| found.range()).collect();
+        let wanted: BTreeSet<_> = all().flat_map(|pair| pair.span.clone()).collect();
         // What lies between two words of a passage is covered, even if no one n-gram has it.
         assert!(if self.alphabet == Alphabet::Words {
             covered.is_superset(&wanted)
@@ -335,10 +335,13 @@ impl Case {
 
         let closest = closest_at_each_start(&ngrams);
         let spans = |all: &mut dyn Iterator<Item = &Pair>| {
-            BTreeSet::from_iter(all.map(|it| (it.span.start, it.span.end, it.needle)))
+            all.map(|it| (it.span.start, it.span.end, it.needle)).collect::<BTreeSet<_>>()
         };
         let listed = scan(Want::Overlapping).map(|found| (found.start, found.end, found.needle));
-        assert_eq!(BTreeSet::from_iter(listed), spans(&mut closest.iter().chain(&whole)));
+        assert_eq!(
+            listed.into_iter().collect::<BTreeSet<_>>(),
+            spans(&mut closest.iter().chain(&whole))
+        );
 
         let printed = scan(Want::Leftmost)
             .map(|found| {

@@ -57,7 +57,7 @@ fn check_origins(text: &[u8], part: &crate::record::Part, decoded: &[u8]) {
 fn check_cuts(parser: &dyn Parser, text: &[u8], step: usize) {
     let (whole, ends) = rows(parser, text);
     let cuts = (0..=text.len()).step_by(step).filter_map(|len| parser.last_end(&text[..len], 0));
-    for cut in std::collections::BTreeSet::from_iter(cuts) {
+    for cut in cuts.into_iter().collect::<std::collections::BTreeSet<_>>() {
         assert!(ends.contains(&cut), "cut at {cut} of {:?}", text.escape_ascii().to_string());
         assert_eq!([rows(parser, &text[..cut]).0, rows(parser, &text[cut..]).0].concat(), whole);
     }

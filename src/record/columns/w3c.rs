@@ -43,12 +43,16 @@ pub fn header(head: Head, given: Option<&[u8]>, line_ends: LineEnds) -> Option<S
         return Some(Search::NeedsMore);
     };
     // The names may have spaces between them where the rows have tabs.
-    let delimiter = given.unwrap_or(match () {
-        _ if text[line.clone()].contains(&b',') => b",",
-        _ if row.contains(&b'\t') => b"\t",
-        _ if !row.contains(&b'"') && memchr::memmem::find(row, b"  ").is_some() => b"",
-        _ => b" ",
-    });
+    let evident: &[u8] = if text[line.clone()].contains(&b',') {
+        b","
+    } else if row.contains(&b'\t') {
+        b"\t"
+    } else if !row.contains(&b'"') && memchr::memmem::find(row, b"  ").is_some() {
+        b""
+    } else {
+        b" "
+    };
+    let delimiter = given.unwrap_or(evident);
     let row = line.start..text.len().min(line.end + 1);
     Some(Search::Found(Header {
         delimiter: delimiter.to_vec(),

@@ -102,10 +102,10 @@ impl Builder<'_> {
             .into_iter()
             .filter(|&it| kinds.has(it))
         {
-            let ids = Vec::from_iter(kinds.ids(kind, needles.len()).flatten().map(|id| id as u32));
-            let others = Vec::from_iter(
-                (0..needles.len() as u32).filter(|&id| kinds.of(id as usize) != kind),
-            );
+            let ids: Vec<_> =
+                kinds.ids(kind, needles.len()).flatten().map(|id| id as u32).collect();
+            let others: Vec<_> =
+                (0..needles.len() as u32).filter(|&id| kinds.of(id as usize) != kind).collect();
             let origins = Origins { annotations, ids: Some(&ids) };
             members.push(Member {
                 pattern: self.of_kind(needles.without(&others)?, kind, origins)?,

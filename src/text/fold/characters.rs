@@ -69,20 +69,26 @@ fn classify(character: char) -> Class {
     let first = once(character).nfkd().next().unwrap_or(character);
     let attaches =
         canonical_combining_class(first) != 0 || is_nfc_quick(once(first)) == IsNormalized::Maybe;
-    match () {
-        _ if character.is_whitespace() => Class::Blank,
-        _ if is_invisible(character) => Class::Invisible,
-        _ if is_optional(character) => Class::Optional,
-        _ if is_accent(character) => Class::Accent,
-        _ if attaches && folded == own => Class::Mark,
-        _ if attaches => Class::BecomesMark,
-        // An accent that stands alone, such as `¨`, decomposes to a blank with a mark.
-        _ if folded == own || folded.starts_with(' ') => Class::Same,
-        _ if in_simple_case(&folded) == in_simple_case(&own) => Class::Same,
-        _ if !is_word_character(character) && folded.contains(is_word_character) => {
-            Class::BecomesWord(folded.into())
-        }
-        _ => Class::Becomes(folded.into()),
+    // An accent that stands alone, such as `¨`, decomposes to a blank with a mark.
+    let is_same = || {
+        folded == own || folded.starts_with(' ') || in_simple_case(&folded) == in_simple_case(&own)
+    };
+    if character.is_whitespace() {
+        Class::Blank
+    } else if is_invisible(character) {
+        Class::Invisible
+    } else if is_optional(character) {
+        Class::Optional
+    } else if is_accent(character) {
+        Class::Accent
+    } else if attaches {
+        if folded == own { Class::Mark } else { Class::BecomesMark }
+    } else if is_same() {
+        Class::Same
+    } else if !is_word_character(character) && folded.contains(is_word_character) {
+        Class::BecomesWord(folded.into())
+    } else {
+        Class::Becomes(folded.into())
     }
 }
 

@@ -38,7 +38,7 @@ fn every_character_folds_like_its_other_forms() {
     let has_forms = |&c: &char| !std::iter::once(c).nfkd().eq([c]) || !c.to_uppercase().eq([c]);
     for character in ('\0'..'\u{ac80}').chain('\u{f900}'..'\u{1f300}').filter(has_forms) {
         let text = character.to_string();
-        let (expected, decomposed) = (folded(&text), String::from_iter(text.nfkd()));
+        let (expected, decomposed) = (folded(&text), text.nfkd().collect::<String>());
         // Lone accents and double primes are not taken apart.
         if !decomposed.starts_with([' ', '′', '‵']) {
             for form in [decomposed, text.nfd().collect(), text.to_uppercase()] {
@@ -58,8 +58,8 @@ fn marks_fold_alike_however_they_are_composed() {
             .collect::<Vec<_>>();
     for _ in 0..3000 {
         let len = rng.random_range(1..8);
-        let text = String::from_iter((0..len).map(|_| characters.choose(rng).unwrap()));
-        for form in [String::from_iter(text.nfc()), text.nfkd().collect()] {
+        let text: String = (0..len).map(|_| characters.choose(rng).unwrap()).collect();
+        for form in [text.nfc().collect::<String>(), text.nfkd().collect()] {
             assert_eq!(folded(&form), folded(&text), "{text:?} as {form:?}");
         }
     }
@@ -97,7 +97,7 @@ fn what_is_dropped_changes_nothing_wherever_it_stands() {
 
 #[test]
 fn plain_pairs_need_no_edit() {
-    let (text, mut bits) = (String::from_iter('\u{80}'..'\u{800}'), Bitmap::default());
+    let (text, mut bits) = (('\u{80}'..'\u{800}').collect::<String>(), Bitmap::default());
     PLAIN_PAIRS.mark(Cpu::default(), text.as_bytes(), &mut bits);
     let is_marked = |&(at, _): &(usize, char)| bits.words_mut()[at / 64] >> (at % 64) & 1 == 1;
     let plain = text.char_indices().filter(is_marked).collect::<Vec<_>>();

@@ -10,7 +10,7 @@ use crate::pattern::expression::class::Case;
 use crate::pattern::expression::tree::Node;
 use crate::pattern::expression::unit::Unit;
 use crate::pattern::literal::{Cursor, Literals};
-use crate::pattern::twins::twins;
+use crate::pattern::repeats::repeat_pairs;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -175,7 +175,7 @@ fn give_wildcard_keys(
 /// Drops the literals that repeat an earlier one, and returns the number that each has now.
 fn merge_repeats(literals: &mut Needles, options: &Options) -> Result<Vec<usize>, crate::Error> {
     let (mut numbers, mut dropped) = ((0..literals.len()).collect::<Vec<_>>(), Vec::new());
-    for (first, repeat) in twins(literals, options) {
+    for (first, repeat) in repeat_pairs(literals, options) {
         numbers[repeat as usize] = first as usize;
     }
     for id in 0..numbers.len() {
