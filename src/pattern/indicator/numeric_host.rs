@@ -5,6 +5,7 @@
 
 use super::address::ipv4_at;
 use super::syntax::{count_from, is_label_byte};
+use crate::arch::set_bits;
 use std::ops::Range;
 
 /// The bytes that are tested at once for the start of a host.
@@ -55,16 +56,33 @@ pub fn ends_in_web_scheme(text: &[u8]) -> bool {
 /// so that the test of a group becomes vector code for the processor at hand.
 #[inline(always)]
 pub fn find_all(text: &[u8], found: &mut Vec<(u32, Range<usize>)>) {
-    for base in (0..text.len()).step_by(GROUP) {
-        let group = &text[base..text.len().min(base + GROUP + 2)];
-        let has_host = group.first_chunk::<{ GROUP + 2 }>().is_none_or(|group| {
-            let starts = |at: usize| u8::from(starts_host(group[at], group[at + 1], group[at + 2]));
-            (0..GROUP).fold(0, |any, at| any | starts(at)) != 0
-        });
-        if has_host {
-            find_in_group(text, base..base + group.len(), found);
+    let mut base = 0;
+    while let Some(group) = text[base..].first_chunk::<{ GROUP + 2 }>() {
+        let mut flags = [0; GROUP];
+        for at in 0..GROUP {
+            flags[at] = u8::from(starts_host(group[at], group[at + 1], group[at + 2]));
+        }
+        if flags.iter().fold(0, |any, flag| any | flag) != 0 {
+            for at in set_bits(bits_of(&flags)) {
+                found.extend(host_at(text, base + at + 2));
+            }
+        }
+        base += GROUP;
+    }
+    for (at, &[first, second, third]) in text[base..].array_windows().enumerate() {
+        if starts_host(first, second, third) {
+            found.extend(host_at(text, base + at + 2));
         }
     }
+}
+
+/// One bit for each of `flags`, which are 0 or 1.
+#[inline]
+fn bits_of(flags: &[u8; GROUP]) -> u64 {
+    /// A product with this has the low bits of eight bytes side by side in its top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let eights = flags.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight));
+    eights.rev().fold(0, |bits, eight| bits << 8 | eight.wrapping_mul(GATHER) >> 56)
 }
 
 /// Whether the third byte is a digit behind `//` or `@`.
@@ -73,18 +91,21 @@ fn starts_host(first: u8, second: u8, third: u8) -> bool {
     ((first == b'/') & (second == b'/') | (second == b'@')) & third.is_ascii_digit()
 }
 
-fn find_in_group(text: &[u8], group: Range<usize>, found: &mut Vec<(u32, Range<usize>)>) {
-    let marks = memchr::memchr2_iter(b'/', b'@', &text[group.start..group.end - 1]);
-    for start in marks.filter(|&at| at > 0).map(|at| group.start + at + 1) {
-        if starts_host(text[start - 2], text[start - 1], text[start]) {
-            found.extend(host_at(text, start));
+fn host_at(text: &[u8], start: usize) -> Option<(u32, Range<usize>)> {
+    // Most hosts that start with a digit are plain addresses, and the others are names.
+    if let Some((address, end)) = ipv4_at(text, start) {
+        let digits = |byte: u8| 1 + usize::from(byte > 9) + usize::from(byte > 99);
+        let plain_len: usize = address.to_be_bytes().into_iter().map(digits).sum();
+        if end - start == plain_len + "...".len() && !matches!(text.get(end), Some(b'x' | b'X')) {
+            return None;
         }
     }
-}
-
-fn host_at(text: &[u8], start: usize) -> Option<(u32, Range<usize>)> {
-    let host =
-        &text[start..][..count_from(text, start, |&byte| is_label_byte(byte) || byte == b'.')];
+    let may_be_in_number =
+        |byte: &u8| byte.is_ascii_hexdigit() | (byte | 0x20 == b'x') | (*byte == b'.');
+    let (host, rest) = text[start..].split_at(count_from(text, start, may_be_in_number));
+    if rest.first().is_some_and(|&next| is_label_byte(next)) {
+        return None;
+    }
     let (address, end) =
         (address_of(host)?, start + host.len() - usize::from(host.ends_with(b".")));
     if ipv4_at(text, start) == Some((address, end)) {
