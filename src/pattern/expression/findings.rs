@@ -87,6 +87,12 @@ pub fn findings(
 fn of_posix(source: &[u8], syntax: Syntax, options: &Options) -> Vec<Doubt> {
     let perl = |text: &[u8]| Doubt::PerlSyntax(String::from_utf8_lossy(text).into());
     let (mut doubts, mut at) = (Vec::new(), 0);
+    // Most expressions of a long list are not worth reading byte by byte.
+    let is_telling =
+        |at: usize| source[at] == b'?' || source.get(at + 1).is_some_and(u8::is_ascii_alphabetic);
+    if !memchr::memchr2_iter(b'?', b'\\', source).any(is_telling) {
+        return doubts;
+    }
     while let Some(rest) = source.get(at..).filter(|rest| !rest.is_empty()) {
         at += match *rest {
             [b'\\', b'n', ..] if options.has_inner_lines => 2,

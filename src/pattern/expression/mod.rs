@@ -1,7 +1,9 @@
 //! Regular expressions.
 //!
 //! An expression is parsed into a tree (`parse`). From the tree comes what a line must hold to be
-//! worth a look (`prefilter`), and only when such a line turns up, what is run on it (`run`).
+//! worth a look (`prefilter`), and only when such a line turns up, what is run on it (`run`). `walk`
+//! goes from one such line to the next. An automaton runs whatever is regular, in time linear in the
+//! line, and PCRE2 (`pcre`) the rest.
 
 mod candidates;
 mod class;

@@ -63,7 +63,7 @@ impl Expressions {
                 // A filter that is not exact settles no line.
                 let lines = if filter.is_exact { settled } else { 0 };
                 let of_keys = lines * COST_OF_A_LINE + misses * COST_OF_A_MISS;
-                of_keys > bytes.saturating_sub(filtered_bytes) * filter.cost()
+                of_keys > bytes.saturating_sub(filtered_bytes) * filter.cost
             })
     }
 }

@@ -118,7 +118,7 @@ impl<'a, 'b> Walk<'a, 'b> {
     fn follow(mut self, keyless: &Keyless) -> Result<(), ExpressionError> {
         let Output { expressions, options, scan, .. } = self.out;
         let (Scan { text, want, .. }, line_ends) = (scan, options.line_ends);
-        let filter = keyless.filter(&expressions.compiler);
+        let filter = keyless.filter(&expressions.compiler).filter(|it| it.pays_for(want));
         let next_start = |starts: &mut StartCursor, from| match filter {
             Some(filter) => starts.next(filter, options, text, from).unwrap_or(NONE),
             None if keyless.members.is_empty() => NONE,
@@ -225,7 +225,7 @@ impl<'a, 'b> Walk<'a, 'b> {
         let members = expressions.all_as_keyless.as_ref()?.members.len();
         (scan.want == Want::Lines || members == 1).then_some(())?;
         let (_, filter) = expressions.filter_for_all()?;
-        filter.is_exact.then(|| (COST_OF_A_RUN / filter.cost().max(1)).min(BATCH))
+        filter.is_exact.then(|| (COST_OF_A_RUN / filter.cost.max(1)).min(BATCH))
     }
 
     #[inline]

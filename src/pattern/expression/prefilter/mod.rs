@@ -2,7 +2,8 @@
 //! and never too little.
 //!
 //! An expression's *key* is text that it cannot match without: a literal, or a literal with
-//! wildcards. Keys scale to any number of expressions. Those without one share a [`StartFilter`].
+//! wildcards. Keys scale to any number of expressions. Those without one share a [`StartFilter`],
+//! which is often exact.
 
 mod bit_streams;
 mod factors;

@@ -49,6 +49,9 @@ const COST_OF_A_QUESTION: usize = 30;
 const COST_OF_ROWS: usize = 60;
 const COST_OF_A_PASS: usize = 8;
 
+/// What a byte costs an automaton that has its table.
+const COST_OF_AN_AUTOMATON: usize = 2000;
+
 pub struct StartFilter {
     steps: Vec<Step>,
     questions: Questions,
@@ -56,6 +59,10 @@ pub struct StartFilter {
     required: Vec<u8>,
     /// A match does start at each mark, in a block whose streams are exact too.
     pub is_exact: bool,
+    /// One automaton can select its lines.
+    has_one_automaton: bool,
+    /// About how many picoseconds it takes for each byte.
+    pub cost: usize,
 }
 
 /// Where in a line matches can start.
@@ -117,6 +124,7 @@ impl StartFilter {
             is_exact: are_exact,
         };
         loosener.questions.allows_empty = trees.iter().any(|tree| Extent::of(tree).shortest == 0);
+        let has_one_automaton = are_exact && trees.len() == 1;
         let required = if let [only] = &trees[..] { required_bytes(only) } else { Vec::new() };
         let (budget, mut branches) = (MOST_STEPS.checked_div(trees.len())?, Vec::new());
         for tree in trees {
@@ -129,23 +137,31 @@ impl StartFilter {
         }
         let steps =
             if branches.len() > 1 { vec![Step::Branches(branches)] } else { branches.pop()? };
-        Some(Self { steps, questions, required, is_exact })
+        let cost = cost_of(&questions, &steps);
+        Some(Self { steps, questions, required, is_exact, has_one_automaton, cost })
+    }
+
+    /// Whether it is worth its cost. A huge alternation leaves it slow and loose, and then an automaton
+    /// alone selects lines in half the time.
+    pub fn pays_for(&self, want: Want) -> bool {
+        want != Want::Lines
+            || self.is_exact
+            || !self.has_one_automaton
+            || self.cost < COST_OF_AN_AUTOMATON
     }
 
     /// Whether it filters `line`, which may be too long.
     pub fn takes(&self, line: &[u8]) -> bool {
         line.len() < LONGEST_LINE
     }
+}
 
-    /// About how many picoseconds it takes for each byte.
-    pub fn cost(&self) -> usize {
-        let cost = |question: &Question| match question {
-            Question::Member(set) if set.shared_firsts != ByteSet::default() => COST_OF_ROWS,
-            _ => COST_OF_A_QUESTION,
-        };
-        self.questions.list.iter().map(cost).sum::<usize>()
-            + COST_OF_A_PASS * Step::passes(&self.steps)
-    }
+fn cost_of(questions: &Questions, steps: &[Step]) -> usize {
+    let cost = |question: &Question| match question {
+        Question::Member(set) if set.shared_firsts != ByteSet::default() => COST_OF_ROWS,
+        _ => COST_OF_A_QUESTION,
+    };
+    questions.list.iter().map(cost).sum::<usize>() + COST_OF_A_PASS * Step::passes(steps)
 }
 
 fn required_bytes(tree: &Node) -> Vec<u8> {

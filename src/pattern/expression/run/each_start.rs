@@ -10,7 +10,8 @@ use crate::pattern::expression::fault::Fault;
 use crate::pattern::expression::prefilter::Starts;
 use std::ops::Range;
 
-/// Within a shorter match, trying each start costs less than asking how far any can reach.
+/// Within a shorter match, trying each start costs less than asking how far any can reach. Nor is that
+/// asked before two matches have overlapped, as blocks from BEGIN to END never do.
 const LONG_MATCH: usize = 256;
 
 type Spans = Vec<Range<usize>>;
@@ -42,7 +43,9 @@ impl EachStart<'_> {
             if let Some(nfa) = self.reach {
                 if subject.bytes.get(span.end).is_some_and(|&byte| !nfa.can_take(byte)) {
                     reach = span.end;
-                } else if span.len() >= LONG_MATCH {
+                } else if span.len() >= LONG_MATCH
+                    && spans.last().is_some_and(|last| last.end > span.start)
+                {
                     let search = Search::new(nfa, self.slot, subject, Starts::ANYWHERE);
                     let stretches = stretches
                         .get_or_insert_with(|| automata.cover(&search, 0, Overlaps::Merged));
