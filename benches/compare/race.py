@@ -33,9 +33,8 @@ from statistics import median
 
 sys.dont_write_bytecode = True
 import workloads  # noqa: E402
-from cases import CASES, PEERS, Case  # noqa: E402
+from cases import CASES, HOME, PEERS, Case  # noqa: E402
 
-HOME = Path(os.environ.get("RACE_HOME", Path(tempfile.gettempdir()) / "race"))
 LIMIT = 120.0
 
 
@@ -54,7 +53,17 @@ def command(case: Case, peer: str) -> str:
     return case.shell.format(f"{PEERS[peer]} {re.sub(dropped, '', case.args)}")
 
 
+def forget(place: Path) -> None:
+    os.sync()
+    for path in [place, *place.rglob("*")]:
+        if path.is_file():
+            with path.open("rb") as file:
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def run(case: Case, line: str, limit: float, result: str = "") -> Run:
+    if case.cold:
+        forget(Path(case.cold))
     with tempfile.TemporaryFile() as out, tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
         child = subprocess.Popen(
@@ -163,7 +172,8 @@ def main() -> int:
     cases = [c for c in CASES if not options.names or {c.group, c.name} & set(options.names)]
     if options.against:
         old = options.against.resolve()
-        cases = [replace(c, goal=0.9, rivals=[c.shell.format(f"{old} {c.args}")]) for c in cases]
+        cases = [replace(c, goal=0.9, rivals=[c.shell.format(f"{old} {c.args}")])
+                 for c in cases if c.group not in ("records", "cells", "cold") and not c.before]
     os.environ["PATH"] = f"{binary.parent}:{os.environ['PATH']}"
     enter_data(options.seed)
     if options.peers:

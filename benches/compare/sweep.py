@@ -131,7 +131,8 @@ def scale() -> None:
         best, *others = seconds(*(case.shell.format(f"{way} {case.args}") for way in ways))
         return [case.name, shown(best), *(f"{other / best:.2f}" for other in others)]
 
-    table(["case", "2 threads, s", "1 thread", "AVX2", "portable"], (row(case) for case in CASES if not case.before))
+    cases = [case for case in CASES if not (case.before or case.cold)]
+    table(["case", "2 threads, s", "1 thread", "AVX2", "portable"], (row(case) for case in cases))
 
 
 if __name__ == "__main__":
