@@ -82,9 +82,16 @@ pub fn start_at(text: &[u8], nul: usize, is_all: bool) -> Start {
     // The plain text may have been left without a line end.
     let is_behind_plain =
         is_plain(before, Little) && (before.len() % 2 == 1 || before.len() >= SHORTEST_PLAIN);
+    // Some characters hold the byte of a newline, so the line may go back to the last CRLF.
+    let behind_crlf = memchr::memmem::rfind(&text[earliest..first], b"\r\n")
+        .map(|at| earliest + at + 2)
+        .filter(|&at| !text[at..first].contains(&0) && !is_plain(&text[at..nul], Little));
     let candidates = [
         mark,
+        behind_crlf.map(|at| (at, Little)),
         (!is_behind_plain).then_some((first, Little)),
+        // The NUL may be the first half of a character, such as 一.
+        (nul - line).is_multiple_of(2).then_some((line, Little)),
         (!is_behind_plain || line == nul).then_some((line, Big)),
         (line < nul).then(|| (nul - 1, Little)),
     ];
@@ -93,7 +100,7 @@ pub fn start_at(text: &[u8], nul: usize, is_all: bool) -> Start {
             Some(true) if is_binary(&text[at.saturating_sub(SURROUNDINGS)..at]) => {}
             Some(true) => return Start::At(at, order),
             Some(false) => {}
-            None => return Start::Undecided(first),
+            None => return Start::Undecided(behind_crlf.unwrap_or(first)),
         }
     }
     Start::None
