@@ -36,7 +36,7 @@ pub(super) struct Mapped<'a> {
 }
 
 /// Where a mapped chunk is checked for lines in UTF-16, which are only noted there. Looking for NULs
-/// costs a quick search a fifth of its time, so it is done where such lines are likely, or is done anyway.
+/// is one more pass over the text, so it is done where such lines are likely, or is done anyway.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Utf16Check {
     Never,

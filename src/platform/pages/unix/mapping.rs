@@ -59,7 +59,7 @@ impl Mapping {
     }
 
     /// Announces that it will be read from front to back. What is not in memory then comes from disk
-    /// in huge pages, at a fifth of the CPU time, and stays in them, which halves later searches.
+    /// in huge pages, at a third of the CPU time or less, and stays in them, which halves later searches.
     #[cfg(feature = "search")]
     pub fn expect_sequential(&self) {
         #[cfg(target_os = "linux")]

@@ -1,8 +1,8 @@
 //! A decoder for deflate (RFC 1951).
 //!
-//! It takes about 0.6 of the time of zlib-rs on logs, prose and reads, and so keeps up with
-//! libdeflate, which cannot stream, and ISA-L, which needs nasm to build. It can also start in the
-//! middle of a stream, which lets other threads [`speculate`].
+//! It is 1.3 to 1.45 times as fast as zlib-rs on logs, prose and genomes, and 1.2 times on source
+//! code. So it keeps up with libdeflate, which cannot stream, and ISA-L, which needs nasm to build.
+//! It can also start in the middle of a stream, which lets other threads [`speculate`].
 
 mod bits;
 mod blocks;
