@@ -42,7 +42,9 @@ const FLAGS: [(&str, &str); 25] = [
 const UNSEEN: [&str; 2] = ["--reload", "-q"];
 
 /// The first choice asks for all that the second ones do, or leaves them nothing to change.
-const IMPLIED: [(&str, &[&str]); 13] = [
+const IMPLIED: [(&str, &[&str]); 14] = [
+    // A file is then one record.
+    ("--documents", &["-m"]),
     ("--fold", &["-i"]),
     ("--token", &["-w"]),
     ("-x", &["-w", "--token", "-o", "--overlapping", "--around"]),
@@ -59,6 +61,10 @@ const IMPLIED: [(&str, &[&str]); 13] = [
     // These choose the index's layout, which for some lists is the usual one.
     ("--save-set", &["-w", "--token", "--within"]),
 ];
+
+/// These show where a record ends only if a match spans lines, which `records.t` tries.
+const BLIND_TO_RECORDS: [&str; 9] =
+    ["-o", "--overlapping", "-l", "--table", "--found", "--missing", "--replace", "--redact", "--save-set"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Verdict {
@@ -82,7 +88,7 @@ fn rows() -> Vec<Row> {
         let cells = Vec::from_iter(line.split('|').map(str::trim));
         let (errors, mut notes) = (quoted(cells[4]), quoted(cells[5]));
         let reports = rows.iter().filter(|row| row.axis == "report").map(|row| row.choice);
-        notes.extend(reports.filter(|_| cells[5] == "any report"));
+        notes.extend(reports.filter(|_| cells[5].ends_with("any other report")));
         rows.push(Row { axis: cells[1], choice: quoted(cells[2])[0], errors, notes });
     }
     rows
@@ -133,11 +139,11 @@ fn draw_needles(name: &str, index: usize, list: &mut String, rng: &mut SmallRng)
 /// needles shows every difference. The files are pairs of reads in FASTA, and lines of columns too.
 fn write_inputs(sandbox: &Sandbox) {
     let (rng, mut all) = (&mut SmallRng::seed_from_u64(1), String::new());
-    let mut lists = ["list", "feed", "more", "expressions"].map(|name| (name, String::new()));
+    let mut lists = ["list", "feed", "more", "expressions", "whole"].map(|name| (name, String::new()));
     let both = SPELLINGS.iter().flat_map(|spell| PLACES.map(|place| (spell, place)));
     for (index, (spell, place)) in both.enumerate() {
         let mut text = String::new();
-        for (name, list) in &mut lists[..if index < PLACES.len() { 4 } else { 2 }] {
+        for (name, list) in &mut lists[..if index < PLACES.len() { 5 } else { 2 }] {
             let [one, two] = draw_needles(name, index, list, rng).map(|needle| spell(&needle));
             let fill = |mark| match mark {
                 '1' => one.clone(),
@@ -162,13 +168,18 @@ fn write_inputs(sandbox: &Sandbox) {
         all += if index == 17 { "" } else { &text };
     }
     for (name, list) in lists {
+        if name == "whole" {
+            for (number, line) in list.lines().enumerate() {
+                sandbox.write(&format!("documents/{number}"), line.split('\t').next().unwrap());
+            }
+        }
         let some = |first| String::from_iter(list.split_inclusive('\n').skip(first).take(15));
         sandbox
             .write(&format!("{name}-without"), some(0))
             .write(&format!("{name}-except"), some(30));
         sandbox.write(name, list + if name == "expressions" { "absent\tv\n" } else { "" });
     }
-    sandbox.write("all", all).write("documents/pair", ">N\nN\n").write("documents/letters", "NN");
+    sandbox.write("all", all);
 }
 
 /// What becomes of some choices, and all that the run leaves.
@@ -200,12 +211,12 @@ fn run(sandbox: &Sandbox, choices: &[&'static str]) -> (Verdict, String) {
         r#"OUT=$(mktemp -dp .); rkgrep --seed 1 -j1 {list_flag} {list} --key 1 --value 2 {words} {inputs} | sed 's/"elapsed[^}}]*}}//g'
         echo $?; cd $OUT; find . -type f | sort | xargs -r cksum"#
     ));
-    let verdict = match () {
-        _ if got.out().lines().next() == Some("2") && got.out().lines().count() == 1 => {
-            Verdict::Error
-        }
-        _ if got.err.contains("has no effect") => Verdict::Note,
-        _ => Verdict::Works,
+    let verdict = if got.out().lines().eq(["2"]) {
+        Verdict::Error
+    } else if got.err.contains("has no effect") {
+        Verdict::Note
+    } else {
+        Verdict::Works
     };
     (verdict, got.out())
 }
@@ -233,10 +244,12 @@ fn every_pair_has_its_effect_or_an_error_or_a_note() {
             return Vec::new();
         }
         let (verdict, left) = run(&sandbox, &[one, other]);
-        let listed = match () {
-            _ if errors.contains(&one) => Verdict::Error,
-            _ if notes.contains(&one) => Verdict::Note,
-            _ => Verdict::Works,
+        let listed = if errors.contains(&one) {
+            Verdict::Error
+        } else if notes.contains(&one) {
+            Verdict::Note
+        } else {
+            Verdict::Works
         };
         let mut faults =
             Vec::from_iter((verdict != listed).then(|| format!("{other} | {one} | {verdict:?}")));
@@ -244,6 +257,7 @@ fn every_pair_has_its_effect_or_an_error_or_a_note() {
             let choice = rows[kept].choice;
             let is_excused = UNSEEN.contains(&added)
                 || choice == "-q"
+                || added == "--records" && BLIND_TO_RECORDS.contains(&choice)
                 || flags(choice).contains(flags(added))
                 || IMPLIED
                     .iter()

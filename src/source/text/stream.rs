@@ -74,6 +74,8 @@ impl<'a> Stream<'a> {
         if reading.fails_closed {
             refuse_unreadable(wrapper.or_else(|| Wrapper::of(head)), head, encoding, reading)?;
         }
+        // The strings of a known binary format are no lines, even if one of them looks like that.
+        let is_text = wrapper.is_none() && Opaque::of(head, reading).is_none();
         if let Some(encoding) = encoding
             && let Some(rest) = reader.take()
         {
@@ -81,7 +83,7 @@ impl<'a> Stream<'a> {
             buffer.set_len(0)?;
             is_decoded = true;
         }
-        let may_turn_utf16 = reading.reads_mixed() && wrapper.is_none() && !is_utf16(encoding);
+        let may_turn_utf16 = reading.reads_mixed() && is_text && !is_utf16(encoding);
         Ok(Self { source, reader, is_decoded, is_member, may_turn_utf16, notes, compression })
     }
 
