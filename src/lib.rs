@@ -16,8 +16,6 @@
 //! [`table`] modules hold the parts that it is made of, and their classical rivals.
 //!
 //! With `default-features = false` the whole API is there, without the program's dependencies.
-// The program uses more of the engine than the public API does.
-#![cfg_attr(not(feature = "search"), allow(dead_code, unused_imports))]
 
 #[warn(missing_docs)]
 pub mod filter;

@@ -5,6 +5,7 @@
 
 pub mod costs;
 pub mod index;
+#[cfg(feature = "search")]
 mod key_set;
 mod needles;
 mod occurrence;
@@ -13,7 +14,10 @@ pub mod saved;
 pub mod scan;
 pub mod sieve;
 
+#[cfg(feature = "search")]
 pub use key_set::{KeyGroups, KeySet, Writer as KeySetWriter};
 pub use needles::{Contents, Needles};
 pub use occurrence::Match;
-pub use places::{LineNumbers, Places};
+#[cfg(feature = "search")]
+pub use places::LineNumbers;
+pub use places::Places;

@@ -1,15 +1,16 @@
 //! A growable array for big tables: fallible, aligned to cache lines, on huge pages when large.
 
 use crate::Error;
-use crate::platform::{self, Mapping};
+use crate::platform;
 use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut, Range};
+use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 use std::slice;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64};
+#[cfg(feature = "search")]
+use {crate::platform::Mapping, std::ops::Range, std::sync::Arc};
 
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -29,6 +30,7 @@ enum Backing {
     Heap(Vec<CacheLine>),
     Pages(MmapMut),
     /// Part of a saved set: read-only, and copied before it grows.
+    #[cfg(feature = "search")]
     File {
         _keep_alive: Arc<Mapping>,
     },
@@ -70,6 +72,7 @@ impl<T: Pod> Store<T> {
     }
 
     /// Borrows `bytes` of a file, if they lie inside it and are aligned for `T`.
+    #[cfg(feature = "search")]
     pub fn in_file(file: &Arc<Mapping>, bytes: Range<usize>) -> Option<Self> {
         let items: &[T] = bytemuck::try_cast_slice(file.get(bytes)?).ok()?;
         let backing = Backing::File { _keep_alive: Arc::clone(file) };
@@ -83,6 +86,7 @@ impl<T: Pod> Store<T> {
         let capacity = match &self.backing {
             Backing::Heap(lines) => size_of_val(lines.as_slice()),
             Backing::Pages(pages) => pages.len(),
+            #[cfg(feature = "search")]
             Backing::File { .. } => 0,
         };
         if size > capacity {
@@ -123,6 +127,7 @@ impl<T: Pod> Store<T> {
         let new: &mut [u8] = match &mut backing {
             Backing::Heap(lines) => bytemuck::cast_slice_mut(lines),
             Backing::Pages(pages) => pages,
+            #[cfg(feature = "search")]
             Backing::File { .. } => return None,
         };
         let old: &[u8] = bytemuck::cast_slice(self);
@@ -162,8 +167,10 @@ impl<T: Pod> Deref for Store<T> {
 impl<T: Pod> DerefMut for Store<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        let read_only = matches!(self.backing, Backing::File { .. });
-        assert!(!read_only || self.len == 0, "a saved set is never written to");
+        #[cfg(feature = "search")]
+        if let Backing::File { .. } = self.backing {
+            assert!(self.len == 0, "a saved set is never written to");
+        }
         // SAFETY: as in `deref`, and the memory is this store's alone.
         unsafe { slice::from_raw_parts_mut(self.start.as_ptr().cast(), self.len) }
     }

@@ -3,6 +3,7 @@
 #[cfg(feature = "search")]
 pub mod bases;
 mod boundary;
+#[cfg(feature = "search")]
 mod catalogue;
 #[cfg(feature = "search")]
 mod dispatch;
@@ -14,6 +15,7 @@ pub mod except;
 mod excepted;
 #[cfg(feature = "search")]
 pub mod expression;
+#[cfg(feature = "search")]
 mod finder;
 #[cfg(feature = "search")]
 pub mod fold;
@@ -43,14 +45,18 @@ pub mod union;
 pub mod variants;
 #[cfg(feature = "search")]
 pub mod viewed;
+#[cfg(feature = "search")]
 mod want;
 
 pub use boundary::Boundary;
+#[cfg(feature = "search")]
 pub use catalogue::Catalogue;
 #[cfg(feature = "search")]
 pub use dispatch::Pattern;
+#[cfg(feature = "search")]
 pub use finder::{Finder, Scan, ScanError, Scratch, Share, Take};
 #[cfg(test)]
 pub use options::Sizes;
 pub use options::{Engine, Options};
+#[cfg(feature = "search")]
 pub use want::Want;

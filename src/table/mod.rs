@@ -12,6 +12,7 @@
 mod bucketed;
 mod chained;
 mod cuckoo;
+#[cfg(feature = "search")]
 mod multimap;
 mod probing;
 
@@ -19,6 +20,7 @@ pub use bucketed::Bucketed;
 pub(crate) use bucketed::home;
 pub use chained::Chained;
 pub use cuckoo::Cuckoo;
+#[cfg(feature = "search")]
 pub(crate) use multimap::{Multimap, Writer as MultimapWriter};
 pub use probing::LinearProbing;
 

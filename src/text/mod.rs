@@ -1,6 +1,7 @@
 //! Facts about bytes that every layer agrees on: characters, words, case and line ends.
 
 pub mod case;
+#[cfg(feature = "search")]
 pub mod escape;
 #[cfg(feature = "search")]
 pub mod fold;
@@ -9,6 +10,9 @@ pub mod utf8;
 mod view;
 pub mod word;
 
+#[cfg(feature = "search")]
 pub use escape::escape_breaks;
 pub use line_ends::{BYTE_ORDER_MARK, LineEnds};
-pub use view::{Offsets, View};
+pub use view::Offsets;
+#[cfg(feature = "search")]
+pub use view::View;

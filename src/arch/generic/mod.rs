@@ -1,11 +1,13 @@
 //! The kernels, each written once for every instruction set.
 
+#[cfg(feature = "search")]
 pub mod bases;
 mod bigram;
 mod bitmap;
 mod bloom;
 mod byte_set;
 mod case;
+#[cfg(feature = "search")]
 pub mod cells;
 mod gram;
 #[cfg(feature = "search")]
@@ -14,6 +16,7 @@ mod pair;
 mod rolling;
 mod streams;
 mod teddy;
+#[cfg(feature = "search")]
 pub mod tokens;
 
 pub use bigram::BigramMasks;

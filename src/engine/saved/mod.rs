@@ -1,10 +1,10 @@
 //! Saved sets: needles with their index, in a file that is mapped and searched as it is.
 //!
 //! `docs/design/set-format.md` defines the format.
-// The library searches only literals, so it opens other patterns' sets but not their indexes.
-#![cfg_attr(not(feature = "search"), allow(dead_code, unused_imports))]
 
 mod annotations;
+#[cfg(feature = "search")]
+mod file;
 mod header;
 mod index;
 mod load;
@@ -14,15 +14,21 @@ mod sections;
 mod stored;
 
 pub use annotations::{Annotations, BlankLines};
-pub use header::MAGIC;
 #[cfg(any(test, fuzzing))]
 pub use header::reseal;
 pub use index::{IndexRef, SavedIndex};
-pub use load::{SavedSet, SetFile};
+pub use load::SavedSet;
 pub use packed::Packed;
-pub use save::{SetParts, write, write_with};
-pub use sections::{Reader, Writer, require};
-pub use stored::{IndexKind, StoredIndex, unicode_version};
+pub use save::{SetParts, write};
+pub use stored::{IndexKind, StoredIndex};
+#[cfg(feature = "search")]
+pub use {
+    header::MAGIC,
+    load::SetFile,
+    save::write_with,
+    sections::{Reader, Writer, require},
+    stored::unicode_version,
+};
 
 use std::io;
 

@@ -2,11 +2,11 @@
 
 use super::SetError;
 use crate::memory::Store;
-use crate::platform::Mapping;
 use bytemuck::Pod;
 use std::borrow::Cow;
 use std::ops::Deref;
-use std::sync::Arc;
+#[cfg(feature = "search")]
+use {crate::platform::Mapping, std::sync::Arc};
 
 /// Every array starts on a cache line.
 const ALIGNMENT: usize = 64;
@@ -50,6 +50,7 @@ impl<'a> Writer<'a> {
 
 /// A set's bytes. Those from a pipe cannot be mapped.
 pub enum Bytes {
+    #[cfg(feature = "search")]
     Mapped(Arc<Mapping>),
     Read(Vec<u8>),
 }
@@ -59,6 +60,7 @@ impl Deref for Bytes {
 
     fn deref(&self) -> &[u8] {
         match self {
+            #[cfg(feature = "search")]
             Self::Mapped(mapping) => mapping,
             Self::Read(bytes) => bytes,
         }
@@ -89,6 +91,7 @@ impl Reader<'_> {
         let bytes = size.and_then(|size| self.file.get(self.at..)?.get(..size)).ok_or(MALFORMED)?;
         let range = self.at..self.at + bytes.len();
         self.at = range.end.next_multiple_of(ALIGNMENT);
+        #[cfg(feature = "search")]
         if let (Bytes::Mapped(mapping), true) = (self.file, cfg!(target_endian = "little")) {
             return Store::in_file(mapping, range).ok_or(MALFORMED);
         }

@@ -1,21 +1,30 @@
 //! Literal needles with their boundaries and case: what is built once and shared by all threads.
 
+#[cfg(feature = "search")]
 mod among;
 mod block;
 mod cursor;
 mod deferred;
 mod dense;
+#[cfg(feature = "search")]
+mod dense_cursor;
+#[cfg(feature = "search")]
 mod finder;
 mod fold_needles;
+mod iterators;
 mod layout;
+#[cfg(feature = "search")]
 mod long_line;
 mod saved;
+#[cfg(feature = "search")]
 mod scan;
+#[cfg(feature = "search")]
 mod stats;
 mod strategy;
 #[cfg(test)]
 pub mod tests;
 
+#[cfg(feature = "search")]
 pub use among::ids_among;
 pub use block::MARGIN;
 pub use cursor::Cursor;

@@ -1,6 +1,6 @@
-//! The ways to ask for a text's matches.
+//! A scan of lines for the matches that its caller wants.
 
-use super::dense::DenseCursor;
+use super::dense_cursor::DenseCursor;
 use super::{Cursor, Literals, long_line};
 use crate::engine::Match;
 use crate::pattern::{Scan, Want};
@@ -51,28 +51,5 @@ impl Literals {
         cursor.want_lines(true);
         cursor.start(range);
         Some(cursor.count_lines(self, text, line_ends))
-    }
-
-    /// The leftmost-longest matches, each after the last.
-    pub fn find_iter<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
-        self.matches(text, |found| found.end)
-    }
-
-    /// Every occurrence.
-    pub fn find_overlapping_iter<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = Match> + 'a {
-        self.matches(text, |found| found.start)
-    }
-
-    fn matches<'a>(
-        &'a self,
-        text: &'a [u8],
-        resume: fn(&Match) -> usize,
-    ) -> impl Iterator<Item = Match> + 'a {
-        self.observe(text);
-        let (mut cursor, mut from) = (Cursor::default(), 0);
-        cursor.start(0..text.len());
-        std::iter::from_fn(move || {
-            cursor.next(self, text, from).inspect(|found| from = resume(found))
-        })
     }
 }

@@ -2,10 +2,9 @@
 //! could not be rotated during a search, nor a set saved anew.
 
 use memmap2::MmapMut;
-use std::fs::File;
 use std::io;
-use std::ops::{Deref, Range};
-use std::time::SystemTime;
+#[cfg(feature = "search")]
+use std::{fs::File, ops::Deref, ops::Range, time::SystemTime};
 
 pub fn map_pages(size: usize) -> io::Result<MmapMut> {
     MmapMut::map_anon(size)
@@ -15,8 +14,10 @@ pub fn remap_pages(_: &mut MmapMut, _: usize) -> Option<io::Result<()>> {
     None
 }
 
+#[cfg(feature = "search")]
 pub enum Mapping {}
 
+#[cfg(feature = "search")]
 impl Mapping {
     /// # Safety
     ///
@@ -25,7 +26,6 @@ impl Mapping {
         Err(io::ErrorKind::Unsupported.into())
     }
 
-    #[cfg(feature = "search")]
     pub fn expect_sequential(&self) {}
 
     pub fn is_intact(&self) -> bool {
@@ -39,6 +39,7 @@ impl Mapping {
     pub fn release(&self, _: Range<usize>) {}
 }
 
+#[cfg(feature = "search")]
 impl Deref for Mapping {
     type Target = [u8];
 

@@ -1,8 +1,9 @@
 mod anonymous;
 #[cfg(feature = "search")]
 mod hints;
+#[cfg(feature = "search")]
 mod mapping;
 
+pub use anonymous::*;
 #[cfg(feature = "search")]
-pub use hints::*;
-pub use {anonymous::*, mapping::*};
+pub use {hints::*, mapping::*};
