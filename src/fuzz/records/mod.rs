@@ -84,12 +84,19 @@ pub fn check(bytes: &[u8]) {
     let whole = read(&format, text, [].into_iter(), Cpu::default());
     for (step, cpu) in [1, 7, 100].into_iter().zip(Cpu::all().into_iter().cycle()) {
         let cut = read(&format, text, (step..=text.len()).step_by(step), cpu);
-        assert_eq!((&cut.error, &cut.parts), (&whole.error, &whole.parts), "in steps of {step}");
+        if format.longest < usize::MAX && !is_json && whole.error.is_some() {
+            // A line that is too long is given up before it can show whether it starts a record.
+            assert!(cut.error.is_some());
+            continue;
+        }
+        assert_eq!(cut.error, whole.error, "in steps of {step}");
         if is_rewritten {
             assert!(text.starts_with(&cut.passed_on));
             assert!(cut.error.is_some() || cut.passed_on == text);
-        } else {
-            assert_eq!(cut.records, whole.records, "in steps of {step}");
+        }
+        // Documents without a record that are passed on may be cut apart.
+        if !(is_rewritten && is_json) {
+            assert_eq!((&cut.records, &cut.parts), (&whole.records, &whole.parts), "step {step}");
         }
     }
     if how == "json" && !is_bounded && serde_json::from_slice::<serde_json::Value>(text).is_ok() {

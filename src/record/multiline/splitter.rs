@@ -214,6 +214,9 @@ impl Splitter {
     fn read_pending(&mut self, text: &[u8], is_all: bool) -> Result<bool, Stop> {
         let Some(Pending { start, role, nesting }) = &mut self.pending else { return Ok(true) };
         let (start, role) = (*start, *role);
+        // Nothing is read beyond the limit, so the error does not depend on how much has arrived.
+        let text = &text[..text.len().min(start.saturating_add(self.longest).saturating_add(1))];
+        let is_all = is_all && text.len() - start <= self.longest;
         let reached = match text[start] {
             b'{' | b'[' | b'"' => nesting.read(self.cpu, text, self.at),
             _ => scalar_end(text, start, self.at, is_all)?,
@@ -228,6 +231,10 @@ impl Splitter {
             return Err(self.fault_in(text, start..self.at));
         } else if reached == Reached::EndOfText {
             return Ok(false);
+        }
+        if role != Role::Record && text[start..self.at].contains(&b'\\') {
+            let checked = first_value_end(&text[start..self.at], self.cpu);
+            checked.map_err(|fault| Fault { at: start + fault.at, ..fault })?;
         }
         (self.pending, self.due) = (None, self.due_after_value());
         match role {
