@@ -29,6 +29,10 @@ const LEAST_GAIN: f32 = 4.0;
 /// A piece that is met once in 2⁴⁰ symbols costs nothing, so no rarer one is sought.
 const ENOUGH_BITS: i32 = 40;
 
+/// Cuts are compared in steps of this part of a bit. With whole bits, a piece of ids with two digits
+/// could not be told from their prefix with one.
+const STEPS_IN_A_BIT: i32 = 6;
+
 /// No chance is less. Numbers near the end of their range are slow to multiply.
 const RAREST: f32 = 1e-30;
 
@@ -140,14 +144,16 @@ impl Rarity {
     /// Finds the cut whose commonest piece is rarest, and then shares out what its last piece can spare.
     fn cut_by_list(&self, needle: &[u8], count: usize) -> Cut {
         let mut best: Cut = (0..count).map(|start| start..start + 1).collect();
-        let (mut reached, mut missed, mut tried) = (0, ENOUGH_BITS + 1, Cut::new());
+        let (mut reached, mut missed, mut tried) =
+            (0, ENOUGH_BITS * STEPS_IN_A_BIT + 1, Cut::new());
         while reached + 1 < missed {
-            let bits = (reached + missed) / 2;
-            if self.take_pieces(needle, count, 0.5f32.powi(bits), &mut tried) {
-                reached = bits;
+            let steps = (reached + missed) / 2;
+            let chance = (-steps as f32 / STEPS_IN_A_BIT as f32).exp2();
+            if self.take_pieces(needle, count, chance, &mut tried) {
+                reached = steps;
                 std::mem::swap(&mut best, &mut tried);
             } else {
-                missed = bits;
+                missed = steps;
             }
         }
         best[count - 1].end = needle.len();

@@ -26,6 +26,12 @@ const CROWD: usize = 12;
 /// More classes for one length would cost more in look-ups than most crowds do.
 const MOST_CLASSES: usize = 8;
 
+/// A cut is refined while a needle shares a piece with 2³ of the sample, and each round gains a
+/// quarter of a bit. With more pieces, the cuts to try would take longer than most searches.
+const WORTH_CLIMBING: f32 = 3.0;
+const LEAST_STEP: f32 = 0.25;
+const MOST_CLIMBED_PIECES: usize = 6;
+
 /// Needles of one length that are cut at the same places.
 pub struct Class {
     pub len: usize,
@@ -65,6 +71,22 @@ struct Trial {
     crowding: f32,
     /// The sorted hashes of the crowded pieces.
     crowded: Vec<u32>,
+}
+
+impl Trial {
+    fn better(self, other: Self) -> Self {
+        if other.crowding < self.crowding { other } else { self }
+    }
+}
+
+/// `cut` with the starts of some `pieces` moved by `step`, unless that leaves one empty.
+fn moved(cut: &Cut, pieces: Range<usize>, step: isize) -> Option<Cut> {
+    let mut cut = cut.clone();
+    for nth in pieces {
+        let border = cut[nth].start.checked_add_signed(step)?;
+        (cut[nth - 1].end, cut[nth].start) = (border, border);
+    }
+    cut.iter().all(|piece| !piece.is_empty()).then_some(cut)
 }
 
 impl Sorter<'_> {
@@ -112,7 +134,23 @@ impl Sorter<'_> {
             }
         }
         let trials = cuts.into_iter().skip(1).map(|cut| self.try_cut(cut, members));
-        trials.fold(known, |best, trial| if trial.crowding < best.crowding { trial } else { best })
+        self.climb(trials.fold(known, Trial::better), members)
+    }
+
+    /// Moves runs of neighbouring borders by a symbol, for as long as that pays. A needle's own cut
+    /// goes by how common a piece is anywhere, but here only the needles count that have it in its place.
+    fn climb(&self, mut best: Trial, members: &[u32]) -> Trial {
+        let count = best.cut.len();
+        while best.crowding > WORTH_CLIMBING && count <= MOST_CLIMBED_PIECES {
+            let (cut, before) = (best.cut.clone(), best.crowding);
+            let runs = (1..count).flat_map(|first| (first..count).map(move |last| first..last + 1));
+            let cuts = runs.flat_map(|run| [-1, 1].map(|step| moved(&cut, run.clone(), step)));
+            best = cuts.flatten().map(|cut| self.try_cut(cut, members)).fold(best, Trial::better);
+            if best.crowding > before - LEAST_STEP {
+                break;
+            }
+        }
+        best
     }
 
     fn try_cut(&self, cut: Cut, members: &[u32]) -> Trial {

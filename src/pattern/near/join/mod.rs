@@ -21,12 +21,13 @@ use crate::engine::KeySet;
 use crate::hash::RabinKarp;
 use crate::pattern::Options;
 use classes::{Class, Sorter};
-use signature::Signature;
+use signature::{Signature, SymbolKinds};
 use std::ops::Range;
 
 pub struct Join {
     nearness: Nearness,
     hash: RabinKarp,
+    kinds: SymbolKinds,
     /// By length.
     classes: Vec<Class>,
     /// From each key to the first of its postings.
@@ -70,12 +71,12 @@ impl Join {
         let of_each_length = wanted.chunk_by(|a, b| len(a) == len(b));
         let sorted = options.workers.map(of_each_length, |own| sorter.sort(own));
         let (classes, members): (Vec<Class>, Vec<Vec<u32>>) = sorted.into_iter().flatten().unzip();
-        let mut entries = Vec::new();
+        let (mut entries, kinds) = (Vec::new(), SymbolKinds::new(&spellings.symbols));
         let mut signatures = vec![Signature::default(); spellings.count()];
         for (number, (class, members)) in classes.iter().zip(members).enumerate() {
             for spelling in members {
                 let symbols = spellings.get(spelling as usize);
-                signatures[spelling as usize] = Signature::of(symbols);
+                signatures[spelling as usize] = kinds.signature(symbols);
                 entries.extend(class.cut.iter().enumerate().map(|(nth, piece)| {
                     let key = key(&hash, symbols, piece.clone(), (number, nth));
                     u64::from(key) << 32 | u64::from(spelling)
@@ -94,7 +95,7 @@ impl Join {
                 count: group.len() as u32,
             }));
         }
-        Ok(Self { nearness, hash, classes, keys, postings })
+        Ok(Self { nearness, hash, kinds, classes, keys, postings })
     }
 
     pub fn describe(&self) -> String {
@@ -158,7 +159,7 @@ impl Join {
     /// Passes on those of the `found` postings whose signatures are near that of `line`.
     #[inline(always)]
     fn compare(&self, line: Range<usize>, found: &[(u32, usize)], tester: &mut Tester) {
-        let (start, own) = (line.start, Signature::of(&tester.symbols[line]));
+        let (start, own) = (line.start, self.kinds.signature(&tester.symbols[line]));
         let is_near = |posting: &Posting| posting.signature.distance(own) <= self.nearness.most;
         for &(_, first) in found {
             let postings = &self.postings[first..][..self.postings[first].count as usize];
