@@ -20,6 +20,16 @@ use std::ops::Range;
 /// In cycles a byte: the pass over the text that finds pieces.
 const PASS_COST: f32 = 1.5;
 
+/// In cycles: finding a piece.
+const FINDING_COST: f32 = 50.0;
+
+/// Hardly more different pieces start at one byte. Beyond that, needles share the cost of finding them.
+const PIECES_AT_A_BYTE: f32 = 2.0;
+
+/// In cycles: checking a piece's distances from the ends of words, and the share that passes in prose.
+const ENDS_COST: f32 = 2.0;
+const SHARE_WITH_ENDS: f32 = 0.25;
+
 /// Cutting this many spellings repays a thread.
 const SHARE: usize = 1 << 11;
 
@@ -45,6 +55,14 @@ impl Plan {
     }
 }
 
+/// The two ways to find a spelling.
+struct Choice {
+    cut: Cut,
+    /// How often one of those pieces is met, for each byte of text.
+    hits: f32,
+    sweep_cost: f32,
+}
+
 /// What a filter is built from.
 pub struct Planner<'a> {
     pub spellings: &'a Spellings,
@@ -66,15 +84,18 @@ impl Planner<'_> {
             .partition(|&own| may_join && edges.fills_a_line(spellings.get(own as usize)));
         let join =
             (!joined.is_empty()).then(|| Join::build(spellings, joined, rarity, nearness, options));
-        let cut_each = |share: &[u32]| share.iter().map(|&own| self.cut(own)).collect::<Vec<_>>();
+        let cut_each =
+            |share: &[u32]| share.iter().map(|&own| self.choice(own)).collect::<Vec<_>>();
         let cuts = options.workers.map(others.chunks(SHARE), cut_each);
-        let savings = cuts.iter().flatten().map(|(_, saving)| saving.max(0.0));
+        let hit_cost = self.hit_cost(cuts.iter().flatten().map(|choice| choice.hits).sum());
+        let saving = |choice: &Choice| choice.sweep_cost - hit_cost * choice.hits;
+        let savings = cuts.iter().flatten().map(|choice| saving(choice).max(0.0));
         let repays_pass = savings.sum::<f32>() > PASS_COST;
         let (mut list, mut sweep, mut swept) = (PieceList::default(), Sweep::new(nearness), vec![]);
-        for (spelling, (cut, saving)) in others.into_iter().zip(cuts.into_iter().flatten()) {
+        for (spelling, choice) in others.into_iter().zip(cuts.into_iter().flatten()) {
             let symbols = spellings.get(spelling as usize);
-            if plan.cuts(saving > 0.0 && repays_pass) {
-                list.add((spelling, symbols), &cut, nearness, rarity)?;
+            if plan.cuts(saving(&choice) > 0.0 && repays_pass) {
+                list.add((spelling, symbols), &choice.cut, nearness, rarity)?;
             } else {
                 sweep.add(symbols);
                 swept.push(spelling);
@@ -84,18 +105,27 @@ impl Planner<'_> {
         Ok(Filter { nearness, edges, join: join.transpose()?, pieces, sweep, swept })
     }
 
-    /// A spelling's pieces, and how many cycles a byte they cost less than sweeping it.
-    fn cut(&self, spelling: u32) -> (Cut, f32) {
+    fn choice(&self, spelling: u32) -> Choice {
         let symbols = self.spellings.get(spelling as usize);
         let cut = self.rarity.cut(symbols, self.nearness.most + 1);
         let hits = self.rarity.chance_of_any(symbols, &cut);
-        (cut, self.sweep_cost(symbols) - self.candidate_cost() * hits)
+        Choice { cut, hits, sweep_cost: self.sweep_cost(symbols) }
     }
 
-    /// What a candidate that leads to nothing costs, in cycles: finding it, and each cell of its band.
-    fn candidate_cost(&self) -> f32 {
+    /// What it costs a needle in cycles that its piece is met, if all together have so many `hits`.
+    fn hit_cost(&self, hits: f32) -> f32 {
+        let finding = FINDING_COST / (hits / PIECES_AT_A_BYTE).max(1.0);
+        if self.edges.boundary.is_about_words() {
+            finding + ENDS_COST + SHARE_WITH_ENDS * self.test_cost()
+        } else {
+            finding + self.test_cost()
+        }
+    }
+
+    /// What testing a candidate costs in cycles: a little, and each cell of its band.
+    fn test_cost(&self) -> f32 {
         let slack = self.nearness.slack();
-        60.0 + 2.0 * ((2 * slack + 1) * (slack + 1)) as f32
+        10.0 + 2.0 * ((2 * slack + 1) * (slack + 1)) as f32
     }
 
     /// What sweeping one spelling costs, in cycles a byte.
@@ -118,7 +148,7 @@ impl Planner<'_> {
         } else {
             0.0
         };
-        cycles_for_a_step * steps + self.candidate_cost() * false_starts
+        cycles_for_a_step * steps + (FINDING_COST + self.test_cost()) * false_starts
     }
 }
 
