@@ -10,7 +10,7 @@ pub fn named_input(name: &Path) -> &Path {
 
 /// What two names of one file have in common: a device and an inode, or a volume and an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Identity(pub(super) u64, pub(super) u128);
+pub struct Identity(pub(super) u64, pub(super) u64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {

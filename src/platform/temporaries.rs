@@ -1,10 +1,9 @@
 //! The temporary files that must not outlive the process, however it ends.
 //!
-//! They are made and renamed only while their list is locked, and a thread holds signals back while it
-//! has the lock. So a signal handler always finds a list that is true, and never waits for the thread
-//! that it has interrupted.
+//! They are made and renamed only while their list is locked, so whoever gets the lock finds it true. A
+//! signal that finds it locked is put off, and the thread that has the lock heeds it afterwards.
 
-use super::system::{Removable, holding_signals_back};
+use super::system::{Removable, heed_signal};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -41,11 +40,12 @@ impl Temporaries {
 
 /// No signal ends the process in the middle of `work`. Once the process is ending, this never returns.
 pub fn with_temporaries<T>(work: impl FnOnce(&mut Temporaries) -> T) -> T {
-    let outcome = holding_signals_back(|| {
+    let outcome = {
         let mut list = LIST.lock().unwrap_or_else(PoisonError::into_inner);
         HAS_BEEN_LOCKED.store(true, SeqCst);
         (!IS_ENDING.load(SeqCst)).then(|| work(&mut list))
-    });
+    };
+    heed_signal();
     outcome.unwrap_or_else(|| {
         loop {
             thread::park();
@@ -56,14 +56,17 @@ pub fn with_temporaries<T>(work: impl FnOnce(&mut Temporaries) -> T) -> T {
 /// Removes them, and lets no file be made or renamed after that. It allocates nothing, so a signal
 /// handler or a failing allocator may call it.
 pub(super) fn discard_temporaries() {
-    IS_ENDING.store(true, SeqCst);
-    if !HAS_BEEN_LOCKED.load(SeqCst) {
-        return;
-    }
     for _ in 0..TRIES {
-        if let Ok(list) = LIST.try_lock() {
-            return list.0.iter().for_each(|(_, removable)| removable.remove());
+        if discard_temporaries_unless_busy() {
+            return;
         }
         thread::sleep(BETWEEN_TRIES);
     }
+}
+
+/// The same without waiting. Says whether they are gone.
+pub(super) fn discard_temporaries_unless_busy() -> bool {
+    IS_ENDING.store(true, SeqCst);
+    let remove = |list: &Temporaries| list.0.iter().for_each(|(_, removable)| removable.remove());
+    !HAS_BEEN_LOCKED.load(SeqCst) || LIST.try_lock().map(|list| remove(&list)).is_ok()
 }

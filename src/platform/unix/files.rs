@@ -56,7 +56,7 @@ pub(super) fn status_of(stat: &Stat) -> Status {
     Status {
         kind: kind_of(FileType::from_raw_mode(stat.st_mode)),
         len: stat.st_size as u64,
-        identity: Identity(stat.st_dev as u64, stat.st_ino as u128),
+        identity: Identity(stat.st_dev as u64, stat.st_ino as u64),
     }
 }
 

@@ -40,8 +40,7 @@ fn keep_streams_closed() {
 pub fn exit_at_once(message: &str) -> ! {
     let _ = write_stderr(message.as_bytes());
     discard_temporaries();
-    // SAFETY: `_exit` has no preconditions, and runs nothing that could allocate.
-    unsafe { libc::_exit(2) }
+    signal_hook::low_level::exit(2)
 }
 
 /// How many files the process may have open.

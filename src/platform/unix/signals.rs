@@ -1,15 +1,16 @@
 //! Ending by a signal, with temporary files removed first.
 //!
-//! The handler itself removes them, since after a crash no other thread can be relied on. The crates
-//! for signals refuse the signals of a crash, and do not know the real-time ones.
+//! The handler itself removes them, since after a crash no other thread can be relied on. It is
+//! installed by hand, because no crate tells whether a signal is ignored, or takes those of a crash.
 
-use crate::platform::temporaries::discard_temporaries;
+use crate::platform::temporaries::{discard_temporaries, discard_temporaries_unless_busy};
 use libc::*;
+use signal_hook::low_level;
 use std::ffi::CString;
-use std::io::{self, Read};
-use std::os::fd::AsRawFd;
+use std::io::{self, PipeWriter, Read, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
 use std::{mem, ptr, thread};
 
 /// The signals by which somebody asks the process to stop. It has time for last words.
@@ -21,10 +22,13 @@ const FATAL: [c_int; 15] = [
     SIGUSR2, SIGVTALRM, SIGXCPU, SIGXFSZ,
 ];
 
-/// The pipe to the thread that waits to say last words, or [`NOBODY`]. Whoever takes it out of here
-/// writes one byte to it: a signal's number, or zero when the work is over.
-static WATCHER: AtomicI32 = AtomicI32::new(NOBODY);
-const NOBODY: c_int = -1;
+/// The pipe to the thread that waits to say last words. It takes one byte: a signal's number, or zero
+/// when the work is over.
+static WATCHER: OnceLock<PipeWriter> = OnceLock::new();
+static IS_WATCHING: AtomicBool = AtomicBool::new(false);
+
+/// A signal that came while files were being made or renamed, or zero.
+static PUT_OFF: AtomicI32 = AtomicI32::new(0);
 
 #[cfg(target_os = "linux")]
 fn fatal_on_this_system() -> impl Iterator<Item = c_int> {
@@ -38,9 +42,13 @@ fn fatal_on_this_system() -> impl Iterator<Item = c_int> {
 
 /// Runs `work`. From now on, a signal that ends the process removes temporary files first. If it is a
 /// request to stop, `last_words` are then said on another thread, unless a second one cuts them short.
+/// A process has last words only once.
 pub fn watch_signals<T>(last_words: &(dyn Fn() + Sync), work: impl FnOnce() -> T) -> T {
     REQUESTS.into_iter().chain(FATAL).chain(fatal_on_this_system()).for_each(catch);
     let Ok((mut reader, writer)) = io::pipe() else { return work() };
+    if WATCHER.set(writer).is_err() {
+        return work();
+    }
     thread::scope(|scope| {
         let watcher = thread::Builder::new().spawn_scoped(scope, || {
             let mut signal = [0];
@@ -50,9 +58,7 @@ pub fn watch_signals<T>(last_words: &(dyn Fn() + Sync), work: impl FnOnce() -> T
             }
         });
         // Where no thread can start, there are just no last words.
-        if watcher.is_ok() {
-            WATCHER.store(writer.as_raw_fd(), SeqCst);
-        }
+        IS_WATCHING.store(watcher.is_ok(), SeqCst);
         let _dismissal = Dismissal;
         work()
     })
@@ -69,9 +75,8 @@ impl Drop for Dismissal {
 
 /// Says whether one was waiting.
 fn tell_watcher(signal: c_int) -> bool {
-    let pipe = WATCHER.swap(NOBODY, SeqCst);
-    // SAFETY: the pipe stays open until the watcher has read this byte.
-    pipe != NOBODY && unsafe { write(pipe, [signal as u8].as_ptr().cast(), 1) } == 1
+    IS_WATCHING.swap(false, SeqCst)
+        && WATCHER.get().is_some_and(|mut pipe| pipe.write_all(&[signal as u8]).is_ok())
 }
 
 /// A signal that the caller has had ignored, as `nohup` does, or that has a handler, is left alone.
@@ -91,6 +96,17 @@ fn catch(signal: c_int) {
 extern "C" fn on_signal(signal: c_int) {
     // Ctrl-C also ends the program that feeds this one, and the end of its input must not make a part
     // of the output look whole. So this comes before the last words.
+    // This may be the very thread that is busy with the files, so it cannot wait for them. A crash
+    // comes again at once, and is not put off twice.
+    if PUT_OFF.swap(signal, SeqCst) == 0 && !discard_temporaries_unless_busy() {
+        return;
+    }
+    heed_signal();
+}
+
+/// Acts on any signal that has been put off.
+pub(in crate::platform) fn heed_signal() {
+    let signal @ 1.. = PUT_OFF.swap(0, SeqCst) else { return };
     discard_temporaries();
     if !(REQUESTS.contains(&signal) && tell_watcher(signal)) {
         end_by(signal);
@@ -100,32 +116,9 @@ extern "C" fn on_signal(signal: c_int) {
 /// Removes temporary files, and lets `signal` take its course. A signal handler may call it.
 pub fn end_by(signal: c_int) -> ! {
     discard_temporaries();
-    // SAFETY: all these calls are allowed in a handler, and the set is initialised before its use.
-    unsafe {
-        libc::signal(signal, SIG_DFL);
-        let mut only: sigset_t = mem::zeroed();
-        sigemptyset(&mut only);
-        sigaddset(&mut only, signal);
-        pthread_sigmask(SIG_UNBLOCK, &only, ptr::null_mut());
-        raise(signal);
-        // The first process of a container is not ended by its own signals.
-        _exit(128 + signal)
-    }
-}
-
-/// No handler runs on this thread during `work`.
-pub(in crate::platform) fn holding_signals_back<T>(work: impl FnOnce() -> T) -> T {
-    // SAFETY: both sets are initialised before they are read.
-    let before = unsafe {
-        let [mut all, mut before]: [sigset_t; 2] = mem::zeroed();
-        sigfillset(&mut all);
-        pthread_sigmask(SIG_BLOCK, &all, &mut before);
-        before
-    };
-    let outcome = work();
-    // SAFETY: the set is the one that the system gave.
-    unsafe { pthread_sigmask(SIG_SETMASK, &before, ptr::null_mut()) };
-    outcome
+    let _ = low_level::emulate_default_handler(signal);
+    // That knows only the signals of every Unix. A shell reports the others by this status too.
+    low_level::exit(128 + signal)
 }
 
 /// A file's name, in the form that removing it takes.
@@ -137,7 +130,6 @@ impl Removable {
     }
 
     pub fn remove(&self) {
-        // SAFETY: the name ends in NUL.
-        unsafe { unlink(self.0.as_ptr()) };
+        let _ = rustix::fs::unlink(self.0.as_c_str());
     }
 }

@@ -9,12 +9,11 @@ use crate::platform::Limits;
 use std::fs::{self, File};
 use std::io;
 use std::os::windows::fs::OpenOptionsExt;
-use std::os::windows::io::{AsRawHandle, HandleOrInvalid, OwnedHandle};
 use std::path::Path;
 use windows_sys::Win32::Foundation::GENERIC_WRITE;
 use windows_sys::Win32::Storage::FileSystem::{
-    FILE_FLAG_BACKUP_SEMANTICS, FILE_READ_ATTRIBUTES, FILE_SHARE_DELETE, FILE_SHARE_READ,
-    FILE_SHARE_WRITE, READ_CONTROL, ReOpenFile, WRITE_DAC,
+    FILE_FLAG_BACKUP_SEMANTICS, FILE_READ_ATTRIBUTES, FILE_SHARE_DELETE, FILE_SHARE_WRITE,
+    READ_CONTROL, WRITE_DAC,
 };
 
 /// The entries of a file's list. `None` lets everybody in.
@@ -81,19 +80,10 @@ pub fn create_file(path: &Path, limits: &Limits) -> io::Result<File> {
     };
     // A network share may let files be made and not their lists be changed.
     let locked = create(WRITE_DAC).or_else(|_| create(0))?;
-    let made = reopen(&locked).and_then(|file| limit(&locked, limits).map(|()| file));
+    let made = open_for(path, GENERIC_WRITE | FILE_READ_ATTRIBUTES)
+        .and_then(|file| limit(&locked, limits).map(|()| file));
     drop(locked);
     made.inspect_err(|_| _ = fs::remove_file(path))
-}
-
-fn reopen(file: &File) -> io::Result<File> {
-    let rights = GENERIC_WRITE | FILE_READ_ATTRIBUTES;
-    let sharing = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
-    // SAFETY: the handle is open, and what comes back is a new one or invalid.
-    let new = unsafe {
-        HandleOrInvalid::from_raw_handle(ReOpenFile(file.as_raw_handle(), rights, sharing, 0))
-    };
-    OwnedHandle::try_from(new).map(File::from).map_err(|_| io::Error::last_os_error())
 }
 
 fn limit(file: &File, limits: &Limits) -> io::Result<()> {

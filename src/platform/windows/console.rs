@@ -1,61 +1,45 @@
-//! The console, which takes UTF-16 and not bytes.
+//! The console, which takes text and not bytes.
 
-use std::os::windows::io::{AsRawHandle, RawHandle};
-use std::{io, ptr};
-use windows_sys::Win32::System::Console::*;
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::windows::io::AsRawHandle;
+use std::sync::{Mutex, PoisonError};
+use winapi_util::{AsHandleRef, HandleRef, console};
+use windows_sys::Win32::System::Console::{
+    ENABLE_VIRTUAL_TERMINAL_PROCESSING, INPUT_RECORD, KEY_EVENT, PeekConsoleInputW,
+    ReadConsoleInputW,
+};
 
-/// Older consoles fail on much longer writes.
-const UNITS_AT_A_TIME: usize = 4096;
+/// The start of a character that the last write ended with.
+static UNFINISHED: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
-/// `None` for anything but a console.
-pub fn mode(handle: RawHandle) -> Option<CONSOLE_MODE> {
-    let mut mode = 0;
-    // SAFETY: any handle may be asked.
-    (unsafe { GetConsoleMode(handle, &mut mode) } != 0).then_some(mode)
+pub fn is_console(handle: impl AsHandleRef) -> bool {
+    console::mode(handle).is_ok()
 }
 
-/// Makes a console on standard output obey the escapes for colours, if it can.
-pub fn obey_escapes() {
-    let handle = io::stdout().as_raw_handle();
-    if let Some(mode) = mode(handle) {
-        // SAFETY: the handle is a console's.
-        unsafe { SetConsoleMode(handle, mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING) };
-    }
+/// Makes a console on standard output obey the escapes for colours. Says whether it does.
+pub fn obey_escapes() -> bool {
+    let stdout = HandleRef::stdout();
+    let obey = |mode| console::set_mode(&stdout, mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING);
+    console::mode(&stdout).and_then(obey).is_ok()
 }
 
-/// Shows UTF-8 `text` in any code page, with U+FFFD for what is not UTF-8. It allocates nothing.
-pub fn write(handle: RawHandle, text: &[u8]) -> io::Result<()> {
-    let (mut units, mut len) = ([0; UNITS_AT_A_TIME], 0);
-    for chunk in text.utf8_chunks() {
-        let invalid = (!chunk.invalid().is_empty()).then_some(char::REPLACEMENT_CHARACTER);
-        for character in chunk.valid().chars().chain(invalid) {
-            if len + character.len_utf16() > units.len() {
-                write_units(handle, &units[..std::mem::take(&mut len)])?;
-            }
-            len += character.encode_utf16(&mut units[len..]).len();
-        }
-    }
-    write_units(handle, &units[..len])
-}
-
-fn write_units(handle: RawHandle, mut units: &[u16]) -> io::Result<()> {
-    while !units.is_empty() {
-        let (mut written, len) = (0, units.len() as u32);
-        // SAFETY: the units come with their number.
-        if unsafe { WriteConsoleW(handle, units.as_ptr(), len, &mut written, ptr::null()) } == 0 {
-            return Err(io::Error::last_os_error());
-        }
-        units = units
-            .get(written as usize..)
-            .filter(|_| written > 0)
-            .ok_or(io::ErrorKind::WriteZero)?;
-    }
-    Ok(())
+/// Shows `bytes` as UTF-8, with U+FFFD for what is not. The standard library's `stream` turns that
+/// into UTF-16, so the code page does not matter.
+pub fn write(mut stream: impl Write, bytes: &[u8]) -> io::Result<()> {
+    let mut text = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+    text.extend_from_slice(bytes);
+    let end = text.utf8_chunks().last().map_or(&[][..], |chunk| chunk.invalid());
+    let is_cut = str::from_utf8(end).is_err_and(|error| error.error_len().is_none());
+    let whole = text.len() - if is_cut { end.len() } else { 0 };
+    stream.write_all(String::from_utf8_lossy(text.drain(..whole).as_slice()).as_bytes())?;
+    stream.flush()
 }
 
 /// Whether the user has begun to type. Other events are thrown away, as a read would pass them over:
 /// the release of Enter would otherwise look like the next line.
-pub fn has_keystroke(handle: RawHandle) -> bool {
+pub fn has_keystroke(console: &File) -> bool {
+    let handle = console.as_raw_handle();
     let (mut event, mut count) = (INPUT_RECORD::default(), 0);
     // SAFETY: there is room for the one event that is asked for, and its type says that it is a key's.
     unsafe {

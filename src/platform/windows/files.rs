@@ -4,19 +4,14 @@
 use super::access::open_for;
 use crate::platform::{FileKind, Identity, Status};
 use std::fs::File;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, RandomState};
 use std::io::{self, ErrorKind, Seek, SeekFrom};
-use std::os::windows::io::{AsHandle, AsRawHandle, RawHandle};
+use std::os::windows::io::{AsHandle, AsRawHandle};
 use std::path::{Component, Path, Prefix};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
-use windows_sys::Win32::Storage::FileSystem::*;
-
-/// Windows counts time in tenths of a microsecond from 1601.
-const TICKS_BEFORE_1970: i64 = 116_444_736_000_000_000;
-
-/// The most UTF-16 units that a path can have.
-const LONGEST_PATH: usize = 32 << 10;
+use std::time::{Duration, UNIX_EPOCH};
+use winapi_util::file;
+use windows_sys::Win32::Storage::FileSystem::{FILE_ATTRIBUTE_DIRECTORY, FILE_READ_ATTRIBUTES};
 
 /// A read at an offset moves the place where the file stands. So that is put back, and other reads of
 /// the file wait meanwhile, which costs little: Windows serves one read at a time on a handle anyway.
@@ -98,86 +93,38 @@ fn without_identity(kind: FileKind) -> Status {
 }
 
 pub fn status(file: impl AsHandle) -> io::Result<Status> {
-    let handle = file.as_handle().as_raw_handle();
-    // SAFETY: the handle is open.
-    match unsafe { GetFileType(handle) } {
-        FILE_TYPE_DISK => {}
-        FILE_TYPE_PIPE => return Ok(without_identity(FileKind::Pipe)),
-        _ => return Ok(without_identity(FileKind::Device)),
-    }
-    // SAFETY: the handle is open, and the structure is that of the class.
-    let Ok(found) = (unsafe { information::<FILE_STANDARD_INFO>(handle, FileStandardInfo) }) else {
-        // A whole disk has no such information.
-        return Ok(without_identity(FileKind::Device));
-    };
-    Ok(Status {
-        kind: if found.Directory { FileKind::Directory } else { FileKind::Regular },
-        len: found.EndOfFile.cast_unsigned(),
-        identity: identity(handle),
-    })
-}
-
-/// ReFS needs the long form of an index, and FAT has only the short one. Some network file systems
-/// have none, and give every file zero.
-fn identity(handle: RawHandle) -> Identity {
-    // SAFETY: the handle is open, and the structure is that of the class.
-    if let Ok(long) = unsafe { information::<FILE_ID_INFO>(handle, FileIdInfo) }
-        && let index @ 1.. = u128::from_le_bytes(long.FileId.Identifier)
-    {
-        return Identity(long.VolumeSerialNumber, index);
-    }
-    let mut short = BY_HANDLE_FILE_INFORMATION::default();
-    // SAFETY: the handle is open, and the structure is the one that is asked for.
-    unsafe { GetFileInformationByHandle(handle, &mut short) };
-    let index = match u64::from(short.nFileIndexHigh) << 32 | u64::from(short.nFileIndexLow) {
-        0 => hash_of_path(handle),
-        index => index,
-    };
-    Identity(short.dwVolumeSerialNumber.into(), index.into())
-}
-
-/// A file that has no path to give is taken for no other.
-fn hash_of_path(handle: RawHandle) -> u64 {
-    let mut path = vec![0; LONGEST_PATH];
-    // SAFETY: the handle is open, and the buffer comes with its length.
-    let len = unsafe {
-        GetFinalPathNameByHandleW(handle, path.as_mut_ptr(), LONGEST_PATH as u32, VOLUME_NAME_NT)
-    };
-    match path.get(..len as usize) {
-        Some(path @ [_, ..]) => BuildHasherDefault::<DefaultHasher>::new().hash_one(path),
-        _ => std::hash::RandomState::new().hash_one(()),
-    }
-}
-
-/// # Safety
-///
-/// `handle` must be open, and `T` must be the structure of `class`.
-unsafe fn information<T: Default>(
-    handle: RawHandle,
-    class: FILE_INFO_BY_HANDLE_CLASS,
-) -> io::Result<T> {
-    let mut found = T::default();
-    let (buffer, len) = ((&raw mut found).cast(), size_of::<T>() as u32);
-    // SAFETY: the caller vouches for the handle and the type.
-    match unsafe { GetFileInformationByHandleEx(handle, class, buffer, len) } {
-        0 => Err(io::Error::last_os_error()),
-        _ => Ok(found),
-    }
+    let file = File::from(file.as_handle().try_clone_to_owned()?);
+    Ok(status_of(&file, || RandomState::new().hash_one(())))
 }
 
 pub fn status_at(path: &Path) -> io::Result<Status> {
     if is_device(path) {
         return Ok(without_identity(FileKind::Device));
     }
-    status(standard_stream(path).unwrap_or_else(|| open_for(path, FILE_READ_ATTRIBUTES))?)
+    let file = standard_stream(path).unwrap_or_else(|| open_for(path, FILE_READ_ATTRIBUTES))?;
+    let whole = || path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    Ok(status_of(&file, || BuildHasherDefault::<DefaultHasher>::new().hash_one(whole())))
 }
 
+/// Some network file systems give every file the index zero. `other_index` then keeps them apart.
+fn status_of(file: &File, other_index: impl FnOnce() -> u64) -> Status {
+    let found = match file::typ(file) {
+        Ok(kind) if kind.is_pipe() => return without_identity(FileKind::Pipe),
+        Ok(kind) if kind.is_disk() => file::information(file).ok(),
+        _ => None,
+    };
+    // A whole disk has no such information either.
+    let Some(found) = found else { return without_identity(FileKind::Device) };
+    let is_directory = found.file_attributes() & u64::from(FILE_ATTRIBUTE_DIRECTORY) != 0;
+    let index = Some(found.file_index()).filter(|&index| index != 0).unwrap_or_else(other_index);
+    Status {
+        kind: if is_directory { FileKind::Directory } else { FileKind::Regular },
+        len: found.file_size(),
+        identity: Identity(found.volume_serial_number(), index),
+    }
+}
+
+/// This is the time of the last write, which a program can set.
 pub fn last_change(path: &Path) -> io::Result<Duration> {
-    let file = open_for(path, FILE_READ_ATTRIBUTES)?;
-    // SAFETY: the file is open, and the structure is that of the class.
-    let times = unsafe { information::<FILE_BASIC_INFO>(file.as_raw_handle(), FileBasicInfo) }?;
-    // FAT keeps only the time of the last write.
-    let ticks = if times.ChangeTime == 0 { times.LastWriteTime } else { times.ChangeTime };
-    let ticks = u64::try_from(ticks.saturating_sub(TICKS_BEFORE_1970)).unwrap_or(0);
-    Ok(Duration::from_nanos(ticks.saturating_mul(100)))
+    Ok(path.metadata()?.modified()?.duration_since(UNIX_EPOCH).unwrap_or_default())
 }

@@ -4,7 +4,6 @@ use super::{console, write_stderr};
 use crate::platform::temporaries::discard_temporaries;
 use std::ffi::{OsString, c_char, c_int};
 use std::{env, panic, thread};
-use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
 
 /// What Linux gives the first thread. The limits on nesting are set for it, and Windows gives 1 MiB.
 const STACK: usize = 8 << 20;
@@ -29,11 +28,9 @@ pub fn exit_at_once(message: &str) -> ! {
 }
 
 /// Removes temporary files, and exits with `status`.
-pub(super) fn end_with(status: u32) -> ! {
+pub(super) fn end_with(status: i32) -> ! {
     discard_temporaries();
-    // SAFETY: a process may always end itself. Unlike `ExitProcess`, this waits for no lock.
-    unsafe { TerminateProcess(GetCurrentProcess(), status) };
-    std::process::abort()
+    std::process::exit(status)
 }
 
 pub fn most_open_files() -> usize {

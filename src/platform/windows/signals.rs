@@ -2,13 +2,11 @@
 
 use super::process::end_with;
 use crate::platform::temporaries::discard_temporaries;
-use std::os::windows::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Sender};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
-use windows_sys::Win32::Storage::FileSystem::DeleteFileW;
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 use windows_sys::core::BOOL;
 
@@ -20,6 +18,7 @@ fn replace_watcher(new: Option<Sender<()>>) -> Option<Sender<()>> {
 }
 
 pub fn watch_signals<T>(last_words: &(dyn Fn() + Sync), work: impl FnOnce() -> T) -> T {
+    // The `ctrlc` crate returns from the closing of the console at once, which ends the process.
     // SAFETY: the handler has the signature that is called for, and lasts as long as the process.
     unsafe { SetConsoleCtrlHandler(Some(on_event), 1) };
     let (sender, receiver) = mpsc::channel();
@@ -29,7 +28,7 @@ pub fn watch_signals<T>(last_words: &(dyn Fn() + Sync), work: impl FnOnce() -> T
         let _ = thread::Builder::new().spawn_scoped(scope, move || {
             if receiver.recv().is_ok() {
                 last_words();
-                end_with(STATUS_CONTROL_C_EXIT.cast_unsigned());
+                end_with(STATUS_CONTROL_C_EXIT);
             }
         });
         let _dismissal = Dismissal;
@@ -55,25 +54,21 @@ extern "system" fn on_event(_: u32) -> BOOL {
             thread::park();
         }
     }
-    end_with(STATUS_CONTROL_C_EXIT.cast_unsigned())
+    end_with(STATUS_CONTROL_C_EXIT)
 }
 
-/// No handler ever interrupts a thread here.
-pub(in crate::platform) fn holding_signals_back<T>(work: impl FnOnce() -> T) -> T {
-    work()
-}
+/// The handler has a thread of its own, which can wait, so nothing is ever put off.
+pub(in crate::platform) fn heed_signal() {}
 
-pub(in crate::platform) struct Removable(Vec<u16>);
+pub(in crate::platform) struct Removable(PathBuf);
 
 impl Removable {
-    /// A canonical path has the prefix that a long one needs. Not every drive can give one.
     pub fn at(path: &Path) -> Option<Self> {
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        Some(Self(path.as_os_str().encode_wide().chain([0]).collect()))
+        Some(Self(path.to_owned()))
     }
 
+    /// This allocates a little, which succeeds even after a large allocation has failed.
     pub fn remove(&self) {
-        // SAFETY: the name ends in NUL.
-        unsafe { DeleteFileW(self.0.as_ptr()) };
+        let _ = std::fs::remove_file(&self.0);
     }
 }
