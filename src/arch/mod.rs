@@ -293,7 +293,7 @@ impl Cpu {
     }
 
     /// Every instruction set that this machine has.
-    #[cfg(test)]
+    #[cfg(any(test, fuzzing))]
     pub fn all() -> Vec<Self> {
         use InstructionSet::*;
         let mut all = [Portable, Avx2, Avx512].map(Self::up_to).to_vec();
