@@ -63,8 +63,17 @@ const IMPLIED: [(&str, &[&str]); 14] = [
 ];
 
 /// These show where a record ends only if a match spans lines, which `records.t` tries.
-const BLIND_TO_RECORDS: [&str; 9] =
-    ["-o", "--overlapping", "-l", "--table", "--found", "--missing", "--replace", "--redact", "--save-set"];
+const BLIND_TO_RECORDS: [&str; 9] = [
+    "-o",
+    "--overlapping",
+    "-l",
+    "--table",
+    "--found",
+    "--missing",
+    "--replace",
+    "--redact",
+    "--save-set",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Verdict {
@@ -139,7 +148,8 @@ fn draw_needles(name: &str, index: usize, list: &mut String, rng: &mut SmallRng)
 /// needles shows every difference. The files are pairs of reads in FASTA, and lines of columns too.
 fn write_inputs(sandbox: &Sandbox) {
     let (rng, mut all) = (&mut SmallRng::seed_from_u64(1), String::new());
-    let mut lists = ["list", "feed", "more", "expressions", "whole"].map(|name| (name, String::new()));
+    let mut lists =
+        ["list", "feed", "more", "expressions", "whole"].map(|name| (name, String::new()));
     let both = SPELLINGS.iter().flat_map(|spell| PLACES.map(|place| (spell, place)));
     for (index, (spell, place)) in both.enumerate() {
         let mut text = String::new();
