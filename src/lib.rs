@@ -11,11 +11,13 @@
 //! # Ok::<(), rkgrep::Error>(())
 //! ```
 //!
-//! A [`Matcher`] is Rabin–Karp: a randomly drawn rolling hash, a Bloom filter and an exact table,
-//! behind vector sieves. Every match is confirmed byte by byte. The [`hash`], [`filter`] and
-//! [`table`] modules hold the parts that it is made of, and their classical rivals.
+//! A [`Matcher`] finds a long list by Rabin–Karp: a randomly drawn rolling hash, a Bloom filter and
+//! an exact table, behind vector sieves. A few needles need only a sieve, and short texts that are
+//! dense with matches get an automaton. No match rests on a hash alone. The [`hash`], [`filter`] and
+//! [`table`] modules hold the engine's parts, and their classical rivals.
 //!
-//! With `default-features = false` the whole API is there, without the program's dependencies.
+//! Its builder has the program's choices, and its `searcher` reads files as the program does. With
+//! `default-features = false` the crate builds no C, and has literals, case and whole words.
 
 #[warn(missing_docs)]
 pub mod filter;

@@ -226,6 +226,7 @@ pub enum InstructionSet {
     /// Plain Rust, for any target.
     Portable,
     /// The vectors of 64-bit ARM.
+    #[cfg_attr(not(any(feature = "search", target_arch = "aarch64")), expect(dead_code))]
     Neon,
     /// AVX2 with BMI.
     Avx2,

@@ -22,6 +22,7 @@ pub struct Contents {
 
 impl Contents {
     /// Takes in what `other` has seen.
+    #[cfg(feature = "search")]
     pub fn merge(&mut self, other: Self) {
         self.nul |= other.nul;
         self.carriage_return |= other.carriage_return;
@@ -54,6 +55,7 @@ pub struct Needles {
 }
 
 impl Needles {
+    #[cfg(feature = "search")]
     pub fn of(needles: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self, Error> {
         let mut all = Self::default();
         needles.into_iter().try_for_each(|needle| all.push(needle.as_ref()))?;
@@ -68,6 +70,7 @@ impl Needles {
         self.len() == 0
     }
 
+    #[cfg(feature = "search")]
     pub fn has_nul(&self) -> bool {
         self.contents.nul
     }
@@ -112,6 +115,7 @@ impl Needles {
     }
 
     /// Adds all of `other`'s needles.
+    #[cfg(feature = "search")]
     pub fn extend(&mut self, other: Self) -> Result<(), Error> {
         if self.is_empty() {
             *self = other;

@@ -1,12 +1,14 @@
 //! Where each needle was listed.
 
 /// The lines of one list's needles, stored only where one does not follow on the next line.
+#[cfg(feature = "search")]
 #[derive(Clone, Debug, Default)]
 pub struct LineNumbers {
     /// A needle's index in the list, and its line.
     jumps: Vec<(usize, usize)>,
 }
 
+#[cfg(feature = "search")]
 impl LineNumbers {
     /// Says that needle `index`, which comes after all that were noted, stands on `line`.
     #[inline]
@@ -44,6 +46,34 @@ pub struct Places {
 }
 
 impl Places {
+    /// The places of the needles that had the ids `kept`, in that order.
+    pub fn of_only(&self, kept: impl Iterator<Item = Option<usize>>) -> Self {
+        let (mut runs, mut next) = (Vec::<PlaceRun>::new(), 0);
+        for (old, id) in kept.zip(0u64..) {
+            let (line, list) = old.map_or((0, 0), |old| {
+                next += self.runs[next..].iter().take_while(|run| run[0] <= old as u64).count();
+                match self.runs[..next].last() {
+                    Some(&[first, line, list]) if line > 0 => {
+                        (line.wrapping_add(old as u64 - first), list)
+                    }
+                    _ => (0, 0),
+                }
+            });
+            let follows = |&[first, first_line, its_list]: &PlaceRun| {
+                its_list == list
+                    && first_line.wrapping_add(if line == 0 { 0 } else { id - first }) == line
+                    && (first_line == 0) == (line == 0)
+            };
+            if !runs.last().is_some_and(follows) {
+                runs.push([id, line, list]);
+            }
+        }
+        Self { lists: self.lists.clone(), runs }
+    }
+}
+
+#[cfg(feature = "search")]
+impl Places {
     /// The list and the line of needle `id`, unless it was given on the command line.
     pub fn get(&self, id: usize) -> Option<(&[u8], u64)> {
         let before = &self.runs[..self.runs.partition_point(|run| run[0] <= id as u64)];
@@ -72,31 +102,6 @@ impl Places {
             let list = if line == 0 { 0 } else { *lists.get(list as usize)? };
             Some([id.checked_add(first as u64)?, line, list])
         }));
-    }
-
-    /// The places of the needles that had the ids `kept`, in that order.
-    pub fn of_only(&self, kept: impl Iterator<Item = Option<usize>>) -> Self {
-        let (mut runs, mut next) = (Vec::<PlaceRun>::new(), 0);
-        for (old, id) in kept.zip(0u64..) {
-            let (line, list) = old.map_or((0, 0), |old| {
-                next += self.runs[next..].iter().take_while(|run| run[0] <= old as u64).count();
-                match self.runs[..next].last() {
-                    Some(&[first, line, list]) if line > 0 => {
-                        (line.wrapping_add(old as u64 - first), list)
-                    }
-                    _ => (0, 0),
-                }
-            });
-            let follows = |&[first, first_line, its_list]: &PlaceRun| {
-                its_list == list
-                    && first_line.wrapping_add(if line == 0 { 0 } else { id - first }) == line
-                    && (first_line == 0) == (line == 0)
-            };
-            if !runs.last().is_some_and(follows) {
-                runs.push([id, line, list]);
-            }
-        }
-        Self { lists: self.lists.clone(), runs }
     }
 
     fn list_index(&mut self, name: &[u8]) -> u64 {

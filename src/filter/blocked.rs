@@ -48,6 +48,7 @@ impl Blocked {
         self.words.chunks_mut(total / count).map(move |words| Part { words, total })
     }
 
+    #[cfg(feature = "search")]
     #[inline]
     pub(crate) fn prefetch(&self, key: u32) {
         prefetch(&self.words, bloom_place(key, self.words.len()).0);

@@ -16,7 +16,9 @@ mod shared;
 
 pub use banded::Banded;
 pub use blocked::Blocked;
-pub(crate) use blocked::{Part as BlockedPart, Writer as BlockedWriter};
+pub(crate) use blocked::Part as BlockedPart;
+#[cfg(feature = "search")]
+pub(crate) use blocked::Writer as BlockedWriter;
 pub use counting::Counting;
 pub use shared::Shared;
 

@@ -89,6 +89,7 @@ impl<const P: u64, const PACK: usize> RabinKarp<P, PACK> {
     }
 
     /// Hashes the windows of `len` bytes at `starts` into `out`, as [`RabinKarp::hash`] would.
+    #[cfg(feature = "search")]
     #[inline(always)]
     pub(crate) fn hash_each(&self, text: &[u8], starts: &[u32], len: usize, out: &mut [u32]) {
         self.hash_windows(text, starts.iter().map(|&at| at as usize), len, 0, out);

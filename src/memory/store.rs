@@ -8,7 +8,9 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 use std::slice;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::AtomicU32;
+#[cfg(feature = "search")]
+use std::sync::atomic::AtomicU64;
 #[cfg(feature = "search")]
 use {crate::platform::Mapping, std::ops::Range, std::sync::Arc};
 
@@ -98,6 +100,7 @@ impl<T: Pod> Store<T> {
     }
 
     /// Keeps at most the first `len` items.
+    #[cfg(feature = "search")]
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
     }
@@ -146,6 +149,7 @@ impl<T: Pod> Store<T> {
     }
 
     /// The store as 64-bit words that threads may change together.
+    #[cfg(feature = "search")]
     pub fn atomic_u64s(&mut self) -> &[AtomicU64] {
         let words: &mut [u64] = bytemuck::cast_slice_mut(self);
         // SAFETY: as in `atomic_u32s`.

@@ -70,11 +70,13 @@ impl Options {
     }
 
     /// Whether a match must fill one of a record's inner lines.
+    #[cfg(feature = "search")]
     pub fn keeps_to_inner_lines(&self) -> bool {
         self.has_inner_lines && self.boundary == Boundary::Line
     }
 
     /// The ends of those lines if it must, and otherwise of the records.
+    #[cfg(feature = "search")]
     pub fn ends_of_whole_lines(&self) -> LineEnds {
         let inner = LineEnds { bytes: [self.line_ends.bytes[0], b'\n'], lenient: true };
         if self.keeps_to_inner_lines() { inner } else { self.line_ends }

@@ -1,6 +1,8 @@
 //! Where lines end, and what of a line counts for `-x`, `^` and `$`.
 
-use crate::arch::{Bitmap, ByteSet, Cpu, count_either, find_either, mark_neither};
+#[cfg(feature = "search")]
+use crate::arch::count_either;
+use crate::arch::{Bitmap, ByteSet, Cpu, find_either, mark_neither};
 use std::ops::Range;
 
 /// U+FEFF in UTF-8.
@@ -40,12 +42,14 @@ impl LineEnds {
         find_either(text, self.bytes)
     }
 
+    #[cfg(feature = "search")]
     #[inline]
     pub fn last_in(self, text: &[u8]) -> Option<usize> {
         memchr::memrchr2(self.bytes[0], self.bytes[1], text)
     }
 
     /// The start of the line that holds position `at`.
+    #[cfg(feature = "search")]
     #[inline]
     pub fn start_of(self, text: &[u8], at: usize) -> usize {
         self.last_in(&text[..at]).map_or(0, |end| end + 1)
@@ -63,6 +67,7 @@ impl LineEnds {
     }
 
     /// The same, where `endless` is known to have no line end.
+    #[cfg(feature = "search")]
     #[inline(always)]
     pub fn end_skipping(self, text: &[u8], at: usize, endless: &Range<usize>) -> usize {
         if at >= endless.end {
@@ -76,6 +81,7 @@ impl LineEnds {
     }
 
     /// The start of the line that holds `at`. `from` is a line's start, and not past `at`.
+    #[cfg(feature = "search")]
     #[inline]
     pub fn start_from(self, text: &[u8], from: usize, at: usize) -> usize {
         let starts_here = at == from || self.is_end(text[at - 1]);
@@ -83,12 +89,14 @@ impl LineEnds {
     }
 
     /// The line that holds `span`, without its end.
+    #[cfg(feature = "search")]
     #[inline]
     pub fn line_at(self, text: &[u8], from: usize, span: Range<usize>) -> Range<usize> {
         self.start_from(text, from, span.start)..self.end_of(text, span.end)
     }
 
     /// The start of the line after the one that holds `at`, or `text.len()`.
+    #[cfg(feature = "search")]
     #[inline]
     pub fn next_start(self, text: &[u8], at: usize) -> usize {
         text.len().min(self.end_of(text, at) + 1)
@@ -100,6 +108,7 @@ impl LineEnds {
     }
 
     /// How many lines `range` holds, an unfinished one included.
+    #[cfg(feature = "search")]
     #[inline]
     pub fn count(self, cpu: Cpu, text: &[u8], range: Range<usize>) -> u64 {
         let unfinished = self.is_unfinished(&text[range.clone()]);
@@ -107,6 +116,7 @@ impl LineEnds {
     }
 
     /// The lines that start in `range`, each without its end.
+    #[cfg(feature = "search")]
     pub fn lines(self, text: &[u8], range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         let mut start = range.start;
         std::iter::from_fn(move || {

@@ -94,12 +94,14 @@ impl<'a> Origins<'a> {
     }
 }
 
+#[cfg(feature = "search")]
 #[derive(Default)]
 pub struct View {
     text: Vec<u8>,
     offsets: Offsets,
 }
 
+#[cfg(feature = "search")]
 impl View {
     pub fn clear(&mut self) {
         self.text.clear();

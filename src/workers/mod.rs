@@ -55,6 +55,7 @@ impl Workers {
     }
 
     /// The same for the program. From now on, all work of the process goes to one lasting pool.
+    #[cfg(feature = "search")]
     pub fn for_program(count: usize) -> Self {
         PROGRAM.get_or_init(|| Self::new(count)).clone()
     }

@@ -25,6 +25,8 @@ pub use bloom::{KeyBatch, bloom_place};
 pub use byte_set::ByteSet;
 pub use case::{CapitalPairs, lower_ascii};
 pub use gram::{GramHash, Spacing};
-pub use pair::{BytePair, count_either, mark_neither};
+#[cfg(feature = "search")]
+pub use pair::count_either;
+pub use pair::{BytePair, mark_neither};
 pub use rolling::{RollingStep, Term};
 pub use teddy::{PrefixMasks, Teddy};

@@ -1,9 +1,13 @@
 //! Comparing text with two byte values. [`BytePair`] is the *packed pair* of the `memchr` crate,
 //! after <http://0x80.pl/articles/simd-strfind.html>, but marks positions for a later stage.
 
-use super::streams::{STREAMS, in_streams};
-use crate::arch::{Bitmap, Cpu, LANES, Simd, dispatch};
-use std::ops::Range;
+use crate::arch::{Bitmap, Cpu, Simd, dispatch};
+#[cfg(feature = "search")]
+use {
+    super::streams::{STREAMS, in_streams},
+    crate::arch::LANES,
+    std::ops::Range,
+};
 
 /// Two bytes of a needle, and how far into it each stands.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +36,7 @@ impl BytePair {
 }
 
 /// How many bytes in `range` of `text` equal either of `bytes`.
+#[cfg(feature = "search")]
 pub fn count_either(cpu: Cpu, text: &[u8], range: Range<usize>, bytes: [u8; 2]) -> usize {
     let (blocks, rest) = text[range.clone()].as_chunks::<LANES>();
     dispatch!(cpu, |simd| {
@@ -54,6 +59,7 @@ pub fn count_either(cpu: Cpu, text: &[u8], range: Range<usize>, bytes: [u8; 2]) 
     })
 }
 
+#[cfg(feature = "search")]
 #[inline(always)]
 fn count_in<S: Simd>(simd: S, block: &[u8; LANES], [first, second]: [S::Vector; 2]) -> usize {
     let block = simd.load(block);

@@ -2,6 +2,7 @@
 
 use super::layout::Layout;
 use crate::arch::ByteSet;
+#[cfg(feature = "search")]
 use crate::engine::Needles;
 use crate::filter::Blocked;
 use crate::hash::RabinKarp;
@@ -98,6 +99,7 @@ impl Index {
     }
 
     /// The sorted ids of the needles that repeat an earlier one.
+    #[cfg(feature = "search")]
     pub fn repeats(&self, needles: &Needles) -> Vec<u32> {
         let mut repeats = self.dropped.to_vec();
         // Short lists keep their repeats, which saves the build a look at their bytes.

@@ -20,6 +20,7 @@ pub struct Sizes {
     pub hash_values: u64,
     pub filter_bits_for_a_needle: usize,
     /// The positions that each stage handles before the next stage starts.
+    #[cfg_attr(not(feature = "search"), expect(dead_code))]
     pub block: usize,
     /// What the blocks of a search for literals grow to. Each of their many stages has loops to
     /// start and end, which costs more than leaving the first-level cache does.

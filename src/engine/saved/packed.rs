@@ -84,6 +84,7 @@ impl Packed {
     }
 
     /// As much of `range` as the arena has: bases in capitals, and other letters as `spell` says.
+    #[cfg(feature = "search")]
     #[inline]
     pub fn get<'a>(
         &self,
@@ -101,6 +102,7 @@ impl Packed {
         bases
     }
 
+    #[cfg(feature = "search")]
     #[inline]
     pub fn prefetch(&self, at: usize) {
         crate::arch::prefetch(&self.codes, at / 4);

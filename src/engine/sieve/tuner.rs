@@ -97,6 +97,7 @@ impl Tuner {
 
     /// Takes note that `len` more bytes are coming, and calls `make` with an expected size if a new
     /// plan is due.
+    #[cfg(feature = "search")]
     pub fn expect(&self, len: u64, make: impl FnOnce(u64) -> Plan) {
         let Ok(_planning) = self.sample.try_lock() else { return };
         let seen = self.seen.load(Relaxed);

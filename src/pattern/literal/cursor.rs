@@ -8,10 +8,12 @@ use super::Literals;
 use super::block::BlockScratch;
 use super::strategy::Pace;
 use crate::engine::Match;
+#[cfg(feature = "search")]
 use crate::text::LineEnds;
 use std::ops::Range;
 
 /// Finding one match's line end costs about as much as marking all those in this many bytes.
+#[cfg(feature = "search")]
 const BYTES_FOR_A_LINE_END: usize = 384;
 
 /// A position in the matches of one text, and the memory to find more. It can be reused.
@@ -34,6 +36,7 @@ impl Cursor {
     }
 
     /// Says whether the caller skips the rest of a line after its first match.
+    #[cfg(feature = "search")]
     pub fn want_lines(&mut self, wants_lines: bool) {
         self.scratch.wants_lines = wants_lines;
     }
@@ -61,6 +64,7 @@ impl Cursor {
     /// How many lines have any of the matches, none of which may start at a line end. Where they
     /// are many, they are neither sorted nor looked at one by one, which makes a count of the
     /// lines with common words 1.4 to 1.7 times as fast in English and Russian.
+    #[cfg(feature = "search")]
     pub fn count_lines(&mut self, matcher: &Literals, text: &[u8], line_ends: LineEnds) -> u64 {
         let (mut count, mut next_line) = (0, 0);
         while !self.unsearched.is_empty() {

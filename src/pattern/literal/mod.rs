@@ -93,6 +93,7 @@ impl Literals {
     }
 
     /// The sorted ids of the needles that repeat an earlier one, and so are never reported.
+    #[cfg(feature = "search")]
     pub fn repeats(&self) -> Vec<u32> {
         self.index.repeats(&self.needles)
     }
@@ -108,6 +109,7 @@ impl Literals {
     }
 
     /// Announces a text of `len` bytes. `sample` is called if the plan is to learn from it.
+    #[cfg(feature = "search")]
     pub(crate) fn expect(&self, len: u64, sample: impl FnOnce() -> Vec<u8>) {
         self.tuner.expect(len, |expected_bytes| self.plan(&sample(), expected_bytes));
     }

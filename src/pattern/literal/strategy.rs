@@ -87,6 +87,7 @@ const BYTES_FOR_A_LOOKUP: usize = 9;
 
 /// The text that must be seen before the automaton, for each byte of the needles. A program's search
 /// has then taken about as long as building will. A library's matcher is likelier to be used again.
+#[cfg(feature = "search")]
 pub const PATIENCE: usize = 16;
 pub const PATIENCE_OF_A_LIBRARY: usize = 4;
 

@@ -13,6 +13,7 @@ use crate::engine::sieve::Marks;
 use crate::pattern::literal::Literals;
 use crate::pattern::literal::strategy::{Effort, SieveInUse};
 use crate::pattern::{Boundary, Options};
+#[cfg(feature = "search")]
 use crate::text::LineEnds;
 use crate::text::case::{Folder, Folding, MOST_SHRINKAGE};
 use crate::text::utf8::splits_character;
@@ -98,6 +99,7 @@ impl Literals {
     }
 
     /// How many lines of `block` the matches start in. None of them may start at a line end.
+    #[cfg(feature = "search")]
     pub(super) fn lines_with_matches(
         &self,
         text: &[u8],
