@@ -2,6 +2,7 @@
 //!
 //! A reader keeps no state, so its user's own calls are the stack of open arrays and objects. A
 //! string is passed in one step for each escape, because its stops were marked by vectors before.
+//! The steps are the kernel of its users' loops. Left to itself, the compiler makes calls of them.
 
 use super::fault::{Cause, Fault};
 use crate::arch::cells::StringStops;
@@ -62,7 +63,7 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
     }
 
     /// What stands at `at`, or behind the space there.
-    #[inline]
+    #[inline(always)]
     pub fn token(&self, mut at: usize) -> Token {
         loop {
             let byte = self.text.get(at).copied().unwrap_or(0);
@@ -86,14 +87,14 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
     }
 
     /// What comes first behind the bracket at `open`, which `closing` ends.
-    #[inline]
+    #[inline(always)]
     pub fn first(&self, open: usize, closing: u8) -> Next {
         let token = self.token(open + 1);
         if token.byte == closing { Next::End(token.at + 1) } else { Next::Member(token) }
     }
 
     /// What comes behind the member that ends at `end`.
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, end: usize, closing: u8) -> Result<Next, Fault> {
         let token = self.token(end);
         match token.byte {
@@ -105,7 +106,7 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
     }
 
     /// The key of an object's `member`, and the start of its value.
-    #[inline]
+    #[inline(always)]
     pub fn key(&self, member: Token) -> Result<(Quoted, Token), Fault> {
         if member.byte != b'"' {
             return Err(self.lacks(member.at, Cause::NoKey));
@@ -118,13 +119,13 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
     }
 
     /// The first quote, backslash or line end from `at` on, or the end of the text.
-    #[inline]
+    #[inline(always)]
     pub fn stop_from(&self, at: usize) -> usize {
         self.base + self.stops.next(at - self.base)
     }
 
     /// The string whose opening quote is at `quote`.
-    #[inline]
+    #[inline(always)]
     pub fn string(&self, quote: usize) -> Result<Quoted, Fault> {
         let (mut from, mut has_escapes) = (quote + 1, false);
         loop {
@@ -150,7 +151,7 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
     }
 
     /// The end of the number or word at `at`.
-    #[inline]
+    #[inline(always)]
     pub fn scalar_end(&self, at: usize) -> Result<usize, Fault> {
         let rest = &self.text[at..];
         let is_loose = FORGIVES && matches!(rest, [b'+' | b'.', b'0'..=b'9', ..]);
@@ -166,7 +167,7 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
 
     /// Steps over the members from `member` on that are the commonest kind: a string without escapes,
     /// under a key that `is_ignored`, with another member behind it.
-    #[inline]
+    #[inline(always)]
     pub fn skip_plain_members(&self, member: Token, is_ignored: impl Fn(&[u8]) -> bool) -> Token {
         if member.byte != b'"' {
             return member;
@@ -190,7 +191,7 @@ impl<'a, const FORGIVES: bool> Reader<'a, FORGIVES> {
 }
 
 /// The length of the number or word that `text` starts with.
-#[inline]
+#[inline(always)]
 pub fn scalar_len(text: &[u8]) -> Option<usize> {
     if let [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] = text {
         return Some(number_len(text));

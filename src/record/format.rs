@@ -98,6 +98,11 @@ impl Format {
                 framing.note = Some(note);
                 Layout::JsonLines { remedy: None }
             }
+            (Some(layout), Some(Grouping::File)) if !layout.header_row().is_empty() => {
+                return Err(RecordError(
+                    "a table that is one record has no cells of its own".into(),
+                ));
+            }
             (Some(layout), _) => layout,
         };
         let parser = |name| layout.parser(name, Padding::Dropped, line_ends, cpu);

@@ -148,7 +148,7 @@ pub struct Parts {
 
 /// Appends `text[range]`. Up to `SHORT` bytes take a copy of fixed size, which is a few instructions
 /// where a call is dozens.
-#[inline]
+#[inline(always)]
 pub(super) fn append<const SHORT: usize>(text: &[u8], range: Range<usize>, out: &mut Vec<u8>) {
     match text[range.start..].first_chunk::<SHORT>().filter(|_| range.len() <= SHORT) {
         Some(short) => {
@@ -162,7 +162,7 @@ pub(super) fn append<const SHORT: usize>(text: &[u8], range: Range<usize>, out: 
 
 impl Parts {
     /// Adds `text[place]`, which lies within one record and behind all earlier parts.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, text: &[u8], place: Range<usize>) {
         /// Most cells are shorter.
         const SHORT: usize = 32;
@@ -170,7 +170,7 @@ impl Parts {
     }
 
     /// Adds the part at `place`, whose bytes `write` appends.
-    #[inline]
+    #[inline(always)]
     pub fn push_with(
         &mut self,
         place: Range<usize>,

@@ -165,6 +165,11 @@ fn events_agree_with_a_naive_splitter() {
 }
 
 #[test]
+fn a_value_that_is_both_damaged_and_too_long_gives_one_error() {
+    check(b"\x17203.0.113.7\n198.51.12feaa0c55ad015a3bf4f1b2b0b822cd15d6c15b0f00a08\n");
+}
+
+#[test]
 fn the_target_holds_on_jumbled_text() {
     let bits = ["\"", "\\", "[", "]", "{", "}", ",", ":", "\n", "1", "x", "\u{feff}", "\0", "nul"];
     for seed in 0..2000 {

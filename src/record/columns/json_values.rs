@@ -23,7 +23,7 @@ impl Walker<'_> {
         self.value(start, paths, DEEPEST)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_string(&mut self, quote: usize) -> Result<usize, Fault> {
         let (text, stop) = (self.reader.text, self.reader.stop_from(quote + 1));
         if text.get(stop) != Some(&b'"') {

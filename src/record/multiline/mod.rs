@@ -7,6 +7,7 @@ mod disguise;
 mod grouped;
 mod json_records;
 mod json_rewrite;
+mod prefix;
 mod splitter;
 mod starts;
 

@@ -12,7 +12,7 @@ pub fn step(text: &[u8], start: usize, is_all: bool) -> Step {
 }
 
 /// The same for a text that is all there, and whose `newlines` have been passed up to `start`.
-#[inline]
+#[inline(always)]
 pub fn read(text: &[u8], start: usize, newlines: &mut Newlines) -> Result<Read, &'static str> {
     // Nearly every read has plain line ends, and the next one right behind it.
     if let Some([name_end, bases_end, plus_end, end]) = newlines.peek_four()
@@ -30,7 +30,7 @@ pub fn read(text: &[u8], start: usize, newlines: &mut Newlines) -> Result<Read, 
 }
 
 /// `next_line` gives the start of the line after a position's.
-#[inline]
+#[inline(always)]
 fn step_with(
     text: &[u8],
     start: usize,

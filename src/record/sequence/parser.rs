@@ -39,7 +39,7 @@ pub struct SequenceParser {
 }
 
 impl SequenceParser {
-    #[inline]
+    #[inline(always)]
     fn read(
         &self,
         text: &[u8],
@@ -53,7 +53,7 @@ impl SequenceParser {
     }
 
     /// Adds the record at `start`, and returns its end.
-    #[inline]
+    #[inline(always)]
     fn add_record(
         &self,
         text: &[u8],
@@ -81,7 +81,7 @@ impl SequenceParser {
         Ok(end)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_part(&self, text: &[u8], start: usize, Read { bases, .. }: Read, parts: &mut Parts) {
         match self.dialect {
             _ if !self.reads.searched.is_sequence() => {
