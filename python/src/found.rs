@@ -51,12 +51,15 @@ pub fn find_plain(
     overlapping: bool,
 ) -> Vec<Match> {
     let mut offsets = Offsets::new(text, kind);
-    let convert = |found| offsets.convert(found);
+    let mut matches = Vec::new();
+    // Unlike `collect`, `for_each` lets the matcher choose its way of searching once for all matches.
+    let keep = |found| matches.push(offsets.convert(found));
     if overlapping {
-        matcher.find_overlapping_iter(text).map(convert).collect()
+        matcher.find_overlapping_iter(text).for_each(keep);
     } else {
-        matcher.find_iter(text).map(convert).collect()
+        matcher.find_iter(text).for_each(keep);
     }
+    matches
 }
 
 /// The matches of any `matcher` in each of `texts`, as the library gives them.
