@@ -64,6 +64,8 @@ impl Specification {
             is_joined: list.is_joined,
             keeps_to_lines: self.grouping().is_some()
                 && self.nearness.boundary == Boundary::Line
+                // What is encoded may wrap across those lines.
+                && !self.nearness.also_encoded
                 && list.kinds.are_all(NeedleKind::Literal)
                 && !list.needles.contents.newline,
             has_indicators: list.kinds.has(NeedleKind::Indicator),

@@ -28,14 +28,6 @@ pub enum Scheme {
     Colour,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
-pub enum Meaning {
-    Byte(u8),
-    Character(char),
-    Nothing,
-}
-
 impl Scheme {
     /// The escape that `text` starts with.
     #[inline]

@@ -51,7 +51,7 @@ use strays::Strays;
 /// other bytes than those of its needles.
 pub fn literals(listed: Pattern, is_exact: bool) -> Result<Pattern, Error> {
     let class = if is_exact { Class::Literals } else { Class::InexactLiterals };
-    let (needles, options) = (listed.needles(), listed.options().clone());
+    let (needles, options) = (listed.needles(), options_of(&listed));
     let (mut profile, strays) =
         (Profile::of_literals(class, needles, &options), Strays::new(needles));
     let unbound = if options.boundary.is_about_words() {
@@ -61,30 +61,48 @@ pub fn literals(listed: Pattern, is_exact: bool) -> Result<Pattern, Error> {
         None
     };
     let pattern = spellings::add_to(listed, &mut profile)?;
-    Ok(Pattern::of(Search { pattern, unbound, layers: Layers::all(&profile, strays, &options) }))
+    Ok(Pattern::of(Search {
+        pattern,
+        unbound,
+        layers: Layers::all(&profile, strays, &options),
+        options,
+    }))
 }
 
 /// Makes a `pattern` of expressions match encoded text too.
 pub fn expressions(pattern: Pattern) -> Pattern {
-    let layers = Layers::all(&Profile::of_expressions(pattern.needles()), None, pattern.options());
-    Pattern::of(Search { pattern, unbound: None, layers })
+    let options = options_of(&pattern);
+    let layers = Layers::all(&Profile::of_expressions(pattern.needles()), None, &options);
+    Pattern::of(Search { pattern, unbound: None, layers, options })
 }
 
 /// The same for indicators.
 pub fn indicators(pattern: Pattern) -> Pattern {
-    let layers = Layers::all(&Profile::of_indicators(), None, pattern.options());
-    Pattern::of(Search { pattern, unbound: None, layers })
+    let options = options_of(&pattern);
+    let layers = Layers::all(&Profile::of_indicators(), None, &options);
+    Pattern::of(Search { pattern, unbound: None, layers, options })
 }
 
 /// Makes `pattern` also match a word behind a colour code, whose last letter would join it.
 pub fn behind_colours(pattern: Pattern) -> Pattern {
-    let layers = Layers::colours(pattern.options());
-    Pattern::of(Search { pattern, unbound: None, layers })
+    let options = options_of(&pattern);
+    let layers = Layers::colours(&options);
+    Pattern::of(Search { pattern, unbound: None, layers, options })
+}
+
+/// A literal that must fill one of a record's lines takes their ends for its own. But what is encoded
+/// runs across them.
+fn options_of(pattern: &Pattern) -> Options {
+    let mut options = pattern.options().clone();
+    if options.has_inner_lines {
+        options.line_ends.bytes[1] = options.line_ends.bytes[0];
+    }
+    options
 }
 
 impl Finder for Search {
     fn options(&self) -> &Options {
-        self.pattern.options()
+        &self.options
     }
 
     fn heeds_exceptions(&self) -> bool {

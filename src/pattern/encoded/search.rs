@@ -12,7 +12,7 @@ use super::strays::may_be_escaped;
 use super::wrapping::parts_in_lines;
 use crate::engine::Match;
 use crate::pattern::excepted::want_before_dropping;
-use crate::pattern::{Boundary, Pattern, Scan, ScanError, Scratch, Want};
+use crate::pattern::{Boundary, Options, Pattern, Scan, ScanError, Scratch, Want};
 use crate::text::escape::ESCAPE;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -24,6 +24,7 @@ pub struct Search {
     /// needle, or hides what stood there, so the boundary does not bind what it has rewritten.
     pub unbound: Option<Pattern>,
     pub layers: Layers,
+    pub options: Options,
 }
 
 /// One thread's working memory.
@@ -61,7 +62,7 @@ impl Search {
         want: Want,
         scratch: &mut SearchScratch,
     ) -> Result<(), ScanError> {
-        let line_ends = self.pattern.options().line_ends;
+        let line_ends = self.options.line_ends;
         scratch.found.clear();
         scratch.doubtful.clear();
         scratch.layers.seen.clear();
@@ -82,7 +83,7 @@ impl Search {
 
     /// Whether a match may wrap across lines. Only a cover can be given line by line.
     pub fn joins_lines(&self, want: Want) -> bool {
-        want == Want::Cover && self.pattern.options().line_ends.is_end(b'\n')
+        want == Want::Cover && self.options.line_ends.is_end(b'\n')
     }
 
     /// Searches all that can be made of `from`.
@@ -162,7 +163,7 @@ impl Search {
             Some(unbound) => (unbound, &mut scratch.unbound),
             None => (&self.pattern, &mut scratch.pattern),
         };
-        let (options, text) = (self.pattern.options(), source.text);
+        let (options, text) = (&self.options, source.text);
         let block = source.steps().last().map_or(text, |step| step.from.text);
         let is_behind_stray = source.has_layer(|layer| matches!(layer, Layer::Strays(_)));
         let has_gaps = source.has_layer(|layer| layer == Layer::InLine(InLine::ColourAsGap));
@@ -219,7 +220,7 @@ impl Search {
     }
 
     fn trace(&self, source: &Source, place: Range<usize>) -> Trace {
-        let options = self.pattern.options();
+        let options = &self.options;
         let mut trace = Trace {
             place,
             is_void: false,
@@ -233,7 +234,8 @@ impl Search {
             let (origin, shortest_match) = decoding.origin(range.clone());
             let must_fill_line = options.boundary == Boundary::Line && layer.takes_parts();
             trace.is_void |= range.len() < shortest_match
-                || must_fill_line && !options.line_ends.is_line(from.text, origin.clone());
+                || must_fill_line
+                    && !options.ends_of_whole_lines().is_line(from.text, origin.clone());
             if decoding.cuts.touch(&range) {
                 trace.len_at_cut = trace.len_at_cut.max(Some(range.len()));
             }

@@ -68,7 +68,7 @@ impl Search {
 
     /// What all of `text` may be without `layer`, unless that is a plain one.
     fn without(&self, layer: Layer, text: &[u8]) -> Vec<Vec<u8>> {
-        let line_ends = self.pattern.options().line_ends;
+        let line_ends = self.options.line_ends;
         match layer {
             Layer::InLine(
                 layer @ (InLine::Escapes(Scheme::QuotedPrintable)
