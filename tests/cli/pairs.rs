@@ -179,7 +179,8 @@ fn write_inputs(sandbox: &Sandbox) {
     }
     for (name, list) in lists {
         if name == "whole" {
-            for (number, line) in list.lines().enumerate() {
+            // The third file is left to the list, since any document selects all of a file.
+            for (number, line) in list.lines().enumerate().filter(|(number, _)| number / 3 != 2) {
                 sandbox.write(&format!("documents/{number}"), line.split('\t').next().unwrap());
             }
         }
