@@ -423,8 +423,10 @@ impl DigitReader {
                 len >= CREDIBLE_IN_DECIMAL || !digits.iter().all(u8::is_ascii_digit)
             }
         };
-        let is_credible = len >= self.radix.credible_len()
-            || is_whole && len >= self.radix.shortest_match() && is_unlike_text();
+        // Digests fill logs, and no text is written in base64 with their digits alone.
+        let is_digest = self.radix == Radix::Base64 && digits.iter().all(u8::is_ascii_hexdigit);
+        let is_credible = len >= self.radix.credible_len() && !is_digest
+            || is_whole && !is_digest && len >= self.radix.shortest_match() && is_unlike_text();
         let shortest_match = if is_credible { 0 } else { self.shortest_match? };
         Some(Passage { old: start..end + padding, bits: BITS, skipped_bits, shortest_match })
     }

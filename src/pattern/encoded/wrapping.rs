@@ -174,7 +174,7 @@ impl WrapCheck {
     pub fn look_at(&self, chunk: &[u8]) {
         self.chunks.fetch_add(1, Relaxed);
         if let Some(last) = chunk.strip_suffix(b"\n") {
-            self.ends_in_wrap.fetch_or(is_full_row(last) || is_soft_line(last), Relaxed);
+            self.ends_in_wrap.fetch_or(is_likely_row(last) || is_soft_line(last), Relaxed);
         }
         if !self.is_redaction && !self.wraps_within_chunk.load(Relaxed) {
             let wraps = |at: usize| surely_wraps_at(chunk, at);
@@ -196,23 +196,28 @@ impl WrapCheck {
 /// Whether the line end at `at` looks like an encoder's from both sides.
 #[inline]
 fn surely_wraps_at(text: &[u8], at: usize) -> bool {
-    /// Encoders write rows of 60 to 76 digits. Values in a list are mostly shorter than this.
-    const USUAL_ROW: usize = 40;
     if rows_around(text, at).is_some() {
-        let ((next, is_whole), line) = (row_at(text, at + 1), last_line(&text[..at]));
-        // Values of one kind differ in length or start alike, and rows do neither.
-        let is_second_row = || {
-            let before = last_line(&text[..(at - line.len()).saturating_sub(1)]);
-            let start = |line| <[u8]>::trim_ascii_start(line).first_chunk::<4>();
-            before.len() == line.len() && start(before) != start(line)
-        };
+        let (next, is_whole) = row_at(text, at + 1);
         return is_whole
-            && next.len() <= line.len()
-            && is_full_row(line)
-            && (line.len() >= USUAL_ROW || is_second_row());
+            && next.len() <= last_line(&text[..at]).len()
+            && is_likely_row(&text[..at]);
     }
     // Source code ends lines with an equals sign too, but indents the next.
     is_soft_line(&text[..at]) && text.get(at + 1).is_some_and(u8::is_ascii_alphanumeric)
+}
+
+/// Whether `text` ends in a full row, and not in one of a list of short values.
+fn is_likely_row(text: &[u8]) -> bool {
+    /// Encoders write rows of 60 to 76 digits. Values in a list are mostly shorter than this.
+    const USUAL_ROW: usize = 40;
+    let line = last_line(text);
+    // Values of one kind differ in length or start alike, and rows do neither.
+    let is_second_row = || {
+        let before = last_line(&text[..(text.len() - line.len()).saturating_sub(1)]);
+        let start = |line| <[u8]>::trim_ascii_start(line).first_chunk::<4>();
+        before.len() == line.len() && start(before) != start(line)
+    };
+    is_full_row(line) && (line.len() >= USUAL_ROW || is_second_row())
 }
 
 /// The last line of `text`, or enough of it to tell that it is too long to be a row.
