@@ -98,7 +98,7 @@ impl SequenceParser {
     }
 
     /// Adds what is searched of the header of the read at `start`.
-    #[inline]
+    #[inline(always)]
     fn add_header(&self, text: &[u8], start: usize, bases_end: usize, parts: &mut Parts) {
         parts.push(text, self.searched_in_header(text, start));
         // A header that is repeated behind the `+` must change with the first.
@@ -108,7 +108,7 @@ impl SequenceParser {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn searched_in_header(&self, text: &[u8], line: usize) -> Range<usize> {
         if self.reads.searched != Searched::Id {
             return header_at(text, line);

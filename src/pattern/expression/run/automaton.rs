@@ -80,12 +80,13 @@ impl<'a> Search<'a> {
     }
 
     /// The first position from `from` on where a match may start. Only `from` can split a character.
-    #[inline]
+    #[inline(always)]
     fn next_start(&self, from: usize) -> Option<usize> {
         self.first_start_in(from..usize::MAX)
     }
 
-    #[inline]
+    /// The automaton's inner loop. As a call, it makes lists of expressions an eighth slower.
+    #[inline(always)]
     fn first_start_in(&self, Range { start: from, end }: Range<usize>) -> Option<usize> {
         let (bytes, mut at) = (self.subject.bytes, from.max(self.room.start));
         loop {
