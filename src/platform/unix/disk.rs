@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::os::fd::AsRawFd;
 
 /// Waits until `file` is as safe as its file system can make it. One that cannot sync is no error.
 pub fn sync(file: &File) -> io::Result<()> {
@@ -14,7 +15,8 @@ pub fn sync(file: &File) -> io::Result<()> {
         outcome => return outcome,
     }
     // On macOS that was a full sync, which network file systems refuse though they have a plain one.
-    let error = rustix::fs::fsync(file).err().map(io::Error::from);
+    // SAFETY: the descriptor is open.
+    let error = (unsafe { libc::fsync(file.as_raw_fd()) } != 0).then(io::Error::last_os_error);
     error.filter(|error| !is_refusal(error)).map_or(Ok(()), Err)
 }
 
