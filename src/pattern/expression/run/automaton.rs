@@ -85,7 +85,7 @@ impl<'a> Search<'a> {
         self.first_start_in(from..usize::MAX)
     }
 
-    /// The automaton's inner loop. As a call, it makes lists of expressions an eighth slower.
+    /// The automaton's inner loop. As a call, it takes an eighth of the time for a list of expressions.
     #[inline(always)]
     fn first_start_in(&self, Range { start: from, end }: Range<usize>) -> Option<usize> {
         let (bytes, mut at) = (self.subject.bytes, from.max(self.room.start));
